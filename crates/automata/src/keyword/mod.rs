@@ -1,0 +1,10 @@
+//! Automata for a list of keywords.
+
+mod dfa;
+mod nfa;
+mod sort;
+mod tree;
+
+pub use dfa::KeywordDfa;
+pub use nfa::{KeywordError, KeywordNfa};
+pub use tree::{PrefixTree, RunId};
