@@ -1,0 +1,32 @@
+//! The scan loops behind kwsearch: bytes in, hits out. This crate's API is not stable.
+//!
+//! A *hit* is a position and the longest keyword that starts there. Every other keyword at that
+//! position is a prefix of it, so match rules can be applied afterwards, in one place.
+//!
+//! A [`Scanner`] has two ways to find hits. Filters mark the positions where a keyword may start,
+//! and the DFA's forward edges are followed from each. Where that costs too much, the DFA table is
+//! walked over every byte in interleaved lanes.
+
+mod bits;
+mod confirm;
+mod cost;
+mod cpu;
+mod filter;
+mod lanes;
+mod plan;
+mod scanner;
+mod table;
+mod vector;
+mod words;
+
+pub use cpu::CpuLevel;
+pub use scanner::{Config, Engine, Order, SHORT, STOP, Scanner};
+#[doc(hidden)]
+pub static KNOB: [std::sync::atomic::AtomicUsize; 4] =
+    [const { std::sync::atomic::AtomicUsize::new(0) }; 4]; // TUNE
+pub(crate) fn knob(i: usize, d: usize) -> usize {
+    match KNOB[i].load(std::sync::atomic::Ordering::Relaxed) {
+        0 => d,
+        v => v,
+    }
+} // TUNE

@@ -122,8 +122,9 @@ impl KeywordNfa {
         self.bounds[index] as usize..self.bounds[index + 1] as usize
     }
 
+    /// All keywords, joined.
     #[inline]
-    pub(super) fn symbols(&self) -> &[u8] {
+    pub fn symbols(&self) -> &[u8] {
         &self.symbols
     }
 

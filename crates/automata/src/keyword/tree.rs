@@ -162,6 +162,13 @@ impl PrefixTree {
         Some(RunId(forks[at].run))
     }
 
+    /// Reads a byte of the run's symbols and of its forks, to bring both into the cache.
+    #[inline]
+    pub fn touch(&self, run: RunId) -> u8 {
+        let first_fork = self.forks.get(self.runs[run.index()].first_fork as usize);
+        self.symbols_from(run)[0] ^ first_fork.map_or(0, |fork| fork.symbol)
+    }
+
     /// The bytes in use on the heap.
     pub fn heap_bytes(&self) -> usize {
         self.nfa.heap_bytes()

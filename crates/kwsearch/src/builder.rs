@@ -1,0 +1,196 @@
+//! The options of a [`Searcher`].
+
+use kwsearch_scan::Config;
+
+use crate::matcher::Matcher;
+use crate::{Error, Searcher};
+
+/// Which matches are reported when they compete for the same bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum MatchKind {
+    /// The match that starts first and, of those, the longest; then on from its end. As in grep.
+    #[default]
+    LeftmostLongest,
+    /// The match that starts first and, of those, the first in the list; then on from its end.
+    LeftmostFirst,
+    /// Every match, by start and then by end.
+    Overlapping,
+}
+
+/// Which letters count as the same.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum CaseFolding {
+    /// None: bytes must be equal.
+    #[default]
+    None,
+    /// `A` to `Z` equal `a` to `z`.
+    Ascii,
+    /// Unicode simple case folding of UTF-8. A keyword that is not UTF-8 gets ASCII folding.
+    Unicode,
+}
+
+/// What must lie on each side of a match.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Boundary {
+    /// Anything.
+    #[default]
+    None,
+    /// No Unicode letter, mark or digit, and no connector such as `_`.
+    Word,
+    /// A line terminator, or the edge of the text.
+    Line,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Options {
+    pub kind: MatchKind,
+    pub case_folding: CaseFolding,
+    pub boundary: Boundary,
+    pub terminator: u8,
+    pub crlf: bool,
+    pub normal_forms: bool,
+    pub allow_empty: bool,
+    pub threads: usize,
+    pub chunk_size: usize,
+    pub scan: Config,
+}
+
+/// Builds a [`Searcher`] with options.
+///
+/// ```
+/// use kwsearch::{Boundary, CaseFolding, Searcher};
+///
+/// let searcher = Searcher::builder()
+///     .case_folding(CaseFolding::Unicode)
+///     .boundary(Boundary::Word)
+///     .build(["école", "new", "new york"])?;
+/// let text = "ÉCOLE of a New Yorker";
+/// let found: Vec<_> = searcher.find_iter(text).map(|m| &text[m.range()]).collect();
+/// assert_eq!(found, ["ÉCOLE", "New"]);
+/// # Ok::<(), kwsearch::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct SearcherBuilder {
+    options: Options,
+}
+
+impl Default for SearcherBuilder {
+    fn default() -> Self {
+        let options = Options {
+            kind: MatchKind::default(),
+            case_folding: CaseFolding::default(),
+            boundary: Boundary::default(),
+            terminator: b'\n',
+            crlf: false,
+            normal_forms: false,
+            allow_empty: false,
+            threads: 0,
+            chunk_size: 1 << 20,
+            scan: Config::default(),
+        };
+        Self { options }
+    }
+}
+
+impl SearcherBuilder {
+    /// A builder with the default options.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the match rule. The default is [`MatchKind::LeftmostLongest`].
+    pub fn match_kind(&mut self, kind: MatchKind) -> &mut Self {
+        self.options.kind = kind;
+        self
+    }
+
+    /// Sets case folding. The default is none.
+    pub fn case_folding(&mut self, folding: CaseFolding) -> &mut Self {
+        self.options.case_folding = folding;
+        self
+    }
+
+    /// Matches only whole words or whole lines. A keyword that fails the test hides no other.
+    pub fn boundary(&mut self, boundary: Boundary) -> &mut Self {
+        self.options.boundary = boundary;
+        self
+    }
+
+    /// Sets the byte that ends a line. The default is `\n`.
+    pub fn line_terminator(&mut self, terminator: u8) -> &mut Self {
+        self.options.terminator = terminator;
+        self
+    }
+
+    /// Lets a `\r` come between a whole-line match and the end of its line. Off by default.
+    pub fn crlf(&mut self, yes: bool) -> &mut Self {
+        self.options.crlf = yes;
+        self
+    }
+
+    /// Also matches each keyword's composed and decomposed spellings (NFC and NFD). Off by default.
+    pub fn normal_forms(&mut self, yes: bool) -> &mut Self {
+        self.options.normal_forms = yes;
+        self
+    }
+
+    /// Accepts empty keywords, which are an error by default.
+    ///
+    /// An empty keyword selects lines in a [`LineSearch`](crate::LineSearch), as it does in grep.
+    /// It never gives a [`Match`](crate::Match).
+    pub fn allow_empty(&mut self, yes: bool) -> &mut Self {
+        self.options.allow_empty = yes;
+        self
+    }
+
+    /// Sets the most bytes for the DFA's transition table. The default is 64 MiB.
+    ///
+    /// The table is built only for text that defeats the filters. States that do not fit are kept
+    /// in a compact, slower form, so every budget gives the same matches.
+    pub fn table_budget(&mut self, bytes: usize) -> &mut Self {
+        self.options.scan.table_budget = bytes;
+        self
+    }
+
+    /// Sets the most threads for one parallel search, the caller's included. The default, 0, is
+    /// one per core.
+    ///
+    /// A search that is called from a rayon pool uses that pool; others share one of this crate's.
+    pub fn threads(&mut self, count: usize) -> &mut Self {
+        self.options.threads = count;
+        self
+    }
+
+    /// Builds a searcher. A keyword's index is its position in `keywords`.
+    ///
+    /// Keywords that are equal after folding share each match, which reports the first of them. A
+    /// [`Tally`](crate::Tally) counts it for all of them.
+    pub fn build<K: AsRef<[u8]>>(
+        &self,
+        keywords: impl IntoIterator<Item = K>,
+    ) -> Result<Searcher, Error> {
+        Ok(Searcher::from_matcher(Matcher::new(keywords, self.options)?))
+    }
+}
+
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+impl SearcherBuilder {
+    pub fn force_engine(&mut self, engine: kwsearch_scan::Engine) -> &mut Self {
+        self.options.scan.engine = engine;
+        self
+    }
+
+    pub fn force_cpu(&mut self, cpu: kwsearch_scan::CpuLevel) -> &mut Self {
+        self.options.scan.cpu = cpu;
+        self
+    }
+
+    pub fn force_chunk_size(&mut self, bytes: usize) -> &mut Self {
+        self.options.chunk_size = bytes.max(1);
+        self
+    }
+}

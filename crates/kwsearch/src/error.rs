@@ -1,0 +1,116 @@
+//! The crate's one error type.
+
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
+
+use kwsearch_automata::KeywordError;
+
+/// What went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A keyword is empty. See [`SearcherBuilder::allow_empty`](crate::SearcherBuilder::allow_empty).
+    EmptyKeyword,
+    /// The keywords together pass 4,000,000,000 bytes.
+    ListTooLarge,
+    /// The replacements are not one per keyword.
+    ReplacementCount,
+    /// The input could not be opened or read.
+    Read,
+    /// The output could not be written.
+    Write,
+}
+
+/// An error from building a searcher, or from reading or writing.
+#[derive(Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    kind: ErrorKind,
+    keyword: Option<usize>,
+    path: Option<PathBuf>,
+    cause: Cause,
+}
+
+#[derive(Debug)]
+enum Cause {
+    Message(String),
+    Io(io::Error),
+}
+
+impl Error {
+    /// What went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The index of the keyword at fault.
+    pub fn keyword(&self) -> Option<usize> {
+        self.0.keyword
+    }
+
+    /// The file at fault, if the input was opened by path.
+    pub fn path(&self) -> Option<&Path> {
+        self.0.path.as_deref()
+    }
+
+    /// The underlying error of a failed read or write.
+    pub fn io_error(&self) -> Option<&io::Error> {
+        match &self.0.cause {
+            Cause::Io(error) => Some(error),
+            Cause::Message(_) => None,
+        }
+    }
+
+    pub(crate) fn new(kind: ErrorKind, keyword: Option<usize>, message: String) -> Self {
+        Self(Box::new(Details { kind, keyword, path: None, cause: Cause::Message(message) }))
+    }
+
+    pub(crate) fn from_keyword(error: KeywordError, index: usize) -> Self {
+        match error {
+            KeywordError::Empty => {
+                Self::new(ErrorKind::EmptyKeyword, Some(index), format!("keyword {index} is empty"))
+            }
+            _ => Self::new(ErrorKind::ListTooLarge, Some(index), error.to_string()),
+        }
+    }
+
+    pub(crate) fn read(error: io::Error, path: Option<PathBuf>) -> Self {
+        Self(Box::new(Details {
+            kind: ErrorKind::Read,
+            keyword: None,
+            path,
+            cause: Cause::Io(error),
+        }))
+    }
+
+    pub(crate) fn write(error: io::Error) -> Self {
+        let cause = Cause::Io(error);
+        Self(Box::new(Details { kind: ErrorKind::Write, keyword: None, path: None, cause }))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(path) = self.path() {
+            write!(f, "{}: ", path.display())?;
+        }
+        match &self.0.cause {
+            Cause::Message(message) => f.write_str(message),
+            Cause::Io(error) => error.fmt(f),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        let kind = error.io_error().map_or(io::ErrorKind::InvalidInput, io::Error::kind);
+        match *error.0 {
+            Details { cause: Cause::Io(error), path: None, .. } => error,
+            _ => Self::new(kind, error),
+        }
+    }
+}

@@ -1,0 +1,190 @@
+//! The bytes to search, and the loop that feeds their chunks through the pipeline.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read};
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use crate::Error;
+use crate::chunk::{Chunk, Cuts, Ending, ReadCutter, cut_slice};
+use crate::pipeline::{pipeline, thread_count};
+
+/// Bytes to search: a slice, a file or a reader.
+///
+/// Large inputs are cut into chunks and searched on every core. Results still arrive in order, on
+/// the calling thread, and memory does not grow with the input. If reading fails, the results up
+/// to that point are delivered before the error is returned.
+pub struct Input<'a> {
+    source: Source<'a>,
+    path: Option<PathBuf>,
+    is_sequential: bool,
+    progress: Option<Box<dyn FnMut(usize) -> io::Result<()> + 'a>>,
+}
+
+enum Source<'a> {
+    Bytes(&'a [u8]),
+    Reader { reader: Box<dyn Read + 'a>, is_ready: Box<dyn FnMut() -> bool + 'a> },
+}
+
+impl<'a> Input<'a> {
+    fn new(source: Source<'a>) -> Self {
+        Self { source, path: None, is_sequential: false, progress: None }
+    }
+
+    /// Bytes in memory, searched in place. This is also the way to search a memory map.
+    pub fn bytes(bytes: &'a (impl AsRef<[u8]> + ?Sized)) -> Self {
+        Self::new(Source::Bytes(bytes.as_ref()))
+    }
+
+    /// A file. It is read, not mapped, so nothing that happens to it can harm the process.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let file = File::open(path).map_err(|error| Error::read(error, Some(path.into())))?;
+        let is_regular = file.metadata().is_ok_and(|metadata| metadata.is_file());
+        Ok(Self {
+            path: Some(path.into()),
+            ..Self::reader(file).read_ahead_while(move || is_regular)
+        })
+    }
+
+    /// A reader that may block, such as a pipe or a socket.
+    ///
+    /// The results for each finished line are delivered before the next read. That leaves little
+    /// to do in parallel; see [`read_ahead_while`](Self::read_ahead_while).
+    pub fn reader(reader: impl Read + 'a) -> Self {
+        Self::new(Source::Reader { reader: Box::new(reader), is_ready: Box::new(|| false) })
+    }
+
+    /// Lets a reader run ahead of the results whenever `is_ready` says that a read will not block.
+    /// Pass `|| true` for one that never does.
+    #[must_use]
+    pub fn read_ahead_while(mut self, is_ready: impl FnMut() -> bool + 'a) -> Self {
+        if let Source::Reader { is_ready: slot, .. } = &mut self.source {
+            *slot = Box::new(is_ready);
+        }
+        self
+    }
+
+    /// Searches on the calling thread alone, for callers that run several searches at once.
+    #[must_use]
+    pub fn sequential(mut self) -> Self {
+        self.is_sequential = true;
+        self
+    }
+
+    /// Calls `progress` with the length of each stretch of input, before that stretch's results.
+    /// An error from it ends the search, as a read error.
+    #[must_use]
+    pub fn on_progress(mut self, progress: impl FnMut(usize) -> io::Result<()> + 'a) -> Self {
+        self.progress = Some(Box::new(progress));
+        self
+    }
+
+    /// Runs `work` on each chunk, in parallel, and `consume` on the results, in order.
+    pub(crate) fn process<R: Send>(
+        self,
+        cuts: Cuts,
+        work: impl Fn(&Chunk<'a>) -> R + Sync,
+        mut consume: impl FnMut(&Chunk<'a>, R) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
+        let Self { source, path, is_sequential, mut progress } = self;
+        let mut deliver = |(chunk, result): (Chunk<'a>, R)| {
+            if let Some(Err(error)) = progress.as_mut().map(|progress| progress(chunk.own().len()))
+            {
+                return ControlFlow::Break(Err(error));
+            }
+            consume(&chunk, result).map_break(Ok)
+        };
+        let work = |chunk: Chunk<'a>| {
+            let result = work(&chunk);
+            (chunk, result)
+        };
+        let threads = if is_sequential { 1 } else { cuts.threads };
+        let outcome = match source {
+            Source::Bytes(bytes) => {
+                let mut chunks = cut_slice(bytes, cuts);
+                drive(threads, |_| chunks.next(), work, &mut deliver)
+            }
+            Source::Reader { mut reader, mut is_ready } => {
+                let mut cutter = ReadCutter::new(cuts);
+                let next = |is_idle| next_chunk(&mut cutter, &mut reader, &mut is_ready, is_idle);
+                match drive(threads, next, work, &mut deliver) {
+                    ControlFlow::Continue(()) => {
+                        ControlFlow::Break(cutter.error.map_or(Ok(()), Err))
+                    }
+                    stopped => stopped,
+                }
+            }
+        };
+        outcome.break_value().unwrap_or(Ok(())).map_err(|error| Error::read(error, path))
+    }
+}
+
+/// Reads up to the next chunk. Unless `is_idle`, gives up rather than risk blocking.
+fn next_chunk(
+    cutter: &mut ReadCutter,
+    reader: &mut dyn Read,
+    is_ready: &mut dyn FnMut() -> bool,
+    is_idle: bool,
+) -> Option<Chunk<'static>> {
+    loop {
+        if cutter.is_full()
+            && let Some(chunk) = cutter.cut(false)
+        {
+            return Some(chunk);
+        }
+        if !is_ready() {
+            let chunk = cutter.cut(true);
+            if chunk.is_some() || !is_idle {
+                return chunk;
+            }
+        }
+        cutter.read_once(reader);
+    }
+}
+
+/// `next` is told whether all results so far were delivered. If not, it may return `None` to have
+/// that done.
+fn drive<'a, R: Send, B>(
+    threads: usize,
+    mut next: impl FnMut(bool) -> Option<Chunk<'a>>,
+    work: impl Fn(Chunk<'a>) -> R + Sync,
+    deliver: &mut impl FnMut(R) -> ControlFlow<B>,
+) -> ControlFlow<B> {
+    // Input that is one chunk, or that trickles in, never starts a thread.
+    let mut chunk = loop {
+        let Some(chunk) = next(true) else { return ControlFlow::Continue(()) };
+        let ending = chunk.ending;
+        if ending == Ending::More && threads != 1 {
+            break chunk;
+        }
+        deliver(work(chunk))?;
+        if ending == Ending::End {
+            return ControlFlow::Continue(());
+        }
+    };
+    pipeline(thread_count(threads), work, |pipeline| {
+        loop {
+            let ending = chunk.ending;
+            pipeline.submit(chunk);
+            let mut following = None;
+            if ending == Ending::More {
+                std::iter::from_fn(|| pipeline.next_due()).try_for_each(&mut *deliver)?;
+                following = next(false);
+            }
+            if following.is_none() {
+                std::iter::from_fn(|| pipeline.wait()).try_for_each(&mut *deliver)?;
+                following = (ending != Ending::End).then(|| next(true)).flatten();
+            }
+            let Some(following) = following else { return ControlFlow::Continue(()) };
+            chunk = following;
+        }
+    })
+}
+
+impl fmt::Debug for Input<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Input").field("path", &self.path).finish_non_exhaustive()
+    }
+}

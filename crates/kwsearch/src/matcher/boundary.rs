@@ -1,0 +1,87 @@
+//! What may lie on each side of a match.
+
+use crate::Boundary;
+use crate::builder::Options;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Edges {
+    boundary: Boundary,
+    terminator: u8,
+    crlf: bool,
+}
+
+impl Edges {
+    pub fn new(options: &Options) -> Self {
+        Self { boundary: options.boundary, terminator: options.terminator, crlf: options.crlf }
+    }
+
+    #[inline]
+    pub fn are_free(&self) -> bool {
+        self.boundary == Boundary::None
+    }
+
+    /// Whether a match may start right after `before`.
+    #[inline]
+    pub fn allow_start(&self, before: &[u8]) -> bool {
+        match (self.boundary, before.last()) {
+            (Boundary::None, _) | (_, None) => true,
+            (_, Some(&byte)) if byte == self.terminator => true,
+            (Boundary::Line, _) => false,
+            (Boundary::Word, Some(&byte)) if byte.is_ascii() => !is_ascii_word(byte),
+            (Boundary::Word, _) => !last_char(before).is_some_and(regex_syntax::is_word_character),
+        }
+    }
+
+    /// Whether a match may end right before `after`.
+    #[inline]
+    pub fn allow_end(&self, after: &[u8]) -> bool {
+        match (self.boundary, after) {
+            (Boundary::None, _) | (_, []) => true,
+            (_, &[byte, ..]) if byte == self.terminator => true,
+            (Boundary::Line, [b'\r', rest @ ..]) => {
+                self.crlf && rest.first().is_none_or(|&byte| byte == self.terminator)
+            }
+            (Boundary::Line, _) => false,
+            (Boundary::Word, &[byte, ..]) if byte.is_ascii() => !is_ascii_word(byte),
+            (Boundary::Word, _) => !first_char(after).is_some_and(regex_syntax::is_word_character),
+        }
+    }
+
+    /// Whether more bytes could overturn what [`Self::allow_end`] says of `after`.
+    pub fn end_is_undecided(&self, after: &[u8]) -> bool {
+        match self.boundary {
+            Boundary::None => false,
+            Boundary::Line => self.crlf && after == b"\r",
+            Boundary::Word => after.len() < 4 && first_char(after).is_none(),
+        }
+    }
+
+    /// Whether an empty match may lie at `at`.
+    pub fn allow_empty(&self, line: &[u8], at: usize) -> bool {
+        let inside_char = || {
+            (1..=at.min(3))
+                .any(|back| first_char(&line[at - back..]).is_some_and(|c| c.len_utf8() > back))
+        };
+        self.allow_start(&line[..at]) && self.allow_end(&line[at..]) && !inside_char()
+    }
+}
+
+#[inline]
+fn is_ascii_word(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_'
+}
+
+#[inline]
+pub(super) fn is_continuation(byte: u8) -> bool {
+    byte & 0xC0 == 0x80
+}
+
+fn first_char(bytes: &[u8]) -> Option<char> {
+    bytes[..bytes.len().min(4)].utf8_chunks().next()?.valid().chars().next()
+}
+
+fn last_char(bytes: &[u8]) -> Option<char> {
+    let tail = &bytes[bytes.len().saturating_sub(4)..];
+    let tail = &tail[tail.iter().rposition(|&byte| !is_continuation(byte))?..];
+    first_char(tail).filter(|c| c.len_utf8() == tail.len())
+}

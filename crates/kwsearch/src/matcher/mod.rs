@@ -1,0 +1,155 @@
+//! Turns the scanner's hits into matches. Every kind of search goes through [`Matcher::visit`].
+
+mod boundary;
+mod fold;
+mod keywords;
+mod merge;
+mod spellings;
+
+use std::ops::Range;
+
+pub(crate) use keywords::Keywords;
+pub(crate) use kwsearch_scan::{SHORT, STOP};
+
+use crate::builder::Options;
+use crate::{Error, Match, MatchKind};
+
+/// How many bytes beyond a match can bear on it: one character, or a CRLF.
+pub(crate) const CONTEXT: usize = 4;
+
+/// Which matches a search wants from each start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mode {
+    LeftmostLongest,
+    LeftmostFirst,
+    Overlapping,
+    /// The longest match at every start, which covers every byte that any match does.
+    Covering,
+    /// At least one match in each line that has any.
+    Any,
+}
+
+impl Mode {
+    /// The first start that is still wanted after `found`.
+    #[inline(always)]
+    pub fn resume(self, found: &Match) -> usize {
+        match self {
+            Self::LeftmostLongest | Self::LeftmostFirst | Self::Any => found.end(),
+            Self::Covering => found.start() + 1,
+            Self::Overlapping => found.start(),
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Matcher {
+    pub options: Options,
+    main: Keywords,
+    /// Keywords that are not UTF-8. They must see the text as it is, so Unicode folding sets them apart.
+    side: Option<Keywords>,
+    keyword_count: usize,
+    /// The keywords that select lines without a match.
+    empty_keywords: Vec<usize>,
+    spans_lines: bool,
+}
+
+impl Matcher {
+    pub fn new<K: AsRef<[u8]>>(
+        keywords: impl IntoIterator<Item = K>,
+        options: Options,
+    ) -> Result<Self, Error> {
+        let mut list = spellings::List::new(options);
+        keywords.into_iter().try_for_each(|keyword| list.push(keyword.as_ref()))?;
+        Ok(list.finish())
+    }
+
+    pub fn keyword_count(&self) -> usize {
+        self.keyword_count
+    }
+
+    pub fn empty_keywords(&self) -> &[usize] {
+        &self.empty_keywords
+    }
+
+    /// Whether a match can contain the line terminator.
+    pub fn spans_lines(&self) -> bool {
+        self.spans_lines
+    }
+
+    pub fn parts(&self) -> impl Iterator<Item = &Keywords> {
+        std::iter::once(&self.main).chain(&self.side)
+    }
+
+    /// How many bytes from a start decide what matches there.
+    #[inline]
+    pub fn reach(&self) -> usize {
+        self.main.reach().max(self.side.as_ref().map_or(0, Keywords::reach))
+    }
+
+    /// The mode for the searcher's own match rule.
+    #[inline]
+    pub fn mode(&self) -> Mode {
+        match self.options.kind {
+            MatchKind::LeftmostLongest => Mode::LeftmostLongest,
+            MatchKind::LeftmostFirst => Mode::LeftmostFirst,
+            MatchKind::Overlapping => Mode::Overlapping,
+        }
+    }
+
+    /// Calls `sink` with each match that starts in `starts`, by start and then by end.
+    ///
+    /// `sink` returns the first start that it still wants, or [`STOP`]. The result is the first
+    /// start that is still wanted at the end, and at least `starts.end`.
+    #[inline]
+    pub fn visit(
+        &self,
+        text: &[u8],
+        starts: Range<usize>,
+        mode: Mode,
+        mut sink: impl FnMut(Match) -> usize,
+    ) -> usize {
+        match &self.side {
+            None => self.main.visit(text, starts, mode, &mut sink),
+            Some(side) => merge::visit(&self.main, side, text, starts, mode, &mut sink),
+        }
+    }
+
+    /// The first match found that starts in `starts`.
+    #[inline]
+    pub fn first(&self, text: &[u8], starts: Range<usize>, mode: Mode) -> Option<Match> {
+        let mut first = None;
+        self.visit(text, starts, mode, |found| {
+            first = Some(found);
+            STOP
+        });
+        first
+    }
+
+    /// The distinct keywords with a match in `line` that starts in `starts`, empty ones included.
+    pub fn keywords_in(&self, line: &[u8], starts: Range<usize>) -> Vec<usize> {
+        let mut found = Vec::new();
+        if self.selects_by_empty(line, starts.clone()) {
+            found.extend(&self.empty_keywords);
+        }
+        for part in self.parts() {
+            let mut runs = Vec::new();
+            part.each_run(line, starts.clone(), |run| runs.push(run));
+            runs.sort_unstable();
+            runs.dedup();
+            let runs = runs
+                .into_iter()
+                .flat_map(|run| std::iter::successors(Some(run), |&run| part.implied(run)));
+            found.extend(runs.flat_map(|run| part.keywords(run)));
+        }
+        found.sort_unstable();
+        found.dedup();
+        found
+    }
+
+    /// Whether an empty keyword selects `line` at one of the positions in `within`.
+    pub fn selects_by_empty(&self, line: &[u8], within: Range<usize>) -> bool {
+        let edges = boundary::Edges::new(&self.options);
+        !self.empty_keywords.is_empty()
+            && (within.start..=within.end).any(|at| edges.allow_empty(line, at))
+    }
+}

@@ -1,0 +1,138 @@
+//! Counts each keyword.
+
+use std::fmt;
+use std::ops::ControlFlow;
+
+use kwsearch_automata::RunId;
+
+use crate::chunk::Chunk;
+use crate::matcher::Keywords;
+use crate::{Error, Input, Searcher};
+
+/// How often each keyword occurs, from [`Searcher::tally`].
+///
+/// Every occurrence counts, overlapping ones too, whatever the searcher's match rule. Work grows
+/// with the occurrences found, not with the list, so one tally can be reused for many small inputs.
+///
+/// ```
+/// use kwsearch::{Input, Searcher};
+///
+/// let mut tally = Searcher::new(["cat", "catalog", "emu"])?.tally();
+/// tally.add(Input::bytes("a cat in a catalog"))?;
+/// assert_eq!(tally.counts(), [2, 1, 0]);
+/// # Ok::<(), kwsearch::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Tally {
+    searcher: Searcher,
+    parts: Vec<PartTally>,
+    /// By keyword.
+    is_found: Vec<bool>,
+}
+
+/// The counts of one automaton's runs. A hit counts for its longest run alone until the end.
+#[derive(Clone)]
+struct PartTally {
+    /// By run: 0 if not found, else one more than its own hits.
+    marks: Vec<u64>,
+    found: Vec<RunId>,
+}
+
+impl Tally {
+    pub(crate) fn new(searcher: Searcher) -> Self {
+        let part = |keywords: &Keywords| PartTally {
+            marks: vec![0; keywords.tree().runs().len()],
+            found: Vec::new(),
+        };
+        let parts = searcher.matcher.parts().map(part).collect();
+        Self { is_found: vec![false; searcher.keyword_count()], parts, searcher }
+    }
+
+    /// Counts the occurrences in `input`.
+    pub fn add(&mut self, input: Input<'_>) -> Result<(), Error> {
+        self.add_watching(input, |_| ControlFlow::Continue(()))
+    }
+
+    /// As [`add`](Self::add), and calls `on_first` with each keyword that had not been found yet.
+    ///
+    /// If it breaks, the search ends soon after, and the counts cover only part of the input.
+    pub fn add_watching(
+        &mut self,
+        input: Input<'_>,
+        mut on_first: impl FnMut(usize) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
+        let matcher = &self.searcher.matcher;
+        let work = |chunk: &Chunk<'_>| {
+            let runs_of = |keywords: &Keywords| {
+                let mut runs = Vec::new();
+                keywords.each_run(chunk.data(), chunk.own(), |run| runs.push(run));
+                runs
+            };
+            matcher.parts().map(runs_of).collect::<Vec<_>>()
+        };
+        input.process(matcher.cuts(), work, |_, runs| {
+            let mut flow = ControlFlow::Continue(());
+            for ((keywords, part), runs) in matcher.parts().zip(&mut self.parts).zip(runs) {
+                let known = part.found.len();
+                runs.into_iter().for_each(|run| part.count(keywords, run));
+                for keyword in part.found[known..].iter().flat_map(|&run| keywords.keywords(run)) {
+                    if !std::mem::replace(&mut self.is_found[keyword], true) && flow.is_continue() {
+                        flow = on_first(keyword);
+                    }
+                }
+            }
+            flow
+        })
+    }
+
+    /// The count of every keyword, in list order.
+    pub fn counts(&self) -> Vec<u64> {
+        let mut counts = vec![0; self.searcher.keyword_count()];
+        self.clone().take().into_iter().for_each(|(keyword, count)| counts[keyword] = count);
+        counts
+    }
+
+    /// Returns the keywords found, in list order, with their counts, and starts again from zero.
+    pub fn take(&mut self) -> Vec<(usize, u64)> {
+        let mut counts = Vec::new();
+        for (keywords, part) in self.searcher.matcher.parts().zip(&mut self.parts) {
+            // A run sorts after its prefixes, so going backwards hands each count down once.
+            part.found.sort_unstable();
+            while let Some(run) = part.found.pop() {
+                let count = std::mem::take(&mut part.marks[run.index()]) - 1;
+                if let Some(prefix) = keywords.implied(run) {
+                    part.marks[prefix.index()] += count;
+                }
+                counts.extend(keywords.keywords(run).map(|keyword| (keyword, count)));
+            }
+        }
+        counts.sort_unstable();
+        // A keyword may have several spellings.
+        counts.dedup_by(|next, kept| {
+            let is_same = next.0 == kept.0;
+            kept.1 += if is_same { next.1 } else { 0 };
+            is_same
+        });
+        counts.iter().for_each(|&(keyword, _)| self.is_found[keyword] = false);
+        counts
+    }
+}
+
+impl PartTally {
+    #[inline]
+    fn count(&mut self, keywords: &Keywords, run: RunId) {
+        let mut next = Some(run);
+        while let Some(new) = next.filter(|run| self.marks[run.index()] == 0) {
+            self.marks[new.index()] = 1;
+            self.found.push(new);
+            next = keywords.implied(new);
+        }
+        self.marks[run.index()] += 1;
+    }
+}
+
+impl fmt::Debug for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Tally").field("searcher", &self.searcher).finish_non_exhaustive()
+    }
+}

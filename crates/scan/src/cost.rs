@@ -1,0 +1,25 @@
+//! Rough costs in CPU cycles. They choose between ways of scanning, and never change a result.
+
+/// Testing one start against the gram filter's second table.
+pub(crate) const WINDOW_TEST_COST: usize = 5;
+
+/// Confirming: one look-up in a jump table, entering one run, and following it for eight bytes.
+pub(crate) const JUMP_COST: usize = 20;
+pub(crate) const RUN_COST: usize = 40;
+pub(crate) const WORD_COST: usize = 2;
+
+pub(crate) const LANES_COST_PER_HIT: usize = 40;
+pub(crate) const LANES_BUILD_COST_PER_STATE: usize = 200;
+
+/// A typical L2 cache.
+pub(crate) const CACHE_BYTES: usize = 1 << 20;
+
+/// The lanes slow down as the table outgrows the caches, and then its budget.
+pub(crate) fn lanes_cost_per_byte(states: usize, budget: usize) -> usize {
+    const TYPICAL_ROW_BYTES: usize = 128;
+    match states.saturating_mul(TYPICAL_ROW_BYTES) {
+        bytes if bytes > budget => 30,
+        bytes if bytes > CACHE_BYTES => 4,
+        _ => 2,
+    }
+}

@@ -1,0 +1,95 @@
+//! Finds runs of bytes that all occur in keywords.
+//!
+//! Digests, addresses and long words use few byte values, and long runs of those are rare in most
+//! text. Listing such runs costs far less than hashing, and reads no large table.
+
+use super::{Block, MARK_WORDS};
+use crate::vector::{ByteTable, Vector};
+
+/// A run is checked against this word of marks and the next.
+pub(super) const MAX_RUN: usize = 64;
+
+/// Words of marks that are judged before the rest of a block is looked at.
+const TRIAL_WORDS: usize = 8;
+
+#[derive(Debug)]
+pub(super) struct Alphabet {
+    table: ByteTable,
+    run: usize,
+}
+
+impl Alphabet {
+    /// `parts` are the `run` bytes that each keyword has at the filter's offset.
+    pub fn new<'k>(parts: impl Iterator<Item = &'k [u8]>, run: usize, ignore_case: bool) -> Self {
+        let mut used = [false; 256];
+        parts.for_each(|part| part.iter().for_each(|&byte| used[usize::from(byte)] = true));
+        let mut table = ByteTable::filled(0);
+        for byte in (0..=255u8).filter(|&byte| used[usize::from(byte)]) {
+            // A bucket per high nibble keeps the nibble tables exact on ASCII.
+            for byte in [byte, if ignore_case { byte.to_ascii_uppercase() } else { byte }] {
+                table.insert(byte, 1 << (byte >> 4 & 7));
+            }
+        }
+        Self { table, run }
+    }
+
+    /// Marks where a run starts, unless more than one position in `rarity` does.
+    /// Marks may be set up to 63 positions past the block.
+    ///
+    /// # Safety
+    ///
+    /// The CPU must have `V`'s instruction set.
+    #[inline(always)]
+    pub unsafe fn mark_if_rare<'m, V: Vector>(
+        &self,
+        block: &Block<'_>,
+        rarity: usize,
+        marks: &'m mut [u64; MARK_WORDS],
+    ) -> Option<&'m [u64]> {
+        let words = block.marks.len();
+        let trial = words.min(TRIAL_WORDS);
+        // SAFETY: the caller vouches for the CPU, and neither call goes past the block's words.
+        unsafe {
+            let count = self.mark::<V>(block, 0, &mut marks[..=trial]);
+            if count * rarity > trial * 64 * 2 {
+                return None;
+            }
+            let count = count + self.mark::<V>(block, trial, &mut marks[trial..=words]);
+            (count * rarity <= words * 64).then_some(&marks[..words])
+        }
+    }
+
+    /// Fills all but the last of `marks`, for the words from `first` on, and counts their bits.
+    ///
+    /// # Safety
+    ///
+    /// The CPU must have `V`, and the filled words must be among the block's.
+    #[inline(always)]
+    unsafe fn mark<V: Vector>(&self, block: &Block<'_>, first: usize, marks: &mut [u64]) -> usize {
+        // SAFETY: a load starts under 128 bytes past the block's last position, so it ends within
+        // the REACH that `Block` guarantees.
+        unsafe {
+            let table = V::table(&self.table);
+            for (index, mark) in (first..).zip(marks.iter_mut()) {
+                let bytes = block.text.as_ptr().add(index * 64);
+                block.prefetch_next(index);
+                *mark = 0;
+                for at in (0..64).step_by(V::BYTES) {
+                    *mark |= V::load(bytes.add(at)).look_up(table).nonzero_bytes() << at;
+                }
+            }
+        }
+        // A run of `known` bytes here and another `step` further on make a longer run.
+        let last = marks.len() - 1;
+        let mut known = 1;
+        while known < self.run {
+            let step = known.min(self.run - known);
+            for index in 0..last {
+                marks[index] &= marks[index] >> step | marks[index + 1] << (64 - step);
+            }
+            marks[last] &= marks[last] >> step;
+            known += step;
+        }
+        marks[..last].iter().map(|mark| mark.count_ones() as usize).sum()
+    }
+}

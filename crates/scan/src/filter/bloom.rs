@@ -1,0 +1,92 @@
+//! A bit table that tests two bits of one word per hash.
+
+use crate::vector::Vector;
+use crate::words::Words;
+
+/// Tables up to this many words stay in a typical L2 cache and get a word per entry.
+const ROOMY_WORDS: usize = 1 << 16;
+const MIN_WORDS: usize = 1 << 8;
+const MAX_WORDS: usize = 1 << 24;
+
+/// A hash's top bits choose the word, and the two groups of five below them choose its bits.
+#[derive(Debug)]
+pub(super) struct Bloom {
+    /// Exactly `1 << (32 - shifts[0])` words.
+    words: Words,
+    shifts: [u32; 3],
+}
+
+impl Bloom {
+    pub fn words_for(entries: usize) -> usize {
+        let words = (entries).min(ROOMY_WORDS).max(entries / 2);
+        words.next_power_of_two().clamp(MIN_WORDS, MAX_WORDS)
+    }
+
+    pub fn with_room_for(entries: usize) -> Self {
+        let words = Self::words_for(entries);
+        let shift = 32 - words.ilog2();
+        Self { words: Words::zeroed(words), shifts: [shift, shift - 5, shift.saturating_sub(10)] }
+    }
+
+    /// Inserts hashes, each with a tag below 32 that turns its two bits round the word.
+    pub fn extend(&mut self, entries: impl Iterator<Item = (u32, usize)>) {
+        let [word, a, b] = self.shifts;
+        let words = &mut self.words[..];
+        entries.for_each(|(hash, tag)| {
+            let bit = |shift: u32| (1u32 << tag).rotate_left(hash >> shift);
+            words[(hash >> word) as usize] |= bit(a) | bit(b);
+        });
+    }
+
+    /// # Safety
+    ///
+    /// The CPU must have `V`'s instruction set.
+    #[inline(always)]
+    pub unsafe fn reader<V: Vector>(&self) -> Reader<'_, V> {
+        let [word, a, b] = self.shifts;
+        // SAFETY: the caller vouches for the CPU.
+        let shifts = unsafe { [V::splat(word), V::splat(a), V::splat(b)] };
+        Reader { words: &self.words, shifts }
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        self.words.bytes()
+    }
+}
+
+/// A [`Bloom`] ready to test a vector of hashes at a time.
+pub(super) struct Reader<'a, V> {
+    words: &'a [u32],
+    shifts: [V; 3],
+}
+
+/// Hashes with the table indexes that [`Reader::locate`] made of them.
+#[derive(Clone, Copy)]
+pub(super) struct Located<V> {
+    hashes: V,
+    indexes: V,
+}
+
+impl<V: Vector> Reader<'_, V> {
+    #[inline(always)]
+    pub fn locate(&self, hashes: V) -> Located<V> {
+        // SAFETY: a reader exists only if the CPU has `V`.
+        Located { hashes, indexes: unsafe { hashes.shift_right(self.shifts[0]) } }
+    }
+
+    /// For each hash, a word with a bit for each tag that it may have been inserted with.
+    ///
+    /// # Safety
+    ///
+    /// `located` must come from this reader.
+    #[inline(always)]
+    pub unsafe fn tags(&self, located: &Located<V>) -> V {
+        let [_, a, b] = self.shifts;
+        // SAFETY: the CPU has `V`, and the shift in `locate` left indexes into `words`.
+        unsafe {
+            let words = V::gather(self.words.as_ptr(), (&raw const located.indexes).cast());
+            let first = words.rotate_right(located.hashes.shift_right(a));
+            first.and(words.rotate_right(located.hashes.shift_right(b)))
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Filters mark the positions where a keyword may start. They never decide that one does.
+
+mod alphabet;
+mod bloom;
+mod gram;
+mod shuffle;
+
+use std::fmt;
+
+pub(crate) use gram::{GramFilter, GramShape, MAX_GRAM, MAX_STRIDE};
+pub(crate) use shuffle::{BUCKETS, MAX_PROBES, ShuffleFilter};
+
+use crate::cpu::CpuLevel;
+
+/// The most positions marked in one call: a bit each in 64 words.
+pub(crate) const BLOCK: usize = 64 * 64;
+
+/// Words for a bit per position of a block, with room to round up to a whole stride.
+const MARK_WORDS: usize = BLOCK / 64 + MAX_STRIDE;
+
+/// How far past a block's last position a filter may read.
+const REACH: usize = 192;
+
+#[derive(Debug)]
+pub(crate) enum Filter {
+    Shuffle(ShuffleFilter),
+    Gram(GramFilter),
+}
+
+impl Filter {
+    /// Sets the bit of every position below `count` at which one of the filter's keywords starts,
+    /// and some others. Returns a bit for each word of `marks` that it changed.
+    #[inline]
+    pub fn mark(
+        &self,
+        cpu: CpuLevel,
+        text: &[u8],
+        count: usize,
+        marks: &mut [u64],
+        cost: &mut usize,
+    ) -> u64 {
+        let skip = match self {
+            Self::Shuffle(filter) => filter.skip(),
+            Self::Gram(filter) => filter.shape().skip,
+        };
+        let text = text.get(skip..).unwrap_or_default();
+        let mut mark_padded = |text: &[u8], count: usize, marks: &mut [u64]| {
+            let block = Block::new(text, count, marks, cost);
+            match self {
+                Self::Shuffle(filter) => filter.mark(cpu, block),
+                Self::Gram(filter) => filter.mark(cpu, block),
+            }
+        };
+        if text.len() >= count + REACH {
+            return mark_padded(text, count, marks);
+        }
+        // Near the end of the text, vector loads run on a padded copy.
+        let direct = text.len().saturating_sub(REACH) / 64 * 64;
+        let changed = if direct > 0 { mark_padded(text, direct, marks) } else { 0 };
+        let mut tail = [0; 2 * REACH + 64];
+        tail[..text.len() - direct].copy_from_slice(&text[direct..]);
+        let count = count.min(text.len()) - direct;
+        changed | mark_padded(&tail, count, &mut marks[direct / 64..]) << (direct / 64)
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        match self {
+            Self::Shuffle(filter) => filter.heap_bytes(),
+            Self::Gram(filter) => filter.heap_bytes(),
+        }
+    }
+}
+
+impl fmt::Display for Filter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Shuffle(filter) => filter.fmt(f),
+            Self::Gram(filter) => {
+                let GramShape { len, stride, skip, .. } = filter.shape();
+                write!(f, "hashed {len}-grams at offset {skip}, stride {stride}")
+            }
+        }
+    }
+}
+
+/// Positions to test, with the room that unchecked vector loads need.
+pub(crate) struct Block<'a> {
+    /// At least `count + REACH` bytes.
+    text: &'a [u8],
+    count: usize,
+    /// Exactly the words that hold `count` bits; at most 64.
+    marks: &'a mut [u64],
+    /// Grows by the work that depends on what the text holds.
+    cost: &'a mut usize,
+}
+
+impl<'a> Block<'a> {
+    #[inline]
+    fn new(text: &'a [u8], count: usize, marks: &'a mut [u64], cost: &'a mut usize) -> Self {
+        assert!(count <= BLOCK && text.len() >= count + REACH);
+        Self { text, count, marks: &mut marks[..count.div_ceil(64)], cost }
+    }
+
+    /// Asks for one cache line of the next block.
+    #[inline(always)]
+    fn prefetch_next(&self, line: usize) {
+        prefetch_text(self.text.as_ptr().wrapping_add(line * 64));
+    }
+}
+
+/// Asks for the text one block on from `bytes`. The hardware's prefetcher stops at each page's end.
+#[inline(always)]
+fn prefetch_text(bytes: *const u8) {
+    crate::vector::prefetch(bytes.wrapping_add(BLOCK));
+}

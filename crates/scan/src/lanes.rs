@@ -1,0 +1,294 @@
+//! Walks the DFA table over every byte: the engine for dense hits and the floor for hostile text.
+
+use std::ops::Range;
+
+use kwsearch_automata::{KeywordDfa, KeywordNfa, PrefixTree, RunId};
+
+use crate::bits::without_first;
+use crate::cost::CACHE_BYTES;
+use crate::scanner::{Config, Order};
+use crate::table::Table;
+use crate::vector::prefetch;
+
+/// One walk waits on each load. This many independent walks keep the memory system busy.
+const LANES: usize = 8;
+
+/// With a table that outgrows the cache, this many walks take turns, each prefetching its next cell.
+const PREFETCHING_LANES: usize = 96;
+
+/// Bytes walked at a time. No lane's length is a power of two, which would crowd one cache set.
+const BLOCK: usize = 7296;
+const SHORT_LANE: usize = 48;
+
+/// Hits are put in order for at least this many starts at a time.
+const STRETCH: usize = 8 * BLOCK - 64;
+
+/// A state that accepts more keywords than this would make each byte cost that many steps.
+const MAX_NESTING: usize = 8;
+
+#[derive(Debug)]
+pub(crate) struct Lanes {
+    table: Table,
+    config: Config,
+    kind: Kind,
+}
+
+/// Which keywords the table is made from. A list of runs maps the table's keywords to ours.
+#[derive(Debug)]
+enum Kind {
+    /// The keywords as they are. Each one's length sits beside the next that is accepted with it.
+    Whole(Vec<(u32, u32)>),
+    /// Those that contain no other keyword. They find the same lines with a smaller table.
+    Minimal(Vec<RunId>),
+    /// The keywords reversed, to be walked backwards. Each state then gives the longest keyword at
+    /// a *start*, however deep they nest.
+    Mirrored(Vec<RunId>),
+}
+
+impl Lanes {
+    pub fn new(tree: &PrefixTree, order: Order, config: &Config) -> Self {
+        let (dfa, kind) = if order == Order::Any {
+            let (dfa, runs) = derived_dfa(minimal_keywords(tree), |run| tree.spelling(run));
+            (dfa, Kind::Minimal(runs))
+        } else if let Some(dfa) =
+            Some(KeywordDfa::new(tree)).filter(|dfa| dfa.nesting() <= MAX_NESTING)
+        {
+            let suffix = |run| (tree.len(run) as u32, RunId::pack(dfa.next_output(run)));
+            let suffixes = tree.runs().map(suffix).collect();
+            (dfa, Kind::Whole(suffixes))
+        } else {
+            let reverse = |run| tree.spelling(run).iter().rev().copied().collect::<Vec<u8>>();
+            let (dfa, runs) = derived_dfa(tree.runs().collect(), reverse);
+            (dfa, Kind::Mirrored(runs))
+        };
+        let table = Table::new(dfa, config.ignore_case, config.table_budget);
+        Self { table, config: *config, kind }
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        let runs = match &self.kind {
+            Kind::Whole(suffixes) => size_of_val(&suffixes[..]),
+            Kind::Minimal(runs) | Kind::Mirrored(runs) => size_of_val(&runs[..]),
+        };
+        self.table.table_bytes() + self.table.dfa().heap_bytes() + runs
+    }
+
+    /// Works as [`crate::Scanner::scan`] does, and returns where to resume.
+    pub fn scan(
+        &self,
+        tree: &PrefixTree,
+        longest_len: usize,
+        text: &[u8],
+        starts: Range<usize>,
+        visit: &mut impl FnMut(usize, RunId) -> usize,
+    ) -> usize {
+        // Reading on by one keyword's length must stay a fixed share of the work.
+        let stretch = STRETCH.max(longest_len.saturating_mul(2)).min(starts.len());
+        let mut found = Found::new(if matches!(self.kind, Kind::Minimal(_)) { 0 } else { stretch });
+        let mut resume = starts.start;
+        while resume < starts.end {
+            let (base, count) = (resume, stretch.min(starts.end - resume));
+            let text = &text[base..text.len().min(base + count + longest_len - 1)];
+            // Takes a hit, and gives the next start wanted, both relative to `text`.
+            let mut offer = |start: usize, run: RunId| {
+                if start < count && base + start >= resume {
+                    resume = visit(base + start, run);
+                }
+                resume - base
+            };
+            match &self.kind {
+                Kind::Minimal(runs) => self.outputs(text, |end, run| {
+                    let run = runs[run.index()];
+                    offer(end - tree.len(run), run)
+                }),
+                // Occurrences come by end, so the last one set at each start is the longest.
+                Kind::Whole(suffixes) => self.outputs(text, |end, longest| {
+                    let mut next = Some(longest);
+                    while let Some(run) = next {
+                        let (len, suffix) = suffixes[run.index()];
+                        found.set(end - len as usize, run);
+                        next = RunId::unpack(suffix);
+                    }
+                    0
+                }),
+                Kind::Mirrored(runs) => {
+                    let reversed: Vec<u8> = text.iter().rev().copied().collect();
+                    self.outputs(&reversed, |end, run| {
+                        found.set(text.len() - end, runs[run.index()]);
+                        0
+                    });
+                }
+            }
+            found.drain(offer);
+            resume = resume.max(base + count);
+        }
+        resume
+    }
+
+    /// Gives each end at which the DFA accepts, and the longest keyword there. `each` returns an
+    /// end up to which it needs no more.
+    #[inline(always)]
+    fn outputs(&self, text: &[u8], mut each: impl FnMut(usize, RunId) -> usize) {
+        let mut ids = [[0; 64]; BLOCK / 64];
+        let mut marks = [0; BLOCK / 64];
+        let (mut id, mut skip) = (Table::START, 0);
+        for (base, block) in (0..).step_by(BLOCK).zip(text.chunks(BLOCK)) {
+            let ids = &mut ids[..block.len().div_ceil(64)];
+            let (used, unused) = ids.as_flattened_mut().split_at_mut(block.len());
+            id = self.walk(block, id, used);
+            unused.fill(Table::START);
+            self.table.may_accept(self.config.cpu, ids, &mut marks);
+            for (first, (ids, &mark)) in (base..).step_by(64).zip(ids.iter().zip(&marks)) {
+                let mut mark = without_first(mark, usize::saturating_sub(skip, first));
+                while mark != 0 {
+                    let at = mark.trailing_zeros() as usize;
+                    if let Some(run) = self.table.output(ids[at]) {
+                        skip = each(first + at + 1, run);
+                    }
+                    mark = without_first(mark & (mark - 1), skip.saturating_sub(first));
+                }
+            }
+            if skip >= text.len() {
+                return;
+            }
+        }
+    }
+
+    /// Writes the state after each byte into `ids`, and returns the last.
+    fn walk(&self, text: &[u8], id: u32, ids: &mut [u32]) -> u32 {
+        let (cells, classes) = self.table.parts();
+        let cell = |id: u32, byte: u8| id as usize + usize::from(classes[usize::from(byte)]);
+        let ahead = |id: u32, byte: u8| prefetch(cells.as_ptr().wrapping_add(cell(id, byte)));
+        let ahead = (size_of_val(cells) > 4 * CACHE_BYTES).then_some(ahead);
+        if self.table.is_complete() {
+            // SAFETY: walks begin at the start state or at an id from this table. In a complete
+            // table every id is that of a row, which has a cell for each class.
+            walk_block(text, id, ids, ahead, |id, byte| unsafe {
+                *cells.get_unchecked(cell(id, byte))
+            })
+        } else {
+            walk_block(text, id, ids, ahead, |id, byte| match cells.get(cell(id, byte)) {
+                Some(&next) => next,
+                None if self.config.ignore_case => {
+                    self.table.next_by_links(id, byte.to_ascii_lowercase())
+                }
+                None => self.table.next_by_links(id, byte),
+            })
+        }
+    }
+}
+
+/// The keywords that contain no other.
+fn minimal_keywords(tree: &PrefixTree) -> Vec<RunId> {
+    let mut runs: Vec<RunId> = tree.runs().filter(|&run| tree.shorter(run).is_none()).collect();
+    let (dfa, _) = derived_dfa(runs.clone(), |run| tree.spelling(run));
+    runs.retain(|&run| {
+        let step = |state, &symbol| {
+            dfa.child(state, symbol).filter(|&child| dfa.output(dfa.link(child)).is_none())
+        };
+        tree.spelling(run).iter().try_fold(KeywordDfa::START, step).is_some()
+    });
+    runs
+}
+
+/// The DFA for other spellings of some keywords, and the run of ours for each of its own.
+fn derived_dfa<K: AsRef<[u8]>>(
+    runs: Vec<RunId>,
+    spell: impl Fn(RunId) -> K,
+) -> (KeywordDfa, Vec<RunId>) {
+    let nfa = KeywordNfa::from_keywords(runs.iter().map(|&run| spell(run)));
+    let tree = PrefixTree::new(nfa.expect("keywords of these lengths were accepted before"));
+    (KeywordDfa::new(&tree), tree.runs().map(|run| runs[tree.keyword(run)]).collect())
+}
+
+#[inline(always)]
+fn walk_block(
+    text: &[u8],
+    id: u32,
+    ids: &mut [u32],
+    ahead: Option<impl Fn(u32, u8)>,
+    next: impl Fn(u32, u8) -> u32 + Copy,
+) -> u32 {
+    const WIDE: usize = PREFETCHING_LANES;
+    let (mut id, at) = match ahead {
+        _ if text.len() < BLOCK => walk_lanes::<LANES, SHORT_LANE>(text, id, ids, |_, _| (), next),
+        Some(ahead) => walk_lanes::<WIDE, { BLOCK / WIDE }>(text, id, ids, ahead, next),
+        None => walk_lanes::<LANES, { BLOCK / LANES }>(text, id, ids, |_, _| (), next),
+    };
+    for (slot, &byte) in ids[at..].iter_mut().zip(&text[at..]) {
+        id = next(id, byte);
+        *slot = id;
+    }
+    id
+}
+
+/// Walks as many whole groups of lanes as fit. Returns the last state and the bytes walked.
+#[inline(always)]
+fn walk_lanes<const LANES: usize, const LEN: usize>(
+    text: &[u8],
+    mut id: u32,
+    ids: &mut [u32],
+    ahead: impl Fn(u32, u8),
+    next: impl Fn(u32, u8) -> u32,
+) -> (u32, usize) {
+    let groups = text.as_chunks::<LEN>().0.as_chunks::<LANES>().0;
+    for (text, ids) in groups.iter().zip(ids.as_chunks_mut::<LEN>().0.as_chunks_mut::<LANES>().0) {
+        // Every lane but the first guesses that it begins in the start state.
+        let mut states = [Table::START; LANES];
+        states[0] = id;
+        for at in 0..LEN {
+            prefetch(text.as_ptr().cast::<u8>().wrapping_add(BLOCK + at * LANES));
+            for lane in 0..LANES {
+                states[lane] = next(states[lane], text[lane][at]);
+                ids[lane][at] = states[lane];
+                ahead(states[lane], text[lane][(at + 1).min(LEN - 1)]);
+            }
+        }
+        // The DFA soon forgets where it began, so mending a wrong guess takes a few bytes.
+        for lane in 1..LANES {
+            id = ids[lane - 1][LEN - 1];
+            for (slot, &byte) in ids[lane].iter_mut().zip(&text[lane]) {
+                id = next(id, byte);
+                if std::mem::replace(slot, id) == id {
+                    break;
+                }
+            }
+        }
+        id = ids[LANES - 1][LEN - 1];
+    }
+    (id, groups.len() * LANES * LEN)
+}
+
+/// The longest keyword at each start of a stretch.
+struct Found {
+    starts: Vec<u64>,
+    runs: Vec<u32>,
+}
+
+impl Found {
+    fn new(len: usize) -> Self {
+        Self { starts: vec![0; len.div_ceil(64)], runs: vec![0; len] }
+    }
+
+    #[inline(always)]
+    fn set(&mut self, start: usize, run: RunId) {
+        if let Some(slot) = self.runs.get_mut(start) {
+            *slot = RunId::pack(Some(run));
+            self.starts[start / 64] |= 1 << (start % 64);
+        }
+    }
+
+    /// Empties the stretch into `each`, which returns the next start that it wants.
+    #[inline(always)]
+    fn drain(&mut self, mut each: impl FnMut(usize, RunId) -> usize) {
+        let mut wanted = 0usize;
+        for (first, word) in (0..).step_by(64).zip(&mut self.starts) {
+            let mut word = without_first(std::mem::take(word), wanted.saturating_sub(first));
+            while word != 0 {
+                let start = first + word.trailing_zeros() as usize;
+                wanted = RunId::unpack(self.runs[start]).map_or(0, |run| each(start, run));
+                word = without_first(word & (word - 1), wanted.saturating_sub(first));
+            }
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! The DFA as a transition table, within a memory budget.
+
+use kwsearch_automata::{KeywordDfa, RunId};
+
+use crate::cpu::CpuLevel;
+use crate::vector::{Kernel, Vector, dispatch};
+use crate::words::Words;
+
+/// Leaves room above the table's ids for one id per state without a row.
+const MAX_CELLS: usize = 1 << 28;
+
+/// Rows for the shallowest states, which text visits most. Deeper states use their links.
+///
+/// The id of a state with a row is the index of the row's first transition. Rows are an even number
+/// of cells apart; an accepting state's starts one cell late, after its output. So an odd id
+/// accepts, and no table is needed to tell.
+#[derive(Debug)]
+pub(crate) struct Table {
+    dfa: KeywordDfa,
+    /// Bytes that no keyword has share one class, and so do the two cases of a folded letter.
+    classes: [u8; 256],
+    row_cells: usize,
+    rows: usize,
+    /// Every transition is a valid id. Ids from `cells.len()` up name the states without a row.
+    cells: Words,
+}
+
+impl Table {
+    pub const START: u32 = 0;
+
+    /// The start state gets a row whatever the budget.
+    pub fn new(dfa: KeywordDfa, ignore_case: bool, budget: usize) -> Self {
+        let (classes, class_count) = byte_classes(&dfa, ignore_case);
+        let row_cells = (class_count + 1).next_multiple_of(2);
+        let affordable = (budget / size_of::<u32>()).min(MAX_CELLS) / row_cells;
+        let rows = affordable.clamp(1, dfa.state_count());
+
+        let mut cells = Words::zeroed(rows * row_cells);
+        let mut table = Self { dfa, classes, row_cells, rows, cells: Words::zeroed(0) };
+        let dfa = &table.dfa;
+        for state in 0..rows as u32 {
+            // A set moves as its link does, except where its longest members go on.
+            let (row, link_row) = (table.id(state) as usize, table.id(dfa.link(state)) as usize);
+            cells.copy_within(link_row..link_row + class_count, row);
+            for child in dfa.children(state) {
+                cells[row + table.class(dfa.symbol(child))] = table.id(child);
+            }
+            if row % 2 == 1 {
+                cells[row - 1] = RunId::pack(dfa.output(state));
+            }
+        }
+        table.cells = cells;
+        table
+    }
+
+    pub fn dfa(&self) -> &KeywordDfa {
+        &self.dfa
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.rows == self.dfa.state_count()
+    }
+
+    pub fn table_bytes(&self) -> usize {
+        self.cells.bytes()
+    }
+
+    /// The table's cells and the class of each byte, for walks that stay among states with rows.
+    #[inline(always)]
+    pub fn parts(&self) -> (&[u32], &[u8; 256]) {
+        (&self.cells, &self.classes)
+    }
+
+    #[inline(always)]
+    fn class(&self, byte: u8) -> usize {
+        self.classes[usize::from(byte)].into()
+    }
+
+    #[inline]
+    fn id(&self, state: u32) -> u32 {
+        match (state as usize).checked_sub(self.rows) {
+            Some(past_rows) => (self.rows * self.row_cells + past_rows) as u32,
+            None => state * self.row_cells as u32 + u32::from(self.dfa.output(state).is_some()),
+        }
+    }
+
+    fn state_without_row(&self, id: u32) -> u32 {
+        id - (self.rows * (self.row_cells - 1)) as u32
+    }
+
+    /// The transition from a state without a row. `symbol` is already folded.
+    #[inline(never)]
+    pub fn next_by_links(&self, id: u32, symbol: u8) -> u32 {
+        let mut state = self.state_without_row(id);
+        while state as usize >= self.rows {
+            if let Some(child) = self.dfa.child(state, symbol) {
+                return self.id(child);
+            }
+            state = self.dfa.link(state);
+        }
+        self.cells[self.id(state) as usize + self.class(symbol)]
+    }
+
+    /// Sets one bit per id for which [`Table::output`] is worth calling.
+    pub fn may_accept(&self, cpu: CpuLevel, ids: &[[u32; 64]], marks: &mut [u64]) {
+        dispatch(cpu, OddIds(ids, marks));
+        if !self.is_complete() {
+            let limit = (self.rows * self.row_cells) as u32;
+            for (mark, ids) in marks.iter_mut().zip(ids) {
+                if ids.iter().fold(false, |any, &id| any | (id >= limit)) {
+                    *mark |=
+                        ids.iter().rev().fold(0, |bits, &id| bits << 1 | u64::from(id >= limit));
+                }
+            }
+        }
+    }
+
+    /// The longest keyword accepted in a state that [`Table::may_accept`] picked.
+    #[inline(always)]
+    pub fn output(&self, id: u32) -> Option<RunId> {
+        if (id as usize) < self.rows * self.row_cells {
+            RunId::unpack(self.cells[id as usize - 1])
+        } else {
+            self.dfa.output(self.state_without_row(id))
+        }
+    }
+}
+
+struct OddIds<'a>(&'a [[u32; 64]], &'a mut [u64]);
+
+impl Kernel for OddIds<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    unsafe fn run<V: Vector>(self) {
+        for (ids, mark) in self.0.iter().zip(self.1) {
+            *mark = 0;
+            for first in (0..64).step_by(V::WORDS) {
+                // SAFETY: the caller vouches for the CPU, and a vector is `V::WORDS` of the 64 ids.
+                let odd = unsafe {
+                    ids.as_ptr().add(first).cast::<V>().read_unaligned().words_with_bit(0)
+                };
+                *mark |= odd << first;
+            }
+        }
+    }
+}
+
+fn byte_classes(dfa: &KeywordDfa, ignore_case: bool) -> ([u8; 256], usize) {
+    let mut used = [false; 256];
+    (1..dfa.state_count() as u32).for_each(|state| used[usize::from(dfa.symbol(state))] = true);
+    let mut classes = [0; 256];
+    let mut count = usize::from(used.contains(&false));
+    for byte in (0..=255u8).filter(|&byte| used[usize::from(byte)]) {
+        classes[usize::from(byte)] = count as u8;
+        if ignore_case {
+            classes[usize::from(byte.to_ascii_uppercase())] = count as u8;
+        }
+        count += 1;
+    }
+    (classes, count)
+}

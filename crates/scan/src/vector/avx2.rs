@@ -1,0 +1,124 @@
+//! AVX2: 32 bytes, and shuffles within each 16-byte half.
+
+use std::arch::x86_64::*;
+
+use super::{ByteTable, Kernel, Vector};
+
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub(super) fn run<K: Kernel>(kernel: K) -> K::Output {
+    // SAFETY: this function has the features that the vector needs.
+    unsafe { kernel.run::<__m256i>() }
+}
+
+// The safety conditions of every method are the trait's.
+#[allow(unsafe_op_in_unsafe_fn)]
+impl Vector for __m256i {
+    const BYTES: usize = 32;
+    const WORDS: usize = 8;
+    type Table = [Self; 2];
+
+    #[inline(always)]
+    unsafe fn table(table: &ByteTable) -> Self::Table {
+        let [low, high] = &table.by_nibble;
+        [
+            _mm256_broadcastsi128_si256(_mm_loadu_si128(low.as_ptr().cast())),
+            _mm256_broadcastsi128_si256(_mm_loadu_si128(high.as_ptr().cast())),
+        ]
+    }
+
+    #[inline(always)]
+    unsafe fn load(bytes: *const u8) -> Self {
+        _mm256_loadu_si256(bytes.cast())
+    }
+
+    #[inline(always)]
+    unsafe fn look_up(self, table: Self::Table) -> Self {
+        let nibble = _mm256_set1_epi8(0xF);
+        let low = _mm256_shuffle_epi8(table[0], self.and(nibble));
+        low.and(_mm256_shuffle_epi8(table[1], _mm256_srli_epi16::<4>(self).and(nibble)))
+    }
+
+    #[inline(always)]
+    unsafe fn nonzero_bytes(self) -> u64 {
+        (!_mm256_movemask_epi8(_mm256_cmpeq_epi8(self, _mm256_setzero_si256())) as u32).into()
+    }
+
+    #[inline(always)]
+    unsafe fn stride_control(stride: usize) -> Self {
+        let lanes = _mm256_setr_epi32(0, 1, 2, 3, 0, 1, 2, 3);
+        lanes.multiply(Self::splat(0x0101_0101 * stride as u32)).add(Self::splat(0x0302_0100))
+    }
+
+    #[inline(always)]
+    unsafe fn load_strided(bytes: *const u8, stride: usize, control: Self) -> Self {
+        _mm256_shuffle_epi8(
+            _mm256_loadu2_m128i(bytes.add(4 * stride).cast(), bytes.cast()),
+            control,
+        )
+    }
+
+    #[inline(always)]
+    unsafe fn splat(word: u32) -> Self {
+        _mm256_set1_epi32(word as i32)
+    }
+
+    #[inline(always)]
+    unsafe fn and(self, other: Self) -> Self {
+        _mm256_and_si256(self, other)
+    }
+
+    #[inline(always)]
+    unsafe fn add(self, other: Self) -> Self {
+        _mm256_add_epi32(self, other)
+    }
+
+    #[inline(always)]
+    unsafe fn multiply(self, other: Self) -> Self {
+        _mm256_mullo_epi32(self, other)
+    }
+
+    #[inline(always)]
+    unsafe fn shift_right(self, counts: Self) -> Self {
+        _mm256_srlv_epi32(self, counts)
+    }
+
+    #[inline(always)]
+    unsafe fn rotate_right(self, counts: Self) -> Self {
+        let right = counts.and(Self::splat(31));
+        let left = _mm256_sub_epi32(Self::splat(32), right);
+        _mm256_or_si256(_mm256_srlv_epi32(self, right), _mm256_sllv_epi32(self, left))
+    }
+
+    #[inline(always)]
+    unsafe fn words_with_bit(self, bit: usize) -> u64 {
+        let at_sign = _mm256_sllv_epi32(self, Self::splat(31 - bit as u32));
+        _mm256_movemask_ps(_mm256_castsi256_ps(at_sign)) as u64
+    }
+
+    #[inline(always)]
+    unsafe fn gather(table: *const u32, indexes: *const u32) -> Self {
+        // Broadcasts and blends: about twice as fast as the gather instruction on Zen 4. The empty
+        // assembly stops the compiler from turning them into slower inserts.
+        let mut words = [_mm256_setzero_si256(); 8];
+        for (at, word) in words.iter_mut().enumerate() {
+            *word = opaque(Self::splat(*table.add(indexes.add(at).read_volatile() as usize)));
+        }
+        let [a, b, c, d, e, f, g, h] = words;
+        let (ab, cd) = (_mm256_blend_epi32::<0x02>(a, b), _mm256_blend_epi32::<0x08>(c, d));
+        let (ef, gh) = (_mm256_blend_epi32::<0x20>(e, f), _mm256_blend_epi32::<0x80>(g, h));
+        _mm256_blend_epi32::<0xF0>(
+            _mm256_blend_epi32::<0x0C>(ab, cd),
+            _mm256_blend_epi32::<0xC0>(ef, gh),
+        )
+    }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn opaque(mut vector: __m256i) -> __m256i {
+    // SAFETY: the assembly is a comment.
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags))
+    };
+    vector
+}

@@ -1,0 +1,116 @@
+//! AVX-512 with VBMI: 64 bytes, and shuffles that reach across the whole vector.
+
+use std::arch::x86_64::*;
+
+use super::{ByteTable, Kernel, Vector};
+
+const BYTE_INDEXES: [u8; 64] = {
+    let mut indexes = [0; 64];
+    let mut at = 0;
+    while at < 64 {
+        indexes[at] = at as u8;
+        at += 1;
+    }
+    indexes
+};
+
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi,avx512vbmi2,bmi1,bmi2,popcnt")]
+pub(super) fn run<K: Kernel>(kernel: K) -> K::Output {
+    // SAFETY: this function has the features that the vector needs.
+    unsafe { kernel.run::<__m512i>() }
+}
+
+// The safety conditions of every method are the trait's.
+#[allow(unsafe_op_in_unsafe_fn)]
+impl Vector for __m512i {
+    const BYTES: usize = 64;
+    const WORDS: usize = 16;
+    type Table = [Self; 2];
+
+    #[inline(always)]
+    unsafe fn table(table: &ByteTable) -> Self::Table {
+        let entries = table.by_low_seven_bits.as_ptr();
+        [_mm512_loadu_si512(entries.cast()), _mm512_loadu_si512(entries.add(64).cast())]
+    }
+
+    #[inline(always)]
+    unsafe fn load(bytes: *const u8) -> Self {
+        _mm512_loadu_si512(bytes.cast())
+    }
+
+    #[inline(always)]
+    unsafe fn look_up(self, table: Self::Table) -> Self {
+        _mm512_permutex2var_epi8(table[0], self, table[1])
+    }
+
+    #[inline(always)]
+    unsafe fn nonzero_bytes(self) -> u64 {
+        _mm512_test_epi8_mask(self, self)
+    }
+
+    #[inline(always)]
+    unsafe fn stride_control(stride: usize) -> Self {
+        let lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+        lanes.multiply(Self::splat(0x0101_0101 * stride as u32)).add(Self::splat(0x0302_0100))
+    }
+
+    #[inline(always)]
+    unsafe fn load_strided(bytes: *const u8, _stride: usize, control: Self) -> Self {
+        _mm512_permutexvar_epi8(control, _mm512_loadu_si512(bytes.cast()))
+    }
+
+    #[inline(always)]
+    unsafe fn splat(word: u32) -> Self {
+        _mm512_set1_epi32(word as i32)
+    }
+
+    #[inline(always)]
+    unsafe fn and(self, other: Self) -> Self {
+        _mm512_and_si512(self, other)
+    }
+
+    #[inline(always)]
+    unsafe fn add(self, other: Self) -> Self {
+        _mm512_add_epi32(self, other)
+    }
+
+    #[inline(always)]
+    unsafe fn multiply(self, other: Self) -> Self {
+        _mm512_mullo_epi32(self, other)
+    }
+
+    #[inline(always)]
+    unsafe fn shift_right(self, counts: Self) -> Self {
+        _mm512_srlv_epi32(self, counts)
+    }
+
+    #[inline(always)]
+    unsafe fn rotate_right(self, counts: Self) -> Self {
+        _mm512_rorv_epi32(self, counts)
+    }
+
+    #[inline(always)]
+    unsafe fn words_with_bit(self, bit: usize) -> u64 {
+        _mm512_test_epi32_mask(self, Self::splat(1 << bit)).into()
+    }
+
+    #[inline(always)]
+    unsafe fn gather(table: *const u32, indexes: *const u32) -> Self {
+        let (low, high) = (__m256i::gather(table, indexes), __m256i::gather(table, indexes.add(8)));
+        _mm512_inserti64x4::<1>(_mm512_castsi256_si512(low), high)
+    }
+
+    #[inline(always)]
+    unsafe fn write_ones(bits: u64, first: u16, step: u16, slots: *mut u16) {
+        let all = _mm512_loadu_si512(BYTE_INDEXES.as_ptr().cast());
+        let ones = _mm512_maskz_compress_epi8(bits, all);
+        let (first, step) = (_mm512_set1_epi16(first as i16), _mm512_set1_epi16(step as i16));
+        let low = _mm512_mullo_epi16(_mm512_cvtepu8_epi16(_mm512_castsi512_si256(ones)), step);
+        _mm512_storeu_si512(slots.cast(), _mm512_add_epi16(first, low));
+        if bits.count_ones() > 32 {
+            let high = _mm512_cvtepu8_epi16(_mm512_extracti64x4_epi64::<1>(ones));
+            let high = _mm512_mullo_epi16(high, step);
+            _mm512_storeu_si512(slots.add(32).cast(), _mm512_add_epi16(first, high));
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! The few vector operations that the filters need, once per instruction set.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod scalar;
+
+use crate::cpu::{CpuLevel, Level};
+
+/// The widest vector, in bytes.
+pub(crate) const MAX_VECTOR: usize = 64;
+
+/// Bucket bits for each byte value, laid out for every instruction set's shuffle.
+#[derive(Clone, Debug)]
+pub(crate) struct ByteTable {
+    by_low_seven_bits: [u8; 128],
+    #[cfg(target_arch = "x86_64")]
+    by_nibble: [[u8; 16]; 2],
+}
+
+impl ByteTable {
+    /// A table in which every byte value has the given buckets.
+    pub fn filled(buckets: u8) -> Self {
+        Self {
+            by_low_seven_bits: [buckets; 128],
+            #[cfg(target_arch = "x86_64")]
+            by_nibble: [[buckets; 16]; 2],
+        }
+    }
+
+    pub fn insert(&mut self, byte: u8, buckets: u8) {
+        self.by_low_seven_bits[usize::from(byte & 0x7F)] |= buckets;
+        #[cfg(target_arch = "x86_64")]
+        for (table, nibble) in self.by_nibble.iter_mut().zip([byte & 0xF, byte >> 4]) {
+            table[usize::from(nibble)] |= buckets;
+        }
+    }
+}
+
+/// A vector, seen as bytes or as 32-bit words.
+///
+/// # Safety
+///
+/// Every method needs the implementor's instruction set. Those that take a pointer may read
+/// [`MAX_VECTOR`] bytes from it.
+pub(crate) trait Vector: Copy {
+    const BYTES: usize;
+    const WORDS: usize;
+    type Table: Copy;
+
+    unsafe fn table(table: &ByteTable) -> Self::Table;
+    unsafe fn load(bytes: *const u8) -> Self;
+    /// Gives each byte's buckets, or a superset of them.
+    unsafe fn look_up(self, table: Self::Table) -> Self;
+    /// One bit per byte that is not zero.
+    unsafe fn nonzero_bytes(self) -> u64;
+
+    /// The control vector for [`Vector::load_strided`], for a stride of 1 to 4.
+    unsafe fn stride_control(stride: usize) -> Self;
+    /// Loads `WORDS` little-endian words that start `stride` bytes apart.
+    unsafe fn load_strided(bytes: *const u8, stride: usize, control: Self) -> Self;
+    unsafe fn splat(word: u32) -> Self;
+    unsafe fn and(self, other: Self) -> Self;
+    unsafe fn add(self, other: Self) -> Self;
+    unsafe fn multiply(self, other: Self) -> Self;
+    /// Each count must be below 32.
+    unsafe fn shift_right(self, counts: Self) -> Self;
+    /// Uses each count modulo 32.
+    unsafe fn rotate_right(self, counts: Self) -> Self;
+    /// One bit per word that has bit `bit` set.
+    unsafe fn words_with_bit(self, bit: usize) -> u64;
+    /// Loads the words of `table` at the `WORDS` indexes that `indexes` points to.
+    unsafe fn gather(table: *const u32, indexes: *const u32) -> Self;
+
+    /// Writes `first + n * step` for each set bit `n`, and may scribble on the rest of 64 slots.
+    #[inline(always)]
+    unsafe fn write_ones(mut bits: u64, first: u16, step: u16, slots: *mut u16) {
+        // Four at a time, so that the loop's length is easier to predict.
+        for four in 0..16 {
+            for slot in four * 4..four * 4 + 4 {
+                // SAFETY: the caller gives room for 64 slots.
+                unsafe { slots.add(slot).write(first + bits.trailing_zeros() as u16 * step) };
+                bits &= bits.wrapping_sub(1);
+            }
+            if bits == 0 {
+                break;
+            }
+        }
+    }
+}
+
+/// An algorithm written once over [`Vector`].
+pub(crate) trait Kernel {
+    type Output;
+
+    /// Implementations are `#[inline(always)]`, so that they compile with the caller's features.
+    ///
+    /// # Safety
+    ///
+    /// The CPU must have `V`'s instruction set.
+    unsafe fn run<V: Vector>(self) -> Self::Output;
+}
+
+/// Runs a kernel with the vectors of one CPU level.
+#[inline]
+pub(crate) fn dispatch<K: Kernel>(cpu: CpuLevel, kernel: K) -> K::Output {
+    // SAFETY: a `CpuLevel` exists only for instruction sets that were detected.
+    unsafe {
+        match cpu.level() {
+            Level::Portable => scalar::run(kernel),
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => avx2::run(kernel),
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => avx512::run(kernel),
+        }
+    }
+}
+
+/// Asks for the cache line at `address`, which need not be valid.
+#[inline(always)]
+pub(crate) fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults, and SSE is part of x86-64.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}

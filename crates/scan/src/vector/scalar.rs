@@ -1,0 +1,87 @@
+//! The portable path: a vector of one byte or one word.
+
+use super::{ByteTable, Kernel, Vector};
+
+#[inline(never)]
+pub(super) fn run<K: Kernel>(kernel: K) -> K::Output {
+    // SAFETY: every CPU has plain integers.
+    unsafe { kernel.run::<u32>() }
+}
+
+// The safety conditions of every method are the trait's.
+#[allow(unsafe_op_in_unsafe_fn)]
+impl Vector for u32 {
+    const BYTES: usize = 1;
+    const WORDS: usize = 1;
+    type Table = *const [u8; 128];
+
+    #[inline(always)]
+    unsafe fn table(table: &ByteTable) -> Self::Table {
+        &table.by_low_seven_bits
+    }
+
+    #[inline(always)]
+    unsafe fn load(bytes: *const u8) -> Self {
+        (*bytes).into()
+    }
+
+    #[inline(always)]
+    unsafe fn look_up(self, table: Self::Table) -> Self {
+        (*table)[self as usize & 0x7F].into()
+    }
+
+    #[inline(always)]
+    unsafe fn nonzero_bytes(self) -> u64 {
+        (self != 0).into()
+    }
+
+    #[inline(always)]
+    unsafe fn stride_control(_stride: usize) -> Self {
+        0
+    }
+
+    #[inline(always)]
+    unsafe fn load_strided(bytes: *const u8, _stride: usize, _control: Self) -> Self {
+        u32::from_le_bytes(*bytes.cast())
+    }
+
+    #[inline(always)]
+    unsafe fn splat(word: u32) -> Self {
+        word
+    }
+
+    #[inline(always)]
+    unsafe fn and(self, other: Self) -> Self {
+        self & other
+    }
+
+    #[inline(always)]
+    unsafe fn add(self, other: Self) -> Self {
+        self.wrapping_add(other)
+    }
+
+    #[inline(always)]
+    unsafe fn multiply(self, other: Self) -> Self {
+        self.wrapping_mul(other)
+    }
+
+    #[inline(always)]
+    unsafe fn shift_right(self, counts: Self) -> Self {
+        self >> counts
+    }
+
+    #[inline(always)]
+    unsafe fn rotate_right(self, counts: Self) -> Self {
+        u32::rotate_right(self, counts)
+    }
+
+    #[inline(always)]
+    unsafe fn words_with_bit(self, bit: usize) -> u64 {
+        (self >> bit & 1).into()
+    }
+
+    #[inline(always)]
+    unsafe fn gather(table: *const u32, indexes: *const u32) -> Self {
+        *table.add(*indexes as usize)
+    }
+}
