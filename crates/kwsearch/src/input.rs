@@ -19,8 +19,10 @@ pub struct Input<'a> {
     source: Source<'a>,
     path: Option<PathBuf>,
     is_sequential: bool,
-    progress: Option<Box<dyn FnMut(usize) -> io::Result<()> + 'a>>,
+    inspector: Option<Inspector<'a>>,
 }
+
+type Inspector<'a> = Box<dyn FnMut(&[u8]) -> io::Result<()> + 'a>;
 
 enum Source<'a> {
     Bytes(&'a [u8]),
@@ -29,7 +31,7 @@ enum Source<'a> {
 
 impl<'a> Input<'a> {
     fn new(source: Source<'a>) -> Self {
-        Self { source, path: None, is_sequential: false, progress: None }
+        Self { source, path: None, is_sequential: false, inspector: None }
     }
 
     /// Bytes in memory, searched in place. This is also the way to search a memory map.
@@ -73,11 +75,11 @@ impl<'a> Input<'a> {
         self
     }
 
-    /// Calls `progress` with the length of each stretch of input, before that stretch's results.
+    /// Shows `inspector` each stretch of input, before that stretch's results; say, for progress.
     /// An error from it ends the search, as a read error.
     #[must_use]
-    pub fn on_progress(mut self, progress: impl FnMut(usize) -> io::Result<()> + 'a) -> Self {
-        self.progress = Some(Box::new(progress));
+    pub fn inspect(mut self, inspector: impl FnMut(&[u8]) -> io::Result<()> + 'a) -> Self {
+        self.inspector = Some(Box::new(inspector));
         self
     }
 
@@ -88,9 +90,10 @@ impl<'a> Input<'a> {
         work: impl Fn(&Chunk<'a>) -> R + Sync,
         mut consume: impl FnMut(&Chunk<'a>, R) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        let Self { source, path, is_sequential, mut progress } = self;
+        let Self { source, path, is_sequential, mut inspector } = self;
         let mut deliver = |(chunk, result): (Chunk<'a>, R)| {
-            if let Some(Err(error)) = progress.as_mut().map(|progress| progress(chunk.own().len()))
+            if let Some(Err(error)) =
+                inspector.as_mut().map(|inspector| inspector(chunk.own_bytes()))
             {
                 return ControlFlow::Break(Err(error));
             }

@@ -148,3 +148,12 @@ impl fmt::Debug for Searcher {
         f.debug_struct("Searcher").field("keywords", &self.keyword_count()).finish_non_exhaustive()
     }
 }
+
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+impl Searcher {
+    /// Each keyword that shares its matches with an earlier one, after the first of those.
+    pub fn equal_keywords(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.matcher.parts().flat_map(Keywords::equal_keywords)
+    }
+}

@@ -21,12 +21,3 @@ mod words;
 
 pub use cpu::CpuLevel;
 pub use scanner::{Config, Engine, Order, SHORT, STOP, Scanner};
-#[doc(hidden)]
-pub static KNOB: [std::sync::atomic::AtomicUsize; 4] =
-    [const { std::sync::atomic::AtomicUsize::new(0) }; 4]; // TUNE
-pub(crate) fn knob(i: usize, d: usize) -> usize {
-    match KNOB[i].load(std::sync::atomic::Ordering::Relaxed) {
-        0 => d,
-        v => v,
-    }
-} // TUNE

@@ -74,7 +74,6 @@ pub(crate) fn plan(tree: &PrefixTree, config: &Config) -> Vec<Group> {
         for end in first + 1..=classes.len() {
             count += classes[end - 1].1;
             let (cost, filter) = model.cheapest_filter(shortest, skip, count);
-            let cost = if std::env::var("F").is_ok() && cost == 0.0 { -1.0 } else { cost }; // TUNE
             if GROUP_COST + cost + best[end].0 < best[first].0 {
                 let longest = classes.get(end).map_or(usize::MAX, |next| next.0 - 1);
                 best[first] = (GROUP_COST + cost + best[end].0, best[end].1.clone());
@@ -170,25 +169,6 @@ impl Model {
         if self.has_pairs && paired_cost < best.0 {
             best = (paired_cost, FilterKind::PairedShuffle { skip, window });
         }
-        let force = std::env::var("F").ok().map(|f| {
-            let v: Vec<usize> = f.split(',').map(|x| x.parse().unwrap()).collect();
-            v
-        });
-        if let Some(v) = force {
-            for c in v.chunks(3) {
-                if c[0] == shortest {
-                    return (
-                        0.0,
-                        if c[1] == 0 {
-                            FilterKind::PairedShuffle { skip, window }
-                        } else {
-                            FilterKind::Gram(GramShape { skip, window, len: c[1], stride: c[2] })
-                        },
-                    );
-                }
-            }
-            return (100.0, FilterKind::Shuffle);
-        } // TUNE
         for stride in 1..=MAX_STRIDE.min(window) {
             let longest = (window + 1 - stride).min(MAX_GRAM);
             for words in 1..=longest.div_ceil(4) {

@@ -125,6 +125,11 @@ impl Keywords {
         std::iter::once(self.keyword(run)).chain(others).map(|keyword| keyword as usize)
     }
 
+    #[cfg(feature = "internals")]
+    pub fn equal_keywords(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.co_owners.iter().map(|&(run, other)| (self.keyword(run) as usize, other as usize))
+    }
+
     /// The next shorter keyword that can match where `run` does.
     #[inline]
     fn prefix(&self, run: RunId) -> Option<RunId> {

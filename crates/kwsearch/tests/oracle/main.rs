@@ -1,0 +1,8 @@
+//! Seeded properties: every way of searching against a naive matcher and aho-corasick.
+
+mod answers;
+mod cases;
+mod lines;
+mod naive;
+mod slices;
+mod streams;
