@@ -152,6 +152,11 @@ impl fmt::Debug for Searcher {
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 impl Searcher {
+    /// Whether a keyword holds the line terminator.
+    pub fn spans_lines(&self) -> bool {
+        self.matcher.spans_lines()
+    }
+
     /// Each keyword that shares its matches with an earlier one, after the first of those.
     pub fn equal_keywords(&self) -> impl Iterator<Item = (usize, usize)> {
         self.matcher.parts().flat_map(Keywords::equal_keywords)

@@ -1,0 +1,83 @@
+//! Reads the command line as getopt would, and respells it so that clap agrees.
+//!
+//! clap alone would drop the `=` of `-e=x`, refuse `-e -5` and `-3`, and not tell whether a `--`
+//! with nothing after it was there.
+
+use std::ffi::{OsStr, OsString};
+
+use bstr::ByteSlice;
+use clap::{Arg, Command};
+
+pub struct Argv {
+    pub args: Vec<OsString>,
+    pub has_separator: bool,
+}
+
+pub fn respell(command: &Command, args: impl IntoIterator<Item = OsString>) -> Argv {
+    let mut rest = args.into_iter();
+    let mut args: Vec<OsString> = rest.next().into_iter().collect();
+    while let Some(arg) = rest.next() {
+        match arg.as_encoded_bytes() {
+            b"--" => {
+                args.extend([arg].into_iter().chain(rest));
+                return Argv { args, has_separator: true };
+            }
+            [b'-', b'-', name @ ..] => {
+                let flag = command
+                    .get_arguments()
+                    .find(|flag| flag.get_long().is_some_and(|long| long.as_bytes() == name));
+                args.push(match flag.filter(|flag| needs_value(flag)) {
+                    Some(flag) => with_value(flag, rest.next()),
+                    None => arg,
+                });
+            }
+            [b'-', letters @ ..] if !letters.is_empty() => {
+                respell_cluster(command, letters, &mut rest, &mut args)
+            }
+            _ => args.push(arg),
+        }
+    }
+    Argv { args, has_separator: false }
+}
+
+fn respell_cluster(
+    command: &Command,
+    mut letters: &[u8],
+    rest: &mut impl Iterator<Item = OsString>,
+    args: &mut Vec<OsString>,
+) {
+    while let Some((_, len, letter)) = letters.char_indices().next() {
+        if letter.is_ascii_digit() {
+            let digits = letters.iter().take_while(|byte| byte.is_ascii_digit()).count();
+            args.push(format!("--context={}", letters[..digits].as_bstr()).into());
+            letters = &letters[digits..];
+            continue;
+        }
+        letters = &letters[len..];
+        match command.get_arguments().find(|flag| flag.get_short() == Some(letter)) {
+            Some(flag) if needs_value(flag) => {
+                let value = if letters.is_empty() {
+                    rest.next()
+                } else {
+                    Some(letters.to_os_str_lossy().into_owned())
+                };
+                return args.push(with_value(flag, value));
+            }
+            // A lone `--` would end the flags, so a dash in a cluster is spelled as an unknown one.
+            _ if letter == '-' => args.push("---".into()),
+            _ => args.push(format!("-{letter}").into()),
+        }
+    }
+}
+
+fn needs_value(flag: &Arg) -> bool {
+    flag.get_action().takes_values() && !flag.is_require_equals_set()
+}
+
+fn with_value(flag: &Arg, value: Option<OsString>) -> OsString {
+    let mut arg = OsString::from(format!("--{}", flag.get_long().unwrap_or_default()));
+    if let Some(value) = value {
+        arg.extend([OsStr::new("="), &value]);
+    }
+    arg
+}

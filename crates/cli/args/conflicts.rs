@@ -1,0 +1,55 @@
+//! Refuses flags that cannot combine, by name.
+
+use anyhow::{Result, bail};
+use clap::ArgMatches;
+use clap::parser::ValueSource;
+
+const LINE_SELECTION: &[&str] = &["invert_match", "all", "not", "not_file", "max_count"];
+const LINE_LAYOUT: &[&str] = &[
+    "only_matching",
+    "show_keyword",
+    "line_number",
+    "column",
+    "byte_offset",
+    "vimgrep",
+    "after_context",
+    "before_context",
+    "context",
+    "max_columns",
+];
+const SUMMARIES: &[&str] = &["count", "count_matches", "files_with_matches", "files_without_match"];
+const ANSWERS: &[&str] = &["tally", "missing", "all_in_file", "replace", "redact"];
+
+/// No flag on the left may meet another from the groups on its right.
+const CONFLICTS: &[(&[&str], &[&[&str]])] = &[
+    (ANSWERS, &[ANSWERS, LINE_SELECTION, LINE_LAYOUT, SUMMARIES, &["stats"]]),
+    (&["replace", "redact"], &[&["quiet", "json"]]),
+    (&["replace"], &[&["overlapping", "regexp", "file"]]),
+    (&["json"], &[SUMMARIES, &["all_in_file", "vimgrep"]]),
+    (&["show_keyword"], &[&["invert_match"]]),
+    (&["files"], &[ANSWERS, SUMMARIES, &["json", "stats"]]),
+];
+
+pub fn check(matches: &ArgMatches) -> Result<()> {
+    let is_given = |id: &&&str| matches.value_source(id) == Some(ValueSource::CommandLine);
+    for (flags, groups) in CONFLICTS {
+        for flag in flags.iter().filter(is_given) {
+            let others = groups.iter().flat_map(|group| group.iter());
+            if let Some(other) = others.filter(is_given).find(|other| *other != flag) {
+                bail!("{} cannot be used with {}; drop one of them", spell(flag), spell(other));
+            }
+        }
+    }
+    if is_given(&&"by_label") && !["tally", "missing"].iter().any(|id| is_given(&id)) {
+        bail!("--by-label groups the rows of --tally or --missing; add one of them");
+    }
+    Ok(())
+}
+
+fn spell(id: &str) -> String {
+    let command = <super::Flags as clap::CommandFactory>::command();
+    let short =
+        command.get_arguments().find(|flag| flag.get_id() == id).and_then(clap::Arg::get_short);
+    let long = format!("--{}", id.replace('_', "-"));
+    short.map_or(long.clone(), |short| format!("{long} (-{short})"))
+}

@@ -1,0 +1,84 @@
+//! From the command line to a [`Config`].
+
+mod argv;
+mod config;
+mod conflicts;
+mod flags;
+
+use std::ffi::OsString;
+use std::io::IsTerminal;
+
+use anyhow::{Result, anyhow};
+use clap::error::{ContextKind, ErrorKind};
+use clap::{Command, CommandFactory, FromArgMatches};
+use clap_complete::Shell;
+
+pub use config::{Config, Entry, ListOptions, Mode, Selection};
+pub use flags::{BinaryFiles, Separator};
+use flags::{Flags, Generate};
+
+pub enum Request {
+    /// Help, the version or generated text.
+    Print(Vec<u8>),
+    Search(Box<Config>),
+}
+
+pub fn parse(args: impl IntoIterator<Item = OsString>) -> Result<Request> {
+    let mut command = Flags::command();
+    let argv = argv::respell(&command, args);
+    let matches = match command.try_get_matches_from_mut(argv.args) {
+        Ok(matches) => matches,
+        Err(error) if error.use_stderr() => return Err(explain(error)),
+        Err(text) if std::io::stdout().is_terminal() && config::allows_color() => {
+            return Ok(Request::Print(text.render().ansi().to_string().into()));
+        }
+        Err(text) => return Ok(Request::Print(text.to_string().into())),
+    };
+    let flags = Flags::from_arg_matches(&matches)?;
+    if let Some(kind) = flags.other.generate {
+        return generate(kind, command).map(Request::Print);
+    }
+    if flags.folders.type_list {
+        return Ok(Request::Print(crate::walk::type_list().into()));
+    }
+    conflicts::check(&matches)?;
+    Ok(Request::Search(Box::new(Config::new(flags, &matches, argv.has_separator)?)))
+}
+
+fn explain(mut error: clap::Error) -> anyhow::Error {
+    // clap would advise `-- -x`, which here names a path.
+    error.remove(ContextKind::Suggested);
+    error.remove(ContextKind::Usage);
+    let advice = match error.kind() {
+        ErrorKind::UnknownArgument => {
+            "To search for a word that starts with a dash, put -e before it. "
+        }
+        _ => "",
+    };
+    let text = error.to_string();
+    let text = text
+        .trim_start_matches("error: ")
+        .split("\nFor more information")
+        .next()
+        .unwrap_or_default();
+    anyhow!("{}\n{advice}See 'kwsearch --help'.", text.trim_end().replace("\n\n", "\n"))
+}
+
+fn generate(kind: Generate, mut command: Command) -> Result<Vec<u8>> {
+    let mut text = Vec::new();
+    let shell = match kind {
+        Generate::Man => {
+            // NAME takes one line; the examples go under DESCRIPTION, where an indent keeps their layout.
+            let about = command.get_about().map(ToString::to_string).unwrap_or_default();
+            let summary = about.lines().next().unwrap_or_default().to_owned();
+            clap_mangen::Man::new(command.about(summary).long_about(about)).render(&mut text)?;
+            return Ok(text);
+        }
+        Generate::CompleteBash => Shell::Bash,
+        Generate::CompleteZsh => Shell::Zsh,
+        Generate::CompleteFish => Shell::Fish,
+        Generate::CompletePowershell => Shell::PowerShell,
+    };
+    clap_complete::generate(shell, &mut command, "kwsearch", &mut text);
+    Ok(text)
+}

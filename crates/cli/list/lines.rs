@@ -1,0 +1,53 @@
+//! Lists with one keyword per line.
+
+use std::ops::Range;
+
+use super::{List, Span, Warning, line_number, unpadded};
+use crate::args::ListOptions;
+use crate::source::{Decoding, UTF8_BOM};
+
+impl List {
+    pub(super) fn add_lines(&mut self, name: &str, range: Range<usize>, options: &ListOptions) {
+        let text = &self.bytes[range.clone()];
+        let is_raw = options.decoding == Decoding::Raw;
+        let is_csv = !is_raw && name.to_ascii_lowercase().ends_with(".csv");
+        let ends = memchr::memchr2_iter(b'\n', if is_raw { b'\n' } else { b'\r' }, text);
+        let unterminated = text.last().filter(|&&byte| byte != b'\n').map(|_| text.len());
+        let (mut first_padded, mut first_with_cells) = (None, None);
+        let mut next = 0;
+        for end in ends.chain(unterminated) {
+            let mut line = std::mem::replace(&mut next, end + 1)..end;
+            if !is_raw {
+                // Lists that were joined with `cat` have a BOM where each began.
+                if text[line.clone()].starts_with(UTF8_BOM) {
+                    line.start += UTF8_BOM.len();
+                }
+                let core = unpadded(&text[line.clone()]);
+                if options.trim {
+                    line = line.start + core.start..line.start + core.end;
+                } else if core.len() != line.len() {
+                    first_padded.get_or_insert(line.start);
+                }
+                if line.is_empty() {
+                    continue;
+                }
+                if is_csv && text[line.clone()].iter().any(|byte| b"\",;".contains(byte)) {
+                    first_with_cells.get_or_insert(line.start);
+                }
+            }
+            self.keywords.push(Span {
+                start: (range.start + line.start) as u32,
+                end: (range.start + line.end) as u32,
+            });
+        }
+
+        let [padded, with_cells] =
+            [first_padded, first_with_cells].map(|at| at.map(|at| line_number(text, at)));
+        if let Some(line) = padded {
+            self.warn_of_padding(name, line);
+        }
+        if let Some(line) = with_cells {
+            self.warn(Warning::Cells, || format!("{name}: line {line} has quotes or separators, and -f takes each whole line as a keyword; use --map to read a table"));
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! Loads keywords from arguments, lists and tables.
+
+mod lines;
+mod table;
+
+use std::fs::File;
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+
+use anyhow::{Result, anyhow};
+use bstr::ByteSlice;
+
+use crate::args::{Entry, ListOptions};
+use crate::source::{self, Bytes, Decoding, Setting};
+use crate::{messages, platform};
+
+/// Keywords in the order given, duplicates included.
+#[derive(Default)]
+pub struct List {
+    /// The decoded lists, joined. Keywords and values are slices of it.
+    bytes: Vec<u8>,
+    keywords: Vec<Span>,
+    /// By keyword; keywords after the last table's have none.
+    rows: Vec<Option<Row>>,
+    table_names: Vec<String>,
+    warned: Vec<Warning>,
+}
+
+#[derive(Clone, Copy)]
+struct Span {
+    start: u32,
+    end: u32,
+}
+
+/// What a table says of a keyword.
+#[derive(Clone, Copy)]
+struct Row {
+    value: Span,
+    table: u32,
+    line: u32,
+}
+
+/// Each is given once per run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Warning {
+    Padding,
+    NotUtf8,
+    Cells,
+}
+
+/// Offsets into the lists are 32 bits.
+const MAX_BYTES: usize = 4_000_000_000;
+
+impl List {
+    pub fn load(entries: &[Entry], options: &ListOptions) -> Result<Self> {
+        let mut list = Self::default();
+        for entry in entries {
+            match entry {
+                // As in grep, a newline in an argument separates keywords.
+                Entry::Word(word) => word
+                    .as_encoded_bytes()
+                    .split_str("\n")
+                    .try_for_each(|word| list.store(word).map(|span| list.keywords.push(span)))?,
+                Entry::List(path) => {
+                    let (name, range) = list.read(path, options)?;
+                    list.add_lines(&name, range, options);
+                }
+                Entry::Table(path) => {
+                    let (name, range) = list.read(path, options)?;
+                    let text = list.bytes.split_off(range.start);
+                    list.add_table(name, &text, options)?;
+                }
+            }
+        }
+        Ok(list)
+    }
+
+    pub fn len(&self) -> usize {
+        self.keywords.len()
+    }
+
+    #[inline]
+    pub fn keyword(&self, index: usize) -> &[u8] {
+        self.slice(self.keywords[index])
+    }
+
+    pub fn keywords(&self) -> impl Iterator<Item = &[u8]> {
+        self.keywords.iter().map(|&span| self.slice(span))
+    }
+
+    /// The value that a table gives a keyword.
+    #[inline]
+    pub fn value(&self, index: usize) -> Option<&[u8]> {
+        Some(self.slice((*self.rows.get(index)?)?.value))
+    }
+
+    /// The table and line that a keyword came from.
+    pub fn origin(&self, index: usize) -> Option<String> {
+        let row = (*self.rows.get(index)?)?;
+        Some(format!("{}: line {}", self.table_names[row.table as usize], row.line))
+    }
+
+    /// Whether some keyword is not ASCII, and all are UTF-8.
+    pub fn is_beyond_ascii(&self) -> bool {
+        !self.bytes.is_ascii()
+            && self.keywords().any(|keyword| !keyword.is_ascii())
+            && self.bytes.is_utf8()
+    }
+
+    #[inline]
+    fn slice(&self, span: Span) -> &[u8] {
+        &self.bytes[span.start as usize..span.end as usize]
+    }
+
+    fn store(&mut self, bytes: &[u8]) -> Result<Span> {
+        let start = self.bytes.len();
+        if bytes.len() > MAX_BYTES - start {
+            return Err(too_large());
+        }
+        self.bytes.extend_from_slice(bytes);
+        Ok(Span { start: start as u32, end: self.bytes.len() as u32 })
+    }
+
+    /// Appends a file's text to `bytes`, and returns its name and place there.
+    fn read(&mut self, path: &Path, options: &ListOptions) -> Result<(String, Range<usize>)> {
+        let is_stdin = path.as_os_str() == "-";
+        let name = if is_stdin { "(standard input)".to_owned() } else { messages::name(path) };
+        let failed = |error: std::io::Error| {
+            anyhow!("{name}: cannot read the list: {}", messages::cause(&error))
+        };
+        let file = if is_stdin { platform::stdin() } else { File::open(path) }.map_err(failed)?;
+        let (start, size) =
+            (self.bytes.len(), file.metadata().map_or(0, |metadata| metadata.len()));
+        let room = (MAX_BYTES - start) as u64;
+        if size > room {
+            return Err(too_large().context(name));
+        }
+        self.bytes.try_reserve_exact(size as usize + 1).map_err(|error| failed(error.into()))?;
+
+        let setting = Setting { decoding: options.decoding, terminator: b'\n', live: None };
+        let text = source::decode(Bytes::Stream(Box::new(file)), &setting, |slice| Box::new(slice))
+            .map_err(failed)?;
+        if let Bytes::Stream(stream) = text.bytes {
+            stream.take(room + 1).read_to_end(&mut self.bytes).map_err(failed)?;
+        }
+        if self.bytes.len() > MAX_BYTES {
+            return Err(too_large().context(name));
+        }
+        if options.decoding != Decoding::Raw {
+            self.check_encoding(&name, start)?;
+        }
+        Ok((name, start..self.bytes.len()))
+    }
+
+    fn check_encoding(&mut self, name: &str, start: usize) -> Result<()> {
+        let text = &self.bytes[start..];
+        if text.starts_with(b"PK\x03\x04") || text.starts_with(b"\xD0\xCF\x11\xE0\xA1\xB1") {
+            return Err(anyhow!(
+                "{name}: this is a workbook or a zip file, not a list; save it as text or CSV"
+            ));
+        }
+        let (at, problem) = match (str::from_utf8(text), memchr::memchr(0, text)) {
+            (Err(error), _) => (error.valid_up_to(), "is not UTF-8"),
+            (_, Some(at)) => (at, "has a NUL byte"),
+            _ => return Ok(()),
+        };
+        let line = line_number(text, at);
+        self.warn(Warning::NotUtf8, || format!("{name}: line {line} {problem}, so it is used as bytes; name its encoding with --list-encoding"));
+        Ok(())
+    }
+
+    fn warn(&mut self, kind: Warning, message: impl FnOnce() -> String) {
+        if !self.warned.contains(&kind) {
+            self.warned.push(kind);
+            messages::warn(message());
+        }
+    }
+
+    fn warn_of_padding(&mut self, name: &str, line: usize) {
+        self.warn(Warning::Padding, || format!("{name}: line {line} starts or ends with a space or tab, which is kept; use --trim to strip such padding"));
+    }
+}
+
+fn too_large() -> anyhow::Error {
+    anyhow!("the lists hold more than {MAX_BYTES} bytes; split them and search once for each part")
+}
+
+/// The line of the byte at `at`, where lines end in LF, CRLF or CR.
+fn line_number(text: &[u8], at: usize) -> usize {
+    1 + count_line_ends(text, 0..at)
+}
+
+fn count_line_ends(text: &[u8], range: Range<usize>) -> usize {
+    let ends = memchr::memchr2_iter(b'\n', b'\r', &text[range.clone()]);
+    ends.filter(|at| !text[range.start + at..].starts_with(b"\r\n")).count()
+}
+
+/// The part of an entry without spaces, tabs and no-break spaces at its ends.
+#[inline]
+fn unpadded(entry: &[u8]) -> Range<usize> {
+    let mut rest = entry;
+    while let [b' ' | b'\t', tail @ ..] | [0xC2, 0xA0, tail @ ..] = rest {
+        rest = tail;
+    }
+    let start = entry.len() - rest.len();
+    while let [head @ .., b' ' | b'\t'] | [head @ .., 0xC2, 0xA0] = rest {
+        rest = head;
+    }
+    start..start + rest.len()
+}

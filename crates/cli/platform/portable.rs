@@ -1,0 +1,57 @@
+//! Systems other than Unix: pipes are never read ahead, and files are never mapped.
+
+use std::fs::{File, Metadata};
+use std::io::{self, IsTerminal};
+use std::path::Path;
+use std::time::Duration;
+
+pub fn stdin() -> io::Result<File> {
+    #[cfg(windows)]
+    return std::os::windows::io::AsHandle::as_handle(&io::stdin())
+        .try_clone_to_owned()
+        .map(File::from);
+    #[cfg(not(windows))]
+    std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned().map(File::from)
+}
+
+pub fn stdin_has_data() -> bool {
+    !io::stdin().is_terminal()
+}
+
+pub fn stdout_file() -> Option<Metadata> {
+    None
+}
+
+pub fn is_same_file(_: &Metadata, _: &Metadata) -> bool {
+    false
+}
+
+pub fn open_regular(path: &Path) -> io::Result<File> {
+    File::open(path)
+}
+
+pub fn is_readable(_: &File, _: Duration) -> bool {
+    false
+}
+
+pub fn widen_pipe(_: &File) {}
+
+pub fn open_file_limit() -> Option<u64> {
+    None
+}
+
+pub fn before_termination(_: impl Fn() + Send + 'static) -> io::Result<()> {
+    Ok(())
+}
+
+pub enum MapGuard {}
+
+impl MapGuard {
+    pub fn new(_: &[u8]) -> Option<Self> {
+        None
+    }
+
+    pub fn has_faulted(&self) -> bool {
+        match *self {}
+    }
+}

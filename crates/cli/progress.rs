@@ -1,0 +1,162 @@
+//! The progress bar. It appears on a terminal once a run has taken a second, and leaves no trace.
+
+use std::io::{self, IsTerminal};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use indicatif::{HumanBytes, HumanDuration, ProgressBar, ProgressStyle};
+
+use crate::platform;
+
+const DELAY: Duration = Duration::from_secs(1);
+const TICK: Duration = Duration::from_millis(100);
+
+static IS_ENABLED: AtomicBool = AtomicBool::new(false);
+static DONE: AtomicU64 = AtomicU64::new(0);
+/// Zero until the inputs have been sized, and if they cannot be.
+static TOTAL: AtomicU64 = AtomicU64::new(0);
+static SCREEN: Mutex<Screen> = Mutex::new(Screen {
+    bar: None,
+    is_over: false,
+    is_mid_line: false,
+    results: Results::Elsewhere,
+});
+
+/// Whoever writes to the terminal holds this.
+struct Screen {
+    bar: Option<ProgressBar>,
+    is_over: bool,
+    /// Drawing now would overwrite an unfinished line of results.
+    is_mid_line: bool,
+    results: Results,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Results {
+    OnTerminal,
+    /// The next program may write to the terminal at any time, once it has been given something.
+    InPipe,
+    Elsewhere,
+}
+
+impl Screen {
+    fn lock() -> MutexGuard<'static, Self> {
+        SCREEN.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn clear(&mut self) {
+        if let Some(bar) = self.bar.take() {
+            bar.finish_and_clear();
+        }
+    }
+}
+
+/// Arms the bar. `total_size` runs on another thread, and only if the bar appears.
+pub fn start(total_size: impl FnOnce() -> Option<u64> + Send + 'static) {
+    if !io::stderr().is_terminal() {
+        return;
+    }
+    Screen::lock().results = match platform::stdout_file() {
+        Some(_) => Results::Elsewhere,
+        None if io::stdout().is_terminal() => Results::OnTerminal,
+        None => Results::InPipe,
+    };
+    IS_ENABLED.store(true, Relaxed);
+    let started = Instant::now();
+    // Without threads the search goes on, with no bar.
+    let _ = std::thread::Builder::new().spawn(move || {
+        std::thread::sleep(DELAY);
+        if Screen::lock().is_over || platform::before_termination(stop_unless_blocked).is_err() {
+            return;
+        }
+        let _ =
+            std::thread::Builder::new().spawn(|| TOTAL.store(total_size().unwrap_or(0), Relaxed));
+        while draw(started) {
+            std::thread::sleep(TICK);
+        }
+    });
+}
+
+fn draw(started: Instant) -> bool {
+    let mut screen = Screen::lock();
+    if screen.is_over || screen.is_mid_line {
+        return !screen.is_over;
+    }
+    let (done, total) = (DONE.load(Relaxed), TOTAL.load(Relaxed));
+    let rate = done as f64 / started.elapsed().as_secs_f64();
+    let (template, message) = if total > 0 && done > 0 {
+        let left = Duration::try_from_secs_f64(total.saturating_sub(done) as f64 / rate)
+            .unwrap_or_default();
+        let (done, total, rate) =
+            (HumanBytes(done.min(total)), HumanBytes(total), HumanBytes(rate as u64));
+        (
+            "{bar:20} {wide_msg}",
+            format!("{done} of {total}, {rate}/s, {} left", HumanDuration(left)),
+        )
+    } else {
+        (
+            "{spinner} {wide_msg}",
+            format!("{} searched, {}/s", HumanBytes(done), HumanBytes(rate as u64)),
+        )
+    };
+    let bar = screen.bar.get_or_insert_with(|| ProgressBar::new(0));
+    if let Ok(style) = ProgressStyle::with_template(template) {
+        bar.set_style(style);
+    }
+    bar.update(|state| {
+        state.set_len(total);
+        state.set_pos(done);
+    });
+    bar.set_message(message);
+    true
+}
+
+#[inline]
+pub fn advance(bytes: u64) {
+    if IS_ENABLED.load(Relaxed) {
+        DONE.fetch_add(bytes, Relaxed);
+    }
+}
+
+/// Takes back progress through an input that will be searched again.
+pub fn retreat(bytes: u64) {
+    if IS_ENABLED.load(Relaxed) {
+        DONE.fetch_sub(bytes, Relaxed);
+    }
+}
+
+pub fn stop() {
+    let mut screen = Screen::lock();
+    screen.clear();
+    screen.is_over = true;
+}
+
+/// A write that is stuck holds the screen, but it cleared the bar first.
+fn stop_unless_blocked() {
+    for _ in 0..20 {
+        if let Ok(mut screen) = SCREEN.try_lock() {
+            screen.is_over = true;
+            return screen.clear();
+        }
+        std::thread::sleep(TICK / 20);
+    }
+}
+
+/// Runs `write` with the bar off the screen.
+pub fn hide_while<T>(write: impl FnOnce() -> T) -> T {
+    let mut screen = Screen::lock();
+    screen.clear();
+    write()
+}
+
+/// Runs a write to standard output so that it cannot mix with the bar.
+pub fn around_results<T>(ends_mid_line: bool, write: impl FnOnce() -> T) -> T {
+    let mut screen = Screen::lock();
+    if screen.results != Results::Elsewhere {
+        screen.clear();
+        screen.is_mid_line = ends_mid_line;
+        screen.is_over |= screen.results == Results::InPipe;
+    }
+    write()
+}

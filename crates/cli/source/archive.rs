@@ -1,0 +1,96 @@
+//! Compressed input, recognised by its content.
+
+use std::io::{self, BufReader, Read};
+
+use super::{HEAD, sniff};
+
+/// The most memory that a stream may ask for as its window: 2 GiB, the most that zstd and xz write.
+const MAX_WINDOW_LOG: u32 = if usize::BITS > 32 { 31 } else { 30 };
+
+/// The longest signature, bzip2's.
+const SIGNATURE: usize = 10;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Archive {
+    Gzip,
+    Zstd,
+    Xz,
+    Bzip2,
+}
+
+impl Archive {
+    pub fn detect(head: &[u8]) -> Option<Self> {
+        let archive = match head {
+            [0x1F, 0x8B, 0x08, ..] | [0x1F, 0x8B] => Self::Gzip,
+            [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => Self::Zstd,
+            [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => Self::Xz,
+            [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..]
+                if rest.starts_with(b"1AY&SY") || rest.starts_with(b"\x17rE8P\x90") =>
+            {
+                Self::Bzip2
+            }
+            _ => return None,
+        };
+        // Damage must be reported, so only what reads as text and does not decode is let off.
+        let rest = head.get(SIGNATURE..).unwrap_or_default();
+        let reads_as_text = sniff::is_text(rest)
+            && (head.ends_with(b"\n")
+                || rest.contains(&b'\n')
+                || !rest.is_empty() && sniff::is_text(head));
+        (!reads_as_text || archive.decodes(head)).then_some(archive)
+    }
+
+    fn decodes(self, head: &[u8]) -> bool {
+        let Ok(decoder) = self.open(Box::new(head)) else { return false };
+        let mut text = Vec::new();
+        match decoder.take(1 << 20).read_to_end(&mut text) {
+            Ok(_) => true,
+            // Out of input, after some of it came out as it went in: a stored block, cut off.
+            Err(error) => {
+                error.kind() == io::ErrorKind::UnexpectedEof
+                    && !text.is_empty()
+                    && (head.len() == HEAD || head.ends_with(&text))
+            }
+        }
+    }
+
+    pub fn open<'a>(self, bytes: Box<dyn Read + 'a>) -> io::Result<Box<dyn Read + 'a>> {
+        let bytes = BufReader::with_capacity(64 << 10, bytes);
+        let decoder: Box<dyn Read + 'a> = match self {
+            Self::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(bytes)),
+            Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(bytes)),
+            Self::Zstd => {
+                let mut decoder = zstd::Decoder::with_buffer(bytes)?;
+                decoder.window_log_max(MAX_WINDOW_LOG)?;
+                Box::new(decoder)
+            }
+            Self::Xz => {
+                let stream = liblzma::stream::Stream::new_stream_decoder(
+                    1 << MAX_WINDOW_LOG,
+                    liblzma::stream::CONCATENATED,
+                )?;
+                Box::new(liblzma::bufread::XzDecoder::new_stream(bytes, stream))
+            }
+        };
+        Ok(Box::new(Explained(self, decoder)))
+    }
+}
+
+/// Puts a decoder's errors in the user's terms.
+struct Explained<'a>(Archive, Box<dyn Read + 'a>);
+
+impl Read for Explained<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.1.read(buffer).map_err(|error| {
+            let format = format!("{:?}", self.0).to_lowercase();
+            let message = match error.kind() {
+                _ if error.raw_os_error().is_some() => return error,
+                io::ErrorKind::Interrupted => return error,
+                io::ErrorKind::UnexpectedEof => format!("the {format} data is cut off; get a whole copy to search the rest"),
+                _ if error.to_string().contains("memory") => format!("the {format} data needs a window of over 2 GiB, or more memory than there is; unpack it first"),
+                _ => format!("the {format} data is damaged ({error}); get a sound copy, or use --raw to search its bytes"),
+            };
+            io::Error::new(error.kind(), message)
+        })
+    }
+}

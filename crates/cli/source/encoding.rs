@@ -1,0 +1,137 @@
+//! Text encodings, turned into UTF-8 as a stream.
+
+use std::io::{self, Read};
+
+use anyhow::{Result, anyhow};
+
+use super::{UTF8_BOM, sniff};
+
+const READ_SIZE: usize = 64 << 10;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Encoding {
+    /// Told from the first bytes.
+    Auto,
+    /// Bytes as they are, BOM and all.
+    None,
+    Standard(&'static encoding_rs::Encoding),
+    Utf32 {
+        is_big_endian: bool,
+    },
+}
+
+impl Encoding {
+    pub fn named(flag: &str, label: Option<&str>) -> Result<Self> {
+        let label = label.unwrap_or("auto").to_ascii_lowercase();
+        let standard =
+            |label: &str| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
+        let compact = label.replace(['-', '_'], "");
+        match &*compact {
+            "auto" => Ok(Self::Auto),
+            "none" => Ok(Self::None),
+            "utf32" | "utf32le" | "utf32be" => Ok(Self::Utf32 { is_big_endian: compact.ends_with("be") }),
+            _ => standard(&label)
+                .or_else(|| standard(&compact))
+                .or_else(|| standard(&compact.replace("utf", "utf-")))
+                .map(Self::Standard)
+                .ok_or_else(|| anyhow!("{flag}: unknown encoding '{label}'; use a name such as windows-1252, shift_jis or utf-16le")),
+        }
+    }
+
+    /// The encoding of a text that starts with `head`, and the length of its BOM.
+    pub(super) fn resolve(self, head: &[u8], may_guess: bool) -> (Self, usize) {
+        match head {
+            _ if self == Self::None => (self, 0),
+            [0xFF, 0xFE, 0, 0, ..] => (Self::Utf32 { is_big_endian: false }, 4),
+            [0, 0, 0xFE, 0xFF, ..] => (Self::Utf32 { is_big_endian: true }, 4),
+            [0xFF, 0xFE, ..] => (Self::Standard(encoding_rs::UTF_16LE), 2),
+            [0xFE, 0xFF, ..] => (Self::Standard(encoding_rs::UTF_16BE), 2),
+            _ if head.starts_with(UTF8_BOM) => (Self::None, UTF8_BOM.len()),
+            _ if self == Self::Auto && may_guess => (sniff::wide_encoding(head).unwrap_or(self), 0),
+            _ => (self, 0),
+        }
+    }
+
+    pub(super) fn is_transcoded(self) -> bool {
+        ![Self::Auto, Self::None, Self::Standard(encoding_rs::UTF_8)].contains(&self)
+    }
+
+    pub(super) fn transcode<'a>(self, source: Box<dyn Read + 'a>) -> Box<dyn Read + 'a> {
+        let decoder = match self {
+            Self::Standard(encoding) => {
+                Decoder::Standard(encoding.new_decoder_without_bom_handling())
+            }
+            Self::Utf32 { is_big_endian } => Decoder::Utf32 { is_big_endian, partial: Vec::new() },
+            Self::Auto | Self::None => return source,
+        };
+        Box::new(Transcoder {
+            source,
+            decoder,
+            raw: vec![0; READ_SIZE],
+            text: String::new(),
+            taken: 0,
+            at_end: false,
+        })
+    }
+}
+
+enum Decoder {
+    Standard(encoding_rs::Decoder),
+    Utf32 { is_big_endian: bool, partial: Vec<u8> },
+}
+
+impl Decoder {
+    /// What is not valid becomes U+FFFD.
+    fn decode(&mut self, mut bytes: &[u8], text: &mut String, is_last: bool) {
+        match self {
+            Self::Standard(decoder) => loop {
+                text.reserve(3 * bytes.len() + 16);
+                let (result, read, _) = decoder.decode_to_string(bytes, text, is_last);
+                bytes = &bytes[read..];
+                if result == encoding_rs::CoderResult::InputEmpty {
+                    break;
+                }
+            },
+            Self::Utf32 { is_big_endian, partial } => {
+                partial.extend_from_slice(bytes);
+                text.extend(
+                    utf32_chars(partial, *is_big_endian)
+                        .map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)),
+                );
+                partial.drain(..partial.len() / 4 * 4);
+                if is_last && !partial.is_empty() {
+                    text.push(char::REPLACEMENT_CHARACTER);
+                }
+            }
+        }
+    }
+}
+
+pub(super) fn utf32_chars(bytes: &[u8], is_big_endian: bool) -> impl Iterator<Item = Option<char>> {
+    let unit = if is_big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
+    bytes.as_chunks().0.iter().map(move |&bytes| char::from_u32(unit(bytes)))
+}
+
+struct Transcoder<'a> {
+    source: Box<dyn Read + 'a>,
+    decoder: Decoder,
+    raw: Vec<u8>,
+    text: String,
+    taken: usize,
+    at_end: bool,
+}
+
+impl Read for Transcoder<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.taken == self.text.len() && !self.at_end {
+            let count = self.source.read(&mut self.raw)?;
+            self.text.clear();
+            self.taken = 0;
+            self.at_end = count == 0;
+            self.decoder.decode(&self.raw[..count], &mut self.text, self.at_end);
+        }
+        let count = (&self.text.as_bytes()[self.taken..]).read(buffer)?;
+        self.taken += count;
+        Ok(count)
+    }
+}

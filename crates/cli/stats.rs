@@ -1,0 +1,47 @@
+//! The totals of `--stats` and `--json`.
+
+use std::time::Duration;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Stats {
+    pub elapsed: Duration,
+    pub searches: u64,
+    pub searches_with_match: u64,
+    pub bytes_searched: u64,
+    pub bytes_printed: u64,
+    pub matched_lines: u64,
+    pub matches: u64,
+}
+
+impl Stats {
+    pub fn add(&mut self, other: &Self) {
+        self.elapsed += other.elapsed;
+        self.searches += other.searches;
+        self.searches_with_match += other.searches_with_match;
+        self.bytes_searched += other.bytes_searched;
+        self.bytes_printed += other.bytes_printed;
+        self.matched_lines += other.matched_lines;
+        self.matches += other.matches;
+    }
+
+    /// The lines that ripgrep prints.
+    pub fn summary(&self, total: Duration) -> String {
+        let Self {
+            matches,
+            matched_lines,
+            searches_with_match,
+            searches,
+            bytes_printed,
+            bytes_searched,
+            ..
+        } = self;
+        format!(
+            "\n{matches} matches\n{matched_lines} matched lines\n\
+             {searches_with_match} files contained matches\n{searches} files searched\n\
+             {bytes_printed} bytes printed\n{bytes_searched} bytes searched\n\
+             {:.6} seconds spent searching\n{:.6} seconds total\n",
+            self.elapsed.as_secs_f64(),
+            total.as_secs_f64(),
+        )
+    }
+}
