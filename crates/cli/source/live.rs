@@ -61,7 +61,7 @@ impl Read for &Live<'_> {
             match file.read(buffer) {
                 // Someone who shares the pipe has made it non-blocking.
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
-                    drop(self.wait(Duration::from_secs(1)))
+                    self.wait(Duration::from_secs(1));
                 }
                 result => return result,
             }

@@ -1,0 +1,118 @@
+//! Times the whole `kwsearch` process beside ripgrep, and checks that their answers agree.
+
+mod common;
+
+use std::ffi::OsStr;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use common::{Contestant, Table, figure, input, is_wanted, race, ratio};
+
+/// Name, flags, list and text.
+type Case = (&'static str, &'static str, &'static str, &'static str);
+
+const LISTS: &[Case] = &[
+    ("web-ebay", "-c", "web-ebay", "prose.txt"),
+    ("words-10", "-c", "words-10", "prose.txt"),
+    ("words-100", "-c", "words-100", "prose.txt"),
+    ("words-1k", "-c", "words-1k", "prose.txt"),
+    ("words-10k", "-c", "words-10k", "prose.txt"),
+    ("words-100k", "-c", "words-100k", "prose.txt"),
+    ("words-1k-i", "-c -i", "words-1k", "prose.txt"),
+    ("words-1k-w", "-c -w", "words-1k", "prose.txt"),
+    ("words-1k-print", "-n", "words-1k", "prose.txt"),
+    ("dictionary", "-c", "dictionary", "prose.txt"),
+    ("mixed-10k", "-c", "mixed-10k", "prose.txt"),
+    ("cyrillic-1k-i", "-c -i", "cyrillic-1k", "russian.txt"),
+    ("chinese-1k", "-c", "chinese-1k", "chinese.txt"),
+    ("urls-20k", "-c", "urls-20k", "urls.txt"),
+    ("idents-1k", "-c", "idents-1k", "code.txt"),
+    ("addresses-100k", "-c -w", "addresses-100k", "log.txt"),
+    ("digests-1m", "-c", "digests-1m", "log.txt"),
+    ("kmers-10k", "-c", "kmers-10k", "dna.txt"),
+    ("tree-web-ebay", "-n -a", "web-ebay", "tree"),
+    ("tree-idents-1k", "-n -a", "idents-1k", "tree"),
+];
+
+const HOSTILE: &[Case] = &[
+    ("near-miss", "-c", "near-miss", "run.txt"),
+    ("near-miss-1", "-c", "near-miss-1", "run.txt"),
+    ("nested", "-c", "nested", "run.txt"),
+    ("nested-w", "-c -w", "nested", "run.txt"),
+    ("suffixes", "-c", "suffixes", "run.txt"),
+    ("short-and-long", "--count-matches", "short-and-long", "run.txt"),
+    ("megabyte", "-c", "megabyte", "megabyte.txt"),
+    ("two-letters", "-c", "two-letters", "two-letters.txt"),
+];
+
+const KWSEARCH: &str = env!("CARGO_BIN_EXE_kwsearch");
+
+fn main() {
+    if Command::new("rg").arg("--version").output().is_ok() {
+        against_ripgrep("lists", "Lists", LISTS);
+        against_ripgrep("hostile", "Hostile text", HOSTILE);
+    } else {
+        eprintln!("skipped: rg is not installed; try cargo install ripgrep");
+    }
+    answers();
+}
+
+fn run(program: &str, flags: &str, list: &Path, text: &Path, output: &Path) {
+    let mut command = Command::new(program);
+    command.args(flags.split_whitespace()).args(["--no-ignore", "--hidden", "-f"]);
+    command.args([list.as_os_str(), OsStr::new("--"), text.file_name().expect("a file name")]);
+    command.current_dir(text.parent().expect("a folder")).stdin(Stdio::null());
+    let status = command.stdout(std::fs::File::create(output).expect("a scratch file")).status();
+    assert!(matches!(status.expect("the program runs").code(), Some(0 | 1)), "{command:?} failed");
+}
+
+/// A hash of the lines in any order. ripgrep prints nothing for a count of zero.
+fn answer(output: &Path) -> u64 {
+    let bytes = std::fs::read(output).expect("the output");
+    let hash = |line: &[u8]| {
+        let mut hasher = DefaultHasher::new();
+        line.hash(&mut hasher);
+        hasher.finish()
+    };
+    let lines = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| line != b"0\n");
+    lines.map(hash).fold(0, u64::wrapping_add)
+}
+
+/// Races programs with their flags, and gives each one's seconds and answer.
+fn measure<const N: usize>(case: &Case, programs: [(&str, String); N]) -> Option<[(f64, u64); N]> {
+    let (list, text) = (input(&format!("{}.kw", case.2))?, input(case.3)?);
+    let scratch = tempfile::tempdir().expect("a scratch folder");
+    let outputs: [_; N] = std::array::from_fn(|index| scratch.path().join(index.to_string()));
+    run(KWSEARCH, "-c --raw", &input("near-miss.kw")?, &text, &outputs[0]);
+    let (list, text) = (&list, &text);
+    let mut contestants: Vec<Contestant<'_>> = Vec::new();
+    for ((program, flags), output) in programs.iter().zip(&outputs) {
+        contestants.push(Box::new(move || run(program, flags, list, text, output)));
+    }
+    let seconds = race(&mut contestants);
+    Some(std::array::from_fn(|index| (seconds[index], answer(&outputs[index]))))
+}
+
+fn against_ripgrep(group: &str, title: &str, cases: &[Case]) {
+    let columns = ["case", "flags", "ripgrep, s", "kwsearch, s", "lead"];
+    let mut table = Table::new(title, &columns);
+    for case @ (name, flags, ..) in cases.iter().filter(|case| is_wanted(&[group, case.0])) {
+        let theirs = if flags.contains("-E") { flags.replace("-E", "") } else { format!("-F {flags}") };
+        let programs = [("rg", format!("--no-config {theirs}")), (KWSEARCH, flags.to_string())];
+        let Some([rg, ours]) = measure(case, programs) else { continue };
+        assert_eq!(ours.1, rg.1, "{name}: the answers differ");
+        table.row(name, [format!("`{flags}`"), figure(rg.0), figure(ours.0), ratio(rg.0 / ours.0)]);
+    }
+}
+
+fn answers() {
+    let columns = ["case", "`--count-matches`, s", "`--tally`", "`--missing`"];
+    let mut table = Table::new("Answers by keyword, time relative to `--count-matches`", &columns);
+    for case @ (name, flags, ..) in LISTS.iter().filter(|case| case.1 != "-n" && is_wanted(&["answers", case.0])) {
+        let rules = flags.replace("-c", "").replace("-n", "");
+        let programs = ["--count-matches", "--tally", "--missing"].map(|mode| (KWSEARCH, format!("{mode} {rules}")));
+        let Some([count, tally, missing]) = measure(case, programs) else { continue };
+        table.row(name, [figure(count.0), ratio(tally.0 / count.0), ratio(missing.0 / count.0)]);
+    }
+}

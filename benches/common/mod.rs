@@ -1,0 +1,88 @@
+//! Inputs, timing and tables for both benchmarks.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+/// Every contestant runs at least this often, unless that takes too long, and more if time allows.
+const MIN_ROUNDS: usize = 5;
+const ENOUGH: Duration = Duration::from_millis(1500);
+const TOO_LONG: Duration = Duration::from_secs(15);
+
+/// Finds an input in `$KWSEARCH_CORPORA` or `corpora/large`, making the latter if need be.
+pub fn input(name: &str) -> Option<PathBuf> {
+    let corpora = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpora");
+    let chosen = std::env::var_os("KWSEARCH_CORPORA").map(|folder| Path::new(&folder).join(name));
+    if let Some(path) = chosen.filter(|path| path.exists()) {
+        return Some(path);
+    }
+    if !corpora.join("large").exists() {
+        let made = std::process::Command::new("python3").arg(corpora.join("make.py")).status();
+        assert!(made.is_ok_and(|status| status.success()), "python3 corpora/make.py failed");
+    }
+    let path = Some(corpora.join("large").join(name)).filter(|path| path.exists());
+    path.or_else(|| {
+        eprintln!("skipped: {name} is missing; run corpora/make.py to see what it needs");
+        None
+    })
+}
+
+/// Whether every word given after `cargo bench --` is among `names`, taking `a,b` as either.
+pub fn is_wanted(names: &[&str]) -> bool {
+    let mut words = std::env::args().skip(1).filter(|word| !word.starts_with('-'));
+    words.all(|word| word.split(',').any(|choice| names.contains(&choice)))
+}
+
+pub type Contestant<'a> = Box<dyn FnMut() + 'a>;
+
+/// The median seconds of each contestant. They take turns, so that drift hits all alike.
+pub fn race(contestants: &mut [Contestant<'_>]) -> Vec<f64> {
+    let mut times = vec![Vec::new(); contestants.len()];
+    let started = Instant::now();
+    for round in 0.. {
+        if round >= MIN_ROUNDS && started.elapsed() > ENOUGH {
+            break;
+        }
+        for (run, times) in contestants.iter_mut().zip(&mut times) {
+            if times.iter().sum::<f64>() < TOO_LONG.as_secs_f64() {
+                times.push(timed(run).1);
+            }
+        }
+    }
+    let median = |mut times: Vec<f64>| {
+        times.sort_by(f64::total_cmp);
+        times[times.len() / 2]
+    };
+    times.into_iter().map(median).collect()
+}
+
+pub fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
+    let started = Instant::now();
+    (work(), started.elapsed().as_secs_f64())
+}
+
+/// A Markdown table that prints its heading with its first row.
+pub struct Table(Option<String>);
+
+impl Table {
+    pub fn new(title: &str, columns: &[&str]) -> Self {
+        let rule = "--:|".repeat(columns.len() - 1);
+        Self(Some(format!("\n### {title}\n\n| {} |\n|---|{rule}", columns.join(" | "))))
+    }
+
+    pub fn row(&mut self, name: &str, cells: impl IntoIterator<Item = String>) {
+        if let Some(heading) = self.0.take() {
+            println!("{heading}");
+        }
+        println!("| {name} | {} |", Vec::from_iter(cells).join(" | "));
+    }
+}
+
+/// Three significant digits.
+pub fn figure(value: f64) -> String {
+    let decimals = (2.0 - value.log10().floor()).clamp(0.0, 4.0);
+    format!("{value:.*}", decimals as usize)
+}
+
+pub fn ratio(value: f64) -> String {
+    format!("{value:.*}×", if value < 2.0 { 2 } else { 1 })
+}
