@@ -98,7 +98,8 @@ fn against_ripgrep(group: &str, title: &str, cases: &[Case]) {
     let columns = ["case", "flags", "ripgrep, s", "kwsearch, s", "lead"];
     let mut table = Table::new(title, &columns);
     for case @ (name, flags, ..) in cases.iter().filter(|case| is_wanted(&[group, case.0])) {
-        let theirs = if flags.contains("-E") { flags.replace("-E", "") } else { format!("-F {flags}") };
+        let theirs =
+            if flags.contains("-E") { flags.replace("-E", "") } else { format!("-F {flags}") };
         let programs = [("rg", format!("--no-config {theirs}")), (KWSEARCH, flags.to_string())];
         let Some([rg, ours]) = measure(case, programs) else { continue };
         assert_eq!(ours.1, rg.1, "{name}: the answers differ");
@@ -109,9 +110,12 @@ fn against_ripgrep(group: &str, title: &str, cases: &[Case]) {
 fn answers() {
     let columns = ["case", "`--count-matches`, s", "`--tally`", "`--missing`"];
     let mut table = Table::new("Answers by keyword, time relative to `--count-matches`", &columns);
-    for case @ (name, flags, ..) in LISTS.iter().filter(|case| case.1 != "-n" && is_wanted(&["answers", case.0])) {
+    for case @ (name, flags, ..) in
+        LISTS.iter().filter(|case| case.1 != "-n" && is_wanted(&["answers", case.0]))
+    {
         let rules = flags.replace("-c", "").replace("-n", "");
-        let programs = ["--count-matches", "--tally", "--missing"].map(|mode| (KWSEARCH, format!("{mode} {rules}")));
+        let programs = ["--count-matches", "--tally", "--missing"]
+            .map(|mode| (KWSEARCH, format!("{mode} {rules}")));
         let Some([count, tally, missing]) = measure(case, programs) else { continue };
         table.row(name, [figure(count.0), ratio(tally.0 / count.0), ratio(missing.0 / count.0)]);
     }

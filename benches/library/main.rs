@@ -40,7 +40,8 @@ fn load_list(name: &str) -> Option<Vec<Vec<u8>>> {
 }
 
 fn load_text(name: &str) -> Option<Vec<u8>> {
-    let file = std::fs::File::open(common::input(&format!("{name}.txt"))?).expect("a readable text");
+    let file =
+        std::fs::File::open(common::input(&format!("{name}.txt"))?).expect("a readable text");
     let mut text = Vec::new();
     file.take(TEXT_BYTES).read_to_end(&mut text).expect("a readable text");
     Some(text)

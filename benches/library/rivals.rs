@@ -9,7 +9,8 @@ const MAX_DFA_KEYWORDS: usize = 200_000;
 
 /// `None` for the library's own choice of automaton.
 pub fn aho_corasick(keywords: &[Vec<u8>], kind: Option<AhoCorasickKind>) -> AhoCorasick {
-    let built = AhoCorasick::builder().match_kind(MatchKind::LeftmostLongest).kind(kind).build(keywords);
+    let built =
+        AhoCorasick::builder().match_kind(MatchKind::LeftmostLongest).kind(kind).build(keywords);
     built.expect("aho-corasick builds")
 }
 
@@ -29,7 +30,9 @@ pub fn daachorse(keywords: &[Vec<u8>]) -> Option<(Counter, f64)> {
 #[cfg(feature = "hyperscan")]
 pub fn hyperscan(keywords: &[Vec<u8>]) -> Option<(Counter, f64)> {
     use hyperscan::prelude::{BlockDatabase, Builder, Matching};
-    let literal = |keyword: &Vec<u8>| hyperscan::Literal::new(String::from_utf8_lossy(keyword)).expect("a literal");
+    let literal = |keyword: &Vec<u8>| {
+        hyperscan::Literal::new(String::from_utf8_lossy(keyword)).expect("a literal")
+    };
     let literals: hyperscan::Literals = keywords.iter().map(literal).collect();
     let (built, seconds) = timed(|| literals.build());
     let database: BlockDatabase = built.expect("Hyperscan builds");

@@ -13,14 +13,22 @@ use crate::{CASES, load_list, load_text, rivals};
 const SHORT_TEXTS: usize = 1_000_000;
 
 /// Races the counters that are present, each of which must give the count beside it.
-fn race_counts<'a, const N: usize>(entries: [Option<(Box<dyn Fn() -> u64 + 'a>, u64)>; N]) -> [Option<f64>; N] {
-    let check = |(count, expected): &'_ (Box<dyn Fn() -> u64 + 'a>, u64)| assert_eq!(count(), *expected, "the counts differ");
-    let mut contestants: Vec<Contestant<'_>> = entries.iter().flatten().map(|entry| Box::new(move || check(entry)) as _).collect();
+fn race_counts<'a, const N: usize>(
+    entries: [Option<(Box<dyn Fn() -> u64 + 'a>, u64)>; N],
+) -> [Option<f64>; N] {
+    let check = |(count, expected): &'_ (Box<dyn Fn() -> u64 + 'a>, u64)| {
+        assert_eq!(count(), *expected, "the counts differ")
+    };
+    let mut contestants: Vec<Contestant<'_>> =
+        entries.iter().flatten().map(|entry| Box::new(move || check(entry)) as _).collect();
     let mut seconds = race(&mut contestants).into_iter();
     entries.each_ref().map(|entry| entry.as_ref().and_then(|_| seconds.next()))
 }
 
-fn entry<'a>(expected: u64, count: impl Fn() -> u64 + 'a) -> Option<(Box<dyn Fn() -> u64 + 'a>, u64)> {
+fn entry<'a>(
+    expected: u64,
+    count: impl Fn() -> u64 + 'a,
+) -> Option<(Box<dyn Fn() -> u64 + 'a>, u64)> {
     Some((Box::new(count), expected))
 }
 
@@ -46,7 +54,8 @@ struct Field {
 pub fn all() {
     let mut rows: [Vec<(&str, Vec<String>)>; 4] = Default::default();
     for &(name, text) in CASES {
-        let [long, threads, short] = ["long", "threads", "short"].map(|part| is_wanted(&[part, name]));
+        let [long, threads, short] =
+            ["long", "threads", "short"].map(|part| is_wanted(&[part, name]));
         if !(long || threads || short) {
             continue;
         }
@@ -62,10 +71,43 @@ pub fn all() {
         rows[2].extend(short.then(|| (name, field.short_texts())));
     }
     let tables = [
-        Table::new("One thread, GB/s", &["list", "aho-corasick", "its DFA", "daachorse", "Hyperscan", "kwsearch", "with AVX2", "`memchr`", "lead on aho-corasick", "lead on the best"]),
-        Table::new("All threads, GB/s", &["list", "aho-corasick", "its DFA", "kwsearch", "gain on one thread"]),
-        Table::new("A million texts of 20 to 200 bytes, ns each", &["list", "aho-corasick", "its DFA", "kwsearch", "with AVX2", "lead"]),
-        Table::new("Building, ms, and memory after the search, MB", &["list", "aho-corasick", "its DFA", "daachorse", "Hyperscan", "kwsearch", "aho-corasick, MB", "its DFA, MB", "kwsearch, MB"]),
+        Table::new(
+            "One thread, GB/s",
+            &[
+                "list",
+                "aho-corasick",
+                "its DFA",
+                "daachorse",
+                "Hyperscan",
+                "kwsearch",
+                "with AVX2",
+                "`memchr`",
+                "lead on aho-corasick",
+                "lead on the best",
+            ],
+        ),
+        Table::new(
+            "All threads, GB/s",
+            &["list", "aho-corasick", "its DFA", "kwsearch", "gain on one thread"],
+        ),
+        Table::new(
+            "A million texts of 20 to 200 bytes, ns each",
+            &["list", "aho-corasick", "its DFA", "kwsearch", "with AVX2", "lead"],
+        ),
+        Table::new(
+            "Building, ms, and memory after the search, MB",
+            &[
+                "list",
+                "aho-corasick",
+                "its DFA",
+                "daachorse",
+                "Hyperscan",
+                "kwsearch",
+                "aho-corasick, MB",
+                "its DFA, MB",
+                "kwsearch, MB",
+            ],
+        ),
     ];
     for (mut table, rows) in tables.into_iter().zip(rows) {
         rows.into_iter().for_each(|(name, cells)| table.row(name, cells));
@@ -78,8 +120,11 @@ impl Field {
         let (default, default_seconds) = timed(|| rivals::aho_corasick(&keywords, None));
         let (dfa, dfa_seconds) = timed(|| rivals::aho_corasick_dfa(&keywords));
         let avx2 = CpuLevel::available().find(|cpu| cpu.name() == "AVX2");
-        let ours_avx2 = avx2.map(|cpu| Searcher::builder().force_cpu(cpu).build(&keywords).expect("kwsearch builds"));
-        let build_seconds = [Some(default_seconds), dfa.as_ref().map(|_| dfa_seconds), Some(our_seconds)];
+        let ours_avx2 = avx2.map(|cpu| {
+            Searcher::builder().force_cpu(cpu).build(&keywords).expect("kwsearch builds")
+        });
+        let build_seconds =
+            [Some(default_seconds), dfa.as_ref().map(|_| dfa_seconds), Some(our_seconds)];
         Self { keywords, text, ours, ours_avx2, default, dfa, build_seconds }
     }
 
@@ -90,7 +135,8 @@ impl Field {
     fn one_thread(&self) -> (Vec<String>, Vec<String>) {
         let text = &self.text[..];
         let leftmost = self.ours.count(text);
-        let overlapping = Searcher::builder().match_kind(MatchKind::Overlapping).build(&self.keywords);
+        let overlapping =
+            Searcher::builder().match_kind(MatchKind::Overlapping).build(&self.keywords);
         let overlapping = overlapping.expect("kwsearch builds").count(text);
         let others = [rivals::daachorse(&self.keywords), rivals::hyperscan(&self.keywords)];
         let theirs = |automaton: &'_ AhoCorasick| automaton.find_iter(text).count() as u64;
@@ -108,21 +154,32 @@ impl Field {
 
         let [default, dfa, ours] = self.build_seconds;
         let [daachorse, hyperscan] = others.map(|other| other.map(|other| other.1));
-        let builds = [default, dfa, daachorse, hyperscan, ours].map(|seconds| cell(seconds.map(|seconds| seconds * 1e3)));
-        let sizes = [Some(self.default.memory_usage()), self.dfa.as_ref().map(AhoCorasick::memory_usage), Some(self.ours.memory_usage())];
+        let builds = [default, dfa, daachorse, hyperscan, ours]
+            .map(|seconds| cell(seconds.map(|seconds| seconds * 1e3)));
+        let sizes = [
+            Some(self.default.memory_usage()),
+            self.dfa.as_ref().map(AhoCorasick::memory_usage),
+            Some(self.ours.memory_usage()),
+        ];
         let sizes = sizes.map(|bytes| cell(bytes.map(|bytes| bytes as f64 / 1e6)));
-        (seconds.map(|seconds| self.speed(seconds)).into_iter().chain(leads).collect(), builds.into_iter().chain(sizes).collect())
+        (
+            seconds.map(|seconds| self.speed(seconds)).into_iter().chain(leads).collect(),
+            builds.into_iter().chain(sizes).collect(),
+        )
     }
 
     fn all_threads(&self) -> Vec<String> {
         let text = &self.text[..];
         // aho-corasick has no parallel search, so it gets the text cut at line ends.
         let (mut pieces, mut rest) = (Vec::new(), text);
-        while let Some(extra) = rest.get(1 << 20..).and_then(|beyond| memchr::memchr(b'\n', beyond)) {
+        while let Some(extra) = rest.get(1 << 20..).and_then(|beyond| memchr::memchr(b'\n', beyond))
+        {
             pieces.extend(rest.split_off(..(1 << 20) + extra));
         }
         pieces.push(rest);
-        let theirs = |automaton: &'_ AhoCorasick| pieces.par_iter().map(|piece| automaton.find_iter(piece).count() as u64).sum();
+        let theirs = |automaton: &'_ AhoCorasick| {
+            pieces.par_iter().map(|piece| automaton.find_iter(piece).count() as u64).sum()
+        };
         let expected = self.ours.count(text);
         let seconds = race_counts([
             entry(expected, || theirs(&self.default)),
@@ -143,8 +200,12 @@ impl Field {
             self.text[start..start + len].to_vec()
         };
         let texts: Vec<Vec<u8>> = (0..SHORT_TEXTS).map(|_| next()).collect();
-        let theirs = |automaton: &'_ AhoCorasick| texts.iter().map(|text| automaton.find_iter(text).count() as u64).sum();
-        let ours = |searcher: &'_ Searcher| texts.iter().map(|text| searcher.find_iter(text).count() as u64).sum();
+        let theirs = |automaton: &'_ AhoCorasick| {
+            texts.iter().map(|text| automaton.find_iter(text).count() as u64).sum()
+        };
+        let ours = |searcher: &'_ Searcher| {
+            texts.iter().map(|text| searcher.find_iter(text).count() as u64).sum()
+        };
         // A searcher that has never seen a long text.
         let fresh = Searcher::new(&self.keywords).expect("kwsearch builds");
         let expected = ours(&self.ours);
@@ -155,7 +216,8 @@ impl Field {
             self.ours_avx2.as_ref().and_then(|searcher| entry(expected, move || ours(searcher))),
         ]);
         let lead = ratio(fastest(&seconds[..2]) / fastest(&seconds[2..3]));
-        let each = seconds.map(|seconds| cell(seconds.map(|seconds| seconds * 1e9 / SHORT_TEXTS as f64)));
+        let each =
+            seconds.map(|seconds| cell(seconds.map(|seconds| seconds * 1e9 / SHORT_TEXTS as f64)));
         each.into_iter().chain([lead]).collect()
     }
 }
@@ -167,7 +229,10 @@ pub fn replace() {
     let (Some(keywords), Some(text)) = (load_list("words-1k"), load_text("prose")) else { return };
     let values: Vec<_> = keywords.iter().map(|keyword| keyword.to_ascii_uppercase()).collect();
     // Its stream search has only the standard match rule, so the outputs agree in length alone.
-    let theirs = AhoCorasick::builder().kind(Some(aho_corasick::AhoCorasickKind::DFA)).build(&keywords).expect("aho-corasick builds");
+    let theirs = AhoCorasick::builder()
+        .kind(Some(aho_corasick::AhoCorasickKind::DFA))
+        .build(&keywords)
+        .expect("aho-corasick builds");
     let ours = Searcher::new(&keywords).expect("kwsearch builds");
     let input = || Input::reader(&text[..]).read_ahead_while(|| true);
     let buffer = std::cell::RefCell::new(Vec::with_capacity(text.len()));
@@ -179,12 +244,20 @@ pub fn replace() {
     };
     let (whole, redacted) = (text.len() as u64, ours.redact(&text, "***").len() as u64);
     let seconds = race_counts([
-        entry(whole, || written(&|output| theirs.try_stream_replace_all(&text[..], output, &values).is_ok())),
+        entry(whole, || {
+            written(&|output| theirs.try_stream_replace_all(&text[..], output, &values).is_ok())
+        }),
         entry(whole, || written(&|output| ours.replace_to(input(), &values, output).is_ok())),
         entry(redacted, || written(&|output| ours.redact_to(input(), "***", output).is_ok())),
     ]);
     let mut table = Table::new("Rewriting a stream with words-1k", &["", "GB/s", "lead"]);
-    for (name, own) in ["aho-corasick DFA", "`replace_to`", "`redact_to`"].into_iter().zip(seconds.into_iter().flatten()) {
-        table.row(name, [figure(text.len() as f64 / own / 1e9), ratio(fastest(&seconds[..1]) / own)]);
+    for (name, own) in ["aho-corasick DFA", "`replace_to`", "`redact_to`"]
+        .into_iter()
+        .zip(seconds.into_iter().flatten())
+    {
+        table.row(
+            name,
+            [figure(text.len() as f64 / own / 1e9), ratio(fastest(&seconds[..1]) / own)],
+        );
     }
 }

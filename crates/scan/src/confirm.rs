@@ -7,6 +7,9 @@ use crate::cost::{JUMP_COST, RUN_COST, WORD_COST};
 use crate::vector::prefetch;
 use crate::words::Words;
 
+/// Look-ups whose cache misses are overlapped.
+const BATCH: usize = 128;
+
 /// A hash table from the prefixes of one length to their states, which skips the walk down to them.
 #[derive(Debug)]
 pub(crate) struct Jump {
@@ -40,20 +43,18 @@ impl Jump {
             }
             owner.take_if(|_| covers(tree.len(run)))
         });
-        // Hashing a batch before inserting it lets the cache misses of each step overlap.
-        let mut batch = Vec::with_capacity(64);
+        // Each step asks for what the next will read, so that a batch's cache misses overlap.
+        let (mut runs, mut places) = (Vec::with_capacity(BATCH), Vec::with_capacity(BATCH));
         loop {
-            batch.extend(
-                owners
-                    .by_ref()
-                    .take(64)
-                    .map(|run| (jump.locate::<false>(tree.symbols_from(run)), run)),
-            );
-            if batch.is_empty() {
+            runs.extend(owners.by_ref().take(BATCH));
+            if runs.is_empty() {
                 return jump;
             }
+            runs.iter().for_each(|&run| prefetch(tree.symbols_from(run).as_ptr()));
+            places.extend(runs.iter().map(|&run| jump.locate::<false>(tree.symbols_from(run))));
             let slots = jump.slots.as_chunks_mut::<2>().0;
-            for ((mut slot, tag), run) in batch.drain(..) {
+            places.iter().for_each(|&(slot, _)| prefetch(&slots[slot]));
+            for ((mut slot, tag), run) in places.drain(..).zip(runs.drain(..)) {
                 while slots[slot][0] != 0 {
                     slot = (slot + 1) & (capacity - 1);
                 }
@@ -90,7 +91,7 @@ impl Jump {
         starts: impl Iterator<Item = usize>,
     ) {
         let slots = self.slots.as_chunks::<2>().0;
-        let mut batch = [0; 128];
+        let mut batch = [0; BATCH];
         let mut count = 0;
         for (entry, start) in batch.iter_mut().zip(starts) {
             let text = text.get(start..).unwrap_or_default();

@@ -4,8 +4,8 @@
 pub(crate) const WINDOW_TEST_COST: usize = 5;
 
 /// Confirming: one look-up in a jump table, entering one run, and following it for eight bytes.
-pub(crate) const JUMP_COST: usize = 20;
-pub(crate) const RUN_COST: usize = 40;
+pub(crate) const JUMP_COST: usize = 30;
+pub(crate) const RUN_COST: usize = 60;
 pub(crate) const WORD_COST: usize = 2;
 
 pub(crate) const LANES_COST_PER_HIT: usize = 40;

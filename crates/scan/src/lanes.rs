@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use kwsearch_automata::{KeywordDfa, KeywordNfa, PrefixTree, RunId};
 
-use crate::bits::without_first;
+use crate::bits::{ones, without_first};
 use crate::cost::CACHE_BYTES;
+use crate::filter::{Filter, ShuffleFilter};
 use crate::scanner::{Config, Order};
 use crate::table::Table;
 use crate::vector::prefetch;
@@ -26,18 +27,23 @@ const STRETCH: usize = 8 * BLOCK - 64;
 /// A state that accepts more keywords than this would make each byte cost that many steps.
 const MAX_NESTING: usize = 8;
 
+const ENDING_LEN: usize = 2;
+const MAX_ENDINGS: usize = 32;
+
 #[derive(Debug)]
 pub(crate) struct Lanes {
     table: Table,
     config: Config,
     kind: Kind,
+    /// Finds how keywords end. Text that defeats the filters often lacks every ending.
+    endings: Option<Filter>,
 }
 
 /// Which keywords the table is made from. A list of runs maps the table's keywords to ours.
 #[derive(Debug)]
 enum Kind {
-    /// The keywords as they are. Each one's length sits beside the next that is accepted with it.
-    Whole(Vec<(u32, u32)>),
+    /// The keywords as they are.
+    Whole,
     /// Those that contain no other keyword. They find the same lines with a smaller table.
     Minimal(Vec<RunId>),
     /// The keywords reversed, to be walked backwards. Each state then gives the longest keyword at
@@ -53,21 +59,19 @@ impl Lanes {
         } else if let Some(dfa) =
             Some(KeywordDfa::new(tree)).filter(|dfa| dfa.nesting() <= MAX_NESTING)
         {
-            let suffix = |run| (tree.len(run) as u32, RunId::pack(dfa.next_output(run)));
-            let suffixes = tree.runs().map(suffix).collect();
-            (dfa, Kind::Whole(suffixes))
+            (dfa, Kind::Whole)
         } else {
             let reverse = |run| tree.spelling(run).iter().rev().copied().collect::<Vec<u8>>();
             let (dfa, runs) = derived_dfa(tree.runs().collect(), reverse);
             (dfa, Kind::Mirrored(runs))
         };
-        let table = Table::new(dfa, config.ignore_case, config.table_budget);
-        Self { table, config: *config, kind }
+        let table = Table::new(dfa, config, (order == Order::Any).then_some(config.line_end));
+        Self { table, config: *config, kind, endings: endings_filter(tree, config) }
     }
 
     pub fn heap_bytes(&self) -> usize {
         let runs = match &self.kind {
-            Kind::Whole(suffixes) => size_of_val(&suffixes[..]),
+            Kind::Whole => 0,
             Kind::Minimal(runs) | Kind::Mirrored(runs) => size_of_val(&runs[..]),
         };
         self.table.table_bytes() + self.table.dfa().heap_bytes() + runs
@@ -97,20 +101,12 @@ impl Lanes {
                 resume - base
             };
             match &self.kind {
+                _ if !self.may_end_in(text) => {}
                 Kind::Minimal(runs) => self.outputs(text, |end, run| {
                     let run = runs[run.index()];
                     offer(end - tree.len(run), run)
                 }),
-                // Occurrences come by end, so the last one set at each start is the longest.
-                Kind::Whole(suffixes) => self.outputs(text, |end, longest| {
-                    let mut next = Some(longest);
-                    while let Some(run) = next {
-                        let (len, suffix) = suffixes[run.index()];
-                        found.set(end - len as usize, run);
-                        next = RunId::unpack(suffix);
-                    }
-                    0
-                }),
+                Kind::Whole => self.find_longest(tree, text, &mut found),
                 Kind::Mirrored(runs) => {
                     let reversed: Vec<u8> = text.iter().rev().copied().collect();
                     self.outputs(&reversed, |end, run| {
@@ -123,6 +119,31 @@ impl Lanes {
             resume = resume.max(base + count);
         }
         resume
+    }
+
+    /// Notes every occurrence. The loops have no branch to mispredict, so their cache misses overlap.
+    fn find_longest(&self, tree: &PrefixTree, text: &[u8], found: &mut Found) {
+        let mut ends = std::mem::take(&mut found.ends);
+        self.outputs(text, |end, run| {
+            ends.push((end, run));
+            0
+        });
+        while !ends.is_empty() {
+            let mut kept = 0;
+            for at in 0..ends.len() {
+                let (end, run) = ends[at];
+                found.set(end - tree.len(run), run);
+                let next = self.table.dfa().next_output(run);
+                ends[kept] = (end, next.unwrap_or(run));
+                kept += usize::from(next.is_some());
+            }
+            ends.truncate(kept);
+        }
+        found.ends = ends;
+    }
+
+    fn may_end_in(&self, text: &[u8]) -> bool {
+        self.endings.as_ref().is_none_or(|filter| filter.marks_any(self.config.cpu, text))
     }
 
     /// Gives each end at which the DFA accepts, and the longest keyword there. `each` returns an
@@ -139,13 +160,12 @@ impl Lanes {
             unused.fill(Table::START);
             self.table.may_accept(self.config.cpu, ids, &mut marks);
             for (first, (ids, &mark)) in (base..).step_by(64).zip(ids.iter().zip(&marks)) {
-                let mut mark = without_first(mark, usize::saturating_sub(skip, first));
-                while mark != 0 {
-                    let at = mark.trailing_zeros() as usize;
-                    if let Some(run) = self.table.output(ids[at]) {
+                for at in ones(mark) {
+                    if first + at >= skip
+                        && let Some(run) = self.table.output(ids[at])
+                    {
                         skip = each(first + at + 1, run);
                     }
-                    mark = without_first(mark & (mark - 1), skip.saturating_sub(first));
                 }
             }
             if skip >= text.len() {
@@ -163,19 +183,36 @@ impl Lanes {
         if self.table.is_complete() {
             // SAFETY: walks begin at the start state or at an id from this table. In a complete
             // table every id is that of a row, which has a cell for each class.
-            walk_block(text, id, ids, ahead, |id, byte| unsafe {
+            walk_block(text, id, ids, self.table.absorbing(), ahead, |id, byte| unsafe {
                 *cells.get_unchecked(cell(id, byte))
             })
         } else {
-            walk_block(text, id, ids, ahead, |id, byte| match cells.get(cell(id, byte)) {
-                Some(&next) => next,
-                None if self.config.ignore_case => {
-                    self.table.next_by_links(id, byte.to_ascii_lowercase())
+            walk_block(text, id, ids, self.table.absorbing(), ahead, |id, byte| {
+                match cells.get(cell(id, byte)) {
+                    Some(&next) => next,
+                    None if self.config.ignore_case => {
+                        self.table.next_by_links(id, byte.to_ascii_lowercase())
+                    }
+                    None => self.table.next_by_links(id, byte),
                 }
-                None => self.table.next_by_links(id, byte),
             })
         }
     }
+}
+
+/// A filter for the keywords' last bytes, if they have few enough different ones.
+fn endings_filter(tree: &PrefixTree, config: &Config) -> Option<Filter> {
+    let mut endings = Vec::new();
+    for keyword in tree.runs().map(|run| tree.spelling(run)) {
+        let ending = &keyword[keyword.len().saturating_sub(ENDING_LEN)..];
+        if !endings.contains(&ending) {
+            endings.push(ending);
+        }
+        if endings.len() > MAX_ENDINGS {
+            return None;
+        }
+    }
+    Some(Filter::Shuffle(ShuffleFilter::new(endings, config.ignore_case)))
 }
 
 /// The keywords that contain no other.
@@ -206,14 +243,17 @@ fn walk_block(
     text: &[u8],
     id: u32,
     ids: &mut [u32],
+    absorbing: u32,
     ahead: Option<impl Fn(u32, u8)>,
     next: impl Fn(u32, u8) -> u32 + Copy,
 ) -> u32 {
     const WIDE: usize = PREFETCHING_LANES;
     let (mut id, at) = match ahead {
-        _ if text.len() < BLOCK => walk_lanes::<LANES, SHORT_LANE>(text, id, ids, |_, _| (), next),
-        Some(ahead) => walk_lanes::<WIDE, { BLOCK / WIDE }>(text, id, ids, ahead, next),
-        None => walk_lanes::<LANES, { BLOCK / LANES }>(text, id, ids, |_, _| (), next),
+        _ if text.len() < BLOCK => {
+            walk_lanes::<LANES, SHORT_LANE>(text, id, ids, absorbing, |_, _| (), next)
+        }
+        Some(ahead) => walk_lanes::<WIDE, { BLOCK / WIDE }>(text, id, ids, absorbing, ahead, next),
+        None => walk_lanes::<LANES, { BLOCK / LANES }>(text, id, ids, absorbing, |_, _| (), next),
     };
     for (slot, &byte) in ids[at..].iter_mut().zip(&text[at..]) {
         id = next(id, byte);
@@ -228,6 +268,7 @@ fn walk_lanes<const LANES: usize, const LEN: usize>(
     text: &[u8],
     mut id: u32,
     ids: &mut [u32],
+    absorbing: u32,
     ahead: impl Fn(u32, u8),
     next: impl Fn(u32, u8) -> u32,
 ) -> (u32, usize) {
@@ -245,11 +286,12 @@ fn walk_lanes<const LANES: usize, const LEN: usize>(
             }
         }
         // The DFA soon forgets where it began, so mending a wrong guess takes a few bytes.
+        // After absorbing, what the guess found in the same line is as good as nothing.
         for lane in 1..LANES {
             id = ids[lane - 1][LEN - 1];
             for (slot, &byte) in ids[lane].iter_mut().zip(&text[lane]) {
                 id = next(id, byte);
-                if std::mem::replace(slot, id) == id {
+                if std::mem::replace(slot, id) == id || id == absorbing {
                     break;
                 }
             }
@@ -262,18 +304,22 @@ fn walk_lanes<const LANES: usize, const LEN: usize>(
 /// The longest keyword at each start of a stretch.
 struct Found {
     starts: Vec<u64>,
+    /// Packed, and zero where no start is marked.
     runs: Vec<u32>,
+    /// Scratch space.
+    ends: Vec<(usize, RunId)>,
 }
 
 impl Found {
     fn new(len: usize) -> Self {
-        Self { starts: vec![0; len.div_ceil(64)], runs: vec![0; len] }
+        Self { starts: vec![0; len.div_ceil(64)], runs: vec![0; len], ends: Vec::new() }
     }
 
     #[inline(always)]
     fn set(&mut self, start: usize, run: RunId) {
         if let Some(slot) = self.runs.get_mut(start) {
-            *slot = RunId::pack(Some(run));
+            // Of two keywords at one start, the longer sorts later.
+            *slot = RunId::pack(Some(run)).max(*slot);
             self.starts[start / 64] |= 1 << (start % 64);
         }
     }
@@ -283,12 +329,16 @@ impl Found {
     fn drain(&mut self, mut each: impl FnMut(usize, RunId) -> usize) {
         let mut wanted = 0usize;
         for (first, word) in (0..).step_by(64).zip(&mut self.starts) {
+            if *word == 0 {
+                continue;
+            }
             let mut word = without_first(std::mem::take(word), wanted.saturating_sub(first));
             while word != 0 {
                 let start = first + word.trailing_zeros() as usize;
                 wanted = RunId::unpack(self.runs[start]).map_or(0, |run| each(start, run));
                 word = without_first(word & (word - 1), wanted.saturating_sub(first));
             }
+            self.runs[first..].iter_mut().take(64).for_each(|slot| *slot = 0);
         }
     }
 }

@@ -7,9 +7,12 @@ use std::ops::RangeInclusive;
 
 use kwsearch_automata::PrefixTree;
 
+use crate::confirm::Jump;
 use crate::cost::WINDOW_TEST_COST;
 use crate::cpu::Level;
-use crate::filter::{BUCKETS, GramShape, MAX_GRAM, MAX_PROBES, MAX_STRIDE};
+use crate::filter::{
+    BUCKETS, Filter, GramFilter, GramShape, MAX_GRAM, MAX_PROBES, MAX_STRIDE, ShuffleFilter,
+};
 use crate::scanner::{Config, Engine};
 
 /// A window of this length allows the longest gram at the longest stride.
@@ -34,7 +37,7 @@ const CONFIRM_COST: f32 = 70.0;
 const INDEPENDENCE: f32 = 0.85;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum FilterKind {
+enum FilterKind {
     Shuffle,
     PairedShuffle { skip: usize, window: usize },
     Gram(GramShape),
@@ -44,8 +47,44 @@ pub(crate) enum FilterKind {
 pub(crate) struct Group {
     /// Starts at the length of the group's shortest keyword.
     pub lengths: RangeInclusive<usize>,
-    pub count: usize,
-    pub filter: FilterKind,
+    count: usize,
+    filter: FilterKind,
+}
+
+impl Group {
+    pub fn filter(&self, tree: &PrefixTree, ignore_case: bool) -> Filter {
+        let is_member = |keyword: &&[u8]| self.lengths.contains(&keyword.len());
+        let sorted =
+            || tree.runs().map(|run| tree.spelling(run)).filter(is_member).collect::<Vec<_>>();
+        match self.filter {
+            FilterKind::Shuffle => Filter::Shuffle(ShuffleFilter::new(sorted(), ignore_case)),
+            FilterKind::PairedShuffle { skip, window } => {
+                Filter::Shuffle(ShuffleFilter::paired(&sorted(), skip..skip + window))
+            }
+            FilterKind::Gram(shape) => {
+                // List order reads memory in order.
+                let keywords = tree.nfa().keywords().filter(is_member);
+                Filter::Gram(GramFilter::new(
+                    keywords,
+                    self.count,
+                    *self.lengths.start(),
+                    shape,
+                    ignore_case,
+                ))
+            }
+        }
+    }
+
+    /// Jumps at least past the bytes that the filter found telling.
+    pub fn jump(&self, tree: &PrefixTree) -> Jump {
+        let window_end = match self.filter {
+            FilterKind::Shuffle => 0,
+            FilterKind::PairedShuffle { skip, window }
+            | FilterKind::Gram(GramShape { skip, window, .. }) => skip + window,
+        };
+        let depth = window_end.max(MAX_GRAM).min(*self.lengths.start());
+        Jump::new(tree, depth, self.count, |len| self.lengths.contains(&len))
+    }
 }
 
 /// Returns groups that cover every keyword, longest keywords first.
@@ -183,7 +222,9 @@ impl Model {
     }
 
     fn pass_rate(&self, entries: usize, from: usize, len: usize) -> f32 {
-        (entries as f32 * (-self.bits(from, len)).exp2()).min(1.0)
+        // Text does not use every combination, so even a full table lets only part of it through.
+        let load = entries as f32 * (-self.bits(from, len)).exp2();
+        load / (1.0 + load)
     }
 
     fn gram_cost(&self, shape: GramShape, count: usize) -> f32 {
@@ -194,7 +235,9 @@ impl Model {
         };
         let probe = PROBE_COST + PROBE_COST_PER_WORD * shape.len.div_ceil(4) as f32 + cache_misses;
         let passing = self.pass_rate(count, shape.skip, shape.len);
-        probe / shape.stride as f32 + WINDOW_TEST_COST as f32 * passing
+        let needs_windows = shape.len < shape.window;
+        probe / shape.stride as f32
+            + if needs_windows { WINDOW_TEST_COST as f32 * passing } else { 0.0 }
     }
 }
 

@@ -12,9 +12,9 @@ use crate::cost::{
     CACHE_BYTES, LANES_BUILD_COST_PER_STATE, LANES_COST_PER_HIT, lanes_cost_per_byte,
 };
 use crate::cpu::CpuLevel;
-use crate::filter::{BLOCK, Filter, GramFilter, MAX_GRAM, ShuffleFilter};
+use crate::filter::{BLOCK, Filter};
 use crate::lanes::Lanes;
-use crate::plan::{FilterKind, plan};
+use crate::plan::plan;
 
 /// What a visitor returns to end a scan.
 pub const STOP: usize = usize::MAX;
@@ -24,6 +24,9 @@ pub const SHORT: usize = 256;
 
 /// How far the filters may fall behind the lanes before they hand over.
 const PATIENCE: usize = 20_000;
+
+/// From this many keywords on, the filters are built on a second thread.
+const PARALLEL_BUILD: usize = 50_000;
 
 /// The lanes take this many starts at first, and twice as many each time the filters fail again.
 const FIRST_HANDOVER: usize = 64 << 10;
@@ -49,8 +52,12 @@ pub enum Engine {
 pub struct Config {
     /// Reads ASCII capitals in the text as small letters. The keywords must then have none.
     pub ignore_case: bool,
+    /// The byte that ends a line, for [`Order::Any`].
+    pub line_end: u8,
     /// The most bytes for the rows of the DFA table.
     pub table_budget: usize,
+    /// Lets building use a second thread.
+    pub may_spawn: bool,
     /// The engine.
     pub engine: Engine,
     /// The instruction set.
@@ -61,7 +68,9 @@ impl Default for Config {
     fn default() -> Self {
         Self {
             ignore_case: false,
+            line_end: b'\n',
             table_budget: 64 << 20,
+            may_spawn: true,
             engine: Engine::Auto,
             cpu: CpuLevel::best(),
         }
@@ -73,8 +82,8 @@ impl Default for Config {
 pub enum Order {
     /// Each start once, in order, with its longest keyword.
     ByStart,
-    /// Enough to tell which lines have an occurrence. Hits may come in order of their ends, and a
-    /// keyword that contains another may be left out.
+    /// Enough to tell which lines have an occurrence. A keyword that contains another may be left
+    /// out, and so may the rest of a line after a hit.
     Any,
 }
 
@@ -97,36 +106,22 @@ pub struct Scanner {
 impl Scanner {
     /// Plans and builds the filters for a list.
     pub fn new(tree: PrefixTree, config: Config) -> Self {
-        let (mut filters, mut jumps) = (Vec::new(), Vec::new());
-        let mut shortest = 1;
-        for group in plan(&tree, &config) {
-            shortest = *group.lengths.start();
-            let covers = |len: usize| group.lengths.contains(&len);
-            let sorted_keywords = || -> Vec<&[u8]> {
-                let keywords = tree.runs().map(|run| tree.spelling(run));
-                keywords.filter(|keyword| covers(keyword.len())).collect()
-            };
-            let (filter, window_end) = match group.filter {
-                FilterKind::Shuffle => {
-                    (Filter::Shuffle(ShuffleFilter::new(sorted_keywords(), config.ignore_case)), 0)
-                }
-                FilterKind::PairedShuffle { skip, window } => {
-                    let filter = ShuffleFilter::paired(&sorted_keywords(), skip..skip + window);
-                    (Filter::Shuffle(filter), skip + window)
-                }
-                FilterKind::Gram(shape) => {
-                    let keywords = tree.nfa().keywords().filter(|keyword| covers(keyword.len()));
-                    let filter =
-                        GramFilter::new(keywords, group.count, shortest, shape, config.ignore_case);
-                    (Filter::Gram(filter), shape.skip + shape.window)
-                }
-            };
-            filters.push(filter);
-            let depth = shortest.min(window_end.max(MAX_GRAM));
-            jumps.push(Jump::new(&tree, depth, group.count, covers));
-        }
+        let groups = plan(&tree, &config);
+        let filters = || {
+            groups.iter().map(|group| group.filter(&tree, config.ignore_case)).collect::<Vec<_>>()
+        };
+        let jumps = || groups.iter().map(|group| group.jump(&tree)).collect::<Vec<_>>();
+        let (filters, jumps) = if config.may_spawn && tree.runs().len() >= PARALLEL_BUILD {
+            std::thread::scope(|scope| {
+                let helper = std::thread::Builder::new().spawn_scoped(scope, filters);
+                let jumps = jumps();
+                (helper.ok().and_then(|helper| helper.join().ok()).unwrap_or_else(filters), jumps)
+            })
+        } else {
+            (filters(), jumps())
+        };
         Self {
-            shortest,
+            shortest: groups.last().map_or(1, |group| *group.lengths.start()),
             longest: tree.runs().map(|run| tree.len(run)).max().unwrap_or(0),
             lanes_cost_per_byte: lanes_cost_per_byte(tree.state_count(), config.table_budget),
             outgrows_cache: tree.heap_bytes() > CACHE_BYTES / 2,

@@ -3,6 +3,7 @@
 use kwsearch_automata::{KeywordDfa, RunId};
 
 use crate::cpu::CpuLevel;
+use crate::scanner::Config;
 use crate::vector::{Kernel, Vector, dispatch};
 use crate::words::Words;
 
@@ -21,6 +22,8 @@ pub(crate) struct Table {
     classes: [u8; 256],
     row_cells: usize,
     rows: usize,
+    /// The id of one more row, that acceptance leads to and only a line's end leaves.
+    absorbing: u32,
     /// Every transition is a valid id. Ids from `cells.len()` up name the states without a row.
     cells: Words,
 }
@@ -28,29 +31,52 @@ pub(crate) struct Table {
 impl Table {
     pub const START: u32 = 0;
 
-    /// The start state gets a row whatever the budget.
-    pub fn new(dfa: KeywordDfa, ignore_case: bool, budget: usize) -> Self {
-        let (classes, class_count) = byte_classes(&dfa, ignore_case);
+    /// The start state gets a row whatever the budget. With `absorb_until`, nothing is looked for
+    /// between a hit and the next such byte, which keeps the walk among fewer rows.
+    pub fn new(dfa: KeywordDfa, config: &Config, absorb_until: Option<u8>) -> Self {
+        let (classes, class_count) = byte_classes(&dfa, config.ignore_case, absorb_until);
         let row_cells = (class_count + 1).next_multiple_of(2);
-        let affordable = (budget / size_of::<u32>()).min(MAX_CELLS) / row_cells;
-        let rows = affordable.clamp(1, dfa.state_count());
+        let affordable = (config.table_budget / size_of::<u32>()).min(MAX_CELLS) / row_cells;
+        let rows = affordable.saturating_sub(1).clamp(1, dfa.state_count());
+        let absorbing = (rows * row_cells) as u32;
 
-        let mut cells = Words::zeroed(rows * row_cells);
-        let mut table = Self { dfa, classes, row_cells, rows, cells: Words::zeroed(0) };
+        let mut cells = Words::zeroed((rows + 1) * row_cells);
+        let mut table = Self { dfa, classes, row_cells, rows, absorbing, cells: Words::zeroed(0) };
+        if let Some(line_end) = absorb_until {
+            cells[absorbing as usize..].fill(absorbing);
+            cells[absorbing as usize + table.class(line_end)] = Self::START;
+        }
         let dfa = &table.dfa;
         for state in 0..rows as u32 {
+            let row = table.id(state) as usize;
+            let is_accepting = row % 2 == 1;
             // A set moves as its link does, except where its longest members go on.
-            let (row, link_row) = (table.id(state) as usize, table.id(dfa.link(state)) as usize);
-            cells.copy_within(link_row..link_row + class_count, row);
+            let model = if is_accepting && absorb_until.is_some() {
+                absorbing
+            } else {
+                table.id(dfa.link(state))
+            } as usize;
+            cells.copy_within(model..model + class_count, row);
             for child in dfa.children(state) {
                 cells[row + table.class(dfa.symbol(child))] = table.id(child);
             }
-            if row % 2 == 1 {
+            if is_accepting {
                 cells[row - 1] = RunId::pack(dfa.output(state));
             }
         }
         table.cells = cells;
         table
+    }
+
+    #[inline(always)]
+    pub fn absorbing(&self) -> u32 {
+        self.absorbing
+    }
+
+    /// The id of the first state without a row.
+    #[inline(always)]
+    fn limit(&self) -> u32 {
+        self.absorbing + self.row_cells as u32
     }
 
     pub fn dfa(&self) -> &KeywordDfa {
@@ -79,13 +105,13 @@ impl Table {
     #[inline]
     fn id(&self, state: u32) -> u32 {
         match (state as usize).checked_sub(self.rows) {
-            Some(past_rows) => (self.rows * self.row_cells + past_rows) as u32,
+            Some(past_rows) => self.limit() + past_rows as u32,
             None => state * self.row_cells as u32 + u32::from(self.dfa.output(state).is_some()),
         }
     }
 
     fn state_without_row(&self, id: u32) -> u32 {
-        id - (self.rows * (self.row_cells - 1)) as u32
+        id - self.limit() + self.rows as u32
     }
 
     /// The transition from a state without a row. `symbol` is already folded.
@@ -105,7 +131,7 @@ impl Table {
     pub fn may_accept(&self, cpu: CpuLevel, ids: &[[u32; 64]], marks: &mut [u64]) {
         dispatch(cpu, OddIds(ids, marks));
         if !self.is_complete() {
-            let limit = (self.rows * self.row_cells) as u32;
+            let limit = self.limit();
             for (mark, ids) in marks.iter_mut().zip(ids) {
                 if ids.iter().fold(false, |any, &id| any | (id >= limit)) {
                     *mark |=
@@ -118,7 +144,7 @@ impl Table {
     /// The longest keyword accepted in a state that [`Table::may_accept`] picked.
     #[inline(always)]
     pub fn output(&self, id: u32) -> Option<RunId> {
-        if (id as usize) < self.rows * self.row_cells {
+        if id < self.limit() {
             RunId::unpack(self.cells[id as usize - 1])
         } else {
             self.dfa.output(self.state_without_row(id))
@@ -137,17 +163,19 @@ impl Kernel for OddIds<'_> {
             *mark = 0;
             for first in (0..64).step_by(V::WORDS) {
                 // SAFETY: the caller vouches for the CPU, and a vector is `V::WORDS` of the 64 ids.
-                let odd = unsafe {
-                    ids.as_ptr().add(first).cast::<V>().read_unaligned().words_with_bit(0)
-                };
+                let odd =
+                    unsafe { ids.as_ptr().add(first).cast::<V>().read_unaligned().low_bits::<1>() };
                 *mark |= odd << first;
             }
         }
     }
 }
 
-fn byte_classes(dfa: &KeywordDfa, ignore_case: bool) -> ([u8; 256], usize) {
+fn byte_classes(dfa: &KeywordDfa, ignore_case: bool, line_end: Option<u8>) -> ([u8; 256], usize) {
     let mut used = [false; 256];
+    if let Some(byte) = line_end {
+        used[usize::from(if ignore_case { byte.to_ascii_lowercase() } else { byte })] = true;
+    }
     (1..dfa.state_count() as u32).for_each(|state| used[usize::from(dfa.symbol(state))] = true);
     let mut classes = [0; 256];
     let mut count = usize::from(used.contains(&false));

@@ -200,9 +200,11 @@ fn join_runs(runs: &mut [Run], shared: &[u32], symbols: &[u8]) -> Vec<Fork> {
         run.first_fork
     });
     let mut forks = vec![Fork::default(); total as usize];
+    // In a loop of their own, the cache misses of these reads overlap.
+    let first_symbol = |(run, depth): (&Run, &u32)| symbols[(run.start + depth) as usize];
+    let first_symbols: Vec<u8> = runs.iter().zip(shared).map(first_symbol).collect();
     for run in (1..shared.len()).rev() {
-        let depth = shared[run];
-        let symbol = symbols[(runs[run].start + depth) as usize];
+        let (depth, symbol) = (shared[run], first_symbols[run]);
         let slot = &mut runs[parents[run] as usize].first_fork;
         *slot -= 1;
         forks[*slot as usize] = Fork { depth, symbol, run: run as u32 };

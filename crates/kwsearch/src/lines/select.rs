@@ -96,7 +96,8 @@ impl LineSearch<'_> {
                 selection.runs.push(Run { range, lines_before: selection.lines });
             }
         });
-        if wants_runs && self.line_numbers {
+        // After the last chunk's last run, only context needs numbers, and it counts on from there.
+        if wants_runs && self.line_numbers && !chunk.is_last() {
             selection.lines += count_lines(counted..own.end);
         }
         selection

@@ -32,6 +32,27 @@ impl Edges {
         }
     }
 
+    /// How many leading bytes of `text` plainly let no match start after them.
+    #[inline]
+    pub fn barred_starts(&self, text: &[u8]) -> usize {
+        let is_barring = |byte: u8| is_ascii_word(byte) & (byte != self.terminator);
+        match self.boundary {
+            Boundary::None => 0,
+            Boundary::Line => memchr::memchr(self.terminator, text).unwrap_or(text.len()),
+            Boundary::Word => {
+                // Whole blocks first, in a form that the compiler turns into vector code.
+                let blocks = text.as_chunks::<32>().0.iter();
+                let whole = 32
+                    * blocks
+                        .take_while(|block| {
+                            block.iter().fold(true, |all, &byte| all & is_barring(byte))
+                        })
+                        .count();
+                whole + text[whole..].iter().take_while(|&&byte| is_barring(byte)).count()
+            }
+        }
+    }
+
     /// Whether a match may end right before `after`.
     #[inline]
     pub fn allow_end(&self, after: &[u8]) -> bool {
@@ -68,7 +89,7 @@ impl Edges {
 
 #[inline]
 fn is_ascii_word(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_'
+    byte.is_ascii_alphanumeric() | (byte == b'_')
 }
 
 #[inline]

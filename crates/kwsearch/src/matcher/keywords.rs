@@ -195,11 +195,14 @@ impl Keywords {
         let is_plain =
             self.edges.are_free() && !matches!(mode, Mode::LeftmostFirst | Mode::Overlapping);
         let order = if is_plain && mode == Mode::Any { Order::Any } else { Order::ByStart };
+        let end = starts.end;
         self.scanner.scan(text, starts, order, |start, run| {
             let resume = if is_plain {
                 sink(self.matched(start, run))
-            } else {
+            } else if self.edges.allow_start(&text[..start]) {
                 self.apply_rules(text, start, run, mode, sink)
+            } else {
+                start + 1 + self.edges.barred_starts(&text[start..end])
             };
             resume.max(start + 1)
         })
@@ -218,9 +221,6 @@ impl Keywords {
         mode: Mode,
         sink: &mut dyn FnMut(Match) -> usize,
     ) -> usize {
-        if !self.edges.allow_start(&text[..start]) {
-            return start;
-        }
         let mut allowed = successors(Some(longest), |&run| self.prefix(run))
             .filter(|&run| self.edges.allow_end(&text[start + self.tree().len(run)..]));
         let chosen = match mode {

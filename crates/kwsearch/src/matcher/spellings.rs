@@ -104,6 +104,8 @@ impl List {
     pub fn finish(self) -> Matcher {
         let mut options = self.options;
         options.scan.ignore_case = options.case_folding != CaseFolding::None;
+        options.scan.may_spawn = options.threads != 1;
+        options.scan.line_end = options.terminator;
         let terminator = options.terminator;
         let spelled =
             if options.scan.ignore_case { terminator.to_ascii_lowercase() } else { terminator };

@@ -33,29 +33,29 @@ impl Alphabet {
         Self { table, run }
     }
 
-    /// Marks where a run starts, unless more than one position in `rarity` does.
+    /// Marks where a run starts, unless more than one position in `rarity` does, and says which.
     /// Marks may be set up to 63 positions past the block.
     ///
     /// # Safety
     ///
     /// The CPU must have `V`'s instruction set.
     #[inline(always)]
-    pub unsafe fn mark_if_rare<'m, V: Vector>(
+    pub unsafe fn mark_if_rare<V: Vector>(
         &self,
         block: &Block<'_>,
         rarity: usize,
-        marks: &'m mut [u64; MARK_WORDS],
-    ) -> Option<&'m [u64]> {
+        marks: &mut [u64; MARK_WORDS],
+    ) -> bool {
         let words = block.marks.len();
         let trial = words.min(TRIAL_WORDS);
         // SAFETY: the caller vouches for the CPU, and neither call goes past the block's words.
         unsafe {
             let count = self.mark::<V>(block, 0, &mut marks[..=trial]);
-            if count * rarity > trial * 64 * 2 {
-                return None;
+            if count * rarity > trial * 64 {
+                return false;
             }
             let count = count + self.mark::<V>(block, trial, &mut marks[trial..=words]);
-            (count * rarity <= words * 64).then_some(&marks[..words])
+            count * rarity <= words * 64
         }
     }
 
@@ -72,7 +72,7 @@ impl Alphabet {
             let table = V::table(&self.table);
             for (index, mark) in (first..).zip(marks.iter_mut()) {
                 let bytes = block.text.as_ptr().add(index * 64);
-                block.prefetch_next(index);
+                block.prefetch_next(index * 64);
                 *mark = 0;
                 for at in (0..64).step_by(V::BYTES) {
                     *mark |= V::load(bytes.add(at)).look_up(table).nonzero_bytes() << at;

@@ -5,6 +5,7 @@ use crate::words::Words;
 
 /// Tables up to this many words stay in a typical L2 cache and get a word per entry.
 const ROOMY_WORDS: usize = 1 << 16;
+const BATCH: usize = 512;
 const MIN_WORDS: usize = 1 << 8;
 const MAX_WORDS: usize = 1 << 24;
 
@@ -32,10 +33,21 @@ impl Bloom {
     pub fn extend(&mut self, entries: impl Iterator<Item = (u32, usize)>) {
         let [word, a, b] = self.shifts;
         let words = &mut self.words[..];
+        let mut insert = |batch: &mut Vec<(u32, u8)>| {
+            for (hash, tag) in batch.drain(..) {
+                let bit = |shift: u32| (1u32 << tag).rotate_left(hash >> shift);
+                words[(hash >> word) as usize] |= bit(a) | bit(b);
+            }
+        };
+        // A loop that only inserts has many cache misses in flight at once.
+        let mut batch = Vec::with_capacity(BATCH);
         entries.for_each(|(hash, tag)| {
-            let bit = |shift: u32| (1u32 << tag).rotate_left(hash >> shift);
-            words[(hash >> word) as usize] |= bit(a) | bit(b);
+            batch.push((hash, tag as u8));
+            if batch.len() == BATCH {
+                insert(&mut batch);
+            }
         });
+        insert(&mut batch);
     }
 
     /// # Safety

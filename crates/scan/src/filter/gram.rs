@@ -20,10 +20,13 @@ pub(crate) const MAX_GRAM: usize = 16;
 pub(crate) const MAX_STRIDE: usize = 4;
 const _: () = assert!(16 * MAX_STRIDE + MAX_STRIDE + MAX_GRAM + MAX_VECTOR <= REACH);
 
-/// Testing a window costs about as much as this many gram probes.
-const RARITY: usize = 3;
+/// Runs are used where they are this many times fewer than the gram probes would be.
+const RARITY: usize = 4;
 
-/// Vectors hashed at a time: a whole number of 64-probe words at every width.
+/// A block is dense if more than one position in this many passes.
+const DENSE: usize = 16;
+
+/// Vectors hashed at a time: a whole number of groups at every width.
 const BATCH: usize = 64;
 
 const GRAM_MULTIPLIERS: [u32; 4] = [0x9E37_79B1, 0x85EB_CA77, 0xC2B2_AE3D, 0x27D4_EB2F];
@@ -80,7 +83,9 @@ impl GramFilter {
         let alphabet = Alphabet::new(parts, run, ignore_case);
         let mut grams = Bloom::with_room_for(count * shape.stride);
         grams.extend(keywords.clone().flat_map(|keyword| {
-            (0..shape.stride).map(move |at| (gram_hash(keyword, shape.skip + at, gram_masks), at))
+            (0..shape.stride).map(move |at| {
+                (gram_hash(keyword, shape.skip + at, gram_masks), shape.stride - 1 - at)
+            })
         }));
         let mut windows = Bloom::with_room_for(count);
         windows.extend(keywords.map(|keyword| {
@@ -136,34 +141,6 @@ fn window_hash(words: [u64; 2], masks: [u64; 2]) -> u32 {
     (term(0).wrapping_add(term(1)) >> 32) as u32
 }
 
-/// Room for every start that a block can list, and for the slots that `write_ones` scribbles on.
-type Starts = [MaybeUninit<u16>; 64 * (MARK_WORDS + 1)];
-
-/// Lists the starts that groups of 64 probes allow, by tag, in no order.
-///
-/// # Safety
-///
-/// The CPU must have `V`'s instruction set, and `passed` may have at most `MARK_WORDS` words.
-#[inline(always)]
-unsafe fn list_starts<'s, V: Vector, const STRIDE: usize>(
-    passed: &[[u64; STRIDE]],
-    starts: &'s mut Starts,
-) -> &'s [u16] {
-    let starts = starts.as_mut_ptr().cast::<u16>();
-    let mut count = 0;
-    // SAFETY: `starts` has room for every bit and 64 more, and the first `count` were written.
-    unsafe {
-        for (index, by_tag) in passed.iter().enumerate() {
-            for (tag, &bits) in by_tag.iter().enumerate() {
-                let first = (index * 64 + 1) * STRIDE - 1 - tag;
-                V::write_ones(bits, first as u16, STRIDE as u16, starts.add(count));
-                count += bits.count_ones() as usize;
-            }
-        }
-        std::slice::from_raw_parts(starts, count)
-    }
-}
-
 /// The filter loop for grams of `N` 32-bit words.
 struct Probe<'a, const N: usize, const STRIDE: usize>(&'a GramFilter, Block<'a>);
 
@@ -173,18 +150,26 @@ impl<const N: usize, const STRIDE: usize> Kernel for Probe<'_, N, STRIDE> {
     #[inline(always)]
     unsafe fn run<V: Vector>(self) -> u64 {
         let Self(filter, mut block) = self;
-        let mut starts = [MaybeUninit::uninit(); _];
-        let mut runs = [0; MARK_WORDS];
-        // SAFETY: the caller vouches for the CPU, and each step gets what the one before made.
+        let mut allowed = [0; MARK_WORDS];
+        // SAFETY: the caller vouches for the CPU, and `allowed` is cut to the block's own words.
         unsafe {
-            let starts = match filter.alphabet.mark_if_rare::<V>(&block, RARITY * STRIDE, &mut runs)
-            {
-                Some(runs) => list_starts::<V, 1>(runs.as_chunks().0, &mut starts),
-                None => {
-                    let passed = filter.test_grams::<V, N, STRIDE>(&block, &mut runs);
-                    list_starts::<V, STRIDE>(passed, &mut starts)
-                }
+            let by_alphabet =
+                filter.alphabet.mark_if_rare::<V>(&block, RARITY * STRIDE, &mut allowed);
+            if !by_alphabet {
+                filter.test_grams::<V, N, STRIDE>(&block, &mut allowed);
+            }
+            let allowed = &allowed[..block.marks.len()];
+            let is_dense = || {
+                allowed.iter().map(|word| word.count_ones() as usize).sum::<usize>() * DENSE
+                    > block.count
             };
+            // Where the second table would only repeat the first, it is not worth a test per start.
+            if !by_alphabet && filter.shape.len == filter.shape.window && is_dense() {
+                block.marks.iter_mut().zip(allowed).for_each(|(mark, word)| *mark |= word);
+                return u64::MAX >> (64 - allowed.len());
+            }
+            let mut starts = [MaybeUninit::uninit(); _];
+            let starts = list_starts::<V>(allowed, &mut starts);
             *block.cost += starts.len() * WINDOW_TEST_COST;
             if filter.shape.window <= 8 {
                 filter.test_windows::<V, false>(&mut block, starts)
@@ -195,25 +180,46 @@ impl<const N: usize, const STRIDE: usize> Kernel for Probe<'_, N, STRIDE> {
     }
 }
 
+/// # Safety
+///
+/// The CPU must have `V`'s instruction set, and `marks` may have at most a block's words.
+#[inline(always)]
+unsafe fn list_starts<'s, V: Vector>(
+    marks: &[u64],
+    starts: &'s mut [MaybeUninit<u16>; BLOCK + 64],
+) -> &'s [u16] {
+    let starts = starts.as_mut_ptr().cast::<u16>();
+    let mut count = 0;
+    // SAFETY: `starts` has room for every bit and 64 more, and the first `count` were written.
+    unsafe {
+        for (index, &bits) in marks.iter().enumerate() {
+            V::write_ones(bits, index as u16 * 64, starts.add(count));
+            count += bits.count_ones() as usize;
+        }
+        std::slice::from_raw_parts(starts, count)
+    }
+}
+
 impl GramFilter {
-    /// Gives, for each 64 probes and each tag, the probes that the gram table allows.
+    /// Marks the starts that the gram table allows. Bits past the block's last may be anything.
     ///
     /// # Safety
     ///
     /// The CPU must have `V`'s instruction set.
     #[inline(always)]
-    unsafe fn test_grams<'p, V: Vector, const N: usize, const STRIDE: usize>(
+    unsafe fn test_grams<V: Vector, const N: usize, const STRIDE: usize>(
         &self,
         block: &Block<'_>,
-        passed: &'p mut [u64; MARK_WORDS],
-    ) -> &'p [[u64; STRIDE]] {
+        allowed: &mut [u64; MARK_WORDS],
+    ) {
         // Probe `i` reads at `(i + 1) * STRIDE - 1`, for the `STRIDE` starts from `i * STRIDE`.
-        let vectors = block.count.div_ceil(STRIDE * V::WORDS);
-        let per_word = 64 / V::WORDS;
-        let passed = &mut passed.as_chunks_mut::<STRIDE>().0[..vectors.div_ceil(per_word)];
-        // SAFETY: a load starts under MAX_STRIDE + MAX_GRAM bytes past the block's last position,
-        // so it ends within the REACH that `Block` guarantees. Only those slots of `located` are
-        // read that were written.
+        // Sixteen probes make a group, whose marks are a whole number of bytes.
+        let per_group = 16 / V::WORDS;
+        let vectors = block.count.div_ceil(16 * STRIDE) * per_group;
+        let mark_bytes: &mut [u8] = bytemuck::cast_slice_mut(allowed);
+        // SAFETY: a load starts under 17 * MAX_STRIDE + MAX_GRAM bytes past the block's last
+        // position, so it ends within the REACH that `Block` guarantees. Only those slots of
+        // `located` are read that were written.
         unsafe {
             let grams = self.grams.reader::<V>();
             let control = V::stride_control(STRIDE);
@@ -231,20 +237,18 @@ impl GramFilter {
                     }
                     slot.write(grams.locate(hashes));
                 }
-                for (index, word) in (first / per_word..).zip(located.chunks(per_word)) {
-                    let mut by_tag = [0; STRIDE];
-                    for (part, slot) in word.iter().enumerate() {
+                for (index, group) in (first / per_group..).zip(located.chunks_exact(per_group)) {
+                    let mut bits = 0;
+                    for (part, slot) in group.iter().enumerate() {
                         let tags = grams.tags(slot.assume_init_ref());
-                        for (tag, bits) in by_tag.iter_mut().enumerate() {
-                            *bits |= tags.words_with_bit(tag) << (part * V::WORDS);
-                        }
+                        bits |= tags.low_bits::<STRIDE>() << (part * V::WORDS * STRIDE);
                     }
-                    passed[index] = by_tag;
-                    (0..STRIDE).for_each(|line| block.prefetch_next(index * STRIDE + line));
+                    mark_bytes[index * 2 * STRIDE..][..8].copy_from_slice(&bits.to_le_bytes());
+                    block.prefetch_next(index * 16 * STRIDE);
                 }
             }
         }
-        passed
+        allowed.iter_mut().for_each(|word| *word = u64::from_le(*word));
     }
 
     /// Marks the starts that the window table allows, and returns the words of marks changed.
@@ -274,12 +278,12 @@ impl GramFilter {
                 for first in (0..starts.len()).step_by(V::WORDS) {
                     let located =
                         windows.locate(hashes.as_ptr().add(first).cast::<V>().read_unaligned());
-                    kept |= windows.tags(&located).words_with_bit(0) << first;
+                    kept |= windows.tags(&located).low_bits::<1>() << first;
                 }
             }
             // Memory would sit idle during this step, so the block after next is asked for here.
             if round < 4 {
-                (0..16).for_each(|line| block.prefetch_next(BLOCK / 64 + round * 16 + line));
+                (0..16).for_each(|line| block.prefetch_next(BLOCK + (round * 16 + line) * 64));
             }
             for start in ones(kept).map_while(|at| starts.get(at)).map(|&start| usize::from(start))
             {

@@ -15,8 +15,8 @@ use crate::cpu::CpuLevel;
 /// The most positions marked in one call: a bit each in 64 words.
 pub(crate) const BLOCK: usize = 64 * 64;
 
-/// Words for a bit per position of a block, with room to round up to a whole stride.
-const MARK_WORDS: usize = BLOCK / 64 + MAX_STRIDE;
+/// Words for a bit per position of a block, and one to spill into.
+const MARK_WORDS: usize = BLOCK / 64 + 1;
 
 /// How far past a block's last position a filter may read.
 const REACH: usize = 192;
@@ -63,6 +63,14 @@ impl Filter {
         changed | mark_padded(&tail, count, &mut marks[direct / 64..]) << (direct / 64)
     }
 
+    /// Whether one of the filter's keywords may start anywhere in `text`.
+    pub fn marks_any(&self, cpu: CpuLevel, text: &[u8]) -> bool {
+        (0..text.len()).step_by(BLOCK).any(|start| {
+            let count = BLOCK.min(text.len() - start);
+            self.mark(cpu, &text[start..], count, &mut [0; BLOCK / 64], &mut 0) != 0
+        })
+    }
+
     pub fn heap_bytes(&self) -> usize {
         match self {
             Self::Shuffle(filter) => filter.heap_bytes(),
@@ -101,10 +109,10 @@ impl<'a> Block<'a> {
         Self { text, count, marks: &mut marks[..count.div_ceil(64)], cost }
     }
 
-    /// Asks for one cache line of the next block.
+    /// Asks for the cache line at `offset` in the next block.
     #[inline(always)]
-    fn prefetch_next(&self, line: usize) {
-        prefetch_text(self.text.as_ptr().wrapping_add(line * 64));
+    fn prefetch_next(&self, offset: usize) {
+        prefetch_text(self.text.as_ptr().wrapping_add(offset));
     }
 }
 

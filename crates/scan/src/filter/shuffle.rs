@@ -21,8 +21,8 @@ pub(crate) const MAX_PROBES: usize = 6;
 const WINDOW: usize = 64;
 const _: () = assert!(64 + WINDOW + MAX_VECTOR <= REACH);
 
-/// Probes are added until about this share of positions would pass.
-const TARGET_PASS_RATE: f32 = 5e-5;
+/// Probes run on every vector until about this share of positions would pass.
+const LEADING_PASS_RATE: f32 = 6e-4;
 
 /// A pair's hash is `5 * first + second` on their low five bits: it fits a byte and ignores case.
 const PAIR_MASK: u8 = 0x1F;
@@ -35,6 +35,8 @@ pub(crate) struct ShuffleFilter {
     skip: usize,
     /// One to `MAX_PROBES`, each with an offset from `skip` below `WINDOW`.
     probes: Vec<(usize, ByteTable)>,
+    /// How many of them run on every vector. The rest run only on those that pass.
+    leading: usize,
 }
 
 impl ShuffleFilter {
@@ -46,9 +48,9 @@ impl ShuffleFilter {
         let buckets = (0..BUCKETS).map(|bucket| &keywords[bound(bucket)..bound(bucket + 1)]);
         let buckets: Vec<_> = buckets.filter(|bucket| !bucket.is_empty()).collect();
 
-        let (skip, offsets) = choose_offsets(&buckets);
+        let Offsets { skip, offsets, leading } = choose_offsets(&buckets);
         let probe = |offset: usize| (offset - skip, table_at(&buckets, offset, ignore_case));
-        Self { paired: false, skip, probes: offsets.into_iter().map(probe).collect() }
+        Self { paired: false, skip, leading, probes: offsets.into_iter().map(probe).collect() }
     }
 
     /// A filter with paired probes in `window`, whose end every keyword must reach.
@@ -70,7 +72,12 @@ impl ShuffleFilter {
             }
             (pair[0] - skip, table)
         };
-        Self { paired: true, skip, probes: (0..offsets.len()).map(probe).collect() }
+        Self {
+            paired: true,
+            skip,
+            leading: offsets.len(),
+            probes: (0..offsets.len()).map(probe).collect(),
+        }
     }
 
     #[inline]
@@ -93,7 +100,7 @@ impl ShuffleFilter {
 
     #[inline]
     fn mark_with<const PAIRED: bool>(&self, cpu: CpuLevel, block: Block<'_>) -> u64 {
-        match self.probes.len() {
+        match self.leading {
             1 => dispatch(cpu, Probe::<1, PAIRED>(self, block)),
             2 => dispatch(cpu, Probe::<2, PAIRED>(self, block)),
             3 => dispatch(cpu, Probe::<3, PAIRED>(self, block)),
@@ -107,7 +114,7 @@ impl ShuffleFilter {
 impl fmt::Display for ShuffleFilter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let unit = if self.paired { "byte pairs" } else { "bytes" };
-        write!(f, "shuffles on {} {unit}", self.probes.len())
+        write!(f, "shuffles on {} {unit}", self.leading)
     }
 }
 
@@ -119,7 +126,8 @@ impl<const N: usize, const PAIRED: bool> Kernel for Probe<'_, N, PAIRED> {
     #[inline(always)]
     unsafe fn run<V: Vector>(self) -> u64 {
         let Self(filter, Block { text, marks, .. }) = self;
-        let probes = &filter.probes[..N];
+        let (probes, reserves) = filter.probes.split_at(N);
+        let reserves = if PAIRED { &[] } else { reserves };
         let mut changed = 0;
         // SAFETY: the caller vouches for the CPU. A load starts under 64 + WINDOW bytes past the
         // block's last position, so it ends within the REACH that `Block` guarantees.
@@ -131,10 +139,12 @@ impl<const N: usize, const PAIRED: bool> Kernel for Probe<'_, N, PAIRED> {
             }
             for (index, mark) in marks.iter_mut().enumerate() {
                 let first = text.as_ptr().add(index * 64);
-                prefetch_text(first);
-                let mut passed = 0;
-                for part in 0..64 / V::BYTES {
-                    let bytes = first.add(part * V::BYTES);
+                // Single bytes are limited by their loads, and a prefetch would be one more.
+                if PAIRED {
+                    prefetch_text(first);
+                }
+                for part in (0..64).step_by(V::BYTES) {
+                    let bytes = first.add(part);
                     let mut loaded = [V::splat(0); N];
                     for at in 0..N {
                         loaded[at] = V::load(bytes.add(offsets[at]));
@@ -149,10 +159,16 @@ impl<const N: usize, const PAIRED: bool> Kernel for Probe<'_, N, PAIRED> {
                         }
                         buckets = buckets.and(keys.look_up(tables[at]));
                     }
-                    passed |= buckets.nonzero_bytes() << (part * V::BYTES);
+                    // Pairs pass too often for this branch to be predicted.
+                    if PAIRED || buckets.nonzero_bytes() != 0 {
+                        for (offset, table) in reserves {
+                            buckets =
+                                buckets.and(V::load(bytes.add(*offset)).look_up(V::table(table)));
+                        }
+                        *mark |= buckets.nonzero_bytes() << part;
+                        changed |= u64::from(*mark != 0) << index;
+                    }
                 }
-                *mark |= passed;
-                changed |= u64::from(passed != 0) << index;
             }
         }
         changed
@@ -176,8 +192,14 @@ fn table_at(buckets: &[Bucket<'_>], offset: usize, ignore_case: bool) -> ByteTab
     table
 }
 
-/// Picks offsets greedily by how much text they would rule out. Returns the window's start too.
-fn choose_offsets(buckets: &[Bucket<'_>]) -> (usize, Vec<usize>) {
+struct Offsets {
+    skip: usize,
+    offsets: Vec<usize>,
+    leading: usize,
+}
+
+/// Picks offsets greedily, by how much text they would rule out.
+fn choose_offsets(buckets: &[Bucket<'_>]) -> Offsets {
     let lengths = || buckets.iter().flat_map(|bucket| bucket.iter()).map(|word| word.len());
     let (shortest, longest) = (lengths().min().unwrap_or(1), lengths().max().unwrap_or(1));
 
@@ -210,15 +232,17 @@ fn choose_offsets(buckets: &[Bucket<'_>]) -> (usize, Vec<usize>) {
         (skip..longest.min(skip + WINDOW)).map(|offset| (offset, pass_rates(offset))).collect();
     let mut passing = [1.0; BUCKETS];
     let mut chosen = Vec::with_capacity(MAX_PROBES);
-    while chosen.len() < MAX_PROBES && total(&passing) > TARGET_PASS_RATE {
+    let mut leading = 0;
+    while chosen.len() < MAX_PROBES {
         let after = |at: usize| std::array::from_fn(|b| passing[b] * unused[at].1[b]);
         let Some(best) = (0..unused.len()).min_by_key(|&at| total(&after(at)).to_bits()) else {
             break;
         };
+        leading += usize::from(total(&passing) > LEADING_PASS_RATE);
         passing = after(best);
         chosen.push(unused.remove(best).0);
     }
-    (skip, chosen)
+    Offsets { skip, offsets: chosen, leading }
 }
 
 /// A rough guess at a byte's share of prose, code and logs.

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{ByteTable, Kernel, Vector};
+use super::{ByteTable, Kernel, Vector, low_bit_sources};
 
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub(super) fn run<K: Kernel>(kernel: K) -> K::Output {
@@ -19,11 +19,7 @@ impl Vector for __m256i {
 
     #[inline(always)]
     unsafe fn table(table: &ByteTable) -> Self::Table {
-        let [low, high] = &table.by_nibble;
-        [
-            _mm256_broadcastsi128_si256(_mm_loadu_si128(low.as_ptr().cast())),
-            _mm256_broadcastsi128_si256(_mm_loadu_si128(high.as_ptr().cast())),
-        ]
+        [twice(&table.by_nibble[0]), twice(&table.by_nibble[1])]
     }
 
     #[inline(always)]
@@ -90,9 +86,13 @@ impl Vector for __m256i {
     }
 
     #[inline(always)]
-    unsafe fn words_with_bit(self, bit: usize) -> u64 {
-        let at_sign = _mm256_sllv_epi32(self, Self::splat(31 - bit as u32));
-        _mm256_movemask_ps(_mm256_castsi256_ps(at_sign)) as u64
+    unsafe fn low_bits<const COUNT: usize>(self) -> u64 {
+        if COUNT == 1 {
+            return _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_slli_epi32::<31>(self))) as u64;
+        }
+        let [bytes, bits] = &const { low_bit_sources::<16>(COUNT) };
+        let halves = _mm256_shuffle_epi8(self, twice(bytes)).and(twice(bits)).nonzero_bytes();
+        halves & 0xFFFF | halves >> 16 << (4 * COUNT)
     }
 
     #[inline(always)]
@@ -121,4 +121,11 @@ fn opaque(mut vector: __m256i) -> __m256i {
         std::arch::asm!("/* {0} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags))
     };
     vector
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn twice(half: &[u8; 16]) -> __m256i {
+    // SAFETY: the load reads exactly the array.
+    _mm256_broadcastsi128_si256(unsafe { _mm_loadu_si128(half.as_ptr().cast()) })
 }

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{ByteTable, Kernel, Vector};
+use super::{ByteTable, Kernel, Vector, low_bit_sources};
 
 const BYTE_INDEXES: [u8; 64] = {
     let mut indexes = [0; 64];
@@ -90,8 +90,13 @@ impl Vector for __m512i {
     }
 
     #[inline(always)]
-    unsafe fn words_with_bit(self, bit: usize) -> u64 {
-        _mm512_test_epi32_mask(self, Self::splat(1 << bit)).into()
+    unsafe fn low_bits<const COUNT: usize>(self) -> u64 {
+        if COUNT == 1 {
+            return _mm512_test_epi32_mask(self, Self::splat(1)).into();
+        }
+        let [bytes, bits] = &const { low_bit_sources::<64>(COUNT) };
+        let spread = _mm512_permutexvar_epi8(Self::load(bytes.as_ptr()), self);
+        _mm512_test_epi8_mask(spread, Self::load(bits.as_ptr()))
     }
 
     #[inline(always)]
@@ -101,15 +106,13 @@ impl Vector for __m512i {
     }
 
     #[inline(always)]
-    unsafe fn write_ones(bits: u64, first: u16, step: u16, slots: *mut u16) {
-        let all = _mm512_loadu_si512(BYTE_INDEXES.as_ptr().cast());
-        let ones = _mm512_maskz_compress_epi8(bits, all);
-        let (first, step) = (_mm512_set1_epi16(first as i16), _mm512_set1_epi16(step as i16));
-        let low = _mm512_mullo_epi16(_mm512_cvtepu8_epi16(_mm512_castsi512_si256(ones)), step);
+    unsafe fn write_ones(bits: u64, first: u16, slots: *mut u16) {
+        let ones = _mm512_maskz_compress_epi8(bits, Self::load(BYTE_INDEXES.as_ptr()));
+        let first = _mm512_set1_epi16(first as i16);
+        let low = _mm512_cvtepu8_epi16(_mm512_castsi512_si256(ones));
         _mm512_storeu_si512(slots.cast(), _mm512_add_epi16(first, low));
         if bits.count_ones() > 32 {
             let high = _mm512_cvtepu8_epi16(_mm512_extracti64x4_epi64::<1>(ones));
-            let high = _mm512_mullo_epi16(high, step);
             _mm512_storeu_si512(slots.add(32).cast(), _mm512_add_epi16(first, high));
         }
     }

@@ -68,19 +68,19 @@ pub(crate) trait Vector: Copy {
     unsafe fn shift_right(self, counts: Self) -> Self;
     /// Uses each count modulo 32.
     unsafe fn rotate_right(self, counts: Self) -> Self;
-    /// One bit per word that has bit `bit` set.
-    unsafe fn words_with_bit(self, bit: usize) -> u64;
+    /// The lowest `COUNT` bits of each word, 1 to 4, packed together.
+    unsafe fn low_bits<const COUNT: usize>(self) -> u64;
     /// Loads the words of `table` at the `WORDS` indexes that `indexes` points to.
     unsafe fn gather(table: *const u32, indexes: *const u32) -> Self;
 
-    /// Writes `first + n * step` for each set bit `n`, and may scribble on the rest of 64 slots.
+    /// Writes `first + n` for each set bit `n`, and may scribble on the rest of 64 slots.
     #[inline(always)]
-    unsafe fn write_ones(mut bits: u64, first: u16, step: u16, slots: *mut u16) {
+    unsafe fn write_ones(mut bits: u64, first: u16, slots: *mut u16) {
         // Four at a time, so that the loop's length is easier to predict.
         for four in 0..16 {
             for slot in four * 4..four * 4 + 4 {
                 // SAFETY: the caller gives room for 64 slots.
-                unsafe { slots.add(slot).write(first + bits.trailing_zeros() as u16 * step) };
+                unsafe { slots.add(slot).write(first + bits.trailing_zeros() as u16) };
                 bits &= bits.wrapping_sub(1);
             }
             if bits == 0 {
@@ -127,4 +127,16 @@ pub(crate) fn prefetch<T>(address: *const T) {
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = address;
+}
+
+/// For [`Vector::low_bits`]: the byte that each result bit comes from, and its bit.
+#[cfg(target_arch = "x86_64")]
+const fn low_bit_sources<const BYTES: usize>(count: usize) -> [[u8; BYTES]; 2] {
+    let mut sources = [[0; BYTES]; 2];
+    let mut at = 0;
+    while at < BYTES / 4 * count {
+        (sources[0][at], sources[1][at]) = ((at / count * 4) as u8, 1 << (at % count));
+        at += 1;
+    }
+    sources
 }

@@ -76,8 +76,8 @@ impl Vector for u32 {
     }
 
     #[inline(always)]
-    unsafe fn words_with_bit(self, bit: usize) -> u64 {
-        (self >> bit & 1).into()
+    unsafe fn low_bits<const COUNT: usize>(self) -> u64 {
+        (self % (1 << COUNT)).into()
     }
 
     #[inline(always)]
