@@ -26,8 +26,13 @@ pub fn is_same_file(_: &Metadata, _: &Metadata) -> bool {
     false
 }
 
-pub fn open_regular(path: &Path) -> io::Result<File> {
-    File::open(path)
+#[derive(Default)]
+pub struct Opener {}
+
+impl Opener {
+    pub fn open(&mut self, path: &Path) -> io::Result<File> {
+        File::open(path)
+    }
 }
 
 pub fn is_readable(_: &File, _: Duration) -> bool {

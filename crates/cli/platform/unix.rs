@@ -2,12 +2,13 @@
 
 use std::fs::{File, Metadata};
 use std::io;
-use std::os::fd::AsFd;
-use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
+use std::os::fd::{AsFd, OwnedFd};
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::Path;
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::fs::{CWD, Mode, OFlags};
 
 pub fn stdin() -> io::Result<File> {
     io::stdin().as_fd().try_clone_to_owned().map(File::from)
@@ -29,9 +30,29 @@ pub fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
     (a.dev(), a.ino()) == (b.dev(), b.ino())
 }
 
-/// Opens what was a regular file a moment ago, without hanging if it has since become a FIFO.
-pub fn open_regular(path: &Path) -> io::Result<File> {
-    File::options().read(true).custom_flags(libc::O_NONBLOCK | libc::O_NOCTTY).open(path)
+/// Opens files that were regular a moment ago, without hanging if one has since become a FIFO.
+#[derive(Default)]
+pub struct Opener {
+    /// The last file's folder. It is opened once a second file shares it, to shorten the look-ups.
+    folder: Vec<u8>,
+    handle: Option<OwnedFd>,
+}
+
+impl Opener {
+    pub fn open(&mut self, path: &Path) -> io::Result<File> {
+        let flags = OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NONBLOCK | OFlags::NOCTTY;
+        let path = path.as_os_str().as_encoded_bytes();
+        let (folder, name) = path.split_at(memchr::memrchr(b'/', path).map_or(0, |at| at + 1));
+        if folder != self.folder {
+            folder.clone_into(&mut self.folder);
+            self.handle = None;
+        } else if self.handle.is_none() && !folder.is_empty() {
+            self.handle = rustix::fs::open(folder, flags | OFlags::DIRECTORY, Mode::empty()).ok();
+        }
+        let (base, name) =
+            self.handle.as_ref().map_or((CWD, path), |handle| (handle.as_fd(), name));
+        Ok(rustix::fs::openat(base, name, flags, Mode::empty())?.into())
+    }
 }
 
 /// Waits up to `patience` for a read to be sure not to block.

@@ -12,6 +12,7 @@ use kwsearch::internals::pipeline;
 
 use super::Run;
 use crate::output::Output;
+use crate::platform::Opener;
 use crate::search::{self, Engine, Job, Report};
 use crate::walk::Item;
 use crate::{platform, progress, source};
@@ -20,11 +21,12 @@ use crate::{platform, progress, source};
 const BATCH_BYTES: u64 = 1 << 20;
 const MAX_BATCH_FILES: u64 = 64;
 
-/// A plain file is left for its turn if it is larger than this per thread.
-const BYTES_PER_THREAD: u64 = 2 << 20;
+/// Big plain files that would take a job past this size are left for their turn.
+const MAX_JOB_BYTES: u64 = 32 << 20;
 
 /// Standard streams, the walker's folder and ignore file, and a spare.
 const RESERVED_FILES: u64 = 6;
+const FILES_PER_THREAD: u64 = 2;
 
 struct Batch {
     output: Vec<u8>,
@@ -47,7 +49,7 @@ pub(super) fn search_all(run: &mut Run<'_>, items: impl Iterator<Item = Item>) -
     let mut items = std::iter::once(first).chain(items);
     let spare_files =
         platform::open_file_limit().map_or(u64::MAX, |limit| limit.saturating_sub(RESERVED_FILES));
-    let threads = spare_files.clamp(1, engine.config.threads as u64) as usize;
+    let threads = (spare_files / FILES_PER_THREAD).clamp(1, engine.config.threads as u64) as usize;
     pipeline(
         threads,
         |items| search_batch(engine, items),
@@ -84,24 +86,34 @@ pub(super) fn search_all(run: &mut Run<'_>, items: impl Iterator<Item = Item>) -
 
 fn search_batch(engine: &Engine<'_>, items: Vec<Item>) -> Batch {
     let out = RefCell::new(Output::held());
+    let mut opener = Opener::default();
+    let mut room = MAX_JOB_BYTES;
     let search = |item: Item| {
         let searched = match &item {
             Item::File(path) if !engine.is_cancelled.load(Relaxed) => {
-                search_out_of_turn(engine, path, &out)
+                search_out_of_turn(engine, &mut opener, path, room, &out)
             }
             _ => None,
         };
+        room =
+            room.saturating_sub(searched.as_ref().map_or(0, |searched| searched.report.raw_bytes));
         (item, searched)
     };
     let items = items.into_iter().map(search).collect();
     Batch { output: out.into_inner().into_held(), items }
 }
 
-fn search_out_of_turn(engine: &Engine<'_>, path: &Path, out: &RefCell<Output>) -> Option<Searched> {
+fn search_out_of_turn(
+    engine: &Engine<'_>,
+    opener: &mut Opener,
+    path: &Path,
+    room: u64,
+    out: &RefCell<Output>,
+) -> Option<Searched> {
     // A failure is met again, and reported, in the file's turn.
-    let (file, metadata) = search::open_regular(path).ok().flatten()?;
+    let (file, metadata) = search::open_regular(opener, path).ok().flatten()?;
     // Decompressing takes one thread however big the file is, so those are best done side by side.
-    let is_big = metadata.len() > BYTES_PER_THREAD * engine.config.threads as u64;
+    let is_big = metadata.len() > room.max(BATCH_BYTES);
     if is_big && !source::is_compressed(&file).ok()? {
         return None;
     }

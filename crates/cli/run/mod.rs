@@ -103,7 +103,7 @@ impl Run<'_> {
         }
         out.has_begun = false;
         let opened = match item {
-            Item::File(path) => search::open_regular(path),
+            Item::File(path) => search::open_regular(&mut platform::Opener::default(), path),
             Item::Special(path) => {
                 // Opening a FIFO waits for its writer.
                 out.flush();

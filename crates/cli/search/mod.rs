@@ -15,6 +15,7 @@ use kwsearch::{Input, Tally};
 
 use crate::args::{BinaryFiles, Config, Mode};
 use crate::output::Output;
+use crate::platform::Opener;
 use crate::query::Query;
 use crate::source::{self, Bytes, Decoding, Encoding, Live, Mapping, Setting};
 use crate::stats::Stats;
@@ -80,8 +81,8 @@ impl<'a> Engine<'a> {
 }
 
 /// Opens a file that was found to be regular. `None` if it no longer is.
-pub fn open_regular(path: &Path) -> io::Result<Option<(File, Metadata)>> {
-    let file = platform::open_regular(path)?;
+pub fn open_regular(opener: &mut Opener, path: &Path) -> io::Result<Option<(File, Metadata)>> {
+    let file = opener.open(path)?;
     let metadata = file.metadata()?;
     Ok(metadata.is_file().then_some((file, metadata)))
 }
@@ -176,6 +177,7 @@ impl Job<'_> {
         let advance = |count: usize| {
             raw_bytes.set(raw_bytes.get() + count as u64);
             progress::advance(count as u64);
+            mapping.inspect(|mapping| mapping.advance(count));
         };
         let bytes = match bytes {
             Bytes::Stream(stream) => Bytes::Stream(Box::new(Counted(stream, &advance))),

@@ -1,5 +1,6 @@
 //! A memory-mapped file that may shrink while it is read.
 
+use std::cell::Cell;
 use std::fs::File;
 use std::io;
 
@@ -7,11 +8,17 @@ use memmap2::Mmap;
 
 use crate::platform::MapGuard;
 
+/// Pages are given back this many bytes at a time; a multiple of every page size.
+const RELEASE_STEP: usize = 8 << 20;
+
 pub struct Mapping {
     // Dropped in this order: the guard must go before the map.
     guard: MapGuard,
     map: Mmap,
     file: File,
+    /// How far the search has come, and how far the pages behind it were given back.
+    passed: Cell<usize>,
+    released: Cell<usize>,
 }
 
 impl Mapping {
@@ -22,13 +29,35 @@ impl Mapping {
         // give a stale result, as they can with reads: no index or pointer here is trusted to them.
         let Ok(map) = (unsafe { Mmap::map(&file) }) else { return Err(file) };
         match MapGuard::new(&map) {
-            Some(guard) => Ok(Self { guard, map, file }),
+            Some(guard) => {
+                Ok(Self { guard, map, file, passed: Cell::new(0), released: Cell::new(0) })
+            }
             None => Err(file),
         }
     }
 
     pub fn bytes(&self) -> &[u8] {
         &self.map
+    }
+
+    /// Notes that the search has come `bytes` further, and unmaps the pages well behind it.
+    /// That keeps memory flat, and spreads a cost that would otherwise come last, on one thread.
+    pub fn advance(&self, bytes: usize) {
+        let released = self.released.get();
+        let passed = self.passed.replace(self.passed.get() + bytes).min(self.map.len());
+        if passed - released >= RELEASE_STEP {
+            self.released.set(released + RELEASE_STEP);
+            // SAFETY: the map is a shared view of a file, so these pages read the same if they are
+            // touched again.
+            #[cfg(unix)]
+            let _ = unsafe {
+                self.map.unchecked_advise_range(
+                    memmap2::UncheckedAdvice::DontNeed,
+                    released,
+                    RELEASE_STEP,
+                )
+            };
+        }
     }
 
     /// Fails once a read has hit a lost page. Cheap.

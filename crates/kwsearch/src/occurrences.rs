@@ -8,7 +8,7 @@ use crate::matcher::{Matcher, Mode, STOP};
 use crate::{Error, Input, Match, Searcher};
 
 /// A chunk with more matches than this is searched again as they are delivered, to bound memory.
-const MAX_STORED: usize = 256 << 10;
+const MAX_STORED: usize = 128 << 10;
 
 /// A search of an [`Input`] for matches, from [`Searcher::occurrences`].
 ///

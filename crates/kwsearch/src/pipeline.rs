@@ -9,8 +9,8 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
 
-/// Jobs in flight per thread: enough to ride out uneven ones.
-const WINDOW_PER_THREAD: usize = 4;
+/// Jobs in flight beyond one per thread: enough to ride out a slow job or a stalled thread.
+const SLACK: usize = 14;
 const MAX_THREADS: usize = 256;
 
 /// The threads to use for a setting in which 0 means one per core.
@@ -131,7 +131,7 @@ impl<J, R> Pipeline<'_, J, R> {
 
     /// The oldest job's result, if it is ready or the window is full. Call before each `submit`.
     pub fn next_due(&self) -> Option<R> {
-        let window = if self.threads == 1 { 1 } else { self.threads * WINDOW_PER_THREAD };
+        let window = if self.threads == 1 { 1 } else { self.threads + SLACK };
         let state = self.shared.lock();
         let is_due =
             state.results.len() >= window || matches!(state.results.front(), Some(Some(_)));

@@ -44,8 +44,8 @@ pub(crate) struct Lanes {
 enum Kind {
     /// The keywords as they are.
     Whole,
-    /// Those that contain no other keyword. They find the same lines with a smaller table.
-    Minimal(Vec<RunId>),
+    /// Those that contain no other keyword, with their lengths. They find the same lines with a smaller table.
+    Minimal(Vec<(RunId, u32)>),
     /// The keywords reversed, to be walked backwards. Each state then gives the longest keyword at
     /// a *start*, however deep they nest.
     Mirrored(Vec<RunId>),
@@ -55,7 +55,7 @@ impl Lanes {
     pub fn new(tree: &PrefixTree, order: Order, config: &Config) -> Self {
         let (dfa, kind) = if order == Order::Any {
             let (dfa, runs) = derived_dfa(minimal_keywords(tree), |run| tree.spelling(run));
-            (dfa, Kind::Minimal(runs))
+            (dfa, Kind::Minimal(runs.into_iter().map(|run| (run, tree.len(run) as u32)).collect()))
         } else if let Some(dfa) =
             Some(KeywordDfa::new(tree)).filter(|dfa| dfa.nesting() <= MAX_NESTING)
         {
@@ -72,7 +72,8 @@ impl Lanes {
     pub fn heap_bytes(&self) -> usize {
         let runs = match &self.kind {
             Kind::Whole => 0,
-            Kind::Minimal(runs) | Kind::Mirrored(runs) => size_of_val(&runs[..]),
+            Kind::Minimal(runs) => size_of_val(&runs[..]),
+            Kind::Mirrored(runs) => size_of_val(&runs[..]),
         };
         self.table.table_bytes() + self.table.dfa().heap_bytes() + runs
     }
@@ -103,8 +104,8 @@ impl Lanes {
             match &self.kind {
                 _ if !self.may_end_in(text) => {}
                 Kind::Minimal(runs) => self.outputs(text, |end, run| {
-                    let run = runs[run.index()];
-                    offer(end - tree.len(run), run)
+                    let (run, len) = runs[run.index()];
+                    offer(end - len as usize, run)
                 }),
                 Kind::Whole => self.find_longest(tree, text, &mut found),
                 Kind::Mirrored(runs) => {
@@ -177,8 +178,8 @@ impl Lanes {
     /// Writes the state after each byte into `ids`, and returns the last.
     fn walk(&self, text: &[u8], id: u32, ids: &mut [u32]) -> u32 {
         let (cells, classes) = self.table.parts();
-        let cell = |id: u32, byte: u8| id as usize + usize::from(classes[usize::from(byte)]);
-        let ahead = |id: u32, byte: u8| prefetch(cells.as_ptr().wrapping_add(cell(id, byte)));
+        let cell = |id: usize, byte: u8| id + usize::from(classes[usize::from(byte)]);
+        let ahead = |id: usize, byte: u8| prefetch(cells.as_ptr().wrapping_add(cell(id, byte)));
         let ahead = (size_of_val(cells) > 4 * CACHE_BYTES).then_some(ahead);
         if self.table.is_complete() {
             // SAFETY: walks begin at the start state or at an id from this table. In a complete
@@ -191,9 +192,9 @@ impl Lanes {
                 match cells.get(cell(id, byte)) {
                     Some(&next) => next,
                     None if self.config.ignore_case => {
-                        self.table.next_by_links(id, byte.to_ascii_lowercase())
+                        self.table.next_by_links(id as u32, byte.to_ascii_lowercase())
                     }
-                    None => self.table.next_by_links(id, byte),
+                    None => self.table.next_by_links(id as u32, byte),
                 }
             })
         }
@@ -244,8 +245,8 @@ fn walk_block(
     id: u32,
     ids: &mut [u32],
     absorbing: u32,
-    ahead: Option<impl Fn(u32, u8)>,
-    next: impl Fn(u32, u8) -> u32 + Copy,
+    ahead: Option<impl Fn(usize, u8)>,
+    next: impl Fn(usize, u8) -> u32 + Copy,
 ) -> u32 {
     const WIDE: usize = PREFETCHING_LANES;
     let (mut id, at) = match ahead {
@@ -256,7 +257,7 @@ fn walk_block(
         None => walk_lanes::<LANES, { BLOCK / LANES }>(text, id, ids, absorbing, |_, _| (), next),
     };
     for (slot, &byte) in ids[at..].iter_mut().zip(&text[at..]) {
-        id = next(id, byte);
+        id = next(id as usize, byte);
         *slot = id;
     }
     id
@@ -269,19 +270,19 @@ fn walk_lanes<const LANES: usize, const LEN: usize>(
     mut id: u32,
     ids: &mut [u32],
     absorbing: u32,
-    ahead: impl Fn(u32, u8),
-    next: impl Fn(u32, u8) -> u32,
+    ahead: impl Fn(usize, u8),
+    next: impl Fn(usize, u8) -> u32,
 ) -> (u32, usize) {
     let groups = text.as_chunks::<LEN>().0.as_chunks::<LANES>().0;
     for (text, ids) in groups.iter().zip(ids.as_chunks_mut::<LEN>().0.as_chunks_mut::<LANES>().0) {
         // Every lane but the first guesses that it begins in the start state.
-        let mut states = [Table::START; LANES];
-        states[0] = id;
+        let mut states = [Table::START as usize; LANES];
+        states[0] = id as usize;
         for at in 0..LEN {
             prefetch(text.as_ptr().cast::<u8>().wrapping_add(BLOCK + at * LANES));
             for lane in 0..LANES {
-                states[lane] = next(states[lane], text[lane][at]);
-                ids[lane][at] = states[lane];
+                ids[lane][at] = next(states[lane], text[lane][at]);
+                states[lane] = ids[lane][at] as usize;
                 ahead(states[lane], text[lane][(at + 1).min(LEN - 1)]);
             }
         }
@@ -290,7 +291,7 @@ fn walk_lanes<const LANES: usize, const LEN: usize>(
         for lane in 1..LANES {
             id = ids[lane - 1][LEN - 1];
             for (slot, &byte) in ids[lane].iter_mut().zip(&text[lane]) {
-                id = next(id, byte);
+                id = next(id as usize, byte);
                 if std::mem::replace(slot, id) == id || id == absorbing {
                     break;
                 }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io;
 use std::ops::{ControlFlow, Range};
 
-use super::select::{Evidence, Part, Selection};
+use super::select::{Evidence, Part, Run, Selection};
 use super::{Line, LineSearch, line_end, line_start};
 use crate::Error;
 use crate::chunk::Chunk;
@@ -82,6 +82,9 @@ impl<'a, S: FnMut(&Line<'_>) -> ControlFlow<()>> Emitter<'a, S> {
             done = part.end;
             self.part(chunk, part)?;
         }
+        // The lines have left the cache. Reading them in one tight loop overlaps the misses.
+        let ends = |run: &Run| chunk.data()[run.range.start] ^ chunk.data()[run.range.end - 1];
+        std::hint::black_box(selection.runs.iter().map(ends).fold(0, u8::wrapping_add));
         let first_number = self.number;
         for run in selection.runs {
             let before = self.after_context(Lines::of(chunk, done..run.range.start))?;

@@ -118,7 +118,7 @@ impl LineSearch<'_> {
         let (terminator, mut count) = (self.terminator(), 0);
         self.searcher.matcher.visit(text, lines, Mode::Any, |found| {
             count += 1;
-            if count < self.max_lines { line_end(terminator, text, found.end()) } else { STOP }
+            if count < self.max_lines { line_end(terminator, text, found.start()) } else { STOP }
         });
         count
     }
@@ -144,7 +144,7 @@ impl LineSearch<'_> {
         let mut done = lines.start;
         self.searcher.matcher.visit(text, lines.clone(), Mode::Any, |found| {
             let line = line_start(terminator, text, done, found.start())
-                ..line_end(terminator, text, found.end());
+                ..line_end(terminator, text, found.start());
             if self.invert && done < line.start {
                 each(done..line.start);
             }

@@ -61,6 +61,16 @@ impl Bloom {
         Reader { words: &self.words, shifts }
     }
 
+    #[inline(always)]
+    pub fn has(&self, hash: u32, tag: usize) -> bool {
+        // SAFETY: every CPU has plain integers, and the reader gets its own result.
+        let tags = unsafe {
+            let reader = self.reader::<u32>();
+            reader.tags(&reader.locate(hash))
+        };
+        tags >> tag & 1 == 1
+    }
+
     pub fn heap_bytes(&self) -> usize {
         self.words.bytes()
     }

@@ -23,6 +23,15 @@ const _: () = assert!(16 * MAX_STRIDE + MAX_STRIDE + MAX_GRAM + MAX_VECTOR <= RE
 /// Runs are used where they are this many times fewer than the gram probes would be.
 const RARITY: usize = 4;
 
+/// Most keywords go on past the window. Testing this many bytes more spares confirming the words
+/// that only begin like them.
+const WINDOW_EXTENSION: usize = 2;
+
+/// Tags in the window table. A long keyword's hash covers the extension too.
+const ANY_KEYWORD: usize = 0;
+const SHORT_KEYWORD: usize = 1;
+const LONG_KEYWORD: usize = 2;
+
 /// A block is dense if more than one position in this many passes.
 const DENSE: usize = 16;
 
@@ -58,6 +67,7 @@ pub(crate) struct GramFilter {
     /// The masks drop the bytes past the gram or window and, to ignore case, bit 5 of the others.
     gram_masks: [u32; 4],
     window_masks: [u64; 2],
+    long_window_masks: [u64; 2],
     alphabet: Alphabet,
     grams: Bloom,
     windows: Bloom,
@@ -87,12 +97,23 @@ impl GramFilter {
                 (gram_hash(keyword, shape.skip + at, gram_masks), shape.stride - 1 - at)
             })
         }));
-        let mut windows = Bloom::with_room_for(count);
-        windows.extend(keywords.map(|keyword| {
+        let long_window = shape.window + WINDOW_EXTENSION;
+        let long_window_masks = [0, 8].map(|from| mask(long_window, from));
+        let mut windows = Bloom::with_room_for(2 * count);
+        windows.extend(keywords.flat_map(|keyword| {
             let words = [0, 8].map(|at| word_at(keyword, shape.skip + at));
-            (window_hash(words, window_masks), 0)
+            let hash = window_hash(words, window_masks);
+            let has_long_window = keyword.len() >= shape.skip + long_window;
+            [
+                (hash, ANY_KEYWORD),
+                if has_long_window {
+                    (window_hash(words, long_window_masks), LONG_KEYWORD)
+                } else {
+                    (hash, SHORT_KEYWORD)
+                },
+            ]
         }));
-        Self { shape, gram_masks, window_masks, alphabet, grams, windows }
+        Self { shape, gram_masks, window_masks, long_window_masks, alphabet, grams, windows }
     }
 
     #[inline]
@@ -285,11 +306,15 @@ impl GramFilter {
             if round < 4 {
                 (0..16).for_each(|line| block.prefetch_next(BLOCK + (round * 16 + line) * 64));
             }
-            for start in ones(kept).map_while(|at| starts.get(at)).map(|&start| usize::from(start))
-            {
+            for at in ones(kept).take_while(|&at| at < starts.len()) {
+                let start = usize::from(starts[at]);
+                let words = [0, 8].map(|at| word_at(block.text, start + at));
+                let is_long =
+                    self.windows.has(window_hash(words, self.long_window_masks), LONG_KEYWORD);
+                let remains = u64::from(is_long | self.windows.has(hashes[at], SHORT_KEYWORD));
                 if start < block.count {
-                    block.marks[start / 64] |= 1 << (start % 64);
-                    changed |= 1 << (start / 64);
+                    block.marks[start / 64] |= remains << (start % 64);
+                    changed |= remains << (start / 64);
                 }
             }
         }
