@@ -46,12 +46,21 @@ const HOSTILE: &[Case] = &[
     ("two-letters", "-c", "two-letters", "two-letters.txt"),
 ];
 
+const PATTERNS: &[Case] = &[
+    ("pattern-1", "-c -E", "pattern-1", "prose.txt"),
+    ("pattern-bare", "-c -E", "pattern-bare", "code.txt"),
+    ("patterns-1k", "-c -E", "patterns-1k", "prose.txt"),
+    ("words-10k-alone", "-c -E", "words-10k", "prose.txt"),
+    ("words-10k-patterns", "-c -E", "words-10k-patterns", "prose.txt"),
+];
+
 const KWSEARCH: &str = env!("CARGO_BIN_EXE_kwsearch");
 
 fn main() {
     if Command::new("rg").arg("--version").output().is_ok() {
         against_ripgrep("lists", "Lists", LISTS);
         against_ripgrep("hostile", "Hostile text", HOSTILE);
+        against_ripgrep("patterns", "Patterns", PATTERNS);
     } else {
         eprintln!("skipped: rg is not installed; try cargo install ripgrep");
     }

@@ -1,1 +1,18 @@
-//! x
+//! End-to-end tests: the real binary, in a scratch folder. They rely on a Unix shell.
+
+#![cfg(unix)]
+
+mod answers;
+mod arguments;
+mod docs;
+mod explain;
+mod faults;
+mod flags;
+mod folders;
+mod grep;
+mod harness;
+mod limits;
+mod lists;
+mod matching;
+mod terminal;
+mod texts;

@@ -2,6 +2,7 @@
 
 mod answers;
 mod args;
+mod explain;
 mod list;
 mod messages;
 mod output;
@@ -31,7 +32,12 @@ enum Status {
 fn main() -> ExitCode {
     let outcome = args::parse(std::env::args_os()).and_then(|request| match request {
         Request::Print(text) => print_text(&text),
-        Request::Search(config) => run::run(&config),
+        Request::Search(config) => match &config.explain {
+            Some(explain) => {
+                print_text(explain::render(explain, &query::Query::new(&config)?).as_bytes())
+            }
+            None => run::run(&config),
+        },
     });
     let status = outcome.unwrap_or_else(|error| {
         messages::say(format_args!("{error:#}"));

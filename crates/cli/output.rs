@@ -194,11 +194,12 @@ impl Output {
         }
     }
 
-    pub fn finish(&mut self) -> Result<()> {
+    /// Says whether the reader took everything.
+    pub fn finish(&mut self) -> Result<bool> {
         self.flush();
         match self.halt.take() {
-            Some(Halt::WriteFailed(error)) => check_written(Err(error)),
-            _ => Ok(()),
+            Some(Halt::WriteFailed(error)) => check_written(Err(error)).map(|()| false),
+            _ => Ok(true),
         }
     }
 }

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
-use kwsearch::{Boundary, CaseFolding, LineSearch, Searcher};
+use kwsearch::{Boundary, CaseFolding, LineSearch, Searcher, SearcherBuilder, internals};
 
 use crate::args::{Config, Mode, Selection};
 use crate::list::List;
@@ -17,8 +17,9 @@ pub struct Query {
     unwanted: Option<Searcher>,
     /// The keywords that repeat an earlier one exactly, in order.
     pub repeats: Vec<usize>,
-    /// Whether a keyword is empty or holds the line terminator. Lines and matches then disagree.
-    pub has_odd_keywords: bool,
+    /// Whether a keyword can be empty or holds the line terminator. Lines and matches then disagree.
+    has_odd_keywords: bool,
+    pub terminator: u8,
     pub is_beyond_ascii: bool,
     /// Whether it is plain from the flags and keywords alone that no line can be selected.
     pub selects_nothing: bool,
@@ -27,15 +28,16 @@ pub struct Query {
 impl Query {
     pub fn new(config: &Config) -> Result<Self> {
         let list = List::load(&config.keywords, &config.lists)?;
-        let has_capital = || list.keywords().any(|keyword| keyword.chars().any(char::is_uppercase));
+        let any_has_capital =
+            || list.keywords().any(|keyword| has_capital(keyword, config.patterns));
         let mut builder = config.builder.clone();
-        if config.ignore_case || config.smart_case && !has_capital() {
+        if config.ignore_case || config.smart_case && !any_has_capital() {
             builder.case_folding(CaseFolding::Unicode);
         }
-        let searcher = builder.build(list.keywords())?;
+        let searcher = build(&builder, &list)?;
         let unwanted = match &config.unwanted[..] {
             [] => None,
-            entries => Some(builder.build(List::load(entries, &config.lists)?.keywords())?),
+            entries => Some(build(&builder, &List::load(entries, &config.lists)?)?),
         };
 
         let selects_lines = matches!(
@@ -50,7 +52,7 @@ impl Query {
         if empty_count > 0 && !selects_lines {
             bail!("an empty keyword cannot be counted or replaced; remove it");
         }
-        if searcher.spans_lines() && selects_lines {
+        if internals::spans_lines(&searcher) && selects_lines {
             let has_terminator = |keyword: &&[u8]| keyword.contains(&config.layout.terminator);
             let keyword = messages::quote(list.keywords().find(has_terminator).unwrap_or_default());
             messages::warn(format_args!(
@@ -62,7 +64,9 @@ impl Query {
             list.len() > 0 && empty_count == list.len() && config.boundary == Boundary::None;
         Ok(Self {
             repeats: find_repeats(&list, &searcher, config.mode == Mode::Replace)?,
-            has_odd_keywords: empty_count > 0 || searcher.spans_lines(),
+            terminator: config.layout.terminator,
+            has_odd_keywords: internals::selects_by_empty(&searcher)
+                || internals::spans_lines(&searcher),
             is_beyond_ascii: list.is_beyond_ascii(),
             selects_nothing: selects_lines
                 && (selection.max_lines == 0
@@ -101,11 +105,49 @@ impl Query {
     }
 }
 
+fn build(builder: &SearcherBuilder, list: &List) -> Result<Searcher> {
+    builder.build(list.keywords()).map_err(|error| {
+        let origin = error.keyword().and_then(|keyword| list.origin(keyword));
+        anyhow!(
+            "{}{}",
+            origin.map_or(String::new(), |origin| origin + ": "),
+            messages::quote(error.to_string().as_bytes())
+        )
+    })
+}
+
+/// In a pattern, the letters of an escape such as `\W` or `\p{Greek}` do not count.
+fn has_capital(keyword: &[u8], is_pattern: bool) -> bool {
+    let mut letters = keyword.chars();
+    while let Some(letter) = letters.next() {
+        if is_pattern && letter == '\\' {
+            let operands = match letters.next() {
+                Some('p' | 'P') => 1,
+                Some('x') => 2,
+                Some('u') => 4,
+                Some('U') => 8,
+                _ => continue,
+            };
+            let is_braced = letters.as_bytes().starts_with(b"{");
+            let _ = if is_braced {
+                letters.find(|&letter| letter == '}')
+            } else {
+                letters.nth(operands - 1)
+            };
+        } else if letter.is_uppercase() {
+            return true;
+        }
+    }
+    false
+}
+
 /// Finds exact repeats, and refuses a keyword with two values. Under `--replace`, keywords that
 /// only match alike must agree too.
 fn find_repeats(list: &List, searcher: &Searcher, replaces: bool) -> Result<Vec<usize>> {
-    let agree = |first: usize, second: usize| match (list.origin(first), list.origin(second)) {
-        (Some(earlier), Some(later)) if list.value(first) != list.value(second) => {
+    let agree = |first: usize, second: usize| match (list.value(first), list.value(second)) {
+        (Some(earlier), Some(later)) if earlier != later => {
+            let [earlier, later] =
+                [first, second].map(|keyword| list.origin(keyword).unwrap_or_default());
             let keyword = messages::quote(list.keyword(second));
             bail!(
                 "{later}: '{keyword}' already has another value ({earlier}); keep one of the rows"
@@ -113,7 +155,7 @@ fn find_repeats(list: &List, searcher: &Searcher, replaces: bool) -> Result<Vec<
         }
         _ => Ok(()),
     };
-    let mut equal: Vec<_> = searcher.equal_keywords().collect();
+    let mut equal: Vec<_> = internals::equal_keywords(searcher).collect();
     equal.sort_unstable_by_key(|&(first, other)| (other, first));
     equal.dedup_by_key(|pair| pair.1);
     let mut seen = HashMap::new();

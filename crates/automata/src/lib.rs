@@ -16,9 +16,20 @@
 //! assert_eq!(dfa.output(state).map(|run| tree.keyword(run)), Some(0));
 //! # Ok::<(), kwsearch_automata::KeywordError>(())
 //! ```
+//!
+//! Anything else regular is an [`Nfa`], built from moves, from a grammar, or by union,
+//! concatenation and star. The subset construction ([`Subsets`]) turns it into a [`Dfa`], which can
+//! be minimised, intersected and compared. That may take 2ⁿ states, so it runs under a budget.
 
 #![forbid(unsafe_code)]
 
+mod dfa;
 mod keyword;
+mod minimize;
+mod nfa;
+mod subset;
 
+pub use dfa::{Alphabet, Dfa, Symbol};
 pub use keyword::{KeywordDfa, KeywordError, KeywordNfa, PrefixTree, RunId};
+pub use nfa::{Label, Nfa, Rule};
+pub use subset::{BudgetExceeded, Scratch, Subsets};

@@ -8,7 +8,7 @@ use anyhow::{Result, bail};
 use clap::ArgMatches;
 use kwsearch::{Boundary, MatchKind, SearcherBuilder};
 
-use super::flags::{BinaryFiles, Flags, Separator, When};
+use super::flags::{BinaryFiles, Flags, Format, Separator, Stage, When};
 use crate::print::{Layout, Palette};
 use crate::source::{Decoding, Encoding};
 use crate::walk::{Filters, NameRule, Operand};
@@ -16,6 +16,7 @@ use crate::{messages, platform};
 
 pub struct Config {
     pub mode: Mode,
+    pub explain: Option<Explain>,
     pub keywords: Vec<Entry>,
     pub unwanted: Vec<Entry>,
     pub lists: ListOptions,
@@ -23,6 +24,7 @@ pub struct Config {
     pub builder: SearcherBuilder,
     pub ignore_case: bool,
     pub smart_case: bool,
+    pub patterns: bool,
     pub boundary: Boundary,
     pub selection: Selection,
     pub layout: Layout,
@@ -55,6 +57,12 @@ pub enum Mode {
     Replace,
     Redact(Vec<u8>),
     ListFiles,
+}
+
+/// What to show instead of searching.
+pub enum Explain {
+    Show(Format, Stage),
+    Trace(Vec<u8>),
 }
 
 /// Where keywords come from.
@@ -96,6 +104,7 @@ impl Config {
             layout: layout_flags,
             folders,
             reading,
+            automata,
             other,
             ..
         } = flags;
@@ -117,6 +126,7 @@ impl Config {
             .line_terminator(layout.terminator)
             .crlf(!reading.raw && !reading.null_data)
             .normal_forms(!reading.raw)
+            .patterns(matching.extended_regexp)
             .allow_empty(true)
             .threads(threads);
         if let Some(bytes) = other.table_budget {
@@ -135,7 +145,11 @@ impl Config {
         let unwanted = matching.not.into_iter().map(Entry::Word);
         let name_rules = in_order(matches, "include", folders.include, NameRule::Include)
             .chain(in_order(matches, "exclude", folders.exclude, NameRule::Exclude));
+        let show = automata
+            .explain
+            .map(|format| Explain::Show(format, automata.stage.unwrap_or(Stage::Dfa)));
         Ok(Self {
+            explain: show.or(automata.trace.map(|text| Explain::Trace(text.into_encoded_bytes()))),
             keywords,
             unwanted: unwanted.chain(matching.not_file.into_iter().map(Entry::List)).collect(),
             lists: ListOptions {
@@ -149,6 +163,7 @@ impl Config {
             builder,
             ignore_case: matching.ignore_case,
             smart_case: matching.smart_case,
+            patterns: matching.extended_regexp,
             boundary,
             selection: Selection {
                 invert: matching.invert_match,
@@ -218,7 +233,7 @@ fn operands(
             .collect();
     let (words, mut paths) = (take(&mut flags.words), take(&mut flags.paths));
     if flags.folders.files || !keywords.is_empty() && !has_separator {
-        paths.splice(..0, words.into_iter().map(PathBuf::from));
+        paths.splice(..0, words);
     } else {
         if let Some(word) =
             words.iter().skip(1).find(|word| !has_separator && Path::new(word).exists())
@@ -237,7 +252,7 @@ fn operands(
     let is_stdin = |path: &PathBuf| path.as_os_str() == "-";
     let operand =
         |path: PathBuf| if is_stdin(&path) { Operand::Stdin } else { Operand::Path(path) };
-    let mut inputs: Vec<_> = paths.into_iter().map(operand).collect();
+    let mut inputs: Vec<_> = paths.into_iter().map(PathBuf::from).map(operand).collect();
     if inputs.is_empty() {
         let reads_stdin = !flags.folders.files && platform::stdin_has_data();
         inputs.push(if reads_stdin { Operand::Stdin } else { Operand::CurrentFolder });
@@ -245,7 +260,11 @@ fn operands(
     let lists_stdin = keywords
         .iter()
         .any(|entry| matches!(entry, Entry::List(path) | Entry::Table(path) if is_stdin(path)));
-    if inputs == [Operand::Stdin] && (lists_stdin || flags.matching.not_file.iter().any(is_stdin)) {
+    let searches = flags.automata.explain.is_none() && flags.automata.trace.is_none();
+    if searches
+        && inputs == [Operand::Stdin]
+        && (lists_stdin || flags.matching.not_file.iter().any(is_stdin))
+    {
         messages::warn(
             "the list takes all of standard input, so nothing is left to search; name a path",
         );

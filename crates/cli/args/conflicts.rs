@@ -27,6 +27,7 @@ const CONFLICTS: &[(&[&str], &[&[&str]])] = &[
     (&["replace"], &[&["overlapping", "regexp", "file"]]),
     (&["json"], &[SUMMARIES, &["all_in_file", "vimgrep"]]),
     (&["show_keyword"], &[&["invert_match"]]),
+    (&["explain", "trace"], &[ANSWERS, SUMMARIES, &["json", "stats", "files"]]),
     (&["files"], &[ANSWERS, SUMMARIES, &["json", "stats"]]),
 ];
 

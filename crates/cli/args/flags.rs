@@ -41,8 +41,8 @@ pub struct Flags {
     #[arg(value_name = "KEYWORD", value_hint = clap::ValueHint::AnyPath)]
     pub words: Vec<OsString>,
     /// Files and folders to search; - is standard input
-    #[arg(value_name = "PATH", last = true)]
-    pub paths: Vec<PathBuf>,
+    #[arg(value_name = "PATH", last = true, value_hint = clap::ValueHint::AnyPath)]
+    pub paths: Vec<OsString>,
     #[command(flatten)]
     pub keywords: KeywordFlags,
     #[command(flatten)]
@@ -57,6 +57,8 @@ pub struct Flags {
     pub folders: FolderFlags,
     #[command(flatten)]
     pub reading: ReadingFlags,
+    #[command(flatten)]
+    pub automata: AutomatonFlags,
     #[command(flatten)]
     pub other: OtherFlags,
 }
@@ -126,6 +128,9 @@ pub struct MatchingFlags {
     /// Keywords are plain text (the default)
     #[arg(short = 'F', long)]
     pub fixed_strings: bool,
+    /// Keywords are regular expressions, in Rust regex syntax
+    #[arg(short = 'E', long, conflicts_with = "fixed_strings")]
+    pub extended_regexp: bool,
 }
 
 #[derive(Debug, Args)]
@@ -316,6 +321,20 @@ pub struct ReadingFlags {
 }
 
 #[derive(Debug, Args)]
+#[command(next_help_heading = "Seeing the automaton")]
+pub struct AutomatonFlags {
+    /// Print the automaton instead of searching
+    #[arg(long, value_name = "FORMAT", num_args = 0..=1, require_equals = true, default_missing_value = "table")]
+    pub explain: Option<Format>,
+    /// With --explain: which automaton (the default is dfa)
+    #[arg(long, requires = "explain")]
+    pub stage: Option<Stage>,
+    /// Print the DFA's state after each symbol of TEXT, and the hits
+    #[arg(long, value_name = "TEXT", conflicts_with_all = ["explain", "stage"])]
+    pub trace: Option<OsString>,
+}
+
+#[derive(Debug, Args)]
 #[command(next_help_heading = "Other")]
 pub struct OtherFlags {
     /// Use N threads (the default, 0, is one per core)
@@ -376,6 +395,20 @@ pub enum Generate {
     CompleteZsh,
     CompleteFish,
     CompletePowershell,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Table,
+    Dot,
+    Mermaid,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Stage {
+    Nfa,
+    Dfa,
+    Min,
 }
 
 fn parse_size(text: &str) -> Result<usize, &'static str> {

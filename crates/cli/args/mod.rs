@@ -13,8 +13,8 @@ use clap::error::{ContextKind, ErrorKind};
 use clap::{Command, CommandFactory, FromArgMatches};
 use clap_complete::Shell;
 
-pub use config::{Config, Entry, ListOptions, Mode, Selection};
-pub use flags::{BinaryFiles, Separator};
+pub use config::{Config, Entry, Explain, ListOptions, Mode, Selection};
+pub use flags::{BinaryFiles, Format, Separator, Stage};
 use flags::{Flags, Generate};
 
 pub enum Request {

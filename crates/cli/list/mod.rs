@@ -23,7 +23,8 @@ pub struct List {
     keywords: Vec<Span>,
     /// By keyword; keywords after the last table's have none.
     rows: Vec<Option<Row>>,
-    table_names: Vec<String>,
+    /// Each list and table, with its part of `bytes`.
+    files: Vec<(String, Range<usize>)>,
     warned: Vec<Warning>,
 }
 
@@ -37,7 +38,6 @@ struct Span {
 #[derive(Clone, Copy)]
 struct Row {
     value: Span,
-    table: u32,
     line: u32,
 }
 
@@ -64,12 +64,14 @@ impl List {
                     .try_for_each(|word| list.store(word).map(|span| list.keywords.push(span)))?,
                 Entry::List(path) => {
                     let (name, range) = list.read(path, options)?;
-                    list.add_lines(&name, range, options);
+                    list.add_lines(&name, range.clone(), options);
+                    list.files.push((name, range));
                 }
                 Entry::Table(path) => {
                     let (name, range) = list.read(path, options)?;
                     let text = list.bytes.split_off(range.start);
-                    list.add_table(name, &text, options)?;
+                    list.add_table(&name, &text, options)?;
+                    list.files.push((name, range.start..list.bytes.len()));
                 }
             }
         }
@@ -95,10 +97,15 @@ impl List {
         Some(self.slice((*self.rows.get(index)?)?.value))
     }
 
-    /// The table and line that a keyword came from.
+    /// The file and line that a keyword came from.
     pub fn origin(&self, index: usize) -> Option<String> {
-        let row = (*self.rows.get(index)?)?;
-        Some(format!("{}: line {}", self.table_names[row.table as usize], row.line))
+        let start = self.keywords[index].start as usize;
+        let (name, range) = self.files.iter().find(|file| file.1.contains(&start))?;
+        let line = match self.rows.get(index) {
+            Some(Some(row)) => row.line as usize,
+            _ => line_number(&self.bytes[range.clone()], start - range.start),
+        };
+        Some(format!("{name}: line {line}"))
     }
 
     /// Whether some keyword is not ASCII, and all are UTF-8.

@@ -14,7 +14,7 @@ const TRIAL_ROWS: usize = 10_000;
 impl List {
     pub(super) fn add_table(
         &mut self,
-        name: String,
+        name: &str,
         text: &[u8],
         options: &ListOptions,
     ) -> Result<()> {
@@ -24,7 +24,7 @@ impl List {
                 (chosen.map_or(named, |chosen| chosen as u8), 5)
             }
             (Some(chosen), _) => (chosen as u8, 0),
-            (None, _) => (detect_separator(&name, text)? as u8, 0),
+            (None, _) => (detect_separator(name, text)? as u8, 0),
         };
         let bad = |line: usize, problem: &str| anyhow!("{name}: line {line}: {problem}");
         let mut rows = Rows::new(text, start, separator);
@@ -57,15 +57,11 @@ impl List {
                 return Err(bad(line, "the keyword is empty; fill it in or remove the row"));
             }
             if unpadded(keyword).len() != keyword.len() && options.decoding != Decoding::Raw {
-                self.warn_of_padding(&name, line);
+                self.warn_of_padding(name, line);
             }
             let (keyword, value) = (self.store(keyword)?, self.store(value)?);
             self.rows.resize(self.keywords.len(), None);
-            self.rows.push(Some(Row {
-                value,
-                table: self.table_names.len() as u32,
-                line: line as u32,
-            }));
+            self.rows.push(Some(Row { value, line: line as u32 }));
             self.keywords.push(keyword);
         }
         if let Some(line) = first_without_value.filter(|_| without_value == 1 && count > 1) {
@@ -75,7 +71,6 @@ impl List {
             }
             messages::warn(problem);
         }
-        self.table_names.push(name);
         Ok(())
     }
 }

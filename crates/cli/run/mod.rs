@@ -180,7 +180,7 @@ impl Run<'_> {
         } else if config.stats {
             out.push(self.stats.summary(started.elapsed()).as_bytes());
         }
-        out.finish()?;
+        self.is_selected |= !out.finish()?;
         if self.answers.is_some() && self.has_failed {
             messages::say("the answer is incomplete, since some input could not be read in full");
         }

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 use std::fs::File;
-use std::io;
+use std::io::{self, Seek, SeekFrom};
 
 use memmap2::Mmap;
 
@@ -28,11 +28,12 @@ impl Mapping {
         // `check` keeps what was read from them from being reported. Bytes that change in place can
         // give a stale result, as they can with reads: no index or pointer here is trusted to them.
         let Ok(map) = (unsafe { Mmap::map(&file) }) else { return Err(file) };
+        // Whoever shares the descriptor sees the file as read.
         match MapGuard::new(&map) {
-            Some(guard) => {
+            Some(guard) if (&file).seek(SeekFrom::Start(map.len() as u64)).is_ok() => {
                 Ok(Self { guard, map, file, passed: Cell::new(0), released: Cell::new(0) })
             }
-            None => Err(file),
+            _ => Err(file),
         }
     }
 

@@ -115,7 +115,7 @@ impl<'a> Peeked<'a> {
         let mut deadline = None;
         while len < head.len() {
             if let Some(live) = setting.live
-                && head[..len].contains(&setting.terminator)
+                && (head[..len].contains(&setting.terminator) || Archive::detect(&head[..len]).is_some())
             {
                 let deadline = *deadline.get_or_insert_with(|| Instant::now() + HEAD_PATIENCE);
                 if !live.wait(deadline.saturating_duration_since(Instant::now())) {

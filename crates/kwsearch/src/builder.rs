@@ -53,6 +53,7 @@ pub(crate) struct Options {
     pub crlf: bool,
     pub normal_forms: bool,
     pub allow_empty: bool,
+    pub patterns: bool,
     pub threads: usize,
     pub chunk_size: usize,
     pub scan: Config,
@@ -87,6 +88,7 @@ impl Default for SearcherBuilder {
             crlf: false,
             normal_forms: false,
             allow_empty: false,
+            patterns: false,
             threads: 0,
             chunk_size: 1 << 20,
             scan: Config::default(),
@@ -125,7 +127,7 @@ impl SearcherBuilder {
         self
     }
 
-    /// Lets a `\r` come between a whole-line match and the end of its line. Off by default.
+    /// Lets a `\r` come between a whole-line match, or a `$`, and the end of its line. Off by default.
     pub fn crlf(&mut self, yes: bool) -> &mut Self {
         self.options.crlf = yes;
         self
@@ -134,6 +136,24 @@ impl SearcherBuilder {
     /// Also matches each keyword's composed and decomposed spellings (NFC and NFD). Off by default.
     pub fn normal_forms(&mut self, yes: bool) -> &mut Self {
         self.options.normal_forms = yes;
+        self
+    }
+
+    /// Reads the keywords as regular expressions in the syntax of the `regex` crate. Off by default.
+    ///
+    /// A pattern matches within one line, which must fit in memory, and takes its longest match
+    /// from each start. For overlapping matches and tallies, an *occurrence* is a match that no
+    /// other match of the same pattern contains. An empty match selects a line, but gives no
+    /// [`Match`](crate::Match). Any case folding is Unicode folding.
+    ///
+    /// ```
+    /// let searcher = kwsearch::Searcher::builder().patterns(true).build(["colou?r", "INV-[0-9]+"])?;
+    /// let found: Vec<_> = searcher.find_iter("color of INV-42").map(|m| (m.keyword(), m.range())).collect();
+    /// assert_eq!(found, [(0, 0..5), (1, 9..15)]);
+    /// # Ok::<(), kwsearch::Error>(())
+    /// ```
+    pub fn patterns(&mut self, yes: bool) -> &mut Self {
+        self.options.patterns = yes;
         self
     }
 
@@ -149,7 +169,8 @@ impl SearcherBuilder {
     /// Sets the most bytes for the DFA's transition table. The default is 64 MiB.
     ///
     /// The table is built only for text that defeats the filters. States that do not fit are kept
-    /// in a compact, slower form, so every budget gives the same matches.
+    /// in a compact, slower form, so every budget gives the same matches. The DFA states of
+    /// patterns are cached in at most a quarter of the budget per thread.
     pub fn table_budget(&mut self, bytes: usize) -> &mut Self {
         self.options.scan.table_budget = bytes;
         self

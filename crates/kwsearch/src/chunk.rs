@@ -2,6 +2,7 @@
 //!
 //! A chunk owns a range of starts, and can see enough bytes on each side to decide them. It ends at
 //! a line's end, unless the line is longer than a chunk; then it has no terminator at all.
+//! Patterns have no such bound, so with them a chunk always ends at a line's end.
 
 use std::cell::RefCell;
 use std::io::{self, Read};
@@ -23,6 +24,8 @@ pub(crate) struct Cuts {
     /// The bytes that a chunk must see past its end; not needed at a line's end unless `spans_lines`.
     pub reach: usize,
     pub spans_lines: bool,
+    /// Lets a chunk grow past `size` rather than end within a line.
+    pub keeps_lines_whole: bool,
     pub threads: usize,
 }
 
@@ -40,6 +43,7 @@ impl Matcher {
             terminator: options.terminator,
             reach,
             spans_lines: self.spans_lines(),
+            keeps_lines_whole: self.needs_whole_lines(),
             threads: options.threads,
         }
     }
@@ -52,10 +56,21 @@ impl Cuts {
         if at_end && rest.len() <= self.size {
             return Some(rest.len());
         }
+        if self.keeps_lines_whole && *searched >= self.size {
+            let end =
+                memchr::memchr(self.terminator, &rest[*searched..]).map(|at| *searched + at + 1);
+            let end = end.or(at_end.then_some(rest.len()));
+            *searched = if end.is_some() { 0 } else { rest.len() };
+            return end;
+        }
         let decided = if at_end { rest.len() } else { rest.len().saturating_sub(self.reach) };
         let limit = self.size.min(if self.spans_lines { decided } else { rest.len() });
         match memchr::memrchr(self.terminator, &rest[*searched..limit]) {
             Some(at) => Some(std::mem::take(searched) + at + 1),
+            None if self.keeps_lines_whole && limit == self.size => {
+                *searched = limit;
+                self.next(rest, searched, at_end)
+            }
             None if decided >= self.size => {
                 *searched = 0;
                 Some(self.size)

@@ -13,6 +13,8 @@ pub enum ErrorKind {
     EmptyKeyword,
     /// The keywords together pass 4,000,000,000 bytes.
     ListTooLarge,
+    /// A pattern is not valid, is too large, or needs more than an automaton can do.
+    Pattern,
     /// The replacements are not one per keyword.
     ReplacementCount,
     /// The input could not be opened or read.

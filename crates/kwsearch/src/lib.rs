@@ -52,8 +52,4 @@ pub use tally::Tally;
 /// For the `kwsearch` command, tests and benchmarks. Anything here may change in any release.
 #[cfg(feature = "internals")]
 #[doc(hidden)]
-pub mod internals {
-    pub use kwsearch_scan::{CpuLevel, Engine};
-
-    pub use crate::pipeline::{Pipeline, pipeline, thread_count};
-}
+pub mod internals;

@@ -7,6 +7,7 @@ use std::ops::Range;
 use kwsearch_automata::RunId;
 use smallvec::SmallVec;
 
+use crate::lines::line_end;
 use crate::matcher::{Matcher, SHORT, STOP};
 
 /// Where a keyword was found. A match is never empty.
@@ -15,6 +16,7 @@ pub struct Match {
     start: usize,
     end: usize,
     keyword: u32,
+    /// Meaningless for a pattern.
     run: RunId,
 }
 
@@ -22,6 +24,10 @@ impl Match {
     #[inline]
     pub(crate) fn new(keyword: u32, run: RunId, range: Range<usize>) -> Self {
         Self { start: range.start, end: range.end, keyword, run }
+    }
+
+    pub(crate) fn of_pattern(keyword: u32, range: Range<usize>) -> Self {
+        Self::new(keyword, RunId::default(), range)
     }
 
     /// The keyword's index in the list.
@@ -119,8 +125,12 @@ impl<'s, 't> FindIter<'s, 't> {
         // Each window may cost a keyword's length in reading on, so none is shorter than that.
         let size = self.window.max(self.matcher.reach());
         self.window = MAX_WINDOW.min(self.window * 4);
-        let starts = self.resume..self.text.len().min(self.resume.saturating_add(size));
-        let room = if self.text.len() <= SHORT { INLINE } else { size };
+        let mut starts = self.resume..self.text.len().min(self.resume.saturating_add(size));
+        let mut room = if self.text.len() <= SHORT { INLINE } else { size };
+        if self.matcher.needs_whole_lines() {
+            starts.end = line_end(self.matcher.options.terminator, self.text, starts.end - 1);
+            room = usize::MAX;
+        }
         let mode = self.matcher.mode();
         let (mut start, mut seen) = (self.resume, 0);
         let mut repeats = self.found_at_resume;

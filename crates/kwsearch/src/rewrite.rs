@@ -156,7 +156,9 @@ impl Searcher {
             return own.end;
         }
         let data = chunk.data();
-        let mut undecided = data.len().saturating_sub(self.matcher.reach());
+        let reach =
+            if self.matcher.needs_whole_lines() { usize::MAX } else { self.matcher.reach() };
+        let mut undecided = data.len().saturating_sub(reach);
         if !self.matcher.spans_lines() {
             undecided = line_start(self.matcher.options.terminator, data, undecided, data.len());
         }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use crate::matcher::{Keywords, Matcher, Mode};
+use crate::matcher::Matcher;
 use crate::occurrences::each_match;
 use crate::{
     Error, FindIter, Input, LineSearch, Match, OccurrenceSearch, SearcherBuilder, Stream, Tally,
@@ -13,7 +13,7 @@ use crate::{
 /// A list of keywords, ready to search for. Cheap to clone, and shared freely between threads.
 ///
 /// The methods that take a slice run on the calling thread, except for the `par_` ones. On texts
-/// of up to 256 bytes they do not allocate.
+/// of up to 256 bytes they do not allocate, unless there are patterns.
 #[derive(Clone)]
 pub struct Searcher {
     pub(crate) matcher: Arc<Matcher>,
@@ -47,13 +47,13 @@ impl Searcher {
 
     /// About how many bytes of heap the searcher holds. It grows once the DFA table is needed.
     pub fn memory_usage(&self) -> usize {
-        self.matcher.parts().map(Keywords::heap_bytes).sum()
+        self.matcher.heap_bytes()
     }
 
     /// Whether `text` has a match.
     pub fn is_match(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> bool {
         let text = text.as_ref();
-        self.matcher.first(text, 0..text.len(), Mode::Any).is_some()
+        self.matcher.first(text, 0..text.len(), self.matcher.existence_mode()).is_some()
     }
 
     /// The first match.
@@ -83,7 +83,11 @@ impl Searcher {
         let mut found = false;
         let outcome = Input::bytes(text).process(
             self.matcher.cuts(),
-            |chunk| self.matcher.first(chunk.data(), chunk.own(), Mode::Any).is_some(),
+            |chunk| {
+                self.matcher
+                    .first(chunk.data(), chunk.own(), self.matcher.existence_mode())
+                    .is_some()
+            },
             |_, has_match| {
                 found = has_match;
                 if found { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
@@ -146,19 +150,5 @@ impl Searcher {
 impl fmt::Debug for Searcher {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Searcher").field("keywords", &self.keyword_count()).finish_non_exhaustive()
-    }
-}
-
-#[cfg(feature = "internals")]
-#[doc(hidden)]
-impl Searcher {
-    /// Whether a keyword holds the line terminator.
-    pub fn spans_lines(&self) -> bool {
-        self.matcher.spans_lines()
-    }
-
-    /// Each keyword that shares its matches with an earlier one, after the first of those.
-    pub fn equal_keywords(&self) -> impl Iterator<Item = (usize, usize)> {
-        self.matcher.parts().flat_map(Keywords::equal_keywords)
     }
 }

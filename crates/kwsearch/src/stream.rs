@@ -11,7 +11,7 @@ const STEP: usize = 256 << 10;
 /// A search of bytes that arrive in pieces, with the matches that the whole text would give.
 ///
 /// A match is reported once later bytes cannot change it: at the end of its line, or within a few
-/// keyword lengths. Offsets count from the start of the stream, and wrap at `usize::MAX`.
+/// keyword lengths unless there are patterns. Offsets count from the start of the stream, and wrap at `usize::MAX`.
 ///
 /// ```
 /// let searcher = kwsearch::Searcher::new(["net", "network"])?;
@@ -47,7 +47,8 @@ impl Stream {
             self.buffer.extend_from_slice(piece);
             let line_end = memchr::memrchr(cuts.terminator, piece).filter(|_| !cuts.spans_lines);
             // Waiting for twice the reach keeps the cost linear when pieces are tiny.
-            let has_backlog = (self.buffer.len() - self.resume) / 2 >= cuts.reach;
+            let has_backlog =
+                !cuts.keeps_lines_whole && (self.buffer.len() - self.resume) / 2 >= cuts.reach;
             let decided = has_backlog.then(|| self.buffer.len() - cuts.reach);
             if let Some(end) = decided.max(line_end.map(|at| before + at + 1)) {
                 self.search(end, &mut each);

@@ -1,5 +1,6 @@
 //! Counts each keyword.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::ControlFlow;
 
@@ -26,6 +27,7 @@ use crate::{Error, Input, Searcher};
 pub struct Tally {
     searcher: Searcher,
     parts: Vec<PartTally>,
+    patterns: BTreeMap<usize, u64>,
     /// By keyword.
     is_found: Vec<bool>,
 }
@@ -45,7 +47,12 @@ impl Tally {
             found: Vec::new(),
         };
         let parts = searcher.matcher.parts().map(part).collect();
-        Self { is_found: vec![false; searcher.keyword_count()], parts, searcher }
+        Self {
+            is_found: vec![false; searcher.keyword_count()],
+            parts,
+            patterns: BTreeMap::new(),
+            searcher,
+        }
     }
 
     /// Counts the occurrences in `input`.
@@ -68,18 +75,27 @@ impl Tally {
                 keywords.each_run(chunk.data(), chunk.own(), |run| runs.push(run));
                 runs
             };
-            matcher.parts().map(runs_of).collect::<Vec<_>>()
+            let runs: Vec<_> = matcher.parts().map(runs_of).collect();
+            (runs, matcher.pattern_occurrences(chunk.data(), chunk.own()))
         };
-        input.process(matcher.cuts(), work, |_, runs| {
+        input.process(matcher.cuts(), work, |_, (runs, patterns)| {
             let mut flow = ControlFlow::Continue(());
+            let mut announce = |keyword: usize| {
+                if !std::mem::replace(&mut self.is_found[keyword], true) && flow.is_continue() {
+                    flow = on_first(keyword);
+                }
+            };
             for ((keywords, part), runs) in matcher.parts().zip(&mut self.parts).zip(runs) {
                 let known = part.found.len();
                 runs.into_iter().for_each(|run| part.count(keywords, run));
-                for keyword in part.found[known..].iter().flat_map(|&run| keywords.keywords(run)) {
-                    if !std::mem::replace(&mut self.is_found[keyword], true) && flow.is_continue() {
-                        flow = on_first(keyword);
-                    }
-                }
+                part.found[known..]
+                    .iter()
+                    .flat_map(|&run| keywords.keywords(run))
+                    .for_each(&mut announce);
+            }
+            for pattern in patterns {
+                *self.patterns.entry(pattern as usize).or_default() += 1;
+                announce(pattern as usize);
             }
             flow
         })
@@ -94,7 +110,7 @@ impl Tally {
 
     /// Returns the keywords found, in list order, with their counts, and starts again from zero.
     pub fn take(&mut self) -> Vec<(usize, u64)> {
-        let mut counts = Vec::new();
+        let mut counts = Vec::from_iter(std::mem::take(&mut self.patterns));
         for (keywords, part) in self.searcher.matcher.parts().zip(&mut self.parts) {
             // A run sorts after its prefixes, so going backwards hands each count down once.
             part.found.sort_unstable();

@@ -6,6 +6,8 @@
 //! A [`Scanner`] has two ways to find hits. Filters mark the positions where a keyword may start,
 //! and the DFA's forward edges are followed from each. Where that costs too much, the DFA table is
 //! walked over every byte in interleaved lanes.
+//!
+//! Patterns are run by a [`LazyDfa`].
 
 mod bits;
 mod confirm;
@@ -13,6 +15,7 @@ mod cost;
 mod cpu;
 mod filter;
 mod lanes;
+mod lazy;
 mod plan;
 mod scanner;
 mod table;
@@ -20,4 +23,5 @@ mod vector;
 mod words;
 
 pub use cpu::CpuLevel;
+pub use lazy::{Guards, LazyDfa, State};
 pub use scanner::{Config, Engine, Order, SHORT, STOP, Scanner};

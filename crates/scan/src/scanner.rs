@@ -15,6 +15,7 @@ use crate::cpu::CpuLevel;
 use crate::filter::{BLOCK, Filter};
 use crate::lanes::Lanes;
 use crate::plan::plan;
+use crate::table::row_cells;
 
 /// What a visitor returns to end a scan.
 pub const STOP: usize = usize::MAX;
@@ -152,6 +153,14 @@ impl Scanner {
             + self.filters.iter().map(Filter::heap_bytes).sum::<usize>()
             + self.jumps.iter().map(Jump::heap_bytes).sum::<usize>()
             + self.lanes.iter().filter_map(OnceLock::get).map(Lanes::heap_bytes).sum::<usize>()
+    }
+
+    /// The bytes that a row for every state would take, and the budget for those.
+    pub fn table_bytes(&self) -> (usize, usize) {
+        let mut is_used = [false; 256];
+        self.tree.nfa().symbols().iter().for_each(|&byte| is_used[usize::from(byte)] = true);
+        let classes = is_used.iter().filter(|&&is_used| is_used).count() + 1;
+        (self.tree.state_count() * row_cells(classes) * size_of::<u32>(), self.config.table_budget)
     }
 
     /// Describes each filter, for people.

@@ -35,7 +35,7 @@ impl Table {
     /// between a hit and the next such byte, which keeps the walk among fewer rows.
     pub fn new(dfa: KeywordDfa, config: &Config, absorb_until: Option<u8>) -> Self {
         let (classes, class_count) = byte_classes(&dfa, config.ignore_case, absorb_until);
-        let row_cells = (class_count + 1).next_multiple_of(2);
+        let row_cells = row_cells(class_count);
         let affordable = (config.table_budget / size_of::<u32>()).min(MAX_CELLS) / row_cells;
         let rows = affordable.saturating_sub(1).clamp(1, dfa.state_count());
         let absorbing = (rows * row_cells) as u32;
@@ -150,6 +150,11 @@ impl Table {
             self.dfa.output(self.state_without_row(id))
         }
     }
+}
+
+/// A cell per class, and room for an accepting state's output.
+pub(crate) fn row_cells(classes: usize) -> usize {
+    (classes + 1).next_multiple_of(2)
 }
 
 struct OddIds<'a>(&'a [[u32; 64]], &'a mut [u64]);

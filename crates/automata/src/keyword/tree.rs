@@ -6,7 +6,7 @@ use super::KeywordNfa;
 use super::sort::sort;
 
 /// Names one distinct keyword, and the run of states that leads to it, by its rank in byte order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct RunId(u32);
 
 impl RunId {

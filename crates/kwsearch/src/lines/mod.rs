@@ -155,6 +155,7 @@ impl<'s> LineSearch<'s> {
             size: own.size.max(other.size),
             reach: own.reach.max(other.reach),
             spans_lines: false,
+            keeps_lines_whole: own.keeps_lines_whole || other.keeps_lines_whole,
             ..own
         }
     }

@@ -174,10 +174,7 @@ impl LineSearch<'_> {
 
     /// Examines the matches of one line that start in `starts`.
     fn examine(&self, line: &[u8], starts: Range<usize>) -> Evidence {
-        let has_match = |matcher: &Matcher| {
-            matcher.selects_by_empty(line, starts.clone())
-                || matcher.first(line, starts.clone(), Mode::Any).is_some()
-        };
+        let has_match = |matcher: &Matcher| matcher.selects(line, starts.clone());
         let matcher = &self.searcher.matcher;
         let keywords =
             if self.require_all { matcher.keywords_in(line, starts.clone()) } else { Vec::new() };

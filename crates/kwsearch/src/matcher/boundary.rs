@@ -79,16 +79,12 @@ impl Edges {
 
     /// Whether an empty match may lie at `at`.
     pub fn allow_empty(&self, line: &[u8], at: usize) -> bool {
-        let inside_char = || {
-            (1..=at.min(3))
-                .any(|back| first_char(&line[at - back..]).is_some_and(|c| c.len_utf8() > back))
-        };
-        self.allow_start(&line[..at]) && self.allow_end(&line[at..]) && !inside_char()
+        self.allow_start(&line[..at]) && self.allow_end(&line[at..]) && !is_inside_char(line, at)
     }
 }
 
 #[inline]
-fn is_ascii_word(byte: u8) -> bool {
+pub(super) const fn is_ascii_word(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() | (byte == b'_')
 }
 
@@ -97,11 +93,15 @@ pub(super) fn is_continuation(byte: u8) -> bool {
     byte & 0xC0 == 0x80
 }
 
-fn first_char(bytes: &[u8]) -> Option<char> {
+pub(super) fn is_inside_char(text: &[u8], at: usize) -> bool {
+    (1..=at.min(3)).any(|back| first_char(&text[at - back..]).is_some_and(|c| c.len_utf8() > back))
+}
+
+pub(super) fn first_char(bytes: &[u8]) -> Option<char> {
     bytes[..bytes.len().min(4)].utf8_chunks().next()?.valid().chars().next()
 }
 
-fn last_char(bytes: &[u8]) -> Option<char> {
+pub(super) fn last_char(bytes: &[u8]) -> Option<char> {
     let tail = &bytes[bytes.len().saturating_sub(4)..];
     let tail = &tail[tail.iter().rposition(|&byte| !is_continuation(byte))?..];
     first_char(tail).filter(|c| c.len_utf8() == tail.len())

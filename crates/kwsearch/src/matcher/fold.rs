@@ -8,11 +8,11 @@ use std::ops::Range;
 
 use kwsearch_automata::{KeywordNfa, PrefixTree};
 use kwsearch_scan::{Config, Order, SHORT, STOP, Scanner};
-use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 use smallvec::SmallVec;
 
 use super::CONTEXT;
 use super::boundary::is_continuation;
+use super::patterns::cases_of;
 use crate::Match;
 
 /// The most bytes of text that fold to one byte: the Kelvin sign's three, to `k`.
@@ -51,13 +51,11 @@ impl KeywordFolder {
         if let Some(&base) = self.bases.get(c as usize).filter(|&&base| base != '\0') {
             return base;
         }
-        let mut class = ClassUnicode::new([ClassUnicodeRange::new(c, c)]);
-        class.case_fold_simple();
-        let members = || class.iter().flat_map(|range| range.start()..=range.end());
+        let members = cases_of(c);
         // The shortest, so that folding never grows the text; then the one that text has most.
         let rank = |&c: &char| (c.len_utf8(), !c.is_lowercase(), !is_usual_lowercase(c));
-        let base = members().min_by_key(rank).unwrap_or(c);
-        for member in members() {
+        let base = members.iter().copied().min_by_key(rank).unwrap_or(c);
+        for member in members {
             if self.bases.len() <= member as usize {
                 self.bases.resize(member as usize + 1, '\0');
             }
@@ -116,6 +114,17 @@ impl Folded {
 impl TextFolder {
     pub fn heap_bytes(&self) -> usize {
         self.variants.heap_bytes() + size_of_val(&self.bases[..])
+    }
+
+    /// The base of a letter that is a variant.
+    #[cfg(feature = "internals")]
+    pub fn base(&self, letter: &[u8]) -> Option<char> {
+        let mut base = None;
+        self.variants.scan(letter, 0..1, Order::ByStart, |_, run| {
+            base = Some(self.bases[run.index()]);
+            STOP
+        });
+        base
     }
 
     /// Runs `search` on folded windows, and gives `sink` its matches with offsets into `text`.

@@ -125,11 +125,6 @@ impl Keywords {
         std::iter::once(self.keyword(run)).chain(others).map(|keyword| keyword as usize)
     }
 
-    #[cfg(feature = "internals")]
-    pub fn equal_keywords(&self) -> impl Iterator<Item = (usize, usize)> {
-        self.co_owners.iter().map(|&(run, other)| (self.keyword(run) as usize, other as usize))
-    }
-
     /// The next shorter keyword that can match where `run` does.
     #[inline]
     fn prefix(&self, run: RunId) -> Option<RunId> {
@@ -158,7 +153,7 @@ impl Keywords {
 
     /// As [`super::Matcher::visit`].
     #[inline]
-    pub(super) fn visit(
+    pub fn visit(
         &self,
         text: &[u8],
         starts: Range<usize>,
@@ -236,5 +231,25 @@ impl Keywords {
             }
         };
         chosen.map_or(start, |run| sink(self.matched(start, run)))
+    }
+}
+
+#[cfg(feature = "internals")]
+impl Keywords {
+    pub fn equal_keywords(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.co_owners.iter().map(|&(run, other)| (self.keyword(run) as usize, other as usize))
+    }
+
+    pub fn scanner(&self) -> &Scanner {
+        &self.scanner
+    }
+
+    pub fn chain_owner(&self, chain: usize) -> usize {
+        self.owner(chain) as usize
+    }
+
+    /// The base of a letter that Unicode folding replaces.
+    pub fn base(&self, letter: &[u8]) -> Option<char> {
+        self.folder.as_ref()?.base(letter)
     }
 }

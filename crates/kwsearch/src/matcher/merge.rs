@@ -1,105 +1,133 @@
-//! Merges the matches of two automata into one ordered sequence.
+//! Merges the matches of several automata into one ordered sequence.
 
 use std::cmp::Ordering;
 use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::{Keywords, Mode, STOP};
+use super::patterns::Cursor;
+use super::{Keywords, Matcher, Mode, STOP};
 use crate::Match;
 
-/// As [`super::Matcher::visit`]. `main` drives the search; `side` is asked for one start at a time.
+/// As [`Matcher::visit`]. The main keywords drive the search; the rest are asked as needed.
 pub(super) fn visit(
-    main: &Keywords,
-    side: &Keywords,
+    matcher: &Matcher,
     text: &[u8],
     starts: Range<usize>,
     mode: Mode,
     sink: &mut dyn FnMut(Match) -> usize,
 ) -> usize {
-    let mut side =
-        Side { source: side, text, mode, unsearched: starts.clone(), waiting: SmallVec::new() };
+    let keywords = matcher.side.as_ref().map(|keywords| Source::Keywords {
+        keywords,
+        text,
+        unsearched: starts.clone(),
+    });
+    let patterns = matcher.patterns.as_deref().map(|patterns| {
+        Source::Patterns(Cursor::new(patterns, text, starts.clone(), mode), Vec::new())
+    });
+    let mut sides =
+        [keywords, patterns].map(|source| Side { source, mode, waiting: SmallVec::new() });
+
     let mut resume = starts.start;
-    main.visit(text, starts.clone(), mode, &mut |found: Match| {
-        while let Some(other) = side.peek(resume) {
-            let order = rank(&other, &found, mode);
-            if order == Ordering::Greater {
-                break;
-            }
-            side.waiting.pop();
-            if order == Ordering::Equal && found.keyword() < other.keyword() {
-                break;
-            }
-            resume = sink(other);
-            if resume > found.start() {
-                return resume;
-            } else if order == Ordering::Equal {
-                return found.start();
-            }
+    let mut last: Option<Match> = None;
+    // Equal spans come together, first keyword first, and are reported once.
+    let mut offer = |found: Match, resume: &mut usize| {
+        if found.start() >= *resume
+            && last.replace(found).is_none_or(|last| last.range() != found.range())
+        {
+            *resume = sink(found).max(found.start() + usize::from(mode != Mode::Overlapping));
         }
-        resume = sink(found);
+    };
+    matcher.main.visit(text, starts.clone(), mode, &mut |found: Match| {
+        while resume <= found.start()
+            && let Some(other) = take_next(&mut sides, resume, Some(&found), mode)
+        {
+            offer(other, &mut resume);
+        }
+        offer(found, &mut resume);
         resume
     });
-    while let Some(other) = side.peek(resume) {
-        side.waiting.pop();
-        resume = sink(other);
+    while resume != STOP
+        && let Some(other) = take_next(&mut sides, resume, None, mode)
+    {
+        offer(other, &mut resume);
     }
     resume.max(starts.end)
 }
 
-/// Which of two matches comes first, or wins. Equal ones are reported once.
+/// Takes the sides' next match from `from` on, if it comes before `rival`.
+#[inline]
+fn take_next(
+    sides: &mut [Side<'_>],
+    from: usize,
+    rival: Option<&Match>,
+    mode: Mode,
+) -> Option<Match> {
+    let heads = sides.iter_mut().filter_map(|side| Some((side.peek(from)?, side)));
+    let (next, side) = heads.min_by(|a, b| rank(&a.0, &b.0, mode))?;
+    rival.is_none_or(|rival| rank(&next, rival, mode).is_lt()).then(|| side.waiting.pop())?
+}
+
+/// Which of two matches comes first, or wins.
 fn rank(a: &Match, b: &Match, mode: Mode) -> Ordering {
-    a.start().cmp(&b.start()).then_with(|| match mode {
+    let by_end = match mode {
         Mode::Overlapping => a.end().cmp(&b.end()),
-        Mode::LeftmostFirst => a.keyword().cmp(&b.keyword()),
+        Mode::LeftmostFirst => Ordering::Equal,
         Mode::LeftmostLongest | Mode::Covering | Mode::Any => b.end().cmp(&a.end()),
-    })
+    };
+    a.start().cmp(&b.start()).then(by_end).then(a.keyword().cmp(&b.keyword()))
+}
+
+#[allow(clippy::large_enum_variant, reason = "two live on the stack for a whole search")]
+enum Source<'a> {
+    Keywords { keywords: &'a Keywords, text: &'a [u8], unsearched: Range<usize> },
+    Patterns(Cursor<'a>, Vec<Match>),
 }
 
 struct Side<'a> {
-    source: &'a Keywords,
-    text: &'a [u8],
+    /// `None` once it has no more.
+    source: Option<Source<'a>>,
     mode: Mode,
-    unsearched: Range<usize>,
     /// The matches at one start, last first.
     waiting: SmallVec<[Match; 4]>,
 }
 
 impl Side<'_> {
     /// The next match that starts at or after `from`.
+    #[inline]
     fn peek(&mut self, from: usize) -> Option<Match> {
         if self.waiting.last().is_none_or(|next| next.start() < from) {
             self.waiting.clear();
-            let starts = self.unsearched.start.max(from)..self.unsearched.end;
-            if starts.is_empty() {
-                return None;
-            }
-            let first = self.source_first(starts)?;
-            if self.mode == Mode::Overlapping {
-                self.source.visit(
-                    self.text,
-                    first.start()..first.start() + 1,
-                    self.mode,
-                    &mut |found: Match| {
-                        self.waiting.push(found);
-                        found.start()
-                    },
-                );
-                self.waiting.reverse();
-            } else {
-                self.waiting.push(first);
-            }
+            self.source.as_mut()?.next_start(from, self.mode, &mut self.waiting);
+            self.waiting.reverse();
+            self.source.take_if(|_| self.waiting.is_empty());
         }
         self.waiting.last().copied()
     }
+}
 
-    fn source_first(&mut self, starts: Range<usize>) -> Option<Match> {
-        let mut first = None;
-        self.source.visit(self.text, starts, self.mode, &mut |found| {
-            first = Some(found);
-            STOP
-        });
-        self.unsearched.start = first.map_or(self.unsearched.end, |found| found.start() + 1);
-        first
+impl Source<'_> {
+    fn next_start(&mut self, from: usize, mode: Mode, found: &mut SmallVec<[Match; 4]>) {
+        match self {
+            Self::Patterns(cursor, scratch) => {
+                cursor.next_start(from, scratch);
+                found.extend(scratch.drain(..));
+            }
+            Self::Keywords { keywords, text, unsearched } => {
+                keywords.visit(
+                    text,
+                    unsearched.start.max(from)..unsearched.end,
+                    mode,
+                    &mut |next: Match| {
+                        if found.first().is_some_and(|first| first.start() != next.start()) {
+                            return STOP;
+                        }
+                        found.push(next);
+                        unsearched.start = next.start() + 1;
+                        if mode == Mode::Overlapping { next.start() } else { STOP }
+                    },
+                );
+            }
+        }
     }
 }

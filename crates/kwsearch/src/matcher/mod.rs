@@ -4,12 +4,15 @@ mod boundary;
 mod fold;
 mod keywords;
 mod merge;
+pub(crate) mod patterns;
 mod spellings;
 
 use std::ops::Range;
 
 pub(crate) use keywords::Keywords;
 pub(crate) use kwsearch_scan::{SHORT, STOP};
+
+use patterns::{Cursor, Patterns};
 
 use crate::builder::Options;
 use crate::{Error, Match, MatchKind};
@@ -25,7 +28,7 @@ pub(crate) enum Mode {
     Overlapping,
     /// The longest match at every start, which covers every byte that any match does.
     Covering,
-    /// At least one match in each line that has any.
+    /// At least one hit in each selected line. Only its line can be relied on.
     Any,
 }
 
@@ -47,6 +50,10 @@ pub(crate) struct Matcher {
     main: Keywords,
     /// Keywords that are not UTF-8. They must see the text as it is, so Unicode folding sets them apart.
     side: Option<Keywords>,
+    pub patterns: Option<Box<Patterns>>,
+    /// Each pattern that repeats an earlier one, after the first of those.
+    #[cfg_attr(not(feature = "internals"), expect(dead_code))]
+    pub equal_patterns: Vec<(usize, usize)>,
     keyword_count: usize,
     /// The keywords that select lines without a match.
     empty_keywords: Vec<usize>,
@@ -60,7 +67,7 @@ impl Matcher {
     ) -> Result<Self, Error> {
         let mut list = spellings::List::new(options);
         keywords.into_iter().try_for_each(|keyword| list.push(keyword.as_ref()))?;
-        Ok(list.finish())
+        list.finish()
     }
 
     pub fn keyword_count(&self) -> usize {
@@ -80,7 +87,28 @@ impl Matcher {
         std::iter::once(&self.main).chain(&self.side)
     }
 
-    /// How many bytes from a start decide what matches there.
+    pub fn heap_bytes(&self) -> usize {
+        self.parts().map(Keywords::heap_bytes).sum::<usize>()
+            + self.patterns.as_deref().map_or(0, Patterns::heap_bytes)
+    }
+
+    /// Whether a search must take whole lines, because it has patterns.
+    #[inline]
+    pub fn needs_whole_lines(&self) -> bool {
+        self.patterns.is_some()
+    }
+
+    /// The cheapest mode that finds something exactly if there is a match.
+    #[inline]
+    pub fn existence_mode(&self) -> Mode {
+        if self.patterns.as_deref().is_some_and(Patterns::can_be_empty) {
+            Mode::LeftmostLongest
+        } else {
+            Mode::Any
+        }
+    }
+
+    /// For keywords: how many bytes from a start decide what matches there.
     #[inline]
     pub fn reach(&self) -> usize {
         self.main.reach().max(self.side.as_ref().map_or(0, Keywords::reach))
@@ -108,9 +136,10 @@ impl Matcher {
         mode: Mode,
         mut sink: impl FnMut(Match) -> usize,
     ) -> usize {
-        match &self.side {
-            None => self.main.visit(text, starts, mode, &mut sink),
-            Some(side) => merge::visit(&self.main, side, text, starts, mode, &mut sink),
+        if self.side.is_none() && self.patterns.is_none() {
+            self.main.visit(text, starts, mode, &mut sink)
+        } else {
+            merge::visit(self, text, starts, mode, &mut sink)
         }
     }
 
@@ -128,7 +157,7 @@ impl Matcher {
     /// The distinct keywords with a match in `line` that starts in `starts`, empty ones included.
     pub fn keywords_in(&self, line: &[u8], starts: Range<usize>) -> Vec<usize> {
         let mut found = Vec::new();
-        if self.selects_by_empty(line, starts.clone()) {
+        if self.empty_keyword_fits(line, starts.clone()) {
             found.extend(&self.empty_keywords);
         }
         for part in self.parts() {
@@ -141,13 +170,39 @@ impl Matcher {
                 .flat_map(|run| std::iter::successors(Some(run), |&run| part.implied(run)));
             found.extend(runs.flat_map(|run| part.keywords(run)));
         }
+        if let Some(patterns) = &self.patterns {
+            Cursor::add_patterns_in(patterns, line, &mut found);
+        }
         found.sort_unstable();
         found.dedup();
         found
     }
 
+    /// Whether `line` is selected by what starts in `starts`.
+    pub fn selects(&self, line: &[u8], starts: Range<usize>) -> bool {
+        if line.is_empty() {
+            return !self.keywords_in(line, starts).is_empty();
+        }
+        self.empty_keyword_fits(line, starts.clone())
+            || self.first(line, starts, Mode::Any).is_some()
+    }
+
+    /// The keyword of each occurrence of a pattern in whole lines.
+    pub fn pattern_occurrences(&self, text: &[u8], lines: Range<usize>) -> Vec<u32> {
+        let Some(patterns) = &self.patterns else { return Vec::new() };
+        let mut cursor = Cursor::new(patterns, text, lines, Mode::Overlapping);
+        let (mut keywords, mut found) = (Vec::new(), Vec::new());
+        loop {
+            cursor.next_start(0, &mut found);
+            if found.is_empty() {
+                return keywords;
+            }
+            keywords.extend(found.drain(..).map(|found| found.keyword() as u32));
+        }
+    }
+
     /// Whether an empty keyword selects `line` at one of the positions in `within`.
-    pub fn selects_by_empty(&self, line: &[u8], within: Range<usize>) -> bool {
+    fn empty_keyword_fits(&self, line: &[u8], within: Range<usize>) -> bool {
         let edges = boundary::Edges::new(&self.options);
         !self.empty_keywords.is_empty()
             && (within.start..=within.end).any(|at| edges.allow_empty(line, at))

@@ -4,6 +4,7 @@ use kwsearch_automata::{KeywordError, KeywordNfa};
 use unicode_normalization::{UnicodeNormalization, is_nfc, is_nfd};
 
 use super::fold::KeywordFolder;
+use super::patterns::{PatternList, is_plain};
 use super::{Keywords, Matcher};
 use crate::builder::Options;
 use crate::{CaseFolding, Error};
@@ -37,11 +38,15 @@ pub(super) struct List {
     side: Spellings,
     empty_keywords: Vec<usize>,
     folder: KeywordFolder,
+    patterns: PatternList,
     scratch: Vec<u8>,
 }
 
 impl List {
-    pub fn new(options: Options) -> Self {
+    pub fn new(mut options: Options) -> Self {
+        if options.patterns && options.case_folding == CaseFolding::Ascii {
+            options.case_folding = CaseFolding::Unicode;
+        }
         Self {
             options,
             count: 0,
@@ -49,6 +54,7 @@ impl List {
             side: Spellings::default(),
             empty_keywords: Vec::new(),
             folder: KeywordFolder::default(),
+            patterns: PatternList::default(),
             scratch: Vec::new(),
         }
     }
@@ -57,6 +63,10 @@ impl List {
     pub fn push(&mut self, keyword: &[u8]) -> Result<(), Error> {
         if keyword.is_empty() && self.options.allow_empty {
             self.empty_keywords.push(self.count);
+        } else if self.options.patterns && !is_plain(keyword, self.options.terminator) {
+            let keywords = self.patterns.push(keyword, self.count, &self.options)?;
+            let pushed = keywords.iter().try_for_each(|keyword| self.push_folded(keyword));
+            pushed.map_err(|error| Error::from_keyword(error, self.count))?;
         } else {
             self.push_forms(keyword).map_err(|error| Error::from_keyword(error, self.count))?;
         }
@@ -101,7 +111,7 @@ impl List {
         self.main.push(&self.scratch, self.count)
     }
 
-    pub fn finish(self) -> Matcher {
+    pub fn finish(mut self) -> Result<Matcher, Error> {
         let mut options = self.options;
         options.scan.ignore_case = options.case_folding != CaseFolding::None;
         options.scan.may_spawn = options.threads != 1;
@@ -115,14 +125,18 @@ impl List {
         // A variant's bytes are in no keyword, and a terminator that is not ASCII may be among them.
         let spans_lines =
             has_terminator(&self.main) || has_terminator(&self.side) || !terminator.is_ascii();
+        // Under patterns, every match lies within a line.
+        let spans_lines = spans_lines && !options.patterns;
         let has_side = self.side.nfa.keyword_count() > 0;
-        Matcher {
+        Ok(Matcher {
+            equal_patterns: self.patterns.take_equal(),
+            patterns: self.patterns.finish(&options)?.map(Box::new),
             main: Keywords::new(self.main, folder, &options),
             side: has_side.then(|| Keywords::new(self.side, None, &options)),
             options,
             keyword_count: self.count,
             empty_keywords: self.empty_keywords,
             spans_lines,
-        }
+        })
     }
 }

@@ -3,6 +3,7 @@ use std::io::Read;
 use kwsearch::{ErrorKind, Input, MatchKind};
 
 use crate::cases::{Broken, Case};
+use crate::naive::Found;
 
 #[test]
 fn a_tally_counts_every_occurrence_of_every_keyword() {
@@ -31,15 +32,19 @@ fn a_tally_counts_every_occurrence_of_every_keyword() {
     }
 }
 
-fn redacted(case: &Case) -> Vec<u8> {
+pub fn masked(text: &[u8], occurrences: &[Found]) -> Vec<u8> {
     let (mut output, mut done) = (Vec::new(), 0);
-    for (start, end, _) in case.rules.occurrences(&case.keywords, &case.text) {
+    for &(start, end, _) in occurrences {
         if start >= done {
-            output.extend([&case.text[done..start], b"<>"].concat());
+            output.extend([&text[done..start], b"<>"].concat());
         }
         done = end.max(done);
     }
-    [&output, &case.text[done..]].concat()
+    [&output, &text[done..]].concat()
+}
+
+fn redacted(case: &Case) -> Vec<u8> {
+    masked(&case.text, &case.rules.occurrences(&case.keywords, &case.text))
 }
 
 #[test]

@@ -4,5 +4,6 @@ mod answers;
 mod cases;
 mod lines;
 mod naive;
+mod patterns;
 mod slices;
 mod streams;

@@ -89,7 +89,11 @@ impl Rules {
     }
 
     pub fn matches(&self, keywords: &[Vec<u8>], text: &[u8]) -> Vec<Found> {
-        let mut all = self.occurrences(keywords, text);
+        self.choose(self.occurrences(keywords, text))
+    }
+
+    /// Applies the match rule to sorted occurrences.
+    pub fn choose(&self, mut all: Vec<Found>) -> Vec<Found> {
         all.dedup_by_key(|&mut (start, end, _)| (start, end));
         match self.kind {
             MatchKind::LeftmostLongest => {

@@ -1,0 +1,215 @@
+//! Complete DFAs, and the questions that they can answer.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+
+use crate::{BudgetExceeded, Label};
+
+/// What a DFA reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Symbol {
+    /// A byte of the text.
+    Byte(u8),
+    /// The news that a [guard](Label::Guard) holds here.
+    Guard(u8),
+}
+
+/// The symbols that an automaton reads, in classes that it treats alike.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Alphabet {
+    /// The first symbol of each class, sorted. A class of bytes runs up to the next.
+    firsts: Vec<Symbol>,
+}
+
+impl Alphabet {
+    /// All bytes, split at the ends of each label's range, and the labels' guards.
+    pub fn of_labels(labels: impl IntoIterator<Item = Label>) -> Self {
+        let (mut starts_class, mut guards) = ([false; 257], 0u32);
+        starts_class[0] = true;
+        for label in labels {
+            match label {
+                Label::Epsilon => {}
+                Label::Guard(guard) => guards |= 1 << guard,
+                Label::Symbols(first, last) => {
+                    starts_class[usize::from(first)] = true;
+                    starts_class[usize::from(last) + 1] = true;
+                }
+            }
+        }
+        let bytes = (0..=u8::MAX).filter(|&byte| starts_class[usize::from(byte)]).map(Symbol::Byte);
+        let guards = (0..32).filter(|guard| guards >> guard & 1 == 1).map(Symbol::Guard);
+        Self { firsts: bytes.chain(guards).collect() }
+    }
+
+    /// One symbol from each class; bytes come before guards.
+    pub fn classes(&self) -> &[Symbol] {
+        &self.firsts
+    }
+
+    /// A symbol's class. `None` for a guard that the automaton does not have.
+    pub fn class(&self, symbol: Symbol) -> Option<usize> {
+        match (self.firsts.binary_search(&symbol), symbol) {
+            (Ok(class), _) => Some(class),
+            (Err(after), Symbol::Byte(_)) => Some(after - 1),
+            (Err(_), Symbol::Guard(_)) => None,
+        }
+    }
+
+    fn joined(&self, other: &Self) -> Self {
+        let mut firsts = [&self.firsts[..], &other.firsts].concat();
+        firsts.sort_unstable();
+        firsts.dedup();
+        Self { firsts }
+    }
+}
+
+/// A deterministic automaton with a move on every symbol.
+///
+/// All states are reachable, and are numbered breadth first from the start, 0.
+#[derive(Clone, Debug)]
+pub struct Dfa {
+    alphabet: Alphabet,
+    /// By state, then by class.
+    rows: Vec<Vec<u32>>,
+    /// By state; a state accepts if it has any.
+    tags: Vec<Vec<u32>>,
+}
+
+impl Dfa {
+    /// The start state.
+    pub const START: u32 = 0;
+
+    /// Makes a DFA of whatever `next` reaches from `start`. Also returns what each state stands for.
+    pub fn explore<S: Clone + Eq + Hash>(
+        alphabet: Alphabet,
+        start: S,
+        mut next: impl FnMut(&S, Symbol) -> S,
+        tags: impl Fn(&S) -> Vec<u32>,
+        budget: usize,
+    ) -> Result<(Self, Vec<S>), BudgetExceeded> {
+        let mut numbers = HashMap::from([(start.clone(), Self::START)]);
+        let mut states = vec![start];
+        let mut rows = Vec::new();
+        while rows.len() < states.len() {
+            if states.len() > budget {
+                return Err(BudgetExceeded { budget });
+            }
+            let row = alphabet.classes().iter().map(|&symbol| {
+                *numbers.entry(next(&states[rows.len()], symbol)).or_insert_with_key(|state| {
+                    states.push(state.clone());
+                    states.len() as u32 - 1
+                })
+            });
+            let row = row.collect();
+            rows.push(row);
+        }
+        Ok((Self { alphabet, rows, tags: states.iter().map(tags).collect() }, states))
+    }
+
+    /// As [`Self::explore`], where the states are known to be few enough.
+    pub(crate) fn derive<S: Clone + Eq + Hash>(
+        alphabet: Alphabet,
+        start: S,
+        next: impl FnMut(&S, Symbol) -> S,
+        tags: impl Fn(&S) -> Vec<u32>,
+    ) -> (Self, Vec<S>) {
+        Self::explore(alphabet, start, next, tags, usize::MAX).expect("no budget was set")
+    }
+
+    /// The number of states.
+    pub fn state_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// The classes of symbols that the DFA treats alike.
+    pub fn alphabet(&self) -> &Alphabet {
+        &self.alphabet
+    }
+
+    /// The transition function. A guard that the DFA does not have changes nothing.
+    pub fn next(&self, state: u32, symbol: Symbol) -> u32 {
+        self.alphabet.class(symbol).map_or(state, |class| self.rows[state as usize][class])
+    }
+
+    /// A state's moves, one per class.
+    pub fn row(&self, state: u32) -> &[u32] {
+        &self.rows[state as usize]
+    }
+
+    /// What a state accepts, sorted. Empty if it does not accept.
+    pub fn tags(&self, state: u32) -> &[u32] {
+        &self.tags[state as usize]
+    }
+
+    fn is_accepting(&self, state: u32) -> bool {
+        !self.tags(state).is_empty()
+    }
+
+    /// Whether the DFA accepts `word`. No guard holds.
+    pub fn accepts(&self, word: &[u8]) -> bool {
+        self.is_accepting(
+            word.iter().fold(Self::START, |state, &byte| self.next(state, Symbol::Byte(byte))),
+        )
+    }
+
+    /// The product DFA, which accepts what both accept. It has this DFA's tags.
+    #[must_use]
+    pub fn intersection(&self, other: &Self) -> Self {
+        self.product(other, |own, theirs| {
+            if other.is_accepting(theirs) { self.tags(own).into() } else { Vec::new() }
+        })
+    }
+
+    /// Whether both accept the same words, whatever their tags.
+    pub fn is_equivalent(&self, other: &Self) -> bool {
+        let differs = |own, theirs| {
+            Vec::from_iter((self.is_accepting(own) != other.is_accepting(theirs)).then_some(0))
+        };
+        self.product(other, differs).tags.iter().all(Vec::is_empty)
+    }
+
+    fn product(&self, other: &Self, tags: impl Fn(u32, u32) -> Vec<u32>) -> Self {
+        let next = |&(own, theirs): &(u32, u32), symbol| {
+            (self.next(own, symbol), other.next(theirs, symbol))
+        };
+        let alphabet = self.alphabet.joined(&other.alphabet);
+        Self::derive(alphabet, (Self::START, Self::START), next, |&(own, theirs)| tags(own, theirs))
+            .0
+    }
+
+    /// The DFA that stays in the first accepting state it meets: it accepts every word that begins
+    /// with one of this DFA's.
+    #[must_use]
+    pub fn absorbing(&self) -> Self {
+        let next = |&state: &u32, symbol| {
+            if self.is_accepting(state) { state } else { self.next(state, symbol) }
+        };
+        Self::derive(self.alphabet.clone(), Self::START, next, |&state| self.tags(state).into()).0
+    }
+
+    /// The shortest word accepted and, of those, the first in byte order. No guard holds.
+    pub fn shortest_word(&self) -> Option<Vec<u8>> {
+        let mut came_from: Vec<Option<(u32, u8)>> = vec![None; self.state_count()];
+        let mut queue = std::collections::VecDeque::from([Self::START]);
+        while let Some(state) = queue.pop_front() {
+            if self.is_accepting(state) {
+                let steps = std::iter::successors(came_from[state as usize], |&(from, _)| {
+                    came_from[from as usize]
+                });
+                let mut word: Vec<u8> = steps.map(|(_, byte)| byte).collect();
+                word.reverse();
+                return Some(word);
+            }
+            for (&symbol, &to) in self.alphabet.classes().iter().zip(self.row(state)) {
+                if let Symbol::Byte(byte) = symbol
+                    && to != Self::START
+                    && came_from[to as usize].is_none()
+                {
+                    came_from[to as usize] = Some((state, byte));
+                    queue.push_back(to);
+                }
+            }
+        }
+        None
+    }
+}

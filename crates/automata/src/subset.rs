@@ -1,0 +1,160 @@
+//! The subset construction: one step at a time, or whole under a budget.
+
+use std::fmt;
+
+use crate::dfa::{Alphabet, Symbol};
+use crate::{Dfa, Label, Nfa};
+
+/// A construction needed more states than it was allowed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BudgetExceeded {
+    /// The number of states that was allowed.
+    pub budget: usize,
+}
+
+impl fmt::Display for BudgetExceeded {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the DFA needs more than {} states", self.budget)
+    }
+}
+
+impl std::error::Error for BudgetExceeded {}
+
+/// An NFA arranged for moving sets of states. Sets are sorted lists.
+#[derive(Clone, Debug)]
+pub struct Subsets {
+    /// The moves from state `s` are `moves[first_move[s]..first_move[s + 1]]`, sorted by label.
+    first_move: Vec<u32>,
+    moves: Vec<(Label, u32)>,
+    starts: Vec<u32>,
+    /// Sorted.
+    accepting: Vec<(u32, u32)>,
+    alphabet: Alphabet,
+}
+
+/// Working space for [`Subsets`], worth keeping between calls.
+#[derive(Clone, Debug, Default)]
+pub struct Scratch {
+    /// All false between calls.
+    is_member: Vec<bool>,
+}
+
+impl Subsets {
+    /// Indexes an NFA's moves.
+    pub fn new(nfa: &Nfa) -> Self {
+        let mut sorted = nfa.moves().to_vec();
+        sorted.sort_unstable();
+        let mut first_move = vec![0; nfa.state_count() + 1];
+        sorted.iter().for_each(|&(from, ..)| first_move[from as usize] += 1);
+        first_move.iter_mut().fold(0, |first, slot| first + std::mem::replace(slot, first));
+        let mut accepting = nfa.accepting().to_vec();
+        accepting.sort_unstable();
+        Self {
+            first_move,
+            alphabet: Alphabet::of_labels(sorted.iter().map(|&(_, label, _)| label)),
+            moves: sorted.into_iter().map(|(_, label, to)| (label, to)).collect(),
+            starts: nfa.starts().to_vec(),
+            accepting,
+        }
+    }
+
+    /// The classes of symbols that the NFA treats alike.
+    pub fn alphabet(&self) -> &Alphabet {
+        &self.alphabet
+    }
+
+    /// The moves from one state.
+    #[inline]
+    pub fn moves(&self, state: u32) -> &[(Label, u32)] {
+        &self.moves
+            [self.first_move[state as usize] as usize..self.first_move[state as usize + 1] as usize]
+    }
+
+    /// The ε-closure of the start states.
+    pub fn start(&self, scratch: &mut Scratch) -> Vec<u32> {
+        self.closure(self.starts.iter().copied(), 0, scratch)
+    }
+
+    /// `states`, and all that they reach by ε-moves and by the guards whose bits are set in `holding`.
+    pub fn closure(
+        &self,
+        states: impl IntoIterator<Item = u32>,
+        holding: u32,
+        scratch: &mut Scratch,
+    ) -> Vec<u32> {
+        let is_member = &mut scratch.is_member;
+        is_member.resize(is_member.len().max(self.first_move.len()), false);
+        let mut is_new = |state: &u32| !std::mem::replace(&mut is_member[*state as usize], true);
+        let mut set = Vec::with_capacity(64);
+        states.into_iter().filter(&mut is_new).for_each(|state| set.push(state));
+        let mut done = 0;
+        while let Some(&state) = set.get(done) {
+            done += 1;
+            for &(label, to) in self.moves(state) {
+                match label {
+                    Label::Symbols(..) => break,
+                    Label::Guard(guard) if holding >> guard & 1 == 0 => {}
+                    _ => set.extend(Some(to).filter(&mut is_new)),
+                }
+            }
+        }
+        set.iter().for_each(|&state| is_member[state as usize] = false);
+        set.sort();
+        set
+    }
+
+    /// The ε-closed set that `set` moves to on `byte`.
+    pub fn step(&self, set: &[u32], byte: u8, scratch: &mut Scratch) -> Vec<u32> {
+        let reads_byte = |(label, _): &&(Label, u32)| matches!(*label, Label::Symbols(first, last) if (first..=last).contains(&byte));
+        let targets = set.iter().flat_map(|&state| self.moves(state)).filter(reads_byte);
+        self.closure(targets.map(|&(_, to)| to), 0, scratch)
+    }
+
+    /// The distinct tags of the accepting states in `set`, sorted.
+    pub fn tags(&self, set: &[u32]) -> Vec<u32> {
+        let mut tags = Vec::new();
+        for &state in set {
+            let from = self.accepting.partition_point(|accepting| accepting.0 < state);
+            let own = self.accepting[from..].iter().take_while(|accepting| accepting.0 == state);
+            tags.extend(own.map(|accepting| accepting.1));
+        }
+        tags.sort_unstable();
+        tags.dedup();
+        tags
+    }
+
+    /// Makes every reachable set. Returns the DFA, and the set that each of its states stands for.
+    ///
+    /// A guard becomes a symbol of the DFA, to be read wherever it holds.
+    pub fn determinize(&self, budget: usize) -> Result<(Dfa, Vec<Vec<u32>>), BudgetExceeded> {
+        let mut scratch = Scratch::default();
+        let start = self.start(&mut scratch);
+        let next = |set: &Vec<u32>, symbol| match symbol {
+            Symbol::Byte(byte) => self.step(set, byte, &mut scratch),
+            Symbol::Guard(guard) => self.closure(set.iter().copied(), 1 << guard, &mut scratch),
+        };
+        Dfa::explore(self.alphabet.clone(), start, next, |set| self.tags(set), budget)
+    }
+}
+
+impl Nfa {
+    /// `states`, and all that they reach by ε-moves.
+    pub fn epsilon_closure(&self, states: &[u32]) -> Vec<u32> {
+        Subsets::new(self).closure(states.iter().copied(), 0, &mut Scratch::default())
+    }
+
+    /// Whether the NFA accepts `word`. No guard holds.
+    pub fn accepts(&self, word: &[u8]) -> bool {
+        let (subsets, scratch) = (Subsets::new(self), &mut Scratch::default());
+        let end = word
+            .iter()
+            .fold(subsets.start(scratch), |set, &byte| subsets.step(&set, byte, scratch));
+        !subsets.tags(&end).is_empty()
+    }
+
+    /// The DFA of the reachable subsets, if there are at most `budget` of them. The empty set is one.
+    pub fn determinize(&self, budget: usize) -> Result<Dfa, BudgetExceeded> {
+        Subsets::new(self).determinize(budget).map(|(dfa, _)| dfa)
+    }
+}

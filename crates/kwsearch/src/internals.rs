@@ -1,0 +1,140 @@
+//! What the command needs beyond the public API.
+
+pub use kwsearch_automata as automata;
+use kwsearch_automata::{Nfa, PrefixTree};
+use kwsearch_scan::Guards;
+pub use kwsearch_scan::{CpuLevel, Engine};
+
+use crate::matcher::patterns::{self, LineGuards, Pass, Patterns, Program};
+use crate::matcher::{Keywords, Mode};
+pub use crate::pipeline::{Pipeline, pipeline, thread_count};
+use crate::{CaseFolding, Match, Searcher};
+
+/// Whether a keyword holds the line terminator.
+pub fn spans_lines(searcher: &Searcher) -> bool {
+    searcher.matcher.spans_lines()
+}
+
+/// Whether a line can be selected without a match in it.
+pub fn selects_by_empty(searcher: &Searcher) -> bool {
+    let matcher = &searcher.matcher;
+    !matcher.empty_keywords().is_empty() || matcher.existence_mode() != Mode::Any
+}
+
+/// Each keyword that shares its matches with an earlier one, after the first of those.
+pub fn equal_keywords(searcher: &Searcher) -> impl Iterator<Item = (usize, usize)> {
+    let matcher = &searcher.matcher;
+    matcher.parts().flat_map(Keywords::equal_keywords).chain(matcher.equal_patterns.iter().copied())
+}
+
+/// Every occurrence in `text`, whatever the match rule.
+pub fn all_occurrences(searcher: &Searcher, text: &[u8]) -> Vec<Match> {
+    let mut all = Vec::new();
+    searcher.matcher.visit(text, 0..text.len(), Mode::Overlapping, |found| {
+        all.push(found);
+        found.start()
+    });
+    all
+}
+
+/// The automata that a searcher runs.
+pub fn parts(searcher: &Searcher) -> Vec<Part<'_>> {
+    let matcher = &searcher.matcher;
+    let folds = matcher.options.case_folding != CaseFolding::None;
+    let is_used =
+        |keywords: &&Keywords| matcher.patterns.is_none() || keywords.tree().runs().len() > 0;
+    let keywords = matcher
+        .parts()
+        .filter(is_used)
+        .map(|keywords| Part::Keywords(KeywordPart { keywords, folds }));
+    let guards = LineGuards { crlf: matcher.options.crlf };
+    let programs = matcher.patterns.iter().flat_map(|patterns| {
+        patterns
+            .programs
+            .iter()
+            .map(move |program| Part::Patterns(PatternPart { patterns, program, guards }))
+    });
+    keywords.chain(programs).collect()
+}
+
+pub enum Part<'a> {
+    Keywords(KeywordPart<'a>),
+    Patterns(PatternPart<'a>),
+}
+
+impl Part<'_> {
+    /// The NFA that finds where matches end. Its tags are keyword indexes.
+    pub fn nfa(&self) -> Nfa {
+        match self {
+            Self::Keywords(part) => Nfa::from(part.tree().nfa())
+                .tagged(|chain| part.keywords.chain_owner(chain as usize) as u32),
+            Self::Patterns(part) => part.patterns.nfa(part.program, Pass::Ends),
+        }
+    }
+
+    /// The keywords that the automaton finds, in order.
+    pub fn keywords(&self) -> Vec<usize> {
+        let mut keywords: Vec<_> = match self {
+            Self::Keywords(part) => (0..part.tree().nfa().keyword_count())
+                .map(|chain| part.keywords.chain_owner(chain))
+                .collect(),
+            Self::Patterns(part) => {
+                part.program.patterns.iter().map(|pattern| pattern.0 as usize).collect()
+            }
+        };
+        keywords.dedup();
+        keywords
+    }
+}
+
+pub struct KeywordPart<'a> {
+    keywords: &'a Keywords,
+    pub folds: bool,
+}
+
+impl KeywordPart<'_> {
+    pub fn tree(&self) -> &PrefixTree {
+        self.keywords.tree()
+    }
+
+    pub fn filters(&self) -> Vec<String> {
+        self.keywords.scanner().describe_filters()
+    }
+
+    /// The bytes of a full table, and its budget.
+    pub fn table_bytes(&self) -> (usize, usize) {
+        self.keywords.scanner().table_bytes()
+    }
+
+    /// The symbols that the automaton reads for one letter of text.
+    pub fn symbols(&self, letter: &[u8]) -> Vec<u8> {
+        match self.keywords.base(letter) {
+            Some(base) => base.to_string().into(),
+            None if self.folds => letter.to_ascii_lowercase(),
+            None => letter.into(),
+        }
+    }
+}
+
+pub struct PatternPart<'a> {
+    patterns: &'a Patterns,
+    program: &'a Program,
+    guards: LineGuards,
+}
+
+impl PatternPart<'_> {
+    /// The strings of which a line needs one for the automaton to run; none if it always does.
+    pub fn required(&self) -> &[Vec<u8>] {
+        &self.program.required
+    }
+
+    /// A bit for each guard that holds at a position.
+    pub fn holding(&self, line: &[u8], at: usize) -> u32 {
+        self.guards.holding(self.guards.context(line, at))
+    }
+}
+
+/// How a guard is written in a pattern.
+pub fn guard_name(guard: u8) -> &'static str {
+    patterns::guard_name(guard)
+}

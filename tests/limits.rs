@@ -1,0 +1,91 @@
+//! Memory stays bounded, offsets do not wrap, and what passes a limit is refused.
+
+#![cfg(target_os = "linux")]
+
+use std::fs::File;
+use std::io::{Read, Write};
+use std::os::unix::fs::FileExt;
+use std::process::{Child, Stdio};
+
+use crate::harness::{Folder, Outcome, compress};
+
+fn peak_megabytes(child: &Child) -> u64 {
+    let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+    let line = status.lines().find(|line| line.starts_with("VmHWM:")).unwrap();
+    line.split_whitespace().nth(1).unwrap().parse::<u64>().unwrap() / 1000
+}
+
+#[test]
+fn a_two_gibibyte_line_from_a_pipe_needs_little_memory() {
+    let folder = Folder::new();
+    let piece = vec![b'.'; 1 << 20];
+    for (args, expected) in [
+        ("-c", "1\n"),
+        ("-l", "(standard input)\n"),
+        ("--tally", "1\tweb\n"),
+        ("-ob", "2147483648:web\n"),
+    ] {
+        let mut child = folder
+            .shell(&format!("exec kwsearch {args} web"))
+            .stdin(Stdio::piped())
+            .spawn()
+            .unwrap();
+        (0..2048).for_each(|_| child.stdin.as_mut().unwrap().write_all(&piece).unwrap());
+        assert!(peak_megabytes(&child) < 200, "{args}");
+        child.stdin.as_mut().unwrap().write_all(b"web").unwrap();
+        Outcome::of(child, args).prints(expected);
+    }
+}
+
+#[test]
+fn a_slow_reader_holds_the_search_back() {
+    let folder = Folder::new()
+        .file("a", "a a a a a a a a\n".repeat(1_000_000))
+        .file("z", compress("zstd", "a\n".repeat(20_000_000)));
+    for args in [format!("-nob a -- {}", "a ".repeat(50)), format!("-n a -- {}", "z ".repeat(50))] {
+        let mut child = folder.shell(&format!("exec kwsearch {args}")).spawn().unwrap();
+        // The pipe is full long before this is read, so the other threads have time to run ahead.
+        std::io::copy(&mut child.stdout.as_mut().unwrap().take(60 << 20), &mut std::io::sink())
+            .unwrap();
+        assert!(peak_megabytes(&child) < 200, "{args}");
+        child.kill().unwrap();
+        child.wait().unwrap();
+    }
+}
+
+#[test]
+fn offsets_go_past_four_gibibytes() {
+    let folder = Folder::new();
+    File::create(folder.path("sparse")).unwrap().write_all_at(b"\nthe web\n", 1 << 32).unwrap();
+    folder.run("kwsearch -anb web -- sparse").prints("2:4294967297:the web\n");
+    folder.run("kwsearch -anbo --no-mmap web -- sparse").prints("2:4294967301:web\n");
+}
+
+#[test]
+fn line_numbers_go_past_four_billion() {
+    let folder = Folder::new();
+    File::create(folder.path("sparse")).unwrap().write_all_at(b"web", 1 << 32).unwrap();
+    folder.run("kwsearch -zn web -- sparse").prints("4294967297:web\0");
+}
+
+#[test]
+fn what_passes_a_limit_is_refused_under_a_memory_and_time_cap() {
+    let huge_window = b"\x28\xB5\x2F\xFD\x00\xF8\x21\x00\x00web\n";
+    let nested = (0..5).fold(b"web\n".to_vec(), |inner, _| compress("gzip", inner));
+    let folder = Folder::new()
+        .file("window", huge_window)
+        .file("nested", nested)
+        .file("deep", "(".repeat(100_000));
+    File::create(folder.path("huge")).unwrap().set_len(5 << 30).unwrap();
+    for (script, words) in [
+        ("kwsearch -f huge /dev/null", ["huge", "split"]),
+        ("kwsearch web -- window", ["window", "2 GiB"]),
+        ("kwsearch web -- nested", ["nested", "unpack"]),
+        ("kwsearch -E '((a{999}){999}){999}' -- /dev/null", ["a{999}", "too large"]),
+        ("kwsearch -E -f deep /dev/null", ["deep: line 1", "((("]),
+        ("kwsearch -a web < /dev/zero -- -", ["standard input", "does not fit in memory"]),
+        ("kwsearch -E -c 'we+b' < /dev/zero -- -", ["standard input", "does not fit in memory"]),
+    ] {
+        folder.run(&format!("ulimit -v 600000; ulimit -t 30; {script}")).refuses(&words);
+    }
+}
