@@ -54,6 +54,7 @@ fn standard_input_is_read_from_where_it_stands() {
 fn values_are_taken_as_getopt_takes_them() {
     search("-e -5 -e=x -oe --", "a -5 =x x --\n").prints("-5\n=x\n--\n");
     search("--regexp -v -nA1", "-v\nnext\nlast\n").prints("1:-v\n2-next\n");
+    search("-m -1 -c a", "a\na\n").prints("2\n");
     search("-n1 c", "a\nb\nc\n").prints("2-b\n3:c\n");
     search("\"$(printf 'a\\nc')\"", "a\nb\nc\n").prints("a\nc\n");
     search("-o -e\"$(printf '\\377')\"", b"a\xFFb\n").prints(b"\xFF\n");

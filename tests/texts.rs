@@ -84,7 +84,7 @@ fn a_cut_off_archive_gives_the_matches_so_far_and_an_error() {
             assert_eq!(search("-c emu", &small[..len]).status, Some(2), "{format} cut at {len}");
         }
         let mut damaged = packed.clone();
-        damaged[4..40].fill(0xEE);
+        damaged[10..40].fill(0xEE);
         assert_eq!(search("emu", damaged).status, Some(2), "{format}");
     }
 }

@@ -12,23 +12,20 @@ use crate::{CASES, load_list, load_text, rivals};
 
 const SHORT_TEXTS: usize = 1_000_000;
 
-/// Races the counters that are present, each of which must give the count beside it.
-fn race_counts<'a, const N: usize>(
-    entries: [Option<(Box<dyn Fn() -> u64 + 'a>, u64)>; N],
-) -> [Option<f64>; N] {
-    let check = |(count, expected): &'_ (Box<dyn Fn() -> u64 + 'a>, u64)| {
-        assert_eq!(count(), *expected, "the counts differ")
-    };
+/// A counter, and the count that it must give.
+type Entry<'a> = (Box<dyn Fn() -> u64 + 'a>, u64);
+
+/// Races the counters that are present.
+fn race_counts<'a, const N: usize>(entries: [Option<Entry<'a>>; N]) -> [Option<f64>; N] {
+    let check =
+        |(count, expected): &'_ Entry<'a>| assert_eq!(count(), *expected, "the counts differ");
     let mut contestants: Vec<Contestant<'_>> =
         entries.iter().flatten().map(|entry| Box::new(move || check(entry)) as _).collect();
     let mut seconds = race(&mut contestants).into_iter();
     entries.each_ref().map(|entry| entry.as_ref().and_then(|_| seconds.next()))
 }
 
-fn entry<'a>(
-    expected: u64,
-    count: impl Fn() -> u64 + 'a,
-) -> Option<(Box<dyn Fn() -> u64 + 'a>, u64)> {
+fn entry<'a>(expected: u64, count: impl Fn() -> u64 + 'a) -> Option<Entry<'a>> {
     Some((Box::new(count), expected))
 }
 

@@ -4,13 +4,13 @@ use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 use clap::ArgMatches;
 use kwsearch::{Boundary, MatchKind, SearcherBuilder};
+use kwsearch_decode::{Decoding, Encoding};
 
 use super::flags::{BinaryFiles, Flags, Format, Separator, Stage, When};
 use crate::print::{Layout, Palette};
-use crate::source::{Decoding, Encoding};
 use crate::walk::{Filters, NameRule, Operand};
 use crate::{messages, platform};
 
@@ -132,12 +132,12 @@ impl Config {
         if let Some(bytes) = other.table_budget {
             builder.table_budget(bytes);
         }
-        let decoding = |flag: &str, label: Option<&str>| -> Result<Decoding> {
-            Ok(if reading.raw {
-                Decoding::Raw
-            } else {
-                Decoding::Detect(Encoding::named(flag, label)?)
-            })
+        let decoding = |flag: &str, label: Option<&str>| {
+            let label = label.unwrap_or("auto");
+            let encoding = Encoding::named(label).ok_or_else(|| anyhow!("{flag}: unknown encoding '{label}'; use a name such as windows-1252, shift_jis or utf-16le"));
+            encoding.map(
+                |encoding| if reading.raw { Decoding::Raw } else { Decoding::Detect(encoding) },
+            )
         };
         let either = |lines: Option<usize>| lines.or(layout_flags.context);
         let (before, after) =

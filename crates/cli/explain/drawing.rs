@@ -61,7 +61,8 @@ pub fn dot(pictures: &[Picture], footnote: Option<String>) -> String {
 pub fn mermaid(pictures: &[Picture], footnote: Option<String>) -> String {
     let quoted = |lines: &[String]| {
         // Labels are read as Markdown and then as HTML; numeric entities are safe in both.
-        let is_plain = |c: char| !c.is_ascii() || c.is_ascii_alphanumeric() || " ,{}():".contains(c);
+        let is_plain =
+            |c: char| !c.is_ascii() || c.is_ascii_alphanumeric() || " ,{}():".contains(c);
         let escape = |line: &String| {
             line.chars()
                 .map(|c| if is_plain(c) { c.into() } else { format!("#{};", c as u32) })

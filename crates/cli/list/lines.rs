@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use kwsearch_decode::{Decoding, UTF8_BOM};
+
 use super::{List, Span, Warning, line_number, unpadded};
 use crate::args::ListOptions;
-use crate::source::{Decoding, UTF8_BOM};
 
 impl List {
     pub(super) fn add_lines(&mut self, name: &str, range: Range<usize>, options: &ListOptions) {

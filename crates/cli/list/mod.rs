@@ -10,9 +10,9 @@ use std::path::Path;
 
 use anyhow::{Result, anyhow};
 use bstr::ByteSlice;
+use kwsearch_decode::Decoding;
 
 use crate::args::{Entry, ListOptions};
-use crate::source::{self, Bytes, Decoding, Setting};
 use crate::{messages, platform};
 
 /// Keywords in the order given, duplicates included.
@@ -145,12 +145,8 @@ impl List {
         }
         self.bytes.try_reserve_exact(size as usize + 1).map_err(|error| failed(error.into()))?;
 
-        let setting = Setting { decoding: options.decoding, terminator: b'\n', live: None };
-        let text = source::decode(Bytes::Stream(Box::new(file)), &setting, |slice| Box::new(slice))
-            .map_err(failed)?;
-        if let Bytes::Stream(stream) = text.bytes {
-            stream.take(room + 1).read_to_end(&mut self.bytes).map_err(failed)?;
-        }
+        let text = kwsearch_decode::decode_reader(file, options.decoding).map_err(failed)?;
+        text.take(room + 1).read_to_end(&mut self.bytes).map_err(failed)?;
         if self.bytes.len() > MAX_BYTES {
             return Err(too_large().context(name));
         }

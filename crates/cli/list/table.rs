@@ -2,11 +2,11 @@
 
 use anyhow::{Result, anyhow, bail};
 use csv::ByteRecord;
+use kwsearch_decode::Decoding;
 
 use super::{List, Row, count_line_ends, unpadded};
 use crate::args::{ListOptions, Separator};
 use crate::messages;
-use crate::source::Decoding;
 
 /// The rows that are tried with each separator.
 const TRIAL_ROWS: usize = 10_000;

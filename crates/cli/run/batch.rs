@@ -15,7 +15,7 @@ use crate::output::Output;
 use crate::platform::Opener;
 use crate::search::{self, Engine, Job, Report};
 use crate::walk::Item;
-use crate::{platform, progress, source};
+use crate::{platform, progress};
 
 /// Batches are sized to hold about this much text, going by the one before.
 const BATCH_BYTES: u64 = 1 << 20;
@@ -114,7 +114,7 @@ fn search_out_of_turn(
     let (file, metadata) = search::open_regular(opener, path).ok().flatten()?;
     // Decompressing takes one thread however big the file is, so those are best done side by side.
     let is_big = metadata.len() > room.max(BATCH_BYTES);
-    if is_big && !source::is_compressed(&file).ok()? {
+    if is_big && !kwsearch_decode::is_compressed(&file).ok()? {
         return None;
     }
     let start = out.borrow().held_len();

@@ -12,12 +12,13 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use kwsearch::{Input, Tally};
+use kwsearch_decode::{Bytes, Decoding, Encoding, Setting};
 
 use crate::args::{BinaryFiles, Config, Mode};
 use crate::output::Output;
 use crate::platform::Opener;
 use crate::query::Query;
-use crate::source::{self, Bytes, Decoding, Encoding, Live, Mapping, Setting};
+use crate::source::{Live, Mapping};
 use crate::stats::Stats;
 use crate::{platform, progress};
 
@@ -183,9 +184,12 @@ impl Job<'_> {
             Bytes::Stream(stream) => Bytes::Stream(Box::new(Counted(stream, &advance))),
             Bytes::Slice(slice) => Bytes::Slice(slice),
         };
+        let wait = live.map(|live| move |patience| live.wait(patience));
+        let wait = wait.as_ref().map(|wait| wait as _);
         let setting =
-            Setting { decoding: config.decoding, terminator: config.layout.terminator, live };
-        let mut text = source::decode(bytes, &setting, |slice| Box::new(Counted(slice, &advance)))?;
+            Setting { decoding: config.decoding, terminator: config.layout.terminator, wait };
+        let mut text =
+            kwsearch_decode::decode(bytes, &setting, |slice| Box::new(Counted(slice, &advance)))?;
         if text.early_nul.is_some() && config.binary == BinaryFiles::WithoutMatch {
             text.bytes = Bytes::Slice(&[]);
         }
@@ -205,7 +209,7 @@ impl Job<'_> {
             advance(if is_counted { 0 } else { stretch.len() });
             text_bytes.set(text_bytes.get() + stretch.len() as u64);
             if watches_encoding && code_page.get().is_none() {
-                code_page.set(source::looks_like_code_page(stretch));
+                code_page.set(kwsearch_decode::looks_like_code_page(stretch));
             }
             let mut out = out.borrow_mut();
             out.flush_if_stale();

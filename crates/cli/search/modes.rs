@@ -7,12 +7,12 @@ use std::sync::PoisonError;
 use std::time::Instant;
 
 use kwsearch::{Error, Input, Line};
+use kwsearch_decode::UTF8_BOM;
 
 use super::{Job, Report};
 use crate::args::{BinaryFiles, Mode};
 use crate::output::Output;
 use crate::print::{LinePrinter, Position, json};
-use crate::source::UTF8_BOM;
 
 /// What the first bytes of an input showed.
 #[derive(Clone, Copy)]

@@ -266,7 +266,8 @@ impl Buffer {
     fn spare(&mut self) -> io::Result<&mut [u8]> {
         if self.bytes.len() - self.len < READ_SIZE / 8 {
             let size = self.len + (self.len + READ_SIZE / 4).min(READ_SIZE);
-            self.bytes.try_reserve(size - self.bytes.len())?;
+            let more = size - self.bytes.len();
+            reserve_for_line(&mut self.bytes, more)?;
             self.bytes.resize(size, 0);
         }
         let end = self.bytes.len().min(self.len + READ_SIZE);
@@ -286,4 +287,12 @@ impl Drop for Buffer {
             });
         }
     }
+}
+
+/// Makes room for more of a line, which may be longer than memory.
+pub(crate) fn reserve_for_line(line: &mut Vec<u8>, more: usize) -> io::Result<()> {
+    line.try_reserve(more).map_err(|_| {
+        let message = format!("a line of over {} bytes does not fit in memory; split it, or search it for plain keywords without printing lines", line.len());
+        io::Error::new(io::ErrorKind::OutOfMemory, message)
+    })
 }

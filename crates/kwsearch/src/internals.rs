@@ -37,6 +37,27 @@ pub fn all_occurrences(searcher: &Searcher, text: &[u8]) -> Vec<Match> {
     all
 }
 
+/// For texts that lie end to end in `bytes` and end at `ends`: the ones that may have a match, in
+/// order. One scan of them all is much faster than a search of each.
+pub fn candidate_texts(searcher: &Searcher, bytes: &[u8], ends: &[usize]) -> Vec<usize> {
+    let matcher = &searcher.matcher;
+    if matcher.patterns.is_some() {
+        return (0..ends.len()).collect();
+    }
+    let mut candidates = Vec::new();
+    for part in matcher.parts() {
+        let mut text = 0;
+        part.visit(bytes, 0..bytes.len(), Mode::Hits, &mut |hit: Match| {
+            text += ends[text..].iter().take_while(|&&end| end <= hit.start()).count();
+            candidates.push(text);
+            ends[text]
+        });
+    }
+    candidates.sort();
+    candidates.dedup();
+    candidates
+}
+
 /// The automata that a searcher runs.
 pub fn parts(searcher: &Searcher) -> Vec<Part<'_>> {
     let matcher = &searcher.matcher;

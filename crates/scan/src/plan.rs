@@ -64,13 +64,14 @@ impl Group {
             FilterKind::Gram(shape) => {
                 // List order reads memory in order.
                 let keywords = tree.nfa().keywords().filter(is_member);
-                Filter::Gram(GramFilter::new(
+                let filter = GramFilter::new(
                     keywords,
                     self.count,
                     *self.lengths.start(),
                     shape,
                     ignore_case,
-                ))
+                );
+                Filter::Gram(Box::new(filter))
             }
         }
     }

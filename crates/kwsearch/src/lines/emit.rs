@@ -7,7 +7,7 @@ use std::ops::{ControlFlow, Range};
 use super::select::{Evidence, Part, Run, Selection};
 use super::{Line, LineSearch, line_end, line_start};
 use crate::Error;
-use crate::chunk::Chunk;
+use crate::chunk::{Chunk, reserve_for_line};
 
 /// Whole lines, and the input offset of their first byte.
 #[derive(Clone, Copy)]
@@ -105,12 +105,8 @@ impl<'a, S: FnMut(&Line<'_>) -> ControlFlow<()>> Emitter<'a, S> {
         self.long_line.len += bytes.len();
         self.long_line.evidence.add(part.evidence);
         if chunk.whole().is_none() {
-            if self.long_line.copy.try_reserve(bytes.len()).is_err() {
-                let message = format!(
-                    "a line of over {} bytes does not fit in memory",
-                    self.long_line.copy.len()
-                );
-                self.error = Some(io::Error::new(io::ErrorKind::OutOfMemory, message));
+            if let Err(error) = reserve_for_line(&mut self.long_line.copy, bytes.len()) {
+                self.error = Some(error);
                 return ControlFlow::Break(());
             }
             self.long_line.copy.extend_from_slice(bytes);

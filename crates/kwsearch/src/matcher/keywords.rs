@@ -187,8 +187,8 @@ impl Keywords {
         mode: Mode,
         sink: &mut impl FnMut(Match) -> usize,
     ) -> usize {
-        let is_plain =
-            self.edges.are_free() && !matches!(mode, Mode::LeftmostFirst | Mode::Overlapping);
+        let is_plain = mode == Mode::Hits
+            || self.edges.are_free() && !matches!(mode, Mode::LeftmostFirst | Mode::Overlapping);
         let order = if is_plain && mode == Mode::Any { Order::Any } else { Order::ByStart };
         let end = starts.end;
         self.scanner.scan(text, starts, order, |start, run| {
@@ -219,7 +219,7 @@ impl Keywords {
         let mut allowed = successors(Some(longest), |&run| self.prefix(run))
             .filter(|&run| self.edges.allow_end(&text[start + self.tree().len(run)..]));
         let chosen = match mode {
-            Mode::LeftmostLongest | Mode::Covering | Mode::Any => allowed.next(),
+            Mode::LeftmostLongest | Mode::Covering | Mode::Any | Mode::Hits => allowed.next(),
             Mode::LeftmostFirst if self.prefixes_are_certain => {
                 allowed.next().map(|run| self.earliest[run.index()])
             }

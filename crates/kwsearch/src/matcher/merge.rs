@@ -73,7 +73,7 @@ fn rank(a: &Match, b: &Match, mode: Mode) -> Ordering {
     let by_end = match mode {
         Mode::Overlapping => a.end().cmp(&b.end()),
         Mode::LeftmostFirst => Ordering::Equal,
-        Mode::LeftmostLongest | Mode::Covering | Mode::Any => b.end().cmp(&a.end()),
+        Mode::LeftmostLongest | Mode::Covering | Mode::Any | Mode::Hits => b.end().cmp(&a.end()),
     };
     a.start().cmp(&b.start()).then(by_end).then(a.keyword().cmp(&b.keyword()))
 }

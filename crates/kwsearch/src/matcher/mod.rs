@@ -30,6 +30,8 @@ pub(crate) enum Mode {
     Covering,
     /// At least one hit in each selected line. Only its line can be relied on.
     Any,
+    /// The longest keyword at every start, whatever lies around it.
+    Hits,
 }
 
 impl Mode {
@@ -38,7 +40,7 @@ impl Mode {
     pub fn resume(self, found: &Match) -> usize {
         match self {
             Self::LeftmostLongest | Self::LeftmostFirst | Self::Any => found.end(),
-            Self::Covering => found.start() + 1,
+            Self::Covering | Self::Hits => found.start() + 1,
             Self::Overlapping => found.start(),
         }
     }

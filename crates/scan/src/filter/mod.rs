@@ -24,7 +24,7 @@ const REACH: usize = 192;
 #[derive(Debug)]
 pub(crate) enum Filter {
     Shuffle(ShuffleFilter),
-    Gram(GramFilter),
+    Gram(Box<GramFilter>),
 }
 
 impl Filter {

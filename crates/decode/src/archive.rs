@@ -7,9 +7,6 @@ use super::{HEAD, sniff};
 /// The most memory that a stream may ask for as its window: 2 GiB, the most that zstd and xz write.
 const MAX_WINDOW_LOG: u32 = if usize::BITS > 32 { 31 } else { 30 };
 
-/// The longest signature, bzip2's.
-const SIGNATURE: usize = 10;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Archive {
     Gzip,
@@ -32,12 +29,21 @@ impl Archive {
             _ => return None,
         };
         // Damage must be reported, so only what reads as text and does not decode is let off.
-        let rest = head.get(SIGNATURE..).unwrap_or_default();
+        let rest = head.get(archive.header_len()..).unwrap_or_default();
         let reads_as_text = sniff::is_text(rest)
             && (head.ends_with(b"\n")
                 || rest.contains(&b'\n')
-                || !rest.is_empty() && sniff::is_text(head));
+                || rest.len() > 4 && sniff::is_text(head));
         (!reads_as_text || archive.decodes(head)).then_some(archive)
+    }
+
+    /// The leading bytes that say nothing of whether the rest is text.
+    fn header_len(self) -> usize {
+        match self {
+            Self::Zstd => 4,
+            Self::Xz => 6,
+            Self::Gzip | Self::Bzip2 => 10,
+        }
     }
 
     fn decodes(self, head: &[u8]) -> bool {
@@ -88,7 +94,7 @@ impl Read for Explained<'_> {
                 io::ErrorKind::Interrupted => return error,
                 io::ErrorKind::UnexpectedEof => format!("the {format} data is cut off; get a whole copy to search the rest"),
                 _ if error.to_string().contains("memory") => format!("the {format} data needs a window of over 2 GiB, or more memory than there is; unpack it first"),
-                _ => format!("the {format} data is damaged ({error}); get a sound copy, or use --raw to search its bytes"),
+                _ => format!("the {format} data is damaged ({error}); get a sound copy, or search its raw bytes (--raw)"),
             };
             io::Error::new(error.kind(), message)
         })

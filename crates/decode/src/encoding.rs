@@ -2,39 +2,41 @@
 
 use std::io::{self, Read};
 
-use anyhow::{Result, anyhow};
-
 use super::{UTF8_BOM, sniff};
 
 const READ_SIZE: usize = 64 << 10;
 
+/// The encoding of a text without a BOM.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
     /// Told from the first bytes.
     Auto,
     /// Bytes as they are, BOM and all.
     None,
+    /// One of the WHATWG encodings.
     Standard(&'static encoding_rs::Encoding),
+    /// UTF-32, which that standard leaves out.
     Utf32 {
+        /// The byte order.
         is_big_endian: bool,
     },
 }
 
 impl Encoding {
-    pub fn named(flag: &str, label: Option<&str>) -> Result<Self> {
-        let label = label.unwrap_or("auto").to_ascii_lowercase();
+    /// The encoding with a name such as `windows-1252`, `utf-32be`, `auto` or `none`.
+    pub fn named(label: &str) -> Option<Self> {
+        let compact = label.to_ascii_lowercase().replace(['-', '_'], "");
         let standard =
             |label: &str| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
-        let compact = label.replace(['-', '_'], "");
         match &*compact {
-            "auto" => Ok(Self::Auto),
-            "none" => Ok(Self::None),
-            "utf32" | "utf32le" | "utf32be" => Ok(Self::Utf32 { is_big_endian: compact.ends_with("be") }),
-            _ => standard(&label)
-                .or_else(|| standard(&compact))
+            "auto" => Some(Self::Auto),
+            "none" => Some(Self::None),
+            "utf32" | "utf32le" | "utf32be" => {
+                Some(Self::Utf32 { is_big_endian: compact.ends_with("be") })
+            }
+            _ => standard(label)
                 .or_else(|| standard(&compact.replace("utf", "utf-")))
-                .map(Self::Standard)
-                .ok_or_else(|| anyhow!("{flag}: unknown encoding '{label}'; use a name such as windows-1252, shift_jis or utf-16le")),
+                .map(Self::Standard),
         }
     }
 
