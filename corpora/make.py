@@ -59,7 +59,13 @@ def english(rng: random.Random) -> None:
     save("patterns-1k.kw", patterns)
     save("pattern-1.kw", ["colou?r(ed|ing) [a-z]+"])
     save("pattern-bare.kw", ["[A-Z]{3}[0-9]+"])
-    extras = ["colou?r", "INV-[0-9]{6}", "gr[ae]y(ish)?", "[0-9]+ (miles|feet)", "Mrs?\\. [A-Z]\\w+"]
+    extras = [
+        "colou?r",
+        "INV-[0-9]{6}",
+        "gr[ae]y(ish)?",
+        "[0-9]+ (miles|feet)",
+        "Mrs?\\. [A-Z]\\w+",
+    ]
     save("words-10k-patterns.kw", [*long_words[:10_000], *extras, *patterns[:5]])
 
 
@@ -116,7 +122,9 @@ def logs(rng: random.Random) -> None:
 def urls(rng: random.Random) -> None:
     def new_url() -> str:
         item = f"{rng.getrandbits(rng.choice([28, 36, 44])):07x}"
-        return f"https://downloads.example.com/catalog/2026/items/{item}/preview/index.html?ref=mail"
+        return (
+            f"https://downloads.example.com/catalog/2026/items/{item}/preview/index.html?ref=mail"
+        )
 
     wanted = [new_url() for _ in range(20_000)]
     save("urls-20k.kw", wanted)

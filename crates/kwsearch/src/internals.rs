@@ -1,4 +1,4 @@
-//! What the command needs beyond the public API.
+//! What the command and the Python package need beyond the public API.
 
 pub use kwsearch_automata as automata;
 use kwsearch_automata::{Nfa, PrefixTree};
@@ -29,10 +29,19 @@ pub fn equal_keywords(searcher: &Searcher) -> impl Iterator<Item = (usize, usize
 
 /// Every occurrence in `text`, whatever the match rule.
 pub fn all_occurrences(searcher: &Searcher, text: &[u8]) -> Vec<Match> {
+    collect(searcher, text, Mode::Overlapping)
+}
+
+/// The matches that [`Searcher::replace`] replaces.
+pub fn replaced_matches(searcher: &Searcher, text: &[u8]) -> Vec<Match> {
+    collect(searcher, text, searcher.replacing_mode())
+}
+
+fn collect(searcher: &Searcher, text: &[u8], mode: Mode) -> Vec<Match> {
     let mut all = Vec::new();
-    searcher.matcher.visit(text, 0..text.len(), Mode::Overlapping, |found| {
+    searcher.matcher.visit(text, 0..text.len(), mode, |found| {
         all.push(found);
-        found.start()
+        mode.resume(&found)
     });
     all
 }

@@ -49,6 +49,10 @@ pub use searcher::Searcher;
 pub use stream::Stream;
 pub use tally::Tally;
 
+#[cfg(doctest)]
+#[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
+struct Readme;
+
 /// For the `kwsearch` command, tests and benchmarks. Anything here may change in any release.
 #[cfg(feature = "internals")]
 #[doc(hidden)]

@@ -71,7 +71,7 @@ impl Searcher {
         self.rewrite(input, Mode::Covering, |_| mask.as_ref(), output)
     }
 
-    fn replacing_mode(&self) -> Mode {
+    pub(crate) fn replacing_mode(&self) -> Mode {
         match self.matcher.mode() {
             Mode::Overlapping => Mode::LeftmostLongest,
             mode => mode,

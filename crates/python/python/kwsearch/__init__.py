@@ -1,0 +1,14 @@
+"""Fast search for many keywords at once, in strings, files and Arrow columns.
+
+>>> Searcher(["web", "ebay"]).find_all("on ebay")
+[Match(keyword='ebay', index=1, start=3, end=7)]
+"""
+
+from kwsearch._native import Match
+from kwsearch._searcher import Line, Searcher
+from kwsearch._searcher import _restore as _restore
+
+__all__ = ["Line", "Match", "Searcher"]
+
+# Pickles hold these names, so they must not depend on how the package is laid out.
+_restore.__module__ = Line.__module__ = Searcher.__module__ = __name__

@@ -1,0 +1,30 @@
+"""A Spark cluster of two executor processes, all on loopback."""
+
+import os
+import sys
+
+import pyspark
+from pyspark.sql import SparkSession
+
+
+def start():
+    os.environ.update(
+        SPARK_HOME=os.path.dirname(pyspark.__file__),
+        SPARK_LOCAL_IP="127.0.0.1",
+        SPARK_LOCAL_HOSTNAME="localhost",
+        SPARK_SCALA_VERSION="2.13",
+        PYSPARK_PYTHON=sys.executable,
+    )
+    session = (
+        SparkSession.builder.master("local-cluster[2,1,1024]")
+        .config("spark.driver.host", "127.0.0.1")
+        .config("spark.driver.bindAddress", "127.0.0.1")
+        .config("spark.driver.memory", "2g")
+        .config("spark.ui.enabled", "false")
+        .config("spark.ui.showConsoleProgress", "false")
+        .config("spark.sql.shuffle.partitions", "2")
+        .config("spark.scheduler.minRegisteredResourcesRatio", "1")
+        .getOrCreate()
+    )
+    session.sparkContext.setLogLevel("ERROR")
+    return session

@@ -1,0 +1,168 @@
+import bz2
+import gzip
+import multiprocessing
+import pickle
+import random
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+from kwsearch import Line, Match, Searcher
+
+
+def spans(searcher, text):
+    return [(match.keyword, match.start, match.end) for match in searcher.find_all(text)]
+
+
+def test_offsets_count_code_points_in_str_and_bytes_in_bytes():
+    searcher = Searcher(["web", "é𐐀"])
+    assert spans(searcher, "ü é𐐀 web") == [("é𐐀", 2, 4), ("web", 5, 8)]
+    assert spans(searcher, "ü é𐐀 web".encode()) == [("é𐐀", 3, 9), ("web", 10, 13)]
+    assert spans(searcher, bytearray(b"\xff web")) == [("web", 2, 5)]
+    assert spans(searcher, "\udcff web") == [("web", 2, 5)]
+
+
+def test_random_texts_agree_with_brute_force():
+    rng = random.Random(1)
+    for _ in range(500):
+        keywords = list({"".join(rng.choices("aé𐐀", k=rng.randint(1, 3))): 0 for _ in range(4)})
+        text = "".join(rng.choices("aé𐐀 ", k=rng.randrange(60)))
+        found = [(w, i, i + len(w)) for w in keywords for i in range(60) if text.startswith(w, i)]
+        searcher = Searcher(keywords, match_kind="overlapping")
+        assert spans(searcher, text) == sorted(found, key=lambda match: match[1:])
+        assert (searcher.count(text), searcher.is_match(text)) == (len(found), bool(found))
+        assert searcher.tally(text) == {w: sum(m[0] == w for m in found) for w in keywords}
+
+
+def test_options():
+    assert spans(Searcher(["école"], True), "İ ÉCOLE") == [("école", 2, 7)]
+    assert spans(Searcher(["new", "new york"], whole_words=True), "new yorker") == [("new", 0, 3)]
+    assert Searcher(["a"], whole_lines=True).count("a\r\nab\na") == 2
+    assert spans(Searcher(["net", "network"], match_kind="first"), "network") == [("net", 0, 3)]
+    assert spans(Searcher(["[0-9]+"], patterns=True), "é 42") == [("[0-9]+", 2, 4)]
+    assert Searcher(["café"]).is_match("cafe\u0301")
+    assert not Searcher(["café"], normal_forms=False).is_match("cafe\u0301")
+
+
+def test_replace_and_redact_keep_the_type():
+    searcher = Searcher(["cat", "dog", "cats"])
+    values = {"cat": "dog", "dog": "cat", "cats": "pets"}
+    assert searcher.replace("cat dog cats", values) == "dog cat pets"
+    assert searcher.replace(b"cat dog\xff", ["1", b"2", "3"]) == b"1 2\xff"
+    assert Searcher(["abc1", "c123"]).redact("xabc123y\udcff") == "x***y\udcff"
+    assert searcher.redact(b"a cat", "#") == b"a #"
+
+
+def test_big_texts_give_the_same_answers():
+    text = "é web " * 1_000_000
+    searcher = Searcher(["web"])
+    assert (searcher.count(text), searcher.is_match(text)) == (1_000_000, True)
+    assert searcher.find_all(text)[-1] == Match("web", 0, len(text) - 4, len(text) - 1)
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "words"),
+    [
+        (lambda: Searcher("web"), TypeError, "brackets"),
+        (lambda: Searcher([1]), TypeError, "not int"),
+        (lambda: Searcher(["a", ""]), ValueError, "keyword 1 is empty"),
+        (lambda: Searcher(["a("], patterns=True), ValueError, "unclosed group"),
+        (lambda: Searcher(["a"], match_kind="last"), ValueError, "match_kind"),
+        (lambda: Searcher(["a"], threads=-1), ValueError, "threads"),
+        (lambda: Searcher(["a"]).count(None), TypeError, "not NoneType"),
+        (lambda: Searcher(["a"]).replace("a", []), ValueError, "0 values"),
+        (lambda: Searcher(["a"]).replace("a", "b"), TypeError, "redact"),
+        (lambda: Searcher(["a"]).replace("a", {"b": "c"}), KeyError, "a"),
+        (lambda: Searcher(["a"]).count_column(["a"]), TypeError, "Arrow column"),
+        (lambda: list(Searcher(["a"]).search_files("gone")), FileNotFoundError, "gone"),
+    ],
+)
+def test_errors_are_ordinary_exceptions(call, error, words):
+    with pytest.raises(error, match=words):
+        call()
+
+
+def test_files_are_decoded_and_come_in_order(tmp_path):
+    (tmp_path / "a").mkdir()
+    (tmp_path / "a" / "z").write_bytes(gzip.compress("no\nthe web\n".encode("utf-16")))
+    (tmp_path / "b").write_bytes(b"\xff web")
+    searcher = Searcher(["web", "é"])
+    assert list(searcher.search_files(tmp_path)) == [
+        Line(str(tmp_path / "a" / "z"), 2, 3, "the web"),
+        Line(str(tmp_path / "b"), 1, 0, "\udcff web"),
+    ]
+    assert [line.text for line in searcher.search_files([tmp_path], invert=True)] == ["no"]
+    assert next(searcher.search_files(tmp_path / "b", encoding="latin1")).text == "ÿ web"
+    assert not list(searcher.search_files(tmp_path / "a", encoding=None))
+    (tmp_path / "cut").write_bytes(bz2.compress(b"web\n")[:-5])
+    with pytest.raises(OSError, match="cut: the bzip2 data is cut off"):
+        list(searcher.search_files(tmp_path / "cut"))
+
+
+def test_pickles_hold_keywords_and_options():
+    searcher = pickle.loads(pickle.dumps(Searcher(["Web", b"\xff"], ignore_case=True)))
+    assert spans(searcher, b"WEB\xff") == [("Web", 0, 3), (b"\xff", 3, 4)]
+    assert pickle.loads(pickle.dumps(searcher.find_all("web"))) == [Match("Web", 0, 0, 3)]
+
+
+def test_a_pickle_of_format_1_loads():
+    stored = (Path(__file__).parent / "fixtures" / "format-1.pickle").read_bytes()
+    searcher, match, line = pickle.loads(stored)
+    assert searcher.keywords == ("école", b"ebay", "colou?r")
+    assert spans(searcher, "ÉCOLE ebays Color") == [("école", 0, 5), ("colou?r", 12, 17)]
+    assert (match, line) == (Match("web", 1, 2, 5), Line("a.txt", 2, 7, "the web"))
+
+
+def test_a_pickle_of_a_later_format_is_refused():
+    restore, (record,) = Searcher(["a"]).__reduce__()
+    with pytest.raises(pickle.UnpicklingError, match="upgrade"):
+        restore({**record, "format": 2})
+
+
+def test_other_threads_run_during_a_search():
+    searcher, text = Searcher(["aa"], threads=1), "a" * 50_000_000
+    state = {"searching": False, "overlapped": False}
+    go = threading.Event()
+
+    def watch():
+        go.wait()
+        state["overlapped"] = state["searching"]
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    # With no forced switches, the watcher can run only if the search lets it.
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1000)
+    try:
+        state["searching"] = True
+        go.set()
+        searcher.count(text)
+        state["searching"] = False
+    finally:
+        sys.setswitchinterval(interval)
+    watcher.join()
+    assert state["overlapped"]
+
+
+BIG = "the web " * 1_000_000
+
+
+def count_big(searcher):
+    return searcher.count(BIG)
+
+
+def test_threads_share_a_searcher():
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(count_big, [Searcher(["web"])] * 8)) == [1_000_000] * 8
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+@pytest.mark.parametrize("method", ["fork", "spawn"])
+def test_workers_search_after_the_parent_has_used_threads(method):
+    searcher = Searcher(["web"], threads=2)
+    assert count_big(searcher) == 1_000_000
+    with multiprocessing.get_context(method).Pool(2) as pool:
+        assert pool.map_async(count_big, [searcher] * 4).get(60) == [1_000_000] * 4

@@ -1,0 +1,97 @@
+//! The SIMD and table loops, on texts that touch an unreadable page at either end.
+
+#![cfg(unix)]
+
+use kwsearch_automata::{KeywordNfa, PrefixTree};
+use kwsearch_scan::{Config, CpuLevel, Engine, Order, Scanner};
+use memmap2::MmapMut;
+
+/// A multiple of every page size.
+const PAGE: usize = 64 << 10;
+
+/// Three pages, of which only the middle one can be read.
+fn guarded(fill: &[u8]) -> MmapMut {
+    let mut map = MmapMut::map_anon(3 * PAGE).unwrap();
+    map[PAGE..2 * PAGE].copy_from_slice(fill);
+    for offset in [0, 2 * PAGE] {
+        // SAFETY: the pages are the map's own, and the test never makes a slice of them.
+        let status =
+            unsafe { libc::mprotect(map.as_mut_ptr().add(offset).cast(), PAGE, libc::PROT_NONE) };
+        assert_eq!(status, 0);
+    }
+    map
+}
+
+#[test]
+fn no_loop_reads_outside_the_text() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    // Count, length and shared start, chosen to reach each gram length, stride and window offset.
+    for (count, len, shared) in [
+        (2, 1, 0),
+        (3, 4, 0),
+        (40, 5, 0),
+        (900, 3, 0),
+        (900, 7, 0),
+        (900, 12, 0),
+        (900, 24, 0),
+        (5, 8, 90),
+        (300, 30, 70),
+    ] {
+        let letters = if len > 20 { b'a'..=b'b' } else { b'a'..=b'p' };
+        let mut word = || {
+            Vec::from_iter(
+                (0..shared + len)
+                    .map(|at| if at < shared { b'/' } else { rng.u8(letters.clone()) }),
+            )
+        };
+        let keywords: Vec<_> = (0..count).map(|_| word()).collect();
+        let mut fill: Vec<u8> = (0..PAGE)
+            .flat_map(|n| {
+                [keywords[n % count].clone(), word(), vec![b' '; n % 7 * n % 90]].concat()
+            })
+            .take(PAGE)
+            .collect();
+        fill[PAGE - shared - len..].copy_from_slice(&keywords[0]);
+        let is_hit: Vec<bool> = fill
+            .windows(shared + len)
+            .map(|window| keywords.iter().any(|keyword| keyword == window))
+            .collect();
+        let map = guarded(&fill);
+        // SAFETY: the middle page is readable, and outlives the slice.
+        let page = unsafe { std::slice::from_raw_parts(map.as_ptr().add(PAGE), PAGE) };
+
+        for engine in
+            [Engine::Auto, Engine::Shuffle, Engine::PairedShuffle, Engine::Gram, Engine::Lanes]
+        {
+            for cpu in CpuLevel::available() {
+                let config =
+                    Config { engine, cpu, ignore_case: count % 2 == 1, ..Config::default() };
+                let scanner = Scanner::new(
+                    PrefixTree::new(KeywordNfa::from_keywords(&keywords).unwrap()),
+                    config,
+                );
+                // At the page's end, each length gives another alignment too.
+                for text_len in (0..600).chain(5300..5364).chain(7290..7354) {
+                    for first in [0, PAGE - text_len] {
+                        let mut found = Vec::new();
+                        scanner.scan(
+                            &page[first..first + text_len],
+                            0..text_len,
+                            Order::ByStart,
+                            |start, _| {
+                                found.push(start);
+                                start + 1
+                            },
+                        );
+                        let expected = (0..(text_len + 1).saturating_sub(shared + len))
+                            .filter(|start| is_hit[first + start]);
+                        assert!(
+                            found.into_iter().eq(expected),
+                            "{count} of {len}: {engine:?} {cpu:?} {first} {text_len}"
+                        );
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! Any bytes must load or fail cleanly, and a table that is written out must read back whole.
+
+#![no_main]
+
+use kwsearch_fuzz::{args::Entry, load};
+
+libfuzzer_sys::fuzz_target!(|input: (u8, Vec<(&str, &str)>, &[u8])| {
+    let (form, mut rows, bytes) = input;
+    let _ = load(Entry::Table, bytes, false);
+
+    let is_blank = |cell: &str| cell.trim_matches([' ', '\t', '\u{A0}']).is_empty();
+    rows.retain(|(keyword, _)| !is_blank(keyword) && !keyword.starts_with(['\u{FEFF}', 'P', 's']));
+    let separator = [",", ";", "\t"][usize::from(form % 3)];
+    let end = ["\n", "\r\n", "\r"][usize::from(form / 3 % 3)];
+    let cell = |text: &str| {
+        let needs_quotes = text.contains([',', ';', '\t', '"', '\r', '\n']);
+        if needs_quotes { format!("\"{}\"", text.replace('"', "\"\"")) } else { text.into() }
+    };
+    let table: String =
+        rows.iter().map(|row| cell(row.0) + separator + &cell(row.1) + end).collect();
+    match load(Entry::Table, format!("\u{FEFF}{table}").as_bytes(), false) {
+        Ok(list) => {
+            let read = (0..list.len()).map(|row| (list.keyword(row), list.value(row).unwrap()));
+            assert!(read.eq(rows.iter().map(|row| (row.0.as_bytes(), row.1.as_bytes()))));
+        }
+        Err(error) => assert!(error.to_string().contains("--map-separator"), "{error}"),
+    }
+});

@@ -1,0 +1,155 @@
+//! What the fuzz targets share.
+
+// The command has no library, so its readers are compiled in here, over stand-ins for its other parts.
+#[path = "../crates/cli/list/mod.rs"]
+#[allow(clippy::len_without_is_empty)]
+pub mod list;
+#[path = "../crates/kwsearch/tests/oracle/naive.rs"]
+pub mod naive;
+
+use arbitrary::Arbitrary;
+use kwsearch::internals::{CpuLevel, Engine};
+use kwsearch::{Boundary, CaseFolding, MatchKind, Searcher, SearcherBuilder};
+use kwsearch_decode::{Decoding, Encoding};
+
+#[derive(Arbitrary, Clone, Copy, Debug)]
+pub struct Settings([u8; 8]);
+
+impl Settings {
+    fn pick<T: Copy>(&self, slot: usize, choices: &[T]) -> T {
+        choices[usize::from(self.0[slot]) % choices.len()]
+    }
+
+    pub fn rules(&self) -> naive::Rules {
+        naive::Rules {
+            kind: self.pick(
+                0,
+                &[MatchKind::LeftmostLongest, MatchKind::LeftmostFirst, MatchKind::Overlapping],
+            ),
+            folding: self.pick(1, &[CaseFolding::None, CaseFolding::Ascii, CaseFolding::Unicode]),
+            boundary: self.pick(2, &[Boundary::None, Boundary::Word, Boundary::Line]),
+            crlf: self.pick(3, &[false, true]),
+        }
+    }
+
+    pub fn builder(&self) -> SearcherBuilder {
+        let (rules, mut builder) = (self.rules(), Searcher::builder());
+        builder
+            .match_kind(rules.kind)
+            .case_folding(rules.folding)
+            .boundary(rules.boundary)
+            .crlf(rules.crlf)
+            .threads(1)
+            .force_engine(self.pick(
+                4,
+                &[
+                    Engine::Auto,
+                    Engine::Shuffle,
+                    Engine::PairedShuffle,
+                    Engine::Gram,
+                    Engine::Lanes,
+                ],
+            ))
+            .force_cpu(self.pick(5, &Vec::from_iter(CpuLevel::available())))
+            .table_budget(self.pick(6, &[0, 500, 1 << 20]))
+            .force_chunk_size(self.pick(7, &[1, 3, 50, 1 << 20]));
+        builder
+    }
+
+    /// Raw bytes where the naive matcher knows them all, and otherwise the letters that it knows.
+    pub fn spell(&self, bytes: &[u8]) -> Vec<u8> {
+        let rules = self.rules();
+        if rules.folding != CaseFolding::Unicode && rules.boundary != Boundary::Word {
+            return bytes.into();
+        }
+        let letters = ["\u{212A}", "ſ", "é", "É", "σ", "ς", "ẞ", "ß", "𐐀", "𐐨", "\u{301}", "…"];
+        let spell = |byte: u8| match byte {
+            0..0x80 | 0xC3 | 0xFF => vec![byte],
+            _ => letters[usize::from(byte) % letters.len()].into(),
+        };
+        bytes.iter().flat_map(|&byte| spell(byte)).collect()
+    }
+}
+
+#[derive(Arbitrary, Debug)]
+pub struct Case<'a> {
+    pub settings: Settings,
+    keywords: Vec<&'a [u8]>,
+    text: &'a [u8],
+}
+
+impl Case<'_> {
+    /// The keywords, the text and the naive matcher's answer.
+    pub fn solved(&self) -> (Vec<Vec<u8>>, Vec<u8>, Vec<naive::Found>) {
+        let keywords = self.keywords.iter().filter(|keyword| !keyword.is_empty());
+        let keywords: Vec<_> = keywords.map(|keyword| self.settings.spell(keyword)).collect();
+        let text = self.settings.spell(self.text);
+        let expected = self.settings.rules().matches(&keywords, &text);
+        (keywords, text, expected)
+    }
+}
+
+pub fn found(found: kwsearch::Match) -> naive::Found {
+    (found.start(), found.end(), found.keyword())
+}
+
+/// Loads `bytes` as a list or a table.
+pub fn load(
+    entry: fn(std::path::PathBuf) -> args::Entry,
+    bytes: &[u8],
+    trim: bool,
+) -> anyhow::Result<list::List> {
+    thread_local!(static FILE: tempfile::NamedTempFile = tempfile::NamedTempFile::new().expect("a scratch file"));
+    let path = FILE.with(|file| file.path().to_owned());
+    std::fs::write(&path, bytes).expect("a scratch file");
+    let options = args::ListOptions {
+        decoding: Decoding::Detect(Encoding::Auto),
+        trim,
+        has_header: false,
+        separator: None,
+        replaces: true,
+    };
+    list::List::load(&[entry(path)], &options)
+}
+
+pub mod args {
+    pub enum Entry {
+        Word(std::ffi::OsString),
+        List(std::path::PathBuf),
+        Table(std::path::PathBuf),
+    }
+
+    #[derive(Clone, Copy)]
+    #[repr(u8)]
+    pub enum Separator {
+        Tab = b'\t',
+        Comma = b',',
+        Semicolon = b';',
+    }
+
+    pub struct ListOptions {
+        pub decoding: kwsearch_decode::Decoding,
+        pub trim: bool,
+        pub has_header: bool,
+        pub separator: Option<Separator>,
+        pub replaces: bool,
+    }
+}
+
+mod messages {
+    pub fn warn(_: impl std::fmt::Display) {}
+
+    pub fn name(path: &std::path::Path) -> String {
+        path.display().to_string()
+    }
+
+    pub fn cause(error: &std::io::Error) -> String {
+        error.to_string()
+    }
+}
+
+mod platform {
+    pub fn stdin() -> std::io::Result<std::fs::File> {
+        Err(std::io::ErrorKind::Unsupported.into())
+    }
+}
