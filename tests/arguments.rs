@@ -31,6 +31,13 @@ fn a_path_among_the_keywords_gets_a_hint() {
 }
 
 #[test]
+fn likely_slips_get_a_hint() {
+    search("--color never web", "never\n").gives(0, "never\n", &["--color=never"]);
+    search("\"$(printf 'web\\r')\"", "web\n").gives(1, "", &["ends in a CR"]);
+    search("--redact -f /dev/null", "web\n").gives(1, "web\n", &["no keywords"]);
+}
+
+#[test]
 fn with_no_path_it_reads_a_pipe_or_file_and_otherwise_the_folder() {
     notes().run("echo a web | kwsearch web").prints("a web\n");
     notes().run("kwsearch web < notes.txt").prints("the web\n");
@@ -78,7 +85,8 @@ fn exit_statuses_are_greps() {
 fn mistakes_are_refused_with_advice() {
     for (args, words) in [
         ("", &["no keywords", "--help"][..]),
-        ("-P web", &["-P", "-e"]),
+        ("-P web", &["-P", "-E"]),
+        ("-Q web", &["-Q", "-e"]),
         ("web -m", &["--max-count"]),
         ("web -A x", &["--after-context"]),
         ("-f gone", &["gone: cannot read the list"]),

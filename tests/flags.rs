@@ -29,6 +29,7 @@ fn counting_matches() {
     search("--count-matches aa", "aaaaa\n").prints("2\n");
     search("--count-matches --overlapping aa", "aaaaa\n").prints("4\n");
     search("--count-matches -m1 a", "aa\na\n").prints("2\n");
+    two_files().run("kwsearch --count-matches -v web").prints("a:1\nb:1\n");
     search("--count-matches -v a", "a\nbb\n").prints("1\n");
 }
 

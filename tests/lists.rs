@@ -13,6 +13,7 @@ fn with_list(flags: &str, list: impl AsRef<[u8]>) -> Outcome {
 fn line_ends_boms_and_blank_lines_change_nothing() {
     for list in [
         "web\ncafé",
+        "web\ncafé\x1A",
         "web\r\ncafé\r\n",
         "web\rcafé\r",
         "\u{FEFF}web\n\n\r\ncafé\n\n",
@@ -48,7 +49,7 @@ fn padding_is_kept_with_one_warning() {
         "",
         &["list: line 2 starts or ends with a space or tab, which is kept; use --trim"],
     );
-    with_list("--trim", " web\t\n  \ncafé\u{A0}\n").prints(BOTH);
+    with_list("--trim", " web\t\u{200B}\n  \n\u{3000}café\u{A0}\n").prints(BOTH);
 }
 
 #[test]
@@ -73,6 +74,10 @@ fn tables_and_workbooks_are_not_taken_for_lists_in_silence() {
         "web\n",
         &["line 2 has quotes or separators"],
     );
+    for list in ["web,\r\ncafé,\r\n", "web\tx\ncafé\ty\n", "\"my, café\"\n"] {
+        with_list("", list).gives(1, "", &["line 1 has quotes or separators"]);
+    }
+    with_list("", "web\n\"quoted\"\nand,\n").prints("web\n");
     with_list("", b"PK\x03\x04\x14\0\0\0").refuses(&["workbook", "CSV"]);
 }
 

@@ -110,6 +110,8 @@ fn the_bar_shows_bytes_rate_and_time_left_and_ctrl_c_clears_it() {
     terminal.wait_for(|screen| {
         screen.contains(" of 1.00 TiB, ") && screen.contains("/s, ") && screen.contains(" left")
     });
+    // What the terminal echoes for the key.
+    terminal.screen.process(b"^C");
     kill_process(Pid::from_child(&terminal.child), Signal::INT).unwrap();
     assert_eq!(terminal.child.wait().unwrap().signal(), Some(Signal::INT.as_raw()));
     let screen = terminal.finish();

@@ -39,6 +39,8 @@ fn code_pages_need_naming_and_get_one_warning() {
     search("café", &late).gives(1, "", &["--encoding"]);
     search("--encoding windows-1252 café", &late).prints("café au lait\n");
     search("--encoding shift_jis 日本", b"\x93\xFA\x96\x7B\n").prints("日本\n");
+    search("-E 'caf. au'", &late).gives(1, "", &["--encoding"]);
+    search("-cE 'caf(?-u:.) au'", &late).prints("1\n");
     search("-c lait", &late).prints("1\n");
     Folder::new().file("a", b"\xE9\n").file("b", b"\xE8\n").run("kwsearch é").gives(
         1,
@@ -78,6 +80,13 @@ fn a_cut_off_archive_gives_the_matches_so_far_and_an_error() {
             "{format}"
         );
         outcome.gives(2, &outcome.stdout, &[&format!("text: the {format} data is cut off")]);
+
+        let lines = outcome.text().lines().count();
+        search("-c web", &packed[..packed.len() * 3 / 4]).gives(
+            2,
+            format!("{lines}\n"),
+            &["cut off"],
+        );
 
         let small = compress(format, "the web\n");
         for len in 10..small.len() {

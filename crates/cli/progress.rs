@@ -1,11 +1,13 @@
 //! The progress bar. It appears on a terminal once a run has taken a second, and leaves no trace.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use indicatif::{HumanBytes, HumanDuration, ProgressBar, ProgressStyle};
+use indicatif::{
+    HumanBytes, HumanDuration, ProgressBar, ProgressDrawTarget, ProgressStyle, TermLike,
+};
 
 use crate::platform;
 
@@ -54,7 +56,7 @@ impl Screen {
 
 /// Arms the bar. `total_size` runs on another thread, and only if the bar appears.
 pub fn start(total_size: impl FnOnce() -> Option<u64> + Send + 'static) {
-    if !io::stderr().is_terminal() {
+    if !io::stderr().is_terminal() || std::env::var_os("TERM").is_some_and(|term| term == "dumb") {
         return;
     }
     Screen::lock().results = match platform::stdout_file() {
@@ -100,7 +102,9 @@ fn draw(started: Instant) -> bool {
             format!("{} searched, {}/s", HumanBytes(done), HumanBytes(rate as u64)),
         )
     };
-    let bar = screen.bar.get_or_insert_with(|| ProgressBar::new(0));
+    let bar = screen.bar.get_or_insert_with(|| {
+        ProgressBar::with_draw_target(None, ProgressDrawTarget::term_like(Box::new(BarLine)))
+    });
     if let Ok(style) = ProgressStyle::with_template(template) {
         bar.set_style(style);
     }
@@ -159,4 +163,50 @@ pub fn around_results<T>(ends_mid_line: bool, write: impl FnOnce() -> T) -> T {
         screen.is_over |= screen.results == Results::InPipe;
     }
     write()
+}
+
+/// The cursor's line on standard error, less a margin. indicatif fills the whole width that it is
+/// given; the `^C` that a terminal echoes would then wrap, and the wrong line would be cleared.
+#[derive(Debug)]
+struct BarLine;
+
+impl TermLike for BarLine {
+    fn width(&self) -> u16 {
+        const MARGIN: u16 = 8;
+        let columns = terminal_size::terminal_size_of(io::stderr()).map_or(80, |size| size.0.0);
+        columns.saturating_sub(MARGIN).max(1)
+    }
+
+    fn write_str(&self, text: &str) -> io::Result<()> {
+        io::stderr().write_all(text.as_bytes())
+    }
+
+    fn write_line(&self, text: &str) -> io::Result<()> {
+        self.write_str(text)
+    }
+
+    fn clear_line(&self) -> io::Result<()> {
+        self.write_str("\r\x1B[2K")
+    }
+
+    fn flush(&self) -> io::Result<()> {
+        Ok(())
+    }
+
+    // The bar has one line, so the cursor never needs to move.
+    fn move_cursor_up(&self, _: usize) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn move_cursor_down(&self, _: usize) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn move_cursor_right(&self, _: usize) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn move_cursor_left(&self, _: usize) -> io::Result<()> {
+        Ok(())
+    }
 }

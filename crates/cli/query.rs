@@ -20,6 +20,7 @@ pub struct Query {
     /// Whether a keyword can be empty or holds the line terminator. Lines and matches then disagree.
     has_odd_keywords: bool,
     pub terminator: u8,
+    /// Whether a text in a code page could hide matches.
     pub is_beyond_ascii: bool,
     /// Whether it is plain from the flags and keywords alone that no line can be selected.
     pub selects_nothing: bool,
@@ -59,6 +60,11 @@ impl Query {
                 "'{keyword}' holds a line end, so no line can match it; --tally, --replace and --redact can"
             ));
         }
+        if list.len() == 0 && matches!(config.mode, Mode::Replace | Mode::Redact(_)) {
+            messages::warn(
+                "there are no keywords, so the input is copied as it is; check the list",
+            );
+        }
         let selection = &config.selection;
         let matches_all =
             list.len() > 0 && empty_count == list.len() && config.boundary == Boundary::None;
@@ -67,7 +73,8 @@ impl Query {
             terminator: config.layout.terminator,
             has_odd_keywords: internals::selects_by_empty(&searcher)
                 || internals::spans_lines(&searcher),
-            is_beyond_ascii: list.is_beyond_ascii(),
+            is_beyond_ascii: list.is_beyond_ascii()
+                || config.patterns && list.keywords().any(has_wide_class),
             selects_nothing: selects_lines
                 && (selection.max_lines == 0
                     || if selection.invert { matches_all } else { list.len() == 0 }),
@@ -114,6 +121,22 @@ fn build(builder: &SearcherBuilder, list: &List) -> Result<Searcher> {
             messages::quote(error.to_string().as_bytes())
         )
     })
+}
+
+/// Whether a pattern seems to take letters beyond ASCII, which it does only in UTF-8.
+fn has_wide_class(pattern: &[u8]) -> bool {
+    let mut bytes = pattern.iter();
+    while let Some(byte) = bytes.next() {
+        let is_wide = match byte {
+            b'\\' => bytes.next().is_some_and(|escaped| b"wWSDpP".contains(escaped)),
+            b'[' => bytes.as_slice().starts_with(b"^"),
+            _ => *byte == b'.',
+        };
+        if is_wide {
+            return !pattern.contains_str("(?-u");
+        }
+    }
+    false
 }
 
 /// In a pattern, the letters of an escape such as `\W` or `\p{Greek}` do not count.

@@ -8,7 +8,8 @@ libfuzzer_sys::fuzz_target!(|input: (u8, Vec<(&str, &str)>, &[u8])| {
     let (form, mut rows, bytes) = input;
     let _ = load(Entry::Table, bytes, false);
 
-    let is_blank = |cell: &str| cell.trim_matches([' ', '\t', '\u{A0}']).is_empty();
+    let is_blank =
+        |cell: &str| cell.trim_matches([' ', '\t', '\u{A0}', '\u{200B}', '\u{3000}']).is_empty();
     rows.retain(|(keyword, _)| !is_blank(keyword) && !keyword.starts_with(['\u{FEFF}', 'P', 's']));
     let separator = [",", ";", "\t"][usize::from(form % 3)];
     let end = ["\n", "\r\n", "\r"][usize::from(form / 3 % 3)];

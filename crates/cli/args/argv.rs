@@ -14,7 +14,7 @@ pub struct Argv {
 }
 
 pub fn respell(command: &Command, args: impl IntoIterator<Item = OsString>) -> Argv {
-    let mut rest = args.into_iter();
+    let mut rest = args.into_iter().peekable();
     let mut args: Vec<OsString> = rest.next().into_iter().collect();
     while let Some(arg) = rest.next() {
         match arg.as_encoded_bytes() {
@@ -26,6 +26,9 @@ pub fn respell(command: &Command, args: impl IntoIterator<Item = OsString>) -> A
                 let flag = command
                     .get_arguments()
                     .find(|flag| flag.get_long().is_some_and(|long| long.as_bytes() == name));
+                if let Some((flag, next)) = flag.zip(rest.peek()) {
+                    hint_at_equals(flag, next);
+                }
                 args.push(match flag.filter(|flag| needs_value(flag)) {
                     Some(flag) => with_value(flag, rest.next()),
                     None => arg,
@@ -67,6 +70,18 @@ fn respell_cluster(
             _ if letter == '-' => args.push("---".into()),
             _ => args.push(format!("-{letter}").into()),
         }
+    }
+}
+
+/// In `--color never`, as in grep, `never` is not the flag's value.
+fn hint_at_equals(flag: &Arg, next: &OsStr) {
+    if flag.is_require_equals_set()
+        && flag.get_possible_values().iter().any(|value| value.get_name() == next)
+    {
+        let (flag, value) = (flag.get_long().unwrap_or_default(), next.display());
+        crate::messages::say(format_args!(
+            "hint: '{value}' is not taken as a setting; for that, write --{flag}={value}"
+        ));
     }
 }
 

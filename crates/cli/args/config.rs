@@ -213,8 +213,8 @@ fn mode(flags: &Flags) -> Mode {
         _ if answers.all_in_file => Mode::AllInFile,
         _ if results.files_with_matches || results.quiet => Mode::FilesWith,
         _ if results.files_without_match => Mode::FilesWithout,
-        _ if results.count_matches && !flags.matching.invert_match => Mode::CountMatches,
-        _ if results.count || results.count_matches => Mode::CountLines,
+        _ if results.count_matches => Mode::CountMatches,
+        _ if results.count => Mode::CountLines,
         _ => Mode::Lines,
     }
 }

@@ -16,11 +16,11 @@ Examples:
   kwsearch --missing -f ids.txt logs/     which ones never do
   kwsearch --redact -f secrets.txt a.log  the log with each one masked";
 
-const USAGE: &str = "\
+pub const USAGE: &str = "\
 kwsearch [OPTIONS] KEYWORD... [-- PATH...]
        kwsearch [OPTIONS] (-e KEYWORD | -f LIST | --map TABLE)... [PATH...]";
 
-const EPILOGUE: &str = "\
+pub const EPILOGUE: &str = "\
 With no path, kwsearch reads standard input if it is a pipe or a file, and otherwise searches the \
 current folder. Exit status: 0 if something was selected, 1 if nothing was, 2 after an error.";
 

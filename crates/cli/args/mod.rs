@@ -6,7 +6,7 @@ mod conflicts;
 mod flags;
 
 use std::ffi::OsString;
-use std::io::IsTerminal;
+use std::io::{IsTerminal, Write};
 
 use anyhow::{Result, anyhow};
 use clap::error::{ContextKind, ErrorKind};
@@ -49,7 +49,10 @@ fn explain(mut error: clap::Error) -> anyhow::Error {
     // clap would advise `-- -x`, which here names a path.
     error.remove(ContextKind::Suggested);
     error.remove(ContextKind::Usage);
+    let unknown = error.get(ContextKind::InvalidArg).map(ToString::to_string).unwrap_or_default();
+    let is_other_syntax = ["-P", "-G", "--perl-regexp", "--basic-regexp"].contains(&&*unknown);
     let advice = match error.kind() {
+        ErrorKind::UnknownArgument if is_other_syntax => "For regular expressions, use -E. ",
         ErrorKind::UnknownArgument => {
             "To search for a word that starts with a dash, put -e before it. "
         }
@@ -67,18 +70,28 @@ fn explain(mut error: clap::Error) -> anyhow::Error {
 fn generate(kind: Generate, mut command: Command) -> Result<Vec<u8>> {
     let mut text = Vec::new();
     let shell = match kind {
-        Generate::Man => {
-            // NAME takes one line; the examples go under DESCRIPTION, where an indent keeps their layout.
-            let about = command.get_about().map(ToString::to_string).unwrap_or_default();
-            let summary = about.lines().next().unwrap_or_default().to_owned();
-            clap_mangen::Man::new(command.about(summary).long_about(about)).render(&mut text)?;
-            return Ok(text);
-        }
+        Generate::Man => return man_page(command),
         Generate::CompleteBash => Shell::Bash,
         Generate::CompleteZsh => Shell::Zsh,
         Generate::CompleteFish => Shell::Fish,
         Generate::CompletePowershell => Shell::PowerShell,
     };
     clap_complete::generate(shell, &mut command, "kwsearch", &mut text);
+    Ok(text)
+}
+
+fn man_page(command: Command) -> Result<Vec<u8>> {
+    // NAME takes one line; the examples go under DESCRIPTION, where an indent keeps their layout.
+    let about = command.get_about().map(ToString::to_string).unwrap_or_default();
+    let summary = about.lines().next().unwrap_or_default().to_owned();
+    let man = clap_mangen::Man::new(command.about(summary).long_about(about));
+    let usage = flags::USAGE.replace("\n       ", "\n.br\n").replace('-', "\\-");
+    let mut text = Vec::new();
+    man.render_title(&mut text)?;
+    man.render_name_section(&mut text)?;
+    writeln!(text, ".SH SYNOPSIS\n{usage}")?;
+    man.render_description_section(&mut text)?;
+    writeln!(text, ".PP\n{}", flags::EPILOGUE)?;
+    man.render_options_section(&mut text)?;
     Ok(text)
 }

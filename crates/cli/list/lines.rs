@@ -11,7 +11,10 @@ impl List {
     pub(super) fn add_lines(&mut self, name: &str, range: Range<usize>, options: &ListOptions) {
         let text = &self.bytes[range.clone()];
         let is_raw = options.decoding == Decoding::Raw;
-        let is_csv = !is_raw && name.to_ascii_lowercase().ends_with(".csv");
+        // DOS marks a file's end with Ctrl-Z.
+        let text = text.strip_suffix(b"\x1A").filter(|_| !is_raw).unwrap_or(text);
+        let is_csv = name.to_ascii_lowercase().ends_with(".csv");
+        let (known, mut all_are_rows) = (self.keywords.len(), !is_raw);
         let ends = memchr::memchr2_iter(b'\n', if is_raw { b'\n' } else { b'\r' }, text);
         let unterminated = text.last().filter(|&&byte| byte != b'\n').map(|_| text.len());
         let (mut first_padded, mut first_with_cells) = (None, None);
@@ -32,7 +35,9 @@ impl List {
                 if line.is_empty() {
                     continue;
                 }
-                if is_csv && text[line.clone()].iter().any(|byte| b"\",;".contains(byte)) {
+                let entry = &text[line.clone()];
+                all_are_rows = all_are_rows && looks_like_row(entry);
+                if has_cells(entry, is_csv) {
                     first_with_cells.get_or_insert(line.start);
                 }
             }
@@ -42,6 +47,9 @@ impl List {
             });
         }
 
+        if all_are_rows && self.keywords.len() > known + 1 {
+            first_with_cells = Some(self.keywords[known].start as usize - range.start);
+        }
         let [padded, with_cells] =
             [first_padded, first_with_cells].map(|at| at.map(|at| line_number(text, at)));
         if let Some(line) = padded {
@@ -51,4 +59,20 @@ impl List {
             self.warn(Warning::Cells, || format!("{name}: line {line} has quotes or separators, and -f takes each whole line as a keyword; use --map to read a table"));
         }
     }
+}
+
+/// Whether a line has an empty last cell, or a tab between cells. One such line may be meant.
+fn looks_like_row(line: &[u8]) -> bool {
+    matches!(line, [.., b',' | b';']) || line[unpadded(line)].contains(&b'\t')
+}
+
+/// Whether a line has what only a spreadsheet would have put there.
+#[inline]
+fn has_cells(line: &[u8], is_csv: bool) -> bool {
+    let inner = match line {
+        [b'"', inner @ .., b'"'] if !is_csv => inner,
+        _ if is_csv => line,
+        _ => return false,
+    };
+    inner.iter().any(|byte| b"\",;".contains(byte))
 }

@@ -47,6 +47,7 @@ enum Warning {
     Padding,
     NotUtf8,
     Cells,
+    CarriageReturn,
 }
 
 /// Offsets into the lists are 32 bits.
@@ -61,7 +62,7 @@ impl List {
                 Entry::Word(word) => word
                     .as_encoded_bytes()
                     .split_str("\n")
-                    .try_for_each(|word| list.store(word).map(|span| list.keywords.push(span)))?,
+                    .try_for_each(|word| list.add_word(word, options))?,
                 Entry::List(path) => {
                     let (name, range) = list.read(path, options)?;
                     list.add_lines(&name, range.clone(), options);
@@ -118,6 +119,16 @@ impl List {
     #[inline]
     fn slice(&self, span: Span) -> &[u8] {
         &self.bytes[span.start as usize..span.end as usize]
+    }
+
+    fn add_word(&mut self, word: &[u8], options: &ListOptions) -> Result<()> {
+        if matches!(word, [_, .., b'\r']) && options.decoding != Decoding::Raw {
+            self.warn(Warning::CarriageReturn, || {
+                "a keyword ends in a CR, which is kept; if it comes from a list, pass that with -f"
+                    .into()
+            });
+        }
+        self.store(word).map(|span| self.keywords.push(span))
     }
 
     fn store(&mut self, bytes: &[u8]) -> Result<Span> {
@@ -199,15 +210,23 @@ fn count_line_ends(text: &[u8], range: Range<usize>) -> usize {
     ends.filter(|at| !text[range.start + at..].starts_with(b"\r\n")).count()
 }
 
-/// The part of an entry without spaces, tabs and no-break spaces at its ends.
+/// The part of an entry without padding: tabs, and plain, no-break, zero-width and ideographic spaces.
 #[inline]
 fn unpadded(entry: &[u8]) -> Range<usize> {
     let mut rest = entry;
-    while let [b' ' | b'\t', tail @ ..] | [0xC2, 0xA0, tail @ ..] = rest {
+    while let [b' ' | b'\t', tail @ ..]
+    | [0xC2, 0xA0, tail @ ..]
+    | [0xE2, 0x80, 0x8B, tail @ ..]
+    | [0xE3, 0x80, 0x80, tail @ ..] = rest
+    {
         rest = tail;
     }
     let start = entry.len() - rest.len();
-    while let [head @ .., b' ' | b'\t'] | [head @ .., 0xC2, 0xA0] = rest {
+    while let [head @ .., b' ' | b'\t']
+    | [head @ .., 0xC2, 0xA0]
+    | [head @ .., 0xE2, 0x80, 0x8B]
+    | [head @ .., 0xE3, 0x80, 0x80] = rest
+    {
         rest = head;
     }
     start..start + rest.len()

@@ -80,8 +80,10 @@ fn detect_separator(name: &str, text: &[u8]) -> Result<Separator> {
     let [tab, comma, semicolon] =
         [Separator::Tab, Separator::Comma, Separator::Semicolon].map(|separator| {
             let mut rows = Rows::new(text, 0, separator as u8);
-            let trial =
-                std::iter::from_fn(|| rows.advance().map(|line| (line, rows.problem().is_none())));
+            let trial = std::iter::from_fn(|| {
+                rows.advance()
+                    .map(|line| (line, rows.problem().is_none() && !rows.splits_quoted_cell()))
+            });
             trial.take(TRIAL_ROWS).filter(|row| row.1).map(|row| row.0).collect::<Vec<_>>()
         });
     if tab.len() >= comma.len().max(semicolon.len()) && !tab.is_empty() {
@@ -155,15 +157,22 @@ impl<'a> Rows<'a> {
         }
     }
 
+    /// Whether the row was cut inside what another separator would make a quoted cell: `a,"b;c"`.
+    fn splits_quoted_cell(&self) -> bool {
+        let opens_quote = |pair: &[u8]| matches!(pair, [b',' | b';' | b'\t', b'"']);
+        let raw = self.text[self.raw.clone()].trim_ascii_end();
+        let first = &self.record[0];
+        raw.ends_with(b"\"") && first.windows(2).any(opens_quote) && !self.is_quoted_in_full(first)
+    }
+
     /// The reader lets a stray quote swallow the lines after it, up to the next quote or the end.
     fn has_open_quote(&self) -> bool {
-        let raw = &self.text[self.raw.clone()];
-        let is_quoted_in_full = |cell: &[u8]| {
-            let doubled = bstr::ByteSlice::replace(cell, b"\"", b"\"\"");
-            memchr::memmem::find(raw, &[b"\"", &doubled[..], b"\""].concat()).is_some()
-        };
-        self.record
-            .iter()
-            .any(|cell| memchr::memchr2(b'\n', b'\r', cell).is_some() && !is_quoted_in_full(cell))
+        let has_line_end = |cell: &[u8]| memchr::memchr2(b'\n', b'\r', cell).is_some();
+        self.record.iter().any(|cell| has_line_end(cell) && !self.is_quoted_in_full(cell))
+    }
+
+    fn is_quoted_in_full(&self, cell: &[u8]) -> bool {
+        let quoted = [b"\"", &bstr::ByteSlice::replace(cell, b"\"", b"\"\"")[..], b"\""].concat();
+        memchr::memmem::find(&self.text[self.raw.clone()], &quoted).is_some()
     }
 }

@@ -56,6 +56,8 @@ impl MapGuard {
         None
     }
 
+    pub fn release(&self, _: std::ops::Range<usize>) {}
+
     pub fn has_faulted(&self) -> bool {
         match *self {}
     }

@@ -4,6 +4,7 @@
 //! sets a flag, which is checked before anything found in the map is printed.
 
 use std::ffi::{c_int, c_void};
+use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 
@@ -17,7 +18,7 @@ static PREVIOUS: OnceLock<libc::sigaction> = OnceLock::new();
 pub struct MapGuard(());
 
 impl MapGuard {
-    /// `map` must be a whole map of a file, from its first page. `None` if it cannot be guarded.
+    /// `map` must be a whole shared map of a file, from its first page. `None` if it cannot be guarded.
     pub fn new(map: &[u8]) -> Option<Self> {
         static IS_INSTALLED: OnceLock<bool> = OnceLock::new();
         IS_INSTALLED.get_or_init(install).then_some(())?;
@@ -26,6 +27,22 @@ impl MapGuard {
         END.store(range.end.addr(), SeqCst);
         FAULTED.store(false, SeqCst);
         Some(Self(()))
+    }
+
+    /// Unmaps whole pages of the map until they are next read. Only Linux promises that.
+    pub fn release(&self, range: Range<usize>) {
+        let start = START.load(SeqCst);
+        if cfg!(target_os = "linux") && range.end <= END.load(SeqCst) - start {
+            // SAFETY: the pages are the guarded map's. By madvise(2), those of a shared file map are
+            // read from the file again, so borrowers see no change.
+            unsafe {
+                libc::madvise(
+                    (start + range.start) as *mut c_void,
+                    range.len(),
+                    libc::MADV_DONTNEED,
+                )
+            };
+        }
     }
 
     pub fn has_faulted(&self) -> bool {

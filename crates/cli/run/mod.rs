@@ -143,7 +143,7 @@ impl Run<'_> {
         if report.looks_like_code_page
             && !std::mem::replace(&mut self.has_warned_of_code_page, true)
         {
-            self.say(&format!("warning: {} is not UTF-8, so keywords beyond ASCII may be missed; name its code page with --encoding, such as --encoding windows-1252", name()));
+            self.say(&format!("warning: {} is not UTF-8, so matches with letters beyond ASCII may be missed; name its code page with --encoding, such as --encoding windows-1252", name()));
         }
         if let Some(error) = &report.error {
             self.fail(&format!("{}: {}", name(), messages::cause(error)));

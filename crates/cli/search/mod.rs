@@ -175,6 +175,7 @@ impl Job<'_> {
     ) -> io::Result<()> {
         let (engine, config, out) = (self.engine, self.engine.config, self.out);
         let (raw_bytes, text_bytes, code_page) = (Cell::new(0), Cell::new(0), Cell::new(None));
+        let late_error = Cell::new(None);
         let advance = |count: usize| {
             raw_bytes.set(raw_bytes.get() + count as u64);
             progress::advance(count as u64);
@@ -196,6 +197,13 @@ impl Job<'_> {
         let watches_encoding = engine.query.is_beyond_ascii
             && config.decoding == Decoding::Detect(Encoding::Auto)
             && text.early_nul.is_none();
+        // A count covers what could be read, and the error comes after it.
+        if let (Mode::CountLines | Mode::CountMatches, Bytes::Stream(stream)) =
+            (&config.mode, &mut text.bytes)
+        {
+            *stream =
+                Box::new(UpToError(std::mem::replace(stream, Box::new(io::empty())), &late_error));
+        }
         let (input, is_counted) = match text.bytes {
             Bytes::Slice(slice) => (Input::bytes(slice), false),
             Bytes::Stream(stream) => (
@@ -224,7 +232,7 @@ impl Job<'_> {
         let outcome = self.run_mode(input, head, &text_bytes, report);
         report.raw_bytes = raw_bytes.get();
         report.looks_like_code_page = code_page.get() == Some(true);
-        outcome
+        late_error.take().map_or(outcome, Err)
     }
 }
 
@@ -234,5 +242,20 @@ struct Counted<'a, R>(R, &'a dyn Fn(usize));
 impl<R: Read> Read for Counted<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.read(buffer).inspect(|&count| self.1(count))
+    }
+}
+
+/// Ends a stream at its first error, which it sets aside.
+struct UpToError<'a, R>(R, &'a Cell<Option<io::Error>>);
+
+impl<R: Read> Read for UpToError<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self.0.read(buffer) {
+            Err(error) if error.kind() != io::ErrorKind::Interrupted => {
+                self.1.set(Some(error));
+                Ok(0)
+            }
+            result => result,
+        }
     }
 }

@@ -170,6 +170,10 @@ impl Job<'_> {
         let counts_directly = query.selects_by_matches(config) && !config.stats;
         let count = match config.mode {
             Mode::CountMatches if counts_directly => query.searcher.occurrences().count(input)?,
+            // As in ripgrep, inverted lines count in place of the matches that they lack.
+            Mode::CountMatches if config.selection.invert => {
+                self.count_lines(input, u64::MAX, report)?
+            }
             Mode::CountMatches => {
                 self.gather_stats(input, report).map(|()| report.stats.matches)?
             }

@@ -48,16 +48,7 @@ impl Mapping {
         let passed = self.passed.replace(self.passed.get() + bytes).min(self.map.len());
         if passed - released >= RELEASE_STEP {
             self.released.set(released + RELEASE_STEP);
-            // SAFETY: the map is a shared view of a file, so these pages read the same if they are
-            // touched again.
-            #[cfg(unix)]
-            let _ = unsafe {
-                self.map.unchecked_advise_range(
-                    memmap2::UncheckedAdvice::DontNeed,
-                    released,
-                    RELEASE_STEP,
-                )
-            };
+            self.guard.release(released..released + RELEASE_STEP);
         }
     }
 

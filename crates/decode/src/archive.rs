@@ -92,7 +92,7 @@ impl Read for Explained<'_> {
             let message = match error.kind() {
                 _ if error.raw_os_error().is_some() => return error,
                 io::ErrorKind::Interrupted => return error,
-                io::ErrorKind::UnexpectedEof => format!("the {format} data is cut off; get a whole copy to search the rest"),
+                io::ErrorKind::UnexpectedEof => format!("the {format} data is cut off, or has stray bytes after it; get a sound copy"),
                 _ if error.to_string().contains("memory") => format!("the {format} data needs a window of over 2 GiB, or more memory than there is; unpack it first"),
                 _ => format!("the {format} data is damaged ({error}); get a sound copy, or search its raw bytes (--raw)"),
             };

@@ -31,6 +31,12 @@ impl Encoding {
         match &*compact {
             "auto" => Some(Self::Auto),
             "none" => Some(Self::None),
+            // Names from Windows and Python that the standard lacks.
+            "utf8sig" => Self::named("utf-8"),
+            "cp932" => Self::named("shift_jis"),
+            "cp936" => Self::named("gbk"),
+            "cp949" => Self::named("euc-kr"),
+            "cp950" => Self::named("big5"),
             "utf32" | "utf32le" | "utf32be" => {
                 Some(Self::Utf32 { is_big_endian: compact.ends_with("be") })
             }
