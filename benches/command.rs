@@ -50,8 +50,6 @@ const PATTERNS: &[Case] = &[
     ("pattern-1", "-c -E", "pattern-1", "prose.txt"),
     ("pattern-bare", "-c -E", "pattern-bare", "code.txt"),
     ("patterns-1k", "-c -E", "patterns-1k", "prose.txt"),
-    ("words-10k-alone", "-c -E", "words-10k", "prose.txt"),
-    ("words-10k-patterns", "-c -E", "words-10k-patterns", "prose.txt"),
 ];
 
 const KWSEARCH: &str = env!("CARGO_BIN_EXE_kwsearch");
@@ -64,6 +62,7 @@ fn main() {
     } else {
         eprintln!("skipped: rg is not installed; try cargo install ripgrep");
     }
+    patterns_among_words();
     answers();
 }
 
@@ -114,6 +113,25 @@ fn against_ripgrep(group: &str, title: &str, cases: &[Case]) {
         assert_eq!(ours.1, rg.1, "{name}: the answers differ");
         table.row(name, [format!("`{flags}`"), figure(rg.0), figure(ours.0), ratio(rg.0 / ours.0)]);
     }
+}
+
+fn patterns_among_words() {
+    let inputs = ["words-10k.kw", "words-10k-patterns.kw", "prose.txt"].map(input);
+    let ([Some(words), Some(mixed), Some(text)], true) = (&inputs, is_wanted(&["patterns"])) else {
+        return;
+    };
+    let output = tempfile::NamedTempFile::new().expect("a scratch file");
+    let output = output.path();
+    let search = |list| {
+        Box::new(move || run(KWSEARCH, "-c -E", Path::new(list), text, output)) as Contestant<'_>
+    };
+    let seconds = race(&mut [search(words), search(mixed)]);
+    let mut table = Table::new(
+        "Ten patterns among 10,000 words",
+        &["list", "words alone, s", "with patterns, s", "cost"],
+    );
+    table
+        .row("words-10k", [figure(seconds[0]), figure(seconds[1]), ratio(seconds[1] / seconds[0])]);
 }
 
 fn answers() {

@@ -120,6 +120,7 @@ fn tables_are_read_as_spreadsheets_save_them() {
     with_map("--missing --by-label", "ant,insect\nfly,insect\nemu,bird\n", text).prints("bird\n");
     with_map("--tally --by-label", "ant,\"x\ty\"\n", text).prints("1\tx\\ty\n");
     with_map("--tally --by-label", "\"ant\",\"x;y\"\n", text).prints("1\tx;y\n");
+    with_map("--tally", "ant,\"x\na\tb\nc\td\"\n", text).prints("1\tant\n");
     with_map("--tally --map-separator semicolon", "b,c;x\n", text).prints("1\tb,c\n");
 }
 

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 /// Every contestant runs at least this often, unless that takes too long, and more if time allows.
 const MIN_ROUNDS: usize = 5;
 const ENOUGH: Duration = Duration::from_millis(1500);
-const TOO_LONG: Duration = Duration::from_secs(15);
+const TOO_LONG: Duration = Duration::from_secs(5);
 
 /// Finds an input in `$KWSEARCH_CORPORA` or `corpora/large`, making the latter if need be.
 pub fn input(name: &str) -> Option<PathBuf> {

@@ -75,26 +75,31 @@ impl List {
     }
 }
 
-/// The separator that gives the most rows two columns.
+/// The separator that gives every row two columns or, failing that, the most rows.
 fn detect_separator(name: &str, text: &[u8]) -> Result<Separator> {
     let [tab, comma, semicolon] =
         [Separator::Tab, Separator::Comma, Separator::Semicolon].map(|separator| {
             let mut rows = Rows::new(text, 0, separator as u8);
-            let trial = std::iter::from_fn(|| {
-                rows.advance()
-                    .map(|line| (line, rows.problem().is_none() && !rows.splits_quoted_cell()))
-            });
-            trial.take(TRIAL_ROWS).filter(|row| row.1).map(|row| row.0).collect::<Vec<_>>()
+            let (mut is_clean, mut fitting, mut tried) = (true, 0, 0);
+            while tried < TRIAL_ROWS && rows.advance().is_some() {
+                let fits = rows.problem().is_none();
+                is_clean &= fits && !rows.splits_quoted_cell();
+                (fitting, tried) = (fitting + usize::from(fits), tried + 1);
+            }
+            (is_clean, fitting)
         });
-    if tab.len() >= comma.len().max(semicolon.len()) && !tab.is_empty() {
+    if tab >= comma.max(semicolon) && tab.1 > 0 {
         return Ok(Separator::Tab);
     }
-    if let Some(line) = comma.first().filter(|_| comma == semicolon) {
+    if comma == semicolon
+        && comma.0
+        && let Some(line) = Rows::new(text, 0, b',').advance()
+    {
         bail!(
             "{name}: line {line} splits in two at a comma and at a semicolon; choose with --map-separator"
         );
     }
-    Ok(if semicolon.len() > comma.len() { Separator::Semicolon } else { Separator::Comma })
+    Ok(if semicolon > comma { Separator::Semicolon } else { Separator::Comma })
 }
 
 /// The rows that are not empty.
@@ -160,9 +165,9 @@ impl<'a> Rows<'a> {
     /// Whether the row was cut inside what another separator would make a quoted cell: `a,"b;c"`.
     fn splits_quoted_cell(&self) -> bool {
         let opens_quote = |pair: &[u8]| matches!(pair, [b',' | b';' | b'\t', b'"']);
-        let raw = self.text[self.raw.clone()].trim_ascii_end();
-        let first = &self.record[0];
-        raw.ends_with(b"\"") && first.windows(2).any(opens_quote) && !self.is_quoted_in_full(first)
+        self.record
+            .iter()
+            .any(|cell| cell.windows(2).any(opens_quote) && !self.is_quoted_in_full(cell))
     }
 
     /// The reader lets a stray quote swallow the lines after it, up to the next quote or the end.
