@@ -79,7 +79,7 @@ def on_spark() -> None:
     session, searcher = cluster.start(), Searcher(KEYWORDS)
     ours = spark.contains("value", searcher)
     theirs = sql.col("value").rlike("|".join(map(re.escape, KEYWORDS)))
-    # rlike would take most of an hour over all the rows.
+    # rlike is too slow to run over all the rows.
     for rows, tests in [(ROWS[:20_000], [ours, theirs]), (ROWS, [ours]), (ROWS * 10, [ours])]:
         with TemporaryDirectory() as folder:
             for half in (0, 1):
