@@ -104,6 +104,7 @@ pub(crate) trait Kernel {
 
 /// Runs a kernel with the vectors of one CPU level.
 #[inline]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_unsafe))]
 pub(crate) fn dispatch<K: Kernel>(cpu: CpuLevel, kernel: K) -> K::Output {
     // SAFETY: a `CpuLevel` exists only for instruction sets that were detected.
     unsafe {
