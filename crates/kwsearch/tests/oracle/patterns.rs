@@ -207,3 +207,11 @@ fn patterns_know_crlf_normal_forms_and_stray_bytes() {
     let text = b"cafe\xCC\x81\xC3\xA9\r\ncaf\xC3\xA9\r.\nx\xFF\xFF";
     assert_eq!(searcher.find_iter(text).map(found).collect::<Vec<_>>(), [(0, 8, 0), (18, 21, 1)]);
 }
+
+#[test]
+fn a_search_that_meets_an_earlier_one_takes_only_the_ends_still_ahead() {
+    let text = format!("x{}", "a".repeat(100));
+    let all = |list: &[&str]| Vec::from_iter(patterns(list).unwrap().find_iter(&text).map(found));
+    assert_eq!(all(&["a|a.*b"]), Vec::from_iter((1..101).map(|start| (start, start + 1, 0))));
+    assert_eq!(all(&["xa", "a+"]), [(0, 2, 0), (2, 101, 1)]);
+}
