@@ -47,6 +47,7 @@ impl Settings {
                     Engine::Shuffle,
                     Engine::PairedShuffle,
                     Engine::Gram,
+                    Engine::Edges,
                     Engine::Lanes,
                 ],
             ))

@@ -89,7 +89,7 @@ impl fmt::Debug for Match {
 }
 
 /// Matches that are held without allocating.
-const INLINE: usize = 8;
+const INLINE: usize = 24;
 const MAX_WINDOW: usize = 64 << 10;
 
 /// The matches in a slice, from [`Searcher::find_iter`](crate::Searcher::find_iter).

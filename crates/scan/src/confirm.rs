@@ -1,88 +1,48 @@
-//! Follows the DFA's forward edges from one position, to find the longest keyword that starts there.
+//! Finds the longest keyword that starts at one position, by following the DFA's forward edges.
 
-use kwsearch_automata::{PrefixTree, RunId};
+use kwsearch_automata::PrefixTree;
 
-use crate::bits::{repeat_byte, to_lowercase, word_at};
-use crate::cost::{JUMP_COST, RUN_COST, WORD_COST};
-use crate::vector::prefetch;
-use crate::words::Words;
+use crate::config::Engine;
+use crate::cost::CACHE_BYTES;
+use crate::edges::Edges;
+use crate::jump::{self, Jump};
+use crate::plan::Group;
+use crate::scanner::Hit;
 
-/// Look-ups whose cache misses are overlapped.
-const BATCH: usize = 128;
+/// Past these sizes the double array is slow to build, or slow to follow a byte at a time.
+const MAX_EDGES: usize = 1 << 20;
+const MAX_EDGES_PER_KEYWORD: usize = 8;
 
-/// A hash table from the prefixes of one length to their states, which skips the walk down to them.
 #[derive(Debug)]
-pub(crate) struct Jump {
-    depth: usize,
-    last_word_mask: u64,
-    /// Pairs of a tag and a packed run, open-addressed and at most half full. Tag 0 means empty.
-    slots: Words,
-    shift: u32,
+pub(crate) enum Confirmer {
+    /// One jump per group, deepest first.
+    Tree {
+        jumps: Vec<Jump>,
+        outgrows_cache: bool,
+    },
+    Edges(Edges),
 }
 
-impl Jump {
-    /// Covers the `count` keywords whose length `covers` accepts; none is shorter than `depth`.
-    pub fn new(
-        tree: &PrefixTree,
-        depth: usize,
-        count: usize,
-        covers: impl Fn(usize) -> bool,
-    ) -> Self {
-        let capacity = (count * 2).next_power_of_two().max(16);
-        let mut jump = Self {
-            depth,
-            last_word_mask: repeat_byte(0xFF, (depth - 1) % 8 + 1),
-            slots: Words::zeroed(capacity * 2),
-            shift: 64 - capacity.ilog2(),
-        };
-        // The first run with a prefix owns its state.
-        let mut owner = None;
-        let mut owners = tree.runs().filter_map(|run| {
-            if tree.shared(run) < depth {
-                owner = Some(run);
+impl Confirmer {
+    pub fn new(tree: &PrefixTree, groups: &[Group], engine: Engine) -> Self {
+        let wants_edges = engine == Engine::Edges || engine == Engine::Auto && is_bushy(tree);
+        wants_edges.then(|| Edges::new(tree)).flatten().map(Self::Edges).unwrap_or_else(|| {
+            Self::Tree {
+                jumps: groups.iter().map(|group| group.jump(tree)).collect(),
+                outgrows_cache: tree.heap_bytes() > CACHE_BYTES / 2,
             }
-            owner.take_if(|_| covers(tree.len(run)))
-        });
-        // Each step asks for what the next will read, so that a batch's cache misses overlap.
-        let (mut runs, mut places) = (Vec::with_capacity(BATCH), Vec::with_capacity(BATCH));
-        loop {
-            runs.extend(owners.by_ref().take(BATCH));
-            if runs.is_empty() {
-                return jump;
-            }
-            runs.iter().for_each(|&run| prefetch(tree.symbols_from(run).as_ptr()));
-            places.extend(runs.iter().map(|&run| jump.locate::<false>(tree.symbols_from(run))));
-            let slots = jump.slots.as_chunks_mut::<2>().0;
-            places.iter().for_each(|&(slot, _)| prefetch(&slots[slot]));
-            for ((mut slot, tag), run) in places.drain(..).zip(runs.drain(..)) {
-                while slots[slot][0] != 0 {
-                    slot = (slot + 1) & (capacity - 1);
-                }
-                slots[slot] = [tag, RunId::pack(Some(run))];
-            }
-        }
+        })
     }
 
     pub fn heap_bytes(&self) -> usize {
-        self.slots.bytes()
-    }
-
-    /// The first slot and the tag for the prefix of `text`.
-    #[inline(always)]
-    fn locate<const FOLD: bool>(&self, text: &[u8]) -> (usize, u32) {
-        let mix = |hash: u64, word: u64| {
-            (hash.rotate_left(29) ^ word).wrapping_mul(0xA076_1D64_78BD_642F)
-        };
-        let (mut hash, mut at) = (0, 0);
-        while at + 8 < self.depth {
-            hash = mix(hash, folded_word::<FOLD>(text, at));
-            at += 8;
+        match self {
+            Self::Tree { jumps, .. } => jumps.iter().map(Jump::heap_bytes).sum(),
+            Self::Edges(edges) => edges.heap_bytes(),
         }
-        hash = mix(hash, folded_word::<FOLD>(text, at) & self.last_word_mask);
-        ((hash >> self.shift) as usize, (hash >> 12) as u32 | 1)
     }
 
-    /// Reads what confirming `starts` will read first. Without branches, the cache misses overlap.
+    /// Brings what confirming `starts` will read into the cache, unless it stays there anyway.
+    #[inline]
     pub fn warm(
         &self,
         tree: &PrefixTree,
@@ -90,93 +50,30 @@ impl Jump {
         text: &[u8],
         starts: impl Iterator<Item = usize>,
     ) {
-        let slots = self.slots.as_chunks::<2>().0;
-        let mut batch = [0; BATCH];
-        let mut count = 0;
-        for (entry, start) in batch.iter_mut().zip(starts) {
-            let text = text.get(start..).unwrap_or_default();
-            let (slot, _) =
-                if fold { self.locate::<true>(text) } else { self.locate::<false>(text) };
-            prefetch(&slots[slot]);
-            *entry = slot;
-            count += 1;
+        if let Self::Tree { jumps, outgrows_cache: true } = self {
+            jumps[0].warm(tree, fold, text, starts);
         }
-        let runs = batch[..count].iter().filter_map(|&slot| RunId::unpack(slots[slot][1]));
-        std::hint::black_box(runs.fold(0, |sum, run| sum ^ tree.touch(run)));
     }
 
-    /// The run that owns the prefix of `text`, and how far the text follows it.
+    /// The longest keyword that `text` starts with.
     #[inline(always)]
-    fn enter<const FOLD: bool>(
+    pub fn longest_keyword<const FOLD: bool>(
         &self,
         tree: &PrefixTree,
         text: &[u8],
         cost: &mut usize,
-    ) -> Option<(RunId, usize)> {
-        let slots = self.slots.as_chunks::<2>().0;
-        let (mut slot, tag) = self.locate::<FOLD>(text);
-        *cost += JUMP_COST + self.depth / 8 * WORD_COST;
-        while slots[slot][0] != 0 {
-            if slots[slot][0] == tag {
-                let run = RunId::unpack(slots[slot][1])?;
-                let depth = follow::<FOLD>(tree, run, text, 0, cost);
-                if depth >= self.depth {
-                    return Some((run, depth));
-                }
-            }
-            slot = (slot + 1) & (slots.len() - 1);
+    ) -> Option<Hit> {
+        match self {
+            Self::Tree { jumps, .. } => jump::longest_keyword::<FOLD>(tree, jumps, text, cost)
+                .map(|run| Hit { run, len: tree.len(run) as u32 }),
+            Self::Edges(edges) => edges.longest_keyword::<FOLD>(text, cost),
         }
-        None
     }
 }
 
-/// The longest keyword that `text` starts with. `jumps` cover all keywords, deepest first.
-#[inline(always)]
-pub(crate) fn longest_keyword<const FOLD: bool>(
-    tree: &PrefixTree,
-    jumps: &[Jump],
-    text: &[u8],
-    cost: &mut usize,
-) -> Option<RunId> {
-    let mut jumps = jumps.iter();
-    let (mut run, mut depth) = loop {
-        if let Some(entered) = jumps.next()?.enter::<FOLD>(tree, text, cost) {
-            break entered;
-        }
-    };
-    while let Some(&byte) = text.get(depth)
-        && let Some(next) =
-            tree.fork(run, depth, if FOLD { byte.to_ascii_lowercase() } else { byte })
-    {
-        run = next;
-        depth = follow::<FOLD>(tree, run, text, depth + 1, cost);
-    }
-    if depth == tree.len(run) { Some(run) } else { tree.shorter(run) }
-}
-
-/// Follows a run's edges from `depth`, eight at a time, and returns the depth reached.
-#[inline(always)]
-fn follow<const FOLD: bool>(
-    tree: &PrefixTree,
-    run: RunId,
-    text: &[u8],
-    mut depth: usize,
-    cost: &mut usize,
-) -> usize {
-    let symbols = tree.symbols_from(run);
-    let limit = tree.len(run).min(text.len());
-    *cost += RUN_COST;
-    loop {
-        let difference = word_at(symbols, depth) ^ folded_word::<FOLD>(text, depth);
-        depth += difference.trailing_zeros() as usize / 8;
-        if difference != 0 || depth >= limit {
-            return depth.min(limit);
-        }
-        *cost += WORD_COST;
-    }
-}
-
-#[inline(always)]
-fn folded_word<const FOLD: bool>(text: &[u8], at: usize) -> u64 {
-    if FOLD { to_lowercase(word_at(text, at)) } else { word_at(text, at) }
+/// Whether most keywords add a few bytes to another, as in a dictionary.
+fn is_bushy(tree: &PrefixTree) -> bool {
+    let count = tree.runs().len();
+    tree.state_count() <= MAX_EDGES.min(count * MAX_EDGES_PER_KEYWORD)
+        && tree.runs().filter(|&run| tree.shorter(run).is_some()).count() > count / 2
 }

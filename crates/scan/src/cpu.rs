@@ -46,8 +46,9 @@ impl CpuLevel {
         }
     }
 
-    /// Whether one shuffle looks up 128 entries.
-    pub(crate) fn has_wide_shuffle(self) -> bool {
+    /// Whether one shuffle looks up 128 entries, and a load can leave out single bytes.
+    #[inline]
+    pub(crate) fn is_wide(self) -> bool {
         #[cfg(target_arch = "x86_64")]
         return self.0 == Level::Avx512;
         #[cfg(not(target_arch = "x86_64"))]

@@ -10,18 +10,25 @@
 //! Patterns are run by a [`LazyDfa`].
 
 mod bits;
+mod config;
 mod confirm;
 mod cost;
 mod cpu;
+mod deferred;
+mod edges;
 mod filter;
+mod jump;
 mod lanes;
 mod lazy;
+mod model;
 mod plan;
 mod scanner;
 mod table;
 mod vector;
+mod walk;
 mod words;
 
+pub use config::{Config, Engine, Order};
 pub use cpu::CpuLevel;
 pub use lazy::{Guards, LazyDfa, State};
-pub use scanner::{Config, Engine, Order, SHORT, STOP, Scanner};
+pub use scanner::{Hit, SHORT, STOP, Scanner};

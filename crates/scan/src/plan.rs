@@ -1,47 +1,16 @@
 //! Chooses the filters for a list. A plan changes only the speed of a search, never its result.
 //!
 //! Keywords are split by length into groups with one filter each, so that a few short keywords do
-//! not cost the long ones their long grams. Costs are rough CPU cycles per byte of text.
+//! not cost the long ones their long grams.
 
 use std::ops::RangeInclusive;
 
 use kwsearch_automata::PrefixTree;
 
-use crate::confirm::Jump;
-use crate::cost::WINDOW_TEST_COST;
-use crate::cpu::Level;
-use crate::filter::{
-    BUCKETS, Filter, GramFilter, GramShape, MAX_GRAM, MAX_PROBES, MAX_STRIDE, ShuffleFilter,
-};
-use crate::scanner::{Config, Engine};
-
-/// A window of this length allows the longest gram at the longest stride.
-const MAX_WINDOW: usize = MAX_GRAM + MAX_STRIDE - 1;
-/// Windows are looked for among this many leading bytes.
-const MAX_DEPTH: usize = 256;
-/// The keywords looked at to judge how much each offset tells.
-const SAMPLE: usize = 256;
-const MAX_SHUFFLE_KEYWORDS: usize = 64;
-
-/// Each group is one more pass over a block, and one more table to try when confirming.
-const GROUP_COST: f32 = 0.15;
-const SHUFFLE_COST: f32 = 0.17;
-const PAIRED_SHUFFLE_COST: f32 = 0.28;
-/// Common pairs make a hash of 128 values act like one of fewer.
-const PAIR_PASS_RATE: f32 = 1.0 / 100.0;
-const REJECT_COST: f32 = 50.0;
-const PROBE_COST: f32 = 1.3;
-const PROBE_COST_PER_WORD: f32 = 0.15;
-const CONFIRM_COST: f32 = 70.0;
-/// Neighbouring bytes of real text are correlated, so each tells less than it would alone.
-const INDEPENDENCE: f32 = 0.85;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum FilterKind {
-    Shuffle,
-    PairedShuffle { skip: usize, window: usize },
-    Gram(GramShape),
-}
+use crate::config::{Config, Engine};
+use crate::filter::{BUCKETS, Filter, GramFilter, GramShape, MAX_GRAM, ShuffleFilter};
+use crate::jump::Jump;
+use crate::model::{FilterKind, GROUP_COST, Model, has_shuffle};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Group {
@@ -52,12 +21,12 @@ pub(crate) struct Group {
 }
 
 impl Group {
-    pub fn filter(&self, tree: &PrefixTree, ignore_case: bool) -> Filter {
+    pub fn filter(&self, tree: &PrefixTree, config: &Config) -> Filter {
         let is_member = |keyword: &&[u8]| self.lengths.contains(&keyword.len());
         let sorted =
             || tree.runs().map(|run| tree.spelling(run)).filter(is_member).collect::<Vec<_>>();
         match self.filter {
-            FilterKind::Shuffle => Filter::Shuffle(ShuffleFilter::new(sorted(), ignore_case)),
+            FilterKind::Shuffle => Filter::Shuffle(ShuffleFilter::new(sorted(), config)),
             FilterKind::PairedShuffle { skip, window } => {
                 Filter::Shuffle(ShuffleFilter::paired(&sorted(), skip..skip + window))
             }
@@ -69,7 +38,7 @@ impl Group {
                     self.count,
                     *self.lengths.start(),
                     shape,
-                    ignore_case,
+                    config.ignore_case,
                 );
                 Filter::Gram(Box::new(filter))
             }
@@ -124,10 +93,6 @@ pub(crate) fn plan(tree: &PrefixTree, config: &Config) -> Vec<Group> {
     best.swap_remove(0).1
 }
 
-fn has_shuffle(config: &Config) -> bool {
-    config.cpu.level() != Level::Portable && config.engine != Engine::Gram
-}
-
 /// The shortest length and the number of keywords in each class of like lengths, in order.
 fn length_classes(tree: &PrefixTree) -> Vec<(usize, usize)> {
     const BOUNDS: [usize; 18] = [2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 16, 20, 28, 40, 56, 80, 128];
@@ -138,112 +103,4 @@ fn length_classes(tree: &PrefixTree) -> Vec<(usize, usize)> {
     }
     classes.retain(|&(_, count)| count > 0);
     classes
-}
-
-/// Guesses how often filters pass, on text that resembles the keywords.
-struct Model {
-    /// `bits[i]` is how much the first `i` bytes of a keyword tell, summed over the offsets.
-    bits: Vec<f32>,
-    has_shuffle: bool,
-    has_pairs: bool,
-}
-
-impl Model {
-    fn new(tree: &PrefixTree, longest_minimum: usize, config: &Config) -> Self {
-        let has_shuffle = has_shuffle(config);
-        let depth = longest_minimum.clamp(MAX_PROBES, MAX_DEPTH);
-        let count = tree.runs().len();
-        let sample = tree.runs().step_by(count.div_ceil(SAMPLE));
-        let sample: Vec<&[u8]> = sample.map(|run| tree.spelling(run)).collect();
-        let mut forks = vec![0usize; depth + 1];
-        tree.runs().skip(1).for_each(|run| forks[tree.shared(run).min(depth)] += 1);
-
-        let mut bits = vec![0.0];
-        let mut prefixes = 1;
-        for (offset, &forks) in forks[..depth].iter().enumerate() {
-            let mut seen = [0u16; 256];
-            let (mut bytes, mut equal_pairs) = (0u32, 0u32);
-            for &byte in sample.iter().filter_map(|keyword| keyword.get(offset)) {
-                equal_pairs += u32::from(seen[usize::from(byte)]);
-                seen[usize::from(byte)] += 1;
-                bytes += 1;
-            }
-            // The added pairs pull a tiny sample towards the one in 16 of ordinary text.
-            let pairs = bytes * bytes.saturating_sub(1) / 2;
-            let mut choices = (pairs + 16) as f32 / (equal_pairs + 1) as f32;
-            // While many keywords still share prefixes, the tree shows the real branching.
-            if prefixes + forks < count / 16 {
-                choices = choices.min((prefixes + forks) as f32 / prefixes as f32);
-            }
-            prefixes += forks;
-            bits.push(bits[offset] + choices.log2().max(0.1) * INDEPENDENCE);
-        }
-        Self { bits, has_shuffle, has_pairs: has_shuffle && config.cpu.has_wide_shuffle() }
-    }
-
-    fn bits(&self, from: usize, len: usize) -> f32 {
-        self.bits[from + len] - self.bits[from]
-    }
-
-    /// The offset of the window that tells most, among keywords of at least `shortest` bytes.
-    fn best_skip(&self, shortest: usize) -> usize {
-        let len = shortest.min(MAX_GRAM);
-        // Past this, a window is as good as unique, and an earlier one is cheaper to confirm.
-        const PLENTY: f32 = 44.0;
-        let score = |&skip: &usize| self.bits(skip, len).min(PLENTY) as u32;
-        (0..=shortest.min(MAX_DEPTH) - len).rev().max_by_key(score).unwrap_or(0)
-    }
-
-    fn cheapest_filter(&self, shortest: usize, skip: usize, count: usize) -> (f32, FilterKind) {
-        let window = (shortest.min(MAX_DEPTH) - skip).min(MAX_WINDOW);
-        let confirming = CONFIRM_COST * self.pass_rate(count, skip, window);
-        let mut best = (f32::INFINITY, FilterKind::Shuffle);
-        let per_byte = (-self.bits(skip, window) / window as f32).exp2();
-        let shuffle_cost = |base: f32, per_keyword: f32| {
-            base + REJECT_COST * shuffle_pass_rate(count, window, per_keyword) + confirming
-        };
-        if self.has_shuffle && count <= MAX_SHUFFLE_KEYWORDS {
-            best.0 = shuffle_cost(SHUFFLE_COST, per_byte);
-        }
-        let paired_cost = shuffle_cost(PAIRED_SHUFFLE_COST, per_byte.powi(2).max(PAIR_PASS_RATE));
-        if self.has_pairs && paired_cost < best.0 {
-            best = (paired_cost, FilterKind::PairedShuffle { skip, window });
-        }
-        for stride in 1..=MAX_STRIDE.min(window) {
-            let longest = (window + 1 - stride).min(MAX_GRAM);
-            for words in 1..=longest.div_ceil(4) {
-                let shape = GramShape { skip, window, len: longest.min(words * 4), stride };
-                let cost = self.gram_cost(shape, count) + confirming;
-                if cost < best.0 {
-                    best = (cost, FilterKind::Gram(shape));
-                }
-            }
-        }
-        best
-    }
-
-    fn pass_rate(&self, entries: usize, from: usize, len: usize) -> f32 {
-        // Text does not use every combination, so even a full table lets only part of it through.
-        let load = entries as f32 * (-self.bits(from, len)).exp2();
-        load / (1.0 + load)
-    }
-
-    fn gram_cost(&self, shape: GramShape, count: usize) -> f32 {
-        let cache_misses = match shape.table_bytes(count) >> 10 {
-            0..=32 => 0.0,
-            33..=512 => 0.5,
-            _ => 3.0,
-        };
-        let probe = PROBE_COST + PROBE_COST_PER_WORD * shape.len.div_ceil(4) as f32 + cache_misses;
-        let passing = self.pass_rate(count, shape.skip, shape.len);
-        let needs_windows = shape.len < shape.window;
-        probe / shape.stride as f32
-            + if needs_windows { WINDOW_TEST_COST as f32 * passing } else { 0.0 }
-    }
-}
-
-/// `per_keyword` is the share of the text that one keyword lets through one probe.
-fn shuffle_pass_rate(count: usize, window: usize, per_keyword: f32) -> f32 {
-    let per_probe = 1.0 - (1.0 - per_keyword).powf((count as f32 / BUCKETS as f32).max(1.0));
-    count.min(BUCKETS) as f32 * per_probe.powi(window.min(MAX_PROBES) as i32)
 }

@@ -1,19 +1,15 @@
 //! Runs the filters, and hands over to the lanes where they stop paying.
 
 use std::ops::Range;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use kwsearch_automata::{PrefixTree, RunId};
 
 use crate::bits::{ones, without_first};
-use crate::confirm::{Jump, longest_keyword};
-use crate::cost::{
-    CACHE_BYTES, LANES_BUILD_COST_PER_STATE, LANES_COST_PER_HIT, lanes_cost_per_byte,
-};
-use crate::cpu::CpuLevel;
-use crate::filter::{BLOCK, Filter};
-use crate::lanes::Lanes;
+use crate::config::{Config, Engine, Order};
+use crate::confirm::Confirmer;
+use crate::cost::LANES_COST_PER_HIT;
+use crate::deferred::DeferredLanes;
+use crate::filter::{BLOCK, Filter, Notes};
 use crate::plan::plan;
 use crate::table::row_cells;
 
@@ -26,66 +22,22 @@ pub const SHORT: usize = 256;
 /// How far the filters may fall behind the lanes before they hand over.
 const PATIENCE: usize = 20_000;
 
+/// Filters try listing runs of their alphabet again after this many bytes.
+const TRIAL_INTERVAL: usize = 16 * BLOCK;
+
 /// From this many keywords on, the filters are built on a second thread.
 const PARALLEL_BUILD: usize = 50_000;
 
 /// The lanes take this many starts at first, and twice as many each time the filters fail again.
 const FIRST_HANDOVER: usize = 64 << 10;
 
-/// Which way of scanning to use. All give the same hits; tests and benchmarks force each.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Engine {
-    /// The filters that suit the list, and the lanes where they do not pay.
-    #[default]
-    Auto,
-    /// The shuffle filter alone.
-    Shuffle,
-    /// The shuffle filter alone, on pairs of bytes.
-    PairedShuffle,
-    /// Gram filters alone.
-    Gram,
-    /// The lanes alone.
-    Lanes,
-}
-
-/// How a [`Scanner`] is built.
-#[derive(Clone, Copy, Debug)]
-pub struct Config {
-    /// Reads ASCII capitals in the text as small letters. The keywords must then have none.
-    pub ignore_case: bool,
-    /// The byte that ends a line, for [`Order::Any`].
-    pub line_end: u8,
-    /// The most bytes for the rows of the DFA table.
-    pub table_budget: usize,
-    /// Lets building use a second thread.
-    pub may_spawn: bool,
-    /// The engine.
-    pub engine: Engine,
-    /// The instruction set.
-    pub cpu: CpuLevel,
-}
-
-impl Default for Config {
-    fn default() -> Self {
-        Self {
-            ignore_case: false,
-            line_end: b'\n',
-            table_budget: 64 << 20,
-            may_spawn: true,
-            engine: Engine::Auto,
-            cpu: CpuLevel::best(),
-        }
-    }
-}
-
-/// The order in which a visitor needs its hits.
+/// The longest keyword at some start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Order {
-    /// Each start once, in order, with its longest keyword.
-    ByStart,
-    /// Enough to tell which lines have an occurrence. A keyword that contains another may be left
-    /// out, and so may the rest of a line after a hit.
-    Any,
+pub struct Hit {
+    /// Its place in the tree.
+    pub run: RunId,
+    /// Its length, which spares a look into the tree before the scan can go on.
+    pub len: u32,
 }
 
 /// Finds keywords in bytes.
@@ -96,42 +48,39 @@ pub struct Scanner {
     shortest: usize,
     longest: usize,
     filters: Vec<Filter>,
-    jumps: Vec<Jump>,
-    /// One for each [`Order`], built once the filters have lost as much time as building takes.
-    lanes: [OnceLock<Lanes>; 2],
-    lost_cycles: AtomicUsize,
-    lanes_cost_per_byte: usize,
-    outgrows_cache: bool,
+    confirmer: Confirmer,
+    /// One for each [`Order`].
+    lanes: [DeferredLanes; 2],
 }
 
 impl Scanner {
     /// Plans and builds the filters for a list.
     pub fn new(tree: PrefixTree, config: Config) -> Self {
         let groups = plan(&tree, &config);
-        let filters = || {
-            groups.iter().map(|group| group.filter(&tree, config.ignore_case)).collect::<Vec<_>>()
-        };
-        let jumps = || groups.iter().map(|group| group.jump(&tree)).collect::<Vec<_>>();
-        let (filters, jumps) = if config.may_spawn && tree.runs().len() >= PARALLEL_BUILD {
+        let filters =
+            || groups.iter().map(|group| group.filter(&tree, &config)).collect::<Vec<_>>();
+        let confirmer = || Confirmer::new(&tree, &groups, config.engine);
+        let (filters, confirmer) = if config.may_spawn && tree.runs().len() >= PARALLEL_BUILD {
             std::thread::scope(|scope| {
                 let helper = std::thread::Builder::new().spawn_scoped(scope, filters);
-                let jumps = jumps();
-                (helper.ok().and_then(|helper| helper.join().ok()).unwrap_or_else(filters), jumps)
+                let confirmer = confirmer();
+                (
+                    helper.ok().and_then(|helper| helper.join().ok()).unwrap_or_else(filters),
+                    confirmer,
+                )
             })
         } else {
-            (filters(), jumps())
+            (filters(), confirmer())
         };
         Self {
             shortest: groups.last().map_or(1, |group| *group.lengths.start()),
             longest: tree.runs().map(|run| tree.len(run)).max().unwrap_or(0),
-            lanes_cost_per_byte: lanes_cost_per_byte(tree.state_count(), config.table_budget),
-            outgrows_cache: tree.heap_bytes() > CACHE_BYTES / 2,
+            lanes: [Order::ByStart, Order::Any]
+                .map(|order| DeferredLanes::new(&tree, order, config)),
             tree,
             config,
             filters,
-            jumps,
-            lanes: Default::default(),
-            lost_cycles: AtomicUsize::new(0),
+            confirmer,
         }
     }
 
@@ -151,8 +100,8 @@ impl Scanner {
     pub fn heap_bytes(&self) -> usize {
         self.tree.heap_bytes()
             + self.filters.iter().map(Filter::heap_bytes).sum::<usize>()
-            + self.jumps.iter().map(Jump::heap_bytes).sum::<usize>()
-            + self.lanes.iter().filter_map(OnceLock::get).map(Lanes::heap_bytes).sum::<usize>()
+            + self.confirmer.heap_bytes()
+            + self.lanes.iter().map(DeferredLanes::heap_bytes).sum::<usize>()
     }
 
     /// The bytes that a row for every state would take, and the budget for those.
@@ -178,10 +127,10 @@ impl Scanner {
         text: &[u8],
         starts: Range<usize>,
         order: Order,
-        mut visit: impl FnMut(usize, RunId) -> usize,
+        mut visit: impl FnMut(usize, Hit) -> usize,
     ) -> usize {
         let end = starts.end.min((text.len() + 1).saturating_sub(self.shortest));
-        let mut progress = Progress { at: starts.start, cost: 0, allowance: 0 };
+        let mut progress = Progress { at: starts.start, cost: 0, allowance: 0, common_runs: 0 };
         if progress.at < end && !self.filters.is_empty() {
             if text.len() - progress.at <= SHORT && self.config.engine != Engine::Lanes {
                 progress.allowance = usize::MAX / 2;
@@ -199,14 +148,17 @@ impl Scanner {
         end: usize,
         order: Order,
         progress: &mut Progress,
-        visit: &mut impl FnMut(usize, RunId) -> usize,
+        visit: &mut impl FnMut(usize, Hit) -> usize,
     ) {
+        let lanes = &self.lanes[order as usize];
         let mut marks = [0; BLOCK / 64];
         // Blocks start small, for callers that want only the first hit.
         let mut block = SHORT;
         let first_handover = FIRST_HANDOVER.max(self.longest.saturating_mul(2));
         let mut handover = first_handover;
         let mut credit = PATIENCE;
+        // The first blocks are too small to judge by.
+        let mut next_trial = progress.at + BLOCK / 4;
         while progress.at < end {
             if self.config.engine != Engine::Lanes {
                 // Ending on a cache line's edge keeps later loads from straddling two.
@@ -214,7 +166,11 @@ impl Scanner {
                 let count = (block - misalignment).min(end - progress.at);
                 block = BLOCK.min(block * 4);
                 progress.cost = 0;
-                progress.allowance = credit + count * self.lanes_cost_per_byte;
+                if progress.at >= next_trial {
+                    (progress.common_runs, next_trial) =
+                        (0, progress.at.saturating_add(TRIAL_INTERVAL));
+                }
+                progress.allowance = credit + count * lanes.cost_per_byte();
                 self.filter_block(text, progress.at + count, &mut marks, progress, visit);
                 if let Some(left) = progress.allowance.checked_sub(progress.cost) {
                     if left > PATIENCE {
@@ -224,23 +180,14 @@ impl Scanner {
                     continue;
                 }
                 credit = 0;
-                if !self.lanes_are_worth_building(order, progress.cost) {
+                if self.config.engine != Engine::Auto || !lanes.are_due(progress.cost) {
                     continue;
                 }
             }
-            let lanes = self.lanes[order as usize]
-                .get_or_init(|| Lanes::new(&self.tree, order, &self.config));
             let starts = progress.at..end.min(progress.at.saturating_add(handover));
-            progress.at = lanes.scan(&self.tree, self.longest, text, starts, visit);
+            progress.at = lanes.get(&self.tree).scan(text, starts, visit);
             handover = handover.saturating_mul(2);
         }
-    }
-
-    fn lanes_are_worth_building(&self, order: Order, lost: usize) -> bool {
-        let price = self.tree.state_count().saturating_mul(LANES_BUILD_COST_PER_STATE);
-        self.config.engine == Engine::Auto
-            && (self.lanes[order as usize].get().is_some()
-                || self.lost_cycles.fetch_add(lost, Relaxed) >= price)
     }
 
     /// Filters and confirms up to `end`, or until the cost passes the allowance. `marks` is all
@@ -252,18 +199,21 @@ impl Scanner {
         end: usize,
         marks: &mut [u64],
         progress: &mut Progress,
-        visit: &mut impl FnMut(usize, RunId) -> usize,
+        visit: &mut impl FnMut(usize, Hit) -> usize,
     ) {
         let base = progress.at;
         let mut marked = 0;
-        for filter in &self.filters {
-            marked |=
-                filter.mark(self.config.cpu, &text[base..], end - base, marks, &mut progress.cost);
+        for (index, filter) in self.filters.iter().enumerate() {
+            let mut notes =
+                Notes { cost: 0, runs_are_common: progress.common_runs >> index & 1 == 1 };
+            marked |= filter.mark(self.config.cpu, &text[base..], end - base, marks, &mut notes);
+            progress.cost += notes.cost;
+            progress.common_runs |= u64::from(notes.runs_are_common) << index;
         }
-        if self.outgrows_cache && marks.len() > SHORT / 64 {
+        if marks.len() > SHORT / 64 {
             let starts =
                 ones(marked).flat_map(|index| ones(marks[index]).map(move |bit| index * 64 + bit));
-            self.jumps[0].warm(&self.tree, self.config.ignore_case, &text[base..], starts);
+            self.confirmer.warm(&self.tree, self.config.ignore_case, &text[base..], starts);
         }
         for index in ones(marked) {
             let first = base + index * 64;
@@ -275,9 +225,9 @@ impl Scanner {
                     break;
                 }
                 progress.at = match self.confirm(&text[start..], &mut progress.cost) {
-                    Some(run) => {
+                    Some(hit) => {
                         progress.allowance += LANES_COST_PER_HIT;
-                        visit(start, run)
+                        visit(start, hit)
                     }
                     None => start + 1,
                 };
@@ -290,11 +240,11 @@ impl Scanner {
     }
 
     #[inline(always)]
-    fn confirm(&self, text: &[u8], cost: &mut usize) -> Option<RunId> {
+    fn confirm(&self, text: &[u8], cost: &mut usize) -> Option<Hit> {
         if self.config.ignore_case {
-            longest_keyword::<true>(&self.tree, &self.jumps, text, cost)
+            self.confirmer.longest_keyword::<true>(&self.tree, text, cost)
         } else {
-            longest_keyword::<false>(&self.tree, &self.jumps, text, cost)
+            self.confirmer.longest_keyword::<false>(&self.tree, text, cost)
         }
     }
 }
@@ -302,7 +252,9 @@ impl Scanner {
 struct Progress {
     /// The next start wanted.
     at: usize,
-    /// What confirming has cost in this block, and what the lanes would have.
+    /// What the filters have cost in this block, and what the lanes would have.
     cost: usize,
     allowance: usize,
+    /// A bit for each filter that has found runs of its alphabet too common.
+    common_runs: u64,
 }

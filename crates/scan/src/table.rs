@@ -2,8 +2,9 @@
 
 use kwsearch_automata::{KeywordDfa, RunId};
 
+use crate::config::Config;
 use crate::cpu::CpuLevel;
-use crate::scanner::Config;
+use crate::scanner::Hit;
 use crate::vector::{Kernel, Vector, dispatch};
 use crate::words::Words;
 
@@ -13,11 +14,15 @@ const MAX_CELLS: usize = 1 << 28;
 /// Rows for the shallowest states, which text visits most. Deeper states use their links.
 ///
 /// The id of a state with a row is the index of the row's first transition. Rows are an even number
-/// of cells apart; an accepting state's starts one cell late, after its output. So an odd id
-/// accepts, and no table is needed to tell.
+/// of cells apart; an accepting state's starts one cell late, after the two cells of its output. So
+/// an odd id accepts, and no table is needed to tell.
 #[derive(Debug)]
 pub(crate) struct Table {
     dfa: KeywordDfa,
+    /// What to report for each of the DFA's keywords.
+    outputs: Vec<Hit>,
+    ignore_case: bool,
+    absorbs: bool,
     /// Bytes that no keyword has share one class, and so do the two cases of a folded letter.
     classes: [u8; 256],
     row_cells: usize,
@@ -32,8 +37,14 @@ impl Table {
     pub const START: u32 = 0;
 
     /// The start state gets a row whatever the budget. With `absorb_until`, nothing is looked for
-    /// between a hit and the next such byte, which keeps the walk among fewer rows.
-    pub fn new(dfa: KeywordDfa, config: &Config, absorb_until: Option<u8>) -> Self {
+    /// between a hit and the next such byte, which keeps the walk among fewer rows. No keyword may
+    /// then contain another.
+    pub fn new(
+        dfa: KeywordDfa,
+        outputs: Vec<Hit>,
+        config: &Config,
+        absorb_until: Option<u8>,
+    ) -> Self {
         let (classes, class_count) = byte_classes(&dfa, config.ignore_case, absorb_until);
         let row_cells = row_cells(class_count);
         let affordable = (config.table_budget / size_of::<u32>()).min(MAX_CELLS) / row_cells;
@@ -41,7 +52,17 @@ impl Table {
         let absorbing = (rows * row_cells) as u32;
 
         let mut cells = Words::zeroed((rows + 1) * row_cells);
-        let mut table = Self { dfa, classes, row_cells, rows, absorbing, cells: Words::zeroed(0) };
+        let mut table = Self {
+            dfa,
+            outputs,
+            ignore_case: config.ignore_case,
+            absorbs: absorb_until.is_some(),
+            classes,
+            row_cells,
+            rows,
+            absorbing,
+            cells: Words::zeroed(0),
+        };
         if let Some(line_end) = absorb_until {
             cells[absorbing as usize..].fill(absorbing);
             cells[absorbing as usize + table.class(line_end)] = Self::START;
@@ -51,17 +72,15 @@ impl Table {
             let row = table.id(state) as usize;
             let is_accepting = row % 2 == 1;
             // A set moves as its link does, except where its longest members go on.
-            let model = if is_accepting && absorb_until.is_some() {
-                absorbing
-            } else {
-                table.id(dfa.link(state))
-            } as usize;
+            let model =
+                if is_accepting && table.absorbs { absorbing } else { table.id(dfa.link(state)) }
+                    as usize;
             cells.copy_within(model..model + class_count, row);
             for child in dfa.children(state) {
                 cells[row + table.class(dfa.symbol(child))] = table.id(child);
             }
-            if is_accepting {
-                cells[row - 1] = RunId::pack(dfa.output(state));
+            if let Some(Hit { run, len }) = table.output_of(state) {
+                cells[row - 2..row].copy_from_slice(&[RunId::pack(Some(run)), len]);
             }
         }
         table.cells = cells;
@@ -79,16 +98,16 @@ impl Table {
         self.absorbing + self.row_cells as u32
     }
 
-    pub fn dfa(&self) -> &KeywordDfa {
-        &self.dfa
+    pub fn state_count(&self) -> usize {
+        self.dfa.state_count()
     }
 
     pub fn is_complete(&self) -> bool {
         self.rows == self.dfa.state_count()
     }
 
-    pub fn table_bytes(&self) -> usize {
-        self.cells.bytes()
+    pub fn heap_bytes(&self) -> usize {
+        self.cells.bytes() + self.dfa.heap_bytes() + size_of_val(&self.outputs[..])
     }
 
     /// The table's cells and the class of each byte, for walks that stay among states with rows.
@@ -114,9 +133,31 @@ impl Table {
         id - self.limit() + self.rows as u32
     }
 
-    /// The transition from a state without a row. `symbol` is already folded.
+    fn output_of(&self, state: u32) -> Option<Hit> {
+        self.dfa.output(state).map(|run| self.outputs[run.index()])
+    }
+
+    #[inline]
+    pub fn next(&self, id: u32, byte: u8) -> u32 {
+        let next = self.cells.get(id as usize + self.class(byte));
+        next.copied().unwrap_or_else(|| self.next_by_links(id, byte))
+    }
+
+    /// A state that moves as `id` would if acceptance did not absorb.
+    #[inline]
+    pub fn unabsorbed(&self, id: u32) -> u32 {
+        if self.absorbs && id % 2 == 1 && id < self.absorbing {
+            // No keyword goes on from here, and the link accepts none.
+            self.id(self.dfa.link(id / self.row_cells as u32))
+        } else {
+            id
+        }
+    }
+
+    /// The transition from a state without a row.
     #[inline(never)]
-    pub fn next_by_links(&self, id: u32, symbol: u8) -> u32 {
+    pub fn next_by_links(&self, id: u32, byte: u8) -> u32 {
+        let symbol = if self.ignore_case { byte.to_ascii_lowercase() } else { byte };
         let mut state = self.state_without_row(id);
         while state as usize >= self.rows {
             if let Some(child) = self.dfa.child(state, symbol) {
@@ -143,18 +184,19 @@ impl Table {
 
     /// The longest keyword accepted in a state that [`Table::may_accept`] picked.
     #[inline(always)]
-    pub fn output(&self, id: u32) -> Option<RunId> {
+    pub fn output(&self, id: u32) -> Option<Hit> {
         if id < self.limit() {
-            RunId::unpack(self.cells[id as usize - 1])
+            let &[run, len] = self.cells[..id as usize].last_chunk()?;
+            Some(Hit { run: RunId::unpack(run)?, len })
         } else {
-            self.dfa.output(self.state_without_row(id))
+            self.output_of(self.state_without_row(id))
         }
     }
 }
 
 /// A cell per class, and room for an accepting state's output.
 pub(crate) fn row_cells(classes: usize) -> usize {
-    (classes + 1).next_multiple_of(2)
+    (classes + 2).next_multiple_of(2)
 }
 
 struct OddIds<'a>(&'a [[u32; 64]], &'a mut [u64]);

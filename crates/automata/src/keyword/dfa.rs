@@ -20,7 +20,6 @@ pub struct KeywordDfa {
     outputs: Vec<u32>,
     /// Per run, the longest keyword that is a proper suffix of its own, packed.
     next_outputs: Vec<u32>,
-    nesting: usize,
 }
 
 impl KeywordDfa {
@@ -30,7 +29,6 @@ impl KeywordDfa {
     /// Applies the suffix-set rule, in time linear in the total length of the keywords.
     pub fn new(tree: &PrefixTree) -> Self {
         let mut dfa = Self::number_states(tree);
-        let mut accepted_counts = vec![1u32; tree.runs().len()];
         for parent in 0..dfa.state_count() as u32 {
             for child in dfa.children(parent) {
                 let link = match parent {
@@ -41,15 +39,10 @@ impl KeywordDfa {
                 let inherited = dfa.output(link);
                 match dfa.output(child) {
                     None => dfa.outputs[child as usize] = RunId::pack(inherited),
-                    Some(own) => {
-                        dfa.next_outputs[own.index()] = RunId::pack(inherited);
-                        accepted_counts[own.index()] +=
-                            inherited.map_or(0, |run| accepted_counts[run.index()]);
-                    }
+                    Some(own) => dfa.next_outputs[own.index()] = RunId::pack(inherited),
                 }
             }
         }
-        dfa.nesting = accepted_counts.into_iter().max().unwrap_or(0) as usize;
         dfa
     }
 
@@ -79,7 +72,7 @@ impl KeywordDfa {
             outputs[state] = RunId::pack(Some(run));
         }
         let next_outputs = vec![RunId::NONE; tree.runs().len()];
-        Self { first_child, symbols, links: vec![0; count], outputs, next_outputs, nesting: 0 }
+        Self { first_child, symbols, links: vec![0; count], outputs, next_outputs }
     }
 
     /// The number of states.
@@ -134,11 +127,6 @@ impl KeywordDfa {
     #[inline]
     pub fn next_output(&self, run: RunId) -> Option<RunId> {
         RunId::unpack(self.next_outputs[run.index()])
-    }
-
-    /// The most keywords that one state accepts.
-    pub fn nesting(&self) -> usize {
-        self.nesting
     }
 
     /// The prefix that leads to a state.

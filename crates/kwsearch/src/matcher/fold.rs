@@ -120,8 +120,8 @@ impl TextFolder {
     #[cfg(feature = "internals")]
     pub fn base(&self, letter: &[u8]) -> Option<char> {
         let mut base = None;
-        self.variants.scan(letter, 0..1, Order::ByStart, |_, run| {
-            base = Some(self.bases[run.index()]);
+        self.variants.scan(letter, 0..1, Order::ByStart, |_, hit| {
+            base = Some(self.bases[hit.run.index()]);
             STOP
         });
         base
@@ -169,11 +169,11 @@ impl TextFolder {
         folded.shifts.clear();
         folded.origin = window.start;
         let mut copied = window.start;
-        self.variants.scan(&text[..window.end], window.clone(), Order::ByStart, |start, run| {
-            let base = self.bases[run.index()];
+        self.variants.scan(&text[..window.end], window.clone(), Order::ByStart, |start, hit| {
+            let base = self.bases[hit.run.index()];
             folded.bytes.extend_from_slice(&text[copied..start]);
             folded.bytes.extend_from_slice(base.encode_utf8(&mut [0; 4]).as_bytes());
-            copied = start + self.variants.tree().len(run);
+            copied = start + hit.len as usize;
             if copied - start != base.len_utf8() {
                 folded.shifts.push((copied, folded.bytes.len()));
             }

@@ -4,7 +4,7 @@ use std::iter::successors;
 use std::ops::Range;
 
 use kwsearch_automata::{PrefixTree, RunId};
-use kwsearch_scan::{Order, STOP, Scanner};
+use kwsearch_scan::{Hit, Order, STOP, Scanner};
 use smallvec::SmallVec;
 
 use super::boundary::Edges;
@@ -191,9 +191,9 @@ impl Keywords {
             || self.edges.are_free() && !matches!(mode, Mode::LeftmostFirst | Mode::Overlapping);
         let order = if is_plain && mode == Mode::Any { Order::Any } else { Order::ByStart };
         let end = starts.end;
-        self.scanner.scan(text, starts, order, |start, run| {
+        self.scanner.scan(text, starts, order, |start, Hit { run, len }| {
             let resume = if is_plain {
-                sink(self.matched(start, run))
+                sink(Match::new(self.keyword(run), run, start..start + len as usize))
             } else if self.edges.allow_start(&text[..start]) {
                 self.apply_rules(text, start, run, mode, sink)
             } else {

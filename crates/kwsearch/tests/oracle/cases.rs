@@ -42,8 +42,14 @@ pub fn pick<T: Copy>(rng: &mut Rng, items: &[T]) -> T {
 
 /// Each engine at each CPU level.
 pub fn scan_paths() -> Vec<(Engine, CpuLevel)> {
-    let engines =
-        [Engine::Auto, Engine::Shuffle, Engine::PairedShuffle, Engine::Gram, Engine::Lanes];
+    let engines = [
+        Engine::Auto,
+        Engine::Shuffle,
+        Engine::PairedShuffle,
+        Engine::Gram,
+        Engine::Edges,
+        Engine::Lanes,
+    ];
     engines
         .into_iter()
         .flat_map(|engine| CpuLevel::available().map(move |cpu| (engine, cpu)))

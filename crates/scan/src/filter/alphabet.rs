@@ -9,9 +9,6 @@ use crate::vector::{ByteTable, Vector};
 /// A run is checked against this word of marks and the next.
 pub(super) const MAX_RUN: usize = 64;
 
-/// Words of marks that are judged before the rest of a block is looked at.
-const TRIAL_WORDS: usize = 8;
-
 #[derive(Debug)]
 pub(super) struct Alphabet {
     table: ByteTable,
@@ -33,44 +30,23 @@ impl Alphabet {
         Self { table, run }
     }
 
-    /// Marks where a run starts, unless more than one position in `rarity` does, and says which.
-    /// Marks may be set up to 63 positions past the block.
+    /// Marks where a run starts, and counts the marks. Some may be up to 63 positions past the block.
     ///
     /// # Safety
     ///
     /// The CPU must have `V`'s instruction set.
     #[inline(always)]
-    pub unsafe fn mark_if_rare<V: Vector>(
+    pub unsafe fn mark<V: Vector>(
         &self,
         block: &Block<'_>,
-        rarity: usize,
         marks: &mut [u64; MARK_WORDS],
-    ) -> bool {
-        let words = block.marks.len();
-        let trial = words.min(TRIAL_WORDS);
-        // SAFETY: the caller vouches for the CPU, and neither call goes past the block's words.
-        unsafe {
-            let count = self.mark::<V>(block, 0, &mut marks[..=trial]);
-            if count * rarity > trial * 64 {
-                return false;
-            }
-            let count = count + self.mark::<V>(block, trial, &mut marks[trial..=words]);
-            count * rarity <= words * 64
-        }
-    }
-
-    /// Fills all but the last of `marks`, for the words from `first` on, and counts their bits.
-    ///
-    /// # Safety
-    ///
-    /// The CPU must have `V`, and the filled words must be among the block's.
-    #[inline(always)]
-    unsafe fn mark<V: Vector>(&self, block: &Block<'_>, first: usize, marks: &mut [u64]) -> usize {
+    ) -> usize {
+        let marks = &mut marks[..=block.marks.len()];
         // SAFETY: a load starts under 128 bytes past the block's last position, so it ends within
         // the REACH that `Block` guarantees.
         unsafe {
             let table = V::table(&self.table);
-            for (index, mark) in (first..).zip(marks.iter_mut()) {
+            for (index, mark) in marks.iter_mut().enumerate() {
                 let bytes = block.text.as_ptr().add(index * 64);
                 block.prefetch_next(index * 64);
                 *mark = 0;

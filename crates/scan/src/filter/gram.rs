@@ -12,7 +12,7 @@ use super::alphabet::{Alphabet, MAX_RUN};
 use super::bloom::Bloom;
 use super::{BLOCK, Block, MARK_WORDS, REACH};
 use crate::bits::{ones, repeat_byte, word_at};
-use crate::cost::WINDOW_TEST_COST;
+use crate::cost::{GRAM_TEST_COST, WINDOW_TEST_COST};
 use crate::cpu::CpuLevel;
 use crate::vector::{Kernel, MAX_VECTOR, Vector, dispatch};
 
@@ -174,9 +174,11 @@ impl<const N: usize, const STRIDE: usize> Kernel for Probe<'_, N, STRIDE> {
         let mut allowed = [0; MARK_WORDS];
         // SAFETY: the caller vouches for the CPU, and `allowed` is cut to the block's own words.
         unsafe {
-            let by_alphabet =
-                filter.alphabet.mark_if_rare::<V>(&block, RARITY * STRIDE, &mut allowed);
+            let by_alphabet = !block.notes.runs_are_common
+                && filter.alphabet.mark::<V>(&block, &mut allowed) * RARITY * STRIDE <= block.count;
             if !by_alphabet {
+                block.notes.runs_are_common = true;
+                block.notes.cost += block.count / STRIDE * GRAM_TEST_COST;
                 filter.test_grams::<V, N, STRIDE>(&block, &mut allowed);
             }
             let allowed = &allowed[..block.marks.len()];
@@ -191,7 +193,7 @@ impl<const N: usize, const STRIDE: usize> Kernel for Probe<'_, N, STRIDE> {
             }
             let mut starts = [MaybeUninit::uninit(); _];
             let starts = list_starts::<V>(allowed, &mut starts);
-            *block.cost += starts.len() * WINDOW_TEST_COST;
+            block.notes.cost += starts.len() * WINDOW_TEST_COST;
             if filter.shape.window <= 8 {
                 filter.test_windows::<V, false>(&mut block, starts)
             } else {

@@ -3,6 +3,7 @@
 mod alphabet;
 mod bloom;
 mod gram;
+mod offsets;
 mod shuffle;
 
 use std::fmt;
@@ -37,37 +38,49 @@ impl Filter {
         text: &[u8],
         count: usize,
         marks: &mut [u64],
-        cost: &mut usize,
+        notes: &mut Notes,
     ) -> u64 {
         let skip = match self {
             Self::Shuffle(filter) => filter.skip(),
             Self::Gram(filter) => filter.shape().skip,
         };
         let text = text.get(skip..).unwrap_or_default();
-        let mut mark_padded = |text: &[u8], count: usize, marks: &mut [u64]| {
-            let block = Block::new(text, count, marks, cost);
-            match self {
-                Self::Shuffle(filter) => filter.mark(cpu, block),
-                Self::Gram(filter) => filter.mark(cpu, block),
+        if text.len() >= count + REACH {
+            return self.mark_block(cpu, Block::new(text, count, marks, notes));
+        }
+        let direct = text.len().saturating_sub(REACH) / 64 * 64;
+        let changed = if direct > 0 {
+            self.mark_block(cpu, Block::new(text, direct, marks, notes))
+        } else {
+            0
+        };
+        let (text, marks) = (&text[direct..], &mut marks[direct / 64..]);
+        let count = text.len().min(count - direct);
+        let changed_at_end = match self {
+            Self::Shuffle(filter) if cpu.is_wide() => {
+                filter.mark_end(cpu, text, &mut marks[..count.div_ceil(64)])
+            }
+            _ => {
+                let mut padded = [0; 2 * REACH + 64];
+                padded[..text.len()].copy_from_slice(text);
+                self.mark_block(cpu, Block::new(&padded, count, marks, notes))
             }
         };
-        if text.len() >= count + REACH {
-            return mark_padded(text, count, marks);
+        changed | changed_at_end << (direct / 64)
+    }
+
+    fn mark_block(&self, cpu: CpuLevel, block: Block<'_>) -> u64 {
+        match self {
+            Self::Shuffle(filter) => filter.mark(cpu, block),
+            Self::Gram(filter) => filter.mark(cpu, block),
         }
-        // Near the end of the text, vector loads run on a padded copy.
-        let direct = text.len().saturating_sub(REACH) / 64 * 64;
-        let changed = if direct > 0 { mark_padded(text, direct, marks) } else { 0 };
-        let mut tail = [0; 2 * REACH + 64];
-        tail[..text.len() - direct].copy_from_slice(&text[direct..]);
-        let count = count.min(text.len()) - direct;
-        changed | mark_padded(&tail, count, &mut marks[direct / 64..]) << (direct / 64)
     }
 
     /// Whether one of the filter's keywords may start anywhere in `text`.
     pub fn marks_any(&self, cpu: CpuLevel, text: &[u8]) -> bool {
         (0..text.len()).step_by(BLOCK).any(|start| {
             let count = BLOCK.min(text.len() - start);
-            self.mark(cpu, &text[start..], count, &mut [0; BLOCK / 64], &mut 0) != 0
+            self.mark(cpu, &text[start..], count, &mut [0; BLOCK / 64], &mut Notes::default()) != 0
         })
     }
 
@@ -91,6 +104,14 @@ impl fmt::Display for Filter {
     }
 }
 
+/// What a filter found out about a text.
+#[derive(Default)]
+pub(crate) struct Notes {
+    pub cost: usize,
+    /// Set once runs of the keywords' alphabet have proved too common to list.
+    pub runs_are_common: bool,
+}
+
 /// Positions to test, with the room that unchecked vector loads need.
 pub(crate) struct Block<'a> {
     /// At least `count + REACH` bytes.
@@ -98,15 +119,14 @@ pub(crate) struct Block<'a> {
     count: usize,
     /// Exactly the words that hold `count` bits; at most 64.
     marks: &'a mut [u64],
-    /// Grows by the work that depends on what the text holds.
-    cost: &'a mut usize,
+    notes: &'a mut Notes,
 }
 
 impl<'a> Block<'a> {
     #[inline]
-    fn new(text: &'a [u8], count: usize, marks: &'a mut [u64], cost: &'a mut usize) -> Self {
+    fn new(text: &'a [u8], count: usize, marks: &'a mut [u64], notes: &'a mut Notes) -> Self {
         assert!(count <= BLOCK && text.len() >= count + REACH);
-        Self { text, count, marks: &mut marks[..count.div_ceil(64)], cost }
+        Self { text, count, marks: &mut marks[..count.div_ceil(64)], notes }
     }
 
     /// Asks for the cache line at `offset` in the next block.

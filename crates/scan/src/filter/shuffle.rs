@@ -5,12 +5,17 @@
 //!
 //! Past a few keywords per bucket, most letters are allowed at every offset. *Paired* probes look
 //! up a hash of two bytes instead, which uses all 128 entries of an AVX-512 shuffle.
+//!
+//! AVX2 needs a shuffle per nibble. *Rough* probes test the low one alone, and leave the high one
+//! for the vectors that pass.
 
 use std::cmp::Reverse;
 use std::fmt;
 use std::ops::Range;
 
+use super::offsets::{Bucket, Offsets, choose_offsets};
 use super::{Block, REACH, prefetch_text};
+use crate::config::Config;
 use crate::cpu::CpuLevel;
 use crate::vector::{ByteTable, Kernel, MAX_VECTOR, Vector, dispatch};
 
@@ -18,11 +23,17 @@ pub(crate) const BUCKETS: usize = 8;
 pub(crate) const MAX_PROBES: usize = 6;
 
 /// All probes lie within this many bytes of the first byte read.
-const WINDOW: usize = 64;
+pub(super) const WINDOW: usize = 64;
 const _: () = assert!(64 + WINDOW + MAX_VECTOR <= REACH);
 
-/// Probes run on every vector until about this share of positions would pass.
-const LEADING_PASS_RATE: f32 = 6e-4;
+/// Fewer nibbles than this pass too much text.
+const MIN_ROUGH_LEN: usize = 4;
+
+/// Kinds of probe, as numbers so that they can be const parameters.
+const EXACT: u8 = 0;
+const ROUGH: u8 = 1;
+/// Each probe takes its own byte and that of the next probe, the last that of the first.
+const PAIRED: u8 = 2;
 
 /// A pair's hash is `5 * first + second` on their low five bits: it fits a byte and ignores case.
 const PAIR_MASK: u8 = 0x1F;
@@ -30,8 +41,7 @@ const PAIR_FACTOR: u8 = 5;
 
 #[derive(Debug)]
 pub(crate) struct ShuffleFilter {
-    /// Each probe takes its own byte and that of the next probe, the last that of the first.
-    paired: bool,
+    kind: u8,
     skip: usize,
     /// One to `MAX_PROBES`, each with an offset from `skip` below `WINDOW`.
     probes: Vec<(usize, ByteTable)>,
@@ -41,16 +51,18 @@ pub(crate) struct ShuffleFilter {
 
 impl ShuffleFilter {
     /// `keywords` must not be empty.
-    pub fn new(mut keywords: Vec<&[u8]>, ignore_case: bool) -> Self {
+    pub fn new(mut keywords: Vec<&[u8]>, config: &Config) -> Self {
         // A bucket cannot use offsets past its shortest keyword, so like lengths go together.
         keywords.sort_by_key(|keyword| keyword.len().min(MAX_PROBES));
         let bound = |bucket: usize| bucket * keywords.len() / BUCKETS;
         let buckets = (0..BUCKETS).map(|bucket| &keywords[bound(bucket)..bound(bucket + 1)]);
         let buckets: Vec<_> = buckets.filter(|bucket| !bucket.is_empty()).collect();
 
-        let Offsets { skip, offsets, leading } = choose_offsets(&buckets);
-        let probe = |offset: usize| (offset - skip, table_at(&buckets, offset, ignore_case));
-        Self { paired: false, skip, leading, probes: offsets.into_iter().map(probe).collect() }
+        let is_rough = !config.cpu.is_wide() && keywords[0].len() >= MIN_ROUGH_LEN;
+        let Offsets { skip, offsets, leading } = choose_offsets(&buckets, is_rough);
+        let kind = if is_rough { ROUGH } else { EXACT };
+        let probe = |offset: usize| (offset - skip, table_at(&buckets, offset, config.ignore_case));
+        Self { kind, skip, leading, probes: offsets.into_iter().map(probe).collect() }
     }
 
     /// A filter with paired probes in `window`, whose end every keyword must reach.
@@ -73,7 +85,7 @@ impl ShuffleFilter {
             (pair[0] - skip, table)
         };
         Self {
-            paired: true,
+            kind: PAIRED,
             skip,
             leading: offsets.len(),
             probes: (0..offsets.len()).map(probe).collect(),
@@ -91,46 +103,74 @@ impl ShuffleFilter {
 
     #[inline]
     pub fn mark(&self, cpu: CpuLevel, block: Block<'_>) -> u64 {
-        if self.paired {
-            self.mark_with::<true>(cpu, block)
-        } else {
-            self.mark_with::<false>(cpu, block)
+        let Block { text, marks, .. } = block;
+        match self.kind {
+            EXACT => self.mark_with::<EXACT, false>(cpu, text, marks),
+            ROUGH => self.mark_with::<ROUGH, false>(cpu, text, marks),
+            _ => self.mark_with::<PAIRED, false>(cpu, text, marks),
         }
     }
 
+    /// Fills `marks` for a text that may end anywhere. Fast only on a CPU that is wide.
     #[inline]
-    fn mark_with<const PAIRED: bool>(&self, cpu: CpuLevel, block: Block<'_>) -> u64 {
+    pub fn mark_end(&self, cpu: CpuLevel, text: &[u8], marks: &mut [u64]) -> u64 {
+        match self.kind {
+            PAIRED => self.mark_with::<PAIRED, true>(cpu, text, marks),
+            _ => self.mark_with::<EXACT, true>(cpu, text, marks),
+        }
+    }
+
+    /// Unless `AT_END`, `text` and `marks` must be those of a [`Block`].
+    #[inline]
+    fn mark_with<const KIND: u8, const AT_END: bool>(
+        &self,
+        cpu: CpuLevel,
+        text: &[u8],
+        marks: &mut [u64],
+    ) -> u64 {
         match self.leading {
-            1 => dispatch(cpu, Probe::<1, PAIRED>(self, block)),
-            2 => dispatch(cpu, Probe::<2, PAIRED>(self, block)),
-            3 => dispatch(cpu, Probe::<3, PAIRED>(self, block)),
-            4 => dispatch(cpu, Probe::<4, PAIRED>(self, block)),
-            5 => dispatch(cpu, Probe::<5, PAIRED>(self, block)),
-            _ => dispatch(cpu, Probe::<MAX_PROBES, PAIRED>(self, block)),
+            1 => dispatch(cpu, Probe::<1, KIND, AT_END>(self, text, marks)),
+            2 => dispatch(cpu, Probe::<2, KIND, AT_END>(self, text, marks)),
+            3 => dispatch(cpu, Probe::<3, KIND, AT_END>(self, text, marks)),
+            4 => dispatch(cpu, Probe::<4, KIND, AT_END>(self, text, marks)),
+            5 => dispatch(cpu, Probe::<5, KIND, AT_END>(self, text, marks)),
+            _ => dispatch(cpu, Probe::<MAX_PROBES, KIND, AT_END>(self, text, marks)),
         }
     }
 }
 
 impl fmt::Display for ShuffleFilter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let unit = if self.paired { "byte pairs" } else { "bytes" };
+        let unit = match self.kind {
+            EXACT => "bytes",
+            ROUGH => "nibbles",
+            _ => "byte pairs",
+        };
         write!(f, "shuffles on {} {unit}", self.leading)
     }
 }
 
-struct Probe<'a, const N: usize, const PAIRED: bool>(&'a ShuffleFilter, Block<'a>);
+struct Probe<'a, const N: usize, const KIND: u8, const AT_END: bool>(
+    &'a ShuffleFilter,
+    &'a [u8],
+    &'a mut [u64],
+);
 
-impl<const N: usize, const PAIRED: bool> Kernel for Probe<'_, N, PAIRED> {
+impl<const N: usize, const KIND: u8, const AT_END: bool> Kernel for Probe<'_, N, KIND, AT_END> {
     type Output = u64;
 
     #[inline(always)]
     unsafe fn run<V: Vector>(self) -> u64 {
-        let Self(filter, Block { text, marks, .. }) = self;
+        let Self(filter, text, marks) = self;
         let (probes, reserves) = filter.probes.split_at(N);
-        let reserves = if PAIRED { &[] } else { reserves };
+        let reserves = match KIND {
+            EXACT => reserves,
+            ROUGH => &filter.probes,
+            _ => &[],
+        };
         let mut changed = 0;
         // SAFETY: the caller vouches for the CPU. A load starts under 64 + WINDOW bytes past the
-        // block's last position, so it ends within the REACH that `Block` guarantees.
+        // last position, so unless it is padded it ends within the REACH that `Block` guarantees.
         unsafe {
             let mut tables = [V::table(&probes[0].1); N];
             let mut offsets = [0; N];
@@ -138,32 +178,29 @@ impl<const N: usize, const PAIRED: bool> Kernel for Probe<'_, N, PAIRED> {
                 (offsets[at], tables[at]) = (*offset, V::table(table));
             }
             for (index, mark) in marks.iter_mut().enumerate() {
-                let first = text.as_ptr().add(index * 64);
                 // Single bytes are limited by their loads, and a prefetch would be one more.
-                if PAIRED {
-                    prefetch_text(first);
+                if KIND == PAIRED && !AT_END {
+                    prefetch_text(text.as_ptr().add(index * 64));
                 }
                 for part in (0..64).step_by(V::BYTES) {
-                    let bytes = first.add(part);
+                    let first = index * 64 + part;
                     let mut loaded = [V::splat(0); N];
                     for at in 0..N {
-                        loaded[at] = V::load(bytes.add(offsets[at]));
+                        loaded[at] = load::<V, AT_END>(text, first + offsets[at]);
                     }
                     let mut buckets = V::splat(u32::MAX);
                     for at in 0..N {
-                        let mut keys = loaded[at];
-                        if PAIRED {
-                            let mask = V::splat(u32::from_ne_bytes([PAIR_MASK; 4]));
-                            let first = keys.and(mask).multiply(V::splat(PAIR_FACTOR.into()));
-                            keys = first.add(loaded[(at + 1) % N].and(mask));
-                        }
-                        buckets = buckets.and(keys.look_up(tables[at]));
+                        buckets = buckets.and(match KIND {
+                            EXACT => loaded[at].look_up(tables[at]),
+                            ROUGH => loaded[at].look_up_roughly(tables[at]),
+                            _ => pair_keys(loaded[at], loaded[(at + 1) % N]).look_up(tables[at]),
+                        });
                     }
                     // Pairs pass too often for this branch to be predicted.
-                    if PAIRED || buckets.nonzero_bytes() != 0 {
+                    if KIND == PAIRED || buckets.nonzero_bytes() != 0 {
                         for (offset, table) in reserves {
-                            buckets =
-                                buckets.and(V::load(bytes.add(*offset)).look_up(V::table(table)));
+                            let bytes = load::<V, AT_END>(text, first + offset);
+                            buckets = buckets.and(bytes.look_up(V::table(table)));
                         }
                         *mark |= buckets.nonzero_bytes() << part;
                         changed |= u64::from(*mark != 0) << index;
@@ -175,7 +212,26 @@ impl<const N: usize, const PAIRED: bool> Kernel for Probe<'_, N, PAIRED> {
     }
 }
 
-type Bucket<'a> = &'a [&'a [u8]];
+/// # Safety
+///
+/// The CPU must have `V`'s instruction set. Unless `PADDED`, `text` must hold a vector from `at`.
+#[inline(always)]
+unsafe fn load<V: Vector, const PADDED: bool>(text: &[u8], at: usize) -> V {
+    // SAFETY: the caller vouches for both.
+    unsafe { if PADDED { V::load_padded(text, at) } else { V::load(text.as_ptr().add(at)) } }
+}
+
+/// # Safety
+///
+/// The CPU must have `V`'s instruction set.
+#[inline(always)]
+unsafe fn pair_keys<V: Vector>(first: V, second: V) -> V {
+    // SAFETY: the caller vouches for the CPU.
+    unsafe {
+        let mask = V::splat(u32::from_ne_bytes([PAIR_MASK; 4]));
+        first.and(mask).multiply(V::splat(PAIR_FACTOR.into())).add(second.and(mask))
+    }
+}
 
 fn table_at(buckets: &[Bucket<'_>], offset: usize, ignore_case: bool) -> ByteTable {
     let with_bits = || buckets.iter().zip((0..).map(|index| 1u8 << index));
@@ -190,70 +246,4 @@ fn table_at(buckets: &[Bucket<'_>], offset: usize, ignore_case: bool) -> ByteTab
         }
     }
     table
-}
-
-struct Offsets {
-    skip: usize,
-    offsets: Vec<usize>,
-    leading: usize,
-}
-
-/// Picks offsets greedily, by how much text they would rule out.
-fn choose_offsets(buckets: &[Bucket<'_>]) -> Offsets {
-    let lengths = || buckets.iter().flat_map(|bucket| bucket.iter()).map(|word| word.len());
-    let (shortest, longest) = (lengths().min().unwrap_or(1), lengths().max().unwrap_or(1));
-
-    // Text tends to resemble the keywords: a byte that fills them is not rare, whatever it is.
-    let mut counts = [0usize; 256];
-    for word in buckets.iter().flat_map(|bucket| bucket.iter()) {
-        word.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
-    }
-    let per_byte = 1.0 / lengths().sum::<usize>() as f32;
-    let frequency = |byte: u8| {
-        usual_frequency(byte).max(counts[usize::from(byte)].saturating_sub(2) as f32 * per_byte)
-    };
-    let pass_rates = |offset: usize| -> [f32; BUCKETS] {
-        let mut rates = [0.0; BUCKETS];
-        for (rate, bucket) in rates.iter_mut().zip(buckets) {
-            let bytes = bucket.iter().map(|word| word.get(offset).map_or(1.0, |&b| frequency(b)));
-            *rate = bytes.sum::<f32>().min(1.0);
-        }
-        rates
-    };
-    let total = |rates: &[f32; BUCKETS]| rates.iter().sum::<f32>();
-
-    let skip = if shortest > WINDOW {
-        let rarest = (0..shortest).min_by_key(|&offset| total(&pass_rates(offset)).to_bits());
-        rarest.unwrap_or(0).saturating_sub(WINDOW / 2).min(shortest - WINDOW)
-    } else {
-        0
-    };
-    let mut unused: Vec<_> =
-        (skip..longest.min(skip + WINDOW)).map(|offset| (offset, pass_rates(offset))).collect();
-    let mut passing = [1.0; BUCKETS];
-    let mut chosen = Vec::with_capacity(MAX_PROBES);
-    let mut leading = 0;
-    while chosen.len() < MAX_PROBES {
-        let after = |at: usize| std::array::from_fn(|b| passing[b] * unused[at].1[b]);
-        let Some(best) = (0..unused.len()).min_by_key(|&at| total(&after(at)).to_bits()) else {
-            break;
-        };
-        leading += usize::from(total(&passing) > LEADING_PASS_RATE);
-        passing = after(best);
-        chosen.push(unused.remove(best).0);
-    }
-    Offsets { skip, offsets: chosen, leading }
-}
-
-/// A rough guess at a byte's share of prose, code and logs.
-fn usual_frequency(byte: u8) -> f32 {
-    match byte {
-        b' ' => 0.15,
-        b'e' | b't' | 0xC2..=0xEF => 0.09,
-        b'a' | b'i' | b'n' | b'o' | b'r' | b's' | b'0' | 0 => 0.06,
-        b'c' | b'd' | b'h' | b'l' | b'u' | b'm' | b'1'..=b'9' | b'\n' | b'\t' | b'.' => 0.035,
-        b'j' | b'k' | b'q' | b'x' | b'z' => 0.008,
-        b'a'..=b'z' | b',' | b'_' | b'-' | b'/' | 0x80..=0xBF => 0.02,
-        _ => 0.01,
-    }
 }

@@ -35,6 +35,11 @@ impl Vector for __m256i {
     }
 
     #[inline(always)]
+    unsafe fn look_up_roughly(self, table: Self::Table) -> Self {
+        _mm256_shuffle_epi8(table[0], self.and(_mm256_set1_epi8(0xF)))
+    }
+
+    #[inline(always)]
     unsafe fn nonzero_bytes(self) -> u64 {
         (!_mm256_movemask_epi8(_mm256_cmpeq_epi8(self, _mm256_setzero_si256())) as u32).into()
     }
@@ -91,7 +96,9 @@ impl Vector for __m256i {
             return _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_slli_epi32::<31>(self))) as u64;
         }
         let [bytes, bits] = &const { low_bit_sources::<16>(COUNT) };
-        let halves = _mm256_shuffle_epi8(self, twice(bytes)).and(twice(bits)).nonzero_bytes();
+        let mut halves = _mm256_shuffle_epi8(self, twice(bytes)).and(twice(bits)).nonzero_bytes();
+        // Left to see through this, the compiler joins the masks of two vectors a bit at a time.
+        std::arch::asm!("/* {0} */", inout(reg) halves, options(pure, nomem, nostack, preserves_flags));
         halves & 0xFFFF | halves >> 16 << (4 * COUNT)
     }
 

@@ -39,6 +39,13 @@ impl Vector for __m512i {
     }
 
     #[inline(always)]
+    unsafe fn load_padded(bytes: &[u8], at: usize) -> Self {
+        // Bytes outside the mask are not read.
+        let mask = _bzhi_u64(u64::MAX, bytes.len().saturating_sub(at).min(64) as u32);
+        _mm512_maskz_loadu_epi8(mask, bytes.as_ptr().wrapping_add(at).cast())
+    }
+
+    #[inline(always)]
     unsafe fn look_up(self, table: Self::Table) -> Self {
         _mm512_permutex2var_epi8(table[0], self, table[1])
     }
@@ -107,7 +114,9 @@ impl Vector for __m512i {
 
     #[inline(always)]
     unsafe fn write_ones(bits: u64, first: u16, slots: *mut u16) {
-        let ones = _mm512_maskz_compress_epi8(bits, Self::load(BYTE_INDEXES.as_ptr()));
+        // On Zen 4 the zeroing form would wait for its register's last result.
+        let indexes = Self::load(BYTE_INDEXES.as_ptr());
+        let ones = _mm512_mask_compress_epi8(indexes, bits, indexes);
         let first = _mm512_set1_epi16(first as i16);
         let low = _mm512_cvtepu8_epi16(_mm512_castsi512_si256(ones));
         _mm512_storeu_si512(slots.cast(), _mm512_add_epi16(first, low));

@@ -51,8 +51,22 @@ pub(crate) trait Vector: Copy {
 
     unsafe fn table(table: &ByteTable) -> Self::Table;
     unsafe fn load(bytes: *const u8) -> Self;
+    /// Loads from `at`, with zeros past the end. Fast only with masked loads.
+    #[inline(always)]
+    unsafe fn load_padded(bytes: &[u8], at: usize) -> Self {
+        let mut padded = [0; MAX_VECTOR];
+        padded.iter_mut().zip(bytes.iter().skip(at)).for_each(|(slot, &byte)| *slot = byte);
+        // SAFETY: the caller vouches for the CPU, and the copy is as long as any vector.
+        unsafe { Self::load(padded.as_ptr()) }
+    }
     /// Gives each byte's buckets, or a superset of them.
     unsafe fn look_up(self, table: Self::Table) -> Self;
+    /// A wider superset, from the low nibble alone where that is faster.
+    #[inline(always)]
+    unsafe fn look_up_roughly(self, table: Self::Table) -> Self {
+        // SAFETY: the caller vouches for the CPU.
+        unsafe { self.look_up(table) }
+    }
     /// One bit per byte that is not zero.
     unsafe fn nonzero_bytes(self) -> u64;
 

@@ -1,0 +1,83 @@
+//! Chooses the offsets that a shuffle filter probes.
+
+use super::shuffle::{BUCKETS, MAX_PROBES, WINDOW};
+
+/// Probes run on every vector until about this share of positions would pass.
+const LEADING_PASS_RATE: f32 = 6e-4;
+
+pub(super) type Bucket<'a> = &'a [&'a [u8]];
+
+pub(super) struct Offsets {
+    pub skip: usize,
+    pub offsets: Vec<usize>,
+    pub leading: usize,
+}
+
+/// Picks offsets greedily, by how much text they would rule out.
+pub(super) fn choose_offsets(buckets: &[Bucket<'_>], by_low_nibble: bool) -> Offsets {
+    let lengths = || buckets.iter().flat_map(|bucket| bucket.iter()).map(|word| word.len());
+    let (shortest, longest) = (lengths().min().unwrap_or(1), lengths().max().unwrap_or(1));
+
+    // Text tends to resemble the keywords: a byte that fills them is not rare, whatever it is.
+    let mut counts = [0usize; 256];
+    for word in buckets.iter().flat_map(|bucket| bucket.iter()) {
+        word.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+    }
+    let per_byte = 1.0 / lengths().sum::<usize>() as f32;
+    let frequency = |byte: u8| {
+        let usual = if by_low_nibble {
+            NIBBLE_FREQUENCIES[usize::from(byte & 0xF)]
+        } else {
+            usual_frequency(byte)
+        };
+        usual.max(counts[usize::from(byte)].saturating_sub(2) as f32 * per_byte)
+    };
+    let pass_rates = |offset: usize| -> [f32; BUCKETS] {
+        let mut rates = [0.0; BUCKETS];
+        for (rate, bucket) in rates.iter_mut().zip(buckets) {
+            let bytes = bucket.iter().map(|word| word.get(offset).map_or(1.0, |&b| frequency(b)));
+            *rate = bytes.sum::<f32>().min(1.0);
+        }
+        rates
+    };
+    let total = |rates: &[f32; BUCKETS]| rates.iter().sum::<f32>();
+
+    let skip = if shortest > WINDOW {
+        let rarest = (0..shortest).min_by_key(|&offset| total(&pass_rates(offset)).to_bits());
+        rarest.unwrap_or(0).saturating_sub(WINDOW / 2).min(shortest - WINDOW)
+    } else {
+        0
+    };
+    let mut unused: Vec<_> =
+        (skip..longest.min(skip + WINDOW)).map(|offset| (offset, pass_rates(offset))).collect();
+    let mut passing = [1.0; BUCKETS];
+    let mut chosen = Vec::with_capacity(MAX_PROBES);
+    let mut leading = 0;
+    while chosen.len() < MAX_PROBES {
+        let after = |at: usize| std::array::from_fn(|b| passing[b] * unused[at].1[b]);
+        let Some(best) = (0..unused.len()).min_by_key(|&at| total(&after(at)).to_bits()) else {
+            break;
+        };
+        leading += usize::from(total(&passing) > LEADING_PASS_RATE);
+        passing = after(best);
+        chosen.push(unused.remove(best).0);
+    }
+    Offsets { skip, offsets: chosen, leading }
+}
+
+/// A rough guess at a byte's share of prose, code and logs.
+fn usual_frequency(byte: u8) -> f32 {
+    match byte {
+        b' ' => 0.15,
+        b'e' | b't' | 0xC2..=0xEF => 0.09,
+        b'a' | b'i' | b'n' | b'o' | b'r' | b's' | b'0' | 0 => 0.06,
+        b'c' | b'd' | b'h' | b'l' | b'u' | b'm' | b'1'..=b'9' | b'\n' | b'\t' | b'.' => 0.035,
+        b'j' | b'k' | b'q' | b'x' | b'z' => 0.008,
+        b'a'..=b'z' | b',' | b'_' | b'-' | b'/' | 0x80..=0xBF => 0.02,
+        _ => 0.01,
+    }
+}
+
+/// The same for a low nibble. Zero is that of a space, and five that of `e` and `u`.
+const NIBBLE_FREQUENCIES: [f32; 16] =
+    [0.2, 0.1, 0.1, 0.11, 0.13, 0.14, 0.05, 0.05, 0.06, 0.1, 0.05, 0.03, 0.07, 0.06, 0.1, 0.09];

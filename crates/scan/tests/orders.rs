@@ -1,0 +1,93 @@
+//! Both orders of hits on part of a text, against a naive search.
+
+use std::collections::{BTreeSet, HashSet};
+
+use fastrand::Rng;
+use kwsearch_automata::{KeywordNfa, PrefixTree};
+use kwsearch_scan::{Config, CpuLevel, Engine, Order, Scanner};
+
+const ENGINES: [Engine; 6] = [
+    Engine::Auto,
+    Engine::Shuffle,
+    Engine::PairedShuffle,
+    Engine::Gram,
+    Engine::Edges,
+    Engine::Lanes,
+];
+
+fn check(rng: &mut Rng, keywords: &[Vec<u8>], text: &[u8], config: Config) {
+    let set: HashSet<&[u8]> = keywords.iter().map(Vec::as_slice).collect();
+    let longest = keywords.iter().map(Vec::len).max().unwrap();
+    let lengths = |start: usize| (1..=longest.min(text.len() - start)).rev();
+    let at = |start| lengths(start).find(|len| set.contains(&text[start..start + len]));
+    let all: Vec<_> = (0..text.len()).filter_map(|start| Some((start, at(start)?))).collect();
+    let line_ends: Vec<_> = (0..text.len()).filter(|&at| text[at] == b'\n').collect();
+    let lines = |hits: &[(usize, usize)]| -> BTreeSet<usize> {
+        hits.iter().map(|hit| line_ends.partition_point(|&end| end < hit.0)).collect()
+    };
+    let scanner =
+        Scanner::new(PrefixTree::new(KeywordNfa::from_keywords(keywords).unwrap()), config);
+    for _ in 0..4 {
+        let first = rng.usize(..=text.len() / 8);
+        let starts = first..rng.usize(first..=text.len());
+        let hits = |order| {
+            let mut hits = Vec::new();
+            scanner.scan(text, starts.clone(), order, |start, hit| {
+                assert_eq!(scanner.tree().spelling(hit.run), &text[start..][..hit.len as usize]);
+                hits.push((start, hit.len as usize));
+                start + 1
+            });
+            hits
+        };
+        let expected: Vec<_> = all.iter().copied().filter(|hit| starts.contains(&hit.0)).collect();
+        assert_eq!(hits(Order::ByStart), expected, "{config:?} {starts:?}");
+        let any = hits(Order::Any);
+        assert!(any.is_sorted() && any.iter().all(|hit| starts.contains(&hit.0)));
+        assert_eq!(lines(&any), lines(&expected), "{config:?} {starts:?}");
+    }
+}
+
+fn letters(rng: &mut Rng, alphabet: &[u8], len: usize) -> Vec<u8> {
+    (0..len).map(|_| alphabet[rng.usize(..alphabet.len())]).collect()
+}
+
+#[test]
+fn hits_past_the_starts_hide_none_within_them() {
+    let levels: Vec<_> = CpuLevel::available().collect();
+    for seed in 0..600 {
+        let mut rng = Rng::with_seed(seed);
+        let keywords: Vec<_> = (0..rng.usize(1..12))
+            .map(|_| {
+                let len = rng.usize(2..9);
+                letters(&mut rng, b"ab\0", len)
+            })
+            .collect();
+        let len = if seed % 20 < 6 { 16_000 } else { 300 };
+        let text = letters(&mut rng, b"aaaaaabbbbbb\0\0\0\0\0\0\xFF\n", len);
+        let config = Config {
+            engine: ENGINES[seed as usize % ENGINES.len()],
+            cpu: levels[rng.usize(..levels.len())],
+            table_budget: [0, 200, 1 << 20][rng.usize(..3)],
+            ..Config::default()
+        };
+        check(&mut rng, &keywords, &text, config);
+    }
+}
+
+#[test]
+fn a_table_that_outgrows_the_cache_finds_the_same() {
+    let mut rng = Rng::with_seed(1);
+    let alphabet: Vec<u8> = (b'!'..=b'~').collect();
+    let keywords: Vec<_> = (0..6000).map(|n| letters(&mut rng, &alphabet, 4 + n % 5)).collect();
+    let mut text = Vec::new();
+    while text.len() < 40_000 {
+        let keyword = &keywords[rng.usize(..keywords.len())];
+        text.extend(&keyword[rng.usize(..3)..]);
+        text.extend((rng.u8(..4) == 0).then_some(b'\n'));
+    }
+    for engine in ENGINES {
+        for table_budget in [6 << 20, 64 << 20] {
+            check(&mut rng, &keywords, &text, Config { engine, table_budget, ..Config::default() });
+        }
+    }
+}
