@@ -10,6 +10,9 @@ use crate::words::Words;
 /// Look-ups whose cache misses are overlapped.
 const BATCH: usize = 128;
 
+/// Up to this size, a table is only a quarter full.
+const ROOMY_SLOTS: usize = 1 << 14;
+
 /// A hash table from the prefixes of one length to their states, which skips the walk down to them.
 #[derive(Debug)]
 pub(crate) struct Jump {
@@ -17,7 +20,7 @@ pub(crate) struct Jump {
     last_word_mask: u64,
     /// Pairs of a tag and a packed run, open-addressed and at most half full. Tag 0 means empty.
     slots: Words,
-    shift: u32,
+    capacity: usize,
 }
 
 impl Jump {
@@ -28,12 +31,12 @@ impl Jump {
         count: usize,
         covers: impl Fn(usize) -> bool,
     ) -> Self {
-        let capacity = (count * 2).next_power_of_two().max(16);
+        let capacity = (count * 4).min(ROOMY_SLOTS).max(count * 2);
         let mut jump = Self {
             depth,
             last_word_mask: repeat_byte(0xFF, (depth - 1) % 8 + 1),
             slots: Words::zeroed(capacity * 2),
-            shift: 64 - capacity.ilog2(),
+            capacity,
         };
         // The first run with a prefix owns its state.
         let mut owner = None;
@@ -56,7 +59,7 @@ impl Jump {
             places.iter().for_each(|&(slot, _)| prefetch(&slots[slot]));
             for ((mut slot, tag), run) in places.drain(..).zip(runs.drain(..)) {
                 while slots[slot][0] != 0 {
-                    slot = (slot + 1) & (capacity - 1);
+                    slot = if slot + 1 == capacity { 0 } else { slot + 1 };
                 }
                 slots[slot] = [tag, RunId::pack(Some(run))];
             }
@@ -79,7 +82,7 @@ impl Jump {
             at += 8;
         }
         hash = mix(hash, folded_word::<FOLD>(text, at) & self.last_word_mask);
-        ((hash >> self.shift) as usize, (hash >> 12) as u32 | 1)
+        (((u128::from(hash) * self.capacity as u128) >> 64) as usize, (hash >> 12) as u32 | 1)
     }
 
     /// Reads what confirming `starts` will read first. Without branches, the cache misses overlap.
@@ -124,7 +127,7 @@ impl Jump {
                     return Some((run, depth));
                 }
             }
-            slot = (slot + 1) & (slots.len() - 1);
+            slot = if slot + 1 == self.capacity { 0 } else { slot + 1 };
         }
         None
     }

@@ -1,11 +1,12 @@
 //! A bit table that tests two bits of one word per hash.
 
-use crate::vector::Vector;
+use crate::vector::{Vector, prefetch};
 use crate::words::Words;
 
 /// Tables up to this many words stay in a typical L2 cache and get a word per entry.
 const ROOMY_WORDS: usize = 1 << 16;
-const BATCH: usize = 512;
+/// An insertion waits for this many more, while its word is fetched.
+const DELAY: usize = 64;
 const MIN_WORDS: usize = 1 << 8;
 const MAX_WORDS: usize = 1 << 24;
 
@@ -29,25 +30,8 @@ impl Bloom {
         Self { words: Words::zeroed(words), shifts: [shift, shift - 5, shift.saturating_sub(10)] }
     }
 
-    /// Inserts hashes, each with a tag below 32 that turns its two bits round the word.
-    pub fn extend(&mut self, entries: impl Iterator<Item = (u32, usize)>) {
-        let [word, a, b] = self.shifts;
-        let words = &mut self.words[..];
-        let mut insert = |batch: &mut Vec<(u32, u8)>| {
-            for (hash, tag) in batch.drain(..) {
-                let bit = |shift: u32| (1u32 << tag).rotate_left(hash >> shift);
-                words[(hash >> word) as usize] |= bit(a) | bit(b);
-            }
-        };
-        // A loop that only inserts has many cache misses in flight at once.
-        let mut batch = Vec::with_capacity(BATCH);
-        entries.for_each(|(hash, tag)| {
-            batch.push((hash, tag as u8));
-            if batch.len() == BATCH {
-                insert(&mut batch);
-            }
-        });
-        insert(&mut batch);
+    pub fn writer(&mut self) -> Writer<'_> {
+        Writer { words: &mut self.words, shifts: self.shifts, waiting: [(0, 0); DELAY], count: 0 }
     }
 
     /// # Safety
@@ -73,6 +57,34 @@ impl Bloom {
 
     pub fn heap_bytes(&self) -> usize {
         self.words.bytes()
+    }
+}
+
+/// Adds to a [`Bloom`], with many cache misses in flight. The last bits are set when it is dropped.
+pub(super) struct Writer<'a> {
+    words: &'a mut [u32],
+    shifts: [u32; 3],
+    /// Words, and the bits to set in each.
+    waiting: [(u32, u32); DELAY],
+    count: usize,
+}
+
+impl Writer<'_> {
+    /// `tag` is below 32, and turns the hash's two bits round the word.
+    #[inline(always)]
+    pub fn insert(&mut self, hash: u32, tag: usize) {
+        let [word, a, b] = self.shifts.map(|shift| hash >> shift);
+        prefetch(self.words.as_ptr().wrapping_add(word as usize));
+        let bits = (1u32 << tag).rotate_left(a) | (1u32 << tag).rotate_left(b);
+        let (word, bits) = std::mem::replace(&mut self.waiting[self.count % DELAY], (word, bits));
+        self.words[word as usize] |= bits;
+        self.count += 1;
+    }
+}
+
+impl Drop for Writer<'_> {
+    fn drop(&mut self) {
+        self.waiting.iter().for_each(|&(word, bits)| self.words[word as usize] |= bits);
     }
 }
 

@@ -91,28 +91,26 @@ impl GramFilter {
         let run = (shortest - shape.skip).min(MAX_RUN);
         let parts = keywords.clone().map(|keyword| &keyword[shape.skip..][..run]);
         let alphabet = Alphabet::new(parts, run, ignore_case);
-        let mut grams = Bloom::with_room_for(count * shape.stride);
-        grams.extend(keywords.clone().flat_map(|keyword| {
-            (0..shape.stride).map(move |at| {
-                (gram_hash(keyword, shape.skip + at, gram_masks), shape.stride - 1 - at)
-            })
-        }));
         let long_window = shape.window + WINDOW_EXTENSION;
         let long_window_masks = [0, 8].map(|from| mask(long_window, from));
+        let mut grams = Bloom::with_room_for(count * shape.stride);
         let mut windows = Bloom::with_room_for(2 * count);
-        windows.extend(keywords.flat_map(|keyword| {
-            let words = [0, 8].map(|at| word_at(keyword, shape.skip + at));
+        let (mut gram_writer, mut window_writer) = (grams.writer(), windows.writer());
+        for keyword in keywords {
+            for at in 0..shape.stride {
+                let hash = gram_hash(keyword, shape.skip + at, gram_masks);
+                gram_writer.insert(hash, shape.stride - 1 - at);
+            }
+            let words = [word_at(keyword, shape.skip), word_at(keyword, shape.skip + 8)];
             let hash = window_hash(words, window_masks);
-            let has_long_window = keyword.len() >= shape.skip + long_window;
-            [
-                (hash, ANY_KEYWORD),
-                if has_long_window {
-                    (window_hash(words, long_window_masks), LONG_KEYWORD)
-                } else {
-                    (hash, SHORT_KEYWORD)
-                },
-            ]
-        }));
+            window_writer.insert(hash, ANY_KEYWORD);
+            if keyword.len() >= shape.skip + long_window {
+                window_writer.insert(window_hash(words, long_window_masks), LONG_KEYWORD);
+            } else {
+                window_writer.insert(hash, SHORT_KEYWORD);
+            }
+        }
+        drop((gram_writer, window_writer));
         Self { shape, gram_masks, window_masks, long_window_masks, alphabet, grams, windows }
     }
 
