@@ -27,6 +27,8 @@ fn any_case() {
     search("-So web", "Web web\n").prints("Web\nweb\n");
     search("-So web Ebay", "Web web\n").prints("web\n");
     search("-i --no-ignore-case -o web", "Web web\n").prints("web\n");
+    search("-SEo '(?P<Name>w)e[a-b]'", "Web\n").prints("Web\n");
+    search("-SEo 'we[A-B]'", "Web weB\n").prints("weB\n");
     search(r"-SEo 'w\S\p{Ll}'", "Web\n").prints("Web\n");
 }
 

@@ -41,6 +41,7 @@ fn code_pages_need_naming_and_get_one_warning() {
     search("--encoding shift_jis 日本", b"\x93\xFA\x96\x7B\n").prints("日本\n");
     search("-E 'caf. au'", &late).gives(1, "", &["--encoding"]);
     search("-cE 'caf(?-u:.) au'", &late).prints("1\n");
+    search("-cE 'au[ .]lait'", &late).prints("1\n");
     search("-c lait", &late).prints("1\n");
     Folder::new().file("a", b"\xE9\n").file("b", b"\xE8\n").run("kwsearch é").gives(
         1,

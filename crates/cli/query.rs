@@ -5,6 +5,7 @@ use std::collections::hash_map::Entry;
 
 use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
+use kwsearch::internals::Outline;
 use kwsearch::{Boundary, CaseFolding, LineSearch, Searcher, SearcherBuilder, internals};
 
 use crate::args::{Config, Mode, Selection};
@@ -49,7 +50,7 @@ impl Query {
                 | Mode::FilesWith
                 | Mode::FilesWithout
         );
-        let empty_count = list.keywords().filter(|keyword| keyword.is_empty()).count();
+        let empty_count = internals::empty_keyword_count(&searcher);
         if empty_count > 0 && !selects_lines {
             bail!("an empty keyword cannot be counted or replaced; remove it");
         }
@@ -123,45 +124,13 @@ fn build(builder: &SearcherBuilder, list: &List) -> Result<Searcher> {
     })
 }
 
-/// Whether a pattern seems to take letters beyond ASCII, which it does only in UTF-8.
-fn has_wide_class(pattern: &[u8]) -> bool {
-    let mut bytes = pattern.iter();
-    while let Some(byte) = bytes.next() {
-        let is_wide = match byte {
-            b'\\' => bytes.next().is_some_and(|escaped| b"wWSDpP".contains(escaped)),
-            b'[' => bytes.as_slice().starts_with(b"^"),
-            _ => *byte == b'.',
-        };
-        if is_wide {
-            return !pattern.contains_str("(?-u");
-        }
-    }
-    false
+fn has_capital(keyword: &[u8], is_pattern: bool) -> bool {
+    keyword.chars().any(char::is_uppercase) && (!is_pattern || Outline::of(keyword).has_capital)
 }
 
-/// In a pattern, the letters of an escape such as `\W` or `\p{Greek}` do not count.
-fn has_capital(keyword: &[u8], is_pattern: bool) -> bool {
-    let mut letters = keyword.chars();
-    while let Some(letter) = letters.next() {
-        if is_pattern && letter == '\\' {
-            let operands = match letters.next() {
-                Some('p' | 'P') => 1,
-                Some('x') => 2,
-                Some('u') => 4,
-                Some('U') => 8,
-                _ => continue,
-            };
-            let is_braced = letters.as_bytes().starts_with(b"{");
-            let _ = if is_braced {
-                letters.find(|&letter| letter == '}')
-            } else {
-                letters.nth(operands - 1)
-            };
-        } else if letter.is_uppercase() {
-            return true;
-        }
-    }
-    false
+fn has_wide_class(pattern: &[u8]) -> bool {
+    // Most entries of a big list are plain words, and not worth parsing.
+    pattern.find_byteset(b"\\.[").is_some() && Outline::of(pattern).is_beyond_ascii()
 }
 
 /// Finds exact repeats, and refuses a keyword with two values. Under `--replace`, keywords that

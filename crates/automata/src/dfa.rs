@@ -7,6 +7,7 @@ use crate::{BudgetExceeded, Label};
 
 /// What a DFA reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Symbol {
     /// A byte of the text.
     Byte(u8),

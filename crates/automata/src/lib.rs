@@ -1,27 +1,25 @@
 //! The finite automata behind kwsearch.
 //!
-//! A list of keywords is a [`KeywordNfa`]. The suffix-set rule turns it into a DFA in two steps:
-//! [`PrefixTree`] makes the states, one per distinct keyword prefix, and [`KeywordDfa`] links each
-//! state to the rest of its set.
+//! A list of keywords is a [`KeywordNfa`]. The suffix-set rule turns it into a [`KeywordDfa`].
 //!
 //! ```
-//! use kwsearch_automata::{KeywordDfa, KeywordNfa, PrefixTree};
+//! use kwsearch_automata::{KeywordDfa, KeywordNfa};
 //!
-//! let tree = PrefixTree::new(KeywordNfa::from_keywords(["web", "ebay"])?);
-//! let dfa = KeywordDfa::new(&tree);
+//! let dfa = KeywordDfa::new(KeywordNfa::from_keywords(["web", "ebay"])?);
 //! assert_eq!(dfa.state_count(), 8);
 //!
 //! let state = b"the web".iter().fold(KeywordDfa::START, |state, &byte| dfa.next(state, byte));
-//! assert_eq!(dfa.nfa_states(&tree, state), [1, 4, 6]);
-//! assert_eq!(dfa.output(state).map(|run| tree.keyword(run)), Some(0));
+//! assert_eq!(dfa.nfa_states(state), [1, 4, 6]);
+//! assert!(dfa.accepted(state).eq([0]));
 //! # Ok::<(), kwsearch_automata::KeywordError>(())
 //! ```
 //!
 //! Anything else regular is an [`Nfa`], built from moves, from a grammar, or by union,
-//! concatenation and star. The subset construction ([`Subsets`]) turns it into a [`Dfa`], which can
+//! concatenation and star. The subset construction ([`Nfa::determinize`]) turns it into a [`Dfa`], which can
 //! be minimised, intersected and compared. That may take 2ⁿ states, so it runs under a budget.
 
 #![forbid(unsafe_code)]
+#![cfg_attr(not(feature = "internals"), allow(dead_code))]
 
 mod dfa;
 mod keyword;
@@ -30,6 +28,19 @@ mod nfa;
 mod subset;
 
 pub use dfa::{Alphabet, Dfa, Symbol};
-pub use keyword::{KeywordDfa, KeywordError, KeywordNfa, PrefixTree, RunId};
+pub use keyword::{KeywordDfa, KeywordError, KeywordNfa};
 pub use nfa::{Label, Nfa, Rule};
-pub use subset::{BudgetExceeded, Scratch, Subsets};
+pub use subset::BudgetExceeded;
+
+/// The parts that the automata are made of, for kwsearch's own crates. They may change in any release.
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::keyword::{LinkedStates, PrefixTree, RunId};
+    pub use crate::subset::{Scratch, Subsets};
+
+    /// All keywords, joined.
+    pub fn symbols(nfa: &crate::KeywordNfa) -> &[u8] {
+        nfa.symbols()
+    }
+}

@@ -4,6 +4,7 @@ use crate::KeywordNfa;
 
 /// What a move reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Label {
     /// Nothing.
     Epsilon,
@@ -37,12 +38,16 @@ pub struct Nfa {
 /// A rule of a right-linear grammar: `head → word tail`, or `head → word`.
 #[derive(Clone, Copy, Debug)]
 pub struct Rule<'a> {
-    /// The non-terminal on the left. Number 0 is the start symbol.
-    pub head: u32,
-    /// The terminals, possibly none.
-    pub word: &'a [u8],
-    /// The non-terminal on the right.
-    pub tail: Option<u32>,
+    head: u32,
+    word: &'a [u8],
+    tail: Option<u32>,
+}
+
+impl<'a> Rule<'a> {
+    /// Non-terminals are numbers, and 0 is the start symbol. `word` may be empty.
+    pub fn new(head: u32, word: &'a [u8], tail: Option<u32>) -> Self {
+        Self { head, word, tail }
+    }
 }
 
 impl Nfa {
@@ -70,7 +75,12 @@ impl Nfa {
     }
 
     /// Adds a move.
+    ///
+    /// # Panics
+    ///
+    /// If a guard's number is 32 or more.
     pub fn add_move(&mut self, from: u32, label: Label, to: u32) {
+        assert!(!matches!(label, Label::Guard(32..)), "guards are numbered below 32");
         self.state_count = self.state_count.max(from.max(to) + 1);
         self.moves.push((from, label, to));
     }

@@ -155,6 +155,14 @@ impl Nfa {
 
     /// The DFA of the reachable subsets, if there are at most `budget` of them. The empty set is one.
     pub fn determinize(&self, budget: usize) -> Result<Dfa, BudgetExceeded> {
-        Subsets::new(self).determinize(budget).map(|(dfa, _)| dfa)
+        self.determinize_with_sets(budget).map(|(dfa, _)| dfa)
+    }
+
+    /// As [`determinize`](Self::determinize), with the sorted set that each state stands for.
+    pub fn determinize_with_sets(
+        &self,
+        budget: usize,
+    ) -> Result<(Dfa, Vec<Vec<u32>>), BudgetExceeded> {
+        Subsets::new(self).determinize(budget)
     }
 }

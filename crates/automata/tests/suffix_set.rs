@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use kwsearch_automata::{KeywordDfa, KeywordError, KeywordNfa, PrefixTree};
+use kwsearch_automata::internals::PrefixTree;
+use kwsearch_automata::{KeywordDfa, KeywordError, KeywordNfa};
 
 const ALPHABET: &[u8] = b"\0ab\xff";
 
@@ -30,10 +31,9 @@ fn subset_construction(nfa: &KeywordNfa) -> BTreeMap<Vec<u32>, Vec<Vec<u32>>> {
 
 #[test]
 fn web_and_ebay_give_the_eight_sets() {
-    let tree = PrefixTree::new(KeywordNfa::from_keywords(["web", "ebay"]).unwrap());
-    let dfa = KeywordDfa::new(&tree);
+    let dfa = KeywordDfa::new(KeywordNfa::from_keywords(["web", "ebay"]).unwrap());
     let mut sets: Vec<_> = (0..dfa.state_count() as u32)
-        .map(|state| (dfa.nfa_states(&tree, state), dfa.output(state).is_some()))
+        .map(|state| (dfa.nfa_states(state), dfa.accepted(state).next().is_some()))
         .collect();
     sets.sort();
     let expected = [
@@ -54,19 +54,18 @@ fn random_lists_give_the_dfa_of_the_subset_construction() {
     let mut rng = fastrand::Rng::with_seed(1);
     for round in 0..500 {
         let list = random_list(&mut rng, round % 9, if round % 5 == 0 { 20 } else { 5 });
-        let tree = PrefixTree::new(KeywordNfa::from_keywords(&list).unwrap());
-        let dfa = KeywordDfa::new(&tree);
-        let rows = subset_construction(tree.nfa());
+        let dfa = KeywordDfa::new(KeywordNfa::from_keywords(&list).unwrap());
+        let rows = subset_construction(dfa.nfa());
         assert_eq!(dfa.state_count(), rows.len(), "{list:?}");
         for state in 0..dfa.state_count() as u32 {
-            let set = dfa.nfa_states(&tree, state);
-            let row = ALPHABET.iter().map(|&symbol| dfa.nfa_states(&tree, dfa.next(state, symbol)));
+            let set = dfa.nfa_states(state);
+            let row = ALPHABET.iter().map(|&symbol| dfa.nfa_states(dfa.next(state, symbol)));
             assert_eq!(row.collect::<Vec<_>>(), rows[&set], "{list:?}");
+            assert_eq!(dfa.prefix(state).iter().fold(0, |at, &symbol| dfa.next(at, symbol)), state);
 
-            let accepted = set.iter().filter_map(|&member| tree.nfa().accepted(member));
-            let outputs = std::iter::successors(dfa.output(state), |&run| dfa.next_output(run));
+            let accepted = set.iter().filter_map(|&member| dfa.nfa().accepted(member));
             assert_eq!(
-                outputs.map(|run| tree.spelling(run)).collect::<BTreeSet<_>>(),
+                dfa.accepted(state).map(|index| &list[index][..]).collect::<BTreeSet<_>>(),
                 accepted.map(|index| &list[index][..]).collect()
             );
         }

@@ -1,8 +1,6 @@
 //! The general constructions against known values and brute force.
 
-use kwsearch_automata::{
-    Dfa, KeywordDfa, KeywordNfa, Label, Nfa, PrefixTree, Rule, Subsets, Symbol,
-};
+use kwsearch_automata::{Dfa, KeywordDfa, KeywordNfa, Label, Nfa, Rule, Symbol};
 
 fn on(symbol: u8) -> Label {
     Label::Symbols(symbol, symbol)
@@ -49,7 +47,7 @@ fn strings_ending_in_01_reach_three_of_eight_subsets() {
     nfa.add_move(0, on(b'0'), 1);
     nfa.add_move(1, on(b'1'), 2);
     nfa.add_accepting(2, 0);
-    let (dfa, mut sets) = Subsets::new(&nfa).determinize(8).unwrap();
+    let (dfa, mut sets) = nfa.determinize_with_sets(8).unwrap();
     assert_eq!(states_over(&dfa, b'0'..=b'1'), 3);
     sets.sort();
     assert_eq!(sets, [vec![], vec![0], vec![0, 1], vec![0, 2]]);
@@ -106,7 +104,7 @@ fn some_letter_is_absent() {
 
 #[test]
 fn a_grammar_is_equivalent_to_its_expression() {
-    let rule = |head, word, tail| Rule { head, word, tail };
+    let rule = Rule::new;
     let rules = [
         rule(0, b"012", None),
         rule(0, b"012", Some(1)),
@@ -136,11 +134,10 @@ fn the_closure_follows_epsilon_moves_only() {
 
 #[test]
 fn a_keyword_nfa_gives_the_sets_of_the_suffix_set_rule() {
-    let tree =
-        PrefixTree::new(KeywordNfa::from_keywords(["web", "ebay", "bay", "webbed"]).unwrap());
-    let by_rule = KeywordDfa::new(&tree);
-    let expected = (0..by_rule.state_count() as u32).map(|state| by_rule.nfa_states(&tree, state));
-    let (_, sets) = Subsets::new(&tree.nfa().into()).determinize(100).unwrap();
+    let by_rule =
+        KeywordDfa::new(KeywordNfa::from_keywords(["web", "ebay", "bay", "webbed"]).unwrap());
+    let expected = (0..by_rule.state_count() as u32).map(|state| by_rule.nfa_states(state));
+    let (_, sets) = Nfa::from(by_rule.nfa()).determinize_with_sets(100).unwrap();
     assert!(sets.iter().map(|set| Vec::from_iter(set.iter().map(|state| state + 1))).eq(expected));
 }
 

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use kwsearch::internals::automata::{Dfa, KeywordDfa, Label, Nfa, Subsets, Symbol};
+use kwsearch::internals::automata::internals::{LinkedStates, Subsets};
+use kwsearch::internals::automata::{Dfa, Label, Nfa, Symbol};
 use kwsearch::internals::{KeywordPart, Part, guard_name};
 
 use super::{set_name, some_of, subject};
@@ -47,7 +48,7 @@ impl Picture {
                 dfa_states(by_suffix_sets(keywords, &part.nfa()), stage, accepts)
             }
             (Part::Patterns(_), _) => {
-                dfa_states(Subsets::new(&part.nfa()).determinize(MAX_COUNTED).ok(), stage, accepts)
+                dfa_states(part.nfa().determinize_with_sets(MAX_COUNTED).ok(), stage, accepts)
             }
         };
         let kind = match stage {
@@ -111,17 +112,17 @@ fn notes(part: &Part<'_>) -> Vec<String> {
 
 /// The search's own DFA, with the set of NFA states that each of its states stands for.
 fn by_suffix_sets(part: &KeywordPart<'_>, nfa: &Nfa) -> Option<(Dfa, Vec<Vec<u32>>)> {
-    let (tree, dfa, subsets) = (part.tree(), KeywordDfa::new(part.tree()), Subsets::new(nfa));
+    let (tree, dfa, subsets) = (part.tree(), LinkedStates::new(part.tree()), Subsets::new(nfa));
     let next = |&state: &u32, symbol| match symbol {
         Symbol::Byte(byte) => dfa.next(state, byte),
-        Symbol::Guard(_) => state,
+        _ => state,
     };
     let set = |&state: &u32| {
         Vec::from_iter(dfa.nfa_states(tree, state).into_iter().map(|member| member - 1))
     };
     let tags = |state: &u32| subsets.tags(&set(state));
     let (explored, states) =
-        Dfa::explore(subsets.alphabet().clone(), KeywordDfa::START, next, tags, MAX_COUNTED)
+        Dfa::explore(subsets.alphabet().clone(), LinkedStates::START, next, tags, MAX_COUNTED)
             .ok()?;
     Some((explored, states.iter().map(set).collect()))
 }
@@ -153,6 +154,7 @@ fn dfa_states(
         (Symbol::Byte(first), Some(&Symbol::Byte(next))) => Label::Symbols(first, next - 1),
         (Symbol::Byte(first), _) => Label::Symbols(first, u8::MAX),
         (Symbol::Guard(guard), _) => Label::Guard(guard),
+        _ => unreachable!("a search reads only bytes and guards"),
     };
     let state = |state: u32| {
         let moves =
@@ -177,9 +179,9 @@ pub fn label_text(labels: &[Label]) -> String {
     let mut words = Vec::new();
     for label in labels {
         match *label {
-            Label::Epsilon => words.push("ε".to_owned()),
             Label::Guard(guard) => words.push(format!("at {}", guard_name(guard))),
             Label::Symbols(first, last) => has_byte[first.into()..=last.into()].fill(true),
+            _ => words.push("ε".to_owned()),
         }
     }
     let ranges = |wanted: bool| {

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use bstr::ByteSlice;
-use kwsearch::internals::automata::{KeywordDfa, Nfa, Scratch, Subsets};
+use kwsearch::internals::automata::Nfa;
+use kwsearch::internals::automata::internals::{LinkedStates, Scratch, Subsets};
 use kwsearch::internals::{self, KeywordPart, Part, PatternPart};
 
 use super::{abridged, set_name, subject, table};
@@ -52,7 +53,7 @@ pub fn render(part: &Part<'_>, query: &Query, text: &[u8]) -> String {
 
 /// The name of the start state and of the state after each letter.
 fn keyword_states(part: &KeywordPart<'_>, text: &[u8]) -> Vec<String> {
-    let (tree, dfa) = (part.tree(), KeywordDfa::new(part.tree()));
+    let (tree, dfa) = (part.tree(), LinkedStates::new(part.tree()));
     let mut known = HashMap::new();
     let mut name = |state: u32| -> String {
         let by_prefix = || format!("\"{}\"", abridged(&dfa.prefix(state)));
@@ -68,7 +69,7 @@ fn keyword_states(part: &KeywordPart<'_>, text: &[u8]) -> Vec<String> {
             })
             .clone()
     };
-    let mut state = KeywordDfa::START;
+    let mut state = LinkedStates::START;
     let mut names = vec![name(state)];
     for (start, end, _) in text.char_indices() {
         state = part

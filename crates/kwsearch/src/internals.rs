@@ -1,10 +1,12 @@
 //! What the command and the Python package need beyond the public API.
 
 pub use kwsearch_automata as automata;
-use kwsearch_automata::{Nfa, PrefixTree};
+use kwsearch_automata::Nfa;
+use kwsearch_automata::internals::PrefixTree;
 use kwsearch_scan::Guards;
 pub use kwsearch_scan::{CpuLevel, Engine};
 
+pub use crate::matcher::patterns::outline::Outline;
 use crate::matcher::patterns::{self, LineGuards, Pass, Patterns, Program};
 use crate::matcher::{Keywords, Mode};
 pub use crate::pipeline::{Pipeline, pipeline, thread_count};
@@ -13,6 +15,10 @@ use crate::{CaseFolding, Match, Searcher};
 /// Whether a keyword holds the line terminator.
 pub fn spans_lines(searcher: &Searcher) -> bool {
     searcher.matcher.spans_lines()
+}
+
+pub fn empty_keyword_count(searcher: &Searcher) -> usize {
+    searcher.matcher.empty_keywords().len()
 }
 
 /// Whether a line can be selected without a match in it.

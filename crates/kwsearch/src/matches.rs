@@ -4,7 +4,7 @@ use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::Range;
 
-use kwsearch_automata::RunId;
+use kwsearch_automata::internals::RunId;
 use smallvec::SmallVec;
 
 use crate::lines::line_end;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::ControlFlow;
 
-use kwsearch_automata::RunId;
+use kwsearch_automata::internals::RunId;
 
 use crate::chunk::Chunk;
 use crate::matcher::Keywords;

@@ -1,6 +1,6 @@
 //! Finds the longest keyword that starts at one position, by following the DFA's forward edges.
 
-use kwsearch_automata::PrefixTree;
+use kwsearch_automata::internals::PrefixTree;
 
 use crate::config::Engine;
 use crate::cost::CACHE_BYTES;

@@ -1,7 +1,7 @@
 //! Rough costs in CPU cycles, added up during a scan to tell when the lanes would be faster.
 
 /// Testing one position against the gram filter's first table, and one start against its second.
-pub(crate) const GRAM_TEST_COST: usize = 1;
+pub(crate) const GRAM_TEST_COST: usize = 2;
 pub(crate) const WINDOW_TEST_COST: usize = 5;
 
 /// Confirming: one look-up in a jump table, entering one run, and following it for eight bytes.
@@ -9,7 +9,8 @@ pub(crate) const JUMP_COST: usize = 30;
 pub(crate) const RUN_COST: usize = 60;
 pub(crate) const WORD_COST: usize = 2;
 
-/// Following one edge of the double array.
+/// Confirming through the double array: one walk, and each edge of it.
+pub(crate) const WALK_COST: usize = 70;
 pub(crate) const EDGE_COST: usize = 12;
 
 pub(crate) const LANES_COST_PER_HIT: usize = 40;

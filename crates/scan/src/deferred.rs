@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use kwsearch_automata::PrefixTree;
+use kwsearch_automata::internals::PrefixTree;
 
 use crate::config::{Config, Order};
 use crate::cost::{LANES_BUILD_COST_PER_STATE, lanes_cost_per_byte};
@@ -23,9 +23,14 @@ impl DeferredLanes {
     pub fn new(tree: &PrefixTree, order: Order, config: Config) -> Self {
         let states = match order {
             Order::ByStart => tree.state_count(),
-            Order::Any => (tree.runs().filter(|&run| tree.shorter(run).is_none()))
-                .map(|run| tree.len(run) - tree.shared(run))
-                .sum(),
+            // Of the keywords that start with no other, about as large a share contains no other.
+            Order::Any => {
+                let kept = tree.runs().filter(|&run| tree.shorter(run).is_none());
+                let (count, states) = kept.fold((0, 0), |(count, states), run| {
+                    (count + 1, states + tree.len(run) - tree.shared(run))
+                });
+                (states as f64 * f64::from(count) / tree.runs().len().max(1) as f64) as usize
+            }
         };
         Self { order, config, states, lost_cycles: AtomicUsize::new(0), lanes: OnceLock::new() }
     }

@@ -3,9 +3,9 @@
 //! Where many keywords share their starts, confirming through the tree turns off at almost every
 //! byte, and each turn misses the cache. Here each byte is one load from a much smaller array.
 
-use kwsearch_automata::{PrefixTree, RunId};
+use kwsearch_automata::internals::{PrefixTree, RunId};
 
-use crate::cost::{EDGE_COST, JUMP_COST};
+use crate::cost::{EDGE_COST, WALK_COST};
 use crate::scanner::Hit;
 
 /// A cell holds one more than the symbol that leads to it, whether it accepts, and its *base*.
@@ -89,7 +89,7 @@ impl Edges {
             accepting = std::hint::select_unpredictable(accepts, cell, accepting);
             len = std::hint::select_unpredictable(accepts, depth, len);
         }
-        *cost += JUMP_COST + depth as usize * EDGE_COST;
+        *cost += WALK_COST + depth as usize * EDGE_COST;
         (len > 0).then(|| Hit { run: self.runs[accepting], len })
     }
 }

@@ -1,6 +1,6 @@
 //! Follows the DFA's forward edges in the tree, which it enters through a hash table of prefixes.
 
-use kwsearch_automata::{PrefixTree, RunId};
+use kwsearch_automata::internals::{PrefixTree, RunId};
 
 use crate::bits::{repeat_byte, to_lowercase, word_at};
 use crate::cost::{JUMP_COST, RUN_COST, WORD_COST};

@@ -6,7 +6,8 @@
 
 use std::ops::Range;
 
-use kwsearch_automata::{KeywordDfa, KeywordNfa, PrefixTree, RunId};
+use kwsearch_automata::KeywordNfa;
+use kwsearch_automata::internals::{LinkedStates, PrefixTree, RunId};
 
 use crate::bits::without_first;
 use crate::config::{Config, Order};
@@ -128,13 +129,13 @@ fn minimal_keywords(tree: &PrefixTree) -> Vec<RunId> {
             dfa.child(state, symbol).filter(|_| is_clear)
         };
         // What ends the reversed keyword would start the keyword, and those are gone.
-        tree.spelling(run).iter().rev().try_fold(KeywordDfa::START, step).is_some()
+        tree.spelling(run).iter().rev().try_fold(LinkedStates::START, step).is_some()
     });
     runs
 }
 
 /// The DFA for some keywords reversed, and the hit for each of its own.
-fn mirrored_dfa(tree: &PrefixTree, runs: &[RunId]) -> (KeywordDfa, Vec<Hit>) {
+fn mirrored_dfa(tree: &PrefixTree, runs: &[RunId]) -> (LinkedStates, Vec<Hit>) {
     let (mut nfa, mut reversed) = (KeywordNfa::default(), Vec::new());
     for &run in runs {
         reversed.clear();
@@ -143,5 +144,5 @@ fn mirrored_dfa(tree: &PrefixTree, runs: &[RunId]) -> (KeywordDfa, Vec<Hit>) {
     }
     let mirror = PrefixTree::new(nfa);
     let hit = |run| Hit { run: runs[mirror.keyword(run)], len: mirror.len(run) as u32 };
-    (KeywordDfa::new(&mirror), mirror.runs().map(hit).collect())
+    (LinkedStates::new(&mirror), mirror.runs().map(hit).collect())
 }

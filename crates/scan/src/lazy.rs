@@ -4,7 +4,8 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use kwsearch_automata::{Label, Scratch, Subsets, Symbol};
+use kwsearch_automata::internals::{Scratch, Subsets};
+use kwsearch_automata::{Label, Symbol};
 use rustc_hash::FxHashMap;
 
 /// Flags in a state's id, so that one comparison finds every state that needs a look.

@@ -1,6 +1,6 @@
 //! Estimates what each filter would cost, in rough CPU cycles per byte of text.
 
-use kwsearch_automata::PrefixTree;
+use kwsearch_automata::internals::PrefixTree;
 
 use crate::config::{Config, Engine};
 use crate::cost::WINDOW_TEST_COST;

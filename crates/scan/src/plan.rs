@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use kwsearch_automata::PrefixTree;
+use kwsearch_automata::internals::PrefixTree;
 
 use crate::config::{Config, Engine};
 use crate::filter::{BUCKETS, Filter, GramFilter, GramShape, MAX_GRAM, ShuffleFilter};

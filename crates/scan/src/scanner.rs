@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use kwsearch_automata::{PrefixTree, RunId};
+use kwsearch_automata::internals::{PrefixTree, RunId, symbols};
 
 use crate::bits::{ones, without_first};
 use crate::config::{Config, Engine, Order};
@@ -28,7 +28,7 @@ const TRIAL_INTERVAL: usize = 16 * BLOCK;
 /// From this many keywords on, the filters are built on a second thread.
 const PARALLEL_BUILD: usize = 50_000;
 
-/// The lanes take this many starts at first, and twice as many each time the filters fail again.
+/// The lanes take this many starts at first, and four times as many each time the filters fail again.
 const FIRST_HANDOVER: usize = 64 << 10;
 
 /// The longest keyword at some start.
@@ -107,7 +107,7 @@ impl Scanner {
     /// The bytes that a row for every state would take, and the budget for those.
     pub fn table_bytes(&self) -> (usize, usize) {
         let mut is_used = [false; 256];
-        self.tree.nfa().symbols().iter().for_each(|&byte| is_used[usize::from(byte)] = true);
+        symbols(self.tree.nfa()).iter().for_each(|&byte| is_used[usize::from(byte)] = true);
         let classes = is_used.iter().filter(|&&is_used| is_used).count() + 1;
         (self.tree.state_count() * row_cells(classes) * size_of::<u32>(), self.config.table_budget)
     }
@@ -186,7 +186,7 @@ impl Scanner {
             }
             let starts = progress.at..end.min(progress.at.saturating_add(handover));
             progress.at = lanes.get(&self.tree).scan(text, starts, visit);
-            handover = handover.saturating_mul(2);
+            handover = handover.saturating_mul(4);
         }
     }
 

@@ -1,6 +1,6 @@
 //! The DFA as a transition table, within a memory budget.
 
-use kwsearch_automata::{KeywordDfa, RunId};
+use kwsearch_automata::internals::{LinkedStates, RunId};
 
 use crate::config::Config;
 use crate::cpu::CpuLevel;
@@ -18,7 +18,7 @@ const MAX_CELLS: usize = 1 << 28;
 /// an odd id accepts, and no table is needed to tell.
 #[derive(Debug)]
 pub(crate) struct Table {
-    dfa: KeywordDfa,
+    dfa: LinkedStates,
     /// What to report for each of the DFA's keywords.
     outputs: Vec<Hit>,
     ignore_case: bool,
@@ -40,7 +40,7 @@ impl Table {
     /// between a hit and the next such byte, which keeps the walk among fewer rows. No keyword may
     /// then contain another.
     pub fn new(
-        dfa: KeywordDfa,
+        dfa: LinkedStates,
         outputs: Vec<Hit>,
         config: &Config,
         absorb_until: Option<u8>,
@@ -218,7 +218,7 @@ impl Kernel for OddIds<'_> {
     }
 }
 
-fn byte_classes(dfa: &KeywordDfa, ignore_case: bool, line_end: Option<u8>) -> ([u8; 256], usize) {
+fn byte_classes(dfa: &LinkedStates, ignore_case: bool, line_end: Option<u8>) -> ([u8; 256], usize) {
     let mut used = [false; 256];
     if let Some(byte) = line_end {
         used[usize::from(if ignore_case { byte.to_ascii_lowercase() } else { byte })] = true;

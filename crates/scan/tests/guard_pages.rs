@@ -2,7 +2,8 @@
 
 #![cfg(unix)]
 
-use kwsearch_automata::{KeywordNfa, PrefixTree};
+use kwsearch_automata::KeywordNfa;
+use kwsearch_automata::internals::PrefixTree;
 use kwsearch_scan::{Config, CpuLevel, Engine, Order, Scanner};
 use memmap2::MmapMut;
 

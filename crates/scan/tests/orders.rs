@@ -3,7 +3,8 @@
 use std::collections::{BTreeSet, HashSet};
 
 use fastrand::Rng;
-use kwsearch_automata::{KeywordNfa, PrefixTree};
+use kwsearch_automata::KeywordNfa;
+use kwsearch_automata::internals::PrefixTree;
 use kwsearch_scan::{Config, CpuLevel, Engine, Order, Scanner};
 
 const ENGINES: [Engine; 6] = [

@@ -1,162 +1,55 @@
-//! The suffix-set rule.
+//! The DFA of a keyword NFA.
 
-use std::ops::Range;
+use super::{KeywordNfa, LinkedStates, PrefixTree};
 
-use super::{KeywordNfa, PrefixTree, RunId};
-
-/// The DFA of a keyword NFA.
+/// The DFA that the suffix-set rule makes of a [`KeywordNfa`]: one state per distinct keyword prefix.
 ///
 /// The state for a prefix is the set of NFA states reached on that prefix and on each of its
-/// suffixes. That is its longest members plus the set of its longest proper suffix that is also a
-/// prefix, so one *link* per state stands for the whole set. States are numbered breadth first.
+/// suffixes. States are numbered breadth first; a method panics on a number that is no state's.
 #[derive(Clone, Debug)]
 pub struct KeywordDfa {
-    /// The children of `s` are `first_child[s]..first_child[s + 1]`, in symbol order.
-    first_child: Vec<u32>,
-    /// The symbol on the forward edge into each state.
-    symbols: Vec<u8>,
-    links: Vec<u32>,
-    /// Per state, the longest keyword that it accepts, packed.
-    outputs: Vec<u32>,
-    /// Per run, the longest keyword that is a proper suffix of its own, packed.
-    next_outputs: Vec<u32>,
+    tree: PrefixTree,
+    states: LinkedStates,
 }
 
 impl KeywordDfa {
     /// The state `{start}`.
-    pub const START: u32 = 0;
+    pub const START: u32 = LinkedStates::START;
 
     /// Applies the suffix-set rule, in time linear in the total length of the keywords.
-    pub fn new(tree: &PrefixTree) -> Self {
-        let mut dfa = Self::number_states(tree);
-        for parent in 0..dfa.state_count() as u32 {
-            for child in dfa.children(parent) {
-                let link = match parent {
-                    Self::START => Self::START,
-                    _ => dfa.next(dfa.link(parent), dfa.symbol(child)),
-                };
-                dfa.links[child as usize] = link;
-                let inherited = dfa.output(link);
-                match dfa.output(child) {
-                    None => dfa.outputs[child as usize] = RunId::pack(inherited),
-                    Some(own) => dfa.next_outputs[own.index()] = RunId::pack(inherited),
-                }
-            }
-        }
-        dfa
+    pub fn new(nfa: KeywordNfa) -> Self {
+        let tree = PrefixTree::new(nfa);
+        Self { states: LinkedStates::new(&tree), tree }
     }
 
-    /// Lays the tree out level by level. Within a level, byte order keeps siblings together.
-    fn number_states(tree: &PrefixTree) -> Self {
-        let count = tree.state_count();
-        let longest = tree.runs().map(|run| tree.len(run)).max().unwrap_or(0);
-        // `next_free[d]` is the number for the next state at depth `d + 1`.
-        let mut next_free = vec![0u32; longest + 1];
-        for run in tree.runs() {
-            next_free[tree.shared(run)..tree.len(run)].iter_mut().for_each(|width| *width += 1);
-        }
-        next_free.iter_mut().fold(1, |first, slot| first + std::mem::replace(slot, first));
-
-        let mut first_child = vec![count as u32; count + 1];
-        let mut symbols = vec![0; count];
-        let mut outputs = vec![RunId::NONE; count];
-        first_child[0] = 1;
-        for run in tree.runs() {
-            let mut state = 0;
-            for (depth, &symbol) in tree.spelling(run).iter().enumerate().skip(tree.shared(run)) {
-                state = next_free[depth] as usize;
-                next_free[depth] += 1;
-                symbols[state] = symbol;
-                first_child[state] = next_free[depth + 1];
-            }
-            outputs[state] = RunId::pack(Some(run));
-        }
-        let next_outputs = vec![RunId::NONE; tree.runs().len()];
-        Self { first_child, symbols, links: vec![0; count], outputs, next_outputs }
+    /// The NFA that the DFA was made from.
+    pub fn nfa(&self) -> &KeywordNfa {
+        self.tree.nfa()
     }
 
     /// The number of states.
     pub fn state_count(&self) -> usize {
-        self.links.len()
+        self.states.state_count()
     }
 
     /// The transition function.
-    pub fn next(&self, mut state: u32, symbol: u8) -> u32 {
-        loop {
-            match self.child(state, symbol) {
-                Some(child) => return child,
-                None if state == Self::START => return state,
-                None => state = self.link(state),
-            }
-        }
-    }
-
-    /// The states whose prefix is this state's plus one symbol.
-    #[inline]
-    pub fn children(&self, state: u32) -> Range<u32> {
-        self.first_child[state as usize]..self.first_child[state as usize + 1]
-    }
-
-    /// The state whose prefix is this state's plus `symbol`.
-    #[inline]
-    pub fn child(&self, state: u32, symbol: u8) -> Option<u32> {
-        let children = self.children(state);
-        let symbols = &self.symbols[children.start as usize..children.end as usize];
-        symbols.binary_search(&symbol).ok().map(|at| children.start + at as u32)
-    }
-
-    /// The last symbol of the state's prefix.
-    #[inline]
-    pub fn symbol(&self, state: u32) -> u8 {
-        self.symbols[state as usize]
-    }
-
-    /// The state whose set is this one's without its longest members.
-    #[inline]
-    pub fn link(&self, state: u32) -> u32 {
-        self.links[state as usize]
-    }
-
-    /// The longest keyword that the state accepts.
-    #[inline]
-    pub fn output(&self, state: u32) -> Option<RunId> {
-        RunId::unpack(self.outputs[state as usize])
-    }
-
-    /// The next shorter keyword accepted wherever `run` is.
-    #[inline]
-    pub fn next_output(&self, run: RunId) -> Option<RunId> {
-        RunId::unpack(self.next_outputs[run.index()])
+    pub fn next(&self, state: u32, symbol: u8) -> u32 {
+        self.states.next(state, symbol)
     }
 
     /// The prefix that leads to a state.
-    pub fn prefix(&self, mut state: u32) -> Vec<u8> {
-        let mut prefix = Vec::new();
-        while state != Self::START {
-            prefix.push(self.symbol(state));
-            state = self.first_child.partition_point(|&first| first <= state) as u32 - 1;
-        }
-        prefix.reverse();
-        prefix
+    pub fn prefix(&self, state: u32) -> Vec<u8> {
+        self.states.prefix(state)
     }
 
-    /// Lists the set of NFA states that `state` stands for, in ascending order.
-    pub fn nfa_states(&self, tree: &PrefixTree, mut state: u32) -> Vec<u32> {
-        let nfa = tree.nfa();
-        let mut set = vec![KeywordNfa::START];
-        while state != Self::START {
-            let prefix = self.prefix(state);
-            let members = nfa.keywords().enumerate().filter(|(_, word)| word.starts_with(&prefix));
-            set.extend(members.map(|(index, _)| nfa.chain(index).start + prefix.len() as u32 - 1));
-            state = self.link(state);
-        }
-        set.sort_unstable();
-        set
+    /// The set of NFA states that `state` stands for, in ascending order.
+    pub fn nfa_states(&self, state: u32) -> Vec<u32> {
+        self.states.nfa_states(&self.tree, state)
     }
 
-    /// The bytes in use on the heap.
-    pub fn heap_bytes(&self) -> usize {
-        let words = [&self.first_child, &self.links, &self.outputs, &self.next_outputs];
-        self.symbols.len() + words.iter().map(|list| size_of_val(&list[..])).sum::<usize>()
+    /// The keywords that a state accepts, longest first. Of equal keywords, only the first.
+    pub fn accepted(&self, state: u32) -> impl Iterator<Item = usize> {
+        std::iter::successors(self.states.output(state), |&run| self.states.next_output(run))
+            .map(|run| self.tree.keyword(run))
     }
 }

@@ -124,7 +124,7 @@ impl KeywordNfa {
 
     /// All keywords, joined.
     #[inline]
-    pub fn symbols(&self) -> &[u8] {
+    pub(crate) fn symbols(&self) -> &[u8] {
         &self.symbols
     }
 

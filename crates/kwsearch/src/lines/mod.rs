@@ -221,7 +221,7 @@ impl fmt::Debug for Line<'_> {
 
 #[inline]
 pub(crate) fn count_terminators(terminator: u8, bytes: &[u8]) -> u64 {
-    memchr::memchr_iter(terminator, bytes).count() as u64
+    bytecount::count(bytes, terminator) as u64
 }
 
 /// The position after the terminator of the line that holds `at`, or the end of `text`.

@@ -6,7 +6,8 @@
 
 use std::ops::Range;
 
-use kwsearch_automata::{KeywordNfa, PrefixTree};
+use kwsearch_automata::KeywordNfa;
+use kwsearch_automata::internals::PrefixTree;
 use kwsearch_scan::{Config, Order, SHORT, STOP, Scanner};
 use smallvec::SmallVec;
 

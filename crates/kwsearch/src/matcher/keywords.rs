@@ -3,7 +3,7 @@
 use std::iter::successors;
 use std::ops::Range;
 
-use kwsearch_automata::{PrefixTree, RunId};
+use kwsearch_automata::internals::{PrefixTree, RunId};
 use kwsearch_scan::{Hit, Order, STOP, Scanner};
 use smallvec::SmallVec;
 

@@ -1,5 +1,6 @@
 //! Turns a list of keywords into the spellings that the automata hold.
 
+use kwsearch_automata::internals::symbols;
 use kwsearch_automata::{KeywordError, KeywordNfa};
 use unicode_normalization::{UnicodeNormalization, is_nfc, is_nfd};
 
@@ -120,7 +121,7 @@ impl List {
         let spelled =
             if options.scan.ignore_case { terminator.to_ascii_lowercase() } else { terminator };
         let has_terminator =
-            |list: &Spellings| memchr::memchr(spelled, list.nfa.symbols()).is_some();
+            |list: &Spellings| memchr::memchr(spelled, symbols(&list.nfa)).is_some();
         let folder = self.folder.finish(options.scan);
         // A variant's bytes are in no keyword, and a terminator that is not ASCII may be among them.
         let spans_lines =

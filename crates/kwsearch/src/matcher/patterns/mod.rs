@@ -7,6 +7,8 @@ mod compile;
 mod cursor;
 mod guards;
 mod literals;
+#[cfg(feature = "internals")]
+pub mod outline;
 mod parse;
 mod runner;
 
@@ -20,7 +22,8 @@ pub(super) use literals::cases_of;
 pub(super) use parse::is_plain;
 
 use compile::Compiler;
-use kwsearch_automata::{Nfa, Subsets};
+use kwsearch_automata::Nfa;
+use kwsearch_automata::internals::Subsets;
 use literals::{Extractor, Strings};
 use regex_syntax::hir::{Hir, Look};
 

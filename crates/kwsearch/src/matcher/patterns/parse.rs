@@ -20,11 +20,7 @@ pub fn is_plain(pattern: &[u8], terminator: u8) -> bool {
 
 /// The error says what is wrong and what to do.
 pub fn parse(pattern: &[u8], options: &Options) -> Result<Hir, String> {
-    let mut text = String::new();
-    for chunk in pattern.utf8_chunks() {
-        text.push_str(chunk.valid());
-        text.extend(chunk.invalid().iter().map(|byte| format!("(?-u:\\x{byte:02X})")));
-    }
+    let mut text = as_text(pattern);
     let mut ast = syntax_tree(&text)?;
     if options.normal_forms && !text.is_ascii() {
         text = with_decompositions(&text.nfc().collect::<String>())?;
@@ -44,7 +40,17 @@ pub fn parse(pattern: &[u8], options: &Options) -> Result<Hir, String> {
     Ok(hir)
 }
 
-fn syntax_tree(text: &str) -> Result<Ast, String> {
+/// Spells each byte that is not UTF-8 as an escape.
+pub(super) fn as_text(pattern: &[u8]) -> String {
+    let mut text = String::new();
+    for chunk in pattern.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().map(|byte| format!("(?-u:\\x{byte:02X})")));
+    }
+    text
+}
+
+pub(super) fn syntax_tree(text: &str) -> Result<Ast, String> {
     let parsed = ast::parse::ParserBuilder::new().nest_limit(MAX_NESTING).build().parse(text);
     parsed.map_err(|error| match error.kind() {
         ast::ErrorKind::UnsupportedBackreference => {
