@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::atomic::Ordering::Relaxed;
 
-use kwsearch::internals::pipeline;
+use kwsearch::internals::{Pipeline, pipeline};
 
 use super::Run;
 use crate::output::Output;
@@ -21,8 +21,11 @@ use crate::{platform, progress};
 const BATCH_BYTES: u64 = 1 << 20;
 const MAX_BATCH_FILES: u64 = 64;
 
-/// Big plain files that would take a job past this size are left for their turn.
-const MAX_JOB_BYTES: u64 = 32 << 20;
+/// A job that has read this much hands the rest of its batch back, to be shared out.
+const MAX_JOB_BYTES: u64 = 2 * BATCH_BYTES;
+
+/// Plain files past this size are left for their turn.
+const MAX_FILE_BYTES: u64 = 32 << 20;
 
 /// Standard streams, the walker's folder and ignore file, and a spare.
 const RESERVED_FILES: u64 = 6;
@@ -31,6 +34,17 @@ const FILES_PER_THREAD: u64 = 2;
 struct Batch {
     output: Vec<u8>,
     items: Vec<(Item, Option<Searched>)>,
+    handed_back: Vec<Item>,
+}
+
+impl Batch {
+    /// How many files like these make a batch.
+    fn fitting_count(&self) -> u64 {
+        let size = |searched: &Searched| searched.report.raw_bytes;
+        let bytes: u64 =
+            self.items.iter().map(|item| item.1.as_ref().map_or(BATCH_BYTES, size)).sum();
+        BATCH_BYTES * self.items.len() as u64 / bytes.max(1)
+    }
 }
 
 struct Searched {
@@ -46,74 +60,77 @@ pub(super) fn search_all(run: &mut Run<'_>, items: impl Iterator<Item = Item>) -
     if items.peek().is_none() {
         return run.search_in_turn(&first);
     }
-    let mut items = std::iter::once(first).chain(items);
+    let items = std::iter::once(first).chain(items);
     let spare_files =
         platform::open_file_limit().map_or(u64::MAX, |limit| limit.saturating_sub(RESERVED_FILES));
     let threads = (spare_files / FILES_PER_THREAD).clamp(1, engine.config.threads as u64) as usize;
-    pipeline(
-        threads,
-        |items| search_batch(engine, items),
-        |pipeline| {
-            let mut size = 1;
-            let mut deliver_all = || loop {
-                while let Some(batch) = pipeline.next_due() {
-                    let bytes: u64 = batch
-                        .items
-                        .iter()
-                        .map(|(_, searched)| {
-                            searched
-                                .as_ref()
-                                .map_or(BATCH_BYTES, |searched| searched.report.raw_bytes)
-                        })
-                        .sum();
-                    let fitting = BATCH_BYTES * batch.items.len() as u64 / bytes.max(1);
-                    size = fitting.clamp(1, MAX_BATCH_FILES.min(size * 2));
-                    deliver(run, batch)?;
-                }
-                let batch: Vec<Item> = items.by_ref().take(size as usize).collect();
-                if batch.is_empty() {
-                    return std::iter::from_fn(|| pipeline.wait())
-                        .try_for_each(|batch| deliver(run, batch));
-                }
-                pipeline.submit(batch);
-            };
-            let flow = deliver_all();
-            run.cancel();
-            flow
-        },
-    )
+    let work = |items| search_batch(engine, items);
+    pipeline(threads, work, |pipeline| {
+        let flow = feed(run, pipeline, threads, items);
+        run.cancel();
+        flow
+    })
+}
+
+/// Submits the items in batches, and delivers the results.
+fn feed(
+    run: &mut Run<'_>,
+    pipeline: &Pipeline<'_, Vec<Item>, Batch>,
+    threads: usize,
+    mut items: impl Iterator<Item = Item>,
+) -> ControlFlow<()> {
+    let (mut size, mut has_more) = (1, true);
+    loop {
+        while let Some(mut batch) = if has_more { pipeline.next_due() } else { pipeline.wait() } {
+            size = batch.fitting_count().clamp(1, MAX_BATCH_FILES.min(size * 2));
+            let rest = &mut batch.handed_back;
+            let share = rest.len().div_ceil(2 * threads);
+            while !rest.is_empty() {
+                pipeline.submit_first(rest.split_off(rest.len().saturating_sub(share)));
+            }
+            deliver(run, batch)?;
+        }
+        if !has_more {
+            return ControlFlow::Continue(());
+        }
+        let batch: Vec<Item> = items.by_ref().take(size as usize).collect();
+        has_more = !batch.is_empty();
+        if has_more {
+            pipeline.submit(batch);
+        }
+    }
 }
 
 fn search_batch(engine: &Engine<'_>, items: Vec<Item>) -> Batch {
     let out = RefCell::new(Output::held());
     let mut opener = Opener::default();
-    let mut room = MAX_JOB_BYTES;
-    let search = |item: Item| {
+    let (mut done, mut bytes) = (Vec::with_capacity(items.len()), 0);
+    let mut items = items.into_iter();
+    while bytes < MAX_JOB_BYTES
+        && let Some(item) = items.next()
+    {
         let searched = match &item {
             Item::File(path) if !engine.is_cancelled.load(Relaxed) => {
-                search_out_of_turn(engine, &mut opener, path, room, &out)
+                search_out_of_turn(engine, &mut opener, path, &out)
             }
             _ => None,
         };
-        room =
-            room.saturating_sub(searched.as_ref().map_or(0, |searched| searched.report.raw_bytes));
-        (item, searched)
-    };
-    let items = items.into_iter().map(search).collect();
-    Batch { output: out.into_inner().into_held(), items }
+        bytes += searched.as_ref().map_or(0, |searched| searched.report.raw_bytes);
+        done.push((item, searched));
+    }
+    Batch { output: out.into_inner().into_held(), items: done, handed_back: items.collect() }
 }
 
 fn search_out_of_turn(
     engine: &Engine<'_>,
     opener: &mut Opener,
     path: &Path,
-    room: u64,
     out: &RefCell<Output>,
 ) -> Option<Searched> {
     // A failure is met again, and reported, in the file's turn.
     let (file, metadata) = search::open_regular(opener, path).ok().flatten()?;
     // Decompressing takes one thread however big the file is, so those are best done side by side.
-    let is_big = metadata.len() > room.max(BATCH_BYTES);
+    let is_big = metadata.len() > MAX_FILE_BYTES;
     if is_big && !kwsearch_decode::is_compressed(&file).ok()? {
         return None;
     }

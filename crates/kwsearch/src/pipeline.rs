@@ -29,7 +29,7 @@ pub fn pipeline<J: Send, R: Send, T>(
     work: impl Fn(J) -> R + Sync,
     body: impl FnOnce(&Pipeline<'_, J, R>) -> T,
 ) -> T {
-    let state = State { jobs: VecDeque::new(), results: VecDeque::new(), taken: 0, helpers: 0 };
+    let state = State { jobs: VecDeque::new(), results: VecDeque::new(), first: 0, helpers: 0 };
     let shared = Shared { state: Mutex::new(state), finished: Condvar::new(), work: &work };
     let in_pool = rayon::current_thread_index().is_some();
     let pool = if threads > 1 && !in_pool { own_pool(threads - 1) } else { None };
@@ -73,7 +73,8 @@ struct State<J, R> {
     jobs: VecDeque<(usize, J)>,
     /// One slot per job in flight, oldest first.
     results: VecDeque<Option<std::thread::Result<R>>>,
-    taken: usize,
+    /// The serial number of the first slot. Serial numbers wrap.
+    first: usize,
     helpers: usize,
 }
 
@@ -91,7 +92,7 @@ impl<J, R> Shared<'_, J, R> {
     fn run(&self, (serial, job): (usize, J)) -> MutexGuard<'_, State<J, R>> {
         let result = catch_unwind(AssertUnwindSafe(|| (self.work)(job)));
         let mut state = self.lock();
-        let slot = serial - state.taken;
+        let slot = serial.wrapping_sub(state.first);
         state.results[slot] = Some(result);
         state
     }
@@ -119,9 +120,24 @@ impl<J, R> Pipeline<'_, J, R> {
     /// Adds a job.
     pub fn submit(&self, job: J) {
         let mut state = self.shared.lock();
-        let serial = state.taken + state.results.len();
+        let serial = state.first.wrapping_add(state.results.len());
         state.jobs.push_back((serial, job));
         state.results.push_back(None);
+        self.call_helper(state);
+    }
+
+    /// Adds a job whose result comes before that of any other in flight.
+    #[cfg(feature = "internals")]
+    pub fn submit_first(&self, job: J) {
+        let mut state = self.shared.lock();
+        let serial = state.first.wrapping_sub(1);
+        state.first = serial;
+        state.jobs.push_front((serial, job));
+        state.results.push_front(None);
+        self.call_helper(state);
+    }
+
+    fn call_helper(&self, mut state: MutexGuard<'_, State<J, R>>) {
         if state.helpers + 1 < self.threads && state.results.len() > 1 {
             state.helpers += 1;
             drop(state);
@@ -151,7 +167,7 @@ impl<J, R> Pipeline<'_, J, R> {
                 None => self.shared.finished.wait(state).unwrap_or_else(PoisonError::into_inner),
             };
         }
-        state.taken += 1;
+        state.first = state.first.wrapping_add(1);
         let result = state.results.pop_front().flatten()?;
         drop(state);
         Some(result.unwrap_or_else(|panic| resume_unwind(panic)))
