@@ -22,6 +22,8 @@ const _: () = assert!(16 * MAX_STRIDE + MAX_STRIDE + MAX_GRAM + MAX_VECTOR <= RE
 
 /// Runs are used where they are this many times fewer than the gram probes would be.
 const RARITY: usize = 4;
+/// The same for windows of one word on the widest vectors, where a start costs least.
+const SHORT_WINDOW_RARITY: usize = 2;
 
 /// Most keywords go on past the window. Testing this many bytes more spares confirming the words
 /// that only begin like them.
@@ -170,10 +172,12 @@ impl<const N: usize, const STRIDE: usize> Kernel for Probe<'_, N, STRIDE> {
     unsafe fn run<V: Vector>(self) -> u64 {
         let Self(filter, mut block) = self;
         let mut allowed = [0; MARK_WORDS];
+        let is_short = filter.shape.window <= 8;
+        let rarity = if is_short && V::BYTES == MAX_VECTOR { SHORT_WINDOW_RARITY } else { RARITY };
         // SAFETY: the caller vouches for the CPU, and `allowed` is cut to the block's own words.
         unsafe {
             let by_alphabet = !block.notes.runs_are_common
-                && filter.alphabet.mark::<V>(&block, &mut allowed) * RARITY * STRIDE <= block.count;
+                && filter.alphabet.mark::<V>(&block, &mut allowed) * rarity * STRIDE <= block.count;
             if !by_alphabet {
                 block.notes.runs_are_common = true;
                 block.notes.cost += block.count / STRIDE * GRAM_TEST_COST;
@@ -192,7 +196,7 @@ impl<const N: usize, const STRIDE: usize> Kernel for Probe<'_, N, STRIDE> {
             let mut starts = [MaybeUninit::uninit(); _];
             let starts = list_starts::<V>(allowed, &mut starts);
             block.notes.cost += starts.len() * WINDOW_TEST_COST;
-            if filter.shape.window <= 8 {
+            if is_short {
                 filter.test_windows::<V, false>(&mut block, starts)
             } else {
                 filter.test_windows::<V, true>(&mut block, starts)
@@ -290,7 +294,9 @@ impl GramFilter {
             // SAFETY: the caller vouches for the CPU. Sixteen bytes from any start end within REACH,
             // and a vector is `V::WORDS` of the 64 hashes.
             unsafe {
-                for (hash, &start) in hashes.iter_mut().zip(starts) {
+                for (hash, start) in hashes.iter_mut().zip(starts) {
+                    // Volatile keeps the compiler from using the gather instruction, which is slower.
+                    let start = std::ptr::read_volatile(start);
                     let bytes = block.text.as_ptr().add(start.into()).cast::<[u8; 8]>();
                     let high = if LONG { u64::from_le_bytes(*bytes.add(1)) } else { 0 };
                     *hash = window_hash([u64::from_le_bytes(*bytes), high], self.window_masks);
