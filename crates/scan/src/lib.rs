@@ -4,8 +4,8 @@
 //! position is a prefix of it, so match rules can be applied afterwards, in one place.
 //!
 //! A [`Scanner`] has two ways to find hits. Filters mark the positions where a keyword may start,
-//! and the DFA's forward edges are followed from each. Where that costs too much, the DFA table is
-//! walked over every byte in interleaved lanes.
+//! and the DFA's forward edges are followed from each. Where that costs too much, a DFA table is
+//! walked backwards over every byte in interleaved lanes.
 //!
 //! Patterns are run by a [`LazyDfa`].
 

@@ -104,7 +104,7 @@ impl Scanner {
             + self.lanes.iter().map(DeferredLanes::heap_bytes).sum::<usize>()
     }
 
-    /// The bytes that a row for every state would take, and the budget for those.
+    /// About how many bytes a row for every state would take, and the budget for those.
     pub fn table_bytes(&self) -> (usize, usize) {
         let mut is_used = [false; 256];
         symbols(self.tree.nfa()).iter().for_each(|&byte| is_used[usize::from(byte)] = true);

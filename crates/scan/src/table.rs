@@ -27,7 +27,7 @@ pub(crate) struct Table {
     classes: [u8; 256],
     row_cells: usize,
     rows: usize,
-    /// The id of one more row, that acceptance leads to and only a line's end leaves.
+    /// The id of one more row, that acceptance leads to and only a line terminator leaves.
     absorbing: u32,
     /// Every transition is a valid id. Ids from `cells.len()` up name the states without a row.
     cells: Words,
