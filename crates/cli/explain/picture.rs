@@ -94,7 +94,8 @@ fn notes(part: &Part<'_>) -> Vec<String> {
             let folding =
                 part.folds.then(|| "Letters are folded to one case before they are read".into());
             let filters = part.filters().into_iter().map(|filter| format!("Filter: {filter}"));
-            let table = format!("Table: about {full} bytes{limit}; built when the filters stop paying");
+            let table =
+                format!("Table: about {full} bytes{limit}; built when the filters stop paying");
             folding.into_iter().chain(filters).chain([table]).collect()
         }
         Part::Patterns(part) => {

@@ -6,8 +6,11 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::patterns::Cursor;
-use super::{Keywords, Matcher, Mode, STOP};
+use super::{Keywords, Matcher, Mode, SHORT, STOP};
 use crate::Match;
+
+/// Batches of side matches grow to this many, or to a keyword's reach if that is more.
+const MAX_BATCH: usize = 8 << 10;
 
 /// As [`Matcher::visit`]. The main keywords drive the search; the rest are asked as needed.
 pub(super) fn visit(
@@ -21,6 +24,7 @@ pub(super) fn visit(
         keywords,
         text,
         unsearched: starts.clone(),
+        batch: 1,
     });
     let patterns = matcher.patterns.as_deref().map(|patterns| {
         Source::Patterns(Cursor::new(patterns, text, starts.clone(), mode), Vec::new())
@@ -80,7 +84,7 @@ fn rank(a: &Match, b: &Match, mode: Mode) -> Ordering {
 
 #[allow(clippy::large_enum_variant, reason = "two live on the stack for a whole search")]
 enum Source<'a> {
-    Keywords { keywords: &'a Keywords, text: &'a [u8], unsearched: Range<usize> },
+    Keywords { keywords: &'a Keywords, text: &'a [u8], unsearched: Range<usize>, batch: usize },
     Patterns(Cursor<'a>, Vec<Match>),
 }
 
@@ -88,7 +92,7 @@ struct Side<'a> {
     /// `None` once it has no more.
     source: Option<Source<'a>>,
     mode: Mode,
-    /// The matches at one start, last first.
+    /// All the matches at some starts, last first.
     waiting: SmallVec<[Match; 4]>,
 }
 
@@ -96,9 +100,11 @@ impl Side<'_> {
     /// The next match that starts at or after `from`.
     #[inline]
     fn peek(&mut self, from: usize) -> Option<Match> {
-        if self.waiting.last().is_none_or(|next| next.start() < from) {
-            self.waiting.clear();
-            self.source.as_mut()?.next_start(from, self.mode, &mut self.waiting);
+        while self.waiting.last().is_some_and(|next| next.start() < from) {
+            self.waiting.pop();
+        }
+        if self.waiting.is_empty() {
+            self.source.as_mut()?.next_starts(from, self.mode, &mut self.waiting);
             self.waiting.reverse();
             self.source.take_if(|_| self.waiting.is_empty());
         }
@@ -107,26 +113,28 @@ impl Side<'_> {
 }
 
 impl Source<'_> {
-    fn next_start(&mut self, from: usize, mode: Mode, found: &mut SmallVec<[Match; 4]>) {
+    fn next_starts(&mut self, from: usize, mode: Mode, found: &mut SmallVec<[Match; 4]>) {
         match self {
             Self::Patterns(cursor, scratch) => {
                 cursor.next_start(from, scratch);
                 found.extend(scratch.drain(..));
             }
-            Self::Keywords { keywords, text, unsearched } => {
-                keywords.visit(
-                    text,
-                    unsearched.start.max(from)..unsearched.end,
-                    mode,
-                    &mut |next: Match| {
-                        if found.first().is_some_and(|first| first.start() != next.start()) {
-                            return STOP;
-                        }
-                        found.push(next);
-                        unsearched.start = next.start() + 1;
-                        if mode == Mode::Overlapping { next.start() } else { STOP }
-                    },
-                );
+            Self::Keywords { keywords, text, unsearched, batch } => {
+                let starts = unsearched.start.max(from)..unsearched.end;
+                unsearched.start = unsearched.end;
+                // Every start is kept, since the other matches decide which are wanted.
+                keywords.visit(text, starts, mode, &mut |next: Match| {
+                    if found.len() >= *batch && found[found.len() - 1].start() != next.start() {
+                        unsearched.start = next.start();
+                        return STOP;
+                    }
+                    found.push(next);
+                    next.start()
+                });
+                // Each scan may read on by a keyword's length, which many matches must share.
+                if text.len() > SHORT {
+                    *batch = batch.saturating_mul(4).min(keywords.reach().max(MAX_BATCH));
+                }
             }
         }
     }

@@ -186,3 +186,14 @@ fn hostile_texts_give_the_right_counts() {
         (0..1000).map(|n| [b"-aa-".repeat(n), b"-a".to_vec()].concat()).collect();
     assert_eq!(count(&unfinished_words, KINDS[0], Boundary::Word, &b"-aa-".repeat(750_000)), 0);
 }
+
+#[test]
+fn hostile_text_gives_the_right_count_for_keywords_that_are_not_utf8() {
+    let text = [vec![0xE9; 1_000_000], b" web".to_vec()].concat();
+    let keywords = [vec![0xE9], [vec![0xE9; 500_000], b"x".to_vec()].concat(), b"WEB".to_vec()];
+    for kind in KINDS {
+        let mut builder = Searcher::builder();
+        builder.match_kind(kind).case_folding(CaseFolding::Unicode);
+        assert_eq!(builder.build(&keywords).unwrap().count(&text), 1_000_001);
+    }
+}
