@@ -85,7 +85,14 @@ pub fn all() {
         ),
         Table::new(
             "All threads, GB/s",
-            &["list", "aho-corasick", "its DFA", "kwsearch", "gain on one thread"],
+            &[
+                "list",
+                "aho-corasick",
+                "its DFA",
+                "kwsearch",
+                "gain on one thread",
+                "aho-corasick's gain",
+            ],
         ),
         Table::new(
             "A million texts of 20 to 200 bytes, ns each",
@@ -165,6 +172,7 @@ impl Field {
         )
     }
 
+    /// aho-corasick's gain shows what the machine allows.
     fn all_threads(&self) -> Vec<String> {
         let text = &self.text[..];
         // aho-corasick has no parallel search, so it gets the text cut at line ends.
@@ -183,9 +191,16 @@ impl Field {
             self.dfa.as_ref().and_then(|dfa| entry(expected, move || theirs(dfa))),
             entry(expected, || self.ours.par_count(text)),
             entry(expected, || self.ours.count(text)),
+            entry(expected, || self.default.find_iter(text).count() as u64),
         ]);
-        let gain = ratio(fastest(&seconds[3..]) / fastest(&seconds[2..3]));
-        seconds[..3].iter().map(|&seconds| self.speed(seconds)).chain([gain]).collect()
+        let gain = |one: usize, all: usize| {
+            ratio(fastest(&seconds[one..=one]) / fastest(&seconds[all..=all]))
+        };
+        seconds[..3]
+            .iter()
+            .map(|&seconds| self.speed(seconds))
+            .chain([gain(3, 2), gain(4, 0)])
+            .collect()
     }
 
     fn short_texts(&self) -> Vec<String> {

@@ -5,10 +5,12 @@ use kwsearch_automata::internals::PrefixTree;
 use crate::config::{Config, Engine};
 use crate::cost::WINDOW_TEST_COST;
 use crate::cpu::Level;
-use crate::filter::{BUCKETS, GramShape, MAX_GRAM, MAX_PROBES, MAX_STRIDE};
+use crate::filter::{BUCKETS, GramShape, MAX_GRAM, MAX_PROBES, MAX_STRIDE, STRIDES};
 
 /// A window of this length allows the longest gram at the longest stride.
 const MAX_WINDOW: usize = MAX_GRAM + MAX_STRIDE - 1;
+/// The longest stride pays only if it leaves grams of twelve bytes.
+const MIN_WINDOW_FOR_MAX_STRIDE: usize = MAX_STRIDE + 11;
 /// Windows are looked for among this many leading bytes.
 const MAX_DEPTH: usize = 256;
 /// The keywords looked at to judge how much each offset tells.
@@ -112,7 +114,12 @@ impl Model {
         if self.has_pairs && paired_cost < best.0 {
             best = (paired_cost, FilterKind::PairedShuffle { skip, window });
         }
-        for stride in 1..=MAX_STRIDE.min(window) {
+        let widest = if window >= MIN_WINDOW_FOR_MAX_STRIDE {
+            MAX_STRIDE
+        } else {
+            window.min(MAX_STRIDE - 1)
+        };
+        for stride in STRIDES.into_iter().filter(|&stride| stride <= widest) {
             let longest = (window + 1 - stride).min(MAX_GRAM);
             for words in 1..=longest.div_ceil(4) {
                 let shape = GramShape { skip, window, len: longest.min(words * 4), stride };

@@ -210,7 +210,7 @@ impl Scanner {
             progress.cost += notes.cost;
             progress.common_runs |= u64::from(notes.runs_are_common) << index;
         }
-        if marks.len() > SHORT / 64 {
+        if marked != 0 && marks.len() > SHORT / 64 {
             let starts =
                 ones(marked).flat_map(|index| ones(marks[index]).map(move |bit| index * 64 + bit));
             self.confirmer.warm(&self.tree, self.config.ignore_case, &text[base..], starts);

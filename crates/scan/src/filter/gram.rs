@@ -17,8 +17,9 @@ use crate::cpu::CpuLevel;
 use crate::vector::{Kernel, MAX_VECTOR, Vector, dispatch};
 
 pub(crate) const MAX_GRAM: usize = 16;
-pub(crate) const MAX_STRIDE: usize = 4;
-const _: () = assert!(16 * MAX_STRIDE + MAX_STRIDE + MAX_GRAM + MAX_VECTOR <= REACH);
+pub(crate) const MAX_STRIDE: usize = 8;
+pub(crate) const STRIDES: [usize; 5] = [1, 2, 3, 4, MAX_STRIDE];
+const _: () = assert!(16 * MAX_STRIDE + MAX_STRIDE + MAX_GRAM <= REACH);
 
 /// Runs are used where they are this many times fewer than the gram probes would be.
 const RARITY: usize = 4;
@@ -52,7 +53,7 @@ pub(crate) struct GramShape {
     pub window: usize,
     /// The gram's length, 1 to `MAX_GRAM`.
     pub len: usize,
-    /// 1 to `MAX_STRIDE`.
+    /// One of `STRIDES`.
     pub stride: usize,
 }
 
@@ -84,7 +85,7 @@ impl GramFilter {
         shape: GramShape,
         ignore_case: bool,
     ) -> Self {
-        assert!((1..=MAX_STRIDE).contains(&shape.stride));
+        assert!(STRIDES.contains(&shape.stride));
         let keep = if ignore_case { !0x20 } else { 0xFF };
         let mask = |len: usize, from: usize| repeat_byte(keep, len.saturating_sub(from));
         let gram_masks = [0, 4, 8, 12].map(|from| mask(shape.len, from) as u32);
@@ -131,6 +132,7 @@ impl GramFilter {
             1 => self.mark_at_stride::<1>(cpu, block),
             2 => self.mark_at_stride::<2>(cpu, block),
             3 => self.mark_at_stride::<3>(cpu, block),
+            4 => self.mark_at_stride::<4>(cpu, block),
             _ => self.mark_at_stride::<MAX_STRIDE>(cpu, block),
         }
     }
@@ -177,7 +179,8 @@ impl<const N: usize, const STRIDE: usize> Kernel for Probe<'_, N, STRIDE> {
         // SAFETY: the caller vouches for the CPU, and `allowed` is cut to the block's own words.
         unsafe {
             let by_alphabet = !block.notes.runs_are_common
-                && filter.alphabet.mark::<V>(&block, &mut allowed) * rarity * STRIDE <= block.count;
+                && filter.alphabet.mark::<V>(&block, &mut allowed) * rarity * STRIDE.min(4)
+                    <= block.count;
             if !by_alphabet {
                 block.notes.runs_are_common = true;
                 block.notes.cost += block.count / STRIDE * GRAM_TEST_COST;
@@ -242,8 +245,8 @@ impl GramFilter {
         let per_group = 16 / V::WORDS;
         let vectors = block.count.div_ceil(16 * STRIDE) * per_group;
         let mark_bytes: &mut [u8] = bytemuck::cast_slice_mut(allowed);
-        // SAFETY: a load starts under 17 * MAX_STRIDE + MAX_GRAM bytes past the block's last
-        // position, so it ends within the REACH that `Block` guarantees. Only those slots of
+        // SAFETY: a group starts within the block, and its loads end at most 17 * MAX_STRIDE +
+        // MAX_GRAM bytes on, which is within the REACH that `Block` guarantees. Only those slots of
         // `located` are read that were written.
         unsafe {
             let grams = self.grams.reader::<V>();
@@ -263,12 +266,21 @@ impl GramFilter {
                     slot.write(grams.locate(hashes));
                 }
                 for (index, group) in (first / per_group..).zip(located.chunks_exact(per_group)) {
+                    let marks = &mut mark_bytes[index * 2 * STRIDE..][..8.max(2 * STRIDE)];
                     let mut bits = 0;
                     for (part, slot) in group.iter().enumerate() {
                         let tags = grams.tags(slot.assume_init_ref());
-                        bits |= tags.low_bits::<STRIDE>() << (part * V::WORDS * STRIDE);
+                        if STRIDE == 8 {
+                            tags.write_low_bytes(&mut marks[part * V::WORDS..]);
+                        } else {
+                            bits |= tags.low_bits::<STRIDE>() << (part * V::WORDS * STRIDE);
+                        }
                     }
-                    mark_bytes[index * 2 * STRIDE..][..8].copy_from_slice(&bits.to_le_bytes());
+                    if STRIDE == 8 {
+                        block.prefetch_next(index * 16 * STRIDE + 64);
+                    } else {
+                        marks.copy_from_slice(&bits.to_le_bytes());
+                    }
                     block.prefetch_next(index * 16 * STRIDE);
                 }
             }

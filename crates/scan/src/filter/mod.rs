@@ -8,7 +8,7 @@ mod shuffle;
 
 use std::fmt;
 
-pub(crate) use gram::{GramFilter, GramShape, MAX_GRAM, MAX_STRIDE};
+pub(crate) use gram::{GramFilter, GramShape, MAX_GRAM, MAX_STRIDE, STRIDES};
 pub(crate) use shuffle::{BUCKETS, MAX_PROBES, ShuffleFilter};
 
 use crate::cpu::CpuLevel;

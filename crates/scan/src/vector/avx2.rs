@@ -52,6 +52,12 @@ impl Vector for __m256i {
 
     #[inline(always)]
     unsafe fn load_strided(bytes: *const u8, stride: usize, control: Self) -> Self {
+        if stride == 8 {
+            let (low, high) =
+                (_mm256_loadu_ps(bytes.cast()), _mm256_loadu_ps(bytes.add(32).cast()));
+            let even = _mm256_castps_si256(_mm256_shuffle_ps::<0b10_00_10_00>(low, high));
+            return _mm256_permute4x64_epi64::<0b11_01_10_00>(even);
+        }
         _mm256_shuffle_epi8(
             _mm256_loadu2_m128i(bytes.add(4 * stride).cast(), bytes.cast()),
             control,
@@ -100,6 +106,16 @@ impl Vector for __m256i {
         // Left to see through this, the compiler joins the masks of two vectors a bit at a time.
         std::arch::asm!("/* {0} */", inout(reg) halves, options(pure, nomem, nostack, preserves_flags));
         halves & 0xFFFF | halves >> 16 << (4 * COUNT)
+    }
+
+    #[inline(always)]
+    unsafe fn write_low_bytes(self, bytes: &mut [u8]) {
+        let halves = _mm256_shuffle_epi8(self, Self::splat(0x0C08_0400));
+        let low = _mm_unpacklo_epi32(
+            _mm256_castsi256_si128(halves),
+            _mm256_extracti128_si256::<1>(halves),
+        );
+        _mm_storel_epi64(bytes[..8].as_mut_ptr().cast(), low);
     }
 
     #[inline(always)]

@@ -62,7 +62,11 @@ impl Vector for __m512i {
     }
 
     #[inline(always)]
-    unsafe fn load_strided(bytes: *const u8, _stride: usize, control: Self) -> Self {
+    unsafe fn load_strided(bytes: *const u8, stride: usize, control: Self) -> Self {
+        if stride == 8 {
+            let even = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
+            return _mm512_permutex2var_epi32(Self::load(bytes), even, Self::load(bytes.add(64)));
+        }
         _mm512_permutexvar_epi8(control, _mm512_loadu_si512(bytes.cast()))
     }
 
@@ -104,6 +108,11 @@ impl Vector for __m512i {
         let [bytes, bits] = &const { low_bit_sources::<64>(COUNT) };
         let spread = _mm512_permutexvar_epi8(Self::load(bytes.as_ptr()), self);
         _mm512_test_epi8_mask(spread, Self::load(bits.as_ptr()))
+    }
+
+    #[inline(always)]
+    unsafe fn write_low_bytes(self, bytes: &mut [u8]) {
+        _mm_storeu_si128(bytes[..16].as_mut_ptr().cast(), _mm512_cvtepi32_epi8(self));
     }
 
     #[inline(always)]

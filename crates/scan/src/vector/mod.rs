@@ -72,7 +72,8 @@ pub(crate) trait Vector: Copy {
 
     /// The control vector for [`Vector::load_strided`], for a stride of 1 to 4.
     unsafe fn stride_control(stride: usize) -> Self;
-    /// Loads `WORDS` little-endian words that start `stride` bytes apart.
+    /// Loads `WORDS` little-endian words that start `stride` bytes apart. A stride of 8 needs no
+    /// control, and reads two vectors.
     unsafe fn load_strided(bytes: *const u8, stride: usize, control: Self) -> Self;
     unsafe fn splat(word: u32) -> Self;
     unsafe fn and(self, other: Self) -> Self;
@@ -84,6 +85,8 @@ pub(crate) trait Vector: Copy {
     unsafe fn rotate_right(self, counts: Self) -> Self;
     /// The lowest `COUNT` bits of each word, 1 to 4, packed together.
     unsafe fn low_bits<const COUNT: usize>(self) -> u64;
+    /// Writes the lowest byte of each word.
+    unsafe fn write_low_bytes(self, bytes: &mut [u8]);
     /// Loads the words of `table` at the `WORDS` indexes that `indexes` points to.
     unsafe fn gather(table: *const u32, indexes: *const u32) -> Self;
 
@@ -149,7 +152,7 @@ pub(crate) fn prefetch<T>(address: *const T) {
 const fn low_bit_sources<const BYTES: usize>(count: usize) -> [[u8; BYTES]; 2] {
     let mut sources = [[0; BYTES]; 2];
     let mut at = 0;
-    while at < BYTES / 4 * count {
+    while at < BYTES / 4 * count && at < BYTES {
         (sources[0][at], sources[1][at]) = ((at / count * 4) as u8, 1 << (at % count));
         at += 1;
     }

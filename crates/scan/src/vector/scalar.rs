@@ -81,6 +81,11 @@ impl Vector for u32 {
     }
 
     #[inline(always)]
+    unsafe fn write_low_bytes(self, bytes: &mut [u8]) {
+        bytes[0] = self as u8;
+    }
+
+    #[inline(always)]
     unsafe fn gather(table: *const u32, indexes: *const u32) -> Self {
         *table.add(*indexes as usize)
     }
