@@ -150,7 +150,7 @@ fn product(left: &Strings, right: &Strings) -> Option<Strings> {
 /// A guess at the share of positions in text where one of `strings` starts.
 pub fn frequency(strings: &Strings) -> f64 {
     // The floor stands for what each further string costs the filters.
-    strings.iter().map(|string| 0.08f64.powi(string.len().min(16) as i32) + 1e-5).sum()
+    strings.iter().map(|string| 0.08f64.powi(string.len().min(16) as i32) + 5e-7).sum()
 }
 
 fn rarest(choices: impl IntoIterator<Item = Strings>) -> Option<Strings> {
