@@ -40,17 +40,7 @@ impl Settings {
             .boundary(rules.boundary)
             .crlf(rules.crlf)
             .threads(1)
-            .force_engine(self.pick(
-                4,
-                &[
-                    Engine::Auto,
-                    Engine::Shuffle,
-                    Engine::PairedShuffle,
-                    Engine::Gram,
-                    Engine::Edges,
-                    Engine::Lanes,
-                ],
-            ))
+            .force_engine(self.pick(4, &Engine::ALL))
             .force_cpu(self.pick(5, &Vec::from_iter(CpuLevel::available())))
             .table_budget(self.pick(6, &[0, 500, 1 << 20]))
             .force_chunk_size(self.pick(7, &[1, 3, 50, 1 << 20]));

@@ -15,8 +15,9 @@
 //! ```
 //!
 //! Anything else regular is an [`Nfa`], built from moves, from a grammar, or by union,
-//! concatenation and star. The subset construction ([`Nfa::determinize`]) turns it into a [`Dfa`], which can
-//! be minimised, intersected and compared. That may take 2ⁿ states, so it runs under a budget.
+//! concatenation and star. The subset construction ([`Nfa::determinize`]) turns it into a
+//! [`Dfa`], which can be minimised, intersected and compared. That may take 2ⁿ states, so it runs
+//! under a budget.
 
 #![forbid(unsafe_code)]
 #![cfg_attr(not(feature = "internals"), allow(dead_code))]

@@ -7,10 +7,14 @@ fn is_textual(c: char) -> bool {
     !c.is_control() || matches!(c, '\t'..='\r' | '\x1B' | '\u{85}')
 }
 
-/// Whether bytes are UTF-8 without odd control characters. The last character may be cut off.
+/// The last character may be cut off.
+fn is_utf8(bytes: &[u8]) -> bool {
+    str::from_utf8(bytes).err().is_none_or(|error| error.error_len().is_none())
+}
+
+/// Whether bytes are UTF-8 without odd control characters.
 pub(super) fn is_text(bytes: &[u8]) -> bool {
-    let is_utf8 = str::from_utf8(bytes).err().is_none_or(|error| error.error_len().is_none());
-    is_utf8 && bytes.iter().all(|&byte| !byte.is_ascii() || is_textual(byte.into()))
+    is_utf8(bytes) && bytes.iter().all(|&byte| !byte.is_ascii() || is_textual(byte.into()))
 }
 
 /// UTF-16 or UTF-32 without a BOM.
@@ -49,9 +53,8 @@ fn utf16_score(head: &[u8], unit: fn([u8; 2]) -> u16) -> Option<usize> {
         units.iter().partition(|&&unit| unit < 0x0900 || unit >> 8 == 0x0E);
     let high_bytes = wide.iter().map(|unit| (unit & 0x8080).count_ones() as usize).sum::<usize>();
     let is_alphabetic = narrow.len() * 4 > units.len() * 3;
-    let is_utf8 = str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none());
     let is_ideographic =
-        !is_utf8 && units.len() >= 4 && units.contains(&0x0A) && high_bytes * 3 >= wide.len();
+        !is_utf8(head) && units.len() >= 4 && units.contains(&0x0A) && high_bytes * 3 >= wide.len();
     (odd * 100 <= units.len() && (is_alphabetic || is_ideographic)).then_some(narrow.len())
 }
 

@@ -20,7 +20,13 @@ pub enum Engine {
     Lanes,
 }
 
-/// How a [`Scanner`] is built.
+impl Engine {
+    /// Every engine, for tests.
+    pub const ALL: [Self; 6] =
+        [Self::Auto, Self::Shuffle, Self::PairedShuffle, Self::Gram, Self::Edges, Self::Lanes];
+}
+
+/// How a [`Scanner`](crate::Scanner) is built.
 #[derive(Clone, Copy, Debug)]
 pub struct Config {
     /// Reads ASCII capitals in the text as small letters. The keywords must then have none.

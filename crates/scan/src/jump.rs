@@ -59,7 +59,7 @@ impl Jump {
             places.iter().for_each(|&(slot, _)| prefetch(&slots[slot]));
             for ((mut slot, tag), run) in places.drain(..).zip(runs.drain(..)) {
                 while slots[slot][0] != 0 {
-                    slot = if slot + 1 == capacity { 0 } else { slot + 1 };
+                    slot = next_slot(slot, capacity);
                 }
                 slots[slot] = [tag, RunId::pack(Some(run))];
             }
@@ -127,10 +127,15 @@ impl Jump {
                     return Some((run, depth));
                 }
             }
-            slot = if slot + 1 == self.capacity { 0 } else { slot + 1 };
+            slot = next_slot(slot, self.capacity);
         }
         None
     }
+}
+
+#[inline(always)]
+fn next_slot(slot: usize, capacity: usize) -> usize {
+    if slot + 1 == capacity { 0 } else { slot + 1 }
 }
 
 /// The longest keyword that `text` starts with. `jumps` cover all keywords, deepest first.

@@ -48,12 +48,11 @@ pub(crate) struct Model {
     /// `bits[i]` is how much the first `i` bytes of a keyword tell, summed over the offsets.
     bits: Vec<f32>,
     has_shuffle: bool,
-    has_pairs: bool,
+    is_wide: bool,
 }
 
 impl Model {
     pub fn new(tree: &PrefixTree, longest_minimum: usize, config: &Config) -> Self {
-        let has_shuffle = has_shuffle(config);
         let depth = longest_minimum.clamp(MAX_PROBES, MAX_DEPTH);
         let count = tree.runs().len();
         let sample = tree.runs().step_by(count.div_ceil(SAMPLE));
@@ -81,7 +80,7 @@ impl Model {
             prefixes += forks;
             bits.push(bits[offset] + choices.log2().max(0.1) * INDEPENDENCE);
         }
-        Self { bits, has_shuffle, has_pairs: has_shuffle && config.cpu.is_wide() }
+        Self { bits, has_shuffle: has_shuffle(config), is_wide: config.cpu.is_wide() }
     }
 
     fn bits(&self, from: usize, len: usize) -> f32 {
@@ -111,7 +110,7 @@ impl Model {
         }
         let paired_cost =
             shuffle_cost(PAIRED_SHUFFLE_COST, per_byte.powi(2).max(PAIR_PASS_RATE), window);
-        if self.has_pairs && paired_cost < best.0 {
+        if self.has_shuffle && self.is_wide && paired_cost < best.0 {
             best = (paired_cost, FilterKind::PairedShuffle { skip, window });
         }
         let widest = if window >= MIN_WINDOW_FOR_MAX_STRIDE {
@@ -145,7 +144,7 @@ impl Model {
             _ => 3.0,
         };
         let probe = PROBE_COST + PROBE_COST_PER_WORD * shape.len.div_ceil(4) as f32 + cache_misses;
-        let probe = if self.has_pairs { probe } else { probe * NARROW_PROBE_FACTOR };
+        let probe = if self.is_wide { probe } else { probe * NARROW_PROBE_FACTOR };
         let passing = self.pass_rate(count, shape.skip, shape.len);
         let needs_windows = shape.len < shape.window;
         probe / shape.stride as f32

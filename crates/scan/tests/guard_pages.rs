@@ -61,14 +61,7 @@ fn no_loop_reads_outside_the_text() {
         // SAFETY: the middle page is readable, and outlives the slice.
         let page = unsafe { std::slice::from_raw_parts(map.as_ptr().add(PAGE), PAGE) };
 
-        for engine in [
-            Engine::Auto,
-            Engine::Shuffle,
-            Engine::PairedShuffle,
-            Engine::Gram,
-            Engine::Edges,
-            Engine::Lanes,
-        ] {
+        for engine in Engine::ALL {
             for cpu in CpuLevel::available() {
                 let config =
                     Config { engine, cpu, ignore_case: count % 2 == 1, ..Config::default() };

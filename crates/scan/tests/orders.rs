@@ -7,15 +7,6 @@ use kwsearch_automata::KeywordNfa;
 use kwsearch_automata::internals::PrefixTree;
 use kwsearch_scan::{Config, CpuLevel, Engine, Order, Scanner};
 
-const ENGINES: [Engine; 6] = [
-    Engine::Auto,
-    Engine::Shuffle,
-    Engine::PairedShuffle,
-    Engine::Gram,
-    Engine::Edges,
-    Engine::Lanes,
-];
-
 fn check(rng: &mut Rng, keywords: &[Vec<u8>], text: &[u8], config: Config) {
     let set: HashSet<&[u8]> = keywords.iter().map(Vec::as_slice).collect();
     let longest = keywords.iter().map(Vec::len).max().unwrap();
@@ -66,7 +57,7 @@ fn hits_past_the_starts_hide_none_within_them() {
         let len = if seed % 20 < 6 { 16_000 } else { 300 };
         let text = letters(&mut rng, b"aaaaaabbbbbb\0\0\0\0\0\0\xFF\n", len);
         let config = Config {
-            engine: ENGINES[seed as usize % ENGINES.len()],
+            engine: Engine::ALL[seed as usize % Engine::ALL.len()],
             cpu: levels[rng.usize(..levels.len())],
             table_budget: [0, 200, 1 << 20][rng.usize(..3)],
             ..Config::default()
@@ -86,7 +77,7 @@ fn a_table_that_outgrows_the_cache_finds_the_same() {
         text.extend(&keyword[rng.usize(..3)..]);
         text.extend((rng.u8(..4) == 0).then_some(b'\n'));
     }
-    for engine in ENGINES {
+    for engine in Engine::ALL {
         for table_budget in [6 << 20, 64 << 20] {
             check(&mut rng, &keywords, &text, Config { engine, table_budget, ..Config::default() });
         }

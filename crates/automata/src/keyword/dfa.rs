@@ -49,7 +49,12 @@ impl KeywordDfa {
 
     /// The keywords that a state accepts, longest first. Of equal keywords, only the first.
     pub fn accepted(&self, state: u32) -> impl Iterator<Item = usize> {
-        std::iter::successors(self.states.output(state), |&run| self.states.next_output(run))
+        let states = &self.states;
+        let shorter = |&state: &u32| (state != Self::START).then(|| states.link(state));
+        // A state ends a keyword itself exactly if its output is not the one that it would inherit.
+        std::iter::successors(Some(state), shorter)
+            .filter(|&state| states.output(state) != states.output(states.link(state)))
+            .filter_map(|state| states.output(state))
             .map(|run| self.tree.keyword(run))
     }
 }

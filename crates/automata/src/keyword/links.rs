@@ -18,8 +18,6 @@ pub struct LinkedStates {
     links: Vec<u32>,
     /// Per state, the longest keyword that it accepts, packed.
     outputs: Vec<u32>,
-    /// Per run, the longest keyword that is a proper suffix of its own, packed.
-    next_outputs: Vec<u32>,
 }
 
 impl LinkedStates {
@@ -36,10 +34,8 @@ impl LinkedStates {
                     _ => dfa.next(dfa.link(parent), dfa.symbol(child)),
                 };
                 dfa.links[child as usize] = link;
-                let inherited = dfa.output(link);
-                match dfa.output(child) {
-                    None => dfa.outputs[child as usize] = RunId::pack(inherited),
-                    Some(own) => dfa.next_outputs[own.index()] = RunId::pack(inherited),
+                if dfa.output(child).is_none() {
+                    dfa.outputs[child as usize] = dfa.outputs[link as usize];
                 }
             }
         }
@@ -71,8 +67,7 @@ impl LinkedStates {
             }
             outputs[state] = RunId::pack(Some(run));
         }
-        let next_outputs = vec![RunId::NONE; tree.runs().len()];
-        Self { first_child, symbols, links: vec![0; count], outputs, next_outputs }
+        Self { first_child, symbols, links: vec![0; count], outputs }
     }
 
     /// The number of states.
@@ -123,12 +118,6 @@ impl LinkedStates {
         RunId::unpack(self.outputs[state as usize])
     }
 
-    /// The next shorter keyword accepted wherever `run` is.
-    #[inline]
-    pub fn next_output(&self, run: RunId) -> Option<RunId> {
-        RunId::unpack(self.next_outputs[run.index()])
-    }
-
     /// The prefix that leads to a state.
     pub fn prefix(&self, mut state: u32) -> Vec<u8> {
         let mut prefix = Vec::new();
@@ -156,7 +145,7 @@ impl LinkedStates {
 
     /// The bytes in use on the heap.
     pub fn heap_bytes(&self) -> usize {
-        let words = [&self.first_child, &self.links, &self.outputs, &self.next_outputs];
+        let words = [&self.first_child, &self.links, &self.outputs];
         self.symbols.len() + words.iter().map(|list| size_of_val(&list[..])).sum::<usize>()
     }
 }

@@ -42,15 +42,7 @@ pub fn pick<T: Copy>(rng: &mut Rng, items: &[T]) -> T {
 
 /// Each engine at each CPU level.
 pub fn scan_paths() -> Vec<(Engine, CpuLevel)> {
-    let engines = [
-        Engine::Auto,
-        Engine::Shuffle,
-        Engine::PairedShuffle,
-        Engine::Gram,
-        Engine::Edges,
-        Engine::Lanes,
-    ];
-    engines
+    Engine::ALL
         .into_iter()
         .flat_map(|engine| CpuLevel::available().map(move |cpu| (engine, cpu)))
         .collect()
