@@ -170,7 +170,7 @@ impl SearcherBuilder {
     ///
     /// The table is built only for text that defeats the filters. States that do not fit are kept
     /// in a compact, slower form, so every budget gives the same matches. The DFA states of
-    /// patterns are cached in at most a quarter of the budget per thread.
+    /// patterns are cached in at most a quarter of the budget per thread, plus 4 KiB a pattern.
     pub fn table_budget(&mut self, bytes: usize) -> &mut Self {
         self.options.scan.table_budget = bytes;
         self

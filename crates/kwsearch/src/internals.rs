@@ -30,7 +30,11 @@ pub fn selects_by_empty(searcher: &Searcher) -> bool {
 /// Each keyword that shares its matches with an earlier one, after the first of those.
 pub fn equal_keywords(searcher: &Searcher) -> impl Iterator<Item = (usize, usize)> {
     let matcher = &searcher.matcher;
-    matcher.parts().flat_map(Keywords::equal_keywords).chain(matcher.equal_patterns.iter().copied())
+    // To share one branch is not to be equal.
+    let is_whole = |keyword: &usize| matcher.split_patterns.binary_search(keyword).is_err();
+    let keywords = matcher.parts().flat_map(Keywords::equal_keywords);
+    let keywords = keywords.filter(move |pair| is_whole(&pair.0) && is_whole(&pair.1));
+    keywords.chain(matcher.equal_patterns.iter().copied())
 }
 
 /// Every occurrence in `text`, whatever the match rule.

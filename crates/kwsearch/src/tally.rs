@@ -75,8 +75,9 @@ impl Tally {
                 keywords.each_run(chunk.data(), chunk.own(), |run| runs.push(run));
                 runs
             };
-            let runs: Vec<_> = matcher.parts().map(runs_of).collect();
-            (runs, matcher.pattern_occurrences(chunk.data(), chunk.own()))
+            let parts = matcher.parts().filter(|_| matcher.counts_by_runs());
+            let runs: Vec<_> = parts.map(runs_of).collect();
+            (runs, matcher.count_occurrences(chunk.data(), chunk.own()))
         };
         input.process(matcher.cuts(), work, |_, (runs, patterns)| {
             let mut flow = ControlFlow::Continue(());
@@ -93,9 +94,9 @@ impl Tally {
                     .flat_map(|&run| keywords.keywords(run))
                     .for_each(&mut announce);
             }
-            for pattern in patterns {
-                *self.patterns.entry(pattern as usize).or_default() += 1;
-                announce(pattern as usize);
+            for (pattern, count) in patterns {
+                *self.patterns.entry(pattern).or_default() += count;
+                announce(pattern);
             }
             flow
         })

@@ -74,12 +74,15 @@ fn take_next(
 
 /// Which of two matches comes first, or wins.
 fn rank(a: &Match, b: &Match, mode: Mode) -> Ordering {
-    let by_end = match mode {
-        Mode::Overlapping => a.end().cmp(&b.end()),
-        Mode::LeftmostFirst => Ordering::Equal,
-        Mode::LeftmostLongest | Mode::Covering | Mode::Any | Mode::Hits => b.end().cmp(&a.end()),
-    };
-    a.start().cmp(&b.start()).then(by_end).then(a.keyword().cmp(&b.keyword()))
+    let (by_end, by_keyword) = (a.end().cmp(&b.end()), a.keyword().cmp(&b.keyword()));
+    a.start().cmp(&b.start()).then(match mode {
+        Mode::Overlapping => by_end.then(by_keyword),
+        // Two branches of one pattern can meet here.
+        Mode::LeftmostFirst => by_keyword.then(by_end.reverse()),
+        Mode::LeftmostLongest | Mode::Covering | Mode::Any | Mode::Hits => {
+            by_end.reverse().then(by_keyword)
+        }
+    })
 }
 
 #[allow(clippy::large_enum_variant, reason = "two live on the stack for a whole search")]

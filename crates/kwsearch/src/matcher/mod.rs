@@ -4,15 +4,17 @@ mod boundary;
 mod fold;
 mod keywords;
 mod merge;
+mod occurrences;
 pub(crate) mod patterns;
 mod spellings;
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 pub(crate) use keywords::Keywords;
 pub(crate) use kwsearch_scan::{SHORT, STOP};
 
 use patterns::{Cursor, Patterns};
+use rustc_hash::FxHashMap;
 
 use crate::builder::Options;
 use crate::{Error, Match, MatchKind};
@@ -56,6 +58,8 @@ pub(crate) struct Matcher {
     /// Each pattern that repeats an earlier one, after the first of those.
     #[cfg_attr(not(feature = "internals"), expect(dead_code))]
     pub equal_patterns: Vec<(usize, usize)>,
+    /// The patterns that were split into their branches, in order.
+    pub split_patterns: Vec<usize>,
     keyword_count: usize,
     /// The keywords that select lines without a match.
     empty_keywords: Vec<usize>,
@@ -97,7 +101,7 @@ impl Matcher {
     /// Whether a search must take whole lines, because it has patterns.
     #[inline]
     pub fn needs_whole_lines(&self) -> bool {
-        self.patterns.is_some()
+        self.patterns.is_some() || !self.split_patterns.is_empty()
     }
 
     /// The cheapest mode that finds something exactly if there is a match.
@@ -138,7 +142,9 @@ impl Matcher {
         mode: Mode,
         mut sink: impl FnMut(Match) -> usize,
     ) -> usize {
-        if self.side.is_none() && self.patterns.is_none() {
+        if mode == Mode::Overlapping && !self.split_patterns.is_empty() {
+            occurrences::visit(self, text, starts, &mut sink)
+        } else if self.side.is_none() && self.patterns.is_none() {
             self.main.visit(text, starts, mode, &mut sink)
         } else {
             merge::visit(self, text, starts, mode, &mut sink)
@@ -189,18 +195,37 @@ impl Matcher {
             || self.first(line, starts, Mode::Any).is_some()
     }
 
-    /// The keyword of each occurrence of a pattern in whole lines.
-    pub fn pattern_occurrences(&self, text: &[u8], lines: Range<usize>) -> Vec<u32> {
-        let Some(patterns) = &self.patterns else { return Vec::new() };
-        let mut cursor = Cursor::new(patterns, text, lines, Mode::Overlapping);
-        let (mut keywords, mut found) = (Vec::new(), Vec::new());
-        loop {
+    /// Whether the occurrences of keywords can be counted from their runs alone.
+    pub fn counts_by_runs(&self) -> bool {
+        self.split_patterns.is_empty()
+    }
+
+    /// Counts the occurrences in whole lines that are not [counted by runs](Self::counts_by_runs).
+    /// Each keyword comes once, in the order found.
+    pub fn count_occurrences(&self, text: &[u8], lines: Range<usize>) -> Vec<(usize, u64)> {
+        let (mut counts, mut places) = (Vec::new(), FxHashMap::default());
+        let mut count = |found: Match| {
+            let place = *places.entry(found.keyword()).or_insert_with(|| {
+                counts.push((found.keyword(), 0));
+                counts.len() - 1
+            });
+            counts[place].1 += 1;
+        };
+        if !self.counts_by_runs() {
+            let _ = occurrences::each(self, text, lines, |found| {
+                count(found);
+                ControlFlow::Continue(())
+            });
+        } else if let Some(patterns) = &self.patterns {
+            let mut cursor = Cursor::new(patterns, text, lines, Mode::Overlapping);
+            let mut found = Vec::new();
             cursor.next_start(0, &mut found);
-            if found.is_empty() {
-                return keywords;
+            while !found.is_empty() {
+                found.drain(..).for_each(&mut count);
+                cursor.next_start(0, &mut found);
             }
-            keywords.extend(found.drain(..).map(|found| found.keyword() as u32));
         }
+        counts
     }
 
     /// Whether an empty keyword selects `line` at one of the positions in `within`.

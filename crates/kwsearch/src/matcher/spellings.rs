@@ -5,7 +5,7 @@ use kwsearch_automata::{KeywordError, KeywordNfa};
 use unicode_normalization::{UnicodeNormalization, is_nfc, is_nfd};
 
 use super::fold::KeywordFolder;
-use super::patterns::{PatternList, is_plain};
+use super::patterns::{PatternList, StandIns, is_plain};
 use super::{Keywords, Matcher};
 use crate::builder::Options;
 use crate::{CaseFolding, Error};
@@ -65,8 +65,10 @@ impl List {
         if keyword.is_empty() && self.options.allow_empty {
             self.empty_keywords.push(self.count);
         } else if self.options.patterns && !is_plain(keyword, self.options.terminator) {
-            let keywords = self.patterns.push(keyword, self.count, &self.options)?;
-            let pushed = keywords.iter().try_for_each(|keyword| self.push_folded(keyword));
+            let pushed = match self.patterns.push(keyword, self.count, &self.options)? {
+                StandIns::Words(all) => all.iter().try_for_each(|word| self.push_forms(word)),
+                StandIns::Spellings(all) => all.iter().try_for_each(|one| self.push_folded(one)),
+            };
             pushed.map_err(|error| Error::from_keyword(error, self.count))?;
         } else {
             self.push_forms(keyword).map_err(|error| Error::from_keyword(error, self.count))?;
@@ -130,7 +132,8 @@ impl List {
         let spans_lines = spans_lines && !options.patterns;
         let has_side = self.side.nfa.keyword_count() > 0;
         Ok(Matcher {
-            equal_patterns: self.patterns.take_equal(),
+            equal_patterns: std::mem::take(&mut self.patterns.equal),
+            split_patterns: std::mem::take(&mut self.patterns.split),
             patterns: self.patterns.finish(&options)?.map(Box::new),
             main: Keywords::new(self.main, folder, &options),
             side: has_side.then(|| Keywords::new(self.side, None, &options)),

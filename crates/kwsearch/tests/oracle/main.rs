@@ -2,6 +2,7 @@
 
 mod answers;
 mod cases;
+mod forms;
 mod lines;
 mod naive;
 mod patterns;

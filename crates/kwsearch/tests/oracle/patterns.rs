@@ -32,7 +32,7 @@ fn random_pattern(rng: &mut Rng, depth: u32) -> String {
 }
 
 /// For each start in each line, each pattern's longest match there, empty ones included.
-fn longest_matches(case: &Case) -> Vec<Found> {
+pub fn longest_matches(case: &Case) -> Vec<Found> {
     let mut all = Vec::new();
     for (index, pattern) in case.keywords.iter().enumerate() {
         let pattern = str::from_utf8(pattern).unwrap();
@@ -68,13 +68,58 @@ fn longest_matches(case: &Case) -> Vec<Found> {
 
 #[test]
 fn patterns_agree_with_the_regex_crate() {
-    for seed in 40_000..41_500 {
+    check(40_000..41_500, &[2, 4, 13, 13], |rng| {
+        (0..pick(rng, &[1, 1, 2, 5])).map(|_| random_pattern(rng, 3)).collect()
+    });
+}
+
+fn word(rng: &mut Rng, len: std::ops::Range<usize>) -> String {
+    (0..rng.usize(len)).map(|_| pick(rng, &LETTERS[..5])).collect()
+}
+
+/// Many patterns with a required string meet on one line, and some need the same one.
+#[test]
+fn crowds_of_patterns_agree_with_the_regex_crate() {
+    check(42_000..42_500, &[4, 5, 7], |rng| {
+        let shared = rng.bool().then(|| word(rng, 3..4));
+        let pattern = |rng: &mut Rng| {
+            let core =
+                shared.clone().filter(|_| rng.u8(..4) > 0).unwrap_or_else(|| word(rng, 2..4));
+            let mut side = || match rng.u8(..4) {
+                0 => String::new(),
+                1 => pick(rng, &[".*", "[^c]*", "(..)*", ".{33}", r"\w+ "]).into(),
+                _ => random_pattern(rng, 1),
+            };
+            format!("{}{core}{}", side(), side())
+        };
+        (0..rng.usize(4..16)).map(|_| pattern(rng)).collect()
+    });
+}
+
+/// Branches lie within one another, and are shared between patterns.
+#[test]
+fn long_alternations_agree_with_the_regex_crate() {
+    check(43_000..43_300, &[5, 7, 13], |rng| {
+        let pattern = |rng: &mut Rng| {
+            let is_plain = rng.bool();
+            let mut branches = Vec::new();
+            for _ in 0..pick(rng, &[1, 20, 70]) {
+                let is_word = is_plain || rng.u8(..10) > 0;
+                branches.push(if is_word { word(rng, 2..7) } else { random_pattern(rng, 2) });
+            }
+            let shape = ["@", "@", "(@)", "(?:@)", "(?i)@", "a(@)b?", r"\b(@)\b", "(@)+", "(@)(@)"];
+            pick(rng, &shape).replace('@', &branches.join("|"))
+        };
+        (0..rng.usize(1..4)).map(|_| pattern(rng)).collect()
+    });
+}
+
+fn check(seeds: std::ops::Range<u64>, alphabets: &[usize], list: fn(&mut Rng) -> Vec<String>) {
+    for seed in seeds {
         let mut case = Case::new(seed, 0);
         let rng = &mut case.rng;
-        case.keywords =
-            (0..pick(rng, &[1, 1, 2, 5])).map(|_| random_pattern(rng, 3).into_bytes()).collect();
-        let (letters, line_len) =
-            (&LETTERS[..pick(rng, &[2, 4, 13, 13])], pick(rng, &[4, 20, 150]));
+        case.keywords = list(rng).into_iter().map(String::into_bytes).collect();
+        let (letters, line_len) = (&LETTERS[..pick(rng, alphabets)], pick(rng, &[4, 20, 150]));
         case.text = (0..rng.usize(..200))
             .flat_map(|_| if rng.u8(..line_len) == 0 { "\n" } else { pick(rng, letters) }.bytes())
             .collect();
@@ -163,6 +208,7 @@ fn what_no_automaton_can_do_is_refused_by_name() {
         ("a{99999999999}", "too large"),
         ("a(", "unclosed group"),
         (r"a\nb", "line end"),
+        (r"a(\n|\r\n)+", "line end"),
         (&deep, "nests"),
     ] {
         let error = patterns(&["fine", pattern]).unwrap_err();
@@ -194,6 +240,48 @@ fn long_lines_are_not_reread_for_each_start() {
     let text = "a".repeat(500_000);
     assert_eq!(patterns(&["a|a.*b"]).unwrap().count(&text), 500_000);
     assert_eq!(patterns(&["[a-z]+"]).unwrap().redact(&text, "*"), b"*");
+    let mut tally = patterns(&["a.*x|b.*y", "(...)+x"]).unwrap().tally();
+    tally.add(Input::bytes(&("ab".repeat(100_000) + "xy"))).unwrap();
+    assert_eq!(tally.counts(), [2, 1]);
+}
+
+/// These would take hours if each pattern read the whole line.
+#[test]
+fn many_patterns_on_one_line_cost_the_text_and_the_matches() {
+    let text = String::from_iter((0..300_000).map(|n| format!("a b key{}=7 ", n % 3000)));
+    for (shape, count) in [
+        ("key#=[0-9]+", 300_000),
+        ("[a-z]+ [a-z]+ key#=[^ ]+ [a-z]?", 150_000),
+        ("key#=.*", 1),
+        ("key#=[a-z]+", 0),
+    ] {
+        let list = (0..3000).map(|n| shape.replace('#', &n.to_string()));
+        let searcher = Searcher::builder().patterns(true).build(list).unwrap();
+        assert_eq!(searcher.count(&text), count, "{shape}");
+        assert_eq!(searcher.lines().count(Input::bytes(&text)).unwrap(), count.min(1), "{shape}");
+    }
+}
+
+#[test]
+fn a_long_alternation_is_searched_as_a_list() {
+    let mut rng = Rng::with_seed(8);
+    let words: Vec<String> = (0..5000).map(|_| format!("{:016x}", rng.u64(..))).collect();
+    let text = String::from_iter(words.iter().map(|word| format!("id {word}\n")));
+    for shape in ["@", "(?:@)", "id (@)", "@|x[0-9]+", r"\b(@)\b", "[a-z]+ (@)$"] {
+        let searcher = patterns(&[&shape.replace('@', &words.join("|"))]).unwrap();
+        assert_eq!(searcher.count(&text), 5000, "{shape}");
+    }
+}
+
+#[test]
+fn a_branch_that_needs_a_line_end_leaves_the_others() {
+    for (pattern, end) in
+        [(r"a=[a-z]+(?:\n|$)", 4), (r"a=b\n?", 3), (r"a=(\r\n)*", 2), (r"x\ny|a=", 2)]
+    {
+        let searcher = patterns(&[pattern]).unwrap();
+        let all: Vec<_> = searcher.find_iter("a=bc\nx\ny").map(found).collect();
+        assert_eq!(all, [(0, end, 0)], "{pattern}");
+    }
 }
 
 #[test]

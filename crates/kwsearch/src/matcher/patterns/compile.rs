@@ -5,8 +5,23 @@ use std::collections::HashMap;
 use kwsearch_automata::{Label, Nfa};
 use regex_syntax::hir::{Class, ClassUnicode, Hir, HirKind};
 use regex_syntax::utf8::{Utf8Sequence, Utf8Sequences};
+use rustc_hash::FxHashMap;
 
+use super::branches::branches;
 use super::guards::guard_for;
+
+/// An alternation with more branches than this shares their common beginnings.
+const MAX_UNSHARED: usize = 16;
+
+/// Branches share a piece other than a byte if it is among the first so many at its place.
+const MAX_PIECES_COMPARED: usize = 256;
+
+/// Which way an NFA will be read. It is built forwards in either case.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reading {
+    Forwards,
+    Backwards,
+}
 
 /// Remembers the NFA of each class, since `\w` takes a while and comes often.
 #[derive(Debug, Default)]
@@ -15,7 +30,7 @@ pub struct Compiler {
 }
 
 impl Compiler {
-    pub fn nfa(&mut self, hir: &Hir) -> Nfa {
+    pub fn nfa(&mut self, hir: &Hir, reading: Reading) -> Nfa {
         match hir.kind() {
             HirKind::Empty => Nfa::word(b""),
             HirKind::Literal(literal) => Nfa::word(&literal.0),
@@ -29,19 +44,61 @@ impl Compiler {
             }
             HirKind::Look(look) => Nfa::path([Label::Guard(guard_for(*look))]),
             HirKind::Repetition(repetition) => {
-                self.nfa(&repetition.sub).repeat(repetition.min, repetition.max)
+                self.nfa(&repetition.sub, reading).repeat(repetition.min, repetition.max)
             }
-            HirKind::Capture(capture) => self.nfa(&capture.sub),
-            HirKind::Concat(parts) => {
-                parts.iter().map(|part| self.nfa(part)).reduce(Nfa::concat).unwrap_or_default()
-            }
-            HirKind::Alternation(branches) => {
+            HirKind::Capture(capture) => self.nfa(&capture.sub, reading),
+            HirKind::Concat(parts) => parts
+                .iter()
+                .map(|part| self.nfa(part, reading))
+                .reduce(Nfa::concat)
+                .unwrap_or_default(),
+            HirKind::Alternation(own) => {
+                let all = branches(hir);
+                if all.len() > MAX_UNSHARED {
+                    return self.tree(&all, reading);
+                }
                 // One way in and one way out keeps repeats of it linear in size.
-                let either =
-                    branches.iter().fold(Nfa::default(), |nfa, branch| nfa.union(self.nfa(branch)));
+                let either = own.iter().map(|branch| self.nfa(branch, reading));
+                let either = either.fold(Nfa::default(), Nfa::union);
                 Nfa::word(b"").concat(either).concat(Nfa::word(b""))
             }
         }
+    }
+
+    /// An alternation as a tree of its branches' beginnings, or read backwards, of their endings.
+    /// Side by side, every branch would be a member of every DFA state.
+    fn tree(&mut self, branches: &[&Hir], reading: Reading) -> Nfa {
+        let is_backwards = reading == Reading::Backwards;
+        let mut nfa = two_states();
+        let mut after_byte: FxHashMap<(u32, u8), u32> = FxHashMap::default();
+        let mut after_other: FxHashMap<u32, Vec<(&Hir, u32)>> = FxHashMap::default();
+        let mut pieces = Vec::new();
+        for branch in branches {
+            add_pieces(branch, &mut pieces);
+            if is_backwards {
+                pieces.reverse();
+            }
+            let end = pieces.drain(..).fold(0, |from, piece| match piece {
+                Piece::Byte(byte) => *after_byte.entry((from, byte)).or_insert_with(|| {
+                    let to = nfa.add_state();
+                    nfa.add_move(from, Label::Symbols(byte, byte), to);
+                    to
+                }),
+                Piece::Other(hir) => {
+                    let known = after_other.entry(from).or_default();
+                    let same = known.iter().take(MAX_PIECES_COMPARED).find(|known| known.0 == hir);
+                    same.map(|same| same.1).unwrap_or_else(|| {
+                        let piece = self.nfa(hir, reading);
+                        let piece = if is_backwards { piece.reversed() } else { piece };
+                        let to = attach(&mut nfa, from, &piece);
+                        known.push((hir, to));
+                        to
+                    })
+                }
+            });
+            nfa.add_move(end, Label::Epsilon, 1);
+        }
+        if is_backwards { nfa.reversed() } else { nfa }
     }
 
     /// About how many states and moves [`Self::nfa`] would make, without making them.
@@ -74,6 +131,30 @@ impl Compiler {
             nfa
         })
     }
+}
+
+enum Piece<'a> {
+    Byte(u8),
+    Other(&'a Hir),
+}
+
+fn add_pieces<'a>(hir: &'a Hir, pieces: &mut Vec<Piece<'a>>) {
+    match hir.kind() {
+        HirKind::Literal(literal) => pieces.extend(literal.0.iter().copied().map(Piece::Byte)),
+        HirKind::Capture(capture) => add_pieces(&capture.sub, pieces),
+        HirKind::Concat(parts) => parts.iter().for_each(|part| add_pieces(part, pieces)),
+        _ => pieces.push(Piece::Other(hir)),
+    }
+}
+
+/// Copies `piece` into `nfa` after the state `from`, and returns the state after it.
+fn attach(nfa: &mut Nfa, from: u32, piece: &Nfa) -> u32 {
+    let base = nfa.state_count() as u32;
+    let to = base + piece.state_count() as u32;
+    piece.starts().iter().for_each(|start| nfa.add_move(from, Label::Epsilon, base + start));
+    piece.moves().iter().for_each(|step| nfa.add_move(base + step.0, step.1, base + step.2));
+    piece.accepting().iter().for_each(|end| nfa.add_move(base + end.0, Label::Epsilon, to));
+    to
 }
 
 fn two_states() -> Nfa {

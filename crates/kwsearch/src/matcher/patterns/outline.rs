@@ -4,6 +4,7 @@ use std::convert::Infallible;
 
 use regex_syntax::ast::{self, Ast, ClassPerl, ClassPerlKind, ClassSetItem, Flag, Literal};
 
+use super::branches::plain_words;
 use super::parse::{as_text, syntax_tree};
 
 /// What a pattern is written with.
@@ -18,6 +19,10 @@ pub struct Outline {
 impl Outline {
     /// A pattern that does not parse has nothing to show; building it gives the error.
     pub fn of(pattern: &[u8]) -> Self {
+        if plain_words(pattern, b'\n').is_some() {
+            let has_capital = String::from_utf8_lossy(pattern).chars().any(char::is_uppercase);
+            return Self { has_capital, ..Self::default() };
+        }
         let Ok(tree) = syntax_tree(&as_text(pattern)) else { return Self::default() };
         let Ok(outline) = ast::visit(&tree, Self::default());
         outline

@@ -1,13 +1,11 @@
 //! Parses a pattern, and refuses what an automaton cannot do.
 
-use std::convert::Infallible;
-use std::fmt::Write;
-
 use regex_syntax::ast::{self, Ast};
 use regex_syntax::hir::translate::TranslatorBuilder;
-use regex_syntax::hir::{Hir, HirKind};
-use unicode_normalization::UnicodeNormalization;
+use regex_syntax::hir::{Hir, HirKind, Repetition};
 
+use super::branches::is_special;
+use super::forms::add_normal_forms;
 use crate::CaseFolding;
 use crate::builder::Options;
 
@@ -15,16 +13,15 @@ const MAX_NESTING: u32 = 250;
 
 /// Whether a pattern matches its own bytes and nothing else.
 pub fn is_plain(pattern: &[u8], terminator: u8) -> bool {
-    !pattern.iter().any(|byte| b"\\.+*?()|[]{}^$".contains(byte) || *byte == terminator)
+    !pattern.iter().any(|&byte| is_special(byte) || byte == terminator)
 }
 
 /// The error says what is wrong and what to do.
 pub fn parse(pattern: &[u8], options: &Options) -> Result<Hir, String> {
-    let mut text = as_text(pattern);
+    let text = as_text(pattern);
     let mut ast = syntax_tree(&text)?;
     if options.normal_forms && !text.is_ascii() {
-        text = with_decompositions(&text.nfc().collect::<String>())?;
-        ast = syntax_tree(&text)?;
+        add_normal_forms(&mut ast);
     }
     let mut translator = TranslatorBuilder::new();
     // Lines come without their terminator, so under NUL terminators a dot may take a newline.
@@ -34,10 +31,11 @@ pub fn parse(pattern: &[u8], options: &Options) -> Result<Hir, String> {
         .case_insensitive(options.case_folding != CaseFolding::None);
     let hir =
         translator.build().translate(&text, &ast).map_err(|error| error.kind().to_string())?;
-    if spells(&hir, options.terminator) {
-        return Err("it holds a line end, but matches lie within a line; use $ or ^".into());
+    if !spells(&hir, options.terminator) {
+        return Ok(hir);
     }
-    Ok(hir)
+    within_line(&hir, options.terminator)
+        .ok_or_else(|| "it holds a line end, but matches lie within a line; use $ or ^".into())
 }
 
 /// Spells each byte that is not UTF-8 as an escape.
@@ -70,40 +68,23 @@ pub(super) fn syntax_tree(text: &str) -> Result<Ast, String> {
     })
 }
 
-/// Lets each composed letter outside a class match its decomposed spelling too.
-fn with_decompositions(text: &str) -> Result<String, String> {
-    struct Letters(Vec<ast::Literal>);
-    impl ast::Visitor for Letters {
-        type Output = Vec<ast::Literal>;
-        type Err = Infallible;
-
-        fn finish(self) -> Result<Self::Output, Infallible> {
-            Ok(self.0)
+/// A pattern without the branches that need a line end, unless it has no others.
+fn within_line(hir: &Hir, terminator: u8) -> Option<Hir> {
+    let pruned = |hir: &Hir| within_line(hir, terminator);
+    match hir.kind() {
+        HirKind::Literal(literal) if literal.0.contains(&terminator) => None,
+        HirKind::Capture(capture) => pruned(&capture.sub),
+        HirKind::Concat(parts) => parts.iter().map(pruned).collect::<Option<_>>().map(Hir::concat),
+        HirKind::Alternation(branches) => {
+            let kept: Vec<Hir> = branches.iter().filter_map(pruned).collect();
+            (!kept.is_empty()).then(|| Hir::alternation(kept))
         }
-
-        fn visit_pre(&mut self, ast: &Ast) -> Result<(), Infallible> {
-            if let Ast::Literal(letter) = ast
-                && letter.kind == ast::LiteralKind::Verbatim
-                && !letter.c.nfd().eq([letter.c])
-            {
-                self.0.push((**letter).clone());
-            }
-            Ok(())
-        }
+        HirKind::Repetition(repetition) => match pruned(&repetition.sub) {
+            Some(sub) => Some(Hir::repetition(Repetition { sub: sub.into(), ..*repetition })),
+            None => (repetition.min == 0).then(Hir::empty),
+        },
+        _ => Some(hir.clone()),
     }
-    let Ok(letters) = ast::visit(&syntax_tree(text)?, Letters(Vec::new()));
-    let (mut rewritten, mut done) = (String::new(), 0);
-    for letter in letters {
-        let _ = write!(
-            rewritten,
-            "{}(?:{}|{})",
-            &text[done..letter.span.start.offset],
-            letter.c,
-            letter.c.nfd()
-        );
-        done = letter.span.end.offset;
-    }
-    Ok(rewritten + &text[done..])
 }
 
 /// Whether a literal holds `byte`.

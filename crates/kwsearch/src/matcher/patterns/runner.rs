@@ -7,13 +7,14 @@ use std::sync::PoisonError;
 use kwsearch_scan::{LazyDfa, State};
 
 use super::guards::LineGuards;
+use super::trail::Trails;
 use super::{Pass, Patterns};
 
 /// Each thread's DFA states get this share of the table budget.
 const BUDGET_SHARE: usize = 8;
 
-/// A search from one start leaves a trail once it has gone this far.
-const TRAIL_AFTER: usize = 32;
+/// Besides that, each program gets room for a few states, or a long list would never keep any.
+const BYTES_PER_PROGRAM: usize = 4 << 10;
 
 #[derive(Default)]
 pub(super) struct Cache {
@@ -26,20 +27,8 @@ pub(super) struct Cache {
 
 #[derive(Default)]
 struct Slot {
-    dfas: [Option<LazyDfa<LineGuards>>; 3],
-    trail: Trail,
-}
-
-/// The states of the last long search from a start. A later one that meets it has the same
-/// future, and stops there. That keeps `[a-z]+` and `a|a.*b` from rereading a line for each start.
-#[derive(Default)]
-struct Trail {
-    /// What the states are good for: a line, and a generation of the cache.
-    stamp: (u64, u64),
-    first: usize,
-    states: Vec<State>,
-    /// The last end accepted on the trail, and its first pattern.
-    last_match: Option<(usize, u32)>,
+    dfas: [Option<Box<LazyDfa<LineGuards>>>; Pass::COUNT],
+    trails: Trails,
 }
 
 impl Cache {
@@ -80,20 +69,24 @@ impl<'a> Runner<'a> {
         &mut self,
         program: usize,
         pass: Pass,
-        run: impl FnOnce(&mut LazyDfa<LineGuards>, &mut Trail) -> T,
+        run: impl FnOnce(&mut LazyDfa<LineGuards>, &mut Trails) -> T,
     ) -> T {
         let (patterns, cache) = (self.patterns, &mut self.cache);
         let budget = patterns.options.scan.table_budget / BUDGET_SHARE;
         let slot = &mut **cache.slots[program].get_or_insert_default();
         let dfa = slot.dfas[pass as usize].get_or_insert_with(|| {
             let guards = LineGuards { crlf: patterns.options.crlf };
-            LazyDfa::new(patterns.subsets(&patterns.programs[program], pass), guards, budget)
+            Box::new(LazyDfa::new(
+                patterns.subsets(&patterns.programs[program], pass),
+                guards,
+                budget,
+            ))
         });
         let others = cache.bytes - dfa.bytes();
-        let result = run(dfa, &mut slot.trail);
+        let result = run(dfa, &mut slot.trails);
         cache.bytes = others + dfa.bytes();
         // Each DFA keeps to the budget by itself. This keeps them to twice that together.
-        if others > budget {
+        if others > budget + BYTES_PER_PROGRAM * cache.slots.len() {
             cache.slots.fill_with(|| None);
             cache.bytes = 0;
         }
@@ -142,64 +135,38 @@ impl<'a> Runner<'a> {
         self.cache.line += 1;
     }
 
-    /// Calls `each` with the ends of the matches from `start`, in order, and their patterns.
-    ///
-    /// Calls for one line must go forwards. Where one that `follows_trail` meets an earlier search,
-    /// only the last end from there on is given, with its first pattern.
-    pub fn extend(
-        &mut self,
-        program: usize,
-        line: &[u8],
-        follows_trail: bool,
-        start: usize,
-        mut each: impl FnMut(usize, &[u32]),
-    ) {
-        let line_id = self.cache.line;
-        self.with_dfa(program, Pass::Extent, |dfa, trail| {
-            let mut state = dfa.start();
-            let mut last_match = None;
-            let mut trail_end = None;
-            for at in start..=line.len() {
+    /// The first position from `floor` on where a match can start whose required string is `at`.
+    #[inline]
+    pub fn lead_start(&mut self, program: usize, line: &[u8], floor: usize, at: usize) -> usize {
+        if self.patterns.programs[program].lead.is_none() {
+            return at;
+        }
+        self.with_dfa(program, Pass::Lead, |dfa, _| {
+            let (mut state, mut first) = (dfa.start(), at);
+            for at in (floor..at).rev() {
+                state = dfa.settle(state, line, at + 1);
+                state = dfa.next(state, line[at]);
                 state = dfa.settle(state, line, at);
                 if state.is_dead() {
                     break;
                 }
-                if follows_trail && at >= start + TRAIL_AFTER {
-                    if trail.meets((line_id, dfa.generation()), at, state) {
-                        let inherited = trail.last_match.filter(|&(end, _)| end >= at);
-                        inherited.inspect(|&(end, pattern)| each(end, &[pattern]));
-                        trail.last_match = inherited.or(last_match);
-                        return;
-                    }
-                    trail_end = Some(at + 1);
-                }
-                if state.accepts() && at > start {
-                    each(at, dfa.tags(state));
-                    last_match = Some((at, dfa.tags(state)[0]));
-                }
-                let Some(&byte) = line.get(at) else { break };
-                state = dfa.next(state, byte);
+                first = if state.accepts() { at } else { first };
             }
-            if let Some(end) = trail_end {
-                trail.states.truncate(end - trail.first);
-                trail.last_match = last_match;
-            }
-        });
+            first
+        })
     }
-}
 
-impl Trail {
-    /// Whether the trail has `state` at `at`. If not, it has from now on.
-    fn meets(&mut self, stamp: (u64, u64), at: usize, state: State) -> bool {
-        if self.stamp != stamp || !(self.first..=self.first + self.states.len()).contains(&at) {
-            *self = Self { stamp, first: at, ..Self::default() };
-        }
-        match self.states.get_mut(at - self.first) {
-            Some(known) => std::mem::replace(known, state) == state,
-            None => {
-                self.states.push(state);
-                false
-            }
-        }
+    /// As [`Trails::search`].
+    #[inline]
+    pub fn extend(
+        &mut self,
+        program: usize,
+        line: &[u8],
+        follows_trails: bool,
+        start: usize,
+        ends: &mut Vec<(u32, usize)>,
+    ) -> usize {
+        let line = (line, follows_trails.then_some(self.cache.line));
+        self.with_dfa(program, Pass::Extent, |dfa, trails| trails.search(dfa, line, start, ends))
     }
 }
