@@ -52,6 +52,19 @@ const PATTERNS: &[Case] = &[
     ("patterns-1k", "-c -E", "patterns-1k", "prose.txt"),
 ];
 
+/// Name, flags, and the stems of a list and a text that come in two sizes; then the lines printed
+/// at each size.
+const PATTERN_SCALE: &[(Case, [usize; 2])] = &[
+    (("12,000 words as a list", "-E", "list", "ids"), [12_000, 120_000]),
+    (("the same as `a\\|b\\|…`", "-E", "bars", "ids"), [12_000, 120_000]),
+    (("as `id (a\\|b\\|…)`", "-E", "group", "ids"), [12_000, 120_000]),
+    (("as `\\b(a\\|b\\|…)\\b`", "-E", "edges", "ids"), [12_000, 120_000]),
+    (("4,000 `keyN=[0-9]+` on a 4 MB line", "-E -o", "keys", "keys"), [400_000, 4_000_000]),
+    (("the same", "-E --tally", "keys", "keys"), [4000, 4000]),
+    (("40 `keyN=.*` on a 5 MB line", "-E --tally", "tails", "tails"), [40, 40]),
+    (("the same", "-E --redact", "tails", "tails"), [1, 1]),
+];
+
 const KWSEARCH: &str = env!("CARGO_BIN_EXE_kwsearch");
 
 fn main() {
@@ -63,6 +76,7 @@ fn main() {
         eprintln!("skipped: rg is not installed; try cargo install ripgrep");
     }
     patterns_among_words();
+    patterns_at_scale();
     answers();
 }
 
@@ -132,6 +146,41 @@ fn patterns_among_words() {
     );
     table
         .row("words-10k", [figure(seconds[0]), figure(seconds[1]), ratio(seconds[1] / seconds[0])]);
+}
+
+fn patterns_at_scale() {
+    let columns = ["patterns", "flags", "s", "MB", "ten times the size, s", "MB"];
+    let mut table = Table::new("Long patterns and long lines", &columns);
+    let scratch = tempfile::tempdir().expect("a scratch folder");
+    let output = scratch.path().join("output");
+    for ((name, flags, list, text), lines) in
+        PATTERN_SCALE.iter().filter(|_| is_wanted(&["pattern-scale"]))
+    {
+        let mut cells = vec![format!("`{flags}`")];
+        for (scale, lines) in [1, 10].into_iter().zip(lines) {
+            let inputs =
+                (input(&format!("{list}-{scale}.kw")), input(&format!("{text}-{scale}.txt")));
+            let (Some(list), Some(text)) = inputs else { return };
+            let seconds = race(&mut [Box::new(|| run(KWSEARCH, flags, &list, &text, &output))]);
+            let printed = std::fs::read_to_string(&output).expect("the output").lines().count();
+            assert_eq!(printed, *lines, "{name}");
+            let peak = peak_megabytes(flags, &list, &text);
+            cells.extend([figure(seconds[0]), peak.map_or("–".into(), |peak| peak.to_string())]);
+        }
+        table.row(name, cells);
+    }
+}
+
+/// `None` without GNU time.
+fn peak_megabytes(flags: &str, list: &Path, text: &Path) -> Option<u64> {
+    let mut command = Command::new("time");
+    command
+        .args(["-f", "%M", KWSEARCH])
+        .args(flags.split_whitespace())
+        .arg("-f")
+        .args([list, text]);
+    let report = command.stdout(Stdio::null()).output().ok()?.stderr;
+    Some(str::from_utf8(&report).ok()?.lines().last()?.parse::<u64>().ok()? / 1000)
 }
 
 fn answers() {

@@ -154,6 +154,19 @@ def hostile(rng: random.Random) -> None:
     save("two-letters.kw", ("".join(rng.choices("ab", k=12)) + "c" for _ in range(2000)))
 
 
+def pattern_scale(rng: random.Random) -> None:
+    for scale in (1, 10):
+        words = [rng.randbytes(8).hex() for _ in range(12_000 * scale)]
+        save(f"ids-{scale}.txt", (f"id {word}" for word in words))
+        save(f"list-{scale}.kw", words)
+        for name, shape in ("bars", "{}"), ("group", "id ({})"), ("edges", r"\b({})\b"):
+            save(f"{name}-{scale}.kw", [shape.format("|".join(words))])
+        save(f"keys-{scale}.kw", (f"key{n}=[0-9]+" for n in range(4000)))
+        save(f"keys-{scale}.txt", [" ".join(f"key{n % 4000}=7" for n in range(400_000 * scale))])
+        save(f"tails-{scale}.kw", (f"key{n}=.*" for n in range(40)))
+        save(f"tails-{scale}.txt", ["".join(f"key{n}= " for n in range(40)) + "x" * 5 * MB * scale])
+
+
 MAKERS: dict[Callable[[random.Random], None], str] = {
     english: "dict-gcide wamerican wamerican-insane",
     kernel: "linux-source-6.1",
@@ -163,6 +176,7 @@ MAKERS: dict[Callable[[random.Random], None], str] = {
     urls: "",
     dna: "",
     hostile: "",
+    pattern_scale: "",
 }
 
 if __name__ == "__main__":

@@ -127,18 +127,6 @@ pub mod args {
     }
 }
 
-mod messages {
-    pub fn warn(_: impl std::fmt::Display) {}
-
-    pub fn name(path: &std::path::Path) -> String {
-        path.display().to_string()
-    }
-
-    pub fn cause(error: &std::io::Error) -> String {
-        error.to_string()
-    }
-}
-
 mod platform {
     pub fn stdin() -> std::io::Result<std::fs::File> {
         Err(std::io::ErrorKind::Unsupported.into())

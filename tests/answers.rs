@@ -125,6 +125,26 @@ fn tables_are_read_as_spreadsheets_save_them() {
 }
 
 #[test]
+fn a_cell_that_only_starts_with_a_quote_keeps_it() {
+    with_map("--replace", "\"big\" cat\tlion\n", "a \"big\" cat\n").prints("a lion\n");
+    with_map("--replace", "cat,\"a\" or \"b\"\n5\" nail,pin", "cat 5\" nail")
+        .prints("\"a\" or \"b\" pin");
+}
+
+#[test]
+fn tables_joined_with_cat_read_as_one() {
+    with_map("--replace", "\u{FEFF}a,1\n\u{FEFF}\"b\",2\u{FEFF}c,3", "a b c").prints("1 2 3");
+    let part = |row: &str| format!("\u{FEFF}sep=;\r\nkey;value\r\n{row}\r\n");
+    with_map("--tally --map-header", part("a;1") + &part("b;2"), "a key").prints("1\ta\n0\tb\n");
+}
+
+#[test]
+fn a_table_that_could_be_split_elsewhere_gets_a_warning() {
+    with_map("--replace", "a,x;y;z\n", "a").gives(0, "x;y;z", &["--map-separator"]);
+    with_map("--replace", "Roe, Jane;1,5\n", "Roe, Jane").prints("1,5");
+}
+
+#[test]
 fn a_bad_table_is_refused_with_its_line() {
     for (flags, table, words) in [
         ("", "ant,a\r\n\r\nbee\r\ncow,c\r\n", ["line 3", "found 1"]),
@@ -138,6 +158,13 @@ fn a_bad_table_is_refused_with_its_line() {
         ("--map-header", "My animals\nname;kind\nant;a\n", ["line 1", "title"]),
         ("--map-header", "My animals;\nname;kind\nant;a\n", ["line 1", "title"]),
         ("", "a,b;c\n", ["line 1", "--map-separator"]),
+        ("", "Roe, Jane\tclient\t7\nDoe, John\tstaff\t9\n", ["line 1", "found 3"]),
+        ("", "Roe,J\tclient\nDoe,J\tstaff\t9\n", ["line 2", "found 3"]),
+        ("", "Roe, Jane;client;7\nDoe, John;staff;9\n", ["line 1", "found 3"]),
+        ("", "a,b\n\"c,d", ["line 2", "quote"]),
+        ("", "a,b\nc,\"d", ["line 2", "quote"]),
+        ("", "a,b\nc,\"d\"\"", ["line 2", "quote"]),
+        ("", "a\tb\nc\t\"", ["line 2", "quote"]),
     ] {
         with_map(&format!("--tally {flags}"), table, "ant\n").refuses(&words);
     }

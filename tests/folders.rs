@@ -56,6 +56,11 @@ fn links_are_followed_only_when_named_or_under_capital_r() {
     folder.run("kwsearch -l web -- p/link").prints("p/link/f\n");
     folder.run("kwsearch -Rl web -- p").prints("p/g\np/link/f\n");
     folder.run("ln -s . p/loop && kwsearch -Rl web -- p").gives(0, "p/g\np/link/f\n", &["p/loop"]);
+    folder.run("ln -sfn .. p/loop && kwsearch -Rl web -- p").gives(
+        0,
+        "p/g\np/link/f\n",
+        &["p/loop"],
+    );
     folder.run("rm p/loop && ln -s gone p/dead && kwsearch -Rl web -- p").gives(
         2,
         "p/g\np/link/f\n",

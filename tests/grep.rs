@@ -47,6 +47,10 @@ const FLAGS: &[&str] = &[
     "--no-ignore-case",
     "--binary-files=text",
     "-r",
+    "--initial-tab",
+    "-U",
+    "-dskip",
+    "-Dskip",
 ];
 
 fn pick<'a>(rng: &mut Rng, items: &[&'a str]) -> &'a str {

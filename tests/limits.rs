@@ -54,6 +54,18 @@ fn a_slow_reader_holds_the_search_back() {
 }
 
 #[test]
+fn patterns_keep_to_their_memory_budget_on_a_long_line() {
+    let keys = Vec::from_iter((0..20).map(|n| format!("key{n}=")));
+    let folder = Folder::new()
+        .file("list", keys.join(".*\n") + ".*\n")
+        .file("text", keys.join(" ") + &"x".repeat(3_000_000));
+    let run =
+        |mode: &str| folder.run(&format!("ulimit -v 200000; kwsearch -j1 -E {mode} -f list text"));
+    run("--tally").prints(String::from_iter(keys.iter().map(|key| format!("1\t{key}.*\n"))));
+    run("--redact").prints("***");
+}
+
+#[test]
 fn offsets_go_past_four_gibibytes() {
     let folder = Folder::new();
     File::create(folder.path("sparse")).unwrap().write_all_at(b"\nthe web\n", 1 << 32).unwrap();

@@ -18,6 +18,7 @@ fn line_ends_boms_and_blank_lines_change_nothing() {
         "web\rcafé\r",
         "\u{FEFF}web\n\n\r\ncafé\n\n",
         "\u{FEFF}web\n\u{FEFF}café\n",
+        "\u{FEFF}web\u{FEFF}\u{FEFF}café\u{FEFF}",
     ] {
         with_list("", list).prints(BOTH);
     }
@@ -30,6 +31,13 @@ fn a_list_may_be_wide_or_compressed_or_both() {
         with_list("", compress("gzip", list)).prints(BOTH);
     }
     FORMATS.iter().for_each(|format| with_list("", compress(format, "web\ncafé\n")).prints(BOTH));
+    let wide = wide_forms("web\n");
+    with_list("", [&wide[0][..], &wide_forms("café\n")[0]].concat()).prints(BOTH);
+    with_list("", [&wide[0][..], &wide[1]].concat()).gives(
+        0,
+        "web\n",
+        &["line 2 starts a list in another"],
+    );
     with_list("", &compress("gzip", "web\ncafé\n")[..20]).refuses(&["list", "cut off"]);
 }
 
@@ -37,9 +45,9 @@ fn a_list_may_be_wide_or_compressed_or_both() {
 fn duplicates_count_once_and_an_empty_list_matches_nothing() {
     with_list("--tally", "web\nemu\nweb\n").prints("1\tweb\n0\temu\n");
     with_list("--all", "my\ncafé\nmy\n").prints("my café\n");
-    with_list("", "").finds_nothing();
-    with_list("", "\n\n").finds_nothing();
-    with_list("-v", "").prints(TEXT);
+    with_list("", "").gives(1, "", &["empty"]);
+    with_list("", "\n\n").gives(1, "", &["empty"]);
+    with_list("-v", "").gives(0, TEXT, &["empty"]);
 }
 
 #[test]

@@ -14,5 +14,7 @@ mod harness;
 mod limits;
 mod lists;
 mod matching;
+mod ripgrep;
 mod terminal;
 mod texts;
+mod warnings;

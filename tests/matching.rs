@@ -49,6 +49,12 @@ fn composed_and_decomposed_spellings_match_each_other() {
 }
 
 #[test]
+fn a_pattern_matches_its_own_text_in_any_form() {
+    search("-Ec '[0-9] \u{2126}'", "5 \u{2126}\n5 \u{3A9}\n").prints("2\n");
+    search("-E --redact '\u{9DF}[0-9]'", "id \u{9DF}7\n").prints("id ***\n");
+}
+
+#[test]
 fn whole_lines_may_end_in_crlf() {
     search("-x web", "web\r\nweb \r\nweb").prints("web\r\nweb\n");
     search("-E 'b$'", "web\r\n").prints("web\r\n");

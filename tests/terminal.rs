@@ -121,7 +121,8 @@ fn the_bar_shows_bytes_rate_and_time_left_and_ctrl_c_clears_it() {
 #[test]
 fn there_is_no_bar_in_a_pipe_or_when_it_is_turned_off() {
     let folder = Folder::new();
-    let terminal = Terminal::start(&folder, "sleep 1.5 | kwsearch --no-progress web");
+    let script = "sleep 1.5 | kwsearch --no-progress web & sleep 1.5 | kwsearch web | cat; wait";
+    let terminal = Terminal::start(&folder, script);
     folder.run("(echo web; sleep 1.5) | kwsearch web").prints("web\n");
     assert_eq!(terminal.output.recv_timeout(PATIENCE), Err(mpsc::RecvTimeoutError::Disconnected));
     terminal.finish();

@@ -46,7 +46,7 @@ fn code_pages_need_naming_and_get_one_warning() {
     Folder::new().file("a", b"\xE9\n").file("b", b"\xE8\n").run("kwsearch é").gives(
         1,
         "",
-        &["a is not UTF-8"],
+        &["a: it is not UTF-8"],
     );
 }
 
@@ -68,6 +68,25 @@ fn archives_are_recognised_by_content_and_read_to_the_last_member() {
     search("web", compress("xz", compress("gzip", "web\n"))).prints("web\n");
     search("web", [b"\x50\x2A\x4D\x18\x01\0\0\0x", &compress("zstd", "web\n")[..]].concat())
         .prints("web\n");
+}
+
+#[test]
+fn zeros_after_or_between_members_are_padding() {
+    for format in FORMATS {
+        let member = compress(format, "web\n");
+        for zeros in [1, 3, 512, 100_000] {
+            let padded = [member.clone(), vec![0; zeros]].concat();
+            search("web", padded.repeat(2)).prints("web\nweb\n");
+            search("web", [&padded[..], b"stray bytes"].concat()).gives(2, "web\n", &[format]);
+        }
+    }
+}
+
+#[test]
+fn a_short_text_that_may_be_utf16_gets_a_warning() {
+    let text = &wide_forms("你好\n")[4];
+    search("-c 你好", text).gives(1, "0\n", &["--encoding utf-16le"]);
+    search("-c --encoding utf_16_le 你好", text).prints("1\n");
 }
 
 #[test]

@@ -67,6 +67,10 @@ impl<'a> Answers<'a> {
         if self.is_settled() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
+    pub fn unfound(&self) -> impl Iterator<Item = &'a [u8]> {
+        self.query.list.keywords().zip(&self.is_found).filter(|pair| !pair.1).map(|pair| pair.0)
+    }
+
     pub fn is_settled(&self) -> bool {
         matches!(self.config.mode, Mode::Missing { .. }) && self.not_found == 0
     }
@@ -135,6 +139,7 @@ impl<'a> Answers<'a> {
             );
         }
         if let Some(path) = path {
+            let path = &layout.path(path);
             layout.palette.name.paint(out, |out| {
                 if layout.null_names { layout.text(out, path) } else { layout.cell(out, path) }
             });

@@ -3,6 +3,7 @@
 mod answers;
 mod args;
 mod explain;
+mod hints;
 mod list;
 mod messages;
 mod output;
@@ -15,11 +16,14 @@ mod search;
 mod source;
 mod stats;
 mod walk;
+mod warnings;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
+use std::time::Instant;
 
-use args::Request;
+use args::{Config, Request};
+use warnings::Warnings;
 
 /// grep's exit statuses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,18 +36,26 @@ enum Status {
 fn main() -> ExitCode {
     let outcome = args::parse(std::env::args_os()).and_then(|request| match request {
         Request::Print(text) => print_text(&text),
-        Request::Search(config) => match &config.explain {
-            Some(explain) => {
-                print_text(explain::render(explain, &query::Query::new(&config)?).as_bytes())
-            }
-            None => run::run(&config),
-        },
+        Request::Search(config) => search(&config),
     });
     let status = outcome.unwrap_or_else(|error| {
         messages::say(format_args!("{error:#}"));
         Status::Trouble
     });
     ExitCode::from(status as u8)
+}
+
+fn search(config: &Config) -> anyhow::Result<Status> {
+    let started = Instant::now();
+    let mut warnings = Warnings::new(config.strict, config.no_messages);
+    config.warnings.iter().for_each(|warning| warnings.give(warning));
+    // Freeing a big list would only keep the user waiting.
+    let query = &*Box::leak(Box::new(query::Query::new(config, &mut warnings)?));
+    let status = match &config.explain {
+        Some(explain) => print_text(explain::render(explain, query).as_bytes())?,
+        None => run::run(config, query, &mut warnings, started)?,
+    };
+    Ok(warnings.finish(status))
 }
 
 fn print_text(text: &[u8]) -> anyhow::Result<Status> {

@@ -6,9 +6,10 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
+use kwsearch_decode::visible;
 
+use crate::progress;
 use crate::source::Mapping;
-use crate::{messages, progress};
 
 /// Output is written after the record that passes this size, and within a record past the next.
 const FLUSH_SIZE: usize = 64 << 10;
@@ -19,6 +20,15 @@ const MAX_HELD: usize = 4 << 20;
 
 /// Results wait in the buffer no longer than this while the search goes on.
 const MAX_DELAY: Duration = Duration::from_millis(50);
+
+/// When output is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Buffering {
+    Line,
+    /// In blocks, but never kept waiting.
+    Timely,
+    Block,
+}
 
 /// Why output is no longer taken.
 #[derive(Debug)]
@@ -40,7 +50,7 @@ pub struct Output {
 }
 
 struct Stdout {
-    line_buffered: bool,
+    buffering: Buffering,
     last_flush: Instant,
     /// Goes between the lines of one input and the next.
     separator: Vec<u8>,
@@ -50,9 +60,9 @@ struct Stdout {
 }
 
 impl Output {
-    pub fn stdout(line_buffered: bool, separator: Vec<u8>) -> Self {
+    pub fn stdout(buffering: Buffering, separator: Vec<u8>) -> Self {
         let stdout = Stdout {
-            line_buffered,
+            buffering,
             last_flush: Instant::now(),
             separator,
             any_has_begun: false,
@@ -131,11 +141,9 @@ impl Output {
     /// Ends a line or row, and says whether more are wanted.
     #[inline]
     pub fn end_record(&mut self) -> ControlFlow<()> {
-        if self
-            .stdout
-            .as_ref()
-            .is_some_and(|stdout| stdout.line_buffered || self.buffer.len() >= FLUSH_SIZE)
-        {
+        if self.stdout.as_ref().is_some_and(|stdout| {
+            stdout.buffering == Buffering::Line || self.buffer.len() >= FLUSH_SIZE
+        }) {
             self.flush();
         }
         if self.halt.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
@@ -145,6 +153,13 @@ impl Output {
         if !self.buffer.is_empty()
             && self.stdout.as_ref().is_some_and(|stdout| stdout.last_flush.elapsed() > MAX_DELAY)
         {
+            self.flush_for_pause();
+        }
+    }
+
+    /// Writes what is ready before the search waits, unless only full blocks are wanted.
+    pub fn flush_for_pause(&mut self) {
+        if self.stdout.as_ref().is_some_and(|stdout| stdout.buffering != Buffering::Block) {
             self.flush();
         }
     }
@@ -213,7 +228,7 @@ impl Write for Output {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.flush();
+        self.flush_for_pause();
         self.write(&[]).map(drop)
     }
 }
@@ -222,10 +237,7 @@ impl Write for Output {
 pub fn check_written(result: io::Result<()>) -> Result<()> {
     match result {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            bail!(
-                "cannot write the output: {}; the results are incomplete",
-                messages::cause(&error)
-            )
+            bail!("cannot write the output: {}; the results are incomplete", visible::cause(&error))
         }
         _ => Ok(()),
     }

@@ -18,12 +18,8 @@ static IS_ENABLED: AtomicBool = AtomicBool::new(false);
 static DONE: AtomicU64 = AtomicU64::new(0);
 /// Zero until the inputs have been sized, and if they cannot be.
 static TOTAL: AtomicU64 = AtomicU64::new(0);
-static SCREEN: Mutex<Screen> = Mutex::new(Screen {
-    bar: None,
-    is_over: false,
-    is_mid_line: false,
-    results: Results::Elsewhere,
-});
+static SCREEN: Mutex<Screen> =
+    Mutex::new(Screen { bar: None, is_over: false, is_mid_line: false, shows_results: false });
 
 /// Whoever writes to the terminal holds this.
 struct Screen {
@@ -31,15 +27,7 @@ struct Screen {
     is_over: bool,
     /// Drawing now would overwrite an unfinished line of results.
     is_mid_line: bool,
-    results: Results,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Results {
-    OnTerminal,
-    /// The next program may write to the terminal at any time, once it has been given something.
-    InPipe,
-    Elsewhere,
+    shows_results: bool,
 }
 
 impl Screen {
@@ -56,14 +44,13 @@ impl Screen {
 
 /// Arms the bar. `total_size` runs on another thread, and only if the bar appears.
 pub fn start(total_size: impl FnOnce() -> Option<u64> + Send + 'static) {
-    if !io::stderr().is_terminal() || std::env::var_os("TERM").is_some_and(|term| term == "dumb") {
+    let can_draw =
+        io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
+    // A program that reads our output, such as a pager or fzf, may own the screen from its start.
+    if !can_draw || platform::stdout_has_reader() {
         return;
     }
-    Screen::lock().results = match platform::stdout_file() {
-        Some(_) => Results::Elsewhere,
-        None if io::stdout().is_terminal() => Results::OnTerminal,
-        None => Results::InPipe,
-    };
+    Screen::lock().shows_results = io::stdout().is_terminal();
     IS_ENABLED.store(true, Relaxed);
     let started = Instant::now();
     // Without threads the search goes on, with no bar.
@@ -157,10 +144,9 @@ pub fn hide_while<T>(write: impl FnOnce() -> T) -> T {
 /// Runs a write to standard output so that it cannot mix with the bar.
 pub fn around_results<T>(ends_mid_line: bool, write: impl FnOnce() -> T) -> T {
     let mut screen = Screen::lock();
-    if screen.results != Results::Elsewhere {
+    if screen.shows_results {
         screen.clear();
         screen.is_mid_line = ends_mid_line;
-        screen.is_over |= screen.results == Results::InPipe;
     }
     write()
 }

@@ -7,10 +7,11 @@ use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
 use kwsearch::internals::Outline;
 use kwsearch::{Boundary, CaseFolding, LineSearch, Searcher, SearcherBuilder, internals};
+use kwsearch_decode::{Warning, WarningKind, visible};
 
 use crate::args::{Config, Mode, Selection};
 use crate::list::List;
-use crate::messages;
+use crate::warnings::Warnings;
 
 pub struct Query {
     pub list: List,
@@ -28,8 +29,12 @@ pub struct Query {
 }
 
 impl Query {
-    pub fn new(config: &Config) -> Result<Self> {
-        let list = List::load(&config.keywords, &config.lists)?;
+    pub fn new(config: &Config, warnings: &mut Warnings) -> Result<Self> {
+        let mut load = |entries| {
+            let list = List::load(entries, &config.lists);
+            list.inspect(|list| list.warnings.iter().for_each(|warning| warnings.give(warning)))
+        };
+        let list = load(&config.keywords)?;
         let any_has_capital =
             || list.keywords().any(|keyword| has_capital(keyword, config.patterns));
         let mut builder = config.builder.clone();
@@ -39,7 +44,7 @@ impl Query {
         let searcher = build(&builder, &list)?;
         let unwanted = match &config.unwanted[..] {
             [] => None,
-            entries => Some(build(&builder, &List::load(entries, &config.lists)?)?),
+            entries => Some(build(&builder, &load(entries)?)?),
         };
 
         let selects_lines = matches!(
@@ -56,15 +61,13 @@ impl Query {
         }
         if internals::spans_lines(&searcher) && selects_lines {
             let has_terminator = |keyword: &&[u8]| keyword.contains(&config.layout.terminator);
-            let keyword = messages::quote(list.keywords().find(has_terminator).unwrap_or_default());
-            messages::warn(format_args!(
-                "'{keyword}' holds a line end, so no line can match it; --tally, --replace and --redact can"
+            let keyword = visible::quote(list.keywords().find(has_terminator).unwrap_or_default());
+            let cause = format!("'{keyword}' holds a line end, so no line can match it");
+            warnings.give(&Warning::new(
+                WarningKind::List,
+                cause,
+                "--tally, --replace and --redact can",
             ));
-        }
-        if list.len() == 0 && matches!(config.mode, Mode::Replace | Mode::Redact(_)) {
-            messages::warn(
-                "there are no keywords, so the input is copied as it is; check the list",
-            );
         }
         let selection = &config.selection;
         let matches_all =
@@ -77,6 +80,7 @@ impl Query {
             is_beyond_ascii: list.is_beyond_ascii()
                 || config.patterns && list.keywords().any(has_wide_class),
             selects_nothing: selects_lines
+                && !selection.passthru
                 && (selection.max_lines == 0
                     || if selection.invert { matches_all } else { list.len() == 0 }),
             list,
@@ -119,7 +123,7 @@ fn build(builder: &SearcherBuilder, list: &List) -> Result<Searcher> {
         anyhow!(
             "{}{}",
             origin.map_or(String::new(), |origin| origin + ": "),
-            messages::quote(error.to_string().as_bytes())
+            visible::quote(error.to_string().as_bytes())
         )
     })
 }
@@ -140,7 +144,7 @@ fn find_repeats(list: &List, searcher: &Searcher, replaces: bool) -> Result<Vec<
         (Some(earlier), Some(later)) if earlier != later => {
             let [earlier, later] =
                 [first, second].map(|keyword| list.origin(keyword).unwrap_or_default());
-            let keyword = messages::quote(list.keyword(second));
+            let keyword = visible::quote(list.keyword(second));
             bail!(
                 "{later}: '{keyword}' already has another value ({earlier}); keep one of the rows"
             )

@@ -10,7 +10,9 @@ libfuzzer_sys::fuzz_target!(|input: (u8, Vec<(&str, &str)>, &[u8])| {
 
     let is_blank =
         |cell: &str| cell.trim_matches([' ', '\t', '\u{A0}', '\u{200B}', '\u{3000}']).is_empty();
-    rows.retain(|(keyword, _)| !is_blank(keyword) && !keyword.starts_with(['\u{FEFF}', 'P', 's']));
+    rows.retain(|(keyword, _)| !is_blank(keyword) && !keyword.starts_with(['P', 's']));
+    // A BOM starts another table, and Ctrl-Z ends one.
+    rows.retain(|row| ![row.0, row.1].concat().contains(['\u{FEFF}', '\x1A']));
     let separator = [",", ";", "\t"][usize::from(form % 3)];
     let end = ["\n", "\r\n", "\r"][usize::from(form / 3 % 3)];
     let cell = |text: &str| {

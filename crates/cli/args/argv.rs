@@ -7,27 +7,34 @@ use std::ffi::{OsStr, OsString};
 
 use bstr::ByteSlice;
 use clap::{Arg, Command};
+use kwsearch_decode::{Warning, WarningKind};
+
+/// What `--pretty` stands for, so that a later flag can undo any part of it.
+const PRETTY: [&str; 3] = ["--color=always", "--heading", "--line-number"];
 
 pub struct Argv {
     pub args: Vec<OsString>,
     pub has_separator: bool,
+    pub hints: Vec<Warning>,
 }
 
 pub fn respell(command: &Command, args: impl IntoIterator<Item = OsString>) -> Argv {
     let mut rest = args.into_iter().peekable();
     let mut args: Vec<OsString> = rest.next().into_iter().collect();
+    let mut hints = Vec::new();
     while let Some(arg) = rest.next() {
         match arg.as_encoded_bytes() {
             b"--" => {
                 args.extend([arg].into_iter().chain(rest));
-                return Argv { args, has_separator: true };
+                return Argv { args, has_separator: true, hints };
             }
+            b"--pretty" => args.extend(PRETTY.map(OsString::from)),
             [b'-', b'-', name @ ..] => {
                 let flag = command
                     .get_arguments()
                     .find(|flag| flag.get_long().is_some_and(|long| long.as_bytes() == name));
                 if let Some((flag, next)) = flag.zip(rest.peek()) {
-                    hint_at_equals(flag, next);
+                    hints.extend(hint_at_equals(flag, next));
                 }
                 args.push(match flag.filter(|flag| needs_value(flag)) {
                     Some(flag) => with_value(flag, rest.next()),
@@ -40,7 +47,7 @@ pub fn respell(command: &Command, args: impl IntoIterator<Item = OsString>) -> A
             _ => args.push(arg),
         }
     }
-    Argv { args, has_separator: false }
+    Argv { args, has_separator: false, hints }
 }
 
 fn respell_cluster(
@@ -66,6 +73,7 @@ fn respell_cluster(
                 };
                 return args.push(with_value(flag, value));
             }
+            _ if letter == 'p' => args.extend(PRETTY.map(OsString::from)),
             // A lone `--` would end the flags, so a dash in a cluster is spelled as an unknown one.
             _ if letter == '-' => args.push("---".into()),
             _ => args.push(format!("-{letter}").into()),
@@ -74,15 +82,13 @@ fn respell_cluster(
 }
 
 /// In `--color never`, as in grep, `never` is not the flag's value.
-fn hint_at_equals(flag: &Arg, next: &OsStr) {
-    if flag.is_require_equals_set()
-        && flag.get_possible_values().iter().any(|value| value.get_name() == next)
-    {
+fn hint_at_equals(flag: &Arg, next: &OsStr) -> Option<Warning> {
+    let is_setting = flag.get_possible_values().iter().any(|value| value.get_name() == next);
+    (flag.is_require_equals_set() && is_setting).then(|| {
         let (flag, value) = (flag.get_long().unwrap_or_default(), next.display());
-        crate::messages::say(format_args!(
-            "hint: '{value}' is not taken as a setting; for that, write --{flag}={value}"
-        ));
-    }
+        let cause = format!("'{value}' is not taken as a setting");
+        Warning::new(WarningKind::Usage, cause, format!("for that, write --{flag}={value}"))
+    })
 }
 
 fn needs_value(flag: &Arg) -> bool {

@@ -1,18 +1,21 @@
 //! The flags resolved, once, into what each part of the command needs.
 
 use std::ffi::OsString;
-use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail};
 use clap::ArgMatches;
 use kwsearch::{Boundary, MatchKind, SearcherBuilder};
-use kwsearch_decode::{Decoding, Encoding};
+use kwsearch_decode::{Decoding, Encoding, Warning, WarningKind};
 
-use super::flags::{BinaryFiles, Flags, Format, Separator, Stage, When};
-use crate::print::{Layout, Palette};
-use crate::walk::{Filters, NameRule, Operand};
-use crate::{messages, platform};
+use super::flags::Flags;
+use super::inputs::{self, is_stdin};
+use super::layout::layout;
+use super::order::{merged, placed};
+use super::values::{BinaryFiles, Format, Separator, Stage};
+use crate::output::Buffering;
+use crate::print::Layout;
+use crate::walk::{Operand, Walk};
 
 pub struct Config {
     pub mode: Mode,
@@ -25,12 +28,14 @@ pub struct Config {
     pub ignore_case: bool,
     pub smart_case: bool,
     pub patterns: bool,
+    /// Whether `-F` says that keywords are meant as plain text.
+    pub is_plain: bool,
     pub boundary: Boundary,
     pub selection: Selection,
     pub layout: Layout,
-    pub inputs: Vec<Operand>,
-    pub filters: Filters,
+    pub walk: Walk,
     pub decoding: Decoding,
+    pub mends_cr_lines: bool,
     pub binary: BinaryFiles,
     pub label: Option<OsString>,
     pub threads: usize,
@@ -38,9 +43,13 @@ pub struct Config {
     pub quiet: bool,
     pub json: bool,
     pub stats: bool,
-    pub line_buffered: bool,
+    pub include_zero: bool,
+    pub buffering: Buffering,
+    pub strict: bool,
     pub no_messages: bool,
     pub progress: bool,
+    /// What the arguments alone give cause for.
+    pub warnings: Vec<Warning>,
 }
 
 /// What is printed for each input.
@@ -87,22 +96,29 @@ pub struct Selection {
     pub max_lines: u64,
     /// Lines before and after; `Some` even when both are zero, which still separates groups.
     pub context: Option<(usize, usize)>,
+    pub passthru: bool,
 }
 
 impl Config {
-    pub(super) fn new(mut flags: Flags, matches: &ArgMatches, has_separator: bool) -> Result<Self> {
+    pub(super) fn new(
+        mut flags: Flags,
+        matches: &ArgMatches,
+        has_separator: bool,
+        mut warnings: Vec<Warning>,
+    ) -> Result<Self> {
         let mode = mode(&flags);
-        let (keywords, inputs) = operands(&mut flags, matches, has_separator)?;
+        let (keywords, inputs) = operands(&mut flags, matches, has_separator, &mut warnings)?;
         if mode == Mode::Replace && keywords.iter().any(|entry| matches!(entry, Entry::Word(_))) {
             bail!("--replace takes its keywords from --map alone; put paths after the --");
         }
-        let layout = layout(&flags, &inputs);
+        let layout = layout(&flags, &inputs)?;
         let Flags {
             keywords: lists,
             matching,
             results,
             layout: layout_flags,
             folders,
+            ignoring,
             reading,
             automata,
             other,
@@ -124,7 +140,7 @@ impl Config {
             })
             .boundary(boundary)
             .line_terminator(layout.terminator)
-            .crlf(!reading.raw && !reading.null_data)
+            .crlf(reading.crlf || !reading.raw && !reading.null_data && !reading.binary)
             .normal_forms(!reading.raw)
             .patterns(matching.extended_regexp)
             .allow_empty(true)
@@ -143,8 +159,6 @@ impl Config {
         let (before, after) =
             (either(layout_flags.before_context), either(layout_flags.after_context));
         let unwanted = matching.not.into_iter().map(Entry::Word);
-        let name_rules = in_order(matches, "include", folders.include, NameRule::Include)
-            .chain(in_order(matches, "exclude", folders.exclude, NameRule::Exclude));
         let show = automata
             .explain
             .map(|format| Explain::Show(format, automata.stage.unwrap_or(Stage::Dfa)));
@@ -164,24 +178,18 @@ impl Config {
             ignore_case: matching.ignore_case,
             smart_case: matching.smart_case,
             patterns: matching.extended_regexp,
+            is_plain: matching.fixed_strings,
             boundary,
             selection: Selection {
                 invert: matching.invert_match,
                 all: matching.all,
                 max_lines: matching.max_count.and_then(|n| n.try_into().ok()).unwrap_or(u64::MAX),
                 context: before.or(after).map(|_| (before.unwrap_or(0), after.unwrap_or(0))),
+                passthru: layout_flags.passthru,
             },
             layout,
-            inputs,
-            filters: Filters::new(
-                !folders.no_ignore && folders.unrestricted == 0,
-                !folders.hidden && folders.unrestricted < 2,
-                folders.dereference_recursive,
-                folders.max_depth,
-            )
-            .with_globs(&folders.glob)?
-            .with_types(&folders.types)?
-            .with_names(sorted(name_rules), &folders.exclude_dir)?,
+            walk: Walk::new(inputs, inputs::walk_options(&folders, ignoring, matches)?),
+            mends_cr_lines: reading.cr_lines,
             decoding: decoding("--encoding", reading.encoding.as_deref())?,
             binary: match reading.binary_files {
                 _ if reading.text || reading.null_data => BinaryFiles::Text,
@@ -194,7 +202,14 @@ impl Config {
             quiet: results.quiet,
             json: results.json,
             stats: other.stats,
-            line_buffered: layout_flags.line_buffered,
+            include_zero: results.include_zero,
+            buffering: match (layout_flags.line_buffered, layout_flags.block_buffered) {
+                (true, _) => Buffering::Line,
+                (_, true) => Buffering::Block,
+                _ => Buffering::Timely,
+            },
+            strict: other.strict,
+            warnings,
             no_messages: other.no_messages,
             progress: !other.no_progress && !results.quiet,
         })
@@ -224,105 +239,49 @@ fn operands(
     flags: &mut Flags,
     matches: &ArgMatches,
     has_separator: bool,
+    warnings: &mut Vec<Warning>,
 ) -> Result<(Vec<Entry>, Vec<Operand>)> {
     use std::mem::take;
-    let mut keywords: Vec<_> =
-        in_order(matches, "regexp", take(&mut flags.keywords.regexp), Entry::Word)
-            .chain(in_order(matches, "file", take(&mut flags.keywords.file), Entry::List))
-            .chain(in_order(matches, "map", take(&mut flags.keywords.map), Entry::Table))
-            .collect();
+    let mut keywords = vec![
+        placed(matches, "regexp", take(&mut flags.keywords.regexp), Entry::Word),
+        placed(matches, "file", take(&mut flags.keywords.file), Entry::List),
+        placed(matches, "map", take(&mut flags.keywords.map), Entry::Table),
+    ];
     let (words, mut paths) = (take(&mut flags.words), take(&mut flags.paths));
-    if flags.folders.files || !keywords.is_empty() && !has_separator {
+    if flags.folders.files || keywords.iter().any(|some| !some.is_empty()) && !has_separator {
         paths.splice(..0, words);
     } else {
-        if let Some(word) =
-            words.iter().skip(1).find(|word| !has_separator && Path::new(word).exists())
-        {
-            let word = messages::name(word.as_ref());
-            messages::say(format_args!(
-                "hint: '{word}' is taken as a keyword; to search in it, put -- before it"
-            ));
-        }
-        keywords.extend(in_order(matches, "words", words, Entry::Word));
+        let is_path = |word: &&OsString| !has_separator && Path::new(word).exists();
+        warnings.extend(words.iter().skip(1).find(is_path).map(|word| {
+            let cause = format!("'{}' is taken as a keyword", word.display());
+            Warning::new(WarningKind::Usage, cause, "to search in it, put -- before it")
+        }));
+        keywords.push(placed(matches, "words", words, Entry::Word));
     }
+    let keywords = merged(keywords);
     if keywords.is_empty() && !flags.folders.files {
         bail!("no keywords were given; try 'kwsearch WORD -- PATH', or see 'kwsearch --help'");
     }
-    let keywords = sorted(keywords);
-    let is_stdin = |path: &PathBuf| path.as_os_str() == "-";
-    let operand =
-        |path: PathBuf| if is_stdin(&path) { Operand::Stdin } else { Operand::Path(path) };
-    let mut inputs: Vec<_> = paths.into_iter().map(PathBuf::from).map(operand).collect();
-    if inputs.is_empty() {
-        let reads_stdin = !flags.folders.files && platform::stdin_has_data();
-        inputs.push(if reads_stdin { Operand::Stdin } else { Operand::CurrentFolder });
-    }
-    let lists_stdin = keywords
+    let lists_stdin = flags.matching.not_file.iter().any(|path| is_stdin(path))
+        || keywords
+            .iter()
+            .any(|entry| matches!(entry, Entry::List(path) | Entry::Table(path) if is_stdin(path)));
+    let names_stdin = flags
+        .folders
+        .files_from
         .iter()
-        .any(|entry| matches!(entry, Entry::List(path) | Entry::Table(path) if is_stdin(path)));
-    let searches = flags.automata.explain.is_none() && flags.automata.trace.is_none();
-    if searches
-        && inputs == [Operand::Stdin]
-        && (lists_stdin || flags.matching.not_file.iter().any(is_stdin))
-    {
-        messages::warn(
-            "the list takes all of standard input, so nothing is left to search; name a path",
+        .chain(&flags.folders.exclude_from)
+        .any(|path| is_stdin(path));
+    if names_stdin && (lists_stdin || paths.iter().any(|path| is_stdin(path.as_ref()))) {
+        bail!(
+            "standard input cannot give both names and a list or text; name a file for one of them"
         );
     }
-    Ok((keywords, inputs))
-}
-
-/// One flag's values, each with its place on the command line.
-fn in_order<T, U>(
-    matches: &ArgMatches,
-    id: &str,
-    values: Vec<T>,
-    wrap: fn(T) -> U,
-) -> impl Iterator<Item = (usize, U)> {
-    matches.indices_of(id).into_iter().flatten().zip(values.into_iter().map(wrap))
-}
-
-fn sorted<T>(items: impl IntoIterator<Item = (usize, T)>) -> Vec<T> {
-    let mut items: Vec<_> = items.into_iter().collect();
-    items.sort_by_key(|item| item.0);
-    items.into_iter().map(|item| item.1).collect()
-}
-
-fn layout(flags: &Flags, inputs: &[Operand]) -> Layout {
-    let layout = &flags.layout;
-    let is_terminal = io::stdout().is_terminal();
-    let has_many = match inputs {
-        [Operand::Stdin] => false,
-        [Operand::Path(path)] => path.is_dir(),
-        _ => true,
-    };
-    let names = layout.with_filename || !layout.no_filename && (has_many || layout.vimgrep);
-    let column = layout.column || layout.vimgrep;
-    let is_colored = match layout.color.unwrap_or(When::Auto) {
-        When::Auto => is_terminal && allows_color(),
-        when => when == When::Always,
-    };
-    let separator =
-        layout.group_separator.as_ref().map_or(&b"--"[..], |text| text.as_encoded_bytes());
-    Layout {
-        names,
-        heading: layout.heading && names && !layout.vimgrep,
-        line_numbers: layout.line_number || !layout.no_line_number && (is_terminal || column),
-        column,
-        byte_offsets: layout.byte_offset,
-        only_matching: flags.results.only_matching || flags.answers.show_keyword,
-        show_keyword: flags.answers.show_keyword,
-        line_per_match: layout.vimgrep,
-        max_columns: layout.max_columns.filter(|&columns| columns > 0),
-        group_separator: (!layout.no_group_separator).then(|| separator.into()),
-        null_names: layout.null,
-        terminator: if flags.reading.null_data { 0 } else { b'\n' },
-        is_terminal,
-        palette: if is_colored { Palette::from_env() } else { Palette::default() },
+    let inputs = inputs::operands(paths, &flags.folders, warnings)?;
+    let searches = flags.automata.explain.is_none() && flags.automata.trace.is_none();
+    if searches && inputs == [Operand::Stdin] && (lists_stdin || names_stdin) {
+        let cause = "the list takes all of standard input, so nothing is left to search";
+        warnings.push(Warning::new(WarningKind::List, cause, "name a path"));
     }
-}
-
-pub(super) fn allows_color() -> bool {
-    let is_unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-    !is_unwanted && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+    Ok((keywords, inputs))
 }

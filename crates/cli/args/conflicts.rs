@@ -2,7 +2,6 @@
 
 use anyhow::{Result, bail};
 use clap::ArgMatches;
-use clap::parser::ValueSource;
 
 const LINE_SELECTION: &[&str] = &["invert_match", "all", "not", "not_file", "max_count"];
 const LINE_LAYOUT: &[&str] = &[
@@ -26,13 +25,14 @@ const CONFLICTS: &[(&[&str], &[&[&str]])] = &[
     (&["replace", "redact"], &[&["quiet", "json"]]),
     (&["replace"], &[&["overlapping", "regexp", "file"]]),
     (&["json"], &[SUMMARIES, &["all_in_file", "vimgrep"]]),
-    (&["show_keyword"], &[&["invert_match"]]),
+    (&["show_keyword"], &[&["invert_match", "passthru"]]),
+    (&["tally", "missing", "all_in_file"], &[&["passthru"]]),
     (&["explain", "trace"], &[ANSWERS, SUMMARIES, &["json", "stats", "files"]]),
     (&["files"], &[ANSWERS, SUMMARIES, &["json", "stats"]]),
 ];
 
 pub fn check(matches: &ArgMatches) -> Result<()> {
-    let is_given = |id: &&&str| matches.value_source(id) == Some(ValueSource::CommandLine);
+    let is_given = |id: &&&str| super::order::is_given(matches, id);
     for (flags, groups) in CONFLICTS {
         for flag in flags.iter().filter(is_given) {
             let others = groups.iter().flat_map(|group| group.iter());

@@ -3,9 +3,14 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{ArgAction, Args, Parser, ValueEnum};
+use clap::{ArgAction, Args, Parser};
 
-const ABOUT: &str = "\
+use super::values::{
+    BinaryFiles, DeviceAction, FolderAction, Format, Generate, Separator, SortKey, Stage, When,
+    parse_size,
+};
+
+pub const ABOUT: &str = "\
 Search files for many keywords at once, from two to ten million.
 
 Examples:
@@ -56,6 +61,8 @@ pub struct Flags {
     #[command(flatten)]
     pub folders: FolderFlags,
     #[command(flatten)]
+    pub ignoring: IgnoreFlags,
+    #[command(flatten)]
     pub reading: ReadingFlags,
     #[command(flatten)]
     pub automata: AutomatonFlags,
@@ -99,7 +106,7 @@ pub struct MatchingFlags {
     #[arg(short = 'S', long, overrides_with = "no_ignore_case")]
     pub smart_case: bool,
     /// Heed case (the default)
-    #[arg(long)]
+    #[arg(long, visible_alias = "case-sensitive")]
     pub no_ignore_case: bool,
     /// Match whole words only
     #[arg(short, long)]
@@ -128,7 +135,7 @@ pub struct MatchingFlags {
     /// Keywords are plain text (the default)
     #[arg(short = 'F', long)]
     pub fixed_strings: bool,
-    /// Keywords are regular expressions, in Rust regex syntax
+    /// Keywords are regular expressions, in Rust syntax
     #[arg(short = 'E', long, conflicts_with = "fixed_strings")]
     pub extended_regexp: bool,
 }
@@ -145,6 +152,9 @@ pub struct ResultFlags {
     /// Print the number of matches in each file that has any
     #[arg(long)]
     pub count_matches: bool,
+    /// With --count-matches: print the files with none too
+    #[arg(long)]
+    pub include_zero: bool,
     /// List the files with a selected line
     #[arg(short = 'l', long, overrides_with = "files_without_match")]
     pub files_with_matches: bool,
@@ -154,7 +164,7 @@ pub struct ResultFlags {
     /// Print nothing; exit 0 at the first selected line
     #[arg(short, long, visible_alias = "silent")]
     pub quiet: bool,
-    /// Print JSON Lines in ripgrep's format, with each match's keyword
+    /// Print ripgrep's JSON Lines, with each match's keyword
     #[arg(long)]
     pub json: bool,
 }
@@ -180,10 +190,10 @@ pub struct AnswerFlags {
     /// List the files that have every keyword
     #[arg(long)]
     pub all_in_file: bool,
-    /// Print the whole input with each keyword replaced by its --map value
+    /// Print the input with --map values for keywords
     #[arg(long, requires = "map")]
     pub replace: bool,
-    /// Print the whole input with each keyword masked (by *** unless given)
+    /// Print the input with keywords masked, by default as ***
     #[arg(long, value_name = "MASK", num_args = 0..=1, require_equals = true, default_missing_value = "***")]
     pub redact: Option<OsString>,
 }
@@ -198,8 +208,11 @@ pub struct LayoutFlags {
     #[arg(short = 'N', long)]
     pub no_line_number: bool,
     /// Show line numbers and the byte column of the first match
-    #[arg(long)]
+    #[arg(long, overrides_with = "no_column")]
     pub column: bool,
+    /// Hide columns
+    #[arg(long)]
+    pub no_column: bool,
     /// Show byte offsets
     #[arg(short, long)]
     pub byte_offset: bool,
@@ -218,6 +231,9 @@ pub struct LayoutFlags {
     /// Show the file's name on every line (the default)
     #[arg(long)]
     pub no_heading: bool,
+    /// The same as --color=always --heading --line-number
+    #[arg(short, long)]
+    pretty: bool,
     /// Print file:line:column:text for every match
     #[arg(long)]
     pub vimgrep: bool,
@@ -227,47 +243,127 @@ pub struct LayoutFlags {
     /// Show N lines before each selected line
     #[arg(short = 'B', long, value_name = "N")]
     pub before_context: Option<usize>,
-    /// Show N lines on each side; -N, such as -2, does the same
+    /// Show N lines on each side; a bare -2 is the same as -C2
     #[arg(short = 'C', long, value_name = "N")]
     pub context: Option<usize>,
+    /// Show every line, selected or not
+    #[arg(long, alias = "passthrough", overrides_with_all = ["after_context", "before_context", "context"])]
+    pub passthru: bool,
     /// The line between groups of context, in place of --
-    #[arg(long, value_name = "TEXT", overrides_with = "no_group_separator")]
+    #[arg(long, value_name = "TEXT", overrides_with_all = ["no_group_separator", "context_separator"])]
     pub group_separator: Option<OsString>,
+    /// The same, with escapes such as \t
+    #[arg(long, value_name = "TEXT", overrides_with = "no_group_separator")]
+    pub context_separator: Option<OsString>,
     /// Print no line between groups of context
-    #[arg(long)]
+    #[arg(long, visible_alias = "no-context-separator")]
     pub no_group_separator: bool,
+    /// What follows each field of a selected line, in place of :
+    #[arg(long, value_name = "TEXT")]
+    pub field_match_separator: Option<OsString>,
+    /// What follows each field of a context line, in place of -
+    #[arg(long, value_name = "TEXT")]
+    pub field_context_separator: Option<OsString>,
+    /// The byte to print between the parts of a path
+    #[arg(long, value_name = "BYTE")]
+    pub path_separator: Option<OsString>,
+    /// Pad numbers, and start each line's text at a tab stop
+    #[arg(long)]
+    pub initial_tab: bool,
     /// Of a longer line, show about N columns around the first match
     #[arg(short = 'M', long, value_name = "N")]
     pub max_columns: Option<usize>,
+    /// With -M: show the start of a longer line instead
+    #[arg(long)]
+    pub max_columns_preview: bool,
     /// When to use colour
     #[arg(long, alias = "colour", value_name = "WHEN", num_args = 0..=1, require_equals = true, default_missing_value = "auto", ignore_case = true)]
     pub color: Option<When>,
+    /// Change a colour, such as match:fg:blue or path:none
+    #[arg(long, value_name = "SPEC")]
+    pub colors: Vec<String>,
     /// End file names with a NUL byte
     #[arg(short = 'Z', long)]
     pub null: bool,
     /// Write each line as soon as it is ready
-    #[arg(long)]
+    #[arg(long, overrides_with_all = ["no_line_buffered", "block_buffered"])]
     pub line_buffered: bool,
+    /// Write lines in blocks, within 50 ms (the default)
+    #[arg(long, overrides_with = "block_buffered")]
+    no_line_buffered: bool,
+    /// Write lines only when a block is full
+    #[arg(long)]
+    pub block_buffered: bool,
 }
 
 #[derive(Debug, Args)]
-#[command(next_help_heading = "Folders")]
-pub struct FolderFlags {
-    /// Search files that .gitignore, .ignore or .rgignore exclude
-    #[arg(long)]
-    pub no_ignore: bool,
-    /// Search hidden files and folders
-    #[arg(long)]
-    pub hidden: bool,
+#[command(next_help_heading = "Hidden and ignored files")]
+pub struct IgnoreFlags {
     /// -u is --no-ignore, and -uu adds --hidden
     #[arg(short, long, action = ArgAction::Count)]
     pub unrestricted: u8,
-    /// Search only paths that match, or with !GLOB that do not
+    /// Search hidden files and folders
+    #[arg(short = '.', long, overrides_with = "no_hidden")]
+    pub hidden: bool,
+    /// Skip them (the default)
+    #[arg(long)]
+    no_hidden: bool,
+    /// Search files that .gitignore, .ignore or .rgignore exclude
+    #[arg(long, overrides_with = "ignore")]
+    pub no_ignore: bool,
+    /// Skip them (the default)
+    #[arg(long)]
+    ignore: bool,
+    /// Do not heed .ignore and .rgignore
+    #[arg(long)]
+    pub no_ignore_dot: bool,
+    /// Do not heed any of git's ignore files
+    #[arg(long)]
+    pub no_ignore_vcs: bool,
+    /// Do not heed .git/info/exclude
+    #[arg(long)]
+    pub no_ignore_exclude: bool,
+    /// Do not heed git's core.excludesFile
+    #[arg(long)]
+    pub no_ignore_global: bool,
+    /// Do not heed ignore files above the folders searched
+    #[arg(long)]
+    pub no_ignore_parent: bool,
+    /// Heed .gitignore outside a git repository too
+    #[arg(long)]
+    pub no_require_git: bool,
+    /// Heed this file of .gitignore rules too
+    #[arg(long, value_name = "FILE")]
+    pub ignore_file: Vec<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Files and folders")]
+pub struct FolderFlags {
+    /// Search the paths in FILE: one a line, or NUL-separated; - is standard input
+    #[arg(long, value_name = "FILE")]
+    pub files_from: Vec<PathBuf>,
+    /// Search only paths that match; !GLOB skips them
     #[arg(short, long, value_name = "GLOB")]
     pub glob: Vec<String>,
+    /// The same, in any letter case
+    #[arg(long, value_name = "GLOB")]
+    pub iglob: Vec<String>,
+    /// Take every --glob as an --iglob
+    #[arg(long)]
+    pub glob_case_insensitive: bool,
     /// Search only files of this type, such as rust or log
     #[arg(short = 't', long = "type", value_name = "TYPE")]
     pub types: Vec<String>,
+    /// Skip files of this type
+    #[arg(short = 'T', long, value_name = "TYPE")]
+    pub type_not: Vec<String>,
+    /// Add to a type: NAME:GLOB, or NAME:include:TYPE,TYPE
+    #[arg(long, value_name = "SPEC")]
+    pub type_add: Vec<String>,
+    /// Forget a type's globs
+    #[arg(long, value_name = "TYPE")]
+    pub type_clear: Vec<String>,
     /// Print the file types and their globs
     #[arg(long)]
     pub type_list: bool,
@@ -277,18 +373,45 @@ pub struct FolderFlags {
     /// Skip files whose name matches
     #[arg(long, value_name = "GLOB")]
     pub exclude: Vec<String>,
+    /// Skip files whose name matches a line of FILE
+    #[arg(long, value_name = "FILE")]
+    pub exclude_from: Vec<PathBuf>,
     /// Skip folders whose name matches
     #[arg(long, value_name = "GLOB")]
     pub exclude_dir: Vec<String>,
     /// Go at most N levels deep
     #[arg(long, value_name = "N")]
     pub max_depth: Option<usize>,
+    /// Skip files larger than this, such as 10M
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub max_filesize: Option<usize>,
+    /// Stay on the file system of each path given
+    #[arg(long)]
+    pub one_file_system: bool,
     /// Follow symbolic links
+    #[arg(long)]
+    pub follow: bool,
+    /// The same as -r --follow
     #[arg(short = 'R', long)]
     pub dereference_recursive: bool,
     /// Search folders (the default)
     #[arg(short, long)]
     pub recursive: bool,
+    /// What to do with a folder that is named
+    #[arg(short, long, value_name = "ACTION")]
+    pub directories: Option<FolderAction>,
+    /// Read FIFOs and devices in folders too, or skip those that are named
+    #[arg(short = 'D', long, value_name = "ACTION")]
+    pub devices: Option<DeviceAction>,
+    /// The order of files (the default is path)
+    #[arg(long, value_name = "KEY", overrides_with_all = ["sortr", "sort_files"])]
+    pub sort: Option<SortKey>,
+    /// The same, reversed
+    #[arg(long, value_name = "KEY", overrides_with = "sort_files")]
+    pub sortr: Option<SortKey>,
+    /// The same as --sort path
+    #[arg(long)]
+    sort_files: bool,
     /// List the files that would be searched
     #[arg(long)]
     pub files: bool,
@@ -309,13 +432,28 @@ pub struct ReadingFlags {
     /// Lines end in a NUL byte, not a newline
     #[arg(short = 'z', long)]
     pub null_data: bool,
-    /// The encoding of texts without a BOM, such as shift_jis
+    /// Let -x and $ take CRLF as a line's end (the default, except under --raw)
+    #[arg(long, overrides_with_all = ["null_data", "binary"])]
+    pub crlf: bool,
+    /// Take the CR of a CRLF as part of its line
+    #[arg(short = 'U', long)]
+    pub binary: bool,
+    /// In a text whose lines end in CR alone, read each CR as a newline
+    #[arg(long, conflicts_with = "null_data")]
+    pub cr_lines: bool,
+    /// Search compressed files (the default)
+    #[arg(long)]
+    search_zip: bool,
+    /// The encoding of texts without a BOM, such as cp1252
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<String>,
     /// Take lists and texts byte for byte, as grep does
-    #[arg(long, conflicts_with_all = ["encoding", "list_encoding", "trim"])]
+    #[arg(long, conflicts_with_all = ["encoding", "list_encoding", "trim", "cr_lines", "search_zip"])]
     pub raw: bool,
-    /// Read large files instead of mapping them
+    /// Map large files (the default)
+    #[arg(long, overrides_with = "no_mmap")]
+    mmap: bool,
+    /// Read them instead
     #[arg(long)]
     pub no_mmap: bool,
 }
@@ -346,6 +484,12 @@ pub struct OtherFlags {
     /// Say nothing of files that cannot be read
     #[arg(short = 's', long)]
     pub no_messages: bool,
+    /// Exit with status 2 after any warning
+    #[arg(long)]
+    pub strict: bool,
+    /// Read no configuration file (there is none)
+    #[arg(long)]
+    no_config: bool,
     /// Never show a progress bar
     #[arg(long)]
     pub no_progress: bool,
@@ -355,72 +499,10 @@ pub struct OtherFlags {
     /// Print the man page or a shell's completions
     #[arg(long, value_name = "KIND")]
     pub generate: Option<Generate>,
-    /// Print this help
+    /// Print this help; -h alone prints a shorter one
     #[arg(long, action = ArgAction::HelpShort)]
     help: Option<bool>,
     /// Print the version
     #[arg(short = 'V', long, action = ArgAction::Version)]
     version: Option<bool>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum When {
-    #[value(aliases = ["tty", "if-tty"])]
-    Auto,
-    #[value(aliases = ["yes", "force"])]
-    Always,
-    #[value(aliases = ["no", "none"])]
-    Never,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum BinaryFiles {
-    Binary,
-    Text,
-    WithoutMatch,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-#[repr(u8)]
-pub enum Separator {
-    Tab = b'\t',
-    Comma = b',',
-    Semicolon = b';',
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Generate {
-    Man,
-    CompleteBash,
-    CompleteZsh,
-    CompleteFish,
-    CompletePowershell,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Format {
-    Table,
-    Dot,
-    Mermaid,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Stage {
-    Nfa,
-    Dfa,
-    Min,
-}
-
-fn parse_size(text: &str) -> Result<usize, &'static str> {
-    let digits = text.trim_end_matches(char::is_alphabetic);
-    let shift = match text[digits.len()..].to_ascii_uppercase().trim_end_matches(['I', 'B']) {
-        "" => Some(0),
-        "K" => Some(10),
-        "M" => Some(20),
-        "G" => Some(30),
-        _ => None,
-    };
-    let size =
-        digits.parse::<usize>().ok().zip(shift).map(|(n, shift)| n.saturating_mul(1 << shift));
-    size.ok_or("give a number of bytes, with K, M or G if you like")
 }

@@ -4,6 +4,11 @@ mod argv;
 mod config;
 mod conflicts;
 mod flags;
+mod help;
+mod inputs;
+mod layout;
+mod order;
+mod values;
 
 use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
@@ -14,8 +19,9 @@ use clap::{Command, CommandFactory, FromArgMatches};
 use clap_complete::Shell;
 
 pub use config::{Config, Entry, Explain, ListOptions, Mode, Selection};
-pub use flags::{BinaryFiles, Format, Separator, Stage};
-use flags::{Flags, Generate};
+use flags::Flags;
+use values::Generate;
+pub use values::{BinaryFiles, Format, Stage};
 
 pub enum Request {
     /// Help, the version or generated text.
@@ -26,10 +32,14 @@ pub enum Request {
 pub fn parse(args: impl IntoIterator<Item = OsString>) -> Result<Request> {
     let mut command = Flags::command();
     let argv = argv::respell(&command, args);
+    // With anything else, `-h` hides file names, as in grep.
+    if argv.args.get(1..) == Some(&["-h".into()]) {
+        return Ok(Request::Print(help::short(&command).into()));
+    }
     let matches = match command.try_get_matches_from_mut(argv.args) {
         Ok(matches) => matches,
         Err(error) if error.use_stderr() => return Err(explain(error)),
-        Err(text) if std::io::stdout().is_terminal() && config::allows_color() => {
+        Err(text) if std::io::stdout().is_terminal() && layout::allows_color() => {
             return Ok(Request::Print(text.render().ansi().to_string().into()));
         }
         Err(text) => return Ok(Request::Print(text.to_string().into())),
@@ -39,10 +49,13 @@ pub fn parse(args: impl IntoIterator<Item = OsString>) -> Result<Request> {
         return generate(kind, command).map(Request::Print);
     }
     if flags.folders.type_list {
-        return Ok(Request::Print(crate::walk::type_list().into()));
+        let types = crate::walk::types(&inputs::rules(&flags.folders, &matches)?);
+        let row = |(name, globs): (String, Vec<String>)| format!("{name}: {}\n", globs.join(", "));
+        let rows: String = types.map_err(|cause| anyhow!(cause))?.into_iter().map(row).collect();
+        return Ok(Request::Print(rows.into()));
     }
     conflicts::check(&matches)?;
-    Ok(Request::Search(Box::new(Config::new(flags, &matches, argv.has_separator)?)))
+    Ok(Request::Search(Box::new(Config::new(flags, &matches, argv.has_separator, argv.hints)?)))
 }
 
 fn explain(mut error: clap::Error) -> anyhow::Error {

@@ -6,10 +6,10 @@ mod table;
 mod trace;
 
 use kwsearch::internals::{self, Part};
+use kwsearch_decode::visible;
 
 use crate::args::{Explain, Format};
 use crate::list::List;
-use crate::messages;
 use crate::query::Query;
 use picture::Picture;
 
@@ -50,7 +50,7 @@ fn set_name(states: impl IntoIterator<Item = u32>) -> String {
 /// Text that is safe to show, and short.
 fn abridged(bytes: &[u8]) -> String {
     const SHOWN: usize = 40;
-    let text = messages::quote(bytes).replace('\t', "\\t");
+    let text = visible::quote(bytes).replace('\t', "\\t");
     text.chars().take(SHOWN).chain(text.chars().nth(SHOWN).map(|_| '…')).collect()
 }
 

@@ -1,31 +1,35 @@
 //! Lists with one keyword per line.
 
 use std::ops::Range;
+use std::path::Path;
 
 use kwsearch_decode::{Decoding, UTF8_BOM};
 
-use super::{List, Span, Warning, line_number, unpadded};
+use super::{List, Oddity, Span, line_number, unpadded};
 use crate::args::ListOptions;
 
 impl List {
-    pub(super) fn add_lines(&mut self, name: &str, range: Range<usize>, options: &ListOptions) {
+    pub(super) fn add_lines(&mut self, file: &Path, range: Range<usize>, options: &ListOptions) {
         let text = &self.bytes[range.clone()];
         let is_raw = options.decoding == Decoding::Raw;
         // DOS marks a file's end with Ctrl-Z.
         let text = text.strip_suffix(b"\x1A").filter(|_| !is_raw).unwrap_or(text);
-        let is_csv = name.to_ascii_lowercase().ends_with(".csv");
+        let is_csv = file.extension().is_some_and(|kind| kind.eq_ignore_ascii_case("csv"));
         let (known, mut all_are_rows) = (self.keywords.len(), !is_raw);
         let ends = memchr::memchr2_iter(b'\n', if is_raw { b'\n' } else { b'\r' }, text);
         let unterminated = text.last().filter(|&&byte| byte != b'\n').map(|_| text.len());
         let (mut first_padded, mut first_with_cells) = (None, None);
         let mut next = 0;
-        for end in ends.chain(unterminated) {
-            let mut line = std::mem::replace(&mut next, end + 1)..end;
+        // Lists that were joined with `cat` have a BOM where each began, mid-line too.
+        let searched = if is_raw { &[] } else { text };
+        let mut boms = memchr::memmem::find_iter(searched, UTF8_BOM).peekable();
+        let mut ends = ends.chain(unterminated).peekable();
+        while let Some(&line_end) = ends.peek() {
+            let bom = boms.next_if(|&at| at < line_end);
+            let end = bom.or_else(|| ends.next()).unwrap_or(line_end);
+            let mut line = next..end;
+            next = end + if bom.is_some() { UTF8_BOM.len() } else { 1 };
             if !is_raw {
-                // Lists that were joined with `cat` have a BOM where each began.
-                if text[line.clone()].starts_with(UTF8_BOM) {
-                    line.start += UTF8_BOM.len();
-                }
                 let core = unpadded(&text[line.clone()]);
                 if options.trim {
                     line = line.start + core.start..line.start + core.end;
@@ -53,10 +57,10 @@ impl List {
         let [padded, with_cells] =
             [first_padded, first_with_cells].map(|at| at.map(|at| line_number(text, at)));
         if let Some(line) = padded {
-            self.warn_of_padding(name, line);
+            self.warn(Oddity::Padding, file, line);
         }
         if let Some(line) = with_cells {
-            self.warn(Warning::Cells, || format!("{name}: line {line} has quotes or separators, and -f takes each whole line as a keyword; use --map to read a table"));
+            self.warn(Oddity::Cells, file, line);
         }
     }
 }

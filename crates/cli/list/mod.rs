@@ -1,19 +1,20 @@
 //! Loads keywords from arguments, lists and tables.
 
 mod lines;
+mod rows;
 mod table;
 
 use std::fs::File;
 use std::io::Read;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use bstr::ByteSlice;
-use kwsearch_decode::Decoding;
+use kwsearch_decode::{Decoding, Warning, WarningKind, visible};
 
 use crate::args::{Entry, ListOptions};
-use crate::{messages, platform};
+use crate::platform;
 
 /// Keywords in the order given, duplicates included.
 #[derive(Default)]
@@ -24,8 +25,9 @@ pub struct List {
     /// By keyword; keywords after the last table's have none.
     rows: Vec<Option<Row>>,
     /// Each list and table, with its part of `bytes`.
-    files: Vec<(String, Range<usize>)>,
-    warned: Vec<Warning>,
+    files: Vec<(PathBuf, Range<usize>)>,
+    oddities: Vec<Oddity>,
+    pub warnings: Vec<Warning>,
 }
 
 #[derive(Clone, Copy)]
@@ -41,13 +43,42 @@ struct Row {
     line: u32,
 }
 
-/// Each is given once per run.
+/// What may be wrong with a line. Each is warned of once.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Warning {
+enum Oddity {
     Padding,
     NotUtf8,
+    Nul,
+    OtherEncoding,
     Cells,
-    CarriageReturn,
+    Title,
+    Separator,
+}
+
+impl Oddity {
+    fn cause_and_advice(self) -> (&'static str, &'static str) {
+        const NAME_ENCODING: &str = "name its encoding with --list-encoding";
+        match self {
+            Self::Padding => (
+                "starts or ends with a space or tab, which is kept",
+                "use --trim to strip such padding",
+            ),
+            Self::NotUtf8 => ("is not UTF-8, so it is used as bytes", NAME_ENCODING),
+            Self::Nul => ("has a NUL byte, so it is used as bytes", NAME_ENCODING),
+            Self::OtherEncoding => {
+                ("starts a list in another encoding", "give each list its own -f")
+            }
+            Self::Cells => (
+                "has quotes or separators, and -f takes each whole line as a keyword",
+                "use --map to read a table",
+            ),
+            Self::Title => ("is the only row with no value", "if it is a title, remove it"),
+            Self::Separator => (
+                "is split at its comma, but every row has semicolons too",
+                "choose with --map-separator",
+            ),
+        }
+    }
 }
 
 /// Offsets into the lists are 32 bits.
@@ -63,16 +94,22 @@ impl List {
                     .as_encoded_bytes()
                     .split_str("\n")
                     .try_for_each(|word| list.add_word(word, options))?,
-                Entry::List(path) => {
-                    let (name, range) = list.read(path, options)?;
-                    list.add_lines(&name, range.clone(), options);
-                    list.files.push((name, range));
-                }
-                Entry::Table(path) => {
-                    let (name, range) = list.read(path, options)?;
-                    let text = list.bytes.split_off(range.start);
-                    list.add_table(&name, &text, options)?;
-                    list.files.push((name, range.start..list.bytes.len()));
+                Entry::List(path) | Entry::Table(path) => {
+                    let (file, range) = list.read(path, options)?;
+                    let known = list.len();
+                    if let Entry::List(_) = entry {
+                        list.add_lines(&file, range.clone(), options);
+                    } else {
+                        let text = list.bytes.split_off(range.start);
+                        list.add_table(&file, &text, options)?;
+                    }
+                    if list.len() == known {
+                        let cause = "the list is empty, so there are no keywords from it";
+                        let warning =
+                            Warning::new(WarningKind::List, cause, "check how it was made");
+                        list.warnings.push(warning.in_file(&file));
+                    }
+                    list.files.push((file, range.start..list.bytes.len()));
                 }
             }
         }
@@ -106,7 +143,7 @@ impl List {
             Some(Some(row)) => row.line as usize,
             _ => line_number(&self.bytes[range.clone()], start - range.start),
         };
-        Some(format!("{name}: line {line}"))
+        Some(format!("{}: line {line}", visible::name(name)))
     }
 
     /// Whether some keyword is not ASCII, and all are UTF-8.
@@ -123,10 +160,10 @@ impl List {
 
     fn add_word(&mut self, word: &[u8], options: &ListOptions) -> Result<()> {
         if matches!(word, [_, .., b'\r']) && options.decoding != Decoding::Raw {
-            self.warn(Warning::CarriageReturn, || {
-                "a keyword ends in a CR, which is kept; if it comes from a list, pass that with -f"
-                    .into()
-            });
+            let advice = "if it comes from a list, pass that with -f";
+            let warning =
+                Warning::new(WarningKind::List, "a keyword ends in a CR, which is kept", advice);
+            self.warnings.extend((!self.warnings.contains(&warning)).then_some(warning));
         }
         self.store(word).map(|span| self.keywords.push(span))
     }
@@ -141,11 +178,12 @@ impl List {
     }
 
     /// Appends a file's text to `bytes`, and returns its name and place there.
-    fn read(&mut self, path: &Path, options: &ListOptions) -> Result<(String, Range<usize>)> {
+    fn read(&mut self, path: &Path, options: &ListOptions) -> Result<(PathBuf, Range<usize>)> {
         let is_stdin = path.as_os_str() == "-";
-        let name = if is_stdin { "(standard input)".to_owned() } else { messages::name(path) };
+        let shown = if is_stdin { Path::new("(standard input)") } else { path };
+        let name = visible::name(shown);
         let failed = |error: std::io::Error| {
-            anyhow!("{name}: cannot read the list: {}", messages::cause(&error))
+            anyhow!("{name}: cannot read the list: {}", visible::cause(&error))
         };
         let file = if is_stdin { platform::stdin() } else { File::open(path) }.map_err(failed)?;
         let (start, size) =
@@ -162,37 +200,42 @@ impl List {
             return Err(too_large().context(name));
         }
         if options.decoding != Decoding::Raw {
-            self.check_encoding(&name, start)?;
+            self.check_encoding(shown, start)?;
         }
-        Ok((name, start..self.bytes.len()))
+        Ok((shown.into(), start..self.bytes.len()))
     }
 
-    fn check_encoding(&mut self, name: &str, start: usize) -> Result<()> {
+    fn check_encoding(&mut self, file: &Path, start: usize) -> Result<()> {
         let text = &self.bytes[start..];
         if text.starts_with(b"PK\x03\x04") || text.starts_with(b"\xD0\xCF\x11\xE0\xA1\xB1") {
             return Err(anyhow!(
-                "{name}: this is a workbook or a zip file, not a list; save it as text or CSV"
+                "{}: this is a workbook or a zip file, not a list; save it as text or CSV",
+                visible::name(file)
             ));
         }
-        let (at, problem) = match (str::from_utf8(text), memchr::memchr(0, text)) {
-            (Err(error), _) => (error.valid_up_to(), "is not UTF-8"),
-            (_, Some(at)) => (at, "has a NUL byte"),
-            _ => return Ok(()),
+        // What the BOM of UTF-8, or of the other byte order, looks like when read as UTF-16.
+        let foreign_boms = ["\n\u{FFFE}", "\n\u{BBEF}", "\n\u{EFBB}"];
+        let foreign_bom = || foreign_boms.iter().find_map(|bom| text.find(bom));
+        let (at, oddity) = match (str::from_utf8(text), memchr::memchr(0, text)) {
+            (Err(error), _) => (error.valid_up_to(), Oddity::NotUtf8),
+            (_, Some(at)) => (at, Oddity::Nul),
+            _ if text.is_ascii() => return Ok(()),
+            _ => match foreign_bom() {
+                Some(at) => (at + 1, Oddity::OtherEncoding),
+                None => return Ok(()),
+            },
         };
-        let line = line_number(text, at);
-        self.warn(Warning::NotUtf8, || format!("{name}: line {line} {problem}, so it is used as bytes; name its encoding with --list-encoding"));
+        self.warn(oddity, file, line_number(text, at));
         Ok(())
     }
 
-    fn warn(&mut self, kind: Warning, message: impl FnOnce() -> String) {
-        if !self.warned.contains(&kind) {
-            self.warned.push(kind);
-            messages::warn(message());
+    fn warn(&mut self, oddity: Oddity, file: &Path, line: usize) {
+        if !self.oddities.contains(&oddity) {
+            self.oddities.push(oddity);
+            let (cause, advice) = oddity.cause_and_advice();
+            let warning = Warning::new(WarningKind::List, format!("line {line} {cause}"), advice);
+            self.warnings.push(warning.in_file(file));
         }
-    }
-
-    fn warn_of_padding(&mut self, name: &str, line: usize) {
-        self.warn(Warning::Padding, || format!("{name}: line {line} starts or ends with a space or tab, which is kept; use --trim to strip such padding"));
     }
 }
 

@@ -22,6 +22,10 @@ pub fn stdout_file() -> Option<Metadata> {
     None
 }
 
+pub fn stdout_has_reader() -> bool {
+    !io::stdout().is_terminal()
+}
+
 pub fn is_same_file(_: &Metadata, _: &Metadata) -> bool {
     false
 }

@@ -27,6 +27,9 @@ pub struct LinePrinter<'a> {
     pub name: &'a [u8],
     pub has_context: bool,
     pub is_inverted: bool,
+    pub is_passthru: bool,
+    /// The digits that numbers are padded to.
+    pub number_width: usize,
     /// The offset after the last line printed.
     pub printed_to: Option<u64>,
 }
@@ -52,7 +55,7 @@ impl LinePrinter<'_> {
             ..position
         };
         let has_matches = line.is_selected() != self.is_inverted;
-        if layout.only_matching {
+        if layout.only_matching && (has_matches || !self.is_passthru) {
             return line.matches().filter(|_| has_matches).try_for_each(|found| {
                 self.only_match(
                     out,
@@ -63,7 +66,11 @@ impl LinePrinter<'_> {
             });
         }
         let needs_matches = has_matches
-            && (layout.column || layout.max_columns.is_some() || self.color(&position).is_set());
+            && (layout.column
+                || layout.line_per_match
+                || layout.max_columns.is_some() && !layout.previews_start
+                || self.color(&position).is_set()
+                || layout.palette.highlight.is_set());
         if !needs_matches {
             return self.whole_line(out, position, line.text(), 0..0, std::iter::empty());
         }
@@ -94,7 +101,7 @@ impl LinePrinter<'_> {
     ) -> ControlFlow<()> {
         let layout = self.layout;
         self.begin(out);
-        self.prefix(out, &position);
+        self.prefix(out, &position, text);
         if layout.show_keyword {
             for cell in std::iter::once(self.list.keyword(keyword)).chain(self.list.value(keyword))
             {
@@ -114,7 +121,7 @@ impl LinePrinter<'_> {
         if !out.has_begun {
             out.begin();
             if self.layout.heading {
-                self.layout.name(out, self.name, b'\n');
+                self.layout.name(out, self.name, b"\n");
             }
         }
     }
@@ -126,24 +133,31 @@ impl LinePrinter<'_> {
     }
 
     #[inline]
-    fn prefix(&self, out: &mut Output, position: &Position) {
+    fn prefix(&self, out: &mut Output, position: &Position, text: &[u8]) {
         let (layout, palette) = (self.layout, &self.layout.palette);
-        let separator = if position.is_selected { b':' } else { b'-' };
+        let separator =
+            if position.is_selected { &layout.match_separator } else { &layout.context_separator };
+        let before = out.total();
         if layout.names && !layout.heading {
             layout.name(out, self.name, separator);
         }
         let mut field = |number: Option<u64>, color: &Color| {
-            if let Some(number) = number {
-                color.paint(out, |out| out.push_number(number));
-                layout.separator(out, &[separator]);
-            }
+            let Some(number) = number else { return };
+            color.paint(out, |out| match self.number_width {
+                0 => out.push_number(number),
+                width => out.push(format!("{number:width$}").as_bytes()),
+            });
+            layout.separator(out, separator);
         };
         field(position.line_number, &palette.line_number);
         field(
             position.column.filter(|_| layout.column).map(|column| column as u64),
-            &palette.line_number,
+            &palette.column,
         );
         field(layout.byte_offsets.then_some(position.offset), &palette.byte_offset);
+        if layout.initial_tab && out.total() > before && !text.is_empty() {
+            out.push(b"\t");
+        }
     }
 
     /// `hits` come by start, and may overlap. `-M` centres on `focus`.
@@ -157,29 +171,52 @@ impl LinePrinter<'_> {
         hits: impl Iterator<Item = Range<usize>>,
     ) -> ControlFlow<()> {
         let layout = self.layout;
-        self.prefix(out, &position);
+        self.prefix(out, &position, text);
         // The CR of a CRLF is part of the line's end, and not worth showing.
         let len = text.len() - usize::from(layout.is_terminal && text.ends_with(b"\r"));
         let mut shown = 0..len;
         if let Some(columns) = layout.max_columns {
-            shown = window::around(&text[..len], focus.start.min(len)..focus.end.min(len), columns);
+            let focus =
+                if layout.previews_start { 0..0 } else { focus.start.min(len)..focus.end.min(len) };
+            shown = window::around(&text[..len], focus, columns);
             out.push(if shown.start > 0 { CUT } else { b"" });
         }
-        let color = self.color(&position);
-        let mut done = shown.start;
-        for hit in hits.take_while(|hit| color.is_set() && hit.start < shown.end) {
+        let (color, highlight) = (self.color(&position), &layout.palette.highlight);
+        let between = |out: &mut Output, text: &[u8]| {
+            if highlight.is_set() && position.is_selected && !text.is_empty() {
+                highlight.paint(out, |out| layout.text(out, text));
+            } else {
+                layout.text(out, text);
+            }
+        };
+        let is_colored = color.is_set() || highlight.is_set();
+        let (mut hits, mut done) = (hits.peekable(), shown.start);
+        let has_hits = hits.peek().is_some();
+        while let Some(hit) = hits.next_if(|hit| is_colored && hit.start < shown.end) {
             let hit = hit.start.max(done)..hit.end.min(shown.end);
             if !hit.is_empty() {
-                layout.text(out, &text[done..hit.start]);
+                between(out, &text[done..hit.start]);
                 done = hit.end;
                 color.paint(out, |out| layout.text(out, &text[hit]));
             }
         }
-        layout.text(out, &text[done..shown.end]);
-        if shown.end < len {
+        between(out, &text[done..shown.end]);
+        if shown.end < len && layout.previews_start {
+            let unseen = has_hits.then(|| hits.filter(|hit| hit.start >= shown.end).count());
+            out.push(preview_end(unseen).as_bytes());
+        } else if shown.end < len {
             out.push(CUT);
         }
         out.push(&[layout.terminator]);
         out.end_record()
+    }
+}
+
+/// ripgrep's words for the rest of a long line, given the matches in it if they were looked for.
+fn preview_end(unseen: Option<usize>) -> String {
+    match unseen {
+        None => " [... omitted end of long line]".into(),
+        Some(1) => " [... 1 more match]".into(),
+        Some(count) => format!(" [... {count} more matches]"),
     }
 }

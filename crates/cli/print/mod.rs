@@ -3,11 +3,15 @@
 pub mod json;
 mod lines;
 mod palette;
-pub mod visible;
+mod style;
 mod window;
+
+use std::borrow::Cow;
 
 pub use lines::{LinePrinter, Position};
 pub use palette::Palette;
+
+use kwsearch_decode::visible;
 
 use crate::output::Output;
 
@@ -17,11 +21,18 @@ pub struct Layout {
     pub line_numbers: bool,
     pub column: bool,
     pub byte_offsets: bool,
+    pub initial_tab: bool,
     pub only_matching: bool,
     pub show_keyword: bool,
     pub line_per_match: bool,
     pub max_columns: Option<usize>,
+    /// Whether `max_columns` keeps a line's start, and not the part around its first match.
+    pub previews_start: bool,
     pub group_separator: Option<Vec<u8>>,
+    /// What follows each field of a selected line, and of a context line.
+    pub match_separator: Vec<u8>,
+    pub context_separator: Vec<u8>,
+    pub path_separator: Option<u8>,
     pub null_names: bool,
     pub terminator: u8,
     pub is_terminal: bool,
@@ -54,14 +65,22 @@ impl Layout {
         self.text(out, bytes);
     }
 
+    /// A file's name with the separator that was asked for.
+    #[inline]
+    pub fn path<'a>(&self, name: &'a [u8]) -> Cow<'a, [u8]> {
+        let Some(separator) = self.path_separator else { return name.into() };
+        let swap = |&byte: &u8| if std::path::is_separator(byte.into()) { separator } else { byte };
+        name.iter().map(swap).collect()
+    }
+
     /// A file name and `after`, or a NUL under `-Z`.
     #[inline]
-    pub fn name(&self, out: &mut Output, name: &[u8], after: u8) {
-        self.palette.name.paint(out, |out| self.text(out, name));
+    pub fn name(&self, out: &mut Output, name: &[u8], after: &[u8]) {
+        self.palette.name.paint(out, |out| self.text(out, &self.path(name)));
         match after {
             _ if self.null_names => out.push(&[0]),
-            b'\n' => out.push(b"\n"),
-            _ => self.separator(out, &[after]),
+            b"\n" => out.push(b"\n"),
+            _ => self.separator(out, after),
         }
     }
 
@@ -90,7 +109,7 @@ impl Layout {
 
     pub fn count(&self, out: &mut Output, name: &[u8], count: u64) {
         if self.names {
-            self.name(out, name, b':');
+            self.name(out, name, b":");
         }
         out.push_number(count);
         out.push(b"\n");

@@ -10,6 +10,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use anyhow::Result;
+use kwsearch_decode::{Warning, WarningKind, visible};
 
 use crate::answers::Answers;
 use crate::args::{Config, Mode};
@@ -19,20 +20,23 @@ use crate::query::Query;
 use crate::search::{self, Engine, Job, Report};
 use crate::stats::Stats;
 use crate::walk::{Item, Operand};
-use crate::{Status, messages, platform, progress};
+use crate::warnings::Warnings;
+use crate::{Status, hints, messages, platform, progress};
 
-pub fn run(config: &Config) -> Result<Status> {
-    let started = Instant::now();
-    // Freeing a big list would only keep the user waiting.
-    let query = &*Box::leak(Box::new(Query::new(config)?));
+pub fn run(
+    config: &Config,
+    query: &Query,
+    warnings: &mut Warnings,
+    started: Instant,
+) -> Result<Status> {
     if query.selects_nothing && config.mode != Mode::FilesWithout && !config.json && !config.stats {
         // As in grep, no input is opened.
         return Ok(Status::NothingSelected);
     }
-    let is_typed = config.inputs.contains(&Operand::Stdin) && io::stdin().is_terminal();
+    let is_typed = config.walk.operands().contains(&Operand::Stdin) && io::stdin().is_terminal();
     if config.progress && !is_typed {
-        let (filters, inputs) = (config.filters.clone(), config.inputs.clone());
-        progress::start(move || filters.total_size(&inputs));
+        let walk = config.walk.clone();
+        progress::start(move || walk.total_size());
     }
     let has_groups = config.mode == Mode::Lines && !config.json;
     let separator = if has_groups {
@@ -43,15 +47,17 @@ pub fn run(config: &Config) -> Result<Status> {
     let engine = Engine::new(config, query);
     let mut run = Run {
         engine: &engine,
-        out: RefCell::new(Output::stdout(config.line_buffered, separator)),
+        out: RefCell::new(Output::stdout(config.buffering, separator)),
         answers: Answers::new(config, query),
         stats: Stats::default(),
         is_selected: false,
         has_failed: false,
         has_inputs: false,
-        has_warned_of_code_page: false,
+        has_warned_of_encoding: false,
+        passed_over: 0,
+        warnings,
     };
-    let mut items = config.filters.walk(&config.inputs);
+    let mut items = config.walk.items();
     let _ = if config.threads == 1 || config.mode == Mode::ListFiles {
         items.try_for_each(|item| run.search_in_turn(&item))
     } else {
@@ -70,7 +76,10 @@ struct Run<'a> {
     is_selected: bool,
     has_failed: bool,
     has_inputs: bool,
-    has_warned_of_code_page: bool,
+    has_warned_of_encoding: bool,
+    /// The hidden and ignored entries so far.
+    passed_over: u64,
+    warnings: &'a mut Warnings,
 }
 
 impl Run<'_> {
@@ -82,14 +91,16 @@ impl Run<'_> {
         let name = match item {
             Item::File(path) | Item::Special(path) => path.as_os_str(),
             Item::Stdin => config.label.as_deref().unwrap_or(stdin_name.as_ref()),
-            Item::Error(message) => {
-                self.fail(message);
+            Item::Error(path, error) => {
+                self.fail(&format!("{}: {}", visible::name(path), visible::cause(error)));
                 return ControlFlow::Continue(());
             }
-            Item::Warning(message) => {
-                if !config.no_messages {
-                    self.say(&format!("warning: {message}"));
-                }
+            Item::Warning(warning) => {
+                self.warn(warning);
+                return ControlFlow::Continue(());
+            }
+            Item::PassedOver => {
+                self.passed_over += 1;
                 return ControlFlow::Continue(());
             }
         };
@@ -97,7 +108,7 @@ impl Run<'_> {
         let out = self.out.get_mut();
         if config.mode == Mode::ListFiles {
             if !config.quiet {
-                config.layout.name(out, name, b'\n');
+                config.layout.name(out, name, b"\n");
             }
             return self.accept(name, Report { is_selected: true, ..Report::default() });
         }
@@ -106,7 +117,7 @@ impl Run<'_> {
             Item::File(path) => search::open_regular(&mut platform::Opener::default(), path),
             Item::Special(path) => {
                 // Opening a FIFO waits for its writer.
-                out.flush();
+                out.flush_for_pause();
                 File::open(path).and_then(with_metadata)
             }
             _ => platform::stdin().and_then(with_metadata),
@@ -136,17 +147,20 @@ impl Run<'_> {
         }
         self.out.get_mut().end_record()?;
         self.out.get_mut().flush_if_stale();
-        let name = || messages::quote(name);
+        let name = || visible::quote(name);
         if report.binary_offset.is_some() {
-            self.say(&format!("{}: binary file matches", name()));
+            let notice = if report.is_selected { "binary file matches" } else { "binary file" };
+            self.say(&format!("{}: {notice}", name()));
         }
-        if report.looks_like_code_page
-            && !std::mem::replace(&mut self.has_warned_of_code_page, true)
-        {
-            self.say(&format!("warning: {} is not UTF-8, so matches with letters beyond ASCII may be missed; name its code page with --encoding, such as --encoding windows-1252", name()));
+        for warning in &report.warnings {
+            // Where one file is in a code page, many are.
+            let is_of_encoding = warning.kind() == WarningKind::Encoding;
+            if !is_of_encoding || !std::mem::replace(&mut self.has_warned_of_encoding, true) {
+                self.warn(warning);
+            }
         }
         if let Some(error) = &report.error {
-            self.fail(&format!("{}: {}", name(), messages::cause(error)));
+            self.fail(&format!("{}: {}", name(), visible::cause(error)));
         }
         let is_settled = config.quiet && self.is_selected && !config.stats
             || self.answers.as_ref().is_some_and(Answers::is_settled);
@@ -157,6 +171,45 @@ impl Run<'_> {
     fn say(&mut self, message: &str) {
         self.out.get_mut().flush();
         messages::say(message);
+    }
+
+    fn warn(&mut self, warning: &Warning) {
+        self.out.get_mut().flush();
+        self.warnings.give(warning);
+    }
+
+    /// Why the answer may say "not found" of what is there.
+    fn doubts(&self) -> [Option<Warning>; 2] {
+        let (config, list) = (self.engine.config, &self.engine.query.list);
+        let is_audit = self.answers.as_ref().is_some_and(|answers| !answers.is_settled());
+        let left_out = if is_audit && self.passed_over > 0 {
+            let entries = if self.passed_over == 1 { "entry was" } else { "entries were" };
+            let cause = format!("{} hidden or ignored {entries} not searched", self.passed_over);
+            Some(Warning::new(WarningKind::PassedOver, cause, "add -uu to search them too"))
+        } else if !self.has_inputs && !self.has_failed && config.walk.hides_something() {
+            let advice =
+                "check --glob, --type, --include and --max-depth, or try --no-ignore and --hidden";
+            Some(Warning::new(
+                WarningKind::PassedOver,
+                "the filters left no files to search",
+                advice,
+            ))
+        } else {
+            None
+        };
+        let selection = &config.selection;
+        let needs_no_more = !selection.invert
+            && !selection.all
+            && selection.max_lines > 0
+            && config.unwanted.is_empty()
+            && config.mode != Mode::AllInFile;
+        let at_patterns = match &self.answers {
+            _ if config.patterns || config.is_plain || !self.has_inputs => None,
+            Some(answers) => hints::at_patterns(answers.unfound()),
+            None if needs_no_more && !self.is_selected => hints::at_patterns(list.keywords()),
+            None => None,
+        };
+        [left_out, at_patterns]
     }
 
     fn fail(&mut self, message: &str) {
@@ -184,11 +237,7 @@ impl Run<'_> {
         if self.answers.is_some() && self.has_failed {
             messages::say("the answer is incomplete, since some input could not be read in full");
         }
-        if !self.has_inputs && !self.has_failed && config.filters.hide_something(&config.inputs) {
-            messages::warn(
-                "the filters left no files to search; check --glob, --type, --include and --max-depth, or try --no-ignore and --hidden",
-            );
-        }
+        self.doubts().iter().flatten().for_each(|warning| self.warnings.give(warning));
         let forgives_errors = config.quiet && self.is_selected && self.answers.is_none();
         Ok(match self.is_selected {
             _ if self.has_failed && !forgives_errors => Status::Trouble,

@@ -11,8 +11,9 @@ use std::rc::Rc;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use kwsearch::{Input, Tally};
-use kwsearch_decode::{Bytes, Decoding, Encoding, Setting};
+use bstr::ByteSlice;
+use kwsearch::{Boundary, Input, Tally};
+use kwsearch_decode::{Bytes, Decoding, Encoding, Setting, Warning, WarningKind};
 
 use crate::args::{BinaryFiles, Config, Mode};
 use crate::output::Output;
@@ -32,6 +33,8 @@ pub struct Engine<'a> {
     pub replacements: Vec<&'a [u8]>,
     /// The file that standard output goes to, if reading it could feed the search its own output.
     output_file: Option<Metadata>,
+    /// Whether the answer depends on where lines end.
+    heeds_lines: bool,
     spare_tallies: Mutex<Vec<Tally>>,
     pub is_cancelled: AtomicBool,
 }
@@ -42,10 +45,12 @@ pub struct Report {
     pub is_selected: bool,
     /// Where a NUL ended the printing.
     pub binary_offset: Option<u64>,
-    pub looks_like_code_page: bool,
+    pub warnings: Vec<Warning>,
     pub error: Option<io::Error>,
     pub counts: Vec<(usize, u64)>,
     pub stats: Stats,
+    /// The size of the file, if it has one.
+    pub size: Option<u64>,
     /// The bytes read, before any decoding.
     pub raw_bytes: u64,
 }
@@ -75,6 +80,10 @@ impl<'a> Engine<'a> {
                 .map(|keyword| list.value(keyword).unwrap_or_default())
                 .collect(),
             output_file: platform::stdout_file().filter(|_| echoes_input),
+            heeds_lines: matches!(config.mode, Mode::Lines | Mode::CountLines)
+                || config.boundary == Boundary::Line
+                || config.patterns
+                || !query.selects_by_matches(config),
             spare_tallies: Mutex::default(),
             is_cancelled: AtomicBool::new(false),
         }
@@ -94,7 +103,8 @@ thread_local! {
 
 impl Job<'_> {
     pub fn search(mut self, file: File, metadata: &Metadata) -> Report {
-        let mut report = Report::default();
+        let mut report =
+            Report { size: metadata.is_file().then_some(metadata.len()), ..Report::default() };
         report.error = self.read_and_search(file, metadata, &mut report).err();
         report
     }
@@ -116,7 +126,7 @@ impl Job<'_> {
             ));
         }
         if !metadata.is_file() {
-            let flush = || out.borrow_mut().flush();
+            let flush = || out.borrow_mut().flush_for_pause();
             let live = Live::new(&file, &flush);
             return self.decode_and_search(
                 Bytes::Stream(Box::new(&live)),
@@ -187,8 +197,12 @@ impl Job<'_> {
         };
         let wait = live.map(|live| move |patience| live.wait(patience));
         let wait = wait.as_ref().map(|wait| wait as _);
-        let setting =
-            Setting { decoding: config.decoding, terminator: config.layout.terminator, wait };
+        let setting = Setting {
+            decoding: config.decoding,
+            terminator: config.layout.terminator,
+            mends_cr_lines: config.mends_cr_lines,
+            wait,
+        };
         let mut text =
             kwsearch_decode::decode(bytes, &setting, |slice| Box::new(Counted(slice, &advance)))?;
         if text.early_nul.is_some() && config.binary == BinaryFiles::WithoutMatch {
@@ -231,7 +245,27 @@ impl Job<'_> {
         let head = modes::Head { early_nul: text.early_nul, had_bom: text.had_bom };
         let outcome = self.run_mode(input, head, &text_bytes, report);
         report.raw_bytes = raw_bytes.get();
-        report.looks_like_code_page = code_page.get() == Some(true);
+        let mut warn = |kind, cause, advice| {
+            report
+                .warnings
+                .push(Warning::new(kind, cause, advice).in_file(self.name.to_path_lossy()));
+        };
+        if code_page.get() == Some(true) {
+            let cause = "it is not UTF-8, so matches with letters beyond ASCII may be missed";
+            warn(
+                WarningKind::Encoding,
+                cause,
+                "name its code page with --encoding, such as --encoding windows-1252",
+            );
+        }
+        if text.could_be_utf16 && engine.query.is_beyond_ascii {
+            let cause = "it may be UTF-16, but was searched as it is";
+            warn(WarningKind::Encoding, cause, "if so, add --encoding utf-16le or utf-16be");
+        }
+        if text.has_cr_lines && engine.heeds_lines {
+            let cause = "its lines end in CR alone, so it was searched as one line";
+            warn(WarningKind::LineEnds, cause, "add --cr-lines");
+        }
         late_error.take().map_or(outcome, Err)
     }
 }

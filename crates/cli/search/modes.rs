@@ -56,7 +56,7 @@ impl Job<'_> {
                 (time.elapsed(), 1, report.is_selected.into());
             (stats.bytes_searched, stats.bytes_printed) =
                 (bytes_searched.get(), out.total() - printed);
-            if config.json && config.mode == Mode::Lines && report.is_selected {
+            if config.json && config.mode == Mode::Lines && (report.is_selected || out.has_begun) {
                 json::begin(out, self.name);
                 json::end(out, self.name, report.binary_offset, stats);
             }
@@ -82,11 +82,19 @@ impl Job<'_> {
             name: self.name,
             has_context: config.selection.context.is_some(),
             is_inverted: config.selection.invert,
+            is_passthru: config.selection.passthru,
+            // As in grep: room for the largest number that a file of this size could need.
+            number_width: match report.size {
+                _ if !layout.initial_tab => 0,
+                size => size
+                    .map_or(19, |size| (size + u64::from(layout.line_numbers)).to_string().len()),
+            },
             printed_to: None,
         };
 
         let wants_stats = config.stats || config.json;
-        let takes_every_match = query.selects_by_matches(config) && !printer.has_context;
+        let takes_every_match =
+            query.selects_by_matches(config) && !printer.has_context && !printer.is_passthru;
         if layout.only_matching && takes_every_match && !layout.column && !wants_stats {
             // Matches alone need no line to fit in memory.
             let mut checked = None;
@@ -121,13 +129,19 @@ impl Job<'_> {
         let search = query
             .lines(config)
             .context(before, after)
+            .passthru(printer.is_passthru)
             .line_numbers(layout.line_numbers || config.json);
         search.search(input, |line| {
-            // Context comes only with a selected line.
-            report.is_selected = true;
-            report.binary_offset = find_nul(line.offset(), line.text());
+            // Context comes only with a selected line, unless every line is wanted.
+            report.is_selected |= line.is_selected() || !printer.is_passthru;
+            report.binary_offset = report.binary_offset.or(find_nul(line.offset(), line.text()));
             if report.binary_offset.is_some() {
-                return ControlFlow::Break(());
+                // Nothing more is printed, but the status needs to know of a selected line.
+                return if report.is_selected {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                };
             }
             if wants_stats {
                 add_to_stats(line, report);
@@ -184,11 +198,12 @@ impl Job<'_> {
         let out = &mut *self.out.borrow_mut();
         match (&config.mode, report.is_selected) {
             _ if config.quiet => {}
-            (Mode::CountLines, _) | (Mode::CountMatches, true) => {
+            (Mode::CountMatches, false) if !config.include_zero => {}
+            (Mode::CountLines | Mode::CountMatches, _) => {
                 config.layout.count(out, self.name, count)
             }
             (Mode::FilesWith, true) | (Mode::FilesWithout, false) => {
-                config.layout.name(out, self.name, b'\n')
+                config.layout.name(out, self.name, b"\n")
             }
             _ => {}
         }
@@ -211,7 +226,7 @@ impl Job<'_> {
         if config.mode == Mode::AllInFile {
             report.is_selected = not_found == 0 && !std::mem::take(&mut report.counts).is_empty();
             if report.is_selected && !config.quiet {
-                config.layout.name(&mut self.out.borrow_mut(), self.name, b'\n');
+                config.layout.name(&mut self.out.borrow_mut(), self.name, b"\n");
             }
         }
         outcome

@@ -1,7 +1,8 @@
 //! Compressed input, recognised by its content.
 
-use std::io::{self, BufReader, Read};
+use std::io::{self, Read};
 
+use super::members::{Begin, Member, Members, Packed};
 use super::{HEAD, sniff};
 
 /// The most memory that a stream may ask for as its window: 2 GiB, the most that zstd and xz write.
@@ -47,7 +48,7 @@ impl Archive {
     }
 
     fn decodes(self, head: &[u8]) -> bool {
-        let Ok(decoder) = self.open(Box::new(head)) else { return false };
+        let decoder = self.open(Box::new(head));
         let mut text = Vec::new();
         match decoder.take(1 << 20).read_to_end(&mut text) {
             Ok(_) => true,
@@ -60,25 +61,45 @@ impl Archive {
         }
     }
 
-    pub fn open<'a>(self, bytes: Box<dyn Read + 'a>) -> io::Result<Box<dyn Read + 'a>> {
-        let bytes = BufReader::with_capacity(64 << 10, bytes);
-        let decoder: Box<dyn Read + 'a> = match self {
-            Self::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(bytes)),
-            Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(bytes)),
-            Self::Zstd => {
-                let mut decoder = zstd::Decoder::with_buffer(bytes)?;
+    pub fn open<'a>(self, bytes: Box<dyn Read + 'a>) -> Box<dyn Read + 'a> {
+        let begin: Begin = match self {
+            Self::Gzip => |bytes| Ok(Box::new(flate2::bufread::GzDecoder::new(bytes))),
+            Self::Bzip2 => |bytes| Ok(Box::new(bzip2::bufread::BzDecoder::new(bytes))),
+            Self::Zstd => |bytes| {
+                let mut decoder = zstd::Decoder::with_buffer(bytes)?.single_frame();
                 decoder.window_log_max(MAX_WINDOW_LOG)?;
-                Box::new(decoder)
-            }
-            Self::Xz => {
-                let stream = liblzma::stream::Stream::new_stream_decoder(
-                    1 << MAX_WINDOW_LOG,
-                    liblzma::stream::CONCATENATED,
-                )?;
-                Box::new(liblzma::bufread::XzDecoder::new_stream(bytes, stream))
-            }
+                Ok(Box::new(decoder))
+            },
+            Self::Xz => |bytes| {
+                let stream = liblzma::stream::Stream::new_stream_decoder(1 << MAX_WINDOW_LOG, 0)?;
+                Ok(Box::new(liblzma::bufread::XzDecoder::new_stream(bytes, stream)))
+            },
         };
-        Ok(Box::new(Explained(self, decoder)))
+        Box::new(Explained(self, Box::new(Members::new(bytes, begin))))
+    }
+}
+
+impl<'a> Member<'a> for flate2::bufread::GzDecoder<Packed<'a>> {
+    fn into_rest(self: Box<Self>) -> Packed<'a> {
+        self.into_inner()
+    }
+}
+
+impl<'a> Member<'a> for bzip2::bufread::BzDecoder<Packed<'a>> {
+    fn into_rest(self: Box<Self>) -> Packed<'a> {
+        self.into_inner()
+    }
+}
+
+impl<'a> Member<'a> for zstd::Decoder<'static, Packed<'a>> {
+    fn into_rest(self: Box<Self>) -> Packed<'a> {
+        self.finish()
+    }
+}
+
+impl<'a> Member<'a> for liblzma::bufread::XzDecoder<Packed<'a>> {
+    fn into_rest(self: Box<Self>) -> Packed<'a> {
+        self.into_inner()
     }
 }
 

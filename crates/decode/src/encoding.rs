@@ -2,7 +2,10 @@
 
 use std::io::{self, Read};
 
-use super::{UTF8_BOM, sniff};
+use oem_cp::code_table::DECODING_TABLE_CP_MAP;
+use oem_cp::code_table_type::TableType;
+
+use super::{UTF8_BOM, wide};
 
 const READ_SIZE: usize = 64 << 10;
 
@@ -15,6 +18,8 @@ pub enum Encoding {
     None,
     /// One of the WHATWG encodings.
     Standard(&'static encoding_rs::Encoding),
+    /// A code page of DOS, by its number.
+    Dos(u16),
     /// UTF-32, which that standard leaves out.
     Utf32 {
         /// The byte order.
@@ -23,29 +28,6 @@ pub enum Encoding {
 }
 
 impl Encoding {
-    /// The encoding with a name such as `windows-1252`, `utf-32be`, `auto` or `none`.
-    pub fn named(label: &str) -> Option<Self> {
-        let compact = label.to_ascii_lowercase().replace(['-', '_'], "");
-        let standard =
-            |label: &str| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
-        match &*compact {
-            "auto" => Some(Self::Auto),
-            "none" => Some(Self::None),
-            // Names from Windows and Python that the standard lacks.
-            "utf8sig" => Self::named("utf-8"),
-            "cp932" => Self::named("shift_jis"),
-            "cp936" => Self::named("gbk"),
-            "cp949" => Self::named("euc-kr"),
-            "cp950" => Self::named("big5"),
-            "utf32" | "utf32le" | "utf32be" => {
-                Some(Self::Utf32 { is_big_endian: compact.ends_with("be") })
-            }
-            _ => standard(label)
-                .or_else(|| standard(&compact.replace("utf", "utf-")))
-                .map(Self::Standard),
-        }
-    }
-
     /// The encoding of a text that starts with `head`, and the length of its BOM.
     pub(super) fn resolve(self, head: &[u8], may_guess: bool) -> (Self, usize) {
         match head {
@@ -55,7 +37,7 @@ impl Encoding {
             [0xFF, 0xFE, ..] => (Self::Standard(encoding_rs::UTF_16LE), 2),
             [0xFE, 0xFF, ..] => (Self::Standard(encoding_rs::UTF_16BE), 2),
             _ if head.starts_with(UTF8_BOM) => (Self::None, UTF8_BOM.len()),
-            _ if self == Self::Auto && may_guess => (sniff::wide_encoding(head).unwrap_or(self), 0),
+            _ if self == Self::Auto && may_guess => (wide::wide_encoding(head).unwrap_or(self), 0),
             _ => (self, 0),
         }
     }
@@ -70,6 +52,7 @@ impl Encoding {
                 Decoder::Standard(encoding.new_decoder_without_bom_handling())
             }
             Self::Utf32 { is_big_endian } => Decoder::Utf32 { is_big_endian, partial: Vec::new() },
+            Self::Dos(number) => Decoder::Dos(&DECODING_TABLE_CP_MAP[&number]),
             Self::Auto | Self::None => return source,
         };
         Box::new(Transcoder {
@@ -85,6 +68,7 @@ impl Encoding {
 
 enum Decoder {
     Standard(encoding_rs::Decoder),
+    Dos(&'static TableType),
     Utf32 { is_big_endian: bool, partial: Vec<u8> },
 }
 
@@ -100,6 +84,7 @@ impl Decoder {
                     break;
                 }
             },
+            Self::Dos(table) => *text += &table.decode_string_lossy(bytes),
             Self::Utf32 { is_big_endian, partial } => {
                 partial.extend_from_slice(bytes);
                 text.extend(
@@ -141,5 +126,28 @@ impl Read for Transcoder<'_> {
         let count = (&self.text.as_bytes()[self.taken..]).read(buffer)?;
         self.taken += count;
         Ok(count)
+    }
+}
+
+/// Gives a LF for each CR, and drops a LF that follows one.
+pub(super) struct CrToLf<'a> {
+    pub source: Box<dyn Read + 'a>,
+    pub follows_cr: bool,
+}
+
+impl Read for CrToLf<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let (count, mut kept) = (self.source.read(buffer)?, 0);
+            for at in 0..count {
+                let byte = buffer[at];
+                buffer[kept] = if byte == b'\r' { b'\n' } else { byte };
+                kept += usize::from(byte != b'\n' || !self.follows_cr);
+                self.follows_cr = byte == b'\r';
+            }
+            if kept > 0 || count == 0 {
+                return Ok(kept);
+            }
+        }
     }
 }

@@ -5,7 +5,12 @@
 
 mod archive;
 mod encoding;
+mod members;
+mod names;
 mod sniff;
+pub mod visible;
+mod warning;
+mod wide;
 
 use std::fs::File;
 use std::io::{self, Cursor, Read, Seek};
@@ -14,6 +19,7 @@ use std::time::{Duration, Instant};
 use archive::Archive;
 pub use encoding::Encoding;
 pub use sniff::looks_like_code_page;
+pub use warning::{Warning, WarningKind};
 
 /// The first bytes of an input, which say what it is.
 const HEAD: usize = 8 << 10;
@@ -44,6 +50,16 @@ pub enum Bytes<'a> {
     Stream(Box<dyn Read + 'a>),
 }
 
+impl<'a> Bytes<'a> {
+    /// The bytes as a stream.
+    pub fn into_stream(self) -> Box<dyn Read + 'a> {
+        match self {
+            Self::Slice(slice) => Box::new(slice),
+            Self::Stream(stream) => stream,
+        }
+    }
+}
+
 /// A decoded input.
 pub struct Text<'a> {
     /// The text. A plain slice stays a slice.
@@ -52,6 +68,10 @@ pub struct Text<'a> {
     pub early_nul: Option<usize>,
     /// Whether a UTF-8 byte order mark was taken off.
     pub had_bom: bool,
+    /// Whether its lines end in CR alone, and were left so.
+    pub has_cr_lines: bool,
+    /// Whether it was left as it is, but may be a short text in UTF-16.
+    pub could_be_utf16: bool,
 }
 
 /// What [`decode`] needs to know besides the bytes.
@@ -60,6 +80,8 @@ pub struct Setting<'a> {
     pub decoding: Decoding,
     /// The byte that ends a line.
     pub terminator: u8,
+    /// Whether a text whose lines end in CR alone gets LFs in their place.
+    pub mends_cr_lines: bool,
     /// For input that may pause: waits up to a given time, and says whether more came.
     pub wait: Option<&'a dyn Fn(Duration) -> bool>,
 }
@@ -73,7 +95,7 @@ pub fn decode<'a>(
     as_stream: impl Fn(&'a [u8]) -> Box<dyn Read + 'a>,
 ) -> io::Result<Text<'a>> {
     let mut input = Peeked::new(bytes, setting);
-    let mut had_bom = false;
+    let (mut had_bom, mut has_cr_lines, mut may_be_wide) = (false, false, false);
     if let Decoding::Detect(encoding) = setting.decoding {
         let mut layers = 0;
         while let Some(archive) = Archive::detect(input.head()) {
@@ -84,7 +106,7 @@ pub fn decode<'a>(
                 )));
             }
             input =
-                Peeked::new(Bytes::Stream(archive.open(input.into_stream(&as_stream))?), setting);
+                Peeked::new(Bytes::Stream(archive.open(input.into_stream(&as_stream))), setting);
         }
         // Where NUL ends lines, it is no sign of a wide encoding.
         let (encoding, bom) = encoding.resolve(input.head(), setting.terminator != 0);
@@ -96,9 +118,18 @@ pub fn decode<'a>(
             );
         } else {
             had_bom = bom > 0;
+            may_be_wide = encoding == Encoding::Auto && setting.terminator != 0;
+        }
+        has_cr_lines = setting.terminator == b'\n' && sniff::has_cr_lines(input.head());
+        if has_cr_lines && setting.mends_cr_lines {
+            let source = input.into_stream(&as_stream);
+            let mended = encoding::CrToLf { source, follows_cr: false };
+            (input, has_cr_lines) = (Peeked::new(Bytes::Stream(Box::new(mended)), setting), false);
         }
     }
-    Ok(Text { early_nul: memchr::memchr(0, input.head()), had_bom, bytes: input.into_bytes() })
+    let early_nul = memchr::memchr(0, input.head());
+    let could_be_utf16 = may_be_wide && early_nul.is_some() && wide::could_be_utf16(input.head());
+    Ok(Text { early_nul, had_bom, has_cr_lines, could_be_utf16, bytes: input.into_bytes() })
 }
 
 /// [`decode`] for a reader that never pauses, with lines that end in `\n`.
@@ -106,11 +137,10 @@ pub fn decode_reader<'a>(
     reader: impl Read + 'a,
     decoding: Decoding,
 ) -> io::Result<Box<dyn Read + 'a>> {
-    let setting = Setting { decoding, terminator: b'\n', wait: None };
-    Ok(match decode(Bytes::Stream(Box::new(reader)), &setting, |slice| Box::new(slice))?.bytes {
-        Bytes::Slice(slice) => Box::new(slice),
-        Bytes::Stream(stream) => stream,
-    })
+    let setting = Setting { decoding, terminator: b'\n', mends_cr_lines: false, wait: None };
+    Ok(decode(Bytes::Stream(Box::new(reader)), &setting, |slice| Box::new(slice))?
+        .bytes
+        .into_stream())
 }
 
 /// Looks at a file's head, and leaves it at its start.

@@ -65,7 +65,7 @@ impl<'a, S: FnMut(&Line<'_>) -> ControlFlow<()>> Emitter<'a, S> {
             sink,
             number: 1,
             selected: 0,
-            after_left: 0,
+            after_left: if search.passthru { usize::MAX } else { 0 },
             held: VecDeque::new(),
             long_line: LongLine::default(),
             error: None,
@@ -172,7 +172,7 @@ impl<'a, S: FnMut(&Line<'_>) -> ControlFlow<()>> Emitter<'a, S> {
             && let Some(line) = lines.next_line(terminator)
         {
             self.selected += 1;
-            self.after_left = self.search.after;
+            self.after_left = self.after_left.max(self.search.after);
             self.deliver(line, true)?;
         }
         // Past the limit, lines that would be selected are only context.

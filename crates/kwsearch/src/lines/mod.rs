@@ -39,6 +39,7 @@ pub struct LineSearch<'s> {
     line_numbers: bool,
     before: usize,
     after: usize,
+    passthru: bool,
     max_lines: u64,
 }
 
@@ -52,6 +53,7 @@ impl<'s> LineSearch<'s> {
             line_numbers: false,
             before: 0,
             after: 0,
+            passthru: false,
             max_lines: u64::MAX,
         }
     }
@@ -91,6 +93,13 @@ impl<'s> LineSearch<'s> {
         self
     }
 
+    /// Delivers every line that is not selected as context.
+    #[must_use]
+    pub fn passthru(mut self, yes: bool) -> Self {
+        self.passthru = yes;
+        self
+    }
+
     /// Stops after this many selected lines and the context that follows them.
     #[must_use]
     pub fn max_lines(mut self, count: u64) -> Self {
@@ -106,7 +115,7 @@ impl<'s> LineSearch<'s> {
         input: Input<'_>,
         sink: impl FnMut(&Line<'_>) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        if self.max_lines == 0 {
+        if self.max_lines == 0 && !self.passthru {
             return Ok(());
         }
         let mut emitter = Emitter::new(self, sink);

@@ -1,4 +1,4 @@
-//! Keeps bytes from an input from steering the terminal.
+//! Keeps bytes from outside from steering the terminal.
 
 /// Gives `bytes` in pieces, with `\xNN` for each control byte but tab, and for invalid UTF-8.
 pub fn write(bytes: &[u8], piece: &mut dyn FnMut(&[u8])) {
@@ -15,4 +15,22 @@ pub fn write(bytes: &[u8], piece: &mut dyn FnMut(&[u8])) {
         piece(&text.as_bytes()[done..]);
         piece(escape(chunk.invalid()).as_bytes());
     }
+}
+
+/// Bytes from outside, made safe to put in a message.
+pub fn quote(bytes: &[u8]) -> String {
+    let mut shown = Vec::new();
+    write(bytes, &mut |piece| shown.extend_from_slice(piece));
+    String::from_utf8_lossy(&shown).into_owned()
+}
+
+/// A path, made safe to put in a message.
+pub fn name(path: &std::path::Path) -> String {
+    quote(path.as_os_str().as_encoded_bytes())
+}
+
+/// An error's cause without the "(os error N)" that the standard library adds.
+pub fn cause(error: &std::io::Error) -> String {
+    let text = error.to_string();
+    text.rsplit_once(" (os error ").map_or(&*text, |(cause, _)| cause).to_owned()
 }

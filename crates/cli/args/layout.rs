@@ -1,0 +1,77 @@
+//! How the flags ask for results to look.
+
+use std::ffi::OsString;
+use std::io::{self, IsTerminal};
+
+use anyhow::{Result, anyhow, bail};
+use bstr::ByteVec;
+
+use super::flags::Flags;
+use super::values::When;
+use crate::print::{Layout, Palette};
+use crate::walk::Operand;
+
+pub fn layout(flags: &Flags, inputs: &[Operand]) -> Result<Layout> {
+    let layout = &flags.layout;
+    let is_terminal = io::stdout().is_terminal();
+    let has_many = match inputs {
+        _ if !flags.folders.files_from.is_empty() => true,
+        [Operand::Stdin] => false,
+        [Operand::Path(path)] => path.is_dir(),
+        _ => true,
+    };
+    let names = layout.with_filename || !layout.no_filename && (has_many || layout.vimgrep);
+    let column = layout.column || layout.vimgrep && !layout.no_column;
+    let is_colored = match layout.color.unwrap_or(When::Auto) {
+        When::Auto => is_terminal && allows_color(),
+        when => when == When::Always,
+    };
+    let mut palette = Palette::from_env();
+    for spec in &layout.colors {
+        palette.apply(spec).map_err(|advice| {
+            anyhow!("--colors: '{}' is not understood; {advice}", spec.escape_debug())
+        })?;
+    }
+    let separator = match &layout.group_separator {
+        Some(text) => text.as_encoded_bytes().into(),
+        None => unescaped(&layout.context_separator, "--"),
+    };
+    let path_separator = match unescaped(&layout.path_separator, "")[..] {
+        [] => None,
+        [byte] => Some(byte),
+        _ => bail!("--path-separator takes one byte, such as / or \\\\"),
+    };
+    Ok(Layout {
+        names,
+        heading: layout.heading && names && !layout.vimgrep,
+        line_numbers: layout.line_number
+            || !layout.no_line_number && (is_terminal || column || layout.vimgrep),
+        column,
+        byte_offsets: layout.byte_offset,
+        initial_tab: layout.initial_tab,
+        only_matching: flags.results.only_matching || flags.answers.show_keyword,
+        show_keyword: flags.answers.show_keyword,
+        line_per_match: layout.vimgrep,
+        max_columns: layout.max_columns.filter(|&columns| columns > 0),
+        previews_start: layout.max_columns_preview,
+        group_separator: (!layout.no_group_separator).then_some(separator),
+        match_separator: unescaped(&layout.field_match_separator, ":"),
+        context_separator: unescaped(&layout.field_context_separator, "-"),
+        path_separator,
+        null_names: layout.null,
+        terminator: if flags.reading.null_data { 0 } else { b'\n' },
+        is_terminal,
+        palette: if is_colored { palette } else { Palette::default() },
+    })
+}
+
+/// A flag's value, with escapes such as `\t` and `\x7F` undone.
+fn unescaped(value: &Option<OsString>, default: &str) -> Vec<u8> {
+    let bytes = value.as_ref().map_or(default.as_bytes(), |value| value.as_encoded_bytes());
+    str::from_utf8(bytes).map_or(bytes.into(), Vec::unescape_bytes)
+}
+
+pub fn allows_color() -> bool {
+    let is_unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    !is_unwanted && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}

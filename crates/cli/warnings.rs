@@ -1,0 +1,46 @@
+//! Gives warnings on standard error, and turns them into a status under `--strict`.
+
+use std::collections::HashMap;
+
+use kwsearch_decode::{Warning, WarningKind};
+
+use crate::{Status, messages};
+
+/// After this many lines of one kind, the rest are summed up.
+const MAX_LINES: u64 = 10;
+
+pub struct Warnings {
+    is_strict: bool,
+    /// `-s` silences what is said of files that cannot be read.
+    no_messages: bool,
+    counts: HashMap<WarningKind, u64>,
+}
+
+impl Warnings {
+    pub fn new(is_strict: bool, no_messages: bool) -> Self {
+        Self { is_strict, no_messages, counts: HashMap::new() }
+    }
+
+    pub fn give(&mut self, warning: &Warning) {
+        let kind = warning.kind();
+        let count = self.counts.entry(kind).or_default();
+        *count += 1;
+        if *count <= MAX_LINES && !self.is_silenced(kind) {
+            let level = if kind == WarningKind::Usage { "hint" } else { "warning" };
+            messages::say(format_args!("{level}: {warning}"));
+        }
+    }
+
+    fn is_silenced(&self, kind: WarningKind) -> bool {
+        self.no_messages && kind == WarningKind::Walk
+    }
+
+    pub fn finish(self, status: Status) -> Status {
+        let shown = self.counts.iter().filter(|(kind, _)| !self.is_silenced(**kind));
+        let more: u64 = shown.map(|(_, count)| count.saturating_sub(MAX_LINES)).sum();
+        if more > 0 {
+            messages::say(format_args!("warning: and {more} more like those above"));
+        }
+        if self.is_strict && !self.counts.is_empty() { Status::Trouble } else { status }
+    }
+}
