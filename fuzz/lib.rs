@@ -1,16 +1,11 @@
 //! What the fuzz targets share.
 
-// The command has no library, so its readers are compiled in here, over stand-ins for its other parts.
-#[path = "../crates/cli/list/mod.rs"]
-#[allow(clippy::len_without_is_empty)]
-pub mod list;
 #[path = "../crates/kwsearch/tests/oracle/naive.rs"]
 pub mod naive;
 
 use arbitrary::Arbitrary;
 use kwsearch::internals::{CpuLevel, Engine};
-use kwsearch::{Boundary, CaseFolding, MatchKind, Searcher, SearcherBuilder};
-use kwsearch_decode::{Decoding, Encoding};
+use kwsearch::{Boundary, CaseFolding, List, ListError, MatchKind, Searcher, SearcherBuilder};
 
 #[derive(Arbitrary, Clone, Copy, Debug)]
 pub struct Settings([u8; 8]);
@@ -85,50 +80,11 @@ pub fn found(found: kwsearch::Match) -> naive::Found {
 }
 
 /// Loads `bytes` as a list or a table.
-pub fn load(
-    entry: fn(std::path::PathBuf) -> args::Entry,
-    bytes: &[u8],
-    trim: bool,
-) -> anyhow::Result<list::List> {
+pub fn load(is_table: bool, bytes: &[u8], trim: bool) -> Result<List, ListError> {
     thread_local!(static FILE: tempfile::NamedTempFile = tempfile::NamedTempFile::new().expect("a scratch file"));
     let path = FILE.with(|file| file.path().to_owned());
     std::fs::write(&path, bytes).expect("a scratch file");
-    let options = args::ListOptions {
-        decoding: Decoding::Detect(Encoding::Auto),
-        trim,
-        has_header: false,
-        separator: None,
-        replaces: true,
-    };
-    list::List::load(&[entry(path)], &options)
-}
-
-pub mod args {
-    pub enum Entry {
-        Word(std::ffi::OsString),
-        List(std::path::PathBuf),
-        Table(std::path::PathBuf),
-    }
-
-    #[derive(Clone, Copy)]
-    #[repr(u8)]
-    pub enum Separator {
-        Tab = b'\t',
-        Comma = b',',
-        Semicolon = b';',
-    }
-
-    pub struct ListOptions {
-        pub decoding: kwsearch_decode::Decoding,
-        pub trim: bool,
-        pub has_header: bool,
-        pub separator: Option<Separator>,
-        pub replaces: bool,
-    }
-}
-
-mod platform {
-    pub fn stdin() -> std::io::Result<std::fs::File> {
-        Err(std::io::ErrorKind::Unsupported.into())
-    }
+    let mut builder = List::builder();
+    builder.trim(trim).replaces(true);
+    if is_table { builder.table(path) } else { builder.file(path) }.load()
 }

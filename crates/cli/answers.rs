@@ -1,14 +1,13 @@
 //! The rows of `--tally` and `--missing`.
 
 use std::collections::HashMap;
-use std::ops::ControlFlow;
 
+use kwsearch::Query;
 use serde::Serialize;
 
-use crate::args::{Config, Mode};
+use crate::args::{Config, Task};
 use crate::output::Output;
 use crate::print::json::{self, Data};
-use crate::query::Query;
 
 /// Each keyword's count over all inputs so far.
 pub struct Answers<'a> {
@@ -16,7 +15,6 @@ pub struct Answers<'a> {
     query: &'a Query,
     counts: Vec<u64>,
     is_found: Vec<bool>,
-    not_found: usize,
     /// With `--by-label`, the first keyword that has each keyword's label.
     first_with_label: Vec<usize>,
 }
@@ -33,18 +31,17 @@ struct Row<'a> {
 }
 
 impl<'a> Answers<'a> {
-    /// `None` in the modes that have no such rows.
+    /// `None` in the tasks that have no such rows.
     pub fn new(config: &'a Config, query: &'a Query) -> Option<Self> {
-        let (Mode::Tally { by_label, .. } | Mode::Missing { by_label }) = config.mode else {
+        let (Task::Tally { by_label, .. } | Task::Missing { by_label }) = config.task else {
             return None;
         };
-        let count = query.list.len();
+        let count = query.list().len();
         let mut answers = Self {
             config,
             query,
             counts: vec![0; count],
             is_found: vec![false; count],
-            not_found: count,
             first_with_label: Vec::new(),
         };
         if by_label {
@@ -58,42 +55,32 @@ impl<'a> Answers<'a> {
 
     /// A keyword that is in no table is its own label.
     fn label(&self, keyword: usize) -> &'a [u8] {
-        self.query.list.value(keyword).unwrap_or(self.query.list.keyword(keyword))
-    }
-
-    /// Notes that a keyword occurs. Breaks once nothing more can change the answer.
-    pub fn mark_found(&mut self, keyword: usize) -> ControlFlow<()> {
-        self.not_found -= usize::from(!std::mem::replace(&mut self.is_found[keyword], true));
-        if self.is_settled() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        self.query.list().label(keyword).unwrap_or(self.query.list().keyword(keyword))
     }
 
     pub fn unfound(&self) -> impl Iterator<Item = &'a [u8]> {
-        self.query.list.keywords().zip(&self.is_found).filter(|pair| !pair.1).map(|pair| pair.0)
-    }
-
-    pub fn is_settled(&self) -> bool {
-        matches!(self.config.mode, Mode::Missing { .. }) && self.not_found == 0
+        self.query.list().keywords().zip(&self.is_found).filter(|pair| !pair.1).map(|pair| pair.0)
     }
 
     /// The keyword whose row counts this one, unless it is a repeat.
     fn row_of(&self, keyword: usize) -> Option<usize> {
-        let is_repeat = self.query.repeats.binary_search(&keyword).is_ok();
+        let is_repeat = self.query.is_repeat(keyword);
         (!is_repeat).then(|| self.first_with_label.get(keyword).copied().unwrap_or(keyword))
     }
 
     /// Adds one input's counts, and prints them under `--per-file`.
     pub fn add(&mut self, out: &mut Output, name: &[u8], counts: &[(usize, u64)]) {
-        let is_per_file = matches!(self.config.mode, Mode::Tally { per_file: true, .. });
+        let is_per_file = matches!(self.config.task, Task::Tally { per_file: true, .. });
         let mut rows = Vec::new();
         for &(keyword, count) in counts {
-            let _ = self.mark_found(keyword);
+            self.is_found[keyword] = true;
             if let Some(row) = self.row_of(keyword) {
                 self.counts[row] += count;
                 rows.extend(is_per_file.then_some((row, count)));
             }
         }
         rows.sort_unstable();
-        let _ = rows.chunk_by(|a, b| a.0 == b.0).try_for_each(|same| {
+        rows.chunk_by(|a, b| a.0 == b.0).for_each(|same| {
             self.print(out, Some(name), same[0].0, same.iter().map(|row| row.1).sum())
         });
     }
@@ -103,35 +90,29 @@ impl<'a> Answers<'a> {
         let has_row = |&keyword: &usize| {
             self.first_with_label.get(keyword).is_none_or(|&first| first == keyword)
         };
-        let mut rows =
-            self.query.distinct_keywords().filter(has_row).map(|row| (row, self.counts[row]));
-        if let Mode::Tally { per_file, .. } = self.config.mode {
+        let distinct = (0..self.counts.len()).filter(|&keyword| !self.query.is_repeat(keyword));
+        let rows = distinct.filter(has_row).map(|row| (row, self.counts[row]));
+        if let Task::Tally { per_file, .. } = self.config.task {
             if !per_file {
-                let _ = rows.try_for_each(|(row, count)| self.print(out, None, row, count));
+                rows.for_each(|(row, count)| self.print(out, None, row, count));
             }
-            return self.not_found < self.counts.len();
+            return self.is_found.contains(&true);
         }
         let mut missing = rows.filter(|row| row.1 == 0).peekable();
         let is_any_missing = missing.peek().is_some();
-        let _ = missing.try_for_each(|(row, _)| self.print(out, None, row, 0));
+        missing.for_each(|(row, _)| self.print(out, None, row, 0));
         is_any_missing
     }
 
     #[inline]
-    fn print(
-        &self,
-        out: &mut Output,
-        path: Option<&[u8]>,
-        keyword: usize,
-        count: u64,
-    ) -> ControlFlow<()> {
-        let (layout, list) = (&self.config.layout, &self.query.list);
+    fn print(&self, out: &mut Output, path: Option<&[u8]>, keyword: usize, count: u64) {
+        let (layout, list) = (&self.config.layout, self.query.list());
         let is_by_label = !self.first_with_label.is_empty();
         if self.config.quiet {
-            return ControlFlow::Break(());
+            return;
         }
         if self.config.json {
-            let label = if is_by_label { Some(self.label(keyword)) } else { list.value(keyword) };
+            let label = if is_by_label { Some(self.label(keyword)) } else { list.label(keyword) };
             let keyword = (!is_by_label).then(|| Data(list.keyword(keyword)));
             return json::write(
                 out,
@@ -145,12 +126,12 @@ impl<'a> Answers<'a> {
             });
             out.push(if layout.null_names { b"\0" } else { b"\t" });
         }
-        if matches!(self.config.mode, Mode::Tally { .. }) {
+        if matches!(self.config.task, Task::Tally { .. }) {
             out.push_number(count);
             out.push(b"\t");
         }
         layout.cell(out, if is_by_label { self.label(keyword) } else { list.keyword(keyword) });
         out.push(b"\n");
-        out.end_record()
+        out.end_record();
     }
 }

@@ -1,7 +1,7 @@
 //! Guesses why a keyword was not found.
 
 use bstr::ByteSlice;
-use kwsearch_decode::{Warning, WarningKind};
+use kwsearch::files::{Warning, WarningKind};
 
 /// A hint at `-E` for the first of `unfound` that reads as a pattern.
 pub fn at_patterns<'a>(mut unfound: impl Iterator<Item = &'a [u8]>) -> Option<Warning> {

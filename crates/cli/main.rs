@@ -2,9 +2,7 @@
 
 mod answers;
 mod args;
-mod explain;
 mod hints;
-mod list;
 mod messages;
 mod output;
 mod platform;
@@ -12,26 +10,18 @@ mod print;
 mod progress;
 mod query;
 mod run;
-mod search;
-mod source;
 mod stats;
-mod walk;
+mod status;
 mod warnings;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 use std::time::Instant;
 
-use args::{Config, Request};
+use args::{Config, Explain, Request};
+use kwsearch::explain;
+use status::Status;
 use warnings::Warnings;
-
-/// grep's exit statuses.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Status {
-    Selected = 0,
-    NothingSelected = 1,
-    Trouble = 2,
-}
 
 fn main() -> ExitCode {
     let outcome = args::parse(std::env::args_os()).and_then(|request| match request {
@@ -50,10 +40,13 @@ fn search(config: &Config) -> anyhow::Result<Status> {
     let mut warnings = Warnings::new(config.strict, config.no_messages);
     config.warnings.iter().for_each(|warning| warnings.give(warning));
     // Freeing a big list would only keep the user waiting.
-    let query = &*Box::leak(Box::new(query::Query::new(config, &mut warnings)?));
+    let queries = &*Box::leak(Box::new(query::Queries::new(config, &mut warnings)?));
     let status = match &config.explain {
-        Some(explain) => print_text(explain::render(explain, query).as_bytes())?,
-        None => run::run(config, query, &mut warnings, started)?,
+        Some(Explain::Show(format, stage)) => {
+            print_text(explain::show(&queries.wanted, *stage, *format).as_bytes())?
+        }
+        Some(Explain::Trace(text)) => print_text(explain::trace(&queries.wanted, text).as_bytes())?,
+        None => run::run(config, queries, &mut warnings, started)?,
     };
     Ok(warnings.finish(status))
 }

@@ -1,8 +1,8 @@
 //! The progress bar. It appears on a terminal once a run has taken a second, and leaves no trace.
 
 use std::io::{self, IsTerminal, Write};
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{
@@ -14,8 +14,6 @@ use crate::platform;
 const DELAY: Duration = Duration::from_secs(1);
 const TICK: Duration = Duration::from_millis(100);
 
-static IS_ENABLED: AtomicBool = AtomicBool::new(false);
-static DONE: AtomicU64 = AtomicU64::new(0);
 /// Zero until the inputs have been sized, and if they cannot be.
 static TOTAL: AtomicU64 = AtomicU64::new(0);
 static SCREEN: Mutex<Screen> =
@@ -42,16 +40,18 @@ impl Screen {
     }
 }
 
-/// Arms the bar. `total_size` runs on another thread, and only if the bar appears.
-pub fn start(total_size: impl FnOnce() -> Option<u64> + Send + 'static) {
+/// Arms the bar, and returns the count of bytes that it will show.
+/// `total_size` runs on another thread, and only if the bar appears.
+pub fn start(total_size: impl FnOnce() -> Option<u64> + Send + 'static) -> Option<Arc<AtomicU64>> {
     let can_draw =
         io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
     // A program that reads our output, such as a pager or fzf, may own the screen from its start.
     if !can_draw || platform::stdout_has_reader() {
-        return;
+        return None;
     }
     Screen::lock().shows_results = io::stdout().is_terminal();
-    IS_ENABLED.store(true, Relaxed);
+    let done = Arc::new(AtomicU64::new(0));
+    let shown = done.clone();
     let started = Instant::now();
     // Without threads the search goes on, with no bar.
     let _ = std::thread::Builder::new().spawn(move || {
@@ -61,18 +61,19 @@ pub fn start(total_size: impl FnOnce() -> Option<u64> + Send + 'static) {
         }
         let _ =
             std::thread::Builder::new().spawn(|| TOTAL.store(total_size().unwrap_or(0), Relaxed));
-        while draw(started) {
+        while draw(started, shown.load(Relaxed)) {
             std::thread::sleep(TICK);
         }
     });
+    Some(done)
 }
 
-fn draw(started: Instant) -> bool {
+fn draw(started: Instant, done: u64) -> bool {
     let mut screen = Screen::lock();
     if screen.is_over || screen.is_mid_line {
         return !screen.is_over;
     }
-    let (done, total) = (DONE.load(Relaxed), TOTAL.load(Relaxed));
+    let total = TOTAL.load(Relaxed);
     let rate = done as f64 / started.elapsed().as_secs_f64();
     let (template, message) = if total > 0 && done > 0 {
         let left = Duration::try_from_secs_f64(total.saturating_sub(done) as f64 / rate)
@@ -101,20 +102,6 @@ fn draw(started: Instant) -> bool {
     });
     bar.set_message(message);
     true
-}
-
-#[inline]
-pub fn advance(bytes: u64) {
-    if IS_ENABLED.load(Relaxed) {
-        DONE.fetch_add(bytes, Relaxed);
-    }
-}
-
-/// Takes back progress through an input that will be searched again.
-pub fn retreat(bytes: u64) {
-    if IS_ENABLED.load(Relaxed) {
-        DONE.fetch_sub(bytes, Relaxed);
-    }
 }
 
 pub fn stop() {

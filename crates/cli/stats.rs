@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use kwsearch::files::Report;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Stats {
     pub elapsed: Duration,
@@ -14,6 +16,18 @@ pub struct Stats {
 }
 
 impl Stats {
+    pub fn of(report: &Report, bytes_printed: u64) -> Self {
+        Self {
+            elapsed: report.elapsed(),
+            searches: 1,
+            searches_with_match: report.is_selected().into(),
+            bytes_searched: report.bytes_searched(),
+            bytes_printed,
+            matched_lines: report.selected_lines(),
+            matches: report.matches(),
+        }
+    }
+
     pub fn add(&mut self, other: &Self) {
         self.elapsed += other.elapsed;
         self.searches += other.searches;

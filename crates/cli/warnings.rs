@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use kwsearch_decode::{Warning, WarningKind};
+use kwsearch::files::{Warning, WarningKind};
 
-use crate::{Status, messages};
+use crate::messages;
+use crate::status::Status;
 
 /// After this many lines of one kind, the rest are summed up.
 const MAX_LINES: u64 = 10;

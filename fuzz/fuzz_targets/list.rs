@@ -2,11 +2,11 @@
 
 #![no_main]
 
-use kwsearch_fuzz::{args::Entry, load};
+use kwsearch_fuzz::load;
 
 libfuzzer_sys::fuzz_target!(|input: (bool, u8, &[u8])| {
     let (trim, form, bytes) = input;
-    let _ = load(Entry::List, bytes, trim);
+    let _ = load(false, bytes, trim);
 
     let text = String::from_utf8_lossy(bytes).replace(['\0', '\u{FEFF}', '\x03', '\x1A'], "");
     let marked = format!("\u{FEFF}{text}");
@@ -18,6 +18,6 @@ libfuzzer_sys::fuzz_target!(|input: (bool, u8, &[u8])| {
     };
     let padding: &[char] = if trim { &[' ', '\t', '\u{A0}', '\u{200B}', '\u{3000}'] } else { &[] };
     let lines = text.split(['\n', '\r']).map(|line| line.trim_matches(padding).as_bytes());
-    let list = load(Entry::List, &saved, trim).unwrap();
+    let list = load(false, &saved, trim).unwrap();
     assert!(list.keywords().eq(lines.filter(|line| !line.is_empty())));
 });

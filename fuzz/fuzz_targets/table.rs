@@ -2,11 +2,11 @@
 
 #![no_main]
 
-use kwsearch_fuzz::{args::Entry, load};
+use kwsearch_fuzz::load;
 
 libfuzzer_sys::fuzz_target!(|input: (u8, Vec<(&str, &str)>, &[u8])| {
     let (form, mut rows, bytes) = input;
-    let _ = load(Entry::Table, bytes, false);
+    let _ = load(true, bytes, false);
 
     let is_blank =
         |cell: &str| cell.trim_matches([' ', '\t', '\u{A0}', '\u{200B}', '\u{3000}']).is_empty();
@@ -21,9 +21,9 @@ libfuzzer_sys::fuzz_target!(|input: (u8, Vec<(&str, &str)>, &[u8])| {
     };
     let table: String =
         rows.iter().map(|row| cell(row.0) + separator + &cell(row.1) + end).collect();
-    match load(Entry::Table, format!("\u{FEFF}{table}").as_bytes(), false) {
+    match load(true, format!("\u{FEFF}{table}").as_bytes(), false) {
         Ok(list) => {
-            let read = (0..list.len()).map(|row| (list.keyword(row), list.value(row).unwrap()));
+            let read = (0..list.len()).map(|row| (list.keyword(row), list.label(row).unwrap()));
             assert!(read.eq(rows.iter().map(|row| (row.0.as_bytes(), row.1.as_bytes()))));
         }
         Err(error) => assert!(error.to_string().contains("--map-separator"), "{error}"),

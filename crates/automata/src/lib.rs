@@ -22,16 +22,17 @@
 #![forbid(unsafe_code)]
 #![cfg_attr(not(feature = "internals"), allow(dead_code))]
 
+mod budget;
 mod dfa;
 mod keyword;
 mod minimize;
 mod nfa;
 mod subset;
 
+pub use budget::BudgetExceeded;
 pub use dfa::{Alphabet, Dfa, Symbol};
 pub use keyword::{KeywordDfa, KeywordError, KeywordNfa};
 pub use nfa::{Label, Nfa, Rule};
-pub use subset::BudgetExceeded;
 
 /// The parts that the automata are made of, for kwsearch's own crates. They may change in any release.
 #[cfg(feature = "internals")]

@@ -1,25 +1,8 @@
 //! The subset construction: one step at a time, or whole under a budget.
 
-use std::fmt;
-
+use crate::budget::BudgetExceeded;
 use crate::dfa::{Alphabet, Symbol};
 use crate::{Dfa, Label, Nfa};
-
-/// A construction needed more states than it was allowed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct BudgetExceeded {
-    /// The number of states that was allowed.
-    pub budget: usize,
-}
-
-impl fmt::Display for BudgetExceeded {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "the DFA needs more than {} states", self.budget)
-    }
-}
-
-impl std::error::Error for BudgetExceeded {}
 
 /// An NFA arranged for moving sets of states. Sets are sorted lists.
 #[derive(Clone, Debug)]

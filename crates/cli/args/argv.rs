@@ -7,7 +7,7 @@ use std::ffi::{OsStr, OsString};
 
 use bstr::ByteSlice;
 use clap::{Arg, Command};
-use kwsearch_decode::{Warning, WarningKind};
+use kwsearch::files::{Warning, WarningKind};
 
 /// What `--pretty` stands for, so that a later flag can undo any part of it.
 const PRETTY: [&str; 3] = ["--color=always", "--heading", "--line-number"];

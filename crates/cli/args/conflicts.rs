@@ -48,7 +48,7 @@ pub fn check(matches: &ArgMatches) -> Result<()> {
 }
 
 fn spell(id: &str) -> String {
-    let command = <super::Flags as clap::CommandFactory>::command();
+    let command = <super::flags::Flags as clap::CommandFactory>::command();
     let short =
         command.get_arguments().find(|flag| flag.get_id() == id).and_then(clap::Arg::get_short);
     let long = format!("--{}", id.replace('_', "-"));

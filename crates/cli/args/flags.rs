@@ -389,8 +389,11 @@ pub struct FolderFlags {
     #[arg(long)]
     pub one_file_system: bool,
     /// Follow symbolic links
-    #[arg(long)]
+    #[arg(long, overrides_with = "no_follow")]
     pub follow: bool,
+    /// Skip them (the default)
+    #[arg(long)]
+    no_follow: bool,
     /// The same as -r --follow
     #[arg(short = 'R', long)]
     pub dereference_recursive: bool,

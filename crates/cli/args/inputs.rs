@@ -1,23 +1,26 @@
 //! Which inputs the flags ask for.
 
 use std::ffi::OsString;
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow};
 use bstr::ByteSlice;
 use clap::ArgMatches;
-use kwsearch_decode::{Bytes, Decoding, Encoding, Setting, Warning, WarningKind, visible};
+use kwsearch::files::{Devices, Folders, IgnoreKind, Rule, SortBy, Walk, Warning, WarningKind};
+use kwsearch_input::{shown_path, visible};
 
 use super::flags::{FolderFlags, IgnoreFlags};
 use super::order::{comes_after, merged, placed};
 use super::values::{DeviceAction, FolderAction, SortKey};
 use crate::platform;
-use crate::walk::{Devices, Folders, IgnoreFiles, Operand, Order, Rule, Rules, WalkOptions};
 
-/// The most bytes in a file of paths or globs.
-const MAX_NAMES_BYTES: u64 = 1 << 30;
+/// What the command line says to search.
+#[derive(PartialEq, Eq)]
+pub enum Operand {
+    Path(PathBuf),
+    Stdin,
+    CurrentFolder,
+}
 
 pub fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -40,11 +43,7 @@ pub fn operands(
                 "the list of files is empty",
                 "check --files-from",
             );
-            warnings.push(warning.in_file(if is_stdin(list) {
-                Path::new("(standard input)")
-            } else {
-                list
-            }));
+            warnings.push(warning.in_file(shown_path(list)));
         }
         operands.extend(names.iter().map(|name| Operand::Path(name.to_path_lossy().into())));
     }
@@ -66,26 +65,9 @@ pub fn operands(
     Ok(operands)
 }
 
-/// The names in a file: one a line or, if it has a NUL, one before each NUL.
 fn read_names(path: &Path, flag: &str) -> Result<Vec<Vec<u8>>> {
-    let read = || {
-        let file = if is_stdin(path) { platform::stdin() } else { File::open(path) }?;
-        let decoding = Decoding::Detect(Encoding::Auto);
-        let setting = Setting { decoding, terminator: 0, mends_cr_lines: false, wait: None };
-        let text = kwsearch_decode::decode(Bytes::Stream(Box::new(file)), &setting, |slice| {
-            Box::new(slice)
-        })?;
-        let mut bytes = Vec::new();
-        text.bytes.into_stream().take(MAX_NAMES_BYTES + 1).read_to_end(&mut bytes).map(|_| bytes)
-    };
-    let name = visible::name(path);
-    let bytes = read().map_err(|error| anyhow!("{flag}: {name}: {}", visible::cause(&error)))?;
-    if bytes.len() as u64 > MAX_NAMES_BYTES {
-        bail!("{flag}: {name}: it holds more than 1 GiB of names; split it");
-    }
-    let names: Vec<&[u8]> =
-        if bytes.contains(&0) { bytes.split_str("\0").collect() } else { bytes.lines().collect() };
-    Ok(names.into_iter().filter(|name| !name.is_empty()).map(Vec::from).collect())
+    kwsearch_input::read_names(path)
+        .map_err(|error| anyhow!("{flag}: {}: {}", visible::name(path), visible::cause(&error)))
 }
 
 /// The flags that choose files by name or type, in the order given.
@@ -101,11 +83,12 @@ pub fn rules(flags: &FolderFlags, matches: &ArgMatches) -> Result<Vec<Rule>> {
     }
     Ok(merged([
         excluded,
-        rule("glob", &flags.glob, &|glob| Rule::Glob {
-            glob,
-            ignores_case: flags.glob_case_insensitive,
-        }),
-        rule("iglob", &flags.iglob, &|glob| Rule::Glob { glob, ignores_case: true }),
+        rule(
+            "glob",
+            &flags.glob,
+            if flags.glob_case_insensitive { &Rule::AnyCaseGlob } else { &Rule::Glob },
+        ),
+        rule("iglob", &flags.iglob, &Rule::AnyCaseGlob),
         rule("include", &flags.include, &Rule::Include),
         rule("exclude", &flags.exclude, &Rule::Exclude),
         rule("exclude_dir", &flags.exclude_dir, &Rule::ExcludeFolder),
@@ -116,53 +99,62 @@ pub fn rules(flags: &FolderFlags, matches: &ArgMatches) -> Result<Vec<Rule>> {
     ]))
 }
 
-pub fn walk_options(
+pub fn walk(
+    operands: Vec<Operand>,
+    stdin_label: &Path,
     flags: &FolderFlags,
-    ignoring: IgnoreFlags,
     matches: &ArgMatches,
-) -> Result<WalkOptions> {
-    let lifts = |level: u8, undo: &str| {
-        ignoring.unrestricted >= level && !comes_after(matches, undo, "unrestricted")
-    };
-    let heeds = !ignoring.no_ignore && !lifts(1, "ignore");
-    let keeps = |is_lifted: bool, id: &str| !is_lifted || comes_after(matches, "ignore", id);
-    let shows_hidden = ignoring.hidden || lifts(2, "no_hidden");
+) -> Result<Walk> {
+    let mut walk = Walk::default();
+    for operand in operands {
+        match operand {
+            Operand::Path(path) => walk.path(path),
+            Operand::Stdin => walk.stdin(stdin_label),
+            Operand::CurrentFolder => walk.current_folder(),
+        };
+    }
     let recurses = ["recursive", "dereference_recursive"]
         .iter()
         .any(|id| comes_after(matches, id, "directories"));
-    Ok(WalkOptions {
-        rules: Rules::new(&rules(flags, matches)?)
-            .map_err(|cause| anyhow!(visible::quote(cause.as_bytes())))?,
-        ignore_files: IgnoreFiles {
-            dot: heeds && keeps(ignoring.no_ignore_dot, "no_ignore_dot"),
-            git: heeds && keeps(ignoring.no_ignore_vcs, "no_ignore_vcs"),
-            git_exclude: keeps(ignoring.no_ignore_exclude, "no_ignore_exclude"),
-            git_global: keeps(ignoring.no_ignore_global, "no_ignore_global"),
-            outside_repositories: ignoring.no_require_git,
-            in_parents: keeps(ignoring.no_ignore_parent, "no_ignore_parent"),
-            named: ignoring.ignore_file,
-        },
-        skips_hidden: !shows_hidden,
-        follows_links: flags.dereference_recursive || flags.follow,
-        stays_on_file_system: flags.one_file_system,
-        max_depth: flags.max_depth,
-        max_file_size: flags.max_filesize.map(|size| size as u64),
-        folders: match flags.directories.filter(|_| !recurses) {
+    let sort_by = match flags.sort.or(flags.sortr) {
+        Some(SortKey::Modified) => SortBy::Modified,
+        Some(SortKey::Accessed) => SortBy::Accessed,
+        Some(SortKey::Created) => SortBy::Created,
+        Some(SortKey::None | SortKey::Path) | None => SortBy::Path,
+    };
+    walk.rules(&rules(flags, matches)?)?
+        .follow_links(flags.follow || comes_after(matches, "dereference_recursive", "no_follow"))
+        .one_file_system(flags.one_file_system)
+        .max_depth(flags.max_depth)
+        .max_file_size(flags.max_filesize.map(|size| size as u64))
+        .folders(match flags.directories.filter(|_| !recurses) {
             Some(FolderAction::Read) => Folders::Refuse,
             Some(FolderAction::Skip) => Folders::Skip,
             Some(FolderAction::Recurse) | None => Folders::Search,
-        },
-        devices: match flags.devices {
+        })
+        .devices(match flags.devices {
             Some(DeviceAction::Read) => Devices::All,
             Some(DeviceAction::Skip) => Devices::None,
             None => Devices::Named,
-        },
-        order: match flags.sort.or(flags.sortr) {
-            Some(SortKey::Modified) => Order::Modified,
-            Some(SortKey::Accessed) => Order::Accessed,
-            Some(SortKey::Created) => Order::Created,
-            Some(SortKey::None | SortKey::Path) | None => Order::Path,
-        },
-        is_reversed: flags.sortr.is_some_and(|key| key != SortKey::None),
-    })
+        })
+        .sort(sort_by, flags.sortr.is_some_and(|key| key != SortKey::None));
+    Ok(walk)
+}
+
+pub fn set_ignoring(walk: &mut Walk, flags: IgnoreFlags, matches: &ArgMatches) {
+    let lifts = |level: u8, undo: &str| {
+        flags.unrestricted >= level && !comes_after(matches, undo, "unrestricted")
+    };
+    let heeds = !flags.no_ignore && !lifts(1, "ignore");
+    let keeps = |is_lifted: bool, id: &str| !is_lifted || comes_after(matches, "ignore", id);
+    walk.hidden(flags.hidden || lifts(2, "no_hidden"))
+        .heed(IgnoreKind::Dot, heeds && keeps(flags.no_ignore_dot, "no_ignore_dot"))
+        .heed(IgnoreKind::Git, heeds && keeps(flags.no_ignore_vcs, "no_ignore_vcs"))
+        .heed(IgnoreKind::GitExclude, keeps(flags.no_ignore_exclude, "no_ignore_exclude"))
+        .heed(IgnoreKind::GitGlobal, keeps(flags.no_ignore_global, "no_ignore_global"))
+        .heed(IgnoreKind::InParents, keeps(flags.no_ignore_parent, "no_ignore_parent"))
+        .heed(IgnoreKind::GitOutsideRepository, flags.no_require_git);
+    for path in flags.ignore_file {
+        walk.ignore_file(path);
+    }
 }

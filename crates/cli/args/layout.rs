@@ -7,9 +7,9 @@ use anyhow::{Result, anyhow, bail};
 use bstr::ByteVec;
 
 use super::flags::Flags;
+use super::inputs::Operand;
 use super::values::When;
 use crate::print::{Layout, Palette};
-use crate::walk::Operand;
 
 pub fn layout(flags: &Flags, inputs: &[Operand]) -> Result<Layout> {
     let layout = &flags.layout;

@@ -8,6 +8,7 @@ mod help;
 mod inputs;
 mod layout;
 mod order;
+mod resolve;
 mod values;
 
 use std::ffi::OsString;
@@ -18,10 +19,9 @@ use clap::error::{ContextKind, ErrorKind};
 use clap::{Command, CommandFactory, FromArgMatches};
 use clap_complete::Shell;
 
-pub use config::{Config, Entry, Explain, ListOptions, Mode, Selection};
+pub use config::{Config, Explain, Task};
 use flags::Flags;
 use values::Generate;
-pub use values::{BinaryFiles, Format, Stage};
 
 pub enum Request {
     /// Help, the version or generated text.
@@ -49,7 +49,7 @@ pub fn parse(args: impl IntoIterator<Item = OsString>) -> Result<Request> {
         return generate(kind, command).map(Request::Print);
     }
     if flags.folders.type_list {
-        let types = crate::walk::types(&inputs::rules(&flags.folders, &matches)?);
+        let types = kwsearch_input::walk::types(&inputs::rules(&flags.folders, &matches)?);
         let row = |(name, globs): (String, Vec<String>)| format!("{name}: {}\n", globs.join(", "));
         let rows: String = types.map_err(|cause| anyhow!(cause))?.into_iter().map(row).collect();
         return Ok(Request::Print(rows.into()));

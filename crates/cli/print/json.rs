@@ -1,14 +1,13 @@
 //! JSON Lines in ripgrep's format.
 
-use std::ops::ControlFlow;
 use std::time::Duration;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use kwsearch::Line;
+use kwsearch::files::Report;
+use kwsearch::{Line, List};
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
-use crate::list::List;
 use crate::output::Output;
 use crate::stats::Stats;
 
@@ -57,7 +56,7 @@ impl Serialize for Submatches<'_> {
             start: found.start(),
             end: found.end(),
             keyword: Data(list.keyword(found.keyword())),
-            label: list.value(found.keyword()).map(Data),
+            label: list.label(found.keyword()).map(Data),
         }))
     }
 }
@@ -124,36 +123,58 @@ impl From<Duration> for Elapsed {
     }
 }
 
-pub fn write(out: &mut Output, value: &impl Serialize) -> ControlFlow<()> {
+pub fn write(out: &mut Output, value: &impl Serialize) {
     // Only the output can fail, and it keeps the reason.
     let _ = serde_json::to_writer(&mut *out, value);
     out.push(b"\n");
-    out.end_record()
+    out.end_record();
 }
 
-pub fn begin(out: &mut Output, path: &[u8]) {
-    if !out.has_begun {
-        out.begin();
-        let _ = write(out, &Message::Begin { path: Data(path) });
+/// Puts each input's lines between its `begin` and its `end`.
+pub struct Printer<'a> {
+    list: &'a List,
+    has_begun: bool,
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(list: &'a List) -> Self {
+        Self { list, has_begun: false }
+    }
+
+    fn begin(&mut self, out: &mut Output, path: &[u8]) {
+        if !std::mem::replace(&mut self.has_begun, true) {
+            write(out, &Message::Begin { path: Data(path) });
+        }
+    }
+
+    pub fn line(&mut self, out: &mut Output, path: &[u8], line: &Line<'_>) {
+        self.begin(out, path);
+        let data = LineData {
+            path: Data(path),
+            lines: Data(line.bytes()),
+            line_number: line.number(),
+            absolute_offset: line.offset(),
+            submatches: Submatches(line, self.list),
+        };
+        write(out, &if line.is_selected() { Message::Match(data) } else { Message::Context(data) });
+    }
+
+    pub fn end(&mut self, out: &mut Output, path: &[u8], report: &Report, stats: &Stats) {
+        if report.is_selected() {
+            self.begin(out, path);
+        }
+        if std::mem::take(&mut self.has_begun) {
+            let binary_offset = report.binary_offset();
+            write(out, &Message::End { path: Data(path), binary_offset, stats: stats.into() });
+        }
+    }
+
+    /// Forgets an input whose last results were not printed.
+    pub fn abandon(&mut self) {
+        self.has_begun = false;
     }
 }
 
-pub fn line(out: &mut Output, path: &[u8], line: &Line<'_>, list: &List) -> ControlFlow<()> {
-    begin(out, path);
-    let data = LineData {
-        path: Data(path),
-        lines: Data(line.bytes()),
-        line_number: line.number(),
-        absolute_offset: line.offset(),
-        submatches: Submatches(line, list),
-    };
-    write(out, &if line.is_selected() { Message::Match(data) } else { Message::Context(data) })
-}
-
-pub fn end(out: &mut Output, path: &[u8], binary_offset: Option<u64>, stats: &Stats) {
-    let _ = write(out, &Message::End { path: Data(path), binary_offset, stats: stats.into() });
-}
-
 pub fn summary(out: &mut Output, stats: &Stats, total: Duration) {
-    let _ = write(out, &Message::Summary { elapsed_total: total.into(), stats: stats.into() });
+    write(out, &Message::Summary { elapsed_total: total.into(), stats: stats.into() });
 }

@@ -1,49 +1,91 @@
 //! Prints the lines and matches of one input, as grep does.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
-use kwsearch::Line;
+use kwsearch::{Line, List, Occurrence};
 
+use super::layout::Layout;
 use super::palette::Color;
-use super::{Layout, window};
-use crate::list::List;
+use super::window;
 use crate::output::Output;
 
 /// Marks where `-M` has cut a line.
 const CUT: &[u8] = b"[...]";
 
+/// Which lines are printed.
+pub struct Selection {
+    pub invert: bool,
+    pub all: bool,
+    pub max_lines: u64,
+    /// Lines before and after; `Some` even when both are zero, which still separates groups.
+    pub context: Option<(usize, usize)>,
+    pub passthru: bool,
+}
+
 /// What a printed line's prefix shows.
 #[derive(Clone, Copy)]
-pub struct Position {
-    pub line_number: Option<u64>,
-    pub column: Option<usize>,
-    pub offset: u64,
-    pub is_selected: bool,
+struct Position<'a> {
+    name: &'a [u8],
+    line_number: Option<u64>,
+    column: Option<usize>,
+    offset: u64,
+    is_selected: bool,
 }
 
 pub struct LinePrinter<'a> {
-    pub layout: &'a Layout,
-    pub list: &'a List,
-    pub name: &'a [u8],
-    pub has_context: bool,
-    pub is_inverted: bool,
-    pub is_passthru: bool,
+    layout: &'a Layout,
+    list: &'a List,
+    selection: &'a Selection,
+    /// Whether any text has printed something, and whether the current one has.
+    has_printed: bool,
+    has_begun: bool,
     /// The digits that numbers are padded to.
-    pub number_width: usize,
+    number_width: usize,
     /// The offset after the last line printed.
-    pub printed_to: Option<u64>,
+    printed_to: Option<u64>,
 }
 
-impl LinePrinter<'_> {
+impl<'a> LinePrinter<'a> {
+    pub fn new(layout: &'a Layout, list: &'a List, selection: &'a Selection) -> Self {
+        Self {
+            layout,
+            list,
+            selection,
+            has_printed: false,
+            has_begun: false,
+            number_width: 0,
+            printed_to: None,
+        }
+    }
+
+    pub fn begin_text(&mut self, file_size: Option<u64>) {
+        (self.has_begun, self.printed_to) = (false, None);
+        if self.layout.initial_tab {
+            // As in grep: room for the largest number that a file of this size could need.
+            let largest = file_size
+                .map_or(i64::MAX as u64, |size| size + u64::from(self.layout.line_numbers));
+            self.number_width = largest.to_string().len();
+        }
+    }
+
     #[inline]
-    pub fn line(&mut self, out: &mut Output, line: &Line<'_>) -> ControlFlow<()> {
+    pub fn occurrence(&mut self, out: &mut Output, name: &[u8], found: &Occurrence<'_>) {
+        self.begin(out, name);
+        let (line_number, offset) = (found.line_number(), found.start());
+        let position = Position { name, line_number, column: None, offset, is_selected: true };
+        self.only_match(out, position, found.keyword(), found.bytes());
+    }
+
+    #[inline]
+    pub fn line(&mut self, out: &mut Output, name: &[u8], line: &Line<'_>) {
         let layout = self.layout;
-        self.begin(out);
+        self.begin(out, name);
         let end_of_last = self.printed_to.replace(line.offset() + line.bytes().len() as u64);
-        if self.has_context && end_of_last.is_some_and(|end| end != line.offset()) {
+        if self.selection.context.is_some() && end_of_last.is_some_and(|end| end != line.offset()) {
             layout.group_separator(out);
         }
         let position = Position {
+            name,
             line_number: line.number(),
             column: None,
             offset: line.offset(),
@@ -54,9 +96,9 @@ impl LinePrinter<'_> {
             offset: line.offset() + start as u64,
             ..position
         };
-        let has_matches = line.is_selected() != self.is_inverted;
-        if layout.only_matching && (has_matches || !self.is_passthru) {
-            return line.matches().filter(|_| has_matches).try_for_each(|found| {
+        let has_matches = line.is_selected() != self.selection.invert;
+        if layout.only_matching && (has_matches || !self.selection.passthru) {
+            return line.matches().filter(|_| has_matches).for_each(|found| {
                 self.only_match(
                     out,
                     at(found.start()),
@@ -77,7 +119,7 @@ impl LinePrinter<'_> {
         let mut hits = line.matches().map(|found| found.range()).peekable();
         let first = hits.peek().cloned();
         if layout.line_per_match && first.is_some() {
-            return hits.try_for_each(|hit| {
+            return hits.for_each(|hit| {
                 self.whole_line(out, at(hit.start), line.text(), hit.clone(), std::iter::once(hit))
             });
         }
@@ -92,18 +134,11 @@ impl LinePrinter<'_> {
     }
 
     #[inline]
-    pub fn only_match(
-        &mut self,
-        out: &mut Output,
-        position: Position,
-        keyword: usize,
-        text: &[u8],
-    ) -> ControlFlow<()> {
+    fn only_match(&self, out: &mut Output, position: Position<'_>, keyword: usize, text: &[u8]) {
         let layout = self.layout;
-        self.begin(out);
         self.prefix(out, &position, text);
         if layout.show_keyword {
-            for cell in std::iter::once(self.list.keyword(keyword)).chain(self.list.value(keyword))
+            for cell in std::iter::once(self.list.keyword(keyword)).chain(self.list.label(keyword))
             {
                 layout.cell(out, cell);
                 out.push(b"\t");
@@ -113,33 +148,37 @@ impl LinePrinter<'_> {
             self.color(&position).paint(out, |out| layout.text(out, text));
         }
         out.push(&[layout.terminator]);
-        out.end_record()
+        out.end_record();
     }
 
     #[inline]
-    fn begin(&self, out: &mut Output) {
-        if !out.has_begun {
-            out.begin();
-            if self.layout.heading {
-                self.layout.name(out, self.name, b"\n");
-            }
+    fn begin(&mut self, out: &mut Output, name: &[u8]) {
+        if std::mem::replace(&mut self.has_begun, true) {
+            return;
+        }
+        let follows_text = std::mem::replace(&mut self.has_printed, true);
+        if self.layout.heading {
+            out.push(if follows_text { b"\n" } else { b"" });
+            self.layout.name(out, name, b"\n");
+        } else if follows_text && self.selection.context.is_some() {
+            self.layout.group_separator(out);
         }
     }
 
     #[inline]
-    fn color(&self, position: &Position) -> &Color {
+    fn color(&self, position: &Position<'_>) -> &Color {
         let palette = &self.layout.palette;
         if position.is_selected { &palette.selected_match } else { &palette.context_match }
     }
 
     #[inline]
-    fn prefix(&self, out: &mut Output, position: &Position, text: &[u8]) {
+    fn prefix(&self, out: &mut Output, position: &Position<'_>, text: &[u8]) {
         let (layout, palette) = (self.layout, &self.layout.palette);
         let separator =
             if position.is_selected { &layout.match_separator } else { &layout.context_separator };
         let before = out.total();
         if layout.names && !layout.heading {
-            layout.name(out, self.name, separator);
+            layout.name(out, position.name, separator);
         }
         let mut field = |number: Option<u64>, color: &Color| {
             let Some(number) = number else { return };
@@ -165,11 +204,11 @@ impl LinePrinter<'_> {
     fn whole_line(
         &self,
         out: &mut Output,
-        position: Position,
+        position: Position<'_>,
         text: &[u8],
         focus: Range<usize>,
         hits: impl Iterator<Item = Range<usize>>,
-    ) -> ControlFlow<()> {
+    ) {
         let layout = self.layout;
         self.prefix(out, &position, text);
         // The CR of a CRLF is part of the line's end, and not worth showing.
@@ -208,7 +247,7 @@ impl LinePrinter<'_> {
             out.push(CUT);
         }
         out.push(&[layout.terminator]);
-        out.end_record()
+        out.end_record();
     }
 }
 

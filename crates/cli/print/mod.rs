@@ -1,117 +1,12 @@
 //! Formats results.
 
 pub mod json;
+mod layout;
 mod lines;
 mod palette;
 mod style;
 mod window;
 
-use std::borrow::Cow;
-
-pub use lines::{LinePrinter, Position};
+pub use layout::Layout;
+pub use lines::{LinePrinter, Selection};
 pub use palette::Palette;
-
-use kwsearch_decode::visible;
-
-use crate::output::Output;
-
-pub struct Layout {
-    pub names: bool,
-    pub heading: bool,
-    pub line_numbers: bool,
-    pub column: bool,
-    pub byte_offsets: bool,
-    pub initial_tab: bool,
-    pub only_matching: bool,
-    pub show_keyword: bool,
-    pub line_per_match: bool,
-    pub max_columns: Option<usize>,
-    /// Whether `max_columns` keeps a line's start, and not the part around its first match.
-    pub previews_start: bool,
-    pub group_separator: Option<Vec<u8>>,
-    /// What follows each field of a selected line, and of a context line.
-    pub match_separator: Vec<u8>,
-    pub context_separator: Vec<u8>,
-    pub path_separator: Option<u8>,
-    pub null_names: bool,
-    pub terminator: u8,
-    pub is_terminal: bool,
-    pub palette: Palette,
-}
-
-impl Layout {
-    /// Bytes from an input. On a terminal, control bytes are made visible.
-    #[inline]
-    pub fn text(&self, out: &mut Output, bytes: &[u8]) {
-        if self.is_terminal {
-            visible::write(bytes, &mut |piece| out.push(piece));
-        } else {
-            out.push(bytes);
-        }
-    }
-
-    /// A cell of a tab-separated row, which no byte of it can break.
-    #[inline]
-    pub fn cell(&self, out: &mut Output, mut bytes: &[u8]) {
-        while let Some(at) = memchr::memchr3(b'\t', b'\n', b'\r', bytes) {
-            self.text(out, &bytes[..at]);
-            out.push(match bytes[at] {
-                b'\t' => b"\\t",
-                b'\n' => b"\\n",
-                _ => b"\\r",
-            });
-            bytes = &bytes[at + 1..];
-        }
-        self.text(out, bytes);
-    }
-
-    /// A file's name with the separator that was asked for.
-    #[inline]
-    pub fn path<'a>(&self, name: &'a [u8]) -> Cow<'a, [u8]> {
-        let Some(separator) = self.path_separator else { return name.into() };
-        let swap = |&byte: &u8| if std::path::is_separator(byte.into()) { separator } else { byte };
-        name.iter().map(swap).collect()
-    }
-
-    /// A file name and `after`, or a NUL under `-Z`.
-    #[inline]
-    pub fn name(&self, out: &mut Output, name: &[u8], after: &[u8]) {
-        self.palette.name.paint(out, |out| self.text(out, &self.path(name)));
-        match after {
-            _ if self.null_names => out.push(&[0]),
-            b"\n" => out.push(b"\n"),
-            _ => self.separator(out, after),
-        }
-    }
-
-    #[inline]
-    fn separator(&self, out: &mut Output, text: &[u8]) {
-        self.palette.separator.paint(out, |out| out.push(text));
-    }
-
-    fn group_separator(&self, out: &mut Output) {
-        if let Some(separator) = &self.group_separator {
-            self.separator(out, separator);
-            out.push(b"\n");
-        }
-    }
-
-    /// What goes between the lines of one input and those of the next.
-    pub fn input_separator(&self, has_context: bool) -> Vec<u8> {
-        let mut out = Output::held();
-        if self.heading {
-            out.push(b"\n");
-        } else if has_context {
-            self.group_separator(&mut out);
-        }
-        out.into_held()
-    }
-
-    pub fn count(&self, out: &mut Output, name: &[u8], count: u64) {
-        if self.names {
-            self.name(out, name, b":");
-        }
-        out.push_number(count);
-        out.push(b"\n");
-    }
-}

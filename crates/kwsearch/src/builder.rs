@@ -1,63 +1,11 @@
-//! The options of a [`Searcher`].
+//! Builds a [`Searcher`].
 
 use kwsearch_scan::Config;
 
-use crate::matcher::Matcher;
-use crate::{Error, Searcher};
-
-/// Which matches are reported when they compete for the same bytes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum MatchKind {
-    /// The match that starts first and, of those, the longest; then on from its end. As in grep.
-    #[default]
-    LeftmostLongest,
-    /// The match that starts first and, of those, the first in the list; then on from its end.
-    LeftmostFirst,
-    /// Every match, by start and then by end.
-    Overlapping,
-}
-
-/// Which letters count as the same.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum CaseFolding {
-    /// None: bytes must be equal.
-    #[default]
-    None,
-    /// `A` to `Z` equal `a` to `z`.
-    Ascii,
-    /// Unicode simple case folding of UTF-8. A keyword that is not UTF-8 gets ASCII folding.
-    Unicode,
-}
-
-/// What must lie on each side of a match.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Boundary {
-    /// Anything.
-    #[default]
-    None,
-    /// No Unicode letter, mark or digit, and no connector such as `_`.
-    Word,
-    /// A line terminator, or the edge of the text.
-    Line,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Options {
-    pub kind: MatchKind,
-    pub case_folding: CaseFolding,
-    pub boundary: Boundary,
-    pub terminator: u8,
-    pub crlf: bool,
-    pub normal_forms: bool,
-    pub allow_empty: bool,
-    pub patterns: bool,
-    pub threads: usize,
-    pub chunk_size: usize,
-    pub scan: Config,
-}
+use crate::error::Error;
+use crate::matcher::{Matcher, has_capital};
+use crate::options::{Boundary, CaseFolding, MatchKind, Options};
+use crate::searcher::Searcher;
 
 /// Builds a [`Searcher`] with options.
 ///
@@ -76,6 +24,24 @@ pub(crate) struct Options {
 #[derive(Clone, Debug)]
 pub struct SearcherBuilder {
     options: Options,
+}
+
+impl Searcher {
+    /// A searcher for the leftmost-longest matches of `keywords`, byte for byte.
+    ///
+    /// ```
+    /// let searcher = kwsearch::Searcher::new(["net", "network"])?;
+    /// assert_eq!(searcher.find("a network").map(|m| m.keyword()), Some(1));
+    /// # Ok::<(), kwsearch::Error>(())
+    /// ```
+    pub fn new<K: AsRef<[u8]>>(keywords: impl IntoIterator<Item = K>) -> Result<Self, Error> {
+        Self::builder().build(keywords)
+    }
+
+    /// A builder, for other options.
+    pub fn builder() -> SearcherBuilder {
+        SearcherBuilder::new()
+    }
 }
 
 impl Default for SearcherBuilder {
@@ -112,6 +78,19 @@ impl SearcherBuilder {
     /// Sets case folding. The default is none.
     pub fn case_folding(&mut self, folding: CaseFolding) -> &mut Self {
         self.options.case_folding = folding;
+        self
+    }
+
+    /// Turns on Unicode case folding, unless one of `keywords` has a capital. Set
+    /// [`patterns`](Self::patterns) first, so that the `W` of `\W` does not count.
+    pub fn smart_case<K: AsRef<[u8]>>(
+        &mut self,
+        keywords: impl IntoIterator<Item = K>,
+    ) -> &mut Self {
+        if !keywords.into_iter().any(|keyword| has_capital(keyword.as_ref(), self.options.patterns))
+        {
+            self.options.case_folding = CaseFolding::Unicode;
+        }
         self
     }
 

@@ -9,6 +9,7 @@ use std::io::{self, Read};
 use std::ops::Range;
 
 use crate::matcher::Matcher;
+use crate::records::Splitter;
 
 /// A reader's chunks end at the first chance past this size, so that they stay in the cache.
 const READ_SIZE: usize = 256 << 10;
@@ -20,7 +21,7 @@ pub(crate) const RUN_UP: usize = 256;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cuts {
     pub size: usize,
-    pub terminator: u8,
+    pub splitter: Splitter,
     /// The bytes that a chunk must see past its end; not needed at a line's end unless `spans_lines`.
     pub reach: usize,
     pub spans_lines: bool,
@@ -40,7 +41,7 @@ impl Matcher {
         };
         Cuts {
             size,
-            terminator: options.terminator,
+            splitter: options.splitter(),
             reach,
             spans_lines: self.spans_lines(),
             keeps_lines_whole: self.needs_whole_lines(),
@@ -57,16 +58,15 @@ impl Cuts {
             return Some(rest.len());
         }
         if self.keeps_lines_whole && *searched >= self.size {
-            let end =
-                memchr::memchr(self.terminator, &rest[*searched..]).map(|at| *searched + at + 1);
+            let end = self.splitter.first_end(&rest[*searched..]).map(|len| *searched + len);
             let end = end.or(at_end.then_some(rest.len()));
             *searched = if end.is_some() { 0 } else { rest.len() };
             return end;
         }
         let decided = if at_end { rest.len() } else { rest.len().saturating_sub(self.reach) };
         let limit = self.size.min(if self.spans_lines { decided } else { rest.len() });
-        match memchr::memrchr(self.terminator, &rest[*searched..limit]) {
-            Some(at) => Some(std::mem::take(searched) + at + 1),
+        match self.splitter.last_end(&rest[*searched..limit]) {
+            Some(len) => Some(std::mem::take(searched) + len),
             None if self.keeps_lines_whole && limit == self.size => {
                 *searched = limit;
                 self.next(rest, searched, at_end)

@@ -21,6 +21,8 @@ pub enum ErrorKind {
     Read,
     /// The output could not be written.
     Write,
+    /// A list or table is not valid.
+    List,
 }
 
 /// An error from building a searcher, or from reading or writing.

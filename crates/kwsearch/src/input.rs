@@ -6,9 +6,11 @@ use std::io::{self, Read};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use crate::Error;
+use kwsearch_pipeline::{pipeline, thread_count};
+
 use crate::chunk::{Chunk, Cuts, Ending, ReadCutter, cut_slice};
-use crate::pipeline::{pipeline, thread_count};
+use crate::error::Error;
+use crate::sink::Sink;
 
 /// Bytes to search: a slice, a file or a reader.
 ///
@@ -39,7 +41,8 @@ impl<'a> Input<'a> {
         Self::new(Source::Bytes(bytes.as_ref()))
     }
 
-    /// A file. It is read, not mapped, so nothing that happens to it can harm the process.
+    /// A file's bytes as they are; the `files` feature decompresses and decodes. It is read, not
+    /// mapped, so nothing that happens to it can harm the process.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let file = File::open(path).map_err(|error| Error::read(error, Some(path.into())))?;
@@ -83,21 +86,22 @@ impl<'a> Input<'a> {
         self
     }
 
-    /// Runs `work` on each chunk, in parallel, and `consume` on the results, in order.
-    pub(crate) fn process<R: Send>(
+    /// Runs `work` on each chunk, in parallel, and `consume` on `sink` and the results, in order.
+    pub(crate) fn process<R: Send, S: Sink>(
         self,
         cuts: Cuts,
+        sink: &mut S,
         work: impl Fn(&Chunk<'a>) -> R + Sync,
-        mut consume: impl FnMut(&Chunk<'a>, R) -> ControlFlow<()>,
+        mut consume: impl FnMut(&mut S, &Chunk<'a>, R) -> ControlFlow<()>,
     ) -> Result<(), Error> {
         let Self { source, path, is_sequential, mut inspector } = self;
-        let mut deliver = |(chunk, result): (Chunk<'a>, R)| {
-            if let Some(Err(error)) =
-                inspector.as_mut().map(|inspector| inspector(chunk.own_bytes()))
-            {
-                return ControlFlow::Break(Err(error));
+        let mut deliver = |sink: &mut S, (chunk, result): (Chunk<'a>, R)| {
+            let stretch = chunk.own_bytes();
+            let inspected = inspector.as_mut().map_or(Ok(()), |inspector| inspector(stretch));
+            match inspected.and_then(|()| sink.pass(stretch)) {
+                Ok(()) => consume(sink, &chunk, result).map_break(Ok),
+                failed => ControlFlow::Break(failed),
             }
-            consume(&chunk, result).map_break(Ok)
         };
         let work = |chunk: Chunk<'a>| {
             let result = work(&chunk);
@@ -107,12 +111,14 @@ impl<'a> Input<'a> {
         let outcome = match source {
             Source::Bytes(bytes) => {
                 let mut chunks = cut_slice(bytes, cuts);
-                drive(threads, |_| chunks.next(), work, &mut deliver)
+                drive(threads, sink, |_| chunks.next(), work, &mut deliver)
             }
             Source::Reader { mut reader, mut is_ready } => {
                 let mut cutter = ReadCutter::new(cuts);
-                let next = |is_idle| next_chunk(&mut cutter, &mut reader, &mut is_ready, is_idle);
-                match drive(threads, next, work, &mut deliver) {
+                let next = |idle: Option<&mut S>| {
+                    next_chunk(&mut cutter, &mut reader, &mut is_ready, idle)
+                };
+                match drive(threads, sink, next, work, &mut deliver) {
                     ControlFlow::Continue(()) => {
                         ControlFlow::Break(cutter.error.map_or(Ok(()), Err))
                     }
@@ -124,12 +130,12 @@ impl<'a> Input<'a> {
     }
 }
 
-/// Reads up to the next chunk. Unless `is_idle`, gives up rather than risk blocking.
+/// Reads up to the next chunk. Without an `idle` sink to tell, gives up rather than risk waiting.
 fn next_chunk(
     cutter: &mut ReadCutter,
     reader: &mut dyn Read,
     is_ready: &mut dyn FnMut() -> bool,
-    is_idle: bool,
+    mut idle: Option<&mut impl Sink>,
 ) -> Option<Chunk<'static>> {
     loop {
         if cutter.is_full()
@@ -139,30 +145,32 @@ fn next_chunk(
         }
         if !is_ready() {
             let chunk = cutter.cut(true);
-            if chunk.is_some() || !is_idle {
-                return chunk;
+            match &mut idle {
+                Some(sink) if chunk.is_none() => sink.pause(),
+                _ => return chunk,
             }
         }
         cutter.read_once(reader);
     }
 }
 
-/// `next` is told whether all results so far were delivered. If not, it may return `None` to have
+/// `next` gets the sink if all results so far were delivered. If not, it may return `None` to have
 /// that done.
-fn drive<'a, R: Send, B>(
+fn drive<'a, R: Send, S, B>(
     threads: usize,
-    mut next: impl FnMut(bool) -> Option<Chunk<'a>>,
+    sink: &mut S,
+    mut next: impl FnMut(Option<&mut S>) -> Option<Chunk<'a>>,
     work: impl Fn(Chunk<'a>) -> R + Sync,
-    deliver: &mut impl FnMut(R) -> ControlFlow<B>,
+    deliver: &mut impl FnMut(&mut S, R) -> ControlFlow<B>,
 ) -> ControlFlow<B> {
     // Input that is one chunk, or that trickles in, never starts a thread.
     let mut chunk = loop {
-        let Some(chunk) = next(true) else { return ControlFlow::Continue(()) };
+        let Some(chunk) = next(Some(sink)) else { return ControlFlow::Continue(()) };
         let ending = chunk.ending;
         if ending == Ending::More && threads != 1 {
             break chunk;
         }
-        deliver(work(chunk))?;
+        deliver(sink, work(chunk))?;
         if ending == Ending::End {
             return ControlFlow::Continue(());
         }
@@ -173,12 +181,14 @@ fn drive<'a, R: Send, B>(
             pipeline.submit(chunk);
             let mut following = None;
             if ending == Ending::More {
-                std::iter::from_fn(|| pipeline.next_due()).try_for_each(&mut *deliver)?;
-                following = next(false);
+                std::iter::from_fn(|| pipeline.next_due())
+                    .try_for_each(|result| deliver(sink, result))?;
+                following = next(None);
             }
             if following.is_none() {
-                std::iter::from_fn(|| pipeline.wait()).try_for_each(&mut *deliver)?;
-                following = (ending != Ending::End).then(|| next(true)).flatten();
+                std::iter::from_fn(|| pipeline.wait())
+                    .try_for_each(|result| deliver(sink, result))?;
+                following = (ending != Ending::End).then(|| next(Some(sink))).flatten();
             }
             let Some(following) = following else { return ControlFlow::Continue(()) };
             chunk = following;

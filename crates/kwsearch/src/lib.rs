@@ -20,6 +20,14 @@
 //! | count each keyword | [`Searcher::tally`] |
 //! | replace or mask matches | [`Searcher::replace`], [`redact`](Searcher::redact) |
 //!
+//! Cargo features add the command's own reading. A program that searches slices compiles none of it.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `files` | the `files` module: folders, compressed files and encodings, with warnings |
+//! | `lists` | `List` and `Query`: lists and tables as people save them; `Query` has an example of both |
+//! | `explain` | the `explain` module: the automata as tables, drawings and traces |
+//!
 //! Text is bytes, and offsets count bytes. Results never depend on the CPU, the number of threads
 //! or how the bytes arrive.
 
@@ -28,23 +36,39 @@
 mod builder;
 mod chunk;
 mod error;
+#[cfg(feature = "explain")]
+pub mod explain;
+#[cfg(feature = "files")]
+pub mod files;
+mod find;
+mod found;
 mod input;
 mod lines;
 mod matcher;
-mod matches;
 mod occurrences;
-mod pipeline;
+mod options;
+mod parallel;
+#[cfg(feature = "lists")]
+mod query;
+mod records;
 mod rewrite;
 mod searcher;
+mod sink;
 mod stream;
 mod tally;
 
-pub use builder::{Boundary, CaseFolding, MatchKind, SearcherBuilder};
+pub use builder::SearcherBuilder;
 pub use error::{Error, ErrorKind};
+pub use find::FindIter;
+pub use found::Match;
 pub use input::Input;
+#[cfg(feature = "lists")]
+pub use kwsearch_lists::{List, ListBuilder, ListError};
 pub use lines::{Line, LineSearch};
-pub use matches::{FindIter, Match};
 pub use occurrences::{Occurrence, OccurrenceSearch};
+pub use options::{Boundary, CaseFolding, MatchKind};
+#[cfg(feature = "lists")]
+pub use query::Query;
 pub use searcher::Searcher;
 pub use stream::Stream;
 pub use tally::Tally;
@@ -53,7 +77,7 @@ pub use tally::Tally;
 #[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
 struct Readme;
 
-/// For the `kwsearch` command, tests and benchmarks. Anything here may change in any release.
+/// For tests and benchmarks. Anything here may change in any release.
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;

@@ -3,9 +3,12 @@
 use std::ops::ControlFlow;
 
 use crate::chunk::{Chunk, RUN_UP};
-use crate::lines::{count_terminators, line_end, line_start};
+use crate::error::Error;
+use crate::found::Match;
+use crate::input::Input;
 use crate::matcher::{Matcher, Mode, STOP};
-use crate::{Error, Input, Match, Searcher};
+use crate::searcher::Searcher;
+use crate::sink::Sink;
 
 /// A chunk with more matches than this is searched again as they are delivered, to bound memory.
 const MAX_STORED: usize = 128 << 10;
@@ -27,18 +30,18 @@ const MAX_STORED: usize = 128 << 10;
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct OccurrenceSearch<'s> {
-    searcher: &'s Searcher,
+    pub(crate) searcher: &'s Searcher,
     line_numbers: bool,
 }
 
 /// A match in an [`Input`].
 #[derive(Clone, Copy, Debug)]
 pub struct Occurrence<'a> {
-    keyword: usize,
-    start: u64,
-    bytes: &'a [u8],
-    line_number: Option<u64>,
-    surroundings: (u64, &'a [u8]),
+    pub(crate) keyword: usize,
+    pub(crate) start: u64,
+    pub(crate) bytes: &'a [u8],
+    pub(crate) line_number: Option<u64>,
+    pub(crate) surroundings: (u64, &'a [u8]),
 }
 
 impl<'a> Occurrence<'a> {
@@ -74,6 +77,13 @@ impl<'a> Occurrence<'a> {
     }
 }
 
+impl Searcher {
+    /// Sets up a search of a file or reader for matches, which needs no line to fit in memory.
+    pub fn occurrences(&self) -> OccurrenceSearch<'_> {
+        OccurrenceSearch::new(self)
+    }
+}
+
 impl<'s> OccurrenceSearch<'s> {
     pub(crate) fn new(searcher: &'s Searcher) -> Self {
         Self { searcher, line_numbers: false }
@@ -92,17 +102,26 @@ impl<'s> OccurrenceSearch<'s> {
         input: Input<'_>,
         mut sink: impl FnMut(&Occurrence<'_>) -> ControlFlow<()>,
     ) -> Result<(), Error> {
+        self.search_into(input, &mut (), |(), found| sink(found))
+    }
+
+    pub(crate) fn search_into<S: Sink>(
+        &self,
+        input: Input<'_>,
+        sink: &mut S,
+        mut each: impl FnMut(&mut S, &Occurrence<'_>) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
         let matcher = &self.searcher.matcher;
-        let terminator = matcher.options.terminator;
-        let count =
-            |bytes: &[u8]| if self.line_numbers { count_terminators(terminator, bytes) } else { 0 };
+        let splitter = matcher.options.splitter();
+        let count = |bytes: &[u8]| if self.line_numbers { splitter.count(bytes) } else { 0 };
         let mut first_line = 1;
         each_match(
             matcher,
             input,
             matcher.mode(),
+            sink,
             |chunk| count(chunk.own_bytes()),
-            |chunk, lines, matches| {
+            |sink, chunk, lines, matches| {
                 let (data, own) = (chunk.data(), chunk.own());
                 let mut number = first_line;
                 first_line += lines;
@@ -110,21 +129,21 @@ impl<'s> OccurrenceSearch<'s> {
                 let mut line = own.start..own.start;
                 matches.try_for_each(|found| {
                     if found.start() >= line.end {
-                        let start = line_start(terminator, data, line.end, found.start());
+                        let start = splitter.start(data, line.end, found.start());
                         number += count(&data[line.start..start]);
-                        line = start..line_end(terminator, &data[..own.end], found.start());
+                        line = start..splitter.end(&data[..own.end], found.start());
                     }
                     let text = &data[line.clone()];
-                    sink(&Occurrence {
-                        keyword: found.keyword(),
-                        start: chunk.offset_of(found.start()),
-                        bytes: &data[found.range()],
-                        line_number: self.line_numbers.then_some(number),
-                        surroundings: (
-                            chunk.offset_of(line.start),
-                            text.strip_suffix(&[terminator]).unwrap_or(text),
-                        ),
-                    })
+                    each(
+                        sink,
+                        &Occurrence {
+                            keyword: found.keyword(),
+                            start: chunk.offset_of(found.start()),
+                            bytes: &data[found.range()],
+                            line_number: self.line_numbers.then_some(number),
+                            surroundings: (chunk.offset_of(line.start), splitter.content(text)),
+                        },
+                    )
                 })
             },
         )
@@ -132,6 +151,17 @@ impl<'s> OccurrenceSearch<'s> {
 
     /// The number of matches.
     pub fn count(&self, input: Input<'_>) -> Result<u64, Error> {
+        let mut count = 0;
+        self.count_into(input, &mut (), &mut count).map(|()| count)
+    }
+
+    /// Adds to `total` even if reading fails, to cover what was read.
+    pub(crate) fn count_into(
+        &self,
+        input: Input<'_>,
+        sink: &mut impl Sink,
+        total: &mut u64,
+    ) -> Result<(), Error> {
         let matcher = &self.searcher.matcher;
         let mode = matcher.mode();
         let count_from = |chunk: &Chunk<'_>, entry: usize| {
@@ -142,19 +172,18 @@ impl<'s> OccurrenceSearch<'s> {
             });
             (count, exit)
         };
-        let (mut total, mut resume) = (0, 0);
+        let mut resume = 0;
         let work = |chunk: &Chunk<'_>| {
             let entry = guess_entry(matcher, chunk, mode);
             (entry, count_from(chunk, entry))
         };
-        input.process(matcher.cuts(), work, |chunk, (guess, counted)| {
+        input.process(matcher.cuts(), sink, work, |_, chunk, (guess, counted)| {
             let entry = chunk.position_from(resume);
             let (count, exit) = if entry == guess { counted } else { count_from(chunk, entry) };
-            total += count;
+            *total += count;
             resume = chunk.offset_of(exit);
             ControlFlow::Continue(())
-        })?;
-        Ok(total)
+        })
     }
 }
 
@@ -164,8 +193,7 @@ impl<'s> OccurrenceSearch<'s> {
 /// consumer sees that the guess was wrong and searches the chunk again.
 fn guess_entry(matcher: &Matcher, chunk: &Chunk<'_>, mode: Mode) -> usize {
     let (data, start) = (chunk.data(), chunk.own().start);
-    let follows_line =
-        data[..start].last() == Some(&matcher.options.terminator) && !matcher.spans_lines();
+    let follows_line = !matcher.options.splitter().is_within(data, start) && !matcher.spans_lines();
     if follows_line || !matches!(mode, Mode::LeftmostLongest | Mode::LeftmostFirst) {
         return start;
     }
@@ -197,12 +225,13 @@ impl ChunkMatches<'_> {
 }
 
 /// Calls `consume` with each chunk, what `inspect` made of it, and its matches, which it must take.
-pub(crate) fn each_match<T: Send>(
+pub(crate) fn each_match<T: Send, S: Sink>(
     matcher: &Matcher,
     input: Input<'_>,
     mode: Mode,
+    sink: &mut S,
     inspect: impl Fn(&Chunk<'_>) -> T + Sync,
-    mut consume: impl FnMut(&Chunk<'_>, T, ChunkMatches<'_>) -> ControlFlow<()>,
+    mut consume: impl FnMut(&mut S, &Chunk<'_>, T, ChunkMatches<'_>) -> ControlFlow<()>,
 ) -> Result<(), Error> {
     let work = |chunk: &Chunk<'_>| {
         let entry = guess_entry(matcher, chunk, mode);
@@ -214,15 +243,21 @@ pub(crate) fn each_match<T: Send>(
         (entry, (exit != STOP).then_some(stored), exit, inspect(chunk))
     };
     let mut resume = 0;
-    input.process(matcher.cuts(), work, |chunk, (guess, stored, mut exit, inspected)| {
-        let entry = chunk.position_from(resume);
-        let stored = stored.filter(|_| entry == guess);
-        consume(
-            chunk,
-            inspected,
-            ChunkMatches { matcher, chunk, mode, entry, stored, exit: &mut exit },
-        )?;
-        resume = chunk.offset_of(exit);
-        ControlFlow::Continue(())
-    })
+    input.process(
+        matcher.cuts(),
+        sink,
+        work,
+        |sink, chunk, (guess, stored, mut exit, inspected)| {
+            let entry = chunk.position_from(resume);
+            let stored = stored.filter(|_| entry == guess);
+            consume(
+                sink,
+                chunk,
+                inspected,
+                ChunkMatches { matcher, chunk, mode, entry, stored, exit: &mut exit },
+            )?;
+            resume = chunk.offset_of(exit);
+            ControlFlow::Continue(())
+        },
+    )
 }

@@ -4,10 +4,13 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 
 use crate::chunk::{Chunk, Ending};
-use crate::lines::line_start;
+use crate::error::{Error, ErrorKind};
+use crate::found::Match;
+use crate::input::Input;
 use crate::matcher::Mode;
 use crate::occurrences::each_match;
-use crate::{Error, ErrorKind, Input, Match, Searcher};
+use crate::searcher::Searcher;
+use crate::sink::Sink;
 
 impl Searcher {
     /// Replaces each match with its keyword's entry in `replacements`. Replaced text is not searched.
@@ -30,6 +33,11 @@ impl Searcher {
         }))
     }
 
+    /// The matches that [`replace`](Self::replace) replaces, for callers that make their own replacements.
+    pub fn find_replaced(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> Vec<Match> {
+        self.matcher.collect(text.as_ref(), self.replacing_mode())
+    }
+
     /// As [`replace`](Self::replace), from an input to a writer, on every core. Returns the number
     /// of replacements.
     ///
@@ -40,6 +48,15 @@ impl Searcher {
         input: Input<'_>,
         replacements: &[R],
         output: impl Write,
+    ) -> Result<u64, Error> {
+        self.replace_into(input, replacements, &mut Plain(output))
+    }
+
+    pub(crate) fn replace_into<R: AsRef<[u8]>>(
+        &self,
+        input: Input<'_>,
+        replacements: &[R],
+        output: &mut (impl Write + Sink),
     ) -> Result<u64, Error> {
         self.check_replacements(replacements.len())?;
         self.rewrite(input, self.replacing_mode(), |keyword| replacements[keyword].as_ref(), output)
@@ -68,10 +85,19 @@ impl Searcher {
         mask: &(impl AsRef<[u8]> + ?Sized),
         output: impl Write,
     ) -> Result<u64, Error> {
-        self.rewrite(input, Mode::Covering, |_| mask.as_ref(), output)
+        self.redact_into(input, mask.as_ref(), &mut Plain(output))
     }
 
-    pub(crate) fn replacing_mode(&self) -> Mode {
+    pub(crate) fn redact_into(
+        &self,
+        input: Input<'_>,
+        mask: &[u8],
+        output: &mut (impl Write + Sink),
+    ) -> Result<u64, Error> {
+        self.rewrite(input, Mode::Covering, |_| mask, output)
+    }
+
+    fn replacing_mode(&self) -> Mode {
         match self.matcher.mode() {
             Mode::Overlapping => Mode::LeftmostLongest,
             mode => mode,
@@ -111,7 +137,7 @@ impl Searcher {
         input: Input<'_>,
         mode: Mode,
         replacement: impl Fn(usize) -> &'r [u8],
-        mut output: impl Write,
+        output: &mut (impl Write + Sink),
     ) -> Result<u64, Error> {
         let (mut count, mut covered) = (0, 0);
         let mut written = Ok(());
@@ -119,8 +145,9 @@ impl Searcher {
             &self.matcher,
             input,
             mode,
+            output,
             |_| (),
-            |chunk, (), matches| {
+            |output, chunk, (), matches| {
                 let (data, end) = (chunk.data(), self.safe_end(chunk));
                 let mut done = chunk.position_from(covered);
                 let mut check = |result: io::Result<()>| {
@@ -160,9 +187,30 @@ impl Searcher {
             if self.matcher.needs_whole_lines() { usize::MAX } else { self.matcher.reach() };
         let mut undecided = data.len().saturating_sub(reach);
         if !self.matcher.spans_lines() {
-            undecided = line_start(self.matcher.options.terminator, data, undecided, data.len());
+            undecided = self.matcher.options.splitter().start(data, undecided, data.len());
         }
         undecided.clamp(own.start, own.end)
+    }
+}
+
+/// A writer as a sink.
+struct Plain<W>(W);
+
+impl<W> Sink for Plain<W> {}
+
+impl<W: Write> Write for Plain<W> {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes)
+    }
+
+    #[inline]
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.0.write_all(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
     }
 }
 

@@ -1,14 +1,11 @@
 //! The searcher, and its searches of slices.
 
 use std::fmt;
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use crate::matcher::Matcher;
-use crate::occurrences::each_match;
-use crate::{
-    Error, FindIter, Input, LineSearch, Match, OccurrenceSearch, SearcherBuilder, Stream, Tally,
-};
+use crate::find::FindIter;
+use crate::found::Match;
+use crate::matcher::{Matcher, Mode};
 
 /// A list of keywords, ready to search for. Cheap to clone, and shared freely between threads.
 ///
@@ -20,22 +17,6 @@ pub struct Searcher {
 }
 
 impl Searcher {
-    /// A searcher for the leftmost-longest matches of `keywords`, byte for byte.
-    ///
-    /// ```
-    /// let searcher = kwsearch::Searcher::new(["net", "network"])?;
-    /// assert_eq!(searcher.find("a network").map(|m| m.keyword()), Some(1));
-    /// # Ok::<(), kwsearch::Error>(())
-    /// ```
-    pub fn new<K: AsRef<[u8]>>(keywords: impl IntoIterator<Item = K>) -> Result<Self, Error> {
-        Self::builder().build(keywords)
-    }
-
-    /// A builder, for other options.
-    pub fn builder() -> SearcherBuilder {
-        SearcherBuilder::new()
-    }
-
     pub(crate) fn from_matcher(matcher: Matcher) -> Self {
         Self { matcher: Arc::new(matcher) }
     }
@@ -78,72 +59,31 @@ impl Searcher {
         count
     }
 
-    /// [`is_match`](Self::is_match), on every core.
-    pub fn par_is_match(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> bool {
-        let mut found = false;
-        let outcome = Input::bytes(text).process(
-            self.matcher.cuts(),
-            |chunk| {
-                self.matcher
-                    .first(chunk.data(), chunk.own(), self.matcher.existence_mode())
-                    .is_some()
-            },
-            |_, has_match| {
-                found = has_match;
-                if found { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-            },
-        );
-        outcome.is_ok() && found
-    }
-
-    /// [`find_iter`](Self::find_iter), on every core.
+    /// For texts that lie end to end in `bytes` and end at `ends`: the indexes of those that may
+    /// have a match, in order. One scan of them all is much faster than a search of each.
     ///
     /// ```
-    /// let searcher = kwsearch::Searcher::new(["aa"])?;
-    /// let text = vec![b'a'; 3_000_001];
-    /// assert_eq!(searcher.par_find_all(&text).len(), 1_500_000);
+    /// let searcher = kwsearch::Searcher::new(["web"])?;
+    /// assert_eq!(searcher.candidates(b"nothe webno", &[2, 9, 11]), [1]);
     /// # Ok::<(), kwsearch::Error>(())
     /// ```
-    pub fn par_find_all(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> Vec<Match> {
-        let mut all = Vec::new();
-        let outcome = each_match(
-            &self.matcher,
-            Input::bytes(text),
-            self.matcher.mode(),
-            |_| (),
-            |_, (), matches| {
-                matches.try_for_each(|found| {
-                    all.push(found);
-                    ControlFlow::Continue(())
-                })
-            },
-        );
-        outcome.map(|()| all).expect("reading a slice cannot fail")
-    }
-
-    /// [`count`](Self::count), on every core.
-    pub fn par_count(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> u64 {
-        self.occurrences().count(Input::bytes(text)).expect("reading a slice cannot fail")
-    }
-
-    /// Starts a search of bytes that arrive in pieces.
-    pub fn stream(&self) -> Stream {
-        Stream::new(self.clone())
-    }
-
-    /// Sets up a search for lines.
-    pub fn lines(&self) -> LineSearch<'_> {
-        LineSearch::new(self)
-    }
-
-    /// Sets up a search of a file or reader for matches, which needs no line to fit in memory.
-    pub fn occurrences(&self) -> OccurrenceSearch<'_> {
-        OccurrenceSearch::new(self)
-    }
-
-    /// Starts counting each keyword.
-    pub fn tally(&self) -> Tally {
-        Tally::new(self.clone())
+    pub fn candidates(&self, bytes: &[u8], ends: &[usize]) -> Vec<usize> {
+        if self.matcher.patterns.is_some() {
+            return (0..ends.len()).collect();
+        }
+        let bytes = &bytes[..ends.last().map_or(0, |&end| end.min(bytes.len()))];
+        let mut candidates = Vec::new();
+        for part in self.matcher.parts() {
+            let mut text = 0;
+            part.visit(bytes, 0..bytes.len(), Mode::Hits, &mut |hit: Match| {
+                text += ends[text..].iter().take_while(|&&end| end <= hit.start()).count();
+                candidates.push(text);
+                ends[text]
+            });
+        }
+        candidates.sort();
+        candidates.dedup();
+        candidates
     }
 }
 

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
+use crate::found::Match;
 use crate::matcher::CONTEXT;
-use crate::{Match, Searcher};
+use crate::searcher::Searcher;
 
 /// A large piece is copied this much at a time.
 const STEP: usize = 256 << 10;
@@ -34,6 +35,13 @@ pub struct Stream {
     resume: usize,
 }
 
+impl Searcher {
+    /// Starts a search of bytes that arrive in pieces.
+    pub fn stream(&self) -> Stream {
+        Stream::new(self.clone())
+    }
+}
+
 impl Stream {
     pub(crate) fn new(searcher: Searcher) -> Self {
         Self { searcher, buffer: Vec::new(), offset: 0, resume: 0 }
@@ -45,12 +53,12 @@ impl Stream {
         for piece in piece.as_ref().chunks(STEP) {
             let before = self.buffer.len();
             self.buffer.extend_from_slice(piece);
-            let line_end = memchr::memrchr(cuts.terminator, piece).filter(|_| !cuts.spans_lines);
+            let line_end = cuts.splitter.last_end(piece).filter(|_| !cuts.spans_lines);
             // Waiting for twice the reach keeps the cost linear when pieces are tiny.
             let has_backlog =
                 !cuts.keeps_lines_whole && (self.buffer.len() - self.resume) / 2 >= cuts.reach;
             let decided = has_backlog.then(|| self.buffer.len() - cuts.reach);
-            if let Some(end) = decided.max(line_end.map(|at| before + at + 1)) {
+            if let Some(end) = decided.max(line_end.map(|len| before + len)) {
                 self.search(end, &mut each);
             }
         }

@@ -7,8 +7,11 @@ use std::ops::ControlFlow;
 use kwsearch_automata::internals::RunId;
 
 use crate::chunk::Chunk;
+use crate::error::Error;
+use crate::input::Input;
 use crate::matcher::Keywords;
-use crate::{Error, Input, Searcher};
+use crate::searcher::Searcher;
+use crate::sink::Sink;
 
 /// How often each keyword occurs, from [`Searcher::tally`].
 ///
@@ -40,6 +43,13 @@ struct PartTally {
     found: Vec<RunId>,
 }
 
+impl Searcher {
+    /// Starts counting each keyword.
+    pub fn tally(&self) -> Tally {
+        Tally::new(self.clone())
+    }
+}
+
 impl Tally {
     pub(crate) fn new(searcher: Searcher) -> Self {
         let part = |keywords: &Keywords| PartTally {
@@ -66,6 +76,15 @@ impl Tally {
     pub fn add_watching(
         &mut self,
         input: Input<'_>,
+        on_first: impl FnMut(usize) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
+        self.add_into(input, &mut (), on_first)
+    }
+
+    pub(crate) fn add_into(
+        &mut self,
+        input: Input<'_>,
+        sink: &mut impl Sink,
         mut on_first: impl FnMut(usize) -> ControlFlow<()>,
     ) -> Result<(), Error> {
         let matcher = &self.searcher.matcher;
@@ -79,7 +98,7 @@ impl Tally {
             let runs: Vec<_> = parts.map(runs_of).collect();
             (runs, matcher.count_occurrences(chunk.data(), chunk.own()))
         };
-        input.process(matcher.cuts(), work, |_, (runs, patterns)| {
+        input.process(matcher.cuts(), sink, work, |_, _, (runs, patterns)| {
             let mut flow = ControlFlow::Continue(());
             let mut announce = |keyword: usize| {
                 if !std::mem::replace(&mut self.is_found[keyword], true) && flow.is_continue() {

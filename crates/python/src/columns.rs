@@ -10,14 +10,14 @@ use arrow_array::{
 };
 use arrow_buffer::{BooleanBufferBuilder, OffsetBuffer};
 use arrow_schema::{DataType, Field};
-use kwsearch::internals::{pipeline, thread_count};
 use kwsearch::{Input, Searcher};
+use kwsearch_pipeline::{pipeline, thread_count};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3_arrow::{PyArray, PyChunkedArray};
 
+use crate::errors::value_error;
 use crate::rows::{Rows, rows};
-use crate::searcher::value_error;
 use crate::text::{Found, located};
 
 /// The rows that one thread takes at a time.
@@ -30,14 +30,14 @@ pub struct Column(PyChunkedArray, Option<PyArray>);
 /// For each chunk, what its candidate rows gave, with their indexes.
 type Sparse<T> = Vec<Vec<(usize, T)>>;
 
-pub struct Job<'a> {
+pub struct ColumnSearch<'a> {
     searcher: &'a Searcher,
     field: &'a Field,
     chunks: Vec<ArrayRef>,
     threads: usize,
 }
 
-impl<'a> Job<'a> {
+impl<'a> ColumnSearch<'a> {
     pub fn new(
         searcher: &'a Searcher,
         column: &'a PyChunkedArray,

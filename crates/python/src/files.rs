@@ -1,39 +1,70 @@
-//! Searches one file, decoded as the command decodes it.
+//! Searches files and folders, read as the command reads them.
 
-use std::fs::File;
-use std::io;
+use std::ffi::OsString;
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::PathBuf;
 
-use kwsearch::{Input, LineSearch};
-use kwsearch_decode::{Decoding, Encoding, decode_reader};
+use kwsearch::files::{Binary, Decoding, Encoding, Event, Files, Question, Walk};
+use kwsearch::{Error, LineSearch};
 use pyo3::exceptions::{PyLookupError, PyOSError};
 use pyo3::prelude::*;
 
 /// Number, offset and text.
 pub type Line = (Option<u64>, u64, Vec<u8>);
 
+/// A named file, or all the regular files under a folder, hidden and ignored ones too.
+#[pyclass(module = "kwsearch._native")]
+pub struct Paths(Box<dyn Iterator<Item = Result<PathBuf, Error>> + Send + Sync>);
+
+#[pymethods]
+impl Paths {
+    #[new]
+    fn new(root: PathBuf) -> Self {
+        Self(Box::new(Files::new(Walk::new([root]).unrestricted().clone()).paths()))
+    }
+
+    fn __iter__(this: PyRef<'_, Self>) -> PyRef<'_, Self> {
+        this
+    }
+
+    fn __next__(&mut self, py: Python<'_>) -> PyResult<Option<OsString>> {
+        let next = py.detach(|| self.0.next()).transpose();
+        Ok(next.map_err(|error| os_error(&error))?.map(PathBuf::into_os_string))
+    }
+}
+
 /// With no `encoding`, the bytes are searched as they are.
-pub fn search(search: LineSearch<'_>, path: &Path, encoding: Option<&str>) -> PyResult<Vec<Line>> {
+pub fn search(
+    search: LineSearch<'_>,
+    path: PathBuf,
+    encoding: Option<&str>,
+) -> PyResult<Vec<Line>> {
     let named = |label| {
         Encoding::named(label)
             .ok_or_else(|| PyLookupError::new_err(format!("unknown encoding: {label}")))
     };
     let decoding = encoding.map(named).transpose()?.map_or(Decoding::Raw, Decoding::Detect);
-    let mut lines = Vec::new();
-    let outcome =
-        File::open(path).and_then(|file| decode_reader(file, decoding)).and_then(|text| {
-            let input = Input::reader(text).read_ahead_while(|| true);
-            Ok(search.line_numbers(true).search(input, |line| {
-                lines.push((line.number(), line.offset(), line.text().into()));
-                ControlFlow::Continue(())
-            })?)
-        });
-    outcome.map(|()| lines).map_err(|error: io::Error| match error.raw_os_error() {
-        // Python picks the subclass, such as FileNotFoundError, from the number.
-        Some(number) => {
-            PyOSError::new_err((number, error.to_string(), path.as_os_str().to_owned()))
+    let (mut lines, mut failure) = (Vec::new(), None);
+    let mut files = Files::new(Walk::new([path]));
+    files.decoding(decoding).binary(Binary::Text);
+    files.search(Question::Lines(search.line_numbers(true)), |event| {
+        match event {
+            Event::Line(_, line) => lines.push((line.number(), line.offset(), line.text().into())),
+            Event::Error(error) => failure = Some(os_error(error)),
+            _ => {}
         }
-        None => PyOSError::new_err(format!("{}: {error}", path.display())),
-    })
+        ControlFlow::Continue(())
+    });
+    failure.map_or(Ok(lines), Err)
+}
+
+fn os_error(error: &Error) -> PyErr {
+    let cause = error.io_error().and_then(|cause| Some((cause.raw_os_error()?, cause.to_string())));
+    match cause.zip(error.path()) {
+        // Python picks the subclass, such as FileNotFoundError, from the number.
+        Some(((number, text), path)) => {
+            PyOSError::new_err((number, text, path.as_os_str().to_owned()))
+        }
+        None => PyOSError::new_err(error.to_string()),
+    }
 }

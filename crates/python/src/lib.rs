@@ -1,6 +1,7 @@
 //! The native part of the `kwsearch` Python package. Its documentation is in the Python source.
 
 mod columns;
+mod errors;
 mod files;
 mod rows;
 mod searcher;
@@ -8,6 +9,8 @@ mod text;
 
 #[pyo3::pymodule]
 mod _native {
+    #[pymodule_export]
+    use crate::files::Paths;
     #[pymodule_export]
     use crate::searcher::{Match, Searcher};
 }

@@ -8,7 +8,6 @@ use arrow_array::{Array, GenericByteArray, GenericByteViewArray};
 use arrow_buffer::ArrowNativeType;
 use arrow_schema::DataType;
 use kwsearch::Searcher;
-use kwsearch::internals::candidate_texts;
 
 /// A view holds a text of up to this many bytes in itself.
 const INLINE_VIEW: usize = 12;
@@ -55,7 +54,7 @@ struct Stretch<'a> {
 impl Stretch<'_> {
     fn scan(&mut self, searcher: &Searcher, candidates: &mut Vec<usize>) {
         if self.rows.len() > 1 {
-            let found = candidate_texts(searcher, &self.buffer[self.bytes.clone()], &self.ends);
+            let found = searcher.candidates(&self.buffer[self.bytes.clone()], &self.ends);
             candidates.extend(found.into_iter().map(|text| self.rows[text]));
         } else {
             candidates.extend(&self.rows);

@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use kwsearch::{Boundary, CaseFolding, Input, MatchKind};
-use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 use pyo3_arrow::PyChunkedArray;
 use pyo3_arrow::input::AnyArray;
 
-use crate::columns::{self, Job};
+use crate::columns::{self, ColumnSearch};
+use crate::errors::value_error;
 use crate::files;
 use crate::text::{Text, located};
 
@@ -55,15 +56,11 @@ impl Match {
 
 #[pyclass(frozen, subclass, module = "kwsearch._native")]
 pub struct Searcher {
-    engine: kwsearch::Searcher,
+    inner: kwsearch::Searcher,
     /// The keywords as they were given.
     #[pyo3(get)]
     keywords: Py<PyTuple>,
     threads: usize,
-}
-
-pub fn value_error(error: impl ToString) -> PyErr {
-    PyValueError::new_err(error.to_string())
 }
 
 #[pymethods]
@@ -106,17 +103,17 @@ impl Searcher {
             .threads(threads);
         let objects: Vec<_> = keywords.iter().collect();
         let texts = objects.iter().map(Text::new).collect::<PyResult<Vec<_>>>()?;
-        let engine = keywords.py().detach(|| builder.build(texts.iter().map(|text| &text.bytes)));
-        Ok(Self { engine: engine.map_err(value_error)?, keywords: keywords.unbind(), threads })
+        let inner = keywords.py().detach(|| builder.build(texts.iter().map(|text| &text.bytes)));
+        Ok(Self { inner: inner.map_err(value_error)?, keywords: keywords.unbind(), threads })
     }
 
     /// Whether the text has a match.
     fn is_match(&self, text: &Bound<'_, PyAny>) -> PyResult<bool> {
         Ok(Text::new(text)?.search(text.py(), |bytes| {
             if bytes.len() < PARALLEL_SIZE {
-                self.engine.is_match(bytes)
+                self.inner.is_match(bytes)
             } else {
-                self.engine.par_is_match(bytes)
+                self.inner.par_is_match(bytes)
             }
         }))
     }
@@ -125,9 +122,9 @@ impl Searcher {
     fn count(&self, text: &Bound<'_, PyAny>) -> PyResult<u64> {
         Ok(Text::new(text)?.search(text.py(), |bytes| {
             if bytes.len() < PARALLEL_SIZE {
-                self.engine.count(bytes)
+                self.inner.count(bytes)
             } else {
-                self.engine.par_count(bytes)
+                self.inner.par_count(bytes)
             }
         }))
     }
@@ -137,9 +134,9 @@ impl Searcher {
         let (py, text) = (text.py(), Text::new(text)?);
         let all = text.search(py, |bytes| {
             if bytes.len() < PARALLEL_SIZE {
-                located(bytes, text.is_str, self.engine.find_iter(bytes))
+                located(bytes, text.is_str, self.inner.find_iter(bytes))
             } else {
-                located(bytes, text.is_str, self.engine.par_find_all(bytes))
+                located(bytes, text.is_str, self.inner.par_find_all(bytes))
             }
         });
         let keyword = |index| self.keywords.bind(py).get_item(index).map(Bound::unbind);
@@ -158,7 +155,7 @@ impl Searcher {
         mask: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let (py, text, mask) = (text.py(), Text::new(text)?, mask_bytes(mask)?);
-        text.like(py, &text.search(py, |bytes| self.engine.redact(bytes, &mask)))
+        text.like(py, &text.search(py, |bytes| self.inner.redact(bytes, &mask)))
     }
 
     /// The text with each match replaced by its keyword's value, from a mapping or a sequence.
@@ -169,8 +166,7 @@ impl Searcher {
     ) -> PyResult<Bound<'py, PyAny>> {
         let (py, text) = (text.py(), Text::new(text)?);
         self.check_values(values)?;
-        let matches =
-            text.search(py, |bytes| kwsearch::internals::replaced_matches(&self.engine, bytes));
+        let matches = text.search(py, |bytes| self.inner.find_replaced(bytes));
         // Only the values that are used are looked up, so a call costs per match, not per keyword.
         let (mut output, mut done) = (Vec::with_capacity(text.bytes.len()), 0);
         for found in matches {
@@ -185,14 +181,14 @@ impl Searcher {
 
     fn _tally(&self, text: &Bound<'_, PyAny>) -> PyResult<Vec<(usize, u64)>> {
         Text::new(text)?.search(text.py(), |bytes| {
-            let mut tally = self.engine.tally();
+            let mut tally = self.inner.tally();
             tally.add(Input::bytes(bytes)).map(|()| tally.take()).map_err(value_error)
         })
     }
 
     fn _tally_column(&self, py: Python<'_>, column: AnyArray) -> PyResult<Vec<(usize, u64)>> {
         let column = column.into_chunked_array()?;
-        py.detach(|| self.job(&column)?.tally())
+        py.detach(|| self.column_search(&column)?.tally())
     }
 
     /// `argument` is the mask or the values, where the operation takes one.
@@ -205,30 +201,30 @@ impl Searcher {
         argument: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<columns::Column> {
         let column = column.into_chunked_array()?;
-        let job = self.job(&column)?;
+        let search = self.column_search(&column)?;
         match (operation, argument) {
-            ("is_match", _) => py.detach(|| job.is_match()),
-            ("count", _) => py.detach(|| job.count()),
+            ("is_match", _) => py.detach(|| search.is_match()),
+            ("count", _) => py.detach(|| search.count()),
             ("find_all", _) => {
                 let keyword = |index| {
                     Python::attach(|py| {
                         Ok(Text::new(&self.keywords.bind(py).get_item(index)?)?.bytes.into_owned())
                     })
                 };
-                py.detach(|| job.find_all(keyword))
+                py.detach(|| search.find_all(keyword))
             }
             ("replace", Some(values)) => {
                 self.check_values(values)?;
                 let value = |index| Ok(Text::new(&self.value(values, index)?)?.bytes.into_owned());
                 let values =
-                    (0..self.engine.keyword_count()).map(value).collect::<PyResult<Vec<_>>>()?;
+                    (0..self.inner.keyword_count()).map(value).collect::<PyResult<Vec<_>>>()?;
                 py.detach(|| {
-                    job.rewrite(|row| self.engine.replace(row, &values).map_err(value_error))
+                    search.rewrite(|row| self.inner.replace(row, &values).map_err(value_error))
                 })
             }
             ("redact", mask) => {
                 let mask = mask_bytes(mask)?;
-                py.detach(|| job.rewrite(|row| Ok(self.engine.redact(row, &mask))))
+                py.detach(|| search.rewrite(|row| Ok(self.inner.redact(row, &mask))))
             }
             _ => Err(PyTypeError::new_err(format!("{operation} needs other arguments"))),
         }
@@ -241,13 +237,13 @@ impl Searcher {
         encoding: Option<&str>,
         invert: bool,
     ) -> PyResult<Vec<files::Line>> {
-        py.detach(|| files::search(self.engine.lines().invert(invert), &path, encoding))
+        py.detach(|| files::search(self.inner.lines().invert(invert), path, encoding))
     }
 }
 
 impl Searcher {
-    fn job<'a>(&'a self, column: &'a PyChunkedArray) -> PyResult<Job<'a>> {
-        Job::new(&self.engine, column, self.threads)
+    fn column_search<'a>(&'a self, column: &'a PyChunkedArray) -> PyResult<ColumnSearch<'a>> {
+        ColumnSearch::new(&self.inner, column, self.threads)
     }
 
     fn check_values(&self, values: &Bound<'_, PyAny>) -> PyResult<()> {
@@ -256,7 +252,7 @@ impl Searcher {
                 "values must be a mapping or a sequence; to use one text for all, call redact",
             ));
         }
-        let (given, needed) = (values.len()?, self.engine.keyword_count());
+        let (given, needed) = (values.len()?, self.inner.keyword_count());
         if given == needed || values.cast::<pyo3::types::PyMapping>().is_ok() {
             return Ok(());
         }

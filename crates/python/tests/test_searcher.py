@@ -102,6 +102,18 @@ def test_files_are_decoded_and_come_in_order(tmp_path):
         list(searcher.search_files(tmp_path / "cut"))
 
 
+def test_folders_are_searched_whole_and_lazily(tmp_path):
+    for name in (".hidden", ".ignore", "binary", "ignored"):
+        (tmp_path / name).write_bytes(b"\0web\n" if name == "binary" else b"ignored\nweb\n")
+    (tmp_path / "link").symlink_to("ignored")
+    lines = Searcher(["web"]).search_files([tmp_path, tmp_path / "gone"])
+    names = [Path(next(lines).path).name for _ in range(4)]
+    assert names == [".hidden", ".ignore", "binary", "ignored"]
+    with pytest.raises(FileNotFoundError) as raised:
+        next(lines)
+    assert raised.value.filename == str(tmp_path / "gone")
+
+
 def test_pickles_hold_keywords_and_options():
     searcher = pickle.loads(pickle.dumps(Searcher(["Web", b"\xff"], ignore_case=True)))
     assert spans(searcher, b"WEB\xff") == [("Web", 0, 3), (b"\xff", 3, 4)]

@@ -5,9 +5,9 @@ use kwsearch_automata::internals::PrefixTree;
 use crate::config::Engine;
 use crate::cost::CACHE_BYTES;
 use crate::edges::Edges;
+use crate::hit::Hit;
 use crate::jump::{self, Jump};
 use crate::plan::Group;
-use crate::scanner::Hit;
 
 /// Past these sizes the double array is slow to build, or slow to follow a byte at a time.
 const MAX_EDGES: usize = 1 << 20;

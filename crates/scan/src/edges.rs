@@ -6,7 +6,7 @@
 use kwsearch_automata::internals::{PrefixTree, RunId};
 
 use crate::cost::{EDGE_COST, WALK_COST};
-use crate::scanner::Hit;
+use crate::hit::Hit;
 
 /// A cell holds one more than the symbol that leads to it, whether it accepts, and its *base*.
 const LABEL: u32 = 0x1FF;

@@ -12,7 +12,7 @@ use kwsearch_automata::internals::{LinkedStates, PrefixTree, RunId};
 use crate::bits::without_first;
 use crate::config::{Config, Order};
 use crate::filter::{Filter, ShuffleFilter};
-use crate::scanner::Hit;
+use crate::hit::Hit;
 use crate::table::Table;
 use crate::walk::{BLOCK, run_up, walk};
 

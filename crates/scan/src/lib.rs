@@ -17,6 +17,7 @@ mod cpu;
 mod deferred;
 mod edges;
 mod filter;
+mod hit;
 mod jump;
 mod lanes;
 mod lazy;
@@ -30,5 +31,6 @@ mod words;
 
 pub use config::{Config, Engine, Order};
 pub use cpu::CpuLevel;
+pub use hit::Hit;
 pub use lazy::{Guards, LazyDfa, State};
-pub use scanner::{Hit, SHORT, STOP, Scanner};
+pub use scanner::{SHORT, STOP, Scanner};

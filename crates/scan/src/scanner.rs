@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use kwsearch_automata::internals::{PrefixTree, RunId, symbols};
+use kwsearch_automata::internals::{PrefixTree, symbols};
 
 use crate::bits::{ones, without_first};
 use crate::config::{Config, Engine, Order};
@@ -10,6 +10,7 @@ use crate::confirm::Confirmer;
 use crate::cost::LANES_COST_PER_HIT;
 use crate::deferred::DeferredLanes;
 use crate::filter::{BLOCK, Filter, Notes};
+use crate::hit::Hit;
 use crate::plan::plan;
 use crate::table::row_cells;
 
@@ -30,15 +31,6 @@ const PARALLEL_BUILD: usize = 50_000;
 
 /// The lanes take this many starts at first, and four times as many each time the filters fail again.
 const FIRST_HANDOVER: usize = 64 << 10;
-
-/// The longest keyword at some start.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Hit {
-    /// Its place in the tree.
-    pub run: RunId,
-    /// Its length, which spares a look into the tree before the scan can go on.
-    pub len: u32,
-}
 
 /// Finds keywords in bytes.
 #[derive(Debug)]

@@ -4,7 +4,7 @@ use kwsearch_automata::internals::{LinkedStates, RunId};
 
 use crate::config::Config;
 use crate::cpu::CpuLevel;
-use crate::scanner::Hit;
+use crate::hit::Hit;
 use crate::vector::{Kernel, Vector, dispatch};
 use crate::words::Words;
 

@@ -4,10 +4,13 @@ use std::collections::VecDeque;
 use std::io;
 use std::ops::{ControlFlow, Range};
 
-use super::select::{Evidence, Part, Run, Selection};
-use super::{Line, LineSearch, line_end, line_start};
-use crate::Error;
+use super::line::Line;
+use super::search::LineSearch;
+use super::select::{Evidence, Group, Piece, Selection};
 use crate::chunk::{Chunk, reserve_for_line};
+use crate::error::Error;
+use crate::records::Splitter;
+use crate::sink::Sink;
 
 /// Whole lines, and the input offset of their first byte.
 #[derive(Clone, Copy)]
@@ -31,8 +34,8 @@ impl<'a> Lines<'a> {
     }
 
     #[inline]
-    fn next_line(&mut self, terminator: u8) -> Option<Self> {
-        (!self.bytes.is_empty()).then(|| self.take(line_end(terminator, self.bytes, 0)))
+    fn next_line(&mut self, splitter: Splitter) -> Option<Self> {
+        (!self.bytes.is_empty()).then(|| self.take(splitter.end(self.bytes, 0)))
     }
 }
 
@@ -45,9 +48,10 @@ struct LongLine {
     evidence: Evidence,
 }
 
-pub(super) struct Emitter<'a, S> {
+pub(super) struct Emitter<'a, S, F> {
     search: &'a LineSearch<'a>,
-    sink: S,
+    sink: &'a mut S,
+    each: F,
     /// The number of the next line; meaningless unless lines are counted.
     number: u64,
     selected: u64,
@@ -58,11 +62,22 @@ pub(super) struct Emitter<'a, S> {
     error: Option<io::Error>,
 }
 
-impl<'a, S: FnMut(&Line<'_>) -> ControlFlow<()>> Emitter<'a, S> {
-    pub fn new(search: &'a LineSearch<'a>, sink: S) -> Self {
+impl<S: Sink, F> Sink for Emitter<'_, S, F> {
+    fn pass(&mut self, stretch: &[u8]) -> io::Result<()> {
+        self.sink.pass(stretch)
+    }
+
+    fn pause(&mut self) {
+        self.sink.pause();
+    }
+}
+
+impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
+    pub fn new(search: &'a LineSearch<'a>, sink: &'a mut S, each: F) -> Self {
         Self {
             search,
             sink,
+            each,
             number: 1,
             selected: 0,
             after_left: if search.passthru { usize::MAX } else { 0 },
@@ -78,19 +93,20 @@ impl<'a, S: FnMut(&Line<'_>) -> ControlFlow<()>> Emitter<'a, S> {
 
     pub fn chunk(&mut self, chunk: &Chunk<'_>, selection: Selection) -> ControlFlow<()> {
         let mut done = chunk.own().start;
-        if let Some(part) = selection.part {
-            done = part.end;
-            self.part(chunk, part)?;
+        if let Some(piece) = selection.piece {
+            done = piece.end;
+            self.piece(chunk, piece)?;
         }
         // The lines have left the cache. Reading them in one tight loop overlaps the misses.
-        let ends = |run: &Run| chunk.data()[run.range.start] ^ chunk.data()[run.range.end - 1];
-        std::hint::black_box(selection.runs.iter().map(ends).fold(0, u8::wrapping_add));
+        let ends =
+            |group: &Group| chunk.data()[group.range.start] ^ chunk.data()[group.range.end - 1];
+        std::hint::black_box(selection.groups.iter().map(ends).fold(0, u8::wrapping_add));
         let first_number = self.number;
-        for run in selection.runs {
-            let before = self.after_context(Lines::of(chunk, done..run.range.start))?;
-            done = run.range.end;
-            self.number = first_number + run.lines_before;
-            self.select(before, Lines::of(chunk, run.range))?;
+        for group in selection.groups {
+            let before = self.after_context(Lines::of(chunk, done..group.range.start))?;
+            done = group.range.end;
+            self.number = first_number + group.lines_before;
+            self.select(before, Lines::of(chunk, group.range))?;
         }
         let rest = self.after_context(Lines::of(chunk, done..chunk.own().end))?;
         self.number = first_number + selection.lines;
@@ -100,10 +116,10 @@ impl<'a, S: FnMut(&Line<'_>) -> ControlFlow<()>> Emitter<'a, S> {
         ControlFlow::Continue(())
     }
 
-    fn part(&mut self, chunk: &Chunk<'_>, part: Part) -> ControlFlow<()> {
-        let bytes = &chunk.data()[chunk.own().start..part.end];
+    fn piece(&mut self, chunk: &Chunk<'_>, piece: Piece) -> ControlFlow<()> {
+        let bytes = &chunk.data()[chunk.own().start..piece.end];
         self.long_line.len += bytes.len();
-        self.long_line.evidence.add(part.evidence);
+        self.long_line.evidence.add(piece.evidence);
         if chunk.whole().is_none() {
             if let Err(error) = reserve_for_line(&mut self.long_line.copy, bytes.len()) {
                 self.error = Some(error);
@@ -111,12 +127,12 @@ impl<'a, S: FnMut(&Line<'_>) -> ControlFlow<()>> Emitter<'a, S> {
             }
             self.long_line.copy.extend_from_slice(bytes);
         }
-        if !part.ends_line {
+        if !piece.ends_line {
             return ControlFlow::Continue(());
         }
         let LongLine { len, copy, evidence } = std::mem::take(&mut self.long_line);
-        let bytes = chunk.whole().map_or(&copy[..], |whole| &whole[part.end - len..part.end]);
-        let line = Lines { bytes, offset: chunk.offset_of(part.end) - len as u64 };
+        let bytes = chunk.whole().map_or(&copy[..], |whole| &whole[piece.end - len..piece.end]);
+        let line = Lines { bytes, offset: chunk.offset_of(piece.end) - len as u64 };
         let following = self.number + 1;
         if self.search.selects(&evidence) {
             self.select(Lines { bytes: &[], ..line }, line)?;
@@ -132,13 +148,16 @@ impl<'a, S: FnMut(&Line<'_>) -> ControlFlow<()>> Emitter<'a, S> {
     fn deliver(&mut self, line: Lines<'_>, is_selected: bool) -> ControlFlow<()> {
         let number = self.search.line_numbers.then_some(self.number);
         self.number = self.number.wrapping_add(1);
-        (self.sink)(&Line {
-            searcher: self.search.searcher,
-            bytes: line.bytes,
-            offset: line.offset,
-            number,
-            is_selected,
-        })?;
+        (self.each)(
+            self.sink,
+            &Line {
+                searcher: self.search.searcher,
+                bytes: line.bytes,
+                offset: line.offset,
+                number,
+                is_selected,
+            },
+        )?;
         let is_done = self.selected == self.search.max_lines && self.after_left == 0;
         if is_done { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
@@ -147,7 +166,7 @@ impl<'a, S: FnMut(&Line<'_>) -> ControlFlow<()>> Emitter<'a, S> {
     #[inline]
     fn after_context<'l>(&mut self, mut lines: Lines<'l>) -> ControlFlow<(), Lines<'l>> {
         while self.after_left > 0
-            && let Some(line) = lines.next_line(self.search.terminator())
+            && let Some(line) = lines.next_line(self.search.splitter())
         {
             self.after_left -= 1;
             self.deliver(line, false)?;
@@ -157,19 +176,19 @@ impl<'a, S: FnMut(&Line<'_>) -> ControlFlow<()>> Emitter<'a, S> {
 
     /// Delivers selected lines, after their context from `before` and from the held lines.
     fn select(&mut self, before: Lines<'_>, mut lines: Lines<'_>) -> ControlFlow<()> {
-        let terminator = self.search.terminator();
+        let splitter = self.search.splitter();
         if self.search.before > 0 {
             let (mut before, count) = self.last_lines(before);
             self.number = self.number.wrapping_sub((self.held.len() + count) as u64);
             while let Some((offset, bytes)) = self.held.pop_front() {
                 self.deliver(Lines { bytes: &bytes, offset }, false)?;
             }
-            while let Some(line) = before.next_line(terminator) {
+            while let Some(line) = before.next_line(splitter) {
                 self.deliver(line, false)?;
             }
         }
         while self.selected < self.search.max_lines
-            && let Some(line) = lines.next_line(terminator)
+            && let Some(line) = lines.next_line(splitter)
         {
             self.selected += 1;
             self.after_left = self.after_left.max(self.search.after);
@@ -181,7 +200,7 @@ impl<'a, S: FnMut(&Line<'_>) -> ControlFlow<()>> Emitter<'a, S> {
 
     fn hold(&mut self, lines: Lines<'_>) {
         let (mut lines, _) = self.last_lines(lines);
-        while let Some(line) = lines.next_line(self.search.terminator()) {
+        while let Some(line) = lines.next_line(self.search.splitter()) {
             self.held.push_back((line.offset, line.bytes.to_vec()));
         }
     }
@@ -190,7 +209,7 @@ impl<'a, S: FnMut(&Line<'_>) -> ControlFlow<()>> Emitter<'a, S> {
     fn last_lines<'l>(&mut self, mut lines: Lines<'l>) -> (Lines<'l>, usize) {
         let (mut start, mut count) = (lines.bytes.len(), 0);
         while start > 0 && count < self.search.before {
-            start = line_start(self.search.terminator(), lines.bytes, 0, start - 1);
+            start = self.search.splitter().start(lines.bytes, 0, start - 1);
             count += 1;
         }
         self.held.drain(..(self.held.len() + count).saturating_sub(self.search.before));

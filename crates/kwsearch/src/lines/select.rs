@@ -1,12 +1,12 @@
-//! Decides which lines of one chunk are selected. This is the part that runs in parallel.
+//! Decides which lines of one chunk are selected. This is the step that runs in parallel.
 
 use std::ops::Range;
 
-use super::{LineSearch, count_terminators, line_end, line_start};
+use super::search::LineSearch;
 use crate::chunk::Chunk;
 use crate::matcher::{CONTEXT, Matcher, Mode, STOP};
 
-/// What a line, or the parts of it seen so far, holds.
+/// What a line, or the pieces of it seen so far, holds.
 #[derive(Default)]
 pub(super) struct Evidence {
     has_match: bool,
@@ -25,15 +25,15 @@ impl Evidence {
     }
 }
 
-/// The part of a long line that a chunk starts with.
-pub(super) struct Part {
+/// The piece of a long line that a chunk starts with.
+pub(super) struct Piece {
     pub end: usize,
     pub ends_line: bool,
     pub evidence: Evidence,
 }
 
 /// Selected lines that follow one another.
-pub(super) struct Run {
+pub(super) struct Group {
     pub range: Range<usize>,
     /// How many whole lines of the chunk come before, if lines are counted.
     pub lines_before: u64,
@@ -41,9 +41,9 @@ pub(super) struct Run {
 
 #[derive(Default)]
 pub(super) struct Selection {
-    pub part: Option<Part>,
-    /// The selected whole lines: their runs when searching, their number when counting.
-    pub runs: Vec<Run>,
+    pub piece: Option<Piece>,
+    /// The selected whole lines: their groups when searching, their number when counting.
+    pub groups: Vec<Group>,
     pub count: u64,
     /// The chunk's whole lines, if lines are counted.
     pub lines: u64,
@@ -55,37 +55,36 @@ impl LineSearch<'_> {
         (evidence.has_match && has_all) != self.invert && !evidence.is_excluded
     }
 
-    pub(super) fn select(&self, chunk: &Chunk<'_>, wants_runs: bool) -> Selection {
-        let (data, mut own, terminator) = (chunk.data(), chunk.own(), self.terminator());
+    pub(super) fn select(&self, chunk: &Chunk<'_>, wants_groups: bool) -> Selection {
+        let (data, mut own, splitter) = (chunk.data(), chunk.own(), self.splitter());
         let mut selection = Selection::default();
-        let is_mid_line = |at: usize| data[..at].last().is_some_and(|&byte| byte != terminator);
+        let is_mid_line = |at: usize| splitter.is_within(data, at);
         let ends_line = chunk.is_last() || !is_mid_line(own.end);
         if is_mid_line(own.start) || !ends_line {
-            let end =
-                if ends_line { line_end(terminator, &data[..own.end], own.start) } else { own.end };
-            selection.part = Some(Part {
+            let end = if ends_line { splitter.end(&data[..own.end], own.start) } else { own.end };
+            selection.piece = Some(Piece {
                 end,
                 ends_line,
-                evidence: self.examine_part(data, own.start..end, ends_line),
+                evidence: self.examine_piece(data, own.start..end, ends_line),
             });
             own.start = end;
         }
 
         let text = &data[..own.end];
-        if !wants_runs && self.is_simple() {
+        if !wants_groups && self.is_simple() {
             selection.count = self.count_simply(text, own);
             return selection;
         }
         let count_lines = |range: Range<usize>| {
             let is_unterminated = !range.is_empty() && is_mid_line(range.end);
-            count_terminators(terminator, &text[range]) + u64::from(is_unterminated)
+            splitter.count(&text[range]) + u64::from(is_unterminated)
         };
         let mut counted = own.start;
         self.each_selected(text, own.clone(), |range| {
-            if !wants_runs {
+            if !wants_groups {
                 selection.count += count_lines(range);
             } else if let Some(last) =
-                selection.runs.last_mut().filter(|last| last.range.end == range.start)
+                selection.groups.last_mut().filter(|last| last.range.end == range.start)
             {
                 last.range.end = range.end;
             } else {
@@ -93,11 +92,11 @@ impl LineSearch<'_> {
                     selection.lines +=
                         count_lines(std::mem::replace(&mut counted, range.start)..range.start);
                 }
-                selection.runs.push(Run { range, lines_before: selection.lines });
+                selection.groups.push(Group { range, lines_before: selection.lines });
             }
         });
-        // After the last chunk's last run, only context needs numbers, and it counts on from there.
-        if wants_runs && self.line_numbers && !chunk.is_last() {
+        // After the last chunk's last group, only context needs numbers, and it counts on from there.
+        if wants_groups && self.line_numbers && !chunk.is_last() {
             selection.lines += count_lines(counted..own.end);
         }
         selection
@@ -115,23 +114,23 @@ impl LineSearch<'_> {
 
     /// The common count, which need not find where lines start.
     fn count_simply(&self, text: &[u8], lines: Range<usize>) -> u64 {
-        let (terminator, mut count) = (self.terminator(), 0);
+        let (splitter, mut count) = (self.splitter(), 0);
         self.searcher.matcher.visit(text, lines, Mode::Any, |found| {
             count += 1;
-            if count < self.max_lines { line_end(terminator, text, found.start()) } else { STOP }
+            if count < self.max_lines { splitter.end(text, found.start()) } else { STOP }
         });
         count
     }
 
     /// Calls `each` with ranges of selected lines, in order.
     fn each_selected(&self, text: &[u8], lines: Range<usize>, mut each: impl FnMut(Range<usize>)) {
-        let terminator = self.terminator();
+        let splitter = self.splitter();
         let examine_each = |mut lines: Range<usize>, each: &mut dyn FnMut(Range<usize>)| {
             while !lines.is_empty() {
-                let line = lines.start..line_end(terminator, text, lines.start);
+                let line = lines.start..splitter.end(text, lines.start);
                 lines.start = line.end;
                 let bytes = &text[line.clone()];
-                let bytes = bytes.strip_suffix(&[terminator]).unwrap_or(bytes);
+                let bytes = splitter.content(bytes);
                 if self.selects(&self.examine(bytes, 0..bytes.len())) {
                     each(line);
                 }
@@ -143,8 +142,7 @@ impl LineSearch<'_> {
         let needs_second_look = self.require_all || self.excluded.is_some();
         let mut done = lines.start;
         self.searcher.matcher.visit(text, lines.clone(), Mode::Any, |found| {
-            let line = line_start(terminator, text, done, found.start())
-                ..line_end(terminator, text, found.start());
+            let line = splitter.start(text, done, found.start())..splitter.end(text, found.start());
             if self.invert && done < line.start {
                 each(done..line.start);
             }
@@ -161,15 +159,14 @@ impl LineSearch<'_> {
         }
     }
 
-    /// Examines the part of a line in `part`, with as much of the rest as bears on it.
-    fn examine_part(&self, data: &[u8], part: Range<usize>, ends_line: bool) -> Evidence {
-        let terminator = self.terminator();
-        let start = line_start(terminator, data, part.start.saturating_sub(CONTEXT), part.start);
-        let seen = &data[..data.len().min(part.end.saturating_add(self.cuts().reach))];
-        let line =
-            &data[start..if ends_line { part.end } else { line_end(terminator, seen, part.end) }];
-        let line = line.strip_suffix(&[terminator]).unwrap_or(line);
-        self.examine(line, part.start - start..line.len().min(part.end - start))
+    /// Examines the piece of a line in `piece`, with as much of the rest as bears on it.
+    fn examine_piece(&self, data: &[u8], piece: Range<usize>, ends_line: bool) -> Evidence {
+        let splitter = self.splitter();
+        let start = splitter.start(data, piece.start.saturating_sub(CONTEXT), piece.start);
+        let seen = &data[..data.len().min(piece.end.saturating_add(self.cuts().reach))];
+        let line = &data[start..if ends_line { piece.end } else { splitter.end(seen, piece.end) }];
+        let line = splitter.content(line);
+        self.examine(line, piece.start - start..line.len().min(piece.end - start))
     }
 
     /// Examines the matches of one line that start in `starts`.

@@ -1,16 +1,15 @@
 //! What may lie on each side of a match.
 
-use crate::Boundary;
-use crate::builder::Options;
+use crate::options::{Boundary, Options};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Edges {
+pub(super) struct Boundaries {
     boundary: Boundary,
     terminator: u8,
     crlf: bool,
 }
 
-impl Edges {
+impl Boundaries {
     pub fn new(options: &Options) -> Self {
         Self { boundary: options.boundary, terminator: options.terminator, crlf: options.crlf }
     }

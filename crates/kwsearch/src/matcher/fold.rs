@@ -11,10 +11,10 @@ use kwsearch_automata::internals::PrefixTree;
 use kwsearch_scan::{Config, Order, SHORT, STOP, Scanner};
 use smallvec::SmallVec;
 
-use super::CONTEXT;
 use super::boundary::is_continuation;
-use super::patterns::cases_of;
-use crate::Match;
+use super::cases::cases_of;
+use super::mode::CONTEXT;
+use crate::found::Match;
 
 /// The most bytes of text that fold to one byte: the Kelvin sign's three, to `k`.
 pub(super) const MAX_SHRINK: usize = 3;
@@ -118,7 +118,7 @@ impl TextFolder {
     }
 
     /// The base of a letter that is a variant.
-    #[cfg(feature = "internals")]
+    #[cfg(feature = "explain")]
     pub fn base(&self, letter: &[u8]) -> Option<char> {
         let mut base = None;
         self.variants.scan(letter, 0..1, Order::ByStart, |_, hit| {

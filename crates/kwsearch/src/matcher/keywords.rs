@@ -4,22 +4,22 @@ use std::iter::successors;
 use std::ops::Range;
 
 use kwsearch_automata::internals::{PrefixTree, RunId};
-use kwsearch_scan::{Hit, Order, STOP, Scanner};
+use kwsearch_scan::{Hit, Order, SHORT, STOP, Scanner};
 use smallvec::SmallVec;
 
-use super::boundary::Edges;
+use super::boundary::Boundaries;
 use super::fold::{MAX_SHRINK, TextFolder};
+use super::mode::{CONTEXT, Mode};
 use super::spellings::Spellings;
-use super::{CONTEXT, Mode};
-use crate::builder::Options;
-use crate::{Match, MatchKind};
+use crate::found::Match;
+use crate::options::{MatchKind, Options};
 
 /// One automaton, with what it takes to apply the rules to its hits in constant time each.
 #[derive(Debug)]
 pub(crate) struct Keywords {
     scanner: Scanner,
     folder: Option<Box<TextFolder>>,
-    edges: Edges,
+    boundaries: Boundaries,
     reach: usize,
     /// The keyword of each NFA chain; empty if chain `i` is keyword `i`.
     owners: Vec<u32>,
@@ -41,7 +41,7 @@ impl Keywords {
         let mut keywords = Self {
             scanner,
             folder: folder.map(Box::new),
-            edges: Edges::new(options),
+            boundaries: Boundaries::new(options),
             reach: span.saturating_add(CONTEXT),
             owners: spellings.owners,
             co_owners: Vec::new(),
@@ -54,7 +54,7 @@ impl Keywords {
         let co_owners = co_owners.filter(|&(run, owner)| owner != keywords.keyword(run));
         keywords.co_owners = co_owners.collect();
         keywords.co_owners.dedup();
-        if !keywords.edges.are_free() {
+        if !keywords.boundaries.are_free() {
             keywords.link_bounded_prefixes();
         }
         if options.kind == MatchKind::LeftmostFirst {
@@ -69,8 +69,8 @@ impl Keywords {
         for run in tree.runs() {
             let link = tree.shorter(run).map_or(RunId::NONE, |prefix| {
                 let rest = &tree.spelling(run)[tree.len(prefix)..];
-                self.prefixes_are_certain &= !self.edges.end_is_undecided(rest);
-                if self.edges.allow_end(rest) {
+                self.prefixes_are_certain &= !self.boundaries.end_is_undecided(rest);
+                if self.boundaries.allow_end(rest) {
                     RunId::pack(Some(prefix))
                 } else {
                     self.bounded_prefixes[prefix.index()]
@@ -188,16 +188,17 @@ impl Keywords {
         sink: &mut impl FnMut(Match) -> usize,
     ) -> usize {
         let is_plain = mode == Mode::Hits
-            || self.edges.are_free() && !matches!(mode, Mode::LeftmostFirst | Mode::Overlapping);
+            || self.boundaries.are_free()
+                && !matches!(mode, Mode::LeftmostFirst | Mode::Overlapping);
         let order = if is_plain && mode == Mode::Any { Order::Any } else { Order::ByStart };
         let end = starts.end;
         self.scanner.scan(text, starts, order, |start, Hit { run, len }| {
             let resume = if is_plain {
                 sink(Match::new(self.keyword(run), run, start..start + len as usize))
-            } else if self.edges.allow_start(&text[..start]) {
+            } else if self.boundaries.allow_start(&text[..start]) {
                 self.apply_rules(text, start, run, mode, sink)
             } else {
-                start + 1 + self.edges.barred_starts(&text[start..end])
+                start + 1 + self.boundaries.barred_starts(&text[start..end])
             };
             resume.max(start + 1)
         })
@@ -217,7 +218,7 @@ impl Keywords {
         sink: &mut dyn FnMut(Match) -> usize,
     ) -> usize {
         let mut allowed = successors(Some(longest), |&run| self.prefix(run))
-            .filter(|&run| self.edges.allow_end(&text[start + self.tree().len(run)..]));
+            .filter(|&run| self.boundaries.allow_end(&text[start + self.tree().len(run)..]));
         let chosen = match mode {
             Mode::LeftmostLongest | Mode::Covering | Mode::Any | Mode::Hits => allowed.next(),
             Mode::LeftmostFirst if self.prefixes_are_certain => {
@@ -225,7 +226,7 @@ impl Keywords {
             }
             Mode::LeftmostFirst => allowed.min_by_key(|&run| self.keyword(run)),
             Mode::Overlapping => {
-                let runs: SmallVec<[RunId; super::SHORT]> = allowed.collect();
+                let runs: SmallVec<[RunId; SHORT]> = allowed.collect();
                 let stopped = runs.iter().rev().any(|&run| sink(self.matched(start, run)) == STOP);
                 return if stopped { STOP } else { start };
             }
@@ -234,12 +235,15 @@ impl Keywords {
     }
 }
 
-#[cfg(feature = "internals")]
+#[cfg(feature = "lists")]
 impl Keywords {
     pub fn equal_keywords(&self) -> impl Iterator<Item = (usize, usize)> {
         self.co_owners.iter().map(|&(run, other)| (self.keyword(run) as usize, other as usize))
     }
+}
 
+#[cfg(feature = "explain")]
+impl Keywords {
     pub fn scanner(&self) -> &Scanner {
         &self.scanner
     }

@@ -3,30 +3,34 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use kwsearch_scan::{SHORT, STOP};
 use smallvec::SmallVec;
 
-use super::patterns::Cursor;
-use super::{Keywords, Matcher, Mode, SHORT, STOP};
-use crate::Match;
+use super::keywords::Keywords;
+use super::mode::Mode;
+use super::patterns::{Cursor, Patterns};
+use super::speller::KeywordSet;
+use crate::found::Match;
 
 /// Batches of side matches grow to this many, or to a keyword's reach if that is more.
 const MAX_BATCH: usize = 8 << 10;
 
-/// As [`Matcher::visit`]. The main keywords drive the search; the rest are asked as needed.
+/// As `Matcher::visit`. The main keywords drive the search; the rest are asked as needed.
 pub(super) fn visit(
-    matcher: &Matcher,
+    set: &KeywordSet,
+    patterns: Option<&Patterns>,
     text: &[u8],
     starts: Range<usize>,
     mode: Mode,
     sink: &mut dyn FnMut(Match) -> usize,
 ) -> usize {
-    let keywords = matcher.side.as_ref().map(|keywords| Source::Keywords {
+    let keywords = set.side.as_ref().map(|keywords| Source::Keywords {
         keywords,
         text,
         unsearched: starts.clone(),
         batch: 1,
     });
-    let patterns = matcher.patterns.as_deref().map(|patterns| {
+    let patterns = patterns.map(|patterns| {
         Source::Patterns(Cursor::new(patterns, text, starts.clone(), mode), Vec::new())
     });
     let mut sides =
@@ -42,7 +46,7 @@ pub(super) fn visit(
             *resume = sink(found).max(found.start() + usize::from(mode != Mode::Overlapping));
         }
     };
-    matcher.main.visit(text, starts.clone(), mode, &mut |found: Match| {
+    set.main.visit(text, starts.clone(), mode, &mut |found: Match| {
         while resume <= found.start()
             && let Some(other) = take_next(&mut sides, resume, Some(&found), mode)
         {

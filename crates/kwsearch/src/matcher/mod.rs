@@ -1,79 +1,90 @@
 //! Turns the scanner's hits into matches. Every kind of search goes through [`Matcher::visit`].
 
 mod boundary;
+mod cases;
 mod fold;
 mod keywords;
 mod merge;
+mod mode;
 mod occurrences;
 pub(crate) mod patterns;
+mod speller;
 mod spellings;
 
 use std::ops::{ControlFlow, Range};
 
 pub(crate) use keywords::Keywords;
 pub(crate) use kwsearch_scan::{SHORT, STOP};
-
-use patterns::{Cursor, Patterns};
+pub(crate) use mode::{CONTEXT, Mode};
+pub(crate) use patterns::has_capital;
+use patterns::{Cursor, PatternList, Patterns, StandIns, is_plain};
 use rustc_hash::FxHashMap;
+use speller::{KeywordSet, Speller};
 
-use crate::builder::Options;
-use crate::{Error, Match, MatchKind};
-
-/// How many bytes beyond a match can bear on it: one character, or a CRLF.
-pub(crate) const CONTEXT: usize = 4;
-
-/// Which matches a search wants from each start.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Mode {
-    LeftmostLongest,
-    LeftmostFirst,
-    Overlapping,
-    /// The longest match at every start, which covers every byte that any match does.
-    Covering,
-    /// At least one hit in each selected line. Only its line can be relied on.
-    Any,
-    /// The longest keyword at every start, whatever lies around it.
-    Hits,
-}
-
-impl Mode {
-    /// The first start that is still wanted after `found`.
-    #[inline(always)]
-    pub fn resume(self, found: &Match) -> usize {
-        match self {
-            Self::LeftmostLongest | Self::LeftmostFirst | Self::Any => found.end(),
-            Self::Covering | Self::Hits => found.start() + 1,
-            Self::Overlapping => found.start(),
-        }
-    }
-}
+use crate::error::Error;
+use crate::found::Match;
+use crate::options::{CaseFolding, MatchKind, Options};
 
 #[derive(Debug)]
 pub(crate) struct Matcher {
     pub options: Options,
-    main: Keywords,
-    /// Keywords that are not UTF-8. They must see the text as it is, so Unicode folding sets them apart.
-    side: Option<Keywords>,
+    keywords: KeywordSet,
     pub patterns: Option<Box<Patterns>>,
     /// Each pattern that repeats an earlier one, after the first of those.
-    #[cfg_attr(not(feature = "internals"), expect(dead_code))]
-    pub equal_patterns: Vec<(usize, usize)>,
+    #[cfg_attr(not(feature = "lists"), expect(dead_code))]
+    equal_patterns: Vec<(usize, usize)>,
     /// The patterns that were split into their branches, in order.
-    pub split_patterns: Vec<usize>,
+    split_patterns: Vec<usize>,
     keyword_count: usize,
     /// The keywords that select lines without a match.
     empty_keywords: Vec<usize>,
     spans_lines: bool,
+    #[cfg_attr(not(feature = "files"), expect(dead_code))]
+    has_wide_pattern: bool,
 }
 
 impl Matcher {
     pub fn new<K: AsRef<[u8]>>(
         keywords: impl IntoIterator<Item = K>,
-        options: Options,
+        mut options: Options,
     ) -> Result<Self, Error> {
-        let mut list = spellings::List::new(options);
-        keywords.into_iter().try_for_each(|keyword| list.push(keyword.as_ref()))?;
-        list.finish()
+        if options.patterns && options.case_folding == CaseFolding::Ascii {
+            options.case_folding = CaseFolding::Unicode;
+        }
+        let (mut speller, mut patterns) = (Speller::new(options), PatternList::default());
+        let (mut keyword_count, mut empty_keywords) = (0, Vec::new());
+        for keyword in keywords {
+            let (keyword, index) = (keyword.as_ref(), keyword_count);
+            let pushed = if keyword.is_empty() && options.allow_empty {
+                empty_keywords.push(index);
+                Ok(())
+            } else if options.patterns && !is_plain(keyword, options.terminator) {
+                match patterns.push(keyword, index, &options)? {
+                    StandIns::Words(all) => {
+                        all.iter().try_for_each(|word| speller.push_forms(word, index))
+                    }
+                    StandIns::Spellings(all) => {
+                        all.iter().try_for_each(|one| speller.push(one, index))
+                    }
+                }
+            } else {
+                speller.push_forms(keyword, index)
+            };
+            pushed.map_err(|error| Error::from_keyword(error, index))?;
+            keyword_count += 1;
+        }
+        Ok(Self {
+            // Under patterns, every match lies within a line.
+            spans_lines: !options.patterns && speller.spans_lines(),
+            has_wide_pattern: patterns.is_beyond_ascii,
+            equal_patterns: std::mem::take(&mut patterns.equal),
+            split_patterns: std::mem::take(&mut patterns.split),
+            patterns: patterns.finish(&options)?.map(Box::new),
+            keywords: speller.finish(),
+            options,
+            keyword_count,
+            empty_keywords,
+        })
     }
 
     pub fn keyword_count(&self) -> usize {
@@ -84,13 +95,18 @@ impl Matcher {
         &self.empty_keywords
     }
 
+    /// Whether a line can be selected without a match in it.
+    pub fn selects_by_empty(&self) -> bool {
+        !self.empty_keywords.is_empty() || self.existence_mode() != Mode::Any
+    }
+
     /// Whether a match can contain the line terminator.
     pub fn spans_lines(&self) -> bool {
         self.spans_lines
     }
 
     pub fn parts(&self) -> impl Iterator<Item = &Keywords> {
-        std::iter::once(&self.main).chain(&self.side)
+        self.keywords.parts()
     }
 
     pub fn heap_bytes(&self) -> usize {
@@ -117,7 +133,7 @@ impl Matcher {
     /// For keywords: how many bytes from a start decide what matches there.
     #[inline]
     pub fn reach(&self) -> usize {
-        self.main.reach().max(self.side.as_ref().map_or(0, Keywords::reach))
+        self.keywords.reach()
     }
 
     /// The mode for the searcher's own match rule.
@@ -143,12 +159,22 @@ impl Matcher {
         mut sink: impl FnMut(Match) -> usize,
     ) -> usize {
         if mode == Mode::Overlapping && !self.split_patterns.is_empty() {
-            occurrences::visit(self, text, starts, &mut sink)
-        } else if self.side.is_none() && self.patterns.is_none() {
-            self.main.visit(text, starts, mode, &mut sink)
+            occurrences::visit(&self.keywords, self.patterns.as_deref(), text, starts, &mut sink)
+        } else if self.keywords.side.is_none() && self.patterns.is_none() {
+            self.keywords.main.visit(text, starts, mode, &mut sink)
         } else {
-            merge::visit(self, text, starts, mode, &mut sink)
+            merge::visit(&self.keywords, self.patterns.as_deref(), text, starts, mode, &mut sink)
         }
+    }
+
+    /// Every match in `text`.
+    pub fn collect(&self, text: &[u8], mode: Mode) -> Vec<Match> {
+        let mut all = Vec::new();
+        self.visit(text, 0..text.len(), mode, |found| {
+            all.push(found);
+            mode.resume(&found)
+        });
+        all
     }
 
     /// The first match found that starts in `starts`.
@@ -212,10 +238,11 @@ impl Matcher {
             counts[place].1 += 1;
         };
         if !self.counts_by_runs() {
-            let _ = occurrences::each(self, text, lines, |found| {
-                count(found);
-                ControlFlow::Continue(())
-            });
+            let _ =
+                occurrences::each(&self.keywords, self.patterns.as_deref(), text, lines, |found| {
+                    count(found);
+                    ControlFlow::Continue(())
+                });
         } else if let Some(patterns) = &self.patterns {
             let mut cursor = Cursor::new(patterns, text, lines, Mode::Overlapping);
             let mut found = Vec::new();
@@ -230,8 +257,35 @@ impl Matcher {
 
     /// Whether an empty keyword selects `line` at one of the positions in `within`.
     fn empty_keyword_fits(&self, line: &[u8], within: Range<usize>) -> bool {
-        let edges = boundary::Edges::new(&self.options);
+        let boundaries = boundary::Boundaries::new(&self.options);
         !self.empty_keywords.is_empty()
-            && (within.start..=within.end).any(|at| edges.allow_empty(line, at))
+            && (within.start..=within.end).any(|at| boundaries.allow_empty(line, at))
+    }
+}
+
+#[cfg(feature = "files")]
+impl Matcher {
+    /// Whether some keyword goes beyond ASCII, and all are UTF-8.
+    pub fn is_beyond_ascii(&self) -> bool {
+        let symbols = kwsearch_automata::internals::symbols(self.keywords.main.tree().nfa());
+        let is_utf8 = || self.keywords.side.is_none() && str::from_utf8(symbols).is_ok();
+        self.has_wide_pattern || !symbols.is_ascii() && is_utf8()
+    }
+
+    /// A keyword that holds the line terminator.
+    pub fn keyword_across_lines(&self) -> Option<&[u8]> {
+        let parts = self.parts().filter(|_| self.spans_lines);
+        let mut spellings = parts.flat_map(|part| part.tree().nfa().keywords());
+        spellings.find(|spelling| spelling.contains(&self.options.terminator))
+    }
+
+    /// Each keyword that shares its matches with an earlier one, after the first of those.
+    #[cfg(feature = "lists")]
+    pub fn equal_keywords(&self) -> impl Iterator<Item = (usize, usize)> {
+        // To share one branch is not to be equal.
+        let is_whole = |keyword: &usize| self.split_patterns.binary_search(keyword).is_err();
+        let keywords = self.parts().flat_map(Keywords::equal_keywords);
+        let keywords = keywords.filter(move |pair| is_whole(&pair.0) && is_whole(&pair.1));
+        keywords.chain(self.equal_patterns.iter().copied())
     }
 }

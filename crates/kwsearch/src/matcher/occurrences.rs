@@ -6,27 +6,30 @@
 use std::cmp::Reverse;
 use std::ops::{ControlFlow, Range};
 
-use super::patterns::{Cursor, Furthest};
-use super::{Matcher, Mode, STOP};
-use crate::Match;
+use kwsearch_scan::STOP;
+
+use super::mode::Mode;
+use super::patterns::{Cursor, Furthest, Patterns};
+use super::speller::KeywordSet;
+use crate::found::Match;
 
 /// Matches are gathered from this many starts at a time.
 const WINDOW: usize = 4 << 10;
 
 /// Calls `each` with the occurrences of all keywords in whole lines, by start, end and keyword.
 pub(super) fn each(
-    matcher: &Matcher,
+    set: &KeywordSet,
+    patterns: Option<&Patterns>,
     text: &[u8],
     lines: Range<usize>,
     mut each: impl FnMut(Match) -> ControlFlow<()>,
 ) -> ControlFlow<()> {
-    let patterns = matcher.patterns.as_deref();
     let mut cursor = patterns.map(|all| Cursor::new(all, text, lines.clone(), Mode::Overlapping));
     let (mut furthest, mut found, mut waiting) = (Furthest::default(), Vec::new(), Vec::new());
-    let size = WINDOW.max(matcher.reach());
+    let size = WINDOW.max(set.reach());
     for first in lines.clone().step_by(size) {
         let starts = first..lines.end.min(first + size);
-        for part in matcher.parts() {
+        for part in set.parts() {
             part.visit(text, starts.clone(), Mode::Overlapping, &mut |hit: Match| {
                 let owners = part.keywords(hit.run());
                 found.extend(owners.map(|keyword| Match::of_pattern(keyword as u32, hit.range())));
@@ -49,15 +52,16 @@ pub(super) fn each(
     ControlFlow::Continue(())
 }
 
-/// As [`Matcher::visit`], for [`Mode::Overlapping`].
+/// As `Matcher::visit`, for [`Mode::Overlapping`].
 pub(super) fn visit(
-    matcher: &Matcher,
+    set: &KeywordSet,
+    patterns: Option<&Patterns>,
     text: &[u8],
     lines: Range<usize>,
     sink: &mut dyn FnMut(Match) -> usize,
 ) -> usize {
     let (mut resume, mut last) = (lines.start, 0..0);
-    let _ = each(matcher, text, lines.clone(), |found| {
+    let _ = each(set, patterns, text, lines.clone(), |found| {
         // Equal spans come together, first keyword first, and are reported once.
         if found.start() >= resume && std::mem::replace(&mut last, found.range()) != found.range() {
             resume = sink(found);

@@ -92,7 +92,7 @@ class Searcher(_native.Searcher):
         searches the bytes as they are. Each file's lines are held until they have been taken.
         """
         for root in [paths] if isinstance(paths, str | os.PathLike) else paths:
-            for path in _files(os.fspath(root)):
+            for path in _native.Paths(os.fspath(root)):
                 for number, offset, text in self._search_file(path, encoding, invert):
                     yield Line(path, number, offset, text.decode(errors="surrogateescape"))
 
@@ -144,16 +144,6 @@ def _checked(column: _Column) -> _Column:
     if not hasattr(column, "__arrow_c_array__") and not hasattr(column, "__arrow_c_stream__"):
         raise TypeError(f"expected an Arrow column, not {type(column).__name__}; try pyarrow.array")
     return column
-
-
-def _files(path: str) -> Iterator[str]:
-    """A named file, or a folder's regular files, depth first and sorted by name."""
-    if not os.path.isdir(path):
-        yield path
-        return
-    for entry in sorted(os.scandir(path), key=lambda entry: os.fsencode(entry.name)):
-        if entry.is_dir(follow_symlinks=False) or entry.is_file(follow_symlinks=False):
-            yield from _files(entry.path)
 
 
 def _restore(record: dict[str, Any]) -> Searcher:

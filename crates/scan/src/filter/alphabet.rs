@@ -3,7 +3,7 @@
 //! Digests, addresses and long words use few byte values, and long runs of those are rare in most
 //! text. Listing such runs costs far less than hashing, and reads no large table.
 
-use super::{Block, MARK_WORDS};
+use super::block::{Block, MARK_WORDS};
 use crate::vector::{ByteTable, Vector};
 
 /// A run is checked against this word of marks and the next.

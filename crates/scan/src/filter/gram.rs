@@ -9,8 +9,8 @@
 use std::mem::MaybeUninit;
 
 use super::alphabet::{Alphabet, MAX_RUN};
+use super::block::{BLOCK, Block, MARK_WORDS, REACH};
 use super::bloom::Bloom;
-use super::{BLOCK, Block, MARK_WORDS, REACH};
 use crate::bits::{ones, repeat_byte, word_at};
 use crate::cost::{GRAM_TEST_COST, WINDOW_TEST_COST};
 use crate::cpu::CpuLevel;

@@ -1,6 +1,7 @@
 //! Filters mark the positions where a keyword may start. They never decide that one does.
 
 mod alphabet;
+mod block;
 mod bloom;
 mod gram;
 mod offsets;
@@ -8,19 +9,13 @@ mod shuffle;
 
 use std::fmt;
 
+pub(crate) use block::{BLOCK, Notes};
+use block::{Block, REACH};
 pub(crate) use gram::{GramFilter, GramShape, MAX_GRAM, MAX_STRIDE, STRIDES};
-pub(crate) use shuffle::{BUCKETS, MAX_PROBES, ShuffleFilter};
+pub(crate) use offsets::{BUCKETS, MAX_PROBES};
+pub(crate) use shuffle::ShuffleFilter;
 
 use crate::cpu::CpuLevel;
-
-/// The most positions marked in one call: a bit each in 64 words.
-pub(crate) const BLOCK: usize = 64 * 64;
-
-/// Words for a bit per position of a block, and one to spill into.
-const MARK_WORDS: usize = BLOCK / 64 + 1;
-
-/// How far past a block's last position a filter may read.
-const REACH: usize = 192;
 
 #[derive(Debug)]
 pub(crate) enum Filter {
@@ -102,42 +97,4 @@ impl fmt::Display for Filter {
             }
         }
     }
-}
-
-/// What a filter found out about a text.
-#[derive(Default)]
-pub(crate) struct Notes {
-    pub cost: usize,
-    /// Set once runs of the keywords' alphabet have proved too common to list.
-    pub runs_are_common: bool,
-}
-
-/// Positions to test, with the room that unchecked vector loads need.
-pub(crate) struct Block<'a> {
-    /// At least `count + REACH` bytes.
-    text: &'a [u8],
-    count: usize,
-    /// Exactly the words that hold `count` bits; at most 64.
-    marks: &'a mut [u64],
-    notes: &'a mut Notes,
-}
-
-impl<'a> Block<'a> {
-    #[inline]
-    fn new(text: &'a [u8], count: usize, marks: &'a mut [u64], notes: &'a mut Notes) -> Self {
-        assert!(count <= BLOCK && text.len() >= count + REACH);
-        Self { text, count, marks: &mut marks[..count.div_ceil(64)], notes }
-    }
-
-    /// Asks for the cache line at `offset` in the next block.
-    #[inline(always)]
-    fn prefetch_next(&self, offset: usize) {
-        prefetch_text(self.text.as_ptr().wrapping_add(offset));
-    }
-}
-
-/// Asks for the text one block on from `bytes`. The hardware's prefetcher stops at each page's end.
-#[inline(always)]
-fn prefetch_text(bytes: *const u8) {
-    crate::vector::prefetch(bytes.wrapping_add(BLOCK));
 }

@@ -1,6 +1,10 @@
 //! Chooses the offsets that a shuffle filter probes.
 
-use super::shuffle::{BUCKETS, MAX_PROBES, WINDOW};
+pub(crate) const BUCKETS: usize = 8;
+pub(crate) const MAX_PROBES: usize = 6;
+
+/// All probes lie within this many bytes of the first byte read.
+pub(super) const WINDOW: usize = 64;
 
 /// Probes run on every vector until about this share of positions would pass.
 const LEADING_PASS_RATE: f32 = 6e-4;

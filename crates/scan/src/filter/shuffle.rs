@@ -13,17 +13,12 @@ use std::cmp::Reverse;
 use std::fmt;
 use std::ops::Range;
 
-use super::offsets::{Bucket, Offsets, choose_offsets};
-use super::{Block, REACH, prefetch_text};
+use super::block::{Block, REACH, prefetch_text};
+use super::offsets::{BUCKETS, Bucket, MAX_PROBES, Offsets, WINDOW, choose_offsets};
 use crate::config::Config;
 use crate::cpu::CpuLevel;
 use crate::vector::{ByteTable, Kernel, MAX_VECTOR, Vector, dispatch};
 
-pub(crate) const BUCKETS: usize = 8;
-pub(crate) const MAX_PROBES: usize = 6;
-
-/// All probes lie within this many bytes of the first byte read.
-pub(super) const WINDOW: usize = 64;
 const _: () = assert!(64 + WINDOW + MAX_VECTOR <= REACH);
 
 /// Fewer nibbles than this pass too much text.

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{ByteTable, Kernel, Vector, low_bit_sources};
+use super::traits::{ByteTable, Kernel, Vector, low_bit_sources};
 
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub(super) fn run<K: Kernel>(kernel: K) -> K::Output {

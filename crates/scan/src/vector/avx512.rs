@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{ByteTable, Kernel, Vector, low_bit_sources};
+use super::traits::{ByteTable, Kernel, Vector, low_bit_sources};
 
 const BYTE_INDEXES: [u8; 64] = {
     let mut indexes = [0; 64];

@@ -1,6 +1,6 @@
 //! The portable path: a vector of one byte or one word.
 
-use super::{ByteTable, Kernel, Vector};
+use super::traits::{ByteTable, Kernel, Vector};
 
 #[inline(never)]
 pub(super) fn run<K: Kernel>(kernel: K) -> K::Output {

@@ -3,12 +3,12 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use kwsearch_scan::{SHORT, STOP};
 use rustc_hash::FxHashSet;
 
-use super::Patterns;
-use crate::Match;
-use crate::lines::{line_end, line_start};
-use crate::matcher::{Mode, SHORT, STOP};
+use super::set::Patterns;
+use crate::found::Match;
+use crate::matcher::mode::Mode;
 
 /// Required strings are looked for in windows that grow to this size.
 const MAX_WINDOW: usize = 64 << 10;
@@ -58,9 +58,9 @@ impl Candidates {
         if patterns.owners.is_empty() {
             return self.scanned_to = usize::MAX;
         }
-        let terminator = patterns.options.terminator;
+        let splitter = patterns.options.splitter();
         let last = (lines.start + self.window).min(lines.end) - 1;
-        let mut window = lines.start..line_end(terminator, text, last.min(text.len()));
+        let mut window = lines.start..splitter.end(text, last.min(text.len()));
         self.window = MAX_WINDOW.min(self.window * 4);
 
         let is_alone = patterns.programs.len() - usize::from(patterns.everywhere.is_some()) == 1;
@@ -71,8 +71,8 @@ impl Candidates {
             let mut seen = FxHashSet::default();
             part.visit(&text[..window.end], window.clone(), mode, &mut |hit: Match| {
                 if hit.start() >= line.end {
-                    line = line_start(terminator, text, line.end, hit.start())
-                        ..line_end(terminator, text, hit.start());
+                    line = splitter.start(text, line.end, hit.start())
+                        ..splitter.end(text, hit.start());
                     if found.len() >= MAX_CANDIDATES && line.start > window.start {
                         window.end = line.start;
                         return STOP;

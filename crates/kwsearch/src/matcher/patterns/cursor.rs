@@ -4,14 +4,13 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::Patterns;
 use super::candidates::Candidates;
 use super::runner::Runner;
+use super::set::Patterns;
 use super::starts::Starts;
 use super::trail::keep_longest;
-use crate::Match;
-use crate::lines::line_start;
-use crate::matcher::Mode;
+use crate::found::Match;
+use crate::matcher::mode::Mode;
 
 /// Up to this many programs each read all of a line. More read only around their required strings.
 const FEW_PROGRAMS: usize = 3;
@@ -139,13 +138,13 @@ impl<'a> Cursor<'a> {
 
     /// Moves to the next line that some program may match in, and that does not end before `from`.
     fn next_line(&mut self, from: usize) -> bool {
-        let terminator = self.patterns.options.terminator;
+        let splitter = self.patterns.options.splitter();
         loop {
             if self.rest.is_empty() || from >= self.rest.end {
                 return false;
             }
             if from > self.rest.start {
-                self.rest.start = line_start(terminator, self.text, self.rest.start, from);
+                self.rest.start = splitter.start(self.text, self.rest.start, from);
             }
             match self.candidates.skip(self.patterns, self.text, self.rest.clone()) {
                 _ if self.patterns.everywhere.is_some() => break,
@@ -154,9 +153,8 @@ impl<'a> Cursor<'a> {
             }
         }
         let start = self.rest.start;
-        let end = memchr::memchr(terminator, &self.text[start..])
-            .map_or(self.text.len(), |len| start + len);
-        (self.line, self.rest.start) = (start..end, end + 1);
+        let content = splitter.content(&self.text[start..splitter.end(self.text, start)]);
+        (self.line, self.rest.start) = (start..start + content.len(), start + content.len() + 1);
         self.programs.clear();
         self.programs.extend(self.patterns.everywhere);
         self.candidates.take(start, &mut self.programs);

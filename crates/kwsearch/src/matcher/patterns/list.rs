@@ -8,10 +8,13 @@ use regex_syntax::hir::{Hir, Look};
 use super::branches::{LONG, branch_count, branches, plain_words};
 use super::compile::Compiler;
 use super::literals::{Extractor, Required, Strings, frequency};
-use super::{Patterns, Program, parse};
-use crate::builder::Options;
-use crate::matcher::Matcher;
-use crate::{Boundary, CaseFolding, Error, ErrorKind, MatchKind};
+use super::outline::Outline;
+use super::parse;
+use super::program::Program;
+use super::set::Patterns;
+use crate::error::{Error, ErrorKind};
+use crate::matcher::speller::Speller;
+use crate::options::{Boundary, CaseFolding, MatchKind, Options};
 
 /// Limits on NFA states plus moves. One `\w` takes about 1,700.
 const MAX_PATTERN_SIZE: u64 = 2_000_000;
@@ -44,6 +47,8 @@ pub(in crate::matcher) struct PatternList {
     pub equal: Vec<(usize, usize)>,
     /// The patterns that were split into their branches, in order.
     pub split: Vec<usize>,
+    /// Whether a pattern takes letters beyond ASCII, which it does only in UTF-8.
+    pub is_beyond_ascii: bool,
     may_ignore_case: bool,
 }
 
@@ -72,7 +77,10 @@ impl PatternList {
         index: usize,
         options: &Options,
     ) -> Result<Strings, String> {
-        let hir = parse::parse(pattern, options)?;
+        let (tree, hir) = parse::parse(pattern, options)?;
+        self.is_beyond_ascii |= Outline::of(&tree).is_beyond_ascii()
+            || !pattern.is_ascii() && str::from_utf8(pattern).is_ok();
+        drop(tree);
         let mut parts = branches(&hir);
         if parts.len() > LONG {
             self.split.push(index);
@@ -141,12 +149,13 @@ impl PatternList {
             kind: MatchKind::LeftmostLongest,
             case_folding: if folds { CaseFolding::Unicode } else { CaseFolding::None },
             boundary: Boundary::None,
-            normal_forms: false,
-            patterns: false,
             ..*options
         };
-        let strings =
-            Matcher::new(programs.iter().flat_map(|program| &program.required), string_options)?;
+        let mut speller = Speller::new(string_options);
+        for (index, string) in programs.iter().flat_map(|program| &program.required).enumerate() {
+            speller.push(string, index).map_err(|error| Error::from_keyword(error, index))?;
+        }
+        let strings = speller.finish();
         let everywhere = everywhere.map(|program| {
             programs.push(program);
             programs.len() - 1

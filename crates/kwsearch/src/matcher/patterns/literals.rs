@@ -1,6 +1,8 @@
 //! The plain strings in a pattern: all that it matches, or some that every match must contain.
 
-use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind};
+use regex_syntax::hir::{Class, ClassUnicode, Hir, HirKind};
+
+use crate::matcher::cases::cases_of;
 
 /// The most strings that one pattern turns into, unless it spells out more.
 const MAX_STRINGS: usize = 64;
@@ -171,19 +173,6 @@ impl Extractor {
         }
         Some(letters.into_iter().map(|letter| letter.to_string().into_bytes()).collect())
     }
-}
-
-/// The letters that equal one under simple case folding, itself included, in order.
-pub fn cases_of(letter: char) -> Vec<char> {
-    // `k` and `s` have a third case, beyond ASCII.
-    if letter.is_ascii() && !"kKsS".contains(letter) {
-        let mut cases = vec![letter.to_ascii_uppercase(), letter.to_ascii_lowercase()];
-        cases.dedup();
-        return cases;
-    }
-    let mut class = ClassUnicode::new([ClassUnicodeRange::new(letter, letter)]);
-    class.case_fold_simple();
-    class.iter().flat_map(|range| range.start()..=range.end()).collect()
 }
 
 fn has_case(bytes: &[u8]) -> bool {

@@ -1,4 +1,4 @@
-//! What the command wants to know about a pattern before it is built.
+//! What a pattern is written with: capitals, and classes beyond ASCII.
 
 use std::convert::Infallible;
 
@@ -7,24 +7,26 @@ use regex_syntax::ast::{self, Ast, ClassPerl, ClassPerlKind, ClassSetItem, Flag,
 use super::branches::plain_words;
 use super::parse::{as_text, syntax_tree};
 
-/// What a pattern is written with.
+/// A pattern that does not parse has none; building it gives the error.
+pub fn has_capital(keyword: &[u8], is_pattern: bool) -> bool {
+    let has_any = keyword.utf8_chunks().any(|chunk| chunk.valid().chars().any(char::is_uppercase));
+    has_any
+        && (!is_pattern
+            || plain_words(keyword, b'\n').is_some()
+            || syntax_tree(&as_text(keyword)).is_ok_and(|tree| Outline::of(&tree).has_capital))
+}
+
 #[derive(Clone, Copy, Default)]
 pub struct Outline {
     /// Whether a capital stands for itself, and is not part of an escape, a flag or a name.
-    pub has_capital: bool,
+    has_capital: bool,
     has_wide_class: bool,
     turns_unicode_off: bool,
 }
 
 impl Outline {
-    /// A pattern that does not parse has nothing to show; building it gives the error.
-    pub fn of(pattern: &[u8]) -> Self {
-        if plain_words(pattern, b'\n').is_some() {
-            let has_capital = String::from_utf8_lossy(pattern).chars().any(char::is_uppercase);
-            return Self { has_capital, ..Self::default() };
-        }
-        let Ok(tree) = syntax_tree(&as_text(pattern)) else { return Self::default() };
-        let Ok(outline) = ast::visit(&tree, Self::default());
+    pub fn of(tree: &Ast) -> Self {
+        let Ok(outline) = ast::visit(tree, Self::default());
         outline
     }
 

@@ -6,8 +6,7 @@ use regex_syntax::hir::{Hir, HirKind, Repetition};
 
 use super::branches::is_special;
 use super::forms::add_normal_forms;
-use crate::CaseFolding;
-use crate::builder::Options;
+use crate::options::{CaseFolding, Options};
 
 const MAX_NESTING: u32 = 250;
 
@@ -17,7 +16,7 @@ pub fn is_plain(pattern: &[u8], terminator: u8) -> bool {
 }
 
 /// The error says what is wrong and what to do.
-pub fn parse(pattern: &[u8], options: &Options) -> Result<Hir, String> {
+pub fn parse(pattern: &[u8], options: &Options) -> Result<(Ast, Hir), String> {
     let text = as_text(pattern);
     let mut ast = syntax_tree(&text)?;
     if options.normal_forms && !text.is_ascii() {
@@ -32,9 +31,10 @@ pub fn parse(pattern: &[u8], options: &Options) -> Result<Hir, String> {
     let hir =
         translator.build().translate(&text, &ast).map_err(|error| error.kind().to_string())?;
     if !spells(&hir, options.terminator) {
-        return Ok(hir);
+        return Ok((ast, hir));
     }
     within_line(&hir, options.terminator)
+        .map(|hir| (ast, hir))
         .ok_or_else(|| "it holds a line end, but matches lie within a line; use $ or ^".into())
 }
 

@@ -1,47 +1,21 @@
 //! Runs one program on one line, with a thread's cache of DFA states.
 
-use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::PoisonError;
 
 use kwsearch_scan::{LazyDfa, State};
 
+use super::cache::Cache;
 use super::guards::LineGuards;
+use super::program::Pass;
+use super::set::Patterns;
 use super::trail::Trails;
-use super::{Pass, Patterns};
 
 /// Each thread's DFA states get this share of the table budget.
 const BUDGET_SHARE: usize = 8;
 
 /// Besides that, each program gets room for a few states, or a long list would never keep any.
 const BYTES_PER_PROGRAM: usize = 4 << 10;
-
-#[derive(Default)]
-pub(super) struct Cache {
-    /// By program.
-    slots: Vec<Option<Box<Slot>>>,
-    bytes: usize,
-    /// Counts the lines begun, so that no trail outlives its line.
-    line: u64,
-}
-
-#[derive(Default)]
-struct Slot {
-    dfas: [Option<Box<LazyDfa<LineGuards>>>; Pass::COUNT],
-    trails: Trails,
-}
-
-impl Cache {
-    pub fn bytes(&self) -> usize {
-        self.bytes
-    }
-}
-
-impl fmt::Debug for Cache {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Cache").field("bytes", &self.bytes).finish_non_exhaustive()
-    }
-}
 
 /// Borrows a cache from the patterns for as long as it lives.
 pub(super) struct Runner<'a> {

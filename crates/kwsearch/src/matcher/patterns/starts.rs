@@ -6,10 +6,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Patterns;
 use super::runner::Runner;
-use crate::Match;
-use crate::matcher::Mode;
+use super::set::Patterns;
+use crate::found::Match;
+use crate::matcher::mode::Mode;
 
 /// A line has at most one zone for this many bytes, besides one for each program and [`FREE_ZONES`].
 const BYTES_PER_ZONE: usize = 3;

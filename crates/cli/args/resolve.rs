@@ -1,0 +1,264 @@
+//! Resolves the flags, once, into a [`Config`].
+
+use std::ffi::OsString;
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow, bail};
+use clap::ArgMatches;
+use kwsearch::files::{Binary, Decoding, Encoding, Files, Warning, WarningKind};
+use kwsearch::{Boundary, List, ListBuilder, MatchKind, SearcherBuilder, explain};
+
+use super::config::{Config, Explain, Task};
+use super::flags::{Flags, KeywordFlags, ReadingFlags};
+use super::inputs::{self, Operand, is_stdin};
+use super::layout::layout;
+use super::order::{merged, placed};
+use super::values::{BinaryFiles, Format, Stage};
+use crate::output::Buffering;
+use crate::print::Selection;
+
+/// Where keywords come from.
+enum Entry {
+    Word(OsString),
+    List(PathBuf),
+    Table(PathBuf),
+}
+
+impl Config {
+    pub(super) fn new(
+        mut flags: Flags,
+        matches: &ArgMatches,
+        has_separator: bool,
+        mut warnings: Vec<Warning>,
+    ) -> Result<Self> {
+        let task = task(&flags);
+        let (keywords, inputs) = operands(&mut flags, matches, has_separator, &mut warnings)?;
+        if task == Task::Replace && keywords.iter().any(|entry| matches!(entry, Entry::Word(_))) {
+            bail!("--replace takes its keywords from --map alone; put paths after the --");
+        }
+        let layout = layout(&flags, &inputs)?;
+        let Flags {
+            keywords: lists,
+            matching,
+            results,
+            layout: layout_flags,
+            folders,
+            ignoring,
+            reading,
+            automata,
+            other,
+            ..
+        } = flags;
+
+        let boundary = match (matching.line_regexp, matching.word_regexp) {
+            (true, _) => Boundary::Line,
+            (_, true) => Boundary::Word,
+            _ => Boundary::None,
+        };
+        let mut builder = SearcherBuilder::new();
+        builder
+            .match_kind(if matching.overlapping {
+                MatchKind::Overlapping
+            } else {
+                MatchKind::LeftmostLongest
+            })
+            .boundary(boundary)
+            .line_terminator(layout.terminator)
+            .crlf(reading.crlf || !reading.raw && !reading.null_data && !reading.binary)
+            .normal_forms(!reading.raw)
+            .patterns(matching.extended_regexp)
+            .allow_empty(true)
+            .threads(other.threads.unwrap_or(0));
+        if let Some(bytes) = other.table_budget {
+            builder.table_budget(bytes);
+        }
+        let either = |lines: Option<usize>| lines.or(layout_flags.context);
+        let (before, after) =
+            (either(layout_flags.before_context), either(layout_flags.after_context));
+        let words = matching.not.into_iter().map(Entry::Word);
+        let unwanted: Vec<_> =
+            words.chain(matching.not_file.into_iter().map(Entry::List)).collect();
+        let list = |entries| list(entries, &lists, reading.raw, task == Task::Replace);
+
+        let is_typed = inputs.contains(&Operand::Stdin) && io::stdin().is_terminal();
+        let stdin_label = if results.json { "<stdin>" } else { "(standard input)" };
+        let stdin_label = layout_flags.label.unwrap_or(stdin_label.into());
+        let mut walk = inputs::walk(inputs, stdin_label.as_ref(), &folders, matches)?;
+        inputs::set_ignoring(&mut walk, ignoring, matches);
+        let max_lines = matching.max_count.and_then(|n| n.try_into().ok()).unwrap_or(u64::MAX);
+        let mut files = Files::new(walk);
+        set_reading(&mut files, &reading)?;
+        files.stats(other.stats || results.json).refuse_stdout(match task {
+            Task::Lines => max_lines > 1 || layout_flags.passthru,
+            Task::Replace | Task::Redact(_) | Task::Tally { per_file: true, .. } => true,
+            _ => false,
+        });
+        let show = automata.explain.map(|format| show(format, automata.stage));
+        Ok(Self {
+            explain: show.or(automata.trace.map(|text| Explain::Trace(text.into_encoded_bytes()))),
+            keywords: list(keywords)?,
+            unwanted: (!unwanted.is_empty()).then(|| list(unwanted)).transpose()?,
+            task,
+            builder,
+            ignore_case: matching.ignore_case,
+            smart_case: matching.smart_case,
+            patterns: matching.extended_regexp,
+            is_plain: matching.fixed_strings,
+            boundary,
+            selection: Selection {
+                invert: matching.invert_match,
+                all: matching.all,
+                max_lines,
+                context: before.or(after).map(|_| (before.unwrap_or(0), after.unwrap_or(0))),
+                passthru: layout_flags.passthru,
+            },
+            layout,
+            files,
+            quiet: results.quiet,
+            json: results.json,
+            stats: other.stats,
+            include_zero: results.include_zero,
+            buffering: match (layout_flags.line_buffered, layout_flags.block_buffered) {
+                (true, _) => Buffering::Line,
+                (_, true) => Buffering::Block,
+                _ => Buffering::Timely,
+            },
+            strict: other.strict,
+            warnings,
+            no_messages: other.no_messages,
+            progress: !other.no_progress && !results.quiet && !is_typed,
+        })
+    }
+}
+
+fn decoding(flag: &str, label: Option<&str>, is_raw: bool) -> Result<Decoding> {
+    let label = label.unwrap_or("auto");
+    let encoding = Encoding::named(label).ok_or_else(|| {
+        anyhow!("{flag}: unknown encoding '{label}'; use a name such as windows-1252, shift_jis or utf-16le")
+    })?;
+    Ok(if is_raw { Decoding::Raw } else { Decoding::Detect(encoding) })
+}
+
+fn list(
+    entries: Vec<Entry>,
+    flags: &KeywordFlags,
+    is_raw: bool,
+    replaces: bool,
+) -> Result<ListBuilder> {
+    let mut list = List::builder();
+    list.decoding(decoding("--list-encoding", flags.list_encoding.as_deref(), is_raw)?)
+        .trim(flags.trim)
+        .header(flags.map_header)
+        .replaces(replaces);
+    if let Some(separator) = flags.map_separator {
+        list.separator(separator as u8);
+    }
+    for entry in entries {
+        match entry {
+            Entry::Word(word) => list.word(word.into_encoded_bytes()),
+            Entry::List(path) => list.file(path),
+            Entry::Table(path) => list.table(path),
+        };
+    }
+    Ok(list)
+}
+
+fn set_reading(files: &mut Files, flags: &ReadingFlags) -> Result<()> {
+    files
+        .decoding(decoding("--encoding", flags.encoding.as_deref(), flags.raw)?)
+        .cr_lines(flags.cr_lines)
+        .map(!flags.no_mmap)
+        .binary(match flags.binary_files {
+            _ if flags.text || flags.null_data => Binary::Text,
+            _ if flags.skip_binary => Binary::Skip,
+            Some(BinaryFiles::Text) => Binary::Text,
+            Some(BinaryFiles::WithoutMatch) => Binary::Skip,
+            Some(BinaryFiles::Binary) | None => Binary::Withhold,
+        });
+    Ok(())
+}
+
+fn show(format: Format, stage: Option<Stage>) -> Explain {
+    let format = match format {
+        Format::Table => explain::Format::Table,
+        Format::Dot => explain::Format::Dot,
+        Format::Mermaid => explain::Format::Mermaid,
+    };
+    let stage = match stage {
+        Some(Stage::Nfa) => explain::Stage::Nfa,
+        Some(Stage::Dfa) | None => explain::Stage::Dfa,
+        Some(Stage::Min) => explain::Stage::Min,
+    };
+    Explain::Show(format, stage)
+}
+
+fn task(flags: &Flags) -> Task {
+    let (results, answers) = (&flags.results, &flags.answers);
+    let by_label = answers.by_label;
+    match &answers.redact {
+        Some(mask) => Task::Redact(mask.as_encoded_bytes().into()),
+        _ if flags.folders.files => Task::ListFiles,
+        _ if answers.replace => Task::Replace,
+        _ if answers.tally => Task::Tally { per_file: answers.per_file, by_label },
+        _ if answers.missing => Task::Missing { by_label },
+        _ if answers.all_in_file => Task::AllInFile,
+        _ if results.files_with_matches || results.quiet => Task::FilesWith,
+        _ if results.files_without_match => Task::FilesWithout,
+        _ if results.count_matches => Task::CountMatches,
+        _ if results.count => Task::CountLines,
+        _ => Task::Lines,
+    }
+}
+
+/// The keywords in the order given, and the inputs.
+fn operands(
+    flags: &mut Flags,
+    matches: &ArgMatches,
+    has_separator: bool,
+    warnings: &mut Vec<Warning>,
+) -> Result<(Vec<Entry>, Vec<Operand>)> {
+    use std::mem::take;
+    let mut keywords = vec![
+        placed(matches, "regexp", take(&mut flags.keywords.regexp), Entry::Word),
+        placed(matches, "file", take(&mut flags.keywords.file), Entry::List),
+        placed(matches, "map", take(&mut flags.keywords.map), Entry::Table),
+    ];
+    let (words, mut paths) = (take(&mut flags.words), take(&mut flags.paths));
+    if flags.folders.files || keywords.iter().any(|some| !some.is_empty()) && !has_separator {
+        paths.splice(..0, words);
+    } else {
+        let is_path = |word: &&OsString| !has_separator && Path::new(word).exists();
+        warnings.extend(words.iter().skip(1).find(is_path).map(|word| {
+            let cause = format!("'{}' is taken as a keyword", word.display());
+            Warning::new(WarningKind::Usage, cause, "to search in it, put -- before it")
+        }));
+        keywords.push(placed(matches, "words", words, Entry::Word));
+    }
+    let keywords = merged(keywords);
+    if keywords.is_empty() && !flags.folders.files {
+        bail!("no keywords were given; try 'kwsearch WORD -- PATH', or see 'kwsearch --help'");
+    }
+    let lists_stdin = flags.matching.not_file.iter().any(|path| is_stdin(path))
+        || keywords
+            .iter()
+            .any(|entry| matches!(entry, Entry::List(path) | Entry::Table(path) if is_stdin(path)));
+    let names_stdin = flags
+        .folders
+        .files_from
+        .iter()
+        .chain(&flags.folders.exclude_from)
+        .any(|path| is_stdin(path));
+    if names_stdin && (lists_stdin || paths.iter().any(|path| is_stdin(path.as_ref()))) {
+        bail!(
+            "standard input cannot give both names and a list or text; name a file for one of them"
+        );
+    }
+    let inputs = inputs::operands(paths, &flags.folders, warnings)?;
+    let searches = flags.automata.explain.is_none() && flags.automata.trace.is_none();
+    if searches && inputs == [Operand::Stdin] && (lists_stdin || names_stdin) {
+        let cause = "the list takes all of standard input, so nothing is left to search";
+        warnings.push(Warning::new(WarningKind::List, cause, "name a path"));
+    }
+    Ok((keywords, inputs))
+}

@@ -1,0 +1,226 @@
+//! One run: prints the events of the search, and works out the exit status.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::time::Instant;
+
+use anyhow::Result;
+use kwsearch::Query;
+use kwsearch::files::{Begin, Event, Report, Warning};
+use kwsearch_input::visible;
+
+use crate::answers::Answers;
+use crate::args::{Config, Task};
+use crate::output::Output;
+use crate::print::{LinePrinter, json};
+use crate::query::Queries;
+use crate::stats::Stats;
+use crate::status::Status;
+use crate::warnings::Warnings;
+use crate::{hints, messages, progress};
+
+pub fn run(
+    config: &Config,
+    queries: &Queries,
+    warnings: &mut Warnings,
+    started: Instant,
+) -> Result<Status> {
+    let query = &queries.wanted;
+    let has_rows = config.task == Task::FilesWithout || config.json || config.stats;
+    if queries.select_nothing(config) && !has_rows {
+        // As in grep, no input is opened.
+        return Ok(Status::NothingSelected);
+    }
+    let replacements =
+        if config.task == Task::Replace { query.replacements()? } else { Vec::new() };
+    let mut files = config.files.clone();
+    if config.progress {
+        let sized = config.files.clone();
+        if let Some(done) = progress::start(move || sized.total_size()) {
+            files.progress(done);
+        }
+    }
+    let mut run = Run {
+        config,
+        query,
+        warnings,
+        out: Output::new(config.buffering),
+        lines: LinePrinter::new(&config.layout, query.list(), &config.selection),
+        json: json::Printer::new(query.list()),
+        answers: Answers::new(config, query),
+        stats: Stats::default(),
+        printed_before: 0,
+        is_selected: false,
+        has_inputs: false,
+        has_failed: false,
+    };
+    files.search(queries.question(config, &replacements), |event| run.take(event));
+    progress::stop();
+    run.finish(started)
+}
+
+struct Run<'a> {
+    config: &'a Config,
+    query: &'a Query,
+    warnings: &'a mut Warnings,
+    out: Output,
+    lines: LinePrinter<'a>,
+    json: json::Printer<'a>,
+    answers: Option<Answers<'a>>,
+    stats: Stats,
+    /// The bytes printed before the current input.
+    printed_before: u64,
+    is_selected: bool,
+    has_inputs: bool,
+    has_failed: bool,
+}
+
+fn bytes(path: &Path) -> &[u8] {
+    path.as_os_str().as_encoded_bytes()
+}
+
+impl Run<'_> {
+    #[inline]
+    fn take(&mut self, event: Event<'_>) -> ControlFlow<()> {
+        let (config, out) = (self.config, &mut self.out);
+        match event {
+            Event::Line(name, line) if config.json => self.json.line(out, bytes(name.path()), line),
+            Event::Line(name, line) => self.lines.line(out, bytes(name.path()), line),
+            Event::Occurrence(name, found) => self.lines.occurrence(out, bytes(name.path()), found),
+            Event::Rewritten(text) => out.push(text),
+            Event::Progress => out.flush_if_stale(),
+            Event::Pause => out.flush_for_pause(),
+            Event::Begin(text) => self.begin(text),
+            Event::End(report) => {
+                self.end(report);
+                if config.quiet && self.is_selected && !config.stats && self.answers.is_none() {
+                    return ControlFlow::Break(());
+                }
+            }
+            Event::Warning(warning) => self.warn(warning),
+            Event::Error(error) => {
+                let cause = error.io_error().map_or_else(|| error.to_string(), visible::cause);
+                self.fail(error.path().unwrap_or(Path::new("")), &cause);
+            }
+            _ => {}
+        }
+        if self.out.is_closed() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    fn begin(&mut self, text: &Begin<'_>) {
+        self.printed_before = self.out.total();
+        self.lines.begin_text(text.file_size());
+        if let Some(guard) = text.guard() {
+            self.out.guard(guard.clone());
+        }
+    }
+
+    fn end(&mut self, report: &Report) {
+        let config = self.config;
+        self.has_inputs = true;
+        // The file may have shrunk since the search last looked.
+        if let Err(error) = self.out.unguard() {
+            self.json.abandon();
+            if report.is_complete() {
+                self.fail(report.path(), &visible::cause(&error));
+            }
+            return;
+        }
+        self.print_summary(report);
+        let (out, name) = (&mut self.out, bytes(report.path()));
+        let stats = Stats::of(report, out.total() - self.printed_before);
+        self.stats.add(&stats);
+        if let Some(answers) = &mut self.answers {
+            answers.add(out, name, report.keyword_counts());
+        } else if config.json && config.task == Task::Lines {
+            self.json.end(out, name, report, &stats);
+        }
+        self.is_selected |= report.is_selected();
+        out.end_record();
+        out.flush_if_stale();
+        if report.binary_offset().is_some() {
+            let notice = if report.is_selected() { "binary file matches" } else { "binary file" };
+            self.say(&format!("{}: {notice}", visible::name(report.path())));
+        }
+    }
+
+    /// Prints an input's count or name, if that is the task.
+    fn print_summary(&mut self, report: &Report) {
+        let (config, name) = (self.config, bytes(report.path()));
+        let is_listed = match config.task {
+            Task::FilesWith | Task::AllInFile | Task::ListFiles => report.is_selected(),
+            Task::FilesWithout => !report.is_selected() && report.is_complete(),
+            _ => false,
+        };
+        let shows_zero = config.task == Task::CountLines || config.include_zero;
+        match report.count() {
+            _ if config.quiet => {}
+            Some(count) if report.is_selected() || shows_zero => {
+                config.layout.count(&mut self.out, name, count)
+            }
+            None if is_listed => config.layout.name(&mut self.out, name, b"\n"),
+            _ => {}
+        }
+    }
+
+    /// Keeps a message in its place among the results.
+    fn say(&mut self, message: &str) {
+        self.out.flush();
+        if !self.out.is_closed() {
+            messages::say(message);
+        }
+    }
+
+    fn warn(&mut self, warning: &Warning) {
+        self.out.flush();
+        if !self.out.is_closed() {
+            self.warnings.give(warning);
+        }
+    }
+
+    fn fail(&mut self, path: &Path, cause: &str) {
+        self.has_failed = true;
+        if !self.config.no_messages {
+            self.say(&format!("{}: {cause}", visible::name(path)));
+        }
+    }
+
+    fn hint_at_patterns(&self) -> Option<Warning> {
+        let (config, selection) = (self.config, &self.config.selection);
+        let needs_one_keyword = !selection.invert
+            && !selection.all
+            && selection.max_lines > 0
+            && config.unwanted.is_none()
+            && config.task != Task::AllInFile;
+        match &self.answers {
+            _ if config.patterns || config.is_plain || !self.has_inputs => None,
+            Some(answers) => hints::at_patterns(answers.unfound()),
+            None if needs_one_keyword && !self.is_selected => {
+                hints::at_patterns(self.query.list().keywords())
+            }
+            None => None,
+        }
+    }
+
+    fn finish(mut self, started: Instant) -> Result<Status> {
+        let (config, out) = (self.config, &mut self.out);
+        if let Some(answers) = &self.answers {
+            self.is_selected = answers.finish(out);
+        } else if config.json {
+            json::summary(out, &self.stats, started.elapsed());
+        } else if config.stats {
+            out.push(self.stats.summary(started.elapsed()).as_bytes());
+        }
+        self.is_selected |= !out.finish()?;
+        if self.answers.is_some() && self.has_failed {
+            messages::say("the answer is incomplete, since some input could not be read in full");
+        }
+        self.hint_at_patterns().inspect(|hint| self.warnings.give(hint));
+        let forgives_errors = config.quiet && self.is_selected && self.answers.is_none();
+        Ok(match self.is_selected {
+            _ if self.has_failed && !forgives_errors => Status::Trouble,
+            true => Status::Selected,
+            false => Status::NothingSelected,
+        })
+    }
+}

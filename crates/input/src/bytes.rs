@@ -1,0 +1,42 @@
+//! Bytes on their way to being a text.
+
+use std::io::{self, Read};
+
+use crate::source::Meter;
+
+/// Bytes before or after decoding.
+pub enum Bytes<'a> {
+    /// All in memory. If they are the input's own, whoever gets through them tells its meter.
+    Slice(&'a [u8], Option<&'a Meter<'a>>),
+    /// To be read.
+    Stream(Box<dyn Read + 'a>),
+}
+
+impl<'a> Bytes<'a> {
+    /// The bytes that `reader` gives.
+    pub fn stream(reader: impl Read + 'a) -> Self {
+        Self::Stream(Box::new(reader))
+    }
+
+    /// An input's own bytes, which `meter` counts as they are read.
+    pub(crate) fn metered(reader: impl Read + 'a, meter: &'a Meter<'a>) -> Self {
+        Self::stream(Metered(reader, meter))
+    }
+
+    /// The bytes as a stream.
+    pub fn into_stream(self) -> Box<dyn Read + 'a> {
+        match self {
+            Self::Slice(slice, Some(meter)) => Box::new(Metered(slice, meter)),
+            Self::Slice(slice, None) => Box::new(slice),
+            Self::Stream(stream) => stream,
+        }
+    }
+}
+
+struct Metered<'a, R>(R, &'a Meter<'a>);
+
+impl<R: Read> Read for Metered<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&count| self.1.advance(count))
+    }
+}

@@ -1,0 +1,40 @@
+//! Notices a text that is in a code page.
+
+use crate::head::HEAD;
+use crate::warning::{Warning, WarningKind};
+
+/// Judges a text that is taken for UTF-8 by its first bytes that are not ASCII.
+#[derive(Default)]
+pub struct CodePageCheck {
+    verdict: Option<bool>,
+}
+
+impl CodePageCheck {
+    /// Looks at the next stretch of the text.
+    #[inline]
+    pub fn pass(&mut self, stretch: &[u8]) {
+        self.verdict = self.verdict.or_else(|| looks_like_code_page(stretch));
+    }
+
+    /// The warning that the text has earned so far.
+    pub fn warning(&self) -> Option<Warning> {
+        let cause = "it is not UTF-8, so matches with letters beyond ASCII may be missed";
+        let advice = "name its code page with --encoding, such as --encoding windows-1252";
+        (self.verdict == Some(true)).then(|| Warning::new(WarningKind::Encoding, cause, advice))
+    }
+}
+
+/// `None` if there is nothing to judge by.
+fn looks_like_code_page(text: &[u8]) -> Option<bool> {
+    let block = text.chunks(HEAD).position(|block| !block.is_ascii())?;
+    let sample = &text[block * HEAD..text.len().min((block + 2) * HEAD)];
+    let (mut valid, mut invalid) = (0, 0);
+    let mut rest = sample.len();
+    for chunk in sample.utf8_chunks() {
+        rest -= chunk.valid().len() + chunk.invalid().len();
+        valid += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        // A character cut off by the end of a full sample proves nothing.
+        invalid += usize::from(!chunk.invalid().is_empty() && (rest > 0 || text.len() < HEAD));
+    }
+    Some(invalid > valid && !sample.contains(&0))
+}

@@ -1,0 +1,17 @@
+//! From the bytes of a text to UTF-8.
+
+mod bom;
+mod code_page;
+mod encoding;
+mod line_ends;
+mod names;
+mod sniff;
+mod transcode;
+mod wide;
+
+pub use bom::UTF8_BOM;
+pub use code_page::CodePageCheck;
+pub use encoding::{Decoding, Encoding};
+pub(crate) use line_ends::{CrToLf, has_cr_lines};
+pub(crate) use sniff::is_text;
+pub(crate) use wide::could_be_utf16;

@@ -1,0 +1,15 @@
+//! Tells text from other bytes.
+
+pub(super) fn is_textual(c: char) -> bool {
+    !c.is_control() || matches!(c, '\t'..='\r' | '\x1B' | '\u{85}')
+}
+
+/// The last character may be cut off.
+pub(super) fn is_utf8(bytes: &[u8]) -> bool {
+    str::from_utf8(bytes).err().is_none_or(|error| error.error_len().is_none())
+}
+
+/// Whether bytes are UTF-8 without odd control characters.
+pub fn is_text(bytes: &[u8]) -> bool {
+    is_utf8(bytes) && bytes.iter().all(|&byte| !byte.is_ascii() || is_textual(byte.into()))
+}

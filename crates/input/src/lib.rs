@@ -1,0 +1,34 @@
+//! Paths in, named texts out: the one way that lists, tables and texts are read.
+//!
+//! A [`Walk`] lists the inputs. A [`Reader`] opens one, takes it apart by the table of
+//! [`formats`], decodes each part to UTF-8, and gives the [`Text`]s to a [`Visitor`], with
+//! [`Warning`]s beside them.
+//!
+//! Only what the `kwsearch` crate exports from here is a stable API.
+
+mod bytes;
+mod decode;
+pub mod formats;
+mod head;
+mod name;
+mod platform;
+mod read;
+mod source;
+mod text;
+mod unpack;
+pub mod visible;
+pub mod walk;
+mod warning;
+mod whole;
+
+pub use bytes::Bytes;
+pub use decode::{CodePageCheck, Decoding, Encoding, UTF8_BOM};
+pub use name::Name;
+pub use platform::{Opener, open_file_limit};
+pub use read::{Opened, Reader, Reading};
+pub use source::{Guard, Meter, Source};
+pub use text::{Text, Visitor};
+pub use unpack::Settings;
+pub use walk::Walk;
+pub use warning::{Warning, WarningKind};
+pub use whole::{read_names, read_whole, shown_path};

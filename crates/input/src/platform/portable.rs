@@ -1,0 +1,58 @@
+//! Systems other than Unix: pipes are never read ahead, and files are never mapped.
+
+use std::fs::{File, Metadata};
+use std::io;
+use std::path::Path;
+use std::time::Duration;
+
+pub fn stdin() -> io::Result<File> {
+    #[cfg(windows)]
+    return std::os::windows::io::AsHandle::as_handle(&io::stdin())
+        .try_clone_to_owned()
+        .map(File::from);
+    #[cfg(not(windows))]
+    std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned().map(File::from)
+}
+
+pub fn stdout_file() -> Option<Metadata> {
+    None
+}
+
+pub fn is_same_file(_: &Metadata, _: &Metadata) -> bool {
+    false
+}
+
+/// Opens files.
+#[derive(Default)]
+pub struct Opener {}
+
+impl Opener {
+    pub(crate) fn open(&mut self, path: &Path) -> io::Result<File> {
+        File::open(path)
+    }
+}
+
+pub fn is_readable(_: &File, _: Duration) -> bool {
+    false
+}
+
+pub fn widen_pipe(_: &File) {}
+
+/// The most files that the process may have open.
+pub fn open_file_limit() -> Option<u64> {
+    None
+}
+
+pub enum MapGuard {}
+
+impl MapGuard {
+    pub fn new(_: &[u8]) -> Option<Self> {
+        None
+    }
+
+    pub fn release(&self, _: std::ops::Range<usize>) {}
+
+    pub fn has_faulted(&self) -> bool {
+        match *self {}
+    }
+}

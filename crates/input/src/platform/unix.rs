@@ -1,0 +1,69 @@
+//! Unix.
+
+use std::fs::{File, Metadata};
+use std::io;
+use std::os::fd::{AsFd, OwnedFd};
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+use std::time::Duration;
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::fs::{CWD, Mode, OFlags};
+
+pub fn stdin() -> io::Result<File> {
+    io::stdin().as_fd().try_clone_to_owned().map(File::from)
+}
+
+/// Standard output's metadata, if it is a regular file.
+pub fn stdout_file() -> Option<Metadata> {
+    let file = File::from(io::stdout().as_fd().try_clone_to_owned().ok()?);
+    file.metadata().ok().filter(Metadata::is_file)
+}
+
+pub fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
+    (a.dev(), a.ino()) == (b.dev(), b.ino())
+}
+
+/// Opens files that were regular a moment ago, without hanging if one has since become a FIFO.
+#[derive(Default)]
+pub struct Opener {
+    /// The last file's folder. It is opened once a second file shares it, to shorten the look-ups.
+    folder: Vec<u8>,
+    handle: Option<OwnedFd>,
+}
+
+impl Opener {
+    pub(crate) fn open(&mut self, path: &Path) -> io::Result<File> {
+        let flags = OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NONBLOCK | OFlags::NOCTTY;
+        let path = path.as_os_str().as_encoded_bytes();
+        let (folder, name) = path.split_at(memchr::memrchr(b'/', path).map_or(0, |at| at + 1));
+        if folder != self.folder {
+            folder.clone_into(&mut self.folder);
+            self.handle = None;
+        } else if self.handle.is_none() && !folder.is_empty() {
+            self.handle = rustix::fs::open(folder, flags | OFlags::DIRECTORY, Mode::empty()).ok();
+        }
+        let (base, name) =
+            self.handle.as_ref().map_or((CWD, path), |handle| (handle.as_fd(), name));
+        Ok(rustix::fs::openat(base, name, flags, Mode::empty())?.into())
+    }
+}
+
+/// Waits up to `patience` for a read to be sure not to block.
+pub fn is_readable(file: &File, patience: Duration) -> bool {
+    let timeout = Timespec::try_from(patience).unwrap_or_default();
+    poll(&mut [PollFd::new(file, PollFlags::IN)], Some(&timeout)).is_ok_and(|ready| ready > 0)
+}
+
+/// Lets a pipe's writer run further ahead, where the system allows.
+pub fn widen_pipe(file: &File) {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::pipe::fcntl_setpipe_size(file, 1 << 20);
+    #[cfg(not(target_os = "linux"))]
+    let _ = file;
+}
+
+/// The most files that the process may have open.
+pub fn open_file_limit() -> Option<u64> {
+    rustix::process::getrlimit(rustix::process::Resource::Nofile).current
+}

@@ -1,0 +1,137 @@
+//! Opens one input, and gets its bytes the cheapest safe way.
+
+use std::fs::{File, Metadata};
+use std::io::{self, Read, Seek};
+use std::path::Path;
+use std::sync::atomic::AtomicU64;
+
+use crate::bytes::Bytes;
+use crate::head::HEAD;
+use crate::platform::{self, Opener};
+use crate::source::{Guard, Live, Meter, Source};
+use crate::text::Visitor;
+use crate::unpack::Settings;
+
+/// A file up to this size is read in one call. For more, a map costs less than the copy.
+const SMALL_FILE: u64 = 512 << 10;
+
+/// An input that is open.
+pub struct Opened {
+    file: File,
+    metadata: Metadata,
+}
+
+impl Opened {
+    fn new(file: File) -> io::Result<Self> {
+        Ok(Self { metadata: file.metadata()?, file })
+    }
+
+    /// Opens a file that was found to be regular. `None` if it no longer is.
+    pub fn regular(opener: &mut Opener, path: &Path) -> io::Result<Option<Self>> {
+        Ok(Some(Self::new(opener.open(path)?)?).filter(|opened| opened.metadata.is_file()))
+    }
+
+    /// Opens a FIFO or device, which may wait for its writer.
+    pub fn special(path: &Path) -> io::Result<Self> {
+        Self::new(File::open(path)?)
+    }
+
+    /// Standard input, from where it stands.
+    pub fn stdin() -> io::Result<Self> {
+        Self::new(platform::stdin()?)
+    }
+
+    /// The size of a regular file.
+    pub fn size(&self) -> Option<u64> {
+        self.metadata.is_file().then_some(self.metadata.len())
+    }
+}
+
+/// How reading an input went.
+pub struct Reading {
+    /// The bytes read, before any decoding.
+    pub raw_bytes: u64,
+    /// Why it ended early.
+    pub error: Option<io::Error>,
+    /// Whether what was read cannot be trusted, because a mapped file shrank.
+    pub is_void: bool,
+}
+
+/// Reads inputs. Each thread has its own.
+pub struct Reader<'a> {
+    settings: Settings,
+    progress: Option<&'a AtomicU64>,
+    /// The file that standard output goes to, if it must not be read.
+    refused: Option<Metadata>,
+    /// Holds small files.
+    buffer: Vec<u8>,
+}
+
+impl<'a> Reader<'a> {
+    /// `progress` is raised by the bytes read.
+    pub fn new(settings: Settings, progress: Option<&'a AtomicU64>, refuses_stdout: bool) -> Self {
+        let refused = refuses_stdout.then(platform::stdout_file).flatten();
+        Self { settings, progress, refused, buffer: Vec::new() }
+    }
+
+    /// Whether a regular file must be unpacked. Leaves it at its start.
+    pub fn is_packed(&self, opened: &Opened) -> io::Result<bool> {
+        let (mut head, mut file) = (Vec::with_capacity(HEAD), &opened.file);
+        file.take(HEAD as u64).read_to_end(&mut head)?;
+        file.rewind()?;
+        Ok(self.settings.format_of(&head).is_some())
+    }
+
+    /// Gives `visitor` the texts of an input. Only one thread at a time `may_map`.
+    pub fn read(
+        &mut self,
+        path: &Path,
+        opened: Opened,
+        may_map: bool,
+        visitor: &mut dyn Visitor,
+    ) -> Reading {
+        let size = opened.size();
+        let Opened { file, metadata } = opened;
+        if self.refused.as_ref().is_some_and(|output| platform::is_same_file(output, &metadata)) {
+            let error =
+                io::Error::other("input file is also the output; write the output somewhere else");
+            return Reading { raw_bytes: 0, error: Some(error), is_void: false };
+        }
+        let guard = (may_map && size > Some(SMALL_FILE)).then(|| Guard::map(&file)).flatten();
+        let live = size.is_none().then(|| Live::new(&file));
+        let meter = Meter::new(self.progress, guard.as_ref());
+        let bytes = match (&guard, &live) {
+            (Some(guard), _) => Ok(Bytes::Slice(guard.bytes(), Some(&meter))),
+            (_, Some(live)) => Ok(Bytes::metered(live, &meter)),
+            _ if metadata.len() <= SMALL_FILE => {
+                read_small(&file, metadata.len() as usize, &mut self.buffer, &meter)
+            }
+            _ => Ok(Bytes::metered(&file, &meter)),
+        };
+        let source = Source { live: live.as_ref(), guard: guard.as_ref(), size };
+        let outcome = bytes.and_then(|bytes| self.settings.unpack(path, bytes, source, visitor));
+        let shrank = guard.as_ref().and_then(|guard| guard.check().err());
+        Reading {
+            raw_bytes: meter.total(),
+            is_void: shrank.is_some(),
+            error: shrank.or(outcome.err()),
+        }
+    }
+}
+
+fn read_small<'a>(
+    mut file: &'a File,
+    size: usize,
+    buffer: &'a mut Vec<u8>,
+    meter: &'a Meter<'a>,
+) -> io::Result<Bytes<'a>> {
+    // Asking for one byte more shows whether the size was true. Under /proc it is not.
+    buffer.resize(buffer.len().max(size + 1), 0);
+    let count = file.read(&mut buffer[..=size])?;
+    let start = &buffer[..count];
+    Ok(if count == size {
+        Bytes::Slice(start, Some(meter))
+    } else {
+        Bytes::metered(start.chain(file), meter)
+    })
+}

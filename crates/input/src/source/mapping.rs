@@ -1,0 +1,84 @@
+//! A memory-mapped file that may shrink while it is read.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Seek, SeekFrom};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use memmap2::Mmap;
+
+use crate::platform::MapGuard;
+
+/// Pages are given back this many bytes at a time; a multiple of every page size.
+const RELEASE_STEP: usize = 8 << 20;
+
+/// Tells whether what was read from a mapped file was really in it.
+///
+/// A file that shrinks reads as zeros from then on. Copy what you take from it, then
+/// [`check`](Self::check), then use the copy. No other file is mapped until every clone is dropped.
+#[derive(Clone)]
+pub struct Guard(Arc<Mapping>);
+
+struct Mapping {
+    // Dropped in this order: the guard must go before the map.
+    faults: MapGuard,
+    map: Mmap,
+    file: File,
+    /// How far the pages were given back.
+    released: AtomicUsize,
+}
+
+impl Guard {
+    /// Maps a file, if that can be done safely.
+    pub(crate) fn map(mut file: &File) -> Option<Self> {
+        // Standard input may be part-way through its file.
+        file.stream_position().ok().filter(|&at| at == 0)?;
+        // SAFETY: another process may change the file. Losing pages is caught by the guard, and
+        // `check` keeps what was read from them from being reported. Bytes that change in place can
+        // give a stale result, as they can with reads: no index or pointer here is trusted to them.
+        let map = unsafe { Mmap::map(file) }.ok()?;
+        let own = file.try_clone().ok()?;
+        let faults = MapGuard::new(&map)?;
+        // Whoever shares the descriptor sees the file as read.
+        file.seek(SeekFrom::Start(map.len() as u64)).ok()?;
+        Some(Self(Arc::new(Mapping { faults, map, file: own, released: AtomicUsize::new(0) })))
+    }
+
+    pub(crate) fn bytes(&self) -> &[u8] {
+        &self.0.map
+    }
+
+    /// Unmaps the pages well before `passed`. That keeps memory flat, and spreads a cost that would
+    /// otherwise come last, on one thread.
+    pub(crate) fn release_before(&self, passed: usize) {
+        let released = self.0.released.load(Relaxed);
+        if passed.min(self.0.map.len()) >= released + RELEASE_STEP {
+            self.0.released.store(released + RELEASE_STEP, Relaxed);
+            self.0.faults.release(released..released + RELEASE_STEP);
+        }
+    }
+
+    pub(crate) fn check_faults(&self) -> io::Result<()> {
+        if self.0.faults.has_faulted() { Err(shrank()) } else { Ok(()) }
+    }
+
+    /// Fails unless everything read so far was really in the file.
+    pub fn check(&self) -> io::Result<()> {
+        self.check_faults()?;
+        // The rest of the page at the new end reads as zeros, without a fault.
+        if self.0.file.metadata()?.len() < self.0.map.len() as u64 { Err(shrank()) } else { Ok(()) }
+    }
+}
+
+impl fmt::Debug for Guard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Guard").finish_non_exhaustive()
+    }
+}
+
+fn shrank() -> io::Error {
+    io::Error::other(
+        "the file was truncated or became unreadable during the search; search it again",
+    )
+}

@@ -1,0 +1,34 @@
+//! What reading an input gives.
+
+use std::io;
+use std::ops::ControlFlow;
+
+use crate::bytes::Bytes;
+use crate::name::Name;
+use crate::source::Source;
+use crate::warning::Warning;
+
+/// One text of an input, decoded.
+pub struct Text<'a> {
+    /// Where it came from.
+    pub name: Name<'a>,
+    /// The text. A plain slice stays a slice.
+    pub bytes: Bytes<'a>,
+    /// The input that it is read from.
+    pub source: Source<'a>,
+    /// The offset of a NUL in its head.
+    pub early_nul: Option<usize>,
+    /// Whether a UTF-8 byte order mark was taken off.
+    pub had_bom: bool,
+    /// Whether it is taken for UTF-8 only because nothing said otherwise.
+    pub is_presumed_utf8: bool,
+}
+
+/// Takes the texts of an input, in order.
+pub trait Visitor {
+    /// Takes a text, which need not be read to its end. A break or an error ends the input.
+    fn text(&mut self, text: Text<'_>) -> io::Result<ControlFlow<()>>;
+
+    /// Takes a warning about the next text, or about a part that gives none.
+    fn warning(&mut self, warning: Warning);
+}

@@ -1,0 +1,15 @@
+//! Lists the inputs in their fixed order: paths as given, folders depth first and sorted by name.
+
+mod builder;
+mod folder;
+mod glob;
+mod ignores;
+mod items;
+mod options;
+mod rules;
+
+pub use builder::Walk;
+pub use ignores::IgnoreKind;
+pub use items::{Items, hides_something, items, total_size};
+pub use options::{Devices, Folders, Item, SortBy};
+pub use rules::{Rule, types};

@@ -1,0 +1,90 @@
+//! What a walk takes in and gives out.
+
+use std::io;
+use std::path::PathBuf;
+
+use super::ignores::IgnoreFiles;
+use super::rules::Rules;
+use crate::warning::Warning;
+
+#[derive(Clone, Debug)]
+pub(super) enum Operand {
+    Path(PathBuf),
+    /// With its label.
+    Stdin(PathBuf),
+    CurrentFolder,
+}
+
+/// What a walk comes upon.
+#[derive(Debug)]
+pub enum Item {
+    /// A regular file, which can be searched out of turn.
+    File(PathBuf),
+    /// A FIFO or device, which can be read only once.
+    Special(PathBuf),
+    /// Standard input, with its label.
+    Stdin(PathBuf),
+    /// A hidden or ignored entry other than `.git`, which nothing else ruled out.
+    PassedOver,
+    /// What could not be listed.
+    Error(PathBuf, io::Error),
+    /// What was wrong with an ignore file or a link.
+    Warning(Warning),
+}
+
+/// What is searched in folders, and in which order. The default is every regular file.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Options {
+    pub rules: Rules,
+    pub ignore_files: IgnoreFiles,
+    pub skips_hidden: bool,
+    pub follows_links: bool,
+    pub stays_on_file_system: bool,
+    pub max_depth: Option<usize>,
+    pub max_file_size: Option<u64>,
+    pub folders: Folders,
+    pub devices: Devices,
+    pub sort_by: SortBy,
+    pub is_reversed: bool,
+}
+
+/// What is done with a folder that is named.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Folders {
+    /// Its files are searched.
+    #[default]
+    Search,
+    /// It is skipped.
+    Skip,
+    /// It is an error.
+    Refuse,
+}
+
+/// Which FIFOs, sockets and devices are read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Devices {
+    /// Those that are named.
+    #[default]
+    Named,
+    /// Those in folders too.
+    All,
+    /// None.
+    None,
+}
+
+/// The order of files.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SortBy {
+    /// Paths as given, and folders depth first by name. Reversed, all files by path.
+    #[default]
+    Path,
+    /// The time of the last change.
+    Modified,
+    /// The time of the last access.
+    Accessed,
+    /// The time of creation.
+    Created,
+}

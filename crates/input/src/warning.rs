@@ -1,0 +1,85 @@
+//! Why "not found" may not mean "not there".
+
+use std::fmt;
+use std::path::PathBuf;
+
+use crate::name::Name;
+use crate::visible;
+
+/// What a [`Warning`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum WarningKind {
+    /// A list or table may not hold the keywords that were meant.
+    List,
+    /// A text seems to be in an encoding that was not named.
+    Encoding,
+    /// A text's lines end in CR alone, so it was read as one line.
+    LineEnds,
+    /// Files were left out that the answer may depend on.
+    PassedOver,
+    /// An ignore file or a link could not be followed.
+    Walk,
+    /// The arguments may not ask for what was meant.
+    Usage,
+}
+
+/// Something that may have hidden a match, with what helps. It changes no result.
+///
+/// It displays as one line that is safe to print: the file, the cause and the advice.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Warning {
+    kind: WarningKind,
+    file: Option<PathBuf>,
+    members: Vec<Vec<u8>>,
+    cause: String,
+    advice: String,
+}
+
+impl Warning {
+    /// A warning about no file in particular. `advice` names the flag that helps, if one does.
+    pub fn new(kind: WarningKind, cause: impl Into<String>, advice: impl Into<String>) -> Self {
+        Self { kind, file: None, members: Vec::new(), cause: cause.into(), advice: advice.into() }
+    }
+
+    /// Names the file that the warning is about.
+    #[must_use]
+    pub fn in_file(self, file: impl Into<PathBuf>) -> Self {
+        Self { file: Some(file.into()), ..self }
+    }
+
+    /// Names the text that the warning is about.
+    #[must_use]
+    pub fn in_text(self, name: Name<'_>) -> Self {
+        Self { members: name.members().map(Vec::from).collect(), ..self.in_file(name.path()) }
+    }
+
+    /// What it is about.
+    pub fn kind(&self) -> WarningKind {
+        self.kind
+    }
+
+    /// The file or text that it is about.
+    pub fn name(&self) -> Option<Name<'_>> {
+        self.file.as_deref().map(|path| Name::new(path, &self.members))
+    }
+
+    /// What was seen.
+    pub fn cause(&self) -> &str {
+        &self.cause
+    }
+
+    /// The command's flag that helps, such as `--encoding`.
+    pub fn flag(&self) -> Option<&str> {
+        self.advice.split([' ', ',']).find(|word| word.starts_with('-'))
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(name) = self.name() {
+            write!(f, "{name}: ")?;
+        }
+        write!(f, "{}; {}", visible::quote(self.cause.as_bytes()), self.advice)
+    }
+}

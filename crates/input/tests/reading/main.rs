@@ -1,0 +1,37 @@
+//! From bytes to named texts.
+
+mod encodings;
+mod formats;
+mod interruptions;
+
+use std::io::{self, Read};
+use std::ops::ControlFlow;
+
+use kwsearch_input::{Bytes, Settings, Source, Text, Visitor, Warning};
+
+#[derive(Default)]
+struct Collected {
+    texts: Vec<(String, Vec<u8>)>,
+    warnings: Vec<String>,
+}
+
+impl Visitor for Collected {
+    fn text(&mut self, text: Text<'_>) -> io::Result<ControlFlow<()>> {
+        let mut bytes = Vec::new();
+        text.bytes.into_stream().read_to_end(&mut bytes)?;
+        let flow =
+            if bytes == b"stop" { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+        self.texts.push((text.name.to_string(), bytes));
+        Ok(flow)
+    }
+
+    fn warning(&mut self, warning: Warning) {
+        self.warnings.push(warning.to_string());
+    }
+}
+
+fn texts_of(bytes: impl Read, settings: &Settings) -> Collected {
+    let mut all = Collected::default();
+    settings.unpack("file".as_ref(), Bytes::stream(bytes), Source::default(), &mut all).unwrap();
+    all
+}

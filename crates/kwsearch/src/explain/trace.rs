@@ -1,0 +1,107 @@
+//! The state after each symbol of a text, and the hits.
+
+use std::collections::HashMap;
+
+use bstr::ByteSlice;
+use kwsearch_automata::Nfa;
+use kwsearch_automata::internals::{LinkedStates, Scratch, Subsets};
+
+use super::names::{abridged, set_name, subject};
+use super::parts::{KeywordPart, Part, PatternPart};
+use super::table;
+use crate::matcher::Mode;
+use crate::query::Query;
+
+/// Listing a state's set takes a pass over the keywords. With more, states go by their prefixes.
+const MAX_KEYWORDS_FOR_SETS: usize = 1000;
+
+pub fn render(part: &Part<'_>, query: &Query, text: &[u8]) -> String {
+    let letters: Vec<_> = text.char_indices().map(|(start, end, _)| start..end).collect();
+    let (keywords, matcher) = (part.keywords(), &query.searcher().matcher);
+    let names = match part {
+        Part::Keywords(part) => keyword_states(part, text),
+        Part::Patterns(patterns) => {
+            pattern_states(patterns, &part.nfa(), text, matcher.options.terminator)
+        }
+    };
+    let mut hits = matcher.collect(text, Mode::Overlapping);
+    hits.retain(|hit| keywords.binary_search(&hit.keyword()).is_ok());
+    hits.sort_by_key(|hit| (hit.end(), hit.start()));
+    let mut hits = hits.into_iter().peekable();
+
+    let mut rows = vec![
+        ["offset", "symbol", "state", "hits"].map(String::from).to_vec(),
+        vec![String::new(), String::new(), names[0].clone()],
+    ];
+    for (letter, name) in letters.into_iter().zip(&names[1..]) {
+        let ending = std::iter::from_fn(|| hits.next_if(|hit| hit.end() <= letter.end));
+        let ending: Vec<_> = ending
+            .map(|hit| {
+                format!(
+                    "{} at {}..{}",
+                    abridged(query.list().keyword(hit.keyword())),
+                    hit.start(),
+                    hit.end()
+                )
+            })
+            .collect();
+        rows.push(vec![
+            letter.start.to_string(),
+            abridged(&text[letter]).replace(' ', "␣"),
+            name.clone(),
+            ending.join(", "),
+        ]);
+    }
+    format!("DFA for {}\n\n{}", subject(part, query.list()), table::align(&rows))
+}
+
+/// The name of the start state and of the state after each letter.
+fn keyword_states(part: &KeywordPart<'_>, text: &[u8]) -> Vec<String> {
+    let (tree, dfa) = (part.tree(), LinkedStates::new(part.tree()));
+    let mut known = HashMap::new();
+    let mut name = |state: u32| -> String {
+        let by_prefix = || format!("\"{}\"", abridged(&dfa.prefix(state)));
+        let by_set = || set_name(dfa.nfa_states(tree, state).into_iter().map(|member| member - 1));
+        known
+            .entry(state)
+            .or_insert_with(|| {
+                if tree.nfa().keyword_count() > MAX_KEYWORDS_FOR_SETS {
+                    by_prefix()
+                } else {
+                    by_set()
+                }
+            })
+            .clone()
+    };
+    let mut state = LinkedStates::START;
+    let mut names = vec![name(state)];
+    for (start, end, _) in text.char_indices() {
+        state = part
+            .symbols(&text[start..end])
+            .into_iter()
+            .fold(state, |state, symbol| dfa.next(state, symbol));
+        names.push(name(state));
+    }
+    names
+}
+
+/// As [`keyword_states`]. A pattern's automaton starts again on each line.
+fn pattern_states(part: &PatternPart<'_>, nfa: &Nfa, text: &[u8], terminator: u8) -> Vec<String> {
+    let (subsets, scratch) = (Subsets::new(nfa), &mut Scratch::default());
+    let mut names = Vec::new();
+    for line in text.split(|&byte| byte == terminator) {
+        let mut set = subsets.closure(subsets.start(scratch), part.holding(line, 0), scratch);
+        names.push(set_name(set.iter().copied()));
+        for (start, end, _) in line.char_indices() {
+            for at in start..end {
+                set = subsets.closure(
+                    subsets.step(&set, line[at], scratch),
+                    part.holding(line, at + 1),
+                    scratch,
+                );
+            }
+            names.push(set_name(set.iter().copied()));
+        }
+    }
+    names
+}

@@ -1,0 +1,129 @@
+//! What a search of files gives.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use kwsearch_input::{Guard, Name, Warning};
+
+use crate::error::Error;
+use crate::lines::Line;
+use crate::occurrences::Occurrence;
+
+/// One step of a search of files.
+///
+/// An input gives each of its texts' `Begin` and results, then its `End`, then its warnings and its
+/// error. One that cannot be opened gives only the error.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// A text begins.
+    Begin(&'a Begin<'a>),
+    /// A selected line, or one of context.
+    Line(Name<'a>, &'a Line<'a>),
+    /// A match.
+    Occurrence(Name<'a>, &'a Occurrence<'a>),
+    /// The next bytes of a rewritten text.
+    Rewritten(&'a [u8]),
+    /// An input ends.
+    End(&'a Report),
+    /// Why "not found" may not mean "not there".
+    Warning(&'a Warning),
+    /// An input could not be read in full. The others are still searched.
+    Error(&'a Error),
+    /// More of a large text has been searched: a chance to show what has come so far, or to stop.
+    Progress,
+    /// The next event may be a while, so whatever is buffered should be shown now.
+    Pause,
+}
+
+/// What is known of a text before its results.
+#[derive(Clone, Copy, Debug)]
+pub struct Begin<'a> {
+    pub(super) name: Name<'a>,
+    pub(super) size: Option<u64>,
+    pub(super) guard: Option<&'a Guard>,
+}
+
+impl<'a> Begin<'a> {
+    /// Where the text comes from.
+    pub fn name(&self) -> Name<'a> {
+        self.name
+    }
+
+    /// The size of its file, unless that is a pipe or a device.
+    pub fn file_size(&self) -> Option<u64> {
+        self.size
+    }
+
+    /// Set if its file is [mapped](super::Files::map).
+    pub fn guard(&self) -> Option<&'a Guard> {
+        self.guard
+    }
+}
+
+/// What the search of one input found, besides its events.
+#[derive(Clone, Debug, Default)]
+pub struct Report {
+    pub(super) path: PathBuf,
+    pub(super) is_selected: bool,
+    pub(super) is_complete: bool,
+    pub(super) count: Option<u64>,
+    pub(super) keyword_counts: Vec<(usize, u64)>,
+    pub(super) binary_offset: Option<u64>,
+    pub(super) selected_lines: u64,
+    pub(super) matches: u64,
+    pub(super) bytes_searched: u64,
+    pub(super) elapsed: Duration,
+}
+
+impl Report {
+    /// The file, or the label of standard input.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Whether the question's answer is yes: a line was selected, a keyword found, or something changed.
+    pub fn is_selected(&self) -> bool {
+        self.is_selected
+    }
+
+    /// Whether the input was read as far as the question needed. If not, an error follows.
+    pub fn is_complete(&self) -> bool {
+        self.is_complete
+    }
+
+    /// The number of lines or matches, if that was asked. It covers what could be read.
+    pub fn count(&self) -> Option<u64> {
+        self.count
+    }
+
+    /// The keywords found, in list order, with their counts, if those were asked.
+    pub fn keyword_counts(&self) -> &[(usize, u64)] {
+        &self.keyword_counts
+    }
+
+    /// The offset of the NUL that ended the input's lines; see [`Binary`](super::Binary).
+    pub fn binary_offset(&self) -> Option<u64> {
+        self.binary_offset
+    }
+
+    /// The number of selected lines, with [`Files::stats`](super::Files::stats).
+    pub fn selected_lines(&self) -> u64 {
+        self.selected_lines
+    }
+
+    /// The number of matches in them, likewise.
+    pub fn matches(&self) -> u64 {
+        self.matches
+    }
+
+    /// The time that the search took, likewise.
+    pub fn elapsed(&self) -> Duration {
+        self.elapsed
+    }
+
+    /// The bytes of decoded text that were searched.
+    pub fn bytes_searched(&self) -> u64 {
+        self.bytes_searched
+    }
+}

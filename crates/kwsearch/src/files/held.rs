@@ -1,0 +1,153 @@
+//! Holds the events of inputs that were searched ahead of their turn.
+
+use std::ops::{ControlFlow, Range};
+use std::path::Path;
+
+use kwsearch_input::Name;
+
+use super::event::{Begin, Event};
+use super::shared::Outlet;
+use crate::lines::Line;
+use crate::occurrences::Occurrence;
+use crate::searcher::Searcher;
+
+/// The most that one batch may hold. An input with more is searched again when its turn comes.
+const MAX_BYTES: usize = 4 << 20;
+
+#[derive(Default)]
+pub(super) struct Held {
+    bytes: Vec<u8>,
+    events: Vec<Kept>,
+}
+
+/// An event with its bytes replaced by their place in [`Held::bytes`].
+enum Kept {
+    Begin {
+        members: Vec<Vec<u8>>,
+        size: Option<u64>,
+    },
+    Line {
+        bytes: Place,
+        offset: u64,
+        number: Option<u64>,
+        is_selected: bool,
+    },
+    /// The line that the next occurrences are in.
+    Surroundings {
+        bytes: Place,
+        offset: u64,
+        number: Option<u64>,
+    },
+    Occurrence {
+        bytes: Place,
+        keyword: usize,
+        start: u64,
+    },
+    Rewritten(Place),
+}
+
+type Place = Range<u32>;
+
+/// How much was held at some time.
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    bytes: usize,
+    events: usize,
+}
+
+impl Held {
+    pub fn mark(&self) -> Mark {
+        Mark { bytes: self.bytes.len(), events: self.events.len() }
+    }
+
+    pub fn rewind(&mut self, mark: Mark) {
+        self.bytes.truncate(mark.bytes);
+        self.events.truncate(mark.events);
+    }
+
+    /// An outlet for one input, which breaks once too much is held.
+    pub fn outlet(&mut self) -> impl FnMut(Event<'_>) -> ControlFlow<()> {
+        let mut line_offset = None;
+        move |event| {
+            let kept = match event {
+                Event::Begin(begin) => {
+                    line_offset = None;
+                    Kept::Begin {
+                        members: begin.name.members().map(Vec::from).collect(),
+                        size: begin.size,
+                    }
+                }
+                Event::Line(_, &Line { bytes, offset, number, is_selected, .. }) => {
+                    Kept::Line { bytes: self.keep(bytes)?, offset, number, is_selected }
+                }
+                Event::Occurrence(_, found) => {
+                    let (offset, line) = found.surroundings;
+                    if line_offset.replace(offset) != Some(offset) {
+                        let bytes = self.keep(line)?;
+                        self.events.push(Kept::Surroundings {
+                            bytes,
+                            offset,
+                            number: found.line_number,
+                        });
+                    }
+                    Kept::Occurrence {
+                        bytes: self.keep(found.bytes)?,
+                        keyword: found.keyword,
+                        start: found.start,
+                    }
+                }
+                Event::Rewritten(bytes) => Kept::Rewritten(self.keep(bytes)?),
+                _ => return ControlFlow::Continue(()),
+            };
+            self.events.push(kept);
+            ControlFlow::Continue(())
+        }
+    }
+
+    #[inline]
+    fn keep(&mut self, bytes: &[u8]) -> ControlFlow<(), Place> {
+        let start = self.bytes.len();
+        if start + bytes.len() + size_of_val(&self.events[..]) > MAX_BYTES {
+            return ControlFlow::Break(());
+        }
+        self.bytes.extend_from_slice(bytes);
+        ControlFlow::Continue(start as u32..self.bytes.len() as u32)
+    }
+
+    /// Gives the events of the input at `path`, which were held between two marks.
+    pub fn replay(
+        &self,
+        between: Range<Mark>,
+        path: &Path,
+        searcher: &Searcher,
+        outlet: &mut Outlet<'_>,
+    ) -> ControlFlow<()> {
+        let at = |place: &Place| &self.bytes[place.start as usize..place.end as usize];
+        let mut name = Name::new(path, &[]);
+        let (mut surroundings, mut line_number) = ((0, &[][..]), None);
+        for kept in &self.events[between.start.events..between.end.events] {
+            match *kept {
+                Kept::Begin { ref members, size } => {
+                    name = Name::new(path, members);
+                    outlet(Event::Begin(&Begin { name, size, guard: None }))?;
+                }
+                Kept::Line { ref bytes, offset, number, is_selected } => {
+                    outlet(Event::Line(
+                        name,
+                        &Line { searcher, bytes: at(bytes), offset, number, is_selected },
+                    ))?;
+                }
+                Kept::Surroundings { ref bytes, offset, number } => {
+                    (surroundings, line_number) = ((offset, at(bytes)), number)
+                }
+                Kept::Occurrence { ref bytes, keyword, start } => {
+                    let found =
+                        Occurrence { keyword, start, bytes: at(bytes), line_number, surroundings };
+                    outlet(Event::Occurrence(name, &found))?;
+                }
+                Kept::Rewritten(ref bytes) => outlet(Event::Rewritten(at(bytes)))?,
+            }
+        }
+        ControlFlow::Continue(())
+    }
+}

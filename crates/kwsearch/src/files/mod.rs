@@ -1,0 +1,22 @@
+//! Searches files and folders, read as the command reads them: decompressed, decoded, and in a
+//! fixed order, on every core.
+//!
+//! A [`Walk`] says which inputs, and a [`Question`] what to find in them. [`Files::search`] gives
+//! the answer as [`Event`]s, with warnings and errors among them.
+
+mod answer;
+mod batch;
+mod event;
+mod held;
+mod question;
+mod search;
+mod settings;
+mod shared;
+mod text_sink;
+mod turn;
+
+pub use event::{Begin, Event, Report};
+pub use kwsearch_input::walk::{Devices, Folders, IgnoreKind, Rule, SortBy};
+pub use kwsearch_input::{Decoding, Encoding, Guard, Name, Walk, Warning, WarningKind};
+pub use question::Question;
+pub use settings::{Binary, Files};

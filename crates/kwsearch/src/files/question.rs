@@ -1,0 +1,66 @@
+//! What can be asked of files.
+
+use crate::lines::LineSearch;
+use crate::occurrences::OccurrenceSearch;
+use crate::options::Boundary;
+use crate::searcher::Searcher;
+
+/// What to find in each input. Results come as events, or in the input's [`Report`](super::Report).
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Question<'a> {
+    /// Nothing: inputs are not opened, and each gives only its end.
+    Names,
+    /// The selected lines and their context, as events.
+    Lines(LineSearch<'a>),
+    /// Each match, as an event. No line needs to fit in memory.
+    Occurrences(OccurrenceSearch<'a>),
+    /// Whether a line is selected.
+    AnyLine(LineSearch<'a>),
+    /// The number of selected lines.
+    CountLines(LineSearch<'a>),
+    /// The number of matches in the selected lines or, if the search is inverted, of those lines.
+    CountMatches(LineSearch<'a>),
+    /// The count of each keyword.
+    Tally(&'a Searcher),
+    /// Which keywords occur. The search ends once all have, so the counts may be too low.
+    Missing(&'a Searcher),
+    /// Whether an input has every keyword.
+    AllKeywords(&'a Searcher),
+    /// The text with each match replaced by its keyword's entry, as events.
+    Replace(&'a Searcher, &'a [&'a [u8]]),
+    /// The text with every occurrence masked, as events.
+    Redact(&'a Searcher, &'a [u8]),
+}
+
+impl<'a> Question<'a> {
+    pub(super) fn line_search(self) -> Option<LineSearch<'a>> {
+        match self {
+            Self::Lines(search)
+            | Self::AnyLine(search)
+            | Self::CountLines(search)
+            | Self::CountMatches(search) => Some(search),
+            Self::Occurrences(search) => Some(search.searcher.lines()),
+            _ => None,
+        }
+    }
+
+    pub(super) fn searcher(self) -> Option<&'a Searcher> {
+        match self {
+            Self::Tally(searcher)
+            | Self::Missing(searcher)
+            | Self::AllKeywords(searcher)
+            | Self::Replace(searcher, _)
+            | Self::Redact(searcher, _) => Some(searcher),
+            _ => self.line_search().map(|search| search.searcher),
+        }
+    }
+
+    /// Whether the answer depends on where lines end.
+    pub(super) fn heeds_lines(self) -> bool {
+        let options = self.searcher().map(|searcher| &searcher.matcher.options);
+        matches!(self, Self::Lines(_) | Self::Occurrences(_) | Self::CountLines(_))
+            || options.is_some_and(|options| options.boundary == Boundary::Line || options.patterns)
+            || self.line_search().is_some_and(|search| !search.selects_by_matches())
+    }
+}

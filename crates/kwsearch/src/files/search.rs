@@ -1,0 +1,58 @@
+//! One search of many inputs.
+
+use std::ops::ControlFlow;
+
+use kwsearch_input::{Warning, WarningKind, walk};
+use kwsearch_pipeline::thread_count;
+
+use super::batch;
+use super::event::Event;
+use super::question::Question;
+use super::settings::Files;
+use super::shared::Shared;
+use super::turn::InOrder;
+
+impl Files {
+    /// Answers `question` for each input. `sink` gets the events in order, on this thread.
+    ///
+    /// If it breaks, the search ends; after an [`Event::End`], once that input's warnings and error
+    /// have been given.
+    pub fn search(
+        &self,
+        question: Question<'_>,
+        mut sink: impl FnMut(Event<'_>) -> ControlFlow<()>,
+    ) {
+        let _ = self.search_all(question, &mut sink);
+    }
+
+    fn search_all(
+        &self,
+        question: Question<'_>,
+        sink: &mut dyn FnMut(Event<'_>) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let line_search = question.line_search();
+        if let Some(keyword) =
+            line_search.and_then(|search| search.searcher.matcher.keyword_across_lines())
+        {
+            let cause = format!(
+                "'{}' holds a line end, so no line can match it",
+                String::from_utf8_lossy(keyword)
+            );
+            let advice = "--tally, --replace and --redact can";
+            sink(Event::Warning(&Warning::new(WarningKind::List, cause, advice)))?;
+        }
+        let shared = Shared::new(self, question);
+        let mut in_order = InOrder::new(&shared, sink);
+        let mut items = walk::items(&self.walk);
+        match question
+            .searcher()
+            .map(|searcher| (searcher, thread_count(searcher.matcher.options.threads)))
+        {
+            Some((searcher, threads @ 2..)) => {
+                batch::search_all(&mut in_order, searcher, threads, items)?
+            }
+            _ => items.try_for_each(|item| in_order.search(item))?,
+        }
+        in_order.finish()
+    }
+}

@@ -1,0 +1,63 @@
+//! What the threads of a search share, and what each input leaves.
+
+use std::io;
+use std::ops::ControlFlow;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use kwsearch_input::{Reader, Settings, Warning};
+
+use super::event::{Event, Report};
+use super::question::Question;
+use super::settings::Files;
+use crate::tally::Tally;
+
+/// Takes events. A break ends the input.
+pub(super) type Outlet<'a> = dyn FnMut(Event<'_>) -> ControlFlow<()> + 'a;
+
+/// What the searches of all inputs share.
+pub(super) struct Shared<'a> {
+    pub files: &'a Files,
+    pub question: Question<'a>,
+    /// Whether a text in a code page could hide matches.
+    pub is_beyond_ascii: bool,
+    spare_tallies: Mutex<Vec<Tally>>,
+    pub is_cancelled: AtomicBool,
+}
+
+/// All that the search of one input leaves.
+#[derive(Default)]
+pub(super) struct Outcome {
+    pub report: Report,
+    pub warnings: Vec<Warning>,
+    pub error: Option<io::Error>,
+    pub raw_bytes: u64,
+    /// Whether the outlet broke.
+    pub is_stopped: bool,
+}
+
+impl<'a> Shared<'a> {
+    pub fn new(files: &'a Files, question: Question<'a>) -> Self {
+        Self {
+            files,
+            question,
+            is_beyond_ascii: question.searcher().is_some_and(|all| all.matcher.is_beyond_ascii()),
+            spare_tallies: Mutex::default(),
+            is_cancelled: AtomicBool::new(false),
+        }
+    }
+
+    pub fn reader(&self) -> Reader<'a> {
+        let Files { decoding, cr_lines, refuses_stdout, ref progress, .. } = *self.files;
+        let terminator =
+            self.question.searcher().map_or(b'\n', |all| all.matcher.options.terminator);
+        let settings =
+            Settings { decoding, terminator, mends_cr_lines: cr_lines, ..Settings::default() };
+        Reader::new(settings, progress.as_deref(), refuses_stdout)
+    }
+
+    /// Tallies are as large as the list, so they are used again.
+    pub fn spare_tallies(&self) -> MutexGuard<'_, Vec<Tally>> {
+        self.spare_tallies.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,199 @@
+//! Each question's answer for one text.
+
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+use std::sync::atomic::Ordering::Relaxed;
+
+use kwsearch_input::{CodePageCheck, Meter, Name, Source, UTF8_BOM};
+
+use super::event::Event;
+use super::settings::Binary;
+use super::shared::{Outcome, Outlet, Shared};
+use crate::error::Error;
+use crate::input::Input;
+use crate::lines::{Line, LineSearch};
+use crate::occurrences::OccurrenceSearch;
+use crate::sink::Sink;
+
+/// Turns the results for one text into events and a report.
+pub(super) struct TextSink<'a, 'o> {
+    pub shared: &'a Shared<'a>,
+    pub name: Name<'a>,
+    pub source: Source<'a>,
+    /// Set if the text is the input's own bytes, which no reader counts.
+    pub meter: Option<&'a Meter<'a>>,
+    pub code_page: Option<CodePageCheck>,
+    pub outlet: &'a mut Outlet<'o>,
+    pub outcome: &'a mut Outcome,
+}
+
+impl Sink for TextSink<'_, '_> {
+    #[inline]
+    fn pass(&mut self, stretch: &[u8]) -> io::Result<()> {
+        self.source.check_faults()?;
+        self.meter.inspect(|meter| meter.advance(stretch.len()));
+        if let Some(check) = &mut self.code_page {
+            check.pass(stretch);
+        }
+        if self.outcome.report.bytes_searched > 0 {
+            let _ = self.emit(Event::Progress);
+        }
+        self.outcome.report.bytes_searched += stretch.len() as u64;
+        self.outcome.is_stopped |= self.shared.is_cancelled.load(Relaxed);
+        self.unless_stopped()
+    }
+
+    fn pause(&mut self) {
+        let _ = self.emit(Event::Pause);
+    }
+}
+
+impl Write for TextSink<'_, '_> {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let _ = self.emit(Event::Rewritten(bytes));
+        self.unless_stopped().map(|()| bytes.len())
+    }
+
+    /// [`Sink::pause`] says when it matters.
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl TextSink<'_, '_> {
+    #[inline]
+    pub fn emit(&mut self, event: Event<'_>) -> ControlFlow<()> {
+        self.outcome.is_stopped = self.outcome.is_stopped || (self.outlet)(event).is_break();
+        if self.outcome.is_stopped { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    /// The error is never shown: whoever stopped the search has their own reason.
+    #[inline]
+    fn unless_stopped(&self) -> io::Result<()> {
+        if self.outcome.is_stopped { Err(io::ErrorKind::Other.into()) } else { Ok(()) }
+    }
+
+    /// Notes a NUL in `text`, and says whether lines are withheld from here on.
+    #[inline]
+    fn is_binary(&mut self, offset: u64, text: &[u8]) -> bool {
+        let binary_offset = &mut self.outcome.report.binary_offset;
+        if binary_offset.is_none() && self.shared.files.binary != Binary::Text {
+            *binary_offset = memchr::memchr(0, text).map(|at| offset + at as u64);
+        }
+        binary_offset.is_some()
+    }
+
+    /// Only finds out whether a text with an early NUL has a selected line.
+    fn withhold(
+        &mut self,
+        search: LineSearch<'_>,
+        input: Input<'_>,
+        nul: usize,
+    ) -> Result<(), Error> {
+        self.any_line(search, input)?;
+        let report = &mut self.outcome.report;
+        report.binary_offset = report.is_selected.then_some(nul as u64);
+        Ok(())
+    }
+
+    pub fn lines(
+        &mut self,
+        search: LineSearch<'_>,
+        input: Input<'_>,
+        early_nul: Option<usize>,
+    ) -> Result<(), Error> {
+        if let Some(nul) = early_nul.filter(|_| self.shared.files.binary != Binary::Text) {
+            return self.withhold(search, input, nul);
+        }
+        search.search_into(input, self, |sink, line| {
+            // Context comes only with a selected line, unless every line is wanted.
+            sink.outcome.report.is_selected |= line.is_selected() || !search.passthru;
+            if sink.is_binary(line.offset(), line.text()) {
+                let is_settled = sink.outcome.report.is_selected;
+                return if is_settled { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+            }
+            if sink.shared.files.stats {
+                sink.add_to_stats(line);
+            }
+            sink.emit(Event::Line(sink.name, line))
+        })
+    }
+
+    pub fn occurrences(
+        &mut self,
+        search: OccurrenceSearch<'_>,
+        input: Input<'_>,
+        early_nul: Option<usize>,
+    ) -> Result<(), Error> {
+        if let Some(nul) = early_nul.filter(|_| self.shared.files.binary != Binary::Text) {
+            return self.withhold(search.searcher.lines(), input, nul);
+        }
+        let mut checked = None;
+        search.search_into(input, self, |sink, found| {
+            sink.outcome.report.is_selected = true;
+            let (offset, line) = found.surroundings();
+            let is_new_line = checked.replace(offset) != Some(offset);
+            if is_new_line && sink.is_binary(offset, line) {
+                return ControlFlow::Break(());
+            }
+            sink.outcome.report.selected_lines += u64::from(is_new_line);
+            sink.outcome.report.matches += 1;
+            sink.emit(Event::Occurrence(sink.name, found))
+        })
+    }
+
+    pub fn any_line(&mut self, search: LineSearch<'_>, input: Input<'_>) -> Result<(), Error> {
+        let most = if self.shared.files.stats { search.max_lines } else { search.max_lines.min(1) };
+        let counted = self.count(search.max_lines(most), input, false);
+        self.outcome.report.count = None;
+        counted
+    }
+
+    pub fn count(
+        &mut self,
+        search: LineSearch<'_>,
+        input: Input<'_>,
+        of_matches: bool,
+    ) -> Result<(), Error> {
+        let mut count = 0;
+        let counted = if self.shared.files.stats || of_matches && !search.selects_by_matches() {
+            search.context(0, 0).passthru(false).search_into(input, self, |sink, line| {
+                sink.outcome.report.is_selected = true;
+                let matches = sink.add_to_stats(line);
+                count += if of_matches { matches } else { 1 };
+                ControlFlow::Continue(())
+            })
+        } else if of_matches {
+            search.searcher.occurrences().count_into(input, self, &mut count)
+        } else {
+            search.count_into(input, self, &mut count)
+        };
+        let report = &mut self.outcome.report;
+        report.is_selected |= count > 0;
+        // A count covers what could be read, but a line that could not be held was not searched.
+        let cause = counted.as_ref().err().and_then(Error::io_error).map(io::Error::kind);
+        let is_known = cause != Some(io::ErrorKind::OutOfMemory);
+        report.count = is_known.then(|| report.count.unwrap_or(0) + count);
+        counted
+    }
+
+    /// Returns the number of matches that it added.
+    fn add_to_stats(&mut self, line: &Line<'_>) -> u64 {
+        let matches = if line.is_selected() { line.matches().count() as u64 } else { 0 };
+        self.outcome.report.selected_lines += u64::from(line.is_selected());
+        self.outcome.report.matches += matches;
+        matches
+    }
+
+    pub fn rewrite(
+        &mut self,
+        had_bom: bool,
+        run: impl FnOnce(&mut Self) -> Result<u64, Error>,
+    ) -> Result<(), Error> {
+        if had_bom {
+            let _ = self.emit(Event::Rewritten(UTF8_BOM));
+        }
+        run(self).map(|count| self.outcome.report.is_selected |= count > 0)
+    }
+}

@@ -1,0 +1,84 @@
+//! A match.
+
+use std::fmt;
+use std::ops::Range;
+
+use kwsearch_automata::internals::RunId;
+
+/// Where a keyword was found. A match is never empty.
+#[derive(Clone, Copy)]
+pub struct Match {
+    start: usize,
+    end: usize,
+    keyword: u32,
+    /// Meaningless for a pattern.
+    run: RunId,
+}
+
+impl Match {
+    #[inline]
+    pub(crate) fn new(keyword: u32, run: RunId, range: Range<usize>) -> Self {
+        Self { start: range.start, end: range.end, keyword, run }
+    }
+
+    pub(crate) fn of_pattern(keyword: u32, range: Range<usize>) -> Self {
+        Self::new(keyword, RunId::default(), range)
+    }
+
+    /// The keyword's index in the list.
+    #[inline]
+    pub fn keyword(&self) -> usize {
+        self.keyword as usize
+    }
+
+    /// The offset of the first byte.
+    #[inline]
+    pub fn start(&self) -> usize {
+        self.start
+    }
+
+    /// The offset after the last byte.
+    #[inline]
+    pub fn end(&self) -> usize {
+        self.end
+    }
+
+    /// `start()..end()`.
+    #[inline]
+    pub fn range(&self) -> Range<usize> {
+        self.start..self.end
+    }
+
+    #[inline]
+    pub(crate) fn run(&self) -> RunId {
+        self.run
+    }
+
+    #[inline]
+    pub(crate) fn at(self, range: Range<usize>) -> Self {
+        Self::new(self.keyword, self.run, range)
+    }
+}
+
+impl PartialEq for Match {
+    fn eq(&self, other: &Self) -> bool {
+        (self.keyword, self.range()) == (other.keyword, other.range())
+    }
+}
+
+impl Eq for Match {}
+
+impl std::hash::Hash for Match {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        (self.keyword, self.range()).hash(state);
+    }
+}
+
+impl fmt::Debug for Match {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Match")
+            .field("keyword", &self.keyword)
+            .field("range", &self.range())
+            .finish()
+    }
+}

@@ -1,0 +1,136 @@
+//! The options of a search for lines.
+
+use crate::chunk::Cuts;
+use crate::records::Splitter;
+use crate::searcher::Searcher;
+
+/// A search of an [`Input`](crate::Input) for lines, from [`Searcher::lines`].
+///
+/// A line is selected if it has a match. Matches lie within a line, so a keyword that contains the
+/// line terminator selects none.
+///
+/// ```
+/// use std::ops::ControlFlow;
+/// use kwsearch::{Input, Searcher};
+///
+/// let searcher = Searcher::new(["web", "ebay"])?;
+/// let input = Input::bytes("the web\nnothing\non ebay\n"); // or Input::open(path)?
+/// let mut numbers = Vec::new();
+/// searcher.lines().line_numbers(true).search(input, |line| {
+///     numbers.extend(line.number());
+///     ControlFlow::Continue(())
+/// })?;
+/// assert_eq!(numbers, [1, 3]);
+/// # Ok::<(), kwsearch::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct LineSearch<'s> {
+    pub(crate) searcher: &'s Searcher,
+    pub(crate) excluded: Option<&'s Searcher>,
+    pub(crate) require_all: bool,
+    pub(crate) invert: bool,
+    pub(crate) line_numbers: bool,
+    pub(crate) before: usize,
+    pub(crate) after: usize,
+    pub(crate) passthru: bool,
+    pub(crate) max_lines: u64,
+}
+
+impl Searcher {
+    /// Sets up a search for lines.
+    pub fn lines(&self) -> LineSearch<'_> {
+        LineSearch::new(self)
+    }
+}
+
+impl<'s> LineSearch<'s> {
+    pub(crate) fn new(searcher: &'s Searcher) -> Self {
+        Self {
+            searcher,
+            excluded: None,
+            require_all: false,
+            invert: false,
+            line_numbers: false,
+            before: 0,
+            after: 0,
+            passthru: false,
+            max_lines: u64::MAX,
+        }
+    }
+
+    /// Selects the lines that would otherwise not be.
+    #[must_use]
+    pub fn invert(mut self, yes: bool) -> Self {
+        self.invert = yes;
+        self
+    }
+
+    /// Asks for every keyword in a line, not just one. Overlapping matches count.
+    #[must_use]
+    pub fn require_all(mut self, yes: bool) -> Self {
+        self.require_all = yes;
+        self
+    }
+
+    /// Never selects a line that `other` has a match in, whether or not the search is inverted.
+    #[must_use]
+    pub fn exclude(mut self, other: &'s Searcher) -> Self {
+        self.excluded = Some(other);
+        self
+    }
+
+    /// Counts lines, for [`Line::number`]. Off by default.
+    #[must_use]
+    pub fn line_numbers(mut self, yes: bool) -> Self {
+        self.line_numbers = yes;
+        self
+    }
+
+    /// Also delivers this many lines before and after each selected one.
+    #[must_use]
+    pub fn context(mut self, before: usize, after: usize) -> Self {
+        (self.before, self.after) = (before, after);
+        self
+    }
+
+    /// Delivers every line that is not selected as context.
+    #[must_use]
+    pub fn passthru(mut self, yes: bool) -> Self {
+        self.passthru = yes;
+        self
+    }
+
+    /// Stops after this many selected lines and the context that follows them.
+    #[must_use]
+    pub fn max_lines(mut self, count: u64) -> Self {
+        self.max_lines = count;
+        self
+    }
+
+    /// Whether the selected lines are exactly those that a match lies in. Then
+    /// [`Searcher::occurrences`] gives the same matches as the lines do, and holds no line.
+    pub fn selects_by_matches(&self) -> bool {
+        let matcher = &self.searcher.matcher;
+        let is_plain = !self.invert && !self.require_all && self.excluded.is_none();
+        is_plain
+            && self.max_lines == u64::MAX
+            && !matcher.selects_by_empty()
+            && !matcher.spans_lines()
+    }
+
+    pub(super) fn splitter(&self) -> Splitter {
+        self.searcher.matcher.options.splitter()
+    }
+
+    pub(super) fn cuts(&self) -> Cuts {
+        let own = self.searcher.matcher.cuts();
+        let other = self.excluded.map_or(own, |other| other.matcher.cuts());
+        Cuts {
+            size: own.size.max(other.size),
+            reach: own.reach.max(other.reach),
+            spans_lines: false,
+            keeps_lines_whole: own.keeps_lines_whole || other.keeps_lines_whole,
+            ..own
+        }
+    }
+}

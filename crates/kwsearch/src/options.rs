@@ -1,0 +1,66 @@
+//! The options of a searcher.
+
+use kwsearch_scan::Config;
+
+use crate::records::Splitter;
+
+/// Which matches are reported when they compete for the same bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum MatchKind {
+    /// The match that starts first and, of those, the longest; then on from its end. As in grep.
+    #[default]
+    LeftmostLongest,
+    /// The match that starts first and, of those, the first in the list; then on from its end.
+    LeftmostFirst,
+    /// Every match, by start and then by end.
+    Overlapping,
+}
+
+/// Which letters count as the same.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum CaseFolding {
+    /// None: bytes must be equal.
+    #[default]
+    None,
+    /// `A` to `Z` equal `a` to `z`.
+    Ascii,
+    /// Unicode simple case folding of UTF-8. A keyword that is not UTF-8 gets ASCII folding.
+    Unicode,
+}
+
+/// What must lie on each side of a match.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Boundary {
+    /// Anything.
+    #[default]
+    None,
+    /// No Unicode letter, mark or digit, and no connector such as `_`.
+    Word,
+    /// A line terminator, or the edge of the text.
+    Line,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Options {
+    pub kind: MatchKind,
+    pub case_folding: CaseFolding,
+    pub boundary: Boundary,
+    pub terminator: u8,
+    pub crlf: bool,
+    pub normal_forms: bool,
+    pub allow_empty: bool,
+    pub patterns: bool,
+    pub threads: usize,
+    pub chunk_size: usize,
+    pub scan: Config,
+}
+
+impl Options {
+    #[inline]
+    pub fn splitter(&self) -> Splitter {
+        Splitter::lines(self.terminator)
+    }
+}

@@ -1,0 +1,128 @@
+//! Lists and files through the library. The command's own tests cover the same code in depth.
+
+use std::fs;
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use kwsearch::files::{Event, Files, Question, Walk, WarningKind};
+use kwsearch::{ErrorKind, List, Query, Searcher};
+
+/// "web\n", as GNU gzip writes it.
+const GZIP: &[u8] = b"\x1F\x8B\x08\x00\x00\x00\x00\x00\x00\x03\x2B\x4F\x4D\xE2\x02\x00\xC9\xAE\xAE\x2E\x04\x00\x00\x00";
+
+fn folder(files: &[(&str, &[u8])]) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    files.iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
+    folder
+}
+
+/// Each event that says something, in a few words.
+fn events(files: &Files, question: Question<'_>) -> Vec<String> {
+    let short = |path: &Path| path.file_name().unwrap().display().to_string();
+    let mut all = Vec::new();
+    files.search(question, |event| {
+        all.extend(match event {
+            Event::Line(name, line) => {
+                Some(format!("{}:{}", short(name.path()), line.text().escape_ascii()))
+            }
+            Event::Occurrence(name, found) => {
+                Some(format!("{}@{}/{:?}", short(name.path()), found.start(), found.surroundings()))
+            }
+            Event::Rewritten(bytes) if !bytes.is_empty() => Some(bytes.escape_ascii().to_string()),
+            Event::End(report) => Some(format!(
+                "{} {:?} {:?}",
+                short(report.path()),
+                report.count(),
+                report.keyword_counts()
+            )),
+            Event::Warning(warning) => Some(format!("{:?} {:?}", warning.kind(), warning.flag())),
+            Event::Error(error) => {
+                Some(format!("{} {:?}", short(error.path().unwrap()), error.kind()))
+            }
+            _ => None,
+        });
+        ControlFlow::Continue(())
+    });
+    all
+}
+
+#[test]
+fn a_tree_gives_the_commands_answers_and_warnings() {
+    let tree = folder(&[
+        (".env", b"web\n"),
+        ("a.gz", GZIP),
+        ("b", b"\xFF\xFEw\0e\0b\0"),
+        ("c", b"caf\xE9 web\n"),
+        ("d.gz", &GZIP[..12]),
+    ]);
+    let searcher = Searcher::new(["web", "café"]).unwrap();
+    let files = Files::new(Walk::new([tree.path()]));
+    let (encoding, cut_off) = ("Encoding Some(\"--encoding\")", "d.gz Read");
+    assert_eq!(
+        events(&files, Question::CountLines(searcher.lines())),
+        ["a.gz Some(1) []", "b Some(1) []", "c Some(1) []", encoding, "d.gz Some(0) []", cut_off]
+    );
+    let tally = events(&files, Question::Tally(&searcher));
+    assert_eq!((&*tally[0], &*tally[6]), ("a.gz None [(0, 1)]", "PassedOver Some(\"-uu\")"));
+    let missing = events(&files, Question::Missing(&Searcher::new(["web"]).unwrap()));
+    assert_eq!(missing, ["a.gz None [(0, 1)]"]);
+}
+
+#[test]
+fn events_are_the_same_whether_or_not_they_were_held() {
+    let big = "a web\n".repeat(150_000);
+    let tree =
+        folder(&[("a", b"web no web\nno\n"), ("b", big.as_bytes()), ("c", GZIP), ("d", b"")]);
+    let answers = |threads: usize, may_map: bool| {
+        let searcher = Searcher::builder().threads(threads).build(["web"]).unwrap();
+        let files = Files::new(Walk::new([tree.path()])).map(may_map).clone();
+        let questions = [
+            Question::Lines(searcher.lines().context(0, 1)),
+            Question::Occurrences(searcher.occurrences()),
+            Question::Redact(&searcher, b"*"),
+        ];
+        // Rewritten text comes in pieces of any size.
+        questions.map(|question| events(&files, question).concat())
+    };
+    let expected = answers(1, false);
+    assert!(expected[0].starts_with(&["a:web no web", "a:no", "a None []"].concat()));
+    assert!(answers(3, false) == expected && answers(3, true) == expected);
+}
+
+#[test]
+fn a_break_ends_the_search() {
+    let tree = folder(&[("a", b"web\nweb\n"), ("b", b"web\n")]);
+    let (searcher, mut lines) = (Searcher::new(["web"]).unwrap(), 0);
+    Files::new(Walk::new([tree.path()])).search(Question::Lines(searcher.lines()), |event| {
+        assert_eq!(lines, 0, "{event:?}");
+        lines += usize::from(matches!(event, Event::Line(..)));
+        if lines == 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    });
+    assert_eq!(lines, 1);
+}
+
+#[test]
+fn lists_and_tables_load_as_the_command_loads_them() {
+    let saved = folder(&[
+        ("l.gz", GZIP),
+        ("t.csv", b"\xEF\xBB\xBFk;v\r\nemu ;bird\r\nweb;net\r\n"),
+        ("bad", b"a,1\na,2\n"),
+    ]);
+    let path = |name| saved.path().join(name);
+    let list = List::builder().file(path("l.gz")).table(path("t.csv")).header(true).load().unwrap();
+    assert_eq!(Vec::from_iter(list.keywords()), [&b"web"[..], b"emu ", b"web"]);
+    assert_eq!((list.label(1), list.origin(1)), (Some(&b"bird"[..]), Some((&*path("t.csv"), 2))));
+    let [warning] = list.warnings() else { panic!("{:?}", list.warnings()) };
+    assert_eq!((warning.kind(), warning.flag()), (WarningKind::List, Some("--trim")));
+    let query = Query::new(list, &Searcher::builder()).unwrap();
+    assert_eq!([0, 1, 2].map(|keyword| query.is_repeat(keyword)), [false, false, true]);
+
+    let twice = List::builder().table(path("bad")).load().unwrap();
+    let error = Query::new(twice, &Searcher::builder()).unwrap_err();
+    assert!(
+        error.kind() == ErrorKind::List && error.to_string().contains("bad: line 2"),
+        "{error}"
+    );
+    let error = kwsearch::Error::from(List::open(path("gone")).unwrap_err());
+    assert_eq!((error.kind(), error.path()), (ErrorKind::Read, Some(&*path("gone"))));
+}

@@ -1,0 +1,164 @@
+//! Loads keywords from words, lists and tables.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use bstr::ByteSlice;
+use kwsearch_input::{Decoding, Settings, Warning, WarningKind};
+
+use crate::error::ListError;
+use crate::list::{List, MAX_BYTES, too_large};
+use crate::oddity::Oddity;
+use crate::options::Options;
+use crate::text::line_number;
+
+/// Loads a [`List`]. Options apply to every source, whenever they are set.
+///
+/// A file may be compressed or in any encoding, and `-` names standard input.
+#[derive(Clone, Debug, Default)]
+pub struct ListBuilder {
+    sources: Vec<Source>,
+    options: Options,
+}
+
+#[derive(Clone, Debug)]
+enum Source {
+    Word(Vec<u8>),
+    Lines(PathBuf),
+    Table(PathBuf),
+}
+
+impl List {
+    /// Loads a file with one keyword per line, as `-f` does.
+    pub fn open(path: impl Into<PathBuf>) -> Result<Self, ListError> {
+        Self::builder().file(path).load()
+    }
+
+    /// A builder, for tables, several sources and other options.
+    pub fn builder() -> ListBuilder {
+        ListBuilder::default()
+    }
+}
+
+impl ListBuilder {
+    /// Adds a keyword. As in grep, a newline in it separates two.
+    pub fn word(&mut self, word: impl Into<Vec<u8>>) -> &mut Self {
+        self.sources.push(Source::Word(word.into()));
+        self
+    }
+
+    /// Adds a file with one keyword per line.
+    pub fn file(&mut self, path: impl Into<PathBuf>) -> &mut Self {
+        self.sources.push(Source::Lines(path.into()));
+        self
+    }
+
+    /// Adds a CSV or TSV file of keywords and their labels.
+    pub fn table(&mut self, path: impl Into<PathBuf>) -> &mut Self {
+        self.sources.push(Source::Table(path.into()));
+        self
+    }
+
+    /// Says how files are decoded. [`Decoding::Raw`] also takes their lines as grep does.
+    pub fn decoding(&mut self, decoding: Decoding) -> &mut Self {
+        self.options.decoding = decoding;
+        self
+    }
+
+    /// Strips blanks from both ends of the entries in files.
+    pub fn trim(&mut self, yes: bool) -> &mut Self {
+        self.options.trim = yes;
+        self
+    }
+
+    /// Skips the first row of each table.
+    pub fn header(&mut self, yes: bool) -> &mut Self {
+        self.options.has_header = yes;
+        self
+    }
+
+    /// Sets the tables' separator, which is otherwise told from their rows.
+    pub fn separator(&mut self, separator: u8) -> &mut Self {
+        self.options.separator = Some(separator);
+        self
+    }
+
+    /// Says that labels will replace their keywords, so that a lone empty one is no error.
+    pub fn replaces(&mut self, yes: bool) -> &mut Self {
+        self.options.replaces = yes;
+        self
+    }
+
+    /// Reads the sources, in the order that they were added.
+    pub fn load(&self) -> Result<List, ListError> {
+        let mut list = List::default();
+        for source in &self.sources {
+            match source {
+                Source::Word(word) => {
+                    word.split_str("\n").try_for_each(|word| self.add_word(&mut list, word))?;
+                }
+                Source::Lines(path) => self.add_file(&mut list, path, false)?,
+                Source::Table(path) => self.add_file(&mut list, path, true)?,
+            }
+        }
+        Ok(list)
+    }
+
+    fn add_word(&self, list: &mut List, word: &[u8]) -> Result<(), ListError> {
+        if matches!(word, [_, .., b'\r']) && self.options.decoding != Decoding::Raw {
+            let advice = "if it comes from a list, pass that with -f";
+            let warning =
+                Warning::new(WarningKind::List, "a keyword ends in a CR, which is kept", advice);
+            list.warnings.extend((!list.warnings.contains(&warning)).then_some(warning));
+        }
+        list.store(word).map(|span| list.keywords.push(span))
+    }
+
+    fn add_file(&self, list: &mut List, path: &Path, is_table: bool) -> Result<(), ListError> {
+        let (file, start, known) = (kwsearch_input::shown_path(path), list.bytes.len(), list.len());
+        let settings = Settings { decoding: self.options.decoding, ..Settings::default() };
+        kwsearch_input::read_whole(path, &settings, &mut list.bytes, MAX_BYTES).map_err(
+            |error| match error.kind() {
+                io::ErrorKind::FileTooLarge => too_large(Some(file)),
+                _ => ListError::read(file, error),
+            },
+        )?;
+        if self.options.decoding != Decoding::Raw
+            && let Some((at, oddity)) = check_encoding(file, &list.bytes[start..])?
+        {
+            list.warn(oddity, file, line_number(&list.bytes[start..], at));
+        }
+        if is_table {
+            let text = list.bytes.split_off(start);
+            list.add_table(file, &text, &self.options)?;
+        } else {
+            list.add_lines(file, start..list.bytes.len(), &self.options);
+        }
+        if list.len() == known {
+            let cause = "the list is empty, so there are no keywords from it";
+            list.warnings.push(
+                Warning::new(WarningKind::List, cause, "check how it was made").in_file(file),
+            );
+        }
+        list.files.push((file.into(), start..list.bytes.len()));
+        Ok(())
+    }
+}
+
+/// The first sign that a text was not decoded as it should have been.
+fn check_encoding(file: &Path, text: &[u8]) -> Result<Option<(usize, Oddity)>, ListError> {
+    if text.starts_with(b"PK\x03\x04") || text.starts_with(b"\xD0\xCF\x11\xE0\xA1\xB1") {
+        let message = "this is a workbook or a zip file, not a list; save it as text or CSV";
+        return Err(ListError::new(Some(file), None, message));
+    }
+    let nul = || memchr::memchr(0, text).map(|at| (at, Oddity::Nul));
+    if text.is_ascii() {
+        return Ok(nul());
+    }
+    // What the BOM of UTF-8, or of the other byte order, looks like when read as UTF-16.
+    let foreign_boms = ["\n\u{FFFE}", "\n\u{BBEF}", "\n\u{EFBB}"];
+    let foreign =
+        || foreign_boms.iter().find_map(|bom| Some((text.find(bom)? + 1, Oddity::OtherEncoding)));
+    let invalid = str::from_utf8(text).err().map(|error| (error.valid_up_to(), Oddity::NotUtf8));
+    Ok(invalid.or_else(nul).or_else(foreign))
+}

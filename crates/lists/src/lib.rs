@@ -1,0 +1,20 @@
+//! A list as someone saved it in, keywords and labels out.
+//!
+//! Only what the `kwsearch` crate exports from here is a stable API.
+
+#![forbid(unsafe_code)]
+
+mod builder;
+mod error;
+mod lines;
+mod list;
+mod oddity;
+mod options;
+mod rows;
+mod separator;
+mod table;
+mod text;
+
+pub use builder::ListBuilder;
+pub use error::ListError;
+pub use list::List;
