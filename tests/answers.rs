@@ -159,6 +159,7 @@ fn a_bad_table_is_refused_with_its_line() {
         ("--map-header", "My animals;\nname;kind\nant;a\n", ["line 1", "title"]),
         ("", "a,b;c\n", ["line 1", "--map-separator"]),
         ("", "Roe, Jane\tclient\t7\nDoe, John\tstaff\t9\n", ["line 1", "found 3"]),
+        ("", "Roe, Jane\tclient\nDoe, John\n", ["line 2", "found 1"]),
         ("", "Roe,J\tclient\nDoe,J\tstaff\t9\n", ["line 2", "found 3"]),
         ("", "Roe, Jane;client;7\nDoe, John;staff;9\n", ["line 1", "found 3"]),
         ("", "a,b\n\"c,d", ["line 2", "quote"]),

@@ -38,6 +38,7 @@ fn a_list_may_be_wide_or_compressed_or_both() {
         "web\n",
         &["line 2 starts a list in another"],
     );
+    with_list("", [&b"other\n"[..], &wide[0]].concat()).gives(0, "web\n", &["in another encoding"]);
     with_list("", &compress("gzip", "web\ncafé\n")[..20]).refuses(&["list", "cut off"]);
 }
 

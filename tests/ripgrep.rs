@@ -116,6 +116,7 @@ fn sizes_links_folders_and_devices() {
     lists(&folder, "--max-filesize 1 -- big", "big");
     folder.run("ln -s ../q top/p/link; mkfifo top/fifo").prints("");
     lists(&folder, "--follow --one-file-system", "big link/f small");
+    lists(&folder, "-R --follow --no-follow", "big small");
     lists(&folder, "-d skip -- ../q big", "big");
     lists(&folder, "-d skip -r -- ../q", "../q/f");
     lists(&folder, "-D skip -- ../fifo big", "big");
@@ -210,6 +211,8 @@ fn reading_flags() {
         .prints("web\n");
     search("--raw --crlf -x web", "web\r\n").prints("web\r\n");
     search("-z --crlf -c web", "web\nweb\n").prints("2\n");
+    search(r"--crlf -En '\s+$' 'b[\r ]' 'web.$'", "web\r\nx \r\n").prints("2:x \r\n");
+    search("--crlf -Eo 'w.*'", "web\r\n").prints("web\n");
     search("-U -x web", "web\r\n").finds_nothing();
     search("--raw --search-zip web", "").refuses(&["--raw", "--search-zip"]);
 }

@@ -75,7 +75,9 @@ fn lines_that_end_in_cr_alone_are_pointed_out_or_mended() {
         &["text: its lines end in CR alone, so it was searched as one line; add --cr-lines"],
     );
     search("--cr-lines -xnb web", text).prints("2:4:web\n");
-    search("--cr-lines -n web", "one\rweb\n").prints("1:one\rweb\n");
+    search("--cr-lines -n web", "one\rweb\n").prints("2:web\n");
+    search("-x web", "one\rweb\rtwo\r\n").gives(1, "", &["--cr-lines"]);
+    search("-c web", "10%\rweb\n").prints("1\n");
     search("--tally web", text).prints("1\tweb\n");
     search("--raw -c web", text).prints("1\n");
     search("-c web", "web\r").prints("1\n");

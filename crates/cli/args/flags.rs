@@ -435,7 +435,7 @@ pub struct ReadingFlags {
     /// Lines end in a NUL byte, not a newline
     #[arg(short = 'z', long)]
     pub null_data: bool,
-    /// Let -x and $ take CRLF as a line's end (the default, except under --raw)
+    /// Take CRLF as a line's end for every pattern, and not only for -x and $
     #[arg(long, overrides_with_all = ["null_data", "binary"])]
     pub crlf: bool,
     /// Take the CR of a CRLF as part of its line

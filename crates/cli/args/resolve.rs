@@ -66,6 +66,7 @@ impl Config {
             .boundary(boundary)
             .line_terminator(layout.terminator)
             .crlf(reading.crlf || !reading.raw && !reading.null_data && !reading.binary)
+            .hide_cr(reading.crlf)
             .normal_forms(!reading.raw)
             .patterns(matching.extended_regexp)
             .allow_empty(true)

@@ -118,14 +118,12 @@ impl Unpacker<'_> {
             } else {
                 (had_bom, is_presumed_utf8) = (bom > 0, named == Encoding::AUTO);
             }
-            if terminator == b'\n' && decode::has_cr_lines(input.head()) {
-                if mends_cr_lines {
-                    input = self
-                        .peek(Bytes::stream(decode::CrToLf::new(input.into_bytes().into_stream())));
-                } else {
-                    let cause = "its lines end in CR alone, so it was searched as one line";
-                    self.warn(Warning::new(WarningKind::LineEnds, cause, "add --cr-lines"));
-                }
+            if terminator == b'\n' && mends_cr_lines && decode::lone_crs(input.head()) > 0 {
+                input =
+                    self.peek(Bytes::stream(decode::CrToLf::new(input.into_bytes().into_stream())));
+            } else if terminator == b'\n' && decode::has_cr_lines(input.head()) {
+                let cause = "its lines end in CR alone, so it was searched as one line";
+                self.warn(Warning::new(WarningKind::LineEnds, cause, "add --cr-lines"));
             }
         }
         let early_nul = memchr::memchr(0, input.head());

@@ -52,6 +52,7 @@ impl Default for SearcherBuilder {
             boundary: Boundary::default(),
             terminator: b'\n',
             crlf: false,
+            hides_cr: false,
             normal_forms: false,
             allow_empty: false,
             patterns: false,
@@ -109,6 +110,13 @@ impl SearcherBuilder {
     /// Lets a `\r` come between a whole-line match, or a `$`, and the end of its line. Off by default.
     pub fn crlf(&mut self, yes: bool) -> &mut Self {
         self.options.crlf = yes;
+        self
+    }
+
+    /// Keeps patterns from matching a `\r` at the end of a line, so that `\s+$` finds only real
+    /// trailing blanks. Off by default.
+    pub fn hide_cr(&mut self, yes: bool) -> &mut Self {
+        self.options.hides_cr = yes;
         self
     }
 

@@ -50,6 +50,7 @@ pub(crate) struct Options {
     pub boundary: Boundary,
     pub terminator: u8,
     pub crlf: bool,
+    pub hides_cr: bool,
     pub normal_forms: bool,
     pub allow_empty: bool,
     pub patterns: bool,

@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use bstr::ByteSlice;
-use kwsearch_input::{Decoding, Settings, Warning, WarningKind};
+use kwsearch_input::{Decoding, Settings, UTF8_BOM, Warning, WarningKind};
 
 use crate::error::ListError;
 use crate::list::{List, MAX_BYTES, too_large};
@@ -159,6 +159,13 @@ fn check_encoding(file: &Path, text: &[u8]) -> Result<Option<(usize, Oddity)>, L
     let foreign_boms = ["\n\u{FFFE}", "\n\u{BBEF}", "\n\u{EFBB}"];
     let foreign =
         || foreign_boms.iter().find_map(|bom| Some((text.find(bom)? + 1, Oddity::OtherEncoding)));
+    // What a UTF-8 line before a list in UTF-16 looks like: its LF is half of the last character.
+    let hides_line_end = |&at: &usize| {
+        let last = text[..at].chars().next_back().filter(|c| !c.is_ascii());
+        last.is_some_and(|c| u32::from(c).to_le_bytes()[..2].contains(&b'\n'))
+    };
+    let narrow_start =
+        || Some((text.find_iter(UTF8_BOM).find(hides_line_end)?, Oddity::OtherEncoding));
     let invalid = str::from_utf8(text).err().map(|error| (error.valid_up_to(), Oddity::NotUtf8));
-    Ok(invalid.or_else(nul).or_else(foreign))
+    Ok(invalid.or_else(nul).or_else(foreign).or_else(narrow_start))
 }

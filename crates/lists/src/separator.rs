@@ -18,7 +18,9 @@ impl List {
             [b'\t', b',', b';'].map(|separator| Trial::new(text, separator));
         let best = if semicolon.fit() > comma.fit() { &semicolon } else { &comma };
         // Commas and semicolons are common within cells, and tabs are not.
-        if tab.fit() >= best.fit() && tab.fitting > 0 || best.with_tab * 2 > best.rows {
+        let is_tsv = file.extension().is_some_and(|kind| kind.eq_ignore_ascii_case("tsv"));
+        let has_tabs = best.with_tab > 0 && (is_tsv || best.with_tab * 2 >= best.rows);
+        if tab.fit() >= best.fit() && tab.fitting > 0 || has_tabs {
             return Ok(b'\t');
         }
         let line = comma.first_line;

@@ -5,11 +5,20 @@ use std::io::{self, Read};
 use super::sniff::is_textual;
 
 /// Whether the lines of a text end in CR alone, as old Macs and some instruments save them.
+#[inline]
 pub fn has_cr_lines(head: &[u8]) -> bool {
-    // A last CR may be half of a CRLF.
-    memchr::memchr(b'\n', head).is_none()
-        && head.split_last().is_some_and(|(_, rest)| rest.contains(&b'\r'))
-        && head.iter().all(|&byte| !byte.is_ascii() || is_textual(byte.into()))
+    // An editor may have added a last LF.
+    let first_line = memchr::memchr(b'\n', head).map_or(head.len(), |at| at + 1);
+    first_line == head.len() && lone_crs(head) > usize::from(head.ends_with(b"\n"))
+}
+
+/// The number of CRs in a text that are no part of a CRLF. A last CR may be.
+pub fn lone_crs(head: &[u8]) -> usize {
+    let count = memchr::memchr_iter(b'\r', head)
+        .filter(|at| head.get(at + 1).is_some_and(|&next| next != b'\n'))
+        .count();
+    let is_text = || head.iter().all(|&byte| !byte.is_ascii() || is_textual(byte.into()));
+    if count > 0 && is_text() { count } else { 0 }
 }
 
 /// Gives a LF for each CR, and drops a LF that follows one.

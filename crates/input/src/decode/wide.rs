@@ -9,7 +9,7 @@ use super::sniff::{is_text, is_textual, is_utf8};
 /// Without a NUL, text that begins with this many ordinary bytes is ordinary.
 const GLANCE: usize = 64;
 
-/// Ideographs with no blank among them must show this many different characters.
+/// Ideographs with no blank among them must show this many different characters, or half if they go on.
 const MIN_DISTINCT: usize = 16;
 
 pub(super) fn wide_encoding(head: &[u8]) -> Option<Scheme> {
@@ -32,7 +32,8 @@ pub(super) fn wide_encoding(head: &[u8]) -> Option<Scheme> {
 /// Whether bytes that were not taken for UTF-16 may still be a short text in it.
 pub fn could_be_utf16(head: &[u8]) -> bool {
     let is_likely = |text: &Vec<char>| {
-        text.iter().any(char::is_ascii_whitespace) && text.iter().any(|&c| is_common_ideograph(c))
+        let usual = text.iter().filter(|&&c| is_letter(c) || is_common_ideograph(c)).count();
+        text.iter().any(char::is_ascii_whitespace) && usual * 10 > text.len() * 9
     };
     readings(head).iter().flatten().any(is_likely)
 }
@@ -74,21 +75,22 @@ fn utf16_score(head: &[u8], text: &[char], has_nul: bool) -> Option<usize> {
     let mut distinct = text.to_vec();
     distinct.sort_unstable();
     distinct.dedup();
-    let is_varied = distinct.len() >= MIN_DISTINCT
+    let is_varied = (distinct.len() >= MIN_DISTINCT
+        || distinct.len() >= MIN_DISTINCT / 2 && text.len() >= GLANCE)
         && !is_utf8(head)
         && (letters + ideographs) * 10 > text.len() * 9;
-    let is_plain = if has_nul {
-        is_most(sure)
-            || blanks > 0 && text.len() > 2 && is_most(letters + ideographs)
-            || is_varied
-            || has_high_bytes(head, text)
-    } else {
-        // One word, or a long line of a script that has no spaces.
-        let middle = u32::from(distinct[distinct.len() / 2]);
-        let in_one_script = count(&|c| is_letter(c) && u32::from(c).abs_diff(middle) < 0x180);
-        let is_word = distinct.len() >= 3 && middle >= 0x370 && is_most(in_one_script);
-        (is_word && !could_be_narrow || is_varied) && !is_double_byte(head)
-    };
+    // One word, or a long line of a script that has no spaces.
+    let middle = distinct[distinct.len() / 2];
+    let is_near =
+        |c: char| u32::from(c).abs_diff(middle.into()) < 0x180 || c.min(middle) > '\u{FFFF}';
+    let is_word = distinct.len() >= 3
+        && !matches!(middle, '\0'..'\u{370}' | '\u{2000}'..'\u{2C00}')
+        && is_most(count(&|c| is_letter(c) && is_near(c)))
+        && !could_be_narrow;
+    let has_lines = is_most(sure)
+        || blanks > 0 && text.len() > 2 && is_most(letters + ideographs)
+        || has_high_bytes(head, text);
+    let is_plain = has_nul && has_lines || (is_word || is_varied) && !is_double_byte(head);
     is_plain.then_some(blanks + sure + letters + ideographs)
 }
 
@@ -113,6 +115,8 @@ fn is_letter(c: char) -> bool {
     match c {
         '\0'..'\u{2000}' | '\u{200B}'..='\u{201F}' | '\u{2026}' => true,
         '\u{3001}'..='\u{3011}' | '\u{3041}'..='\u{30FF}' | '\u{FF01}'..='\u{FFEF}' => true,
+        // Arrows, box drawing and the like.
+        '\u{2190}'..'\u{2800}' => true,
         '\u{2C00}'..'\u{2E00}' | '\u{A000}'..'\u{AC00}' | '\u{FB00}'..='\u{FEFC}' => {
             c.is_alphabetic()
         }

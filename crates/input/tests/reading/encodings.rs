@@ -63,6 +63,7 @@ const SENTENCES: &[&str] = &[
     "ⴰⵣⵓⵍ ⴼⵍⵍⴰⵡⵏ",
     "مرحبا بالعالم",
     "привет",
+    "├───src═════",
     "こんにちは せかい",
     "안녕하세요 세계",
     "今天天气很好，我们去公园散步",
@@ -73,10 +74,12 @@ const SENTENCES: &[&str] = &[
 fn utf16_without_a_bom_is_recognised_in_any_script() {
     let unbroken =
         ["привет", "ሰላምለዓለም", "今天天气很好我们去公园散步然后一起回家吃晚饭"].map(String::from);
+    let repeated =
+        ["今天天气很好，我们去公园散步吧。", "မင်္ဂလာပါကမ္ဘာ", "😀🎉🚀"].map(|text| text.repeat(30));
     let lines = SENTENCES.iter().flat_map(|line| {
         [format!("{line}\n"), format!("{line}\r\n").repeat(3), format!("{line}\n").repeat(900)]
     });
-    for text in lines.chain(unbroken) {
+    for text in lines.chain(unbroken).chain(repeated) {
         for unit in [u16::to_le_bytes, u16::to_be_bytes] {
             let bytes: Vec<u8> = text.encode_utf16().flat_map(unit).collect();
             assert!(decoded(&bytes, Encoding::AUTO) == text.as_bytes(), "{text:.30} {:?}", unit(1));

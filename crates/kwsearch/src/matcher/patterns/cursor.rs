@@ -154,7 +154,9 @@ impl<'a> Cursor<'a> {
         }
         let start = self.rest.start;
         let content = splitter.content(&self.text[start..splitter.end(self.text, start)]);
-        (self.line, self.rest.start) = (start..start + content.len(), start + content.len() + 1);
+        let hidden = usize::from(self.patterns.options.hides_cr && content.ends_with(b"\r"));
+        let end = start + content.len();
+        (self.line, self.rest.start) = (start..end - hidden, end + 1);
         self.programs.clear();
         self.programs.extend(self.patterns.everywhere);
         self.candidates.take(start, &mut self.programs);

@@ -121,7 +121,9 @@ impl PatternList {
         } else {
             extractor.as_keywords(hir)?
         };
-        if strings.iter().any(|string| string.contains(&options.terminator)) {
+        if strings.iter().any(|string| {
+            string.contains(&options.terminator) || options.hides_cr && string.contains(&b'\r')
+        }) {
             return None;
         }
         if branches > LONG && self.split.last() != Some(&index) {
