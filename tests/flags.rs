@@ -65,6 +65,15 @@ fn stats_follow_the_results() {
 }
 
 #[test]
+fn stats_leave_out_what_sets_files_apart() {
+    for flag in ["-A1", "--heading"] {
+        let folder = Folder::new().file("a", "x web ebay\n").file("c", "web\n");
+        let outcome = folder.run(&format!("kwsearch --stats {flag} web"));
+        assert!(outcome.text().contains("\n19 bytes printed"), "{}", outcome.text());
+    }
+}
+
+#[test]
 fn json_is_ripgreps_with_keywords() {
     let folder = Folder::new()
         .file("a", b"before\n\xFF WEB\n")

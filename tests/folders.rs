@@ -73,11 +73,13 @@ fn many_files_come_out_in_order_whatever_their_size() {
     let folder = Folder::new();
     let mut expected = String::new();
     for index in 0..400 {
-        // Some have more output than a job may hold.
-        let (name, count) = (
-            format!("d{}/f{index:03}", index / 50),
-            if index % 150 == 7 { 400_000 } else { index % 3 },
-        );
+        // Some jobs must borrow room for their lines, and on one or two threads one finds too little.
+        let count = match index {
+            7 | 307 => 200_000,
+            157 => 1_300_000,
+            _ => index % 3,
+        };
+        let name = format!("d{}/f{index:03}", index / 50);
         folder.write(&name, "web\n".repeat(count));
         if count > 0 {
             expected += if expected.is_empty() { "" } else { "--\n" };

@@ -26,7 +26,7 @@ fn a_two_gibibyte_line_from_a_pipe_needs_little_memory() {
         ("-ob", "2147483648:web\n"),
     ] {
         let mut child = folder
-            .shell(&format!("exec kwsearch {args} web"))
+            .shell(&format!("exec kwsearch -j2 {args} web"))
             .stdin(Stdio::piped())
             .spawn()
             .unwrap();
@@ -43,7 +43,7 @@ fn a_slow_reader_holds_the_search_back() {
         .file("a", "a a a a a a a a\n".repeat(1_000_000))
         .file("z", compress("zstd", "a\n".repeat(20_000_000)));
     for args in [format!("-nob a -- {}", "a ".repeat(50)), format!("-n a -- {}", "z ".repeat(50))] {
-        let mut child = folder.shell(&format!("exec kwsearch {args}")).spawn().unwrap();
+        let mut child = folder.shell(&format!("exec kwsearch -j2 {args}")).spawn().unwrap();
         // The pipe is full long before this is read, so the other threads have time to run ahead.
         std::io::copy(&mut child.stdout.as_mut().unwrap().take(60 << 20), &mut std::io::sink())
             .unwrap();

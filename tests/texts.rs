@@ -108,6 +108,8 @@ fn a_cut_off_archive_gives_the_matches_so_far_and_an_error() {
             &["cut off"],
         );
 
+        search("-c -m2 web", &packed[..packed.len() * 3 / 4]).prints("2\n");
+
         let small = compress(format, "the web\n");
         for len in 10..small.len() {
             assert_eq!(search("-c emu", &small[..len]).status, Some(2), "{format} cut at {len}");

@@ -108,7 +108,7 @@ impl Run<'_> {
     }
 
     fn begin(&mut self, text: &Begin<'_>) {
-        self.printed_before = self.out.total();
+        self.printed_before = self.lines.bytes_printed(&self.out);
         self.lines.begin_text(text.file_size());
         if let Some(guard) = text.guard() {
             self.out.guard(guard.clone());
@@ -128,7 +128,7 @@ impl Run<'_> {
         }
         self.print_summary(report);
         let (out, name) = (&mut self.out, bytes(report.path()));
-        let stats = Stats::of(report, out.total() - self.printed_before);
+        let stats = Stats::of(report, self.lines.bytes_printed(out) - self.printed_before);
         self.stats.add(&stats);
         if let Some(answers) = &mut self.answers {
             answers.add(out, name, report.keyword_counts());

@@ -39,6 +39,8 @@ pub struct LinePrinter<'a> {
     /// Whether any text has printed something, and whether the current one has.
     has_printed: bool,
     has_begun: bool,
+    /// The bytes that set texts apart from each other, which belong to none of them.
+    bytes_between: u64,
     /// The digits that numbers are padded to.
     number_width: usize,
     /// The offset after the last line printed.
@@ -53,9 +55,15 @@ impl<'a> LinePrinter<'a> {
             selection,
             has_printed: false,
             has_begun: false,
+            bytes_between: 0,
             number_width: 0,
             printed_to: None,
         }
+    }
+
+    /// The bytes printed for the texts so far.
+    pub fn bytes_printed(&self, out: &Output) -> u64 {
+        out.total() - self.bytes_between
     }
 
     pub fn begin_text(&mut self, file_size: Option<u64>) {
@@ -156,12 +164,15 @@ impl<'a> LinePrinter<'a> {
         if std::mem::replace(&mut self.has_begun, true) {
             return;
         }
-        let follows_text = std::mem::replace(&mut self.has_printed, true);
-        if self.layout.heading {
-            out.push(if follows_text { b"\n" } else { b"" });
-            self.layout.name(out, name, b"\n");
+        let (follows_text, before) = (std::mem::replace(&mut self.has_printed, true), out.total());
+        if follows_text && self.layout.heading {
+            out.push(b"\n");
         } else if follows_text && self.selection.context.is_some() {
             self.layout.group_separator(out);
+        }
+        self.bytes_between += out.total() - before;
+        if self.layout.heading {
+            self.layout.name(out, name, b"\n");
         }
     }
 

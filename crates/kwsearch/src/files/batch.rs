@@ -13,7 +13,7 @@ use kwsearch_input::{Opened, Opener, Reader};
 use kwsearch_pipeline::{Pipeline, pipeline};
 
 use super::answer::{self, Turn};
-use super::held::{Held, Mark};
+use super::held::{Held, Mark, SpareShares};
 use super::shared::{Outcome, Shared};
 use super::turn::InOrder;
 use crate::searcher::Searcher;
@@ -32,8 +32,8 @@ const MAX_FILE_BYTES: u64 = 32 << 20;
 const RESERVED_FILES: u64 = 6;
 const FILES_PER_THREAD: u64 = 2;
 
-struct Batch {
-    held: Held,
+struct Batch<'a> {
+    held: Held<'a>,
     entries: Vec<Entry>,
     handed_back: Vec<Item>,
 }
@@ -44,7 +44,7 @@ enum Entry {
     Waiting(Item),
 }
 
-impl Batch {
+impl Batch<'_> {
     /// How many files like these make a batch.
     fn fitting_count(&self) -> u64 {
         let size = |entry: &Entry| match entry {
@@ -74,10 +74,11 @@ pub(super) fn search_all(
     let threads = (spare_files / FILES_PER_THREAD).clamp(1, threads as u64) as usize;
     let readers = Mutex::new(Vec::new());
     let readers = || readers.lock().unwrap_or_else(PoisonError::into_inner);
+    let spare_shares = SpareShares::new(threads);
     let work = |items| {
         let spare = readers().pop();
         let mut reader = spare.unwrap_or_else(|| shared.reader());
-        let batch = search_batch(shared, &mut reader, items);
+        let batch = search_batch(shared, &mut reader, items, Held::new(&spare_shares));
         readers().push(reader);
         batch
     };
@@ -90,10 +91,10 @@ pub(super) fn search_all(
 
 /// Submits the items in batches, and delivers the results.
 fn feed(
-    pipeline: &Pipeline<'_, Vec<Item>, Batch>,
+    pipeline: &Pipeline<'_, Vec<Item>, Batch<'_>>,
     threads: usize,
     mut items: impl Iterator<Item = Item>,
-    mut deliver: impl FnMut(Batch) -> ControlFlow<()>,
+    mut deliver: impl FnMut(Batch<'_>) -> ControlFlow<()>,
 ) -> ControlFlow<()> {
     let (mut size, mut has_more) = (1, true);
     loop {
@@ -117,8 +118,13 @@ fn feed(
     }
 }
 
-fn search_batch(shared: &Shared<'_>, reader: &mut Reader<'_>, items: Vec<Item>) -> Batch {
-    let (mut held, mut opener) = (Held::default(), Opener::default());
+fn search_batch<'a>(
+    shared: &Shared<'_>,
+    reader: &mut Reader<'_>,
+    items: Vec<Item>,
+    mut held: Held<'a>,
+) -> Batch<'a> {
+    let mut opener = Opener::default();
     let (mut entries, mut bytes) = (Vec::with_capacity(items.len()), 0);
     let mut items = items.into_iter();
     while bytes < MAX_JOB_BYTES
@@ -143,7 +149,7 @@ fn search_ahead(
     reader: &mut Reader<'_>,
     opener: &mut Opener,
     path: PathBuf,
-    held: &mut Held,
+    held: &mut Held<'_>,
 ) -> Entry {
     // Decompressing takes one thread however big the file is, so those are best done side by side.
     let fits = |opened: &Opened| {
@@ -165,7 +171,11 @@ fn search_ahead(
     Entry::Waiting(Item::File(outcome.report.path))
 }
 
-fn deliver(in_order: &mut InOrder<'_, '_>, searcher: &Searcher, batch: Batch) -> ControlFlow<()> {
+fn deliver(
+    in_order: &mut InOrder<'_, '_>,
+    searcher: &Searcher,
+    batch: Batch<'_>,
+) -> ControlFlow<()> {
     batch.entries.into_iter().try_for_each(|entry| match entry {
         Entry::Waiting(item) => in_order.search(item),
         Entry::Searched(outcome, events) => {

@@ -2,6 +2,8 @@
 
 use std::ops::{ControlFlow, Range};
 use std::path::Path;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use kwsearch_input::Name;
 
@@ -11,13 +13,33 @@ use crate::lines::Line;
 use crate::occurrences::Occurrence;
 use crate::searcher::Searcher;
 
-/// The most that one batch may hold. An input with more is searched again when its turn comes.
-const MAX_BYTES: usize = 4 << 20;
+/// What any batch may hold, and the step in which it borrows more.
+const SHARE_BYTES: usize = 4 << 20;
+const SPARE_SHARES_PER_THREAD: usize = 6;
+/// Keeps a [`Place`] within 32 bits.
+const MAX_SPARE_SHARES: usize = 256;
 
-#[derive(Default)]
-pub(super) struct Held {
+/// Memory that batches borrow. An input that finds none is searched again when its turn comes,
+/// which is slow if it is compressed.
+pub(super) struct SpareShares(AtomicUsize);
+
+impl SpareShares {
+    pub fn new(threads: usize) -> Self {
+        Self(AtomicUsize::new(MAX_SPARE_SHARES.min(threads * SPARE_SHARES_PER_THREAD)))
+    }
+}
+
+pub(super) struct Held<'a> {
     bytes: Vec<u8>,
     events: Vec<Kept>,
+    spare: &'a SpareShares,
+    borrowed: usize,
+}
+
+impl Drop for Held<'_> {
+    fn drop(&mut self) {
+        self.spare.0.fetch_add(self.borrowed, Relaxed);
+    }
 }
 
 /// An event with its bytes replaced by their place in [`Held::bytes`].
@@ -55,7 +77,11 @@ pub(super) struct Mark {
     events: usize,
 }
 
-impl Held {
+impl<'a> Held<'a> {
+    pub fn new(spare: &'a SpareShares) -> Self {
+        Self { bytes: Vec::new(), events: Vec::new(), spare, borrowed: 0 }
+    }
+
     pub fn mark(&self) -> Mark {
         Mark { bytes: self.bytes.len(), events: self.events.len() }
     }
@@ -107,8 +133,14 @@ impl Held {
     #[inline]
     fn keep(&mut self, bytes: &[u8]) -> ControlFlow<(), Place> {
         let start = self.bytes.len();
-        if start + bytes.len() + size_of_val(&self.events[..]) > MAX_BYTES {
-            return ControlFlow::Break(());
+        let extra_shares = (start + bytes.len() + size_of_val(&self.events[..])) / SHARE_BYTES;
+        if extra_shares > self.borrowed {
+            let lacking = extra_shares - self.borrowed;
+            let take = |spare: usize| spare.checked_sub(lacking);
+            if self.spare.0.fetch_update(Relaxed, Relaxed, take).is_err() {
+                return ControlFlow::Break(());
+            }
+            self.borrowed = extra_shares;
         }
         self.bytes.extend_from_slice(bytes);
         ControlFlow::Continue(start as u32..self.bytes.len() as u32)
