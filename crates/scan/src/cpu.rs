@@ -7,6 +7,8 @@ pub struct CpuLevel(Level);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Level {
     Portable,
+    #[cfg(target_arch = "aarch64")]
+    Neon,
     #[cfg(target_arch = "x86_64")]
     Avx2,
     #[cfg(target_arch = "x86_64")]
@@ -16,12 +18,16 @@ pub(crate) enum Level {
 impl CpuLevel {
     /// Every level that this CPU runs, slowest first.
     pub fn available() -> impl Iterator<Item = Self> {
+        #[cfg(target_arch = "aarch64")]
+        use std::arch::is_aarch64_feature_detected as has;
         #[cfg(target_arch = "x86_64")]
         use std::arch::is_x86_feature_detected as has;
         #[cfg(target_arch = "x86_64")]
         let avx2 = has!("avx2") && has!("bmi1") && has!("bmi2") && has!("popcnt");
         let levels = [
             (Level::Portable, true),
+            #[cfg(target_arch = "aarch64")]
+            (Level::Neon, cfg!(target_endian = "little") && has!("neon")),
             #[cfg(target_arch = "x86_64")]
             (Level::Avx2, avx2),
             #[cfg(target_arch = "x86_64")]
@@ -32,30 +38,41 @@ impl CpuLevel {
 
     /// The fastest level that this CPU runs.
     pub fn best() -> Self {
-        Self::available().last().unwrap_or(Self(Level::Portable))
+        Self::best_within(usize::MAX)
+    }
+
+    /// The fastest level that this CPU runs whose vectors have at most this many bytes.
+    pub fn best_within(bytes: usize) -> Self {
+        let fitting = Self::available().filter(|cpu| cpu.facts().1 <= bytes);
+        fitting.last().unwrap_or(Self(Level::Portable))
     }
 
     /// The level's usual name.
     pub fn name(self) -> &'static str {
-        match self.0 {
-            Level::Portable => "portable",
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => "AVX2",
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => "AVX-512",
-        }
+        self.facts().0
     }
 
     /// Whether one shuffle looks up 128 entries, and a load can leave out single bytes.
     #[inline]
     pub(crate) fn is_wide(self) -> bool {
-        #[cfg(target_arch = "x86_64")]
-        return self.0 == Level::Avx512;
-        #[cfg(not(target_arch = "x86_64"))]
-        false
+        self.facts().1 == 64
     }
 
     pub(crate) fn level(self) -> Level {
         self.0
+    }
+
+    /// The name, and the bytes in a vector.
+    #[inline]
+    fn facts(self) -> (&'static str, usize) {
+        match self.0 {
+            Level::Portable => ("portable", 1),
+            #[cfg(target_arch = "aarch64")]
+            Level::Neon => ("NEON", 16),
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => ("AVX2", 32),
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => ("AVX-512", 64),
+        }
     }
 }

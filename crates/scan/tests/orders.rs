@@ -83,3 +83,11 @@ fn a_table_that_outgrows_the_cache_finds_the_same() {
         }
     }
 }
+
+#[test]
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+fn arm_scans_with_neon() {
+    let tree = PrefixTree::new(KeywordNfa::from_keywords(["web", "ebay"]).unwrap());
+    let filters = Scanner::new(tree, Config::default()).describe_filters();
+    assert!(filters[0].starts_with("shuffles") && filters[0].ends_with("(NEON)"), "{filters:?}");
+}

@@ -6,7 +6,7 @@
 //! Past a few keywords per bucket, most letters are allowed at every offset. *Paired* probes look
 //! up a hash of two bytes instead, which uses all 128 entries of an AVX-512 shuffle.
 //!
-//! AVX2 needs a shuffle per nibble. *Rough* probes test the low one alone, and leave the high one
+//! AVX2 and NEON need a shuffle per nibble. *Rough* probes test the low one alone, and leave the high one
 //! for the vectors that pass.
 
 use std::cmp::Reverse;
@@ -192,7 +192,7 @@ impl<const N: usize, const KIND: u8, const AT_END: bool> Kernel for Probe<'_, N,
                         });
                     }
                     // Pairs pass too often for this branch to be predicted.
-                    if KIND == PAIRED || buckets.nonzero_bytes() != 0 {
+                    if KIND == PAIRED || !buckets.is_zero() {
                         for (offset, table) in reserves {
                             let bytes = load::<V, AT_END>(text, first + offset);
                             buckets = buckets.and(bytes.look_up(V::table(table)));

@@ -7,23 +7,17 @@ pub(crate) const MAX_VECTOR: usize = 64;
 #[derive(Clone, Debug)]
 pub(crate) struct ByteTable {
     pub(super) by_low_seven_bits: [u8; 128],
-    #[cfg(target_arch = "x86_64")]
     pub(super) by_nibble: [[u8; 16]; 2],
 }
 
 impl ByteTable {
     /// A table in which every byte value has the given buckets.
     pub fn filled(buckets: u8) -> Self {
-        Self {
-            by_low_seven_bits: [buckets; 128],
-            #[cfg(target_arch = "x86_64")]
-            by_nibble: [[buckets; 16]; 2],
-        }
+        Self { by_low_seven_bits: [buckets; 128], by_nibble: [[buckets; 16]; 2] }
     }
 
     pub fn insert(&mut self, byte: u8, buckets: u8) {
         self.by_low_seven_bits[usize::from(byte & 0x7F)] |= buckets;
-        #[cfg(target_arch = "x86_64")]
         for (table, nibble) in self.by_nibble.iter_mut().zip([byte & 0xF, byte >> 4]) {
             table[usize::from(nibble)] |= buckets;
         }
@@ -61,6 +55,11 @@ pub(crate) trait Vector: Copy {
     }
     /// One bit per byte that is not zero.
     unsafe fn nonzero_bytes(self) -> u64;
+    #[inline(always)]
+    unsafe fn is_zero(self) -> bool {
+        // SAFETY: the caller vouches for the CPU.
+        unsafe { self.nonzero_bytes() == 0 }
+    }
 
     /// The control vector for [`Vector::load_strided`], for a stride of 1 to 4.
     unsafe fn stride_control(stride: usize) -> Self;
@@ -119,7 +118,11 @@ pub(crate) fn prefetch<T>(address: *const T) {
     unsafe {
         std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
     }
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: a prefetch never faults, and changes nothing that a program can see.
+    unsafe {
+        std::arch::asm!("prfm pldl1keep, [{0}]", in(reg) address, options(readonly, nostack, preserves_flags));
+    }
     let _ = address;
 }
 
