@@ -5,6 +5,7 @@
 mod answers;
 mod arguments;
 mod docs;
+mod engines;
 mod explain;
 mod faults;
 mod flags;

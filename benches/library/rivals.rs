@@ -18,6 +18,16 @@ pub fn aho_corasick_dfa(keywords: &[Vec<u8>]) -> Option<AhoCorasick> {
     (keywords.len() <= MAX_DFA_KEYWORDS).then(|| aho_corasick(keywords, Some(AhoCorasickKind::DFA)))
 }
 
+pub fn aho_corasick_bare_dfa(keywords: &[Vec<u8>]) -> Option<AhoCorasick> {
+    let mut builder = AhoCorasick::builder();
+    builder
+        .match_kind(MatchKind::LeftmostLongest)
+        .kind(Some(AhoCorasickKind::DFA))
+        .prefilter(false);
+    (keywords.len() <= MAX_DFA_KEYWORDS)
+        .then(|| builder.build(keywords).expect("aho-corasick builds"))
+}
+
 /// Counts overlapping matches.
 pub type Counter = Box<dyn Fn(&[u8]) -> u64>;
 

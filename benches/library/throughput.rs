@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use aho_corasick::AhoCorasick;
 use kwsearch::internals::CpuLevel;
-use kwsearch::{Input, MatchKind, Searcher};
+use kwsearch::{Engine, Input, MatchKind, Searcher};
 use rayon::prelude::*;
 
 use crate::common::{Contestant, Table, figure, is_wanted, race, ratio, timed};
@@ -49,11 +49,11 @@ struct Field {
 }
 
 pub fn all() {
-    let mut rows: [Vec<(&str, Vec<String>)>; 4] = Default::default();
+    let mut rows: [Vec<(&str, Vec<String>)>; 5] = Default::default();
     for &(name, text) in CASES {
-        let [long, threads, short] =
-            ["long", "threads", "short"].map(|part| is_wanted(&[part, name]));
-        if !(long || threads || short) {
+        let [long, threads, short, table] =
+            ["long", "threads", "short", "table"].map(|part| is_wanted(&[part, name]));
+        if !(long || threads || short || table) {
             continue;
         }
         let (Some(keywords), Some(text)) = (load_list(name), load_text(text)) else { continue };
@@ -66,6 +66,7 @@ pub fn all() {
         }
         rows[1].extend(threads.then(|| (name, field.all_threads())));
         rows[2].extend(short.then(|| (name, field.short_texts())));
+        rows[4].extend(table.then(|| field.tables_alone()).flatten().map(|cells| (name, cells)));
     }
     let tables = [
         Table::new(
@@ -111,6 +112,10 @@ pub fn all() {
                 "its DFA, MB",
                 "kwsearch, MB",
             ],
+        ),
+        Table::new(
+            "DFA tables with no filter, one thread, GB/s",
+            &["list", "aho-corasick", "kwsearch", "lead"],
         ),
     ];
     for (mut table, rows) in tables.into_iter().zip(rows) {
@@ -170,6 +175,20 @@ impl Field {
             seconds.map(|seconds| self.speed(seconds)).into_iter().chain(leads).collect(),
             builds.into_iter().chain(sizes).collect(),
         )
+    }
+
+    fn tables_alone(&self) -> Option<Vec<String>> {
+        let theirs = rivals::aho_corasick_bare_dfa(&self.keywords)?;
+        let mut builder = Searcher::builder();
+        let ours =
+            builder.engine(Engine::Table).table_budget(usize::MAX).build(&self.keywords).ok()?;
+        let expected = self.ours.count(&self.text);
+        let seconds = race_counts([
+            entry(expected, || theirs.find_iter(&self.text).count() as u64),
+            entry(expected, || ours.count(&self.text)),
+        ]);
+        let lead = ratio(seconds[0]? / seconds[1]?);
+        Some(seconds.map(|seconds| self.speed(seconds)).into_iter().chain([lead]).collect())
     }
 
     /// aho-corasick's gain shows what the machine allows.

@@ -41,6 +41,7 @@ fn search(config: &Config) -> anyhow::Result<Status> {
     config.warnings.iter().for_each(|warning| warnings.give(warning));
     // Freeing a big list would only keep the user waiting.
     let queries = &*Box::leak(Box::new(query::Queries::new(config, &mut warnings)?));
+    let build_time = started.elapsed();
     let status = match &config.explain {
         Some(Explain::Show(format, stage)) => {
             print_text(explain::show(&queries.wanted, *stage, *format).as_bytes())?
@@ -48,6 +49,9 @@ fn search(config: &Config) -> anyhow::Result<Status> {
         Some(Explain::Trace(text)) => print_text(explain::trace(&queries.wanted, text).as_bytes())?,
         None => run::run(config, queries, &mut warnings, started)?,
     };
+    if config.stats {
+        stats::say_how(queries.wanted.searcher(), build_time);
+    }
     Ok(warnings.finish(status))
 }
 

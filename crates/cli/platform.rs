@@ -1,9 +1,16 @@
-//! What the command asks of the operating system about its own streams and signals.
+//! What the command asks of the operating system about its own streams, signals and memory.
 
 #[cfg(not(unix))]
 pub use portable::*;
 #[cfg(unix)]
 pub use unix::*;
+
+/// The most memory that has been resident, mapped files included. Only Linux tells.
+pub fn peak_kibibytes() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    line.trim().strip_suffix(" kB")?.parse().ok()
+}
 
 #[cfg(unix)]
 mod unix {

@@ -3,6 +3,9 @@
 use std::time::Duration;
 
 use kwsearch::files::Report;
+use kwsearch::{Searcher, explain};
+
+use crate::{messages, platform};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Stats {
@@ -57,5 +60,16 @@ impl Stats {
             self.elapsed.as_secs_f64(),
             total.as_secs_f64(),
         )
+    }
+}
+
+/// What ripgrep has no line for. It goes to standard error, since scripts parse the totals.
+pub fn say_how(searcher: &Searcher, build_time: Duration) {
+    let (engines, level) = explain::engines(searcher);
+    messages::say(format_args!("engine: {engines}"));
+    messages::say(format_args!("vector level: {level}"));
+    messages::say(format_args!("build time: {:.6} seconds", build_time.as_secs_f64()));
+    if let Some(peak) = platform::peak_kibibytes() {
+        messages::say(format_args!("peak memory: {} MiB", peak.div_ceil(1024)));
     }
 }

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use clap::{ArgAction, Args, Parser};
 
 use super::values::{
-    BinaryFiles, DeviceAction, FolderAction, Format, Generate, Separator, SortKey, Stage, When,
-    parse_size,
+    BinaryFiles, DeviceAction, Engine, FolderAction, Format, Generate, Separator, SortKey, Stage,
+    When, parse_size,
 };
 
 pub const ABOUT: &str = "\
@@ -481,6 +481,9 @@ pub struct OtherFlags {
     /// Use N threads (the default, 0, is one per core)
     #[arg(short = 'j', long, value_name = "N")]
     pub threads: Option<usize>,
+    /// How to scan: table uses the DFA's table alone, with no filter (the default is auto)
+    #[arg(long)]
+    pub engine: Option<Engine>,
     /// The most memory for the DFA's table, such as 256M (the default is 64M)
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub table_budget: Option<usize>,

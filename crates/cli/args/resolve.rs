@@ -7,14 +7,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow, bail};
 use clap::ArgMatches;
 use kwsearch::files::{Binary, Decoding, Encoding, Files, Warning, WarningKind};
-use kwsearch::{Boundary, List, ListBuilder, MatchKind, SearcherBuilder, explain};
+use kwsearch::{Boundary, List, ListBuilder, MatchKind, SearcherBuilder, VectorLevel, explain};
 
 use super::config::{Config, Explain, Task};
 use super::flags::{Flags, KeywordFlags, ReadingFlags};
 use super::inputs::{self, Operand, is_stdin};
 use super::layout::layout;
 use super::order::{merged, placed};
-use super::values::{BinaryFiles, Format, Stage};
+use super::values::{BinaryFiles, Engine, Format, Stage};
 use crate::output::Buffering;
 use crate::print::Selection;
 
@@ -73,6 +73,12 @@ impl Config {
             .threads(other.threads.unwrap_or(0));
         if let Some(bytes) = other.table_budget {
             builder.table_budget(bytes);
+        }
+        if other.engine == Some(Engine::Table) {
+            builder.engine(kwsearch::Engine::Table);
+        }
+        if let Some(level) = vector_cap()? {
+            builder.max_vector_level(level);
         }
         let either = |lines: Option<usize>| lines.or(layout_flags.context);
         let (before, after) =
@@ -262,4 +268,16 @@ fn operands(
         warnings.push(Warning::new(WarningKind::List, cause, "name a path"));
     }
     Ok((keywords, inputs))
+}
+
+fn vector_cap() -> Result<Option<VectorLevel>> {
+    let value = std::env::var_os("KWSEARCH_CPU").unwrap_or_default();
+    Ok(Some(match value.to_ascii_lowercase().as_encoded_bytes() {
+        b"" => return Ok(None),
+        b"portable" => VectorLevel::Portable,
+        b"neon" => VectorLevel::Neon,
+        b"avx2" => VectorLevel::Avx2,
+        b"avx512" => VectorLevel::Avx512,
+        _ => bail!("KWSEARCH_CPU is {value:?}; it must be avx512, avx2, neon or portable"),
+    }))
 }

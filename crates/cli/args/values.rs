@@ -13,6 +13,14 @@ pub enum When {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Engine {
+    // ripgrep's name for its usual engine.
+    #[value(alias = "default")]
+    Auto,
+    Table,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum BinaryFiles {
     Binary,
     Text,

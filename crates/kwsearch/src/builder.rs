@@ -1,10 +1,10 @@
 //! Builds a [`Searcher`].
 
-use kwsearch_scan::Config;
+use kwsearch_scan::{Config, CpuLevel};
 
 use crate::error::Error;
 use crate::matcher::{Matcher, has_capital};
-use crate::options::{Boundary, CaseFolding, MatchKind, Options};
+use crate::options::{Boundary, CaseFolding, Engine, MatchKind, Options, VectorLevel};
 use crate::searcher::Searcher;
 
 /// Builds a [`Searcher`] with options.
@@ -58,6 +58,7 @@ impl Default for SearcherBuilder {
             patterns: false,
             threads: 0,
             chunk_size: 1 << 20,
+            engine: Engine::default(),
             scan: Config::default(),
         };
         Self { options }
@@ -155,11 +156,41 @@ impl SearcherBuilder {
 
     /// Sets the most bytes for the DFA's transition table. The default is 64 MiB.
     ///
-    /// The table is built only for text that defeats the filters. States that do not fit are kept
+    /// By default a table is built only for text that defeats the filters. States that do not fit are kept
     /// in a compact, slower form, so every budget gives the same matches. The DFA states of
     /// patterns are cached in at most a quarter of the budget per thread, plus 4 KiB a pattern.
     pub fn table_budget(&mut self, bytes: usize) -> &mut Self {
         self.options.scan.table_budget = bytes;
+        self
+    }
+
+    /// Sets the engine. With [`Engine::Table`], building fails unless the whole table fits the
+    /// [budget](Self::table_budget). Patterns are still decided by their own DFAs.
+    ///
+    /// ```
+    /// use kwsearch::{Engine, Searcher};
+    ///
+    /// let searcher = Searcher::builder().engine(Engine::Table).build(["web", "ebay"])?;
+    /// assert_eq!(searcher.count("the web and ebay"), 2);
+    /// # Ok::<(), kwsearch::Error>(())
+    /// ```
+    pub fn engine(&mut self, engine: Engine) -> &mut Self {
+        self.options.engine = engine;
+        self.options.scan.engine = match engine {
+            Engine::Auto => kwsearch_scan::Engine::Auto,
+            Engine::Table => kwsearch_scan::Engine::Table,
+        };
+        self
+    }
+
+    /// Scans with no wider vectors than these. The default is the widest that the CPU has.
+    pub fn max_vector_level(&mut self, level: VectorLevel) -> &mut Self {
+        self.options.scan.cpu = CpuLevel::best_within(match level {
+            VectorLevel::Portable => 1,
+            VectorLevel::Neon => 16,
+            VectorLevel::Avx2 => 32,
+            VectorLevel::Avx512 => 64,
+        });
         self
     }
 
@@ -180,7 +211,14 @@ impl SearcherBuilder {
         &self,
         keywords: impl IntoIterator<Item = K>,
     ) -> Result<Searcher, Error> {
-        Ok(Searcher::from_matcher(Matcher::new(keywords, self.options)?))
+        let matcher = Matcher::new(keywords, self.options)?;
+        if self.options.engine == Engine::Table {
+            matcher.scanners().try_for_each(|scanner| match scanner.table_bytes() {
+                (bytes, limit) if bytes > limit => Err(Error::table_too_large(bytes, limit)),
+                _ => Ok(()),
+            })?;
+        }
+        Ok(Searcher::from_matcher(matcher))
     }
 }
 
@@ -192,7 +230,7 @@ impl SearcherBuilder {
         self
     }
 
-    pub fn force_cpu(&mut self, cpu: kwsearch_scan::CpuLevel) -> &mut Self {
+    pub fn force_cpu(&mut self, cpu: CpuLevel) -> &mut Self {
         self.options.scan.cpu = cpu;
         self
     }

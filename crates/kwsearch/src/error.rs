@@ -23,6 +23,8 @@ pub enum ErrorKind {
     Write,
     /// A list or table is not valid.
     List,
+    /// [`Engine::Table`](crate::Engine::Table) needs more than the table may take.
+    TableTooLarge,
 }
 
 /// An error from building a searcher, or from reading or writing.
@@ -78,6 +80,21 @@ impl Error {
             }
             _ => Self::new(ErrorKind::ListTooLarge, Some(index), error.to_string()),
         }
+    }
+
+    pub(crate) fn table_too_large(bytes: usize, limit: usize) -> Self {
+        let size = |bytes: usize| match bytes {
+            0..0x10_0000 => format!("{bytes} bytes"),
+            _ => format!("{} MiB", bytes.div_ceil(1 << 20)),
+        };
+        let advice = if bytes > kwsearch_scan::MAX_TABLE_BYTES {
+            "no table may pass 1024 MiB, so use the default engine"
+        } else {
+            "raise the table budget, or use the default engine"
+        };
+        let message =
+            format!("the DFA table needs {}, and may take {}; {advice}", size(bytes), size(limit));
+        Self::new(ErrorKind::TableTooLarge, None, message)
     }
 
     pub(crate) fn read(error: io::Error, path: Option<PathBuf>) -> Self {

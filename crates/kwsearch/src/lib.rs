@@ -66,7 +66,7 @@ pub use input::Input;
 pub use kwsearch_lists::{List, ListBuilder, ListError};
 pub use lines::{Line, LineSearch};
 pub use occurrences::{Occurrence, OccurrenceSearch};
-pub use options::{Boundary, CaseFolding, MatchKind};
+pub use options::{Boundary, CaseFolding, Engine, MatchKind, VectorLevel};
 #[cfg(feature = "lists")]
 pub use query::Query;
 pub use searcher::Searcher;

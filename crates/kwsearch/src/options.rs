@@ -43,6 +43,31 @@ pub enum Boundary {
     Line,
 }
 
+/// How text is scanned for keywords. Every engine gives the same matches.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Whatever is fastest for the list and the text.
+    #[default]
+    Auto,
+    /// The suffix-set DFA's table reads every byte, with no filter.
+    Table,
+}
+
+/// A set of vector instructions, from the narrowest to the widest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum VectorLevel {
+    /// None.
+    Portable,
+    /// NEON, on 64-bit ARM.
+    Neon,
+    /// AVX2, on x86-64.
+    Avx2,
+    /// AVX-512 with VBMI2, on x86-64.
+    Avx512,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Options {
     pub kind: MatchKind,
@@ -56,6 +81,7 @@ pub(crate) struct Options {
     pub patterns: bool,
     pub threads: usize,
     pub chunk_size: usize,
+    pub engine: Engine,
     pub scan: Config,
 }
 

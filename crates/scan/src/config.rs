@@ -18,12 +18,21 @@ pub enum Engine {
     Edges,
     /// The lanes alone.
     Lanes,
+    /// The suffix-set table alone, read forwards.
+    Table,
 }
 
 impl Engine {
     /// Every engine, for tests.
-    pub const ALL: [Self; 6] =
-        [Self::Auto, Self::Shuffle, Self::PairedShuffle, Self::Gram, Self::Edges, Self::Lanes];
+    pub const ALL: [Self; 7] = [
+        Self::Auto,
+        Self::Shuffle,
+        Self::PairedShuffle,
+        Self::Gram,
+        Self::Edges,
+        Self::Lanes,
+        Self::Table,
+    ];
 }
 
 /// How a [`Scanner`](crate::Scanner) is built.

@@ -14,10 +14,7 @@ use crate::config::{Config, Order};
 use crate::filter::{Filter, ShuffleFilter};
 use crate::hit::Hit;
 use crate::table::Table;
-use crate::walk::{BLOCK, run_up, walk};
-
-/// A stretch is at least this many times as long as the run-up to it.
-const STRETCH_PER_RUN_UP: usize = 4;
+use crate::walk::{BACKWARDS, BLOCK, STRETCH_PER_RUN_UP, run_up, walk};
 
 const ENDING_LEN: usize = 2;
 const MAX_ENDINGS: usize = 32;
@@ -98,7 +95,7 @@ impl Lanes {
     fn mark(&self, text: &[u8], count: usize, ids: &mut [[u32; 64]], marks: &mut [u64]) {
         let (own, beyond) = text.split_at(count);
         let (used, unused) = ids.as_flattened_mut().split_at_mut(count);
-        walk(&self.table, own, run_up(&self.table, beyond), used);
+        walk::<BACKWARDS>(&self.table, own, run_up(&self.table, beyond), used);
         unused.fill(Table::START);
         self.table.may_accept(self.config.cpu, ids, marks);
     }

@@ -5,7 +5,8 @@
 //!
 //! A [`Scanner`] has two ways to find hits. Filters mark the positions where a keyword may start,
 //! and the DFA's forward edges are followed from each. Where that costs too much, a DFA table is
-//! walked backwards over every byte in interleaved lanes.
+//! walked backwards over every byte in interleaved lanes. On request, the table of the suffix-set
+//! DFA is walked forwards instead of either.
 //!
 //! Patterns are run by a [`LazyDfa`].
 
@@ -17,6 +18,7 @@ mod cpu;
 mod deferred;
 mod edges;
 mod filter;
+mod forward;
 mod hit;
 mod jump;
 mod lanes;
@@ -34,3 +36,4 @@ pub use cpu::CpuLevel;
 pub use hit::Hit;
 pub use lazy::{Guards, LazyDfa, State};
 pub use scanner::{SHORT, STOP, Scanner};
+pub use table::MAX_TABLE_BYTES;

@@ -57,13 +57,14 @@ impl Group {
     }
 }
 
-/// Returns groups that cover every keyword, longest keywords first.
+/// Returns groups that cover every keyword, longest keywords first. The table needs none.
 pub(crate) fn plan(tree: &PrefixTree, config: &Config) -> Vec<Group> {
     let classes = length_classes(tree);
     let Some(&(shortest, _)) = classes.first() else { return Vec::new() };
     let count = tree.runs().len();
     let whole_list = |filter| vec![Group { lengths: shortest..=usize::MAX, count, filter }];
     match config.engine {
+        Engine::Table => return Vec::new(),
         Engine::Shuffle => return whole_list(FilterKind::Shuffle),
         Engine::PairedShuffle => {
             return whole_list(FilterKind::PairedShuffle { skip: 0, window: shortest });

@@ -1,8 +1,9 @@
 //! Runs the filters, and hands over to the lanes where they stop paying.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
-use kwsearch_automata::internals::{PrefixTree, symbols};
+use kwsearch_automata::internals::PrefixTree;
 
 use crate::bits::{ones, without_first};
 use crate::config::{Config, Engine, Order};
@@ -10,14 +11,15 @@ use crate::confirm::Confirmer;
 use crate::cost::LANES_COST_PER_HIT;
 use crate::deferred::DeferredLanes;
 use crate::filter::{BLOCK, Filter, Notes};
+use crate::forward::ForwardTable;
 use crate::hit::Hit;
 use crate::plan::plan;
-use crate::table::row_cells;
+use crate::table::{MAX_TABLE_BYTES, full_bytes};
 
 /// What a visitor returns to end a scan.
 pub const STOP: usize = usize::MAX;
 
-/// A scan of no more than this many bytes allocates nothing.
+/// A scan of no more than this many bytes allocates nothing, unless a table is asked for.
 pub const SHORT: usize = 256;
 
 /// How far the filters may fall behind the lanes before they hand over.
@@ -43,6 +45,8 @@ pub struct Scanner {
     confirmer: Confirmer,
     /// One for each [`Order`].
     lanes: [DeferredLanes; 2],
+    /// For [`Engine::Table`]. It waits for the first scan, so that its size can be refused.
+    forward: OnceLock<ForwardTable>,
 }
 
 impl Scanner {
@@ -73,6 +77,7 @@ impl Scanner {
             config,
             filters,
             confirmer,
+            forward: OnceLock::new(),
         }
     }
 
@@ -94,14 +99,17 @@ impl Scanner {
             + self.filters.iter().map(Filter::heap_bytes).sum::<usize>()
             + self.confirmer.heap_bytes()
             + self.lanes.iter().map(DeferredLanes::heap_bytes).sum::<usize>()
+            + self.forward.get().map_or(0, ForwardTable::heap_bytes)
     }
 
     /// About how many bytes a row for every state would take, and the budget for those.
     pub fn table_bytes(&self) -> (usize, usize) {
-        let mut is_used = [false; 256];
-        symbols(self.tree.nfa()).iter().for_each(|&byte| is_used[usize::from(byte)] = true);
-        let classes = is_used.iter().filter(|&&is_used| is_used).count() + 1;
-        (self.tree.state_count() * row_cells(classes) * size_of::<u32>(), self.config.table_budget)
+        (full_bytes(&self.tree), self.config.table_budget.min(MAX_TABLE_BYTES))
+    }
+
+    /// Whether the lanes have taken over from the filters so far.
+    pub fn has_used_lanes(&self) -> bool {
+        self.lanes.iter().any(|lanes| lanes.heap_bytes() > 0)
     }
 
     /// Describes each filter, for people.
@@ -130,6 +138,9 @@ impl Scanner {
             } else {
                 self.scan_long(text, end, order, &mut progress, &mut visit);
             }
+        } else if progress.at < end && self.longest > 0 {
+            let build = || ForwardTable::new(&self.tree, self.longest, &self.config);
+            progress.at = self.forward.get_or_init(build).scan(text, progress.at..end, &mut visit);
         }
         progress.at.max(starts.end)
     }

@@ -1,6 +1,6 @@
 //! The DFA as a transition table, within a memory budget.
 
-use kwsearch_automata::internals::{LinkedStates, RunId};
+use kwsearch_automata::internals::{LinkedStates, PrefixTree, RunId, symbols};
 
 use crate::config::Config;
 use crate::cpu::CpuLevel;
@@ -8,8 +8,8 @@ use crate::hit::Hit;
 use crate::vector::{Kernel, Vector, dispatch};
 use crate::words::Words;
 
-/// Leaves room above the table's ids for one id per state without a row.
-const MAX_CELLS: usize = 1 << 28;
+/// The most that any budget buys. It leaves an id for each state without a row.
+pub const MAX_TABLE_BYTES: usize = 1 << 30;
 
 /// Rows for the shallowest states, which text visits most. Deeper states use their links.
 ///
@@ -36,7 +36,7 @@ pub(crate) struct Table {
 impl Table {
     pub const START: u32 = 0;
 
-    /// The start state gets a row whatever the budget. With `absorb_until`, nothing is looked for
+    /// The start state and the absorbing one get rows whatever the budget. With `absorb_until`, nothing is looked for
     /// between a hit and the next such byte, which keeps the walk among fewer rows. No keyword may
     /// then contain another.
     pub fn new(
@@ -47,8 +47,8 @@ impl Table {
     ) -> Self {
         let (classes, class_count) = byte_classes(&dfa, config.ignore_case, absorb_until);
         let row_cells = row_cells(class_count);
-        let affordable = (config.table_budget / size_of::<u32>()).min(MAX_CELLS) / row_cells;
-        let rows = affordable.saturating_sub(1).clamp(1, dfa.state_count());
+        let affordable = config.table_budget.min(MAX_TABLE_BYTES) / size_of::<u32>() / row_cells;
+        let rows = affordable.clamp(1, dfa.state_count());
         let absorbing = (rows * row_cells) as u32;
 
         let mut cells = Words::zeroed((rows + 1) * row_cells);
@@ -194,8 +194,16 @@ impl Table {
     }
 }
 
+/// The bytes of a table with a row for every state.
+pub(crate) fn full_bytes(tree: &PrefixTree) -> usize {
+    let mut is_used = [false; 256];
+    symbols(tree.nfa()).iter().for_each(|&byte| is_used[usize::from(byte)] = true);
+    let classes = is_used.iter().filter(|&&is_used| is_used).count() + 1;
+    tree.state_count().saturating_mul(row_cells(classes) * size_of::<u32>())
+}
+
 /// A cell per class, and room for an accepting state's output.
-pub(crate) fn row_cells(classes: usize) -> usize {
+fn row_cells(classes: usize) -> usize {
     (classes + 2).next_multiple_of(2)
 }
 

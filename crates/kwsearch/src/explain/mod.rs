@@ -1,12 +1,14 @@
 //! Shows the automata that a search uses, for people. The layout may change between releases.
 
 mod drawing;
+mod engines;
 mod names;
 mod parts;
 mod picture;
 mod table;
 mod trace;
 
+pub use engines::engines;
 use parts::Part;
 use picture::Picture;
 pub use picture::Stage;

@@ -63,6 +63,10 @@ impl Keywords {
         keywords
     }
 
+    pub fn scanner(&self) -> &Scanner {
+        &self.scanner
+    }
+
     fn link_bounded_prefixes(&mut self) {
         let tree = self.scanner.tree();
         self.bounded_prefixes.reserve_exact(tree.runs().len());
@@ -244,10 +248,6 @@ impl Keywords {
 
 #[cfg(feature = "explain")]
 impl Keywords {
-    pub fn scanner(&self) -> &Scanner {
-        &self.scanner
-    }
-
     pub fn chain_owner(&self, chain: usize) -> usize {
         self.owner(chain) as usize
     }

@@ -14,6 +14,7 @@ mod spellings;
 use std::ops::{ControlFlow, Range};
 
 pub(crate) use keywords::Keywords;
+use kwsearch_scan::Scanner;
 pub(crate) use kwsearch_scan::{SHORT, STOP};
 pub(crate) use mode::{CONTEXT, Mode};
 pub(crate) use patterns::has_capital;
@@ -107,6 +108,12 @@ impl Matcher {
 
     pub fn parts(&self) -> impl Iterator<Item = &Keywords> {
         self.keywords.parts()
+    }
+
+    /// The scanners of the keywords, and of the strings that patterns need.
+    pub fn scanners(&self) -> impl Iterator<Item = &Scanner> {
+        let strings = self.patterns.iter().flat_map(|patterns| patterns.strings.parts());
+        self.parts().chain(strings).map(Keywords::scanner)
     }
 
     pub fn heap_bytes(&self) -> usize {

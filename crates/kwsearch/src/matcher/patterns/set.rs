@@ -19,7 +19,7 @@ pub(crate) struct Patterns {
     /// The program that runs on every line.
     pub(super) everywhere: Option<usize>,
     /// Finds the other programs' required strings; `owners` has the program of each.
-    pub(super) strings: KeywordSet,
+    pub(in crate::matcher) strings: KeywordSet,
     pub(super) owners: Vec<usize>,
     pub(super) can_be_empty: bool,
     pub(super) compiler: Mutex<Compiler>,
