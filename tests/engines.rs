@@ -36,6 +36,12 @@ fn a_table_that_is_too_large_is_refused_with_its_size() {
 }
 
 #[test]
+fn explaining_the_table_engine_shows_no_filter() {
+    let outcome = Folder::new().run("kwsearch --engine table --explain web");
+    assert!(outcome.text().ends_with("accepting\nTable: about 96 bytes; it reads every byte\n"));
+}
+
+#[test]
 fn stats_name_the_engines_that_ran() {
     let folder = Folder::new().file("text", "a".repeat(1 << 20) + "\n");
     let long = "a".repeat(200);

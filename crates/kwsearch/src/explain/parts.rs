@@ -6,7 +6,7 @@ use kwsearch_scan::Guards;
 
 use crate::matcher::Keywords;
 use crate::matcher::patterns::{LineGuards, Pass, Patterns, Program};
-use crate::options::CaseFolding;
+use crate::options::{CaseFolding, Engine};
 use crate::searcher::Searcher;
 
 /// The automata that a searcher runs.
@@ -15,10 +15,9 @@ pub fn parts(searcher: &Searcher) -> Vec<Part<'_>> {
     let folds = matcher.options.case_folding != CaseFolding::None;
     let is_used =
         |keywords: &&Keywords| matcher.patterns.is_none() || keywords.tree().runs().len() > 0;
-    let keywords = matcher
-        .parts()
-        .filter(is_used)
-        .map(|keywords| Part::Keywords(KeywordPart { keywords, folds }));
+    let keywords = matcher.parts().filter(is_used).map(|keywords| {
+        Part::Keywords(KeywordPart { keywords, folds, engine: matcher.options.engine })
+    });
     let guards = LineGuards { crlf: matcher.options.crlf };
     let programs = matcher.patterns.iter().flat_map(|patterns| {
         patterns
@@ -62,6 +61,7 @@ impl Part<'_> {
 pub struct KeywordPart<'a> {
     keywords: &'a Keywords,
     pub folds: bool,
+    pub engine: Engine,
 }
 
 impl KeywordPart<'_> {

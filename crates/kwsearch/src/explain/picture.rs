@@ -9,6 +9,7 @@ use kwsearch_lists::List;
 use super::names::{set_name, some_of, subject};
 use super::parts::{KeywordPart, Part};
 use crate::matcher::patterns::guard_name;
+use crate::options::Engine;
 
 /// A larger automaton is summed up instead of shown.
 const MAX_SHOWN: usize = 100;
@@ -106,8 +107,11 @@ fn notes(part: &Part<'_>) -> Vec<String> {
             let folding =
                 part.folds.then(|| "Letters are folded to one case before they are read".into());
             let filters = part.filters().into_iter().map(|filter| format!("Filter: {filter}"));
-            let table =
-                format!("Table: about {full} bytes{limit}; built when the filters stop paying");
+            let purpose = match part.engine {
+                Engine::Auto => "built when the filters stop paying",
+                Engine::Table => "it reads every byte",
+            };
+            let table = format!("Table: about {full} bytes{limit}; {purpose}");
             folding.into_iter().chain(filters).chain([table]).collect()
         }
         Part::Patterns(part) => {
