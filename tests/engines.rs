@@ -48,7 +48,8 @@ fn stats_name_the_engines_that_ran() {
     for (args, engines) in [
         ("web".into(), "filters"),
         ("--engine table web".into(), "table"),
-        ("-E '[0-9]+'".into(), "lazy DFA"),
+        (r"-E '\w+'".into(), "lazy DFA"),
+        ("-E 'invoice[0-9]+'".into(), "filters and lazy DFA"),
         (
             String::from_iter((1..60).map(|len| format!("{}b ", &long[..len]))),
             "filters and reversed DFA",
