@@ -9,6 +9,7 @@ use kwsearch_automata::internals::{LinkedStates, PrefixTree};
 
 use crate::bits::{ones, without_first};
 use crate::config::Config;
+use crate::cpu::CpuLevel;
 use crate::hit::Hit;
 use crate::table::Table;
 use crate::walk::{BLOCK, FORWARDS, STRETCH_PER_RUN_UP, walk};
@@ -16,7 +17,7 @@ use crate::walk::{BLOCK, FORWARDS, STRETCH_PER_RUN_UP, walk};
 #[derive(Debug)]
 pub(crate) struct ForwardTable {
     table: Table,
-    config: Config,
+    cpu: CpuLevel,
     longest: usize,
     /// By run: the longest other keyword that it ends with.
     suffixes: Vec<Option<Hit>>,
@@ -34,7 +35,7 @@ impl ForwardTable {
             }
         }
         let table = Table::new(dfa, tree.runs().map(hit).collect(), config, None);
-        Self { table, config: *config, longest, suffixes }
+        Self { table, cpu: config.cpu, longest, suffixes }
     }
 
     pub fn heap_bytes(&self) -> usize {
@@ -63,7 +64,7 @@ impl ForwardTable {
             let (used, unused) = ids.as_flattened_mut().split_at_mut(text.len());
             walk::<FORWARDS>(&self.table, text, Table::START, used);
             unused.fill(Table::START);
-            self.table.may_accept(self.config.cpu, &ids, &mut ends);
+            self.table.may_accept(self.cpu, &ids, &mut ends);
             for (first_end, (ids, &ends)) in (1..).step_by(64).zip(ids.iter().zip(&ends)) {
                 for at in ones(ends) {
                     let mut ending = self.table.output(ids[at]);

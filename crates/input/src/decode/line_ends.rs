@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use super::sniff::is_textual;
+use super::sniff::has_odd_controls;
 
 /// Whether the lines of a text end in CR alone, as old Macs and some instruments save them.
 #[inline]
@@ -17,8 +17,7 @@ pub fn lone_crs(head: &[u8]) -> usize {
     let count = memchr::memchr_iter(b'\r', head)
         .filter(|at| head.get(at + 1).is_some_and(|&next| next != b'\n'))
         .count();
-    let is_text = || head.iter().all(|&byte| !byte.is_ascii() || is_textual(byte.into()));
-    if count > 0 && is_text() { count } else { 0 }
+    if count > 0 && !has_odd_controls(head) { count } else { 0 }
 }
 
 /// Gives a LF for each CR, and drops a LF that follows one.

@@ -11,5 +11,9 @@ pub(super) fn is_utf8(bytes: &[u8]) -> bool {
 
 /// Whether bytes are UTF-8 without odd control characters.
 pub fn is_text(bytes: &[u8]) -> bool {
-    is_utf8(bytes) && bytes.iter().all(|&byte| !byte.is_ascii() || is_textual(byte.into()))
+    is_utf8(bytes) && !has_odd_controls(bytes)
+}
+
+pub(super) fn has_odd_controls(bytes: &[u8]) -> bool {
+    bytes.iter().any(|&byte| byte.is_ascii() && !is_textual(byte.into()))
 }

@@ -72,6 +72,7 @@ impl Visitor for Answer<'_, '_, '_> {
         };
         let input = if let Turn::Ahead = self.turn { input.sequential() } else { input };
         let checks_code_page = shared.is_beyond_ascii && is_presumed_utf8 && early_nul.is_none();
+        let binary_at = early_nul.filter(|_| shared.files.binary != Binary::Text);
         let mut sink = TextSink {
             shared,
             name,
@@ -84,8 +85,8 @@ impl Visitor for Answer<'_, '_, '_> {
         let _ = sink.emit(Event::Begin(&Begin { name, size: source.size, guard: source.guard }));
         let answered = match shared.question {
             Question::Names => Ok(()),
-            Question::Lines(search) => sink.lines(search, input, early_nul),
-            Question::Occurrences(search) => sink.occurrences(search, input, early_nul),
+            Question::Lines(search) => sink.lines(search, input, binary_at),
+            Question::Occurrences(search) => sink.occurrences(search, input, binary_at),
             Question::AnyLine(search) => sink.any_line(search, input),
             Question::CountLines(search) => sink.count(search, input, false),
             Question::CountMatches(search) => sink.count(search, input, !search.invert),

@@ -101,9 +101,9 @@ impl TextSink<'_, '_> {
         &mut self,
         search: LineSearch<'_>,
         input: Input<'_>,
-        early_nul: Option<usize>,
+        binary_at: Option<usize>,
     ) -> Result<(), Error> {
-        if let Some(nul) = early_nul.filter(|_| self.shared.files.binary != Binary::Text) {
+        if let Some(nul) = binary_at {
             return self.withhold(search, input, nul);
         }
         search.search_into(input, self, |sink, line| {
@@ -124,9 +124,9 @@ impl TextSink<'_, '_> {
         &mut self,
         search: OccurrenceSearch<'_>,
         input: Input<'_>,
-        early_nul: Option<usize>,
+        binary_at: Option<usize>,
     ) -> Result<(), Error> {
-        if let Some(nul) = early_nul.filter(|_| self.shared.files.binary != Binary::Text) {
+        if let Some(nul) = binary_at {
             return self.withhold(search.searcher.lines(), input, nul);
         }
         let mut checked = None;
