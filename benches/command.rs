@@ -24,7 +24,7 @@ const LISTS: &[Case] = &[
     ("words-1k-print", "-n", "words-1k", "prose.txt"),
     ("dictionary", "-c", "dictionary", "prose.txt"),
     ("mixed-10k", "-c", "mixed-10k", "prose.txt"),
-    ("cyrillic-1k-i", "-c -i", "cyrillic-1k", "russian.txt"),
+    ("cyrillic-500-i", "-c -i", "cyrillic-500", "russian.txt"),
     ("chinese-1k", "-c", "chinese-1k", "chinese.txt"),
     ("urls-20k", "-c", "urls-20k", "urls.txt"),
     ("idents-1k", "-c", "idents-1k", "code.txt"),

@@ -88,7 +88,7 @@ def russian(rng: random.Random) -> None:
     files = sorted(path for path in (FORTUNES / "ru").iterdir() if not path.suffix)
     text = "".join(map(read, files))
     save_repeated("russian.txt", text, 200 * MB)
-    save("cyrillic-1k.kw", draw(rng, "[а-яё]{5,}", text.lower(), 1000))
+    save("cyrillic-500.kw", draw(rng, "[а-яё]{5,}", text.lower(), 500))
 
 
 def chinese(rng: random.Random) -> None:

@@ -96,3 +96,13 @@ fn raw_takes_a_list_as_grep_does() {
     with_list("--raw", "\u{FEFF}web \n").finds_nothing();
     with_list("--raw", "emu\n\n").prints(TEXT);
 }
+
+#[test]
+fn lines_keep_their_numbers_in_a_list_that_threads_share() {
+    let mut list =
+        String::from_iter((0..200_000).map(|n| format!("id{n}\r\n{}", ["", "\n"][n % 2])));
+    list += "padded \n(\n";
+    let folder = Folder::new().file("list", list).file("text", "id199999\n");
+    folder.run("kwsearch -xc -f list text").gives(0, "1\n", &["line 300001 starts or ends"]);
+    folder.run("kwsearch -E --trim -f list text").refuses(&["list: line 300002"]);
+}

@@ -16,6 +16,7 @@ mod limits;
 mod lists;
 mod matching;
 mod ripgrep;
+mod saved;
 mod terminal;
 mod texts;
 mod warnings;

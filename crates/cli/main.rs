@@ -42,17 +42,34 @@ fn search(config: &Config) -> anyhow::Result<Status> {
     // Freeing a big list would only keep the user waiting.
     let queries = &*Box::leak(Box::new(query::Queries::new(config, &mut warnings)?));
     let build_time = started.elapsed();
+    blame_panics_on_changed_lists(queries);
     let status = match &config.explain {
         Some(Explain::Show(format, stage)) => {
             print_text(explain::show(&queries.wanted, *stage, *format).as_bytes())?
         }
         Some(Explain::Trace(text)) => print_text(explain::trace(&queries.wanted, text).as_bytes())?,
-        None => run::run(config, queries, &mut warnings, started)?,
+        None => match &config.save {
+            Some(path) => queries.wanted.save(path).map(|()| Status::Selected)?,
+            None => run::run(config, queries, &mut warnings, started)?,
+        },
     };
+    queries.check()?;
     if config.stats {
         stats::say_how(queries.wanted.searcher(), build_time);
     }
     Ok(warnings.finish(status))
+}
+
+/// A saved list that is overwritten in place no longer holds the tables that were checked.
+fn blame_panics_on_changed_lists(queries: &'static query::Queries) {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| match queries.check() {
+        Ok(()) => report(panic),
+        Err(error) => {
+            messages::say(error);
+            std::process::exit(Status::Trouble as i32);
+        }
+    }));
 }
 
 fn print_text(text: &[u8]) -> anyhow::Result<Status> {

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail};
 use kwsearch::files::Question;
-use kwsearch::{Boundary, CaseFolding, LineSearch, ListBuilder, Query};
+use kwsearch::{Boundary, CaseFolding, LineSearch, List, ListBuilder, Query};
 
 use crate::args::{Config, Task};
 use crate::warnings::Warnings;
@@ -20,11 +20,11 @@ impl Queries {
         };
         let list = load(&config.keywords)?;
         let mut builder = config.builder.clone();
-        if config.ignore_case {
-            builder.case_folding(CaseFolding::Unicode);
-        } else if config.smart_case {
-            builder.smart_case(list.keywords());
+        builder.options_of(&list)?;
+        if config.smart_case {
+            builder.case_folding(CaseFolding::None).smart_case(list.keywords());
         }
+        check_labels(config, &list)?;
         if !config.task.selects_lines() && list.keywords().any(<[u8]>::is_empty) {
             bail!("an empty keyword cannot be counted or replaced; remove it");
         }
@@ -34,11 +34,17 @@ impl Queries {
         Ok(Self { wanted, unwanted })
     }
 
+    /// Fails if a saved list changed under the search.
+    pub fn check(&self) -> Result<()> {
+        self.unwanted.iter().chain([&self.wanted]).try_for_each(|query| Ok(query.list().check()?))
+    }
+
     /// Whether it is plain from the flags and keywords alone that no line can be selected.
     pub fn select_nothing(&self, config: &Config) -> bool {
         let (selection, list) = (&config.selection, self.wanted.list());
         let matches_all = || {
             !list.is_empty()
+                && !list.is_saved()
                 && list.keywords().all(<[u8]>::is_empty)
                 && config.boundary == Boundary::None
         };
@@ -87,5 +93,23 @@ impl Queries {
         let (before, after) = selection.context.unwrap_or_default();
         let lines = lines.context(before, after).passthru(selection.passthru);
         Question::Lines(lines.line_numbers(layout.line_numbers || config.json))
+    }
+}
+
+/// Only the list itself shows whether `-f` gives labels.
+fn check_labels(config: &Config, list: &List) -> Result<()> {
+    let mut labels = (0..list.len()).map(|keyword| list.label(keyword));
+    match config.task {
+        Task::Replace if labels.any(|label| label.is_none()) => {
+            bail!(
+                "--replace needs a value for each keyword; use --map, or --file (-f) with a saved table"
+            )
+        }
+        Task::Tally { by_label: true, .. } | Task::Missing { by_label: true }
+            if !config.has_table && labels.all(|label| label.is_none()) =>
+        {
+            bail!("--by-label needs labels; add --map, or -f with a saved table")
+        }
+        _ => Ok(()),
     }
 }

@@ -54,8 +54,12 @@ pub fn run(
         has_inputs: false,
         has_failed: false,
     };
-    files.search(queries.question(config, &replacements), |event| run.take(event));
+    files.search(queries.question(config, &replacements), |event| {
+        let may_flush = matches!(event, Event::Progress | Event::Pause | Event::End(_));
+        if may_flush && queries.check().is_err() { ControlFlow::Break(()) } else { run.take(event) }
+    });
     progress::stop();
+    queries.check()?;
     run.finish(started)
 }
 
@@ -194,6 +198,7 @@ impl Run<'_> {
             && config.task != Task::AllInFile;
         match &self.answers {
             _ if config.patterns || config.is_plain || !self.has_inputs => None,
+            _ if self.query.list().is_saved() => None,
             Some(answers) => hints::at_patterns(answers.unfound()),
             None if needs_one_keyword && !self.is_selected => {
                 hints::at_patterns(self.query.list().keywords())

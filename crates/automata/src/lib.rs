@@ -38,11 +38,18 @@ pub use nfa::{Label, Nfa, Rule};
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
+    use kwsearch_store::Strings;
+
     pub use crate::keyword::{LinkedStates, PrefixTree, RunId};
     pub use crate::subset::{Scratch, Subsets};
 
-    /// All keywords, joined.
-    pub fn symbols(nfa: &crate::KeywordNfa) -> &[u8] {
-        nfa.symbols()
+    /// The keywords of an NFA.
+    pub fn chains(nfa: &crate::KeywordNfa) -> &Strings {
+        &nfa.chains
+    }
+
+    /// The NFA for some keywords, of which none may be empty.
+    pub fn nfa_of(chains: Strings) -> crate::KeywordNfa {
+        crate::KeywordNfa { chains }
     }
 }

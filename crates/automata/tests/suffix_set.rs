@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use kwsearch_automata::internals::PrefixTree;
+use kwsearch_automata::internals::{PrefixTree, RunId};
 use kwsearch_automata::{KeywordDfa, KeywordError, KeywordNfa};
 
 const ALPHABET: &[u8] = b"\0ab\xff";
@@ -75,13 +75,13 @@ fn random_lists_give_the_dfa_of_the_subset_construction() {
 #[test]
 fn runs_are_the_distinct_keywords_in_byte_order() {
     let mut rng = fastrand::Rng::with_seed(2);
-    for count in [0, 1, 50, 5000, 30_000, 30_000, 30_000] {
+    for count in [0, 1, 50, 5000, 30_000, 30_000, 100_000] {
         let list = random_list(&mut rng, count, 24);
         let mut first_index = BTreeMap::new();
         for (index, keyword) in list.iter().enumerate() {
             first_index.entry(&keyword[..]).or_insert(index);
         }
-        let tree = PrefixTree::new(KeywordNfa::from_keywords(&list).unwrap());
+        let tree = PrefixTree::new(KeywordNfa::from_keywords(&list).unwrap(), 3);
         let runs = tree.runs().map(|run| (tree.spelling(run), tree.keyword(run)));
         assert!(runs.eq(first_index.clone()));
         assert_eq!(tree.duplicates().count(), list.len() - first_index.len());
@@ -90,7 +90,14 @@ fn runs_are_the_distinct_keywords_in_byte_order() {
             let mut prefixes = (1..keyword.len()).rev().map(|len| &keyword[..len]);
             let shorter = prefixes.find(|prefix| first_index.contains_key(prefix));
             assert_eq!(tree.shorter(run).map(|run| tree.spelling(run)), shorter);
+            let step = |at, (depth, symbol): (usize, &u8)| match tree.spelling(at).get(depth) {
+                Some(own) if own == symbol => Some(at),
+                _ => tree.fork(at, depth, *symbol),
+            };
+            assert_eq!(keyword.iter().enumerate().try_fold(RunId::default(), step), Some(run));
         }
+        let nested = tree.runs().filter(|&run| tree.shorter(run).is_some());
+        assert_eq!(tree.nested(), nested.count());
     }
 }
 

@@ -1,5 +1,7 @@
 //! What each part of the command needs to know.
 
+use std::path::PathBuf;
+
 use kwsearch::files::{Files, Warning};
 use kwsearch::{Boundary, ListBuilder, SearcherBuilder, explain};
 
@@ -9,11 +11,12 @@ use crate::print::{Layout, Selection};
 pub struct Config {
     pub task: Task,
     pub explain: Option<Explain>,
+    pub save: Option<PathBuf>,
     pub keywords: ListBuilder,
+    pub has_table: bool,
     pub unwanted: Option<ListBuilder>,
-    /// Everything but case folding, which can depend on the keywords.
+    /// Everything but smart case, which can depend on the keywords.
     pub builder: SearcherBuilder,
-    pub ignore_case: bool,
     pub smart_case: bool,
     pub patterns: bool,
     /// Whether `-F` says that keywords are meant as plain text.

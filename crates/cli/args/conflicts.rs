@@ -23,11 +23,21 @@ const ANSWERS: &[&str] = &["tally", "missing", "all_in_file", "replace", "redact
 const CONFLICTS: &[(&[&str], &[&[&str]])] = &[
     (ANSWERS, &[ANSWERS, LINE_SELECTION, LINE_LAYOUT, SUMMARIES, &["stats"]]),
     (&["replace", "redact"], &[&["quiet", "json"]]),
-    (&["replace"], &[&["overlapping", "regexp", "file"]]),
+    (&["replace"], &[&["overlapping", "regexp"]]),
     (&["json"], &[SUMMARIES, &["all_in_file", "vimgrep"]]),
     (&["show_keyword"], &[&["invert_match", "passthru"]]),
     (&["tally", "missing", "all_in_file"], &[&["passthru"]]),
     (&["explain", "trace"], &[ANSWERS, SUMMARIES, &["json", "stats", "files"]]),
+    (
+        &["save"],
+        &[
+            ANSWERS,
+            LINE_SELECTION,
+            LINE_LAYOUT,
+            SUMMARIES,
+            &["json", "passthru", "explain", "trace", "files", "files_from"],
+        ],
+    ),
     (&["files"], &[ANSWERS, SUMMARIES, &["json", "stats"]]),
 ];
 

@@ -76,7 +76,7 @@ pub struct KeywordFlags {
     /// A keyword, even one that starts with a dash
     #[arg(short = 'e', long, value_name = "KEYWORD")]
     pub regexp: Vec<OsString>,
-    /// A file with one keyword per line
+    /// A file with one keyword per line, or a saved list
     #[arg(short, long, value_name = "LIST")]
     pub file: Vec<PathBuf>,
     /// A CSV or TSV file of keywords and their values
@@ -94,6 +94,9 @@ pub struct KeywordFlags {
     /// The encoding of lists and tables, such as windows-1252
     #[arg(long, value_name = "NAME")]
     pub list_encoding: Option<String>,
+    /// Save the built list with its labels and matching options, for -f; search nothing
+    #[arg(long, value_name = "FILE")]
+    pub save: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]
@@ -179,7 +182,7 @@ pub struct AnswerFlags {
     #[arg(long, requires = "tally")]
     pub per_file: bool,
     /// With --tally or --missing: group keywords by their --map value
-    #[arg(long, requires = "map")]
+    #[arg(long)]
     pub by_label: bool,
     /// Print the keywords that never occur
     #[arg(long)]
@@ -191,7 +194,7 @@ pub struct AnswerFlags {
     #[arg(long)]
     pub all_in_file: bool,
     /// Print the input with --map values for keywords
-    #[arg(long, requires = "map")]
+    #[arg(long)]
     pub replace: bool,
     /// Print the input with keywords masked, by default as ***
     #[arg(long, value_name = "MASK", num_args = 0..=1, require_equals = true, default_missing_value = "***")]

@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow, bail};
 use clap::ArgMatches;
 use kwsearch::files::{Binary, Decoding, Encoding, Files, Warning, WarningKind};
-use kwsearch::{Boundary, List, ListBuilder, MatchKind, SearcherBuilder, VectorLevel, explain};
+use kwsearch::{
+    Boundary, CaseFolding, List, ListBuilder, MatchKind, SearcherBuilder, VectorLevel, explain,
+};
 
 use super::config::{Config, Explain, Task};
 use super::flags::{Flags, KeywordFlags, ReadingFlags};
@@ -57,20 +59,29 @@ impl Config {
             _ => Boundary::None,
         };
         let mut builder = SearcherBuilder::new();
+        // Only what was asked for is set, since a saved list brings the rest.
+        if matching.overlapping {
+            builder.match_kind(MatchKind::Overlapping);
+        }
+        if boundary != Boundary::None {
+            builder.boundary(boundary);
+        }
+        if matching.extended_regexp || matching.fixed_strings {
+            builder.patterns(matching.extended_regexp);
+        }
+        if matching.ignore_case {
+            builder.case_folding(CaseFolding::Unicode);
+        } else if matching.no_ignore_case && !matching.smart_case {
+            builder.case_folding(CaseFolding::None);
+        }
+        let threads = other.threads.unwrap_or(0);
         builder
-            .match_kind(if matching.overlapping {
-                MatchKind::Overlapping
-            } else {
-                MatchKind::LeftmostLongest
-            })
-            .boundary(boundary)
             .line_terminator(layout.terminator)
             .crlf(reading.crlf || !reading.raw && !reading.null_data && !reading.binary)
             .hide_cr(reading.crlf)
             .normal_forms(!reading.raw)
-            .patterns(matching.extended_regexp)
             .allow_empty(true)
-            .threads(other.threads.unwrap_or(0));
+            .threads(threads);
         if let Some(bytes) = other.table_budget {
             builder.table_budget(bytes);
         }
@@ -86,7 +97,7 @@ impl Config {
         let words = matching.not.into_iter().map(Entry::Word);
         let unwanted: Vec<_> =
             words.chain(matching.not_file.into_iter().map(Entry::List)).collect();
-        let list = |entries| list(entries, &lists, reading.raw, task == Task::Replace);
+        let list = |entries| list(entries, &lists, &reading, task == Task::Replace, threads);
 
         let is_typed = inputs.contains(&Operand::Stdin) && io::stdin().is_terminal();
         let stdin_label = if results.json { "<stdin>" } else { "(standard input)" };
@@ -104,12 +115,13 @@ impl Config {
         let show = automata.explain.map(|format| show(format, automata.stage));
         Ok(Self {
             explain: show.or(automata.trace.map(|text| Explain::Trace(text.into_encoded_bytes()))),
+            save: lists.save.clone(),
+            has_table: keywords.iter().any(|entry| matches!(entry, Entry::Table(_))),
             keywords: list(keywords)?,
             unwanted: (!unwanted.is_empty()).then(|| list(unwanted)).transpose()?,
             task,
             builder,
-            ignore_case: matching.ignore_case,
-            smart_case: matching.smart_case,
+            smart_case: matching.smart_case && !matching.ignore_case,
             patterns: matching.extended_regexp,
             is_plain: matching.fixed_strings,
             boundary,
@@ -150,11 +162,14 @@ fn decoding(flag: &str, label: Option<&str>, is_raw: bool) -> Result<Decoding> {
 fn list(
     entries: Vec<Entry>,
     flags: &KeywordFlags,
-    is_raw: bool,
+    reading: &ReadingFlags,
     replaces: bool,
+    threads: usize,
 ) -> Result<ListBuilder> {
     let mut list = List::builder();
-    list.decoding(decoding("--list-encoding", flags.list_encoding.as_deref(), is_raw)?)
+    list.decoding(decoding("--list-encoding", flags.list_encoding.as_deref(), reading.raw)?)
+        .map(!reading.no_mmap)
+        .threads(threads)
         .trim(flags.trim)
         .header(flags.map_header)
         .replaces(replaces);
@@ -246,6 +261,9 @@ fn operands(
     if keywords.is_empty() && !flags.folders.files {
         bail!("no keywords were given; try 'kwsearch WORD -- PATH', or see 'kwsearch --help'");
     }
+    if flags.keywords.save.is_some() && !paths.is_empty() {
+        bail!("--save searches nothing, so it takes no path; drop {:?}", paths[0]);
+    }
     let lists_stdin = flags.matching.not_file.iter().any(|path| is_stdin(path))
         || keywords
             .iter()
@@ -262,7 +280,9 @@ fn operands(
         );
     }
     let inputs = inputs::operands(paths, &flags.folders, warnings)?;
-    let searches = flags.automata.explain.is_none() && flags.automata.trace.is_none();
+    let searches = flags.automata.explain.is_none()
+        && flags.automata.trace.is_none()
+        && flags.keywords.save.is_none();
     if searches && inputs == [Operand::Stdin] && (lists_stdin || names_stdin) {
         let cause = "the list takes all of standard input, so nothing is left to search";
         warnings.push(Warning::new(WarningKind::List, cause, "name a path"));

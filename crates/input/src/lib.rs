@@ -31,4 +31,4 @@ pub use text::{Text, Visitor};
 pub use unpack::Settings;
 pub use walk::Walk;
 pub use warning::{Warning, WarningKind};
-pub use whole::{read_names, read_whole, shown_path};
+pub use whole::{Whole, read_names, read_whole, shown_path};

@@ -13,7 +13,7 @@ use crate::text::Visitor;
 use crate::unpack::Settings;
 
 /// A file up to this size is read in one call. For more, a map costs less than the copy.
-const SMALL_FILE: u64 = 512 << 10;
+pub(crate) const SMALL_FILE: u64 = 512 << 10;
 
 /// An input that is open.
 pub struct Opened {

@@ -27,6 +27,8 @@ pub struct Settings {
     pub mends_cr_lines: bool,
     /// The formats that are opened.
     pub formats: &'static [&'static dyn Format],
+    /// Tells from its head a text that must not be decoded, whatever the encoding.
+    pub is_verbatim: fn(&[u8]) -> bool,
 }
 
 impl Default for Settings {
@@ -36,6 +38,7 @@ impl Default for Settings {
             terminator: b'\n',
             mends_cr_lines: false,
             formats: formats::ALL,
+            is_verbatim: |_| false,
         }
     }
 }
@@ -106,9 +109,11 @@ impl Unpacker<'_> {
     }
 
     fn text(&mut self, mut input: Peeked<'_>) -> io::Result<ControlFlow<()>> {
-        let Settings { decoding, terminator, mends_cr_lines, .. } = *self.settings;
+        let Settings { decoding, terminator, mends_cr_lines, is_verbatim, .. } = *self.settings;
         let (mut had_bom, mut is_presumed_utf8) = (false, false);
-        if let Decoding::Detect(named) = decoding {
+        if let Decoding::Detect(named) = decoding
+            && !is_verbatim(input.head())
+        {
             // Where NUL ends lines, it is no sign of a wide encoding.
             let (encoding, bom) = named.resolve(input.head(), terminator != 0);
             input.skip(bom);

@@ -2,12 +2,13 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::path::Path;
 
 use crate::bytes::Bytes;
 use crate::platform;
-use crate::source::Source;
+use crate::read::SMALL_FILE;
+use crate::source::{Guard, Source};
 use crate::text::{Text, Visitor};
 use crate::unpack::Settings;
 use crate::warning::Warning;
@@ -20,34 +21,80 @@ pub fn shown_path(path: &Path) -> &Path {
     if path.as_os_str() == "-" { Path::new("(standard input)") } else { path }
 }
 
-/// Appends the text of a file, or of standard input for `-`, to `bytes`.
+/// The whole text of a file.
+#[derive(Default)]
+pub struct Whole {
+    copied: Vec<u8>,
+    /// Stands in for `copied` where the file needed no decoding.
+    mapped: Option<(Guard, Range<usize>)>,
+}
+
+impl AsRef<[u8]> for Whole {
+    fn as_ref(&self) -> &[u8] {
+        self.mapped.as_ref().map_or(&self.copied, |(guard, range)| &guard.bytes()[range.clone()])
+    }
+}
+
+impl Whole {
+    /// Whether the text is a map of a file that was written to since.
+    pub fn has_changed(&self) -> bool {
+        self.mapped.as_ref().is_some_and(|(guard, _)| guard.has_changed())
+    }
+
+    /// From now on, reading a part that the file has lost prints `message` and ends the process
+    /// with status 2.
+    pub fn make_vital(&self, message: String) {
+        if let Some((guard, _)) = &self.mapped {
+            guard.make_vital(message);
+        }
+    }
+}
+
+/// Reads the text of a file, or of standard input for `-`.
 ///
-/// Fails with [`io::ErrorKind::FileTooLarge`] rather than let them pass `limit`.
+/// Fails with [`io::ErrorKind::FileTooLarge`] if it passes `limit`.
 pub fn read_whole(
     path: &Path,
     settings: &Settings,
-    bytes: &mut Vec<u8>,
+    may_map: bool,
     limit: usize,
-) -> io::Result<()> {
+) -> io::Result<Whole> {
     let file = if path.as_os_str() == "-" { platform::stdin() } else { File::open(path) }?;
     let size = file.metadata().map_or(0, |metadata| metadata.len());
-    if size > (limit - bytes.len()) as u64 {
+    if size > limit as u64 {
         return Err(io::ErrorKind::FileTooLarge.into());
     }
-    bytes.try_reserve_exact(size as usize + 1)?;
-    settings.unpack(path, Bytes::stream(file), Source::default(), &mut Appender { bytes, limit })
+    let guard = (may_map && size > SMALL_FILE).then(|| Guard::map(&file)).flatten();
+    let bytes =
+        guard.as_ref().map_or(Bytes::stream(&file), |guard| Bytes::Slice(guard.bytes(), None));
+    let mut gatherer = Gatherer { whole: Whole::default(), size: size as usize, limit };
+    let source = Source { guard: guard.as_ref(), ..Source::default() };
+    let outcome = settings.unpack(path, bytes, source, &mut gatherer);
+    guard.as_ref().map_or(Ok(()), Guard::check).and(outcome).map(|()| gatherer.whole)
 }
 
-struct Appender<'a> {
-    bytes: &'a mut Vec<u8>,
+struct Gatherer {
+    whole: Whole,
+    /// The size of the file.
+    size: usize,
     limit: usize,
 }
 
-impl Visitor for Appender<'_> {
+impl Visitor for Gatherer {
     fn text(&mut self, text: Text<'_>) -> io::Result<ControlFlow<()>> {
-        let room = (self.limit - self.bytes.len()) as u64;
-        text.bytes.into_stream().take(room + 1).read_to_end(self.bytes)?;
-        if self.bytes.len() > self.limit {
+        // Only the file's own bytes end where it ends.
+        if let (Bytes::Slice(slice, _), Some(guard)) = (&text.bytes, text.source.guard)
+            && slice.as_ptr_range().end == guard.bytes().as_ptr_range().end
+        {
+            let end = guard.bytes().len();
+            self.whole.mapped = Some((guard.clone(), end - slice.len()..end));
+            return Ok(ControlFlow::Continue(()));
+        }
+        let bytes = &mut self.whole.copied;
+        bytes.try_reserve_exact((self.size + 1).saturating_sub(bytes.len()))?;
+        let room = (self.limit - bytes.len()) as u64;
+        text.bytes.into_stream().take(room + 1).read_to_end(bytes)?;
+        if bytes.len() > self.limit {
             return Err(io::ErrorKind::FileTooLarge.into());
         }
         Ok(ControlFlow::Continue(()))
@@ -59,16 +106,16 @@ impl Visitor for Appender<'_> {
 
 /// The paths or globs in a file: one a line or, if it has a NUL, one before each NUL.
 pub fn read_names(path: &Path) -> io::Result<Vec<Vec<u8>>> {
-    let mut bytes = Vec::new();
     let settings = Settings { terminator: 0, ..Settings::default() };
-    read_whole(path, &settings, &mut bytes, MAX_NAMES_BYTES).map_err(|error| {
-        match error.kind() {
-            io::ErrorKind::FileTooLarge => {
-                io::Error::other("it holds more than 1 GiB of names; split it")
-            }
-            _ => error,
+    let whole = read_whole(path, &settings, false, MAX_NAMES_BYTES).map_err(|error| match error
+        .kind()
+    {
+        io::ErrorKind::FileTooLarge => {
+            io::Error::other("it holds more than 1 GiB of names; split it")
         }
+        _ => error,
     })?;
+    let bytes = whole.as_ref();
     let end = if bytes.contains(&0) { 0 } else { b'\n' };
     let names = bytes.split(|&byte| byte == end);
     let names = names.map(|name| name.strip_suffix(b"\r").filter(|_| end != 0).unwrap_or(name));

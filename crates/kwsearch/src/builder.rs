@@ -23,7 +23,19 @@ use crate::searcher::Searcher;
 /// ```
 #[derive(Clone, Debug)]
 pub struct SearcherBuilder {
-    options: Options,
+    pub(crate) options: Options,
+    /// Which of the options that a saved list keeps were set.
+    pub(crate) given: Given,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(not(feature = "lists"), allow(dead_code))]
+pub(crate) struct Given {
+    pub case_folding: bool,
+    pub boundary: bool,
+    pub patterns: bool,
+    pub kind: bool,
+    pub normal_forms: bool,
 }
 
 impl Searcher {
@@ -61,7 +73,7 @@ impl Default for SearcherBuilder {
             engine: Engine::default(),
             scan: Config::default(),
         };
-        Self { options }
+        Self { options, given: Given::default() }
     }
 }
 
@@ -73,13 +85,13 @@ impl SearcherBuilder {
 
     /// Sets the match rule. The default is [`MatchKind::LeftmostLongest`].
     pub fn match_kind(&mut self, kind: MatchKind) -> &mut Self {
-        self.options.kind = kind;
+        (self.options.kind, self.given.kind) = (kind, true);
         self
     }
 
     /// Sets case folding. The default is none.
     pub fn case_folding(&mut self, folding: CaseFolding) -> &mut Self {
-        self.options.case_folding = folding;
+        (self.options.case_folding, self.given.case_folding) = (folding, true);
         self
     }
 
@@ -91,14 +103,14 @@ impl SearcherBuilder {
     ) -> &mut Self {
         if !keywords.into_iter().any(|keyword| has_capital(keyword.as_ref(), self.options.patterns))
         {
-            self.options.case_folding = CaseFolding::Unicode;
+            self.case_folding(CaseFolding::Unicode);
         }
         self
     }
 
     /// Matches only whole words or whole lines. A keyword that fails the test hides no other.
     pub fn boundary(&mut self, boundary: Boundary) -> &mut Self {
-        self.options.boundary = boundary;
+        (self.options.boundary, self.given.boundary) = (boundary, true);
         self
     }
 
@@ -123,7 +135,7 @@ impl SearcherBuilder {
 
     /// Also matches each keyword's composed and decomposed spellings (NFC and NFD). Off by default.
     pub fn normal_forms(&mut self, yes: bool) -> &mut Self {
-        self.options.normal_forms = yes;
+        (self.options.normal_forms, self.given.normal_forms) = (yes, true);
         self
     }
 
@@ -141,7 +153,7 @@ impl SearcherBuilder {
     /// # Ok::<(), kwsearch::Error>(())
     /// ```
     pub fn patterns(&mut self, yes: bool) -> &mut Self {
-        self.options.patterns = yes;
+        (self.options.patterns, self.given.patterns) = (yes, true);
         self
     }
 
@@ -194,8 +206,8 @@ impl SearcherBuilder {
         self
     }
 
-    /// Sets the most threads for one parallel search, the caller's included. The default, 0, is
-    /// one per core.
+    /// Sets the most threads for building and for one parallel search, the caller's included. The
+    /// default, 0, is one per core.
     ///
     /// A search that is called from a rayon pool uses that pool; others share one of this crate's.
     pub fn threads(&mut self, count: usize) -> &mut Self {
@@ -211,7 +223,10 @@ impl SearcherBuilder {
         &self,
         keywords: impl IntoIterator<Item = K>,
     ) -> Result<Searcher, Error> {
-        let matcher = Matcher::new(keywords, self.options)?;
+        self.finish(Matcher::new(keywords, self.options)?)
+    }
+
+    pub(crate) fn finish(&self, matcher: Matcher) -> Result<Searcher, Error> {
         if self.options.engine == Engine::Table {
             matcher.scanners().try_for_each(|scanner| match scanner.table_bytes() {
                 (bytes, limit) if bytes > limit => Err(Error::table_too_large(bytes, limit)),

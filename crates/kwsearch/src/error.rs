@@ -21,7 +21,7 @@ pub enum ErrorKind {
     Read,
     /// The output could not be written.
     Write,
-    /// A list or table is not valid.
+    /// A list or table is not valid, or a saved list does not agree with the options.
     List,
     /// [`Engine::Table`](crate::Engine::Table) needs more than the table may take.
     TableTooLarge,
@@ -56,7 +56,7 @@ impl Error {
         self.0.keyword
     }
 
-    /// The file at fault, if the input was opened by path.
+    /// The file at fault, if it was opened by path.
     pub fn path(&self) -> Option<&Path> {
         self.0.path.as_deref()
     }
@@ -109,6 +109,14 @@ impl Error {
     pub(crate) fn write(error: io::Error) -> Self {
         let cause = Cause::Io(error);
         Self(Box::new(Details { kind: ErrorKind::Write, keyword: None, path: None, cause }))
+    }
+
+    #[cfg(feature = "lists")]
+    pub(crate) fn write_to(error: io::Error, path: &Path) -> Self {
+        let mut error =
+            Self::write(io::Error::new(error.kind(), kwsearch_input::visible::cause(&error)));
+        error.0.path = Some(path.into());
+        error
     }
 }
 

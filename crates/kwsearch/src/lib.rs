@@ -25,7 +25,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `files` | the `files` module: folders, compressed files and encodings, with warnings |
-//! | `lists` | `List` and `Query`: lists and tables as people save them; `Query` has an example of both |
+//! | `lists` | `List` and `Query`: lists and tables as people keep them, and saved lists; `Query` has an example of both |
 //! | `explain` | the `explain` module: the automata as tables, drawings and traces |
 //!
 //! Text is bytes, and offsets count bytes. Results never depend on the CPU, the number of threads
@@ -52,6 +52,8 @@ mod parallel;
 mod query;
 mod records;
 mod rewrite;
+#[cfg(feature = "lists")]
+mod saved;
 mod searcher;
 mod sink;
 mod stream;

@@ -30,6 +30,13 @@ pub enum CaseFolding {
     Unicode,
 }
 
+impl CaseFolding {
+    /// Patterns know no ASCII folding.
+    pub(crate) fn under(self, patterns: bool) -> Self {
+        if patterns && self == Self::Ascii { Self::Unicode } else { self }
+    }
+}
+
 /// What must lie on each side of a match.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -82,10 +89,17 @@ pub(crate) struct Options {
     pub threads: usize,
     pub chunk_size: usize,
     pub engine: Engine,
+    /// The settings that concern the scanner alone.
     pub scan: Config,
 }
 
 impl Options {
+    /// All that a scanner is to know.
+    pub fn scan(&self) -> Config {
+        let ignore_case = self.case_folding != CaseFolding::None;
+        Config { ignore_case, line_end: self.terminator, threads: self.threads, ..self.scan }
+    }
+
     #[inline]
     pub fn splitter(&self) -> Splitter {
         Splitter::lines(self.terminator)

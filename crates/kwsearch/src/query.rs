@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::path::Path;
 
 use kwsearch_input::visible;
 use kwsearch_lists::{List, ListError};
@@ -45,8 +46,10 @@ pub struct Query {
 impl Query {
     /// Builds the searcher. An error names the file and line at fault; so does one for a keyword
     /// with two labels.
+    ///
+    /// A saved list brings its searcher and its [options](SearcherBuilder::options_of).
     pub fn new(list: List, builder: &SearcherBuilder) -> Result<Self, Error> {
-        let searcher = builder.build(list.keywords()).map_err(|error| {
+        let searcher = builder.build_list(&list).map_err(|error| {
             let origin = error.keyword().and_then(|keyword| origin(&list, keyword));
             let message = visible::quote(error.to_string().as_bytes());
             Error::new(
@@ -58,6 +61,26 @@ impl Query {
         let mut query = Self { list, searcher, repeats: Vec::new() };
         query.repeats = query.find_repeats()?;
         Ok(query)
+    }
+
+    /// Writes a saved list: the keywords, their labels, the matching options and the searcher's
+    /// tables. The file is replaced atomically, and opens on any CPU and in every later release.
+    ///
+    /// ```
+    /// use kwsearch::{CaseFolding, List, Query, Searcher};
+    ///
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("terms.kws");
+    /// let list = List::builder().word("web").word("ebay").load()?;
+    /// Query::new(list, Searcher::builder().case_folding(CaseFolding::Unicode))?.save(&path)?;
+    ///
+    /// let list = List::builder().file(&path).map(true).load()?;
+    /// let query = Query::new(list, &Searcher::builder())?;
+    /// assert!(query.searcher().is_match("the WEB"));
+    /// # Ok::<(), kwsearch::Error>(())
+    /// ```
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        crate::saved::save(&self.list, &self.searcher.matcher, path.as_ref())
     }
 
     /// The keywords and their labels.

@@ -2,19 +2,22 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use bstr::ByteSlice;
 use kwsearch_input::{Decoding, Settings, UTF8_BOM, Warning, WarningKind};
+use kwsearch_store::is_saved;
 
 use crate::error::ListError;
-use crate::list::{List, MAX_BYTES, too_large};
+use crate::list::{List, too_large};
 use crate::oddity::Oddity;
 use crate::options::Options;
-use crate::text::line_number;
+use crate::text::{line_number, pieces};
 
 /// Loads a [`List`]. Options apply to every source, whenever they are set.
 ///
-/// A file may be compressed or in any encoding, and `-` names standard input.
+/// A file may be compressed or in any encoding, and `-` names standard input. A saved list is
+/// recognised by its content, wherever a file is taken.
 #[derive(Clone, Debug, Default)]
 pub struct ListBuilder {
     sources: Vec<Source>,
@@ -89,6 +92,23 @@ impl ListBuilder {
         self
     }
 
+    /// Maps large files instead of reading them, so that a saved list is ready at once. Off by
+    /// default, because it installs a handler for SIGBUS.
+    ///
+    /// A mapped saved list must not be written to while it is in use; saving again is safe. Reading
+    /// a part that it has lost ends the process with a message and status 2, and
+    /// [`List::check`] tells of any other change.
+    pub fn map(&mut self, yes: bool) -> &mut Self {
+        self.options.may_map = yes;
+        self
+    }
+
+    /// Sets the most threads for loading. The default, 0, is one per core.
+    pub fn threads(&mut self, count: usize) -> &mut Self {
+        self.options.threads = count;
+        self
+    }
+
     /// Reads the sources, in the order that they were added.
     pub fn load(&self) -> Result<List, ListError> {
         let mut list = List::default();
@@ -101,6 +121,7 @@ impl ListBuilder {
                 Source::Table(path) => self.add_file(&mut list, path, true)?,
             }
         }
+        list.keywords.share();
         Ok(list)
     }
 
@@ -111,50 +132,78 @@ impl ListBuilder {
                 Warning::new(WarningKind::List, "a keyword ends in a CR, which is kept", advice);
             list.warnings.extend((!list.warnings.contains(&warning)).then_some(warning));
         }
-        list.store(word).map(|span| list.keywords.push(span))
+        list.push(word, None)
     }
 
     fn add_file(&self, list: &mut List, path: &Path, is_table: bool) -> Result<(), ListError> {
-        let (file, start, known) = (kwsearch_input::shown_path(path), list.bytes.len(), list.len());
-        let settings = Settings { decoding: self.options.decoding, ..Settings::default() };
-        kwsearch_input::read_whole(path, &settings, &mut list.bytes, MAX_BYTES).map_err(
-            |error| match error.kind() {
-                io::ErrorKind::FileTooLarge => too_large(Some(file)),
-                _ => ListError::read(file, error),
-            },
-        )?;
-        if self.options.decoding != Decoding::Raw
-            && let Some((at, oddity)) = check_encoding(file, &list.bytes[start..])?
-        {
-            list.warn(oddity, file, line_number(&list.bytes[start..], at));
-        }
-        if is_table {
-            let text = list.bytes.split_off(start);
-            list.add_table(file, &text, &self.options)?;
+        let (file, known, options) = (kwsearch_input::shown_path(path), list.len(), &self.options);
+        let settings =
+            Settings { decoding: options.decoding, is_verbatim: is_saved, ..Settings::default() };
+        let whole = kwsearch_input::read_whole(path, &settings, options.may_map, list.room());
+        let whole = Arc::new(whole.map_err(|error| match error.kind() {
+            io::ErrorKind::FileTooLarge => too_large(Some(file)),
+            _ => ListError::read(file, error),
+        })?);
+        let outcome = if is_saved((*whole).as_ref()) {
+            list.add_saved(file, &whole, options)
         } else {
-            list.add_lines(file, start..list.bytes.len(), &self.options);
+            self.add_text(list, file, (*whole).as_ref(), is_table)
+        };
+        if whole.has_changed() {
+            return Err(ListError::new(
+                Some(file),
+                None,
+                "the list changed while it was read; try again",
+            ));
         }
+        outcome?;
         if list.len() == known {
             let cause = "the list is empty, so there are no keywords from it";
             list.warnings.push(
                 Warning::new(WarningKind::List, cause, "check how it was made").in_file(file),
             );
         }
-        list.files.push((file.into(), start..list.bytes.len()));
+        list.files.push((file.into(), known..list.len()));
+        Ok(())
+    }
+
+    fn add_text(
+        &self,
+        list: &mut List,
+        file: &Path,
+        text: &[u8],
+        is_table: bool,
+    ) -> Result<(), ListError> {
+        if self.options.decoding != Decoding::Raw
+            && let Some((at, oddity)) = check_encoding(file, text, self.options.threads)?
+        {
+            list.warn(oddity, file, line_number(text, at));
+        }
+        if is_table {
+            return list.add_table(file, text, &self.options);
+        }
+        list.add_lines(file, text, &self.options);
         Ok(())
     }
 }
 
 /// The first sign that a text was not decoded as it should have been.
-fn check_encoding(file: &Path, text: &[u8]) -> Result<Option<(usize, Oddity)>, ListError> {
+fn check_encoding(
+    file: &Path,
+    text: &[u8],
+    threads: usize,
+) -> Result<Option<(usize, Oddity)>, ListError> {
     if text.starts_with(b"PK\x03\x04") || text.starts_with(b"\xD0\xCF\x11\xE0\xA1\xB1") {
         let message = "this is a workbook or a zip file, not a list; save it as text or CSV";
         return Err(ListError::new(Some(file), None, message));
     }
-    let nul = || memchr::memchr(0, text).map(|at| (at, Oddity::Nul));
-    if text.is_ascii() {
-        return Ok(nul());
+    let is_plain = |piece: &[u8]| piece.is_ascii() && memchr::memchr(0, piece).is_none();
+    if !kwsearch_pipeline::map(threads, pieces(text), |piece| is_plain(&text[piece]))
+        .contains(&false)
+    {
+        return Ok(None);
     }
+    let nul = || memchr::memchr(0, text).map(|at| (at, Oddity::Nul));
     // What the BOM of UTF-8, or of the other byte order, looks like when read as UTF-16.
     let foreign_boms = ["\n\u{FFFE}", "\n\u{BBEF}", "\n\u{EFBB}"];
     let foreign =

@@ -11,6 +11,7 @@ mod list;
 mod oddity;
 mod options;
 mod rows;
+mod saved;
 mod separator;
 mod table;
 mod text;
@@ -18,3 +19,10 @@ mod text;
 pub use builder::ListBuilder;
 pub use error::ListError;
 pub use list::List;
+pub use saved::Saved;
+
+/// What `kwsearch` needs of a list beyond its stable API.
+pub mod internals {
+    pub use crate::list::{keywords, sources};
+    pub use crate::saved::{built, save, saved};
+}

@@ -5,80 +5,79 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use kwsearch_input::{Warning, WarningKind};
+use kwsearch_store::Strings;
 
 use crate::error::ListError;
 use crate::oddity::Oddity;
-use crate::text::line_number;
+use crate::saved::Saved;
 
-/// Offsets into the lists are 32 bits.
-pub(crate) const MAX_BYTES: usize = 4_000_000_000;
+pub(crate) const MAX_BYTES: usize = Strings::MAX_BYTES;
+
+/// Starts each stored label, to tell an empty one from none.
+const HAS_LABEL: u8 = b'=';
 
 /// Keywords in the order given, duplicates included, with the labels that tables give them.
 ///
 /// Methods that take a keyword's index panic if there is no such keyword.
 #[derive(Clone, Default)]
 pub struct List {
-    /// The decoded lists, joined. Keywords and labels are slices of it.
-    pub(crate) bytes: Vec<u8>,
-    pub(crate) keywords: Vec<Span>,
+    pub(crate) keywords: Strings,
     /// By keyword; keywords after the last table's have none.
-    pub(crate) rows: Vec<Option<Row>>,
-    /// Each list and table, with its part of `bytes`.
+    pub(crate) labels: Strings,
+    /// A keyword and its line, wherever that does not follow from the keyword before.
+    pub(crate) lines: Vec<(u32, u32)>,
+    /// Each file, with its keywords.
     pub(crate) files: Vec<(PathBuf, Range<usize>)>,
+    /// The saved lists among those.
+    pub(crate) saved: Vec<Saved>,
     pub(crate) warnings: Vec<Warning>,
     oddities: Vec<Oddity>,
 }
 
-#[derive(Clone, Copy)]
-pub(crate) struct Span {
-    pub start: u32,
-    pub end: u32,
+/// The keywords of a list.
+pub fn keywords(list: &List) -> &Strings {
+    &list.keywords
 }
 
-/// What a table says of a keyword.
-#[derive(Clone, Copy)]
-pub(crate) struct Row {
-    pub label: Span,
-    pub line: u32,
+/// The files that a list was read from.
+pub fn sources(list: &List) -> impl Iterator<Item = &Path> {
+    list.files.iter().map(|file| &*file.0)
 }
 
 impl List {
     /// The number of keywords.
     pub fn len(&self) -> usize {
-        self.keywords.len()
+        self.keywords.count()
     }
 
     /// Whether there are no keywords.
     pub fn is_empty(&self) -> bool {
-        self.keywords.is_empty()
+        self.len() == 0
     }
 
     /// One keyword.
     #[inline]
     pub fn keyword(&self, index: usize) -> &[u8] {
-        self.slice(self.keywords[index])
+        self.keywords.get(index)
     }
 
     /// The keywords, in order.
     pub fn keywords(&self) -> impl ExactSizeIterator<Item = &[u8]> + Clone {
-        self.keywords.iter().map(|&span| self.slice(span))
+        self.keywords.iter()
     }
 
     /// The label that a table gives a keyword.
     #[inline]
     pub fn label(&self, index: usize) -> Option<&[u8]> {
-        Some(self.slice((*self.rows.get(index)?)?.label))
+        (index < self.labels.count()).then(|| self.labels.get(index))?.get(1..)
     }
 
-    /// The file and line that a keyword came from.
+    /// The file and line that a keyword came from. A saved list has a keyword to a line.
     pub fn origin(&self, index: usize) -> Option<(&Path, usize)> {
-        let start = self.keywords[index].start as usize;
-        let (path, range) = self.files.iter().find(|file| file.1.contains(&start))?;
-        let line = match self.rows.get(index) {
-            Some(Some(row)) => row.line as usize,
-            _ => line_number(&self.bytes[range.clone()], start - range.start),
-        };
-        Some((path, line))
+        assert!(index < self.len(), "there is no keyword {index}");
+        let (path, _) = self.files.iter().find(|file| file.1.contains(&index))?;
+        let marks = &self.lines[..self.lines.partition_point(|mark| mark.0 as usize <= index)];
+        marks.last().map(|&(keyword, line)| (&**path, index - keyword as usize + line as usize))
     }
 
     /// Why the keywords may not be the ones that were meant.
@@ -86,18 +85,26 @@ impl List {
         &self.warnings
     }
 
-    #[inline]
-    fn slice(&self, span: Span) -> &[u8] {
-        &self.bytes[span.start as usize..span.end as usize]
+    /// The bytes that may still be added.
+    pub(crate) fn room(&self) -> usize {
+        MAX_BYTES.saturating_sub(self.keywords.joined().len() + self.labels.joined().len())
     }
 
-    pub(crate) fn store(&mut self, bytes: &[u8]) -> Result<Span, ListError> {
-        let start = self.bytes.len();
-        if bytes.len() > MAX_BYTES - start {
+    pub(crate) fn push(&mut self, keyword: &[u8], label: Option<&[u8]>) -> Result<(), ListError> {
+        if keyword.len() + label.map_or(0, |label| 1 + label.len()) > self.room() {
             return Err(too_large(None));
         }
-        self.bytes.extend_from_slice(bytes);
-        Ok(Span { start: start as u32, end: self.bytes.len() as u32 })
+        if let Some(label) = label {
+            (self.labels.count()..self.len()).for_each(|_| self.labels.push(b""));
+            self.labels.push_joined(&[HAS_LABEL], label);
+        }
+        self.keywords.push(keyword);
+        Ok(())
+    }
+
+    /// Notes the line of a keyword, which must come after those noted before.
+    pub(crate) fn note_line(&mut self, keyword: usize, line: usize) {
+        note_line(&mut self.lines, keyword, line);
     }
 
     pub(crate) fn warn(&mut self, oddity: Oddity, file: &Path, line: usize) {
@@ -113,6 +120,13 @@ impl List {
 impl fmt::Debug for List {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("List").field("keywords", &self.len()).finish_non_exhaustive()
+    }
+}
+
+#[inline]
+pub(crate) fn note_line(marks: &mut Vec<(u32, u32)>, keyword: usize, line: usize) {
+    if marks.last().is_none_or(|mark| mark.0 as usize + line != mark.1 as usize + keyword) {
+        marks.push((keyword as u32, line as u32));
     }
 }
 

@@ -10,4 +10,6 @@ pub struct Options {
     pub separator: Option<u8>,
     /// An empty value deletes when it replaces; as a label it means nothing.
     pub replaces: bool,
+    pub may_map: bool,
+    pub threads: usize,
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use kwsearch_input::Decoding;
 
 use crate::error::ListError;
-use crate::list::{List, Row};
+use crate::list::List;
 use crate::oddity::Oddity;
 use crate::options::Options;
 use crate::rows::{Rows, named_separator};
@@ -62,10 +62,8 @@ impl List {
             if unpadded(keyword).len() != keyword.len() && options.decoding != Decoding::Raw {
                 self.warn(Oddity::Padding, file, line);
             }
-            let (keyword, value) = (self.store(keyword)?, self.store(value)?);
-            self.rows.resize(self.keywords.len(), None);
-            self.rows.push(Some(Row { label: value, line: line as u32 }));
-            self.keywords.push(keyword);
+            self.note_line(self.len(), line);
+            self.push(keyword, Some(value))?;
         }
         if let Some(line) = first_without_value.filter(|_| without_value == 1 && count > 1) {
             if !options.replaces {

@@ -2,6 +2,19 @@
 
 use std::ops::Range;
 
+/// The bytes that one thread takes at a time.
+const PIECE: usize = 256 << 10;
+
+/// Cuts a text after LFs, into parts for threads to share.
+pub fn pieces(text: &[u8]) -> impl Iterator<Item = Range<usize>> {
+    let mut start = 0;
+    std::iter::from_fn(move || {
+        let least = text.len().min(start + PIECE);
+        let end = memchr::memchr(b'\n', &text[least..]).map_or(text.len(), |at| least + at + 1);
+        Some(std::mem::replace(&mut start, end)..end).filter(|piece| !piece.is_empty())
+    })
+}
+
 /// The line of the byte at `at`, where lines end in LF, CRLF or CR.
 pub fn line_number(text: &[u8], at: usize) -> usize {
     1 + count_line_ends(text, 0..at)

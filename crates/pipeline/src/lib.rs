@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
@@ -24,6 +25,32 @@ pub fn thread_count(setting: usize) -> usize {
         0 => *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from)),
         _ => setting.min(MAX_THREADS),
     }
+}
+
+/// So many small items make a job that is worth handing to another thread.
+pub const PIECE: usize = 1 << 14;
+
+/// Cuts `0..count` into ranges of up to [`PIECE`].
+pub fn pieces(count: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..count).step_by(PIECE).map(move |start| start..count.min(start + PIECE))
+}
+
+/// Does all jobs, and returns their results in order. `threads` is as for [`thread_count`], and a
+/// lone job starts no thread.
+pub fn map<J: Send, R: Send>(
+    threads: usize,
+    jobs: impl IntoIterator<Item = J>,
+    work: impl Fn(J) -> R + Sync,
+) -> Vec<R> {
+    let mut jobs = jobs.into_iter().peekable();
+    let Some(first) = jobs.next() else { return Vec::new() };
+    if jobs.peek().is_none() {
+        return vec![work(first)];
+    }
+    pipeline(thread_count(threads), work, |pipeline| {
+        std::iter::once(first).chain(jobs).for_each(|job| pipeline.submit(job));
+        std::iter::from_fn(|| pipeline.wait()).collect()
+    })
 }
 
 /// Calls `body` with a pipeline whose jobs `work` does on up to `threads` threads.

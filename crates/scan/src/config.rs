@@ -44,8 +44,8 @@ pub struct Config {
     pub line_end: u8,
     /// The most bytes for the rows of the DFA table.
     pub table_budget: usize,
-    /// Lets building use a second thread.
-    pub may_spawn: bool,
+    /// The most threads for building; 0 means one per core.
+    pub threads: usize,
     /// The engine.
     pub engine: Engine,
     /// The instruction set.
@@ -58,7 +58,7 @@ impl Default for Config {
             ignore_case: false,
             line_end: b'\n',
             table_budget: 64 << 20,
-            may_spawn: true,
+            threads: 0,
             engine: Engine::Auto,
             cpu: CpuLevel::best(),
         }

@@ -1,8 +1,9 @@
 //! Finds the longest keyword that starts at one position, by following the DFA's forward edges.
 
 use kwsearch_automata::internals::PrefixTree;
+use kwsearch_store::{Sections, Writer};
 
-use crate::config::Engine;
+use crate::config::{Config, Engine};
 use crate::cost::CACHE_BYTES;
 use crate::edges::Edges;
 use crate::hit::Hit;
@@ -24,14 +25,32 @@ pub(crate) enum Confirmer {
 }
 
 impl Confirmer {
-    pub fn new(tree: &PrefixTree, groups: &[Group], engine: Engine) -> Self {
-        let wants_edges = engine == Engine::Edges || engine == Engine::Auto && is_bushy(tree);
-        wants_edges.then(|| Edges::new(tree)).flatten().map(Self::Edges).unwrap_or_else(|| {
-            Self::Tree {
-                jumps: groups.iter().map(|group| group.jump(tree)).collect(),
-                outgrows_cache: tree.heap_bytes() > CACHE_BYTES / 2,
-            }
-        })
+    pub fn new(tree: &PrefixTree, groups: &[Group], config: &Config) -> Self {
+        let wants_edges =
+            config.engine == Engine::Edges || config.engine == Engine::Auto && is_bushy(tree);
+        let jumps = || groups.iter().map(|group| group.jump(tree, config)).collect();
+        let edges = wants_edges.then(|| Edges::new(tree)).flatten();
+        edges.map_or_else(|| Self::through_tree(tree, jumps()), Self::Edges)
+    }
+
+    fn through_tree(tree: &PrefixTree, jumps: Vec<Jump>) -> Self {
+        Self::Tree { jumps, outgrows_cache: tree.heap_bytes() > CACHE_BYTES / 2 }
+    }
+
+    pub fn save<'a>(&'a self, writer: &mut Writer<'a>) {
+        writer.put_flags(&[matches!(self, Self::Edges(_))]);
+        match self {
+            Self::Tree { jumps, .. } => jumps.iter().for_each(|jump| jump.save(writer)),
+            Self::Edges(edges) => edges.save(writer),
+        }
+    }
+
+    pub fn load(sections: &mut Sections, tree: &PrefixTree, groups: &[Group]) -> Option<Self> {
+        if sections.take_flags()? == [true] {
+            return Edges::load(sections).map(Self::Edges);
+        }
+        let jumps = groups.iter().map(|group| Jump::load(sections, group.jump_depth()));
+        Some(Self::through_tree(tree, jumps.collect::<Option<_>>()?))
     }
 
     pub fn heap_bytes(&self) -> usize {
@@ -74,6 +93,5 @@ impl Confirmer {
 /// Whether most keywords add a few bytes to another, as in a dictionary.
 fn is_bushy(tree: &PrefixTree) -> bool {
     let count = tree.runs().len();
-    tree.state_count() <= MAX_EDGES.min(count * MAX_EDGES_PER_KEYWORD)
-        && tree.runs().filter(|&run| tree.shorter(run).is_some()).count() > count / 2
+    tree.state_count() <= MAX_EDGES.min(count * MAX_EDGES_PER_KEYWORD) && tree.nested() > count / 2
 }

@@ -22,15 +22,16 @@ pub(crate) struct DeferredLanes {
 impl DeferredLanes {
     pub fn new(tree: &PrefixTree, order: Order, config: Config) -> Self {
         let states = match order {
-            Order::ByStart => tree.state_count(),
             // Of the keywords that start with no other, about as large a share contains no other.
-            Order::Any => {
-                let kept = tree.runs().filter(|&run| tree.shorter(run).is_none());
-                let (count, states) = kept.fold((0, 0), |(count, states), run| {
-                    (count + 1, states + tree.len(run) - tree.shared(run))
+            Order::Any if tree.nested() > 0 => {
+                let states = tree.map_runs(config.threads, |runs| {
+                    let kept = runs.filter(|&run| tree.shorter(run).is_none());
+                    kept.map(|run| tree.len(run) - tree.shared(run)).sum::<usize>()
                 });
-                (states as f64 * f64::from(count) / tree.runs().len().max(1) as f64) as usize
+                let share = 1.0 - tree.nested() as f64 / tree.runs().len() as f64;
+                (states.iter().sum::<usize>() as f64 * share) as usize
             }
+            _ => tree.state_count(),
         };
         Self { order, config, states, lost_cycles: AtomicUsize::new(0), lanes: OnceLock::new() }
     }

@@ -4,6 +4,7 @@
 //! byte, and each turn misses the cache. Here each byte is one load from a much smaller array.
 
 use kwsearch_automata::internals::{PrefixTree, RunId};
+use kwsearch_store::{Array, Sections, Writer};
 
 use crate::cost::{EDGE_COST, WALK_COST};
 use crate::hit::Hit;
@@ -20,9 +21,9 @@ const LOOK_BACK: usize = 96;
 pub(crate) struct Edges {
     /// A state's edge on a symbol leads to the cell at its base plus the symbol, if that cell has
     /// the symbol as its label. States with edges have different bases; those without have base 0.
-    cells: Vec<u32>,
+    cells: Array<u32>,
     /// By cell, for those that accept.
-    runs: Vec<RunId>,
+    runs: Array<RunId>,
 }
 
 /// A state that has a cell but no base yet, with the runs that pass through it or end in it.
@@ -36,7 +37,7 @@ impl Edges {
     /// `None` if the bases do not fit a cell.
     pub fn new(tree: &PrefixTree) -> Option<Self> {
         let all: Vec<RunId> = tree.runs().collect();
-        let mut edges = Self { cells: Vec::new(), runs: Vec::new() };
+        let (mut cells, mut accepted) = (Vec::new(), Vec::new());
         let mut room = Room::default();
         let mut pending = vec![Pending { cell: 0, depth: 0, runs: &all }];
         let (mut branches, mut symbols) = (Vec::new(), Vec::new());
@@ -44,8 +45,8 @@ impl Edges {
             if let Some((&first, rest)) = runs.split_first()
                 && tree.len(first) == depth
             {
-                edges.cells[cell] |= ACCEPTS;
-                edges.runs[cell] = first;
+                cells[cell] |= ACCEPTS;
+                accepted[cell] = first;
                 runs = rest;
             }
             if runs.is_empty() {
@@ -54,22 +55,31 @@ impl Edges {
             branches.extend(runs.chunk_by(|_, &next| tree.shared(next) > depth));
             symbols.extend(branches.iter().map(|runs| tree.spelling(runs[0])[depth]));
             let base = room.take(&symbols);
-            if edges.cells.len() < base + 256 {
-                edges.cells.resize(base + 1024, 0);
-                edges.runs.resize(base + 1024, RunId::default());
+            if cells.len() < base + 256 {
+                cells.resize(base + 1024, 0);
+                accepted.resize(base + 1024, RunId::default());
             }
-            edges.cells[cell] |= u32::try_from(base << BASE_SHIFT).ok()?;
+            cells[cell] |= u32::try_from(base << BASE_SHIFT).ok()?;
             for (runs, symbol) in branches.drain(..).zip(symbols.drain(..)).rev() {
                 let cell = base + usize::from(symbol);
-                edges.cells[cell] = u32::from(symbol) + 1;
+                cells[cell] = u32::from(symbol) + 1;
                 pending.push(Pending { cell, depth: depth + 1, runs });
             }
         }
-        Some(edges)
+        Some(Self { cells: cells.into(), runs: accepted.into() })
+    }
+
+    pub fn save<'a>(&'a self, writer: &mut Writer<'a>) {
+        writer.put(&self.cells);
+        writer.put(&self.runs);
+    }
+
+    pub fn load(sections: &mut Sections) -> Option<Self> {
+        Some(Self { cells: sections.take()?, runs: sections.take()? })
     }
 
     pub fn heap_bytes(&self) -> usize {
-        size_of_val(&self.cells[..]) + size_of_val(&self.runs[..])
+        self.cells.bytes() + self.runs.bytes()
     }
 
     /// The longest keyword that `text` starts with.

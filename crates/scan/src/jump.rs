@@ -1,11 +1,14 @@
 //! Follows the DFA's forward edges in the tree, which it enters through a hash table of prefixes.
 
+use std::ops::RangeInclusive;
+use std::sync::atomic::Ordering::Relaxed;
+
 use kwsearch_automata::internals::{PrefixTree, RunId};
+use kwsearch_store::{Array, Sections, Writer};
 
 use crate::bits::{repeat_byte, to_lowercase, word_at};
 use crate::cost::{JUMP_COST, RUN_COST, WORD_COST};
 use crate::vector::prefetch;
-use crate::words::Words;
 
 /// Look-ups whose cache misses are overlapped.
 const BATCH: usize = 128;
@@ -16,58 +19,21 @@ const ROOMY_SLOTS: usize = 1 << 14;
 /// A hash table from the prefixes of one length to their states, which skips the walk down to them.
 #[derive(Debug)]
 pub(crate) struct Jump {
+    hasher: PrefixHasher,
+    /// Open-addressed and at most half full: a tag above a packed run, or 0.
+    slots: Array<u64>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct PrefixHasher {
     depth: usize,
     last_word_mask: u64,
-    /// Pairs of a tag and a packed run, open-addressed and at most half full. Tag 0 means empty.
-    slots: Words,
     capacity: usize,
 }
 
-impl Jump {
-    /// Covers the `count` keywords whose length `covers` accepts; none is shorter than `depth`.
-    pub fn new(
-        tree: &PrefixTree,
-        depth: usize,
-        count: usize,
-        covers: impl Fn(usize) -> bool,
-    ) -> Self {
-        let capacity = (count * 4).min(ROOMY_SLOTS).max(count * 2);
-        let mut jump = Self {
-            depth,
-            last_word_mask: repeat_byte(0xFF, (depth - 1) % 8 + 1),
-            slots: Words::zeroed(capacity * 2),
-            capacity,
-        };
-        // The first run with a prefix owns its state.
-        let mut owner = None;
-        let mut owners = tree.runs().filter_map(|run| {
-            if tree.shared(run) < depth {
-                owner = Some(run);
-            }
-            owner.take_if(|_| covers(tree.len(run)))
-        });
-        // Each step asks for what the next will read, so that a batch's cache misses overlap.
-        let (mut runs, mut places) = (Vec::with_capacity(BATCH), Vec::with_capacity(BATCH));
-        loop {
-            runs.extend(owners.by_ref().take(BATCH));
-            if runs.is_empty() {
-                return jump;
-            }
-            runs.iter().for_each(|&run| prefetch(tree.symbols_from(run).as_ptr()));
-            places.extend(runs.iter().map(|&run| jump.locate::<false>(tree.symbols_from(run))));
-            let slots = jump.slots.as_chunks_mut::<2>().0;
-            places.iter().for_each(|&(slot, _)| prefetch(&slots[slot]));
-            for ((mut slot, tag), run) in places.drain(..).zip(runs.drain(..)) {
-                while slots[slot][0] != 0 {
-                    slot = next_slot(slot, capacity);
-                }
-                slots[slot] = [tag, RunId::pack(Some(run))];
-            }
-        }
-    }
-
-    pub fn heap_bytes(&self) -> usize {
-        self.slots.bytes()
+impl PrefixHasher {
+    fn new(depth: usize, capacity: usize) -> Self {
+        Self { depth, last_word_mask: repeat_byte(0xFF, (depth - 1) % 8 + 1), capacity }
     }
 
     /// The first slot and the tag for the prefix of `text`.
@@ -85,6 +51,65 @@ impl Jump {
         (((u128::from(hash) * self.capacity as u128) >> 64) as usize, (hash >> 12) as u32 | 1)
     }
 
+    #[inline(always)]
+    fn next_slot(&self, slot: usize) -> usize {
+        if slot + 1 == self.capacity { 0 } else { slot + 1 }
+    }
+}
+
+impl Jump {
+    /// Covers the `count` keywords that have these `lengths`; none is shorter than `depth`.
+    pub fn new(
+        tree: &PrefixTree,
+        depth: usize,
+        lengths: &RangeInclusive<usize>,
+        count: usize,
+        threads: usize,
+    ) -> Self {
+        let hasher = PrefixHasher::new(depth, (count * 4).min(ROOMY_SLOTS).max(count * 2));
+        let mut slots = Array::<u64>::zeroed(hasher.capacity);
+        let atomics = slots.atomics();
+        let is_covered = |run| lengths.contains(&tree.len(run));
+        // The first run with a prefix owns its state.
+        let is_owner = |&run: &RunId| {
+            let later = tree.some_runs(run.index() + 1..tree.runs().len());
+            let mut heirs = later.take_while(|&heir| tree.shared(heir) >= depth);
+            tree.shared(run) < depth && (is_covered(run) || heirs.any(is_covered))
+        };
+        tree.map_runs(threads, |runs| {
+            let mut places = Vec::with_capacity(BATCH);
+            // Each step asks for what the next will read, so that a batch's cache misses overlap.
+            for runs in runs.filter(is_owner).collect::<Vec<_>>().chunks(BATCH) {
+                runs.iter().for_each(|&run| prefetch(tree.symbols_from(run).as_ptr()));
+                places
+                    .extend(runs.iter().map(|&run| hasher.locate::<false>(tree.symbols_from(run))));
+                places.iter().for_each(|&(slot, _)| prefetch(&atomics[slot]));
+                for ((mut slot, tag), &run) in places.drain(..).zip(runs) {
+                    // The larger entry keeps a slot, so the threads' order does not show.
+                    let mut entry = u64::from(tag) << 32 | u64::from(RunId::pack(Some(run)));
+                    while entry != 0 {
+                        entry = entry.min(atomics[slot].fetch_max(entry, Relaxed));
+                        slot = hasher.next_slot(slot);
+                    }
+                }
+            }
+        });
+        Self { hasher, slots }
+    }
+
+    pub fn save<'a>(&'a self, writer: &mut Writer<'a>) {
+        writer.put(&self.slots);
+    }
+
+    pub fn load(sections: &mut Sections, depth: usize) -> Option<Self> {
+        let slots = sections.take().filter(|slots| slots.contains(&0))?;
+        Some(Self { hasher: PrefixHasher::new(depth, slots.len()), slots })
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        self.slots.bytes()
+    }
+
     /// Reads what confirming `starts` will read first. Without branches, the cache misses overlap.
     pub fn warm(
         &self,
@@ -93,18 +118,18 @@ impl Jump {
         text: &[u8],
         starts: impl Iterator<Item = usize>,
     ) {
-        let slots = self.slots.as_chunks::<2>().0;
+        let (hasher, slots) = (&self.hasher, &self.slots[..]);
         let mut batch = [0; BATCH];
         let mut count = 0;
         for (entry, start) in batch.iter_mut().zip(starts) {
             let text = text.get(start..).unwrap_or_default();
             let (slot, _) =
-                if fold { self.locate::<true>(text) } else { self.locate::<false>(text) };
+                if fold { hasher.locate::<true>(text) } else { hasher.locate::<false>(text) };
             prefetch(&slots[slot]);
             *entry = slot;
             count += 1;
         }
-        let runs = batch[..count].iter().filter_map(|&slot| RunId::unpack(slots[slot][1]));
+        let runs = batch[..count].iter().filter_map(|&slot| RunId::unpack(slots[slot] as u32));
         std::hint::black_box(runs.fold(0, |sum, run| sum ^ tree.touch(run)));
     }
 
@@ -116,26 +141,21 @@ impl Jump {
         text: &[u8],
         cost: &mut usize,
     ) -> Option<(RunId, usize)> {
-        let slots = self.slots.as_chunks::<2>().0;
-        let (mut slot, tag) = self.locate::<FOLD>(text);
-        *cost += JUMP_COST + self.depth / 8 * WORD_COST;
-        while slots[slot][0] != 0 {
-            if slots[slot][0] == tag {
-                let run = RunId::unpack(slots[slot][1])?;
+        let (hasher, slots) = (&self.hasher, &self.slots[..]);
+        let (mut slot, tag) = hasher.locate::<FOLD>(text);
+        *cost += JUMP_COST + hasher.depth / 8 * WORD_COST;
+        while slots[slot] != 0 {
+            if (slots[slot] >> 32) as u32 == tag {
+                let run = RunId::unpack(slots[slot] as u32)?;
                 let depth = follow::<FOLD>(tree, run, text, 0, cost);
-                if depth >= self.depth {
+                if depth >= hasher.depth {
                     return Some((run, depth));
                 }
             }
-            slot = next_slot(slot, self.capacity);
+            slot = hasher.next_slot(slot);
         }
         None
     }
-}
-
-#[inline(always)]
-fn next_slot(slot: usize, capacity: usize) -> usize {
-    if slot + 1 == capacity { 0 } else { slot + 1 }
 }
 
 /// The longest keyword that `text` starts with. `jumps` cover all keywords, deepest first.

@@ -139,7 +139,7 @@ fn mirrored_dfa(tree: &PrefixTree, runs: &[RunId]) -> (LinkedStates, Vec<Hit>) {
         reversed.extend(tree.spelling(run).iter().rev());
         nfa.push(&reversed).expect("keywords of these lengths were accepted before");
     }
-    let mirror = PrefixTree::new(nfa);
+    let mirror = PrefixTree::new(nfa, 1);
     let hit = |run| Hit { run: runs[mirror.keyword(run)], len: mirror.len(run) as u32 };
     (LinkedStates::new(&mirror), mirror.runs().map(hit).collect())
 }

@@ -29,7 +29,6 @@ mod scanner;
 mod table;
 mod vector;
 mod walk;
-mod words;
 
 pub use config::{Config, Engine, Order};
 pub use cpu::CpuLevel;

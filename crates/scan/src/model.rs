@@ -57,12 +57,17 @@ impl Model {
         let count = tree.runs().len();
         let sample = tree.runs().step_by(count.div_ceil(SAMPLE));
         let sample: Vec<&[u8]> = sample.map(|run| tree.spelling(run)).collect();
-        let mut forks = vec![0usize; depth + 1];
-        tree.runs().skip(1).for_each(|run| forks[tree.shared(run).min(depth)] += 1);
+        let pieces = tree.map_runs(config.threads, |runs| {
+            let mut forks = vec![0usize; depth + 1];
+            runs.filter(|run| run.index() > 0)
+                .for_each(|run| forks[tree.shared(run).min(depth)] += 1);
+            forks
+        });
 
         let mut bits = vec![0.0];
         let mut prefixes = 1;
-        for (offset, &forks) in forks[..depth].iter().enumerate() {
+        for offset in 0..depth {
+            let forks: usize = pieces.iter().map(|forks| forks[offset]).sum();
             let mut seen = [0u16; 256];
             let (mut bytes, mut equal_pairs) = (0u32, 0u32);
             for &byte in sample.iter().filter_map(|keyword| keyword.get(offset)) {

@@ -6,6 +6,7 @@
 use std::ops::RangeInclusive;
 
 use kwsearch_automata::internals::PrefixTree;
+use kwsearch_store::{Sections, Writer};
 
 use crate::config::{Config, Engine};
 use crate::filter::{BUCKETS, Filter, GramFilter, GramShape, MAX_GRAM, ShuffleFilter};
@@ -22,44 +23,97 @@ pub(crate) struct Group {
 
 impl Group {
     pub fn filter(&self, tree: &PrefixTree, config: &Config) -> Filter {
-        let is_member = |keyword: &&[u8]| self.lengths.contains(&keyword.len());
-        let sorted =
-            || tree.runs().map(|run| tree.spelling(run)).filter(is_member).collect::<Vec<_>>();
+        let sorted = || {
+            let pieces = tree.map_runs(config.threads, |runs| {
+                let members = runs.filter(|&run| self.lengths.contains(&tree.len(run)));
+                members.map(|run| tree.spelling(run)).collect::<Vec<_>>()
+            });
+            pieces.concat()
+        };
         match self.filter {
             FilterKind::Shuffle => Filter::Shuffle(ShuffleFilter::new(sorted(), config)),
             FilterKind::PairedShuffle { skip, window } => {
                 Filter::Shuffle(ShuffleFilter::paired(&sorted(), skip..skip + window))
             }
-            FilterKind::Gram(shape) => {
-                // List order reads memory in order.
-                let keywords = tree.nfa().keywords().filter(is_member);
-                let filter = GramFilter::new(
-                    keywords,
-                    self.count,
-                    *self.lengths.start(),
-                    shape,
-                    config.ignore_case,
-                );
-                Filter::Gram(Box::new(filter))
-            }
+            FilterKind::Gram(shape) => Filter::Gram(Box::new(GramFilter::new(
+                tree,
+                &self.lengths,
+                self.count,
+                shape,
+                config,
+            ))),
         }
     }
 
-    /// Jumps at least past the bytes that the filter found telling.
-    pub fn jump(&self, tree: &PrefixTree) -> Jump {
+    pub fn jump(&self, tree: &PrefixTree, config: &Config) -> Jump {
+        Jump::new(tree, self.jump_depth(), &self.lengths, self.count, config.threads)
+    }
+
+    /// At least past the bytes that the filter found telling.
+    pub fn jump_depth(&self) -> usize {
         let window_end = match self.filter {
             FilterKind::Shuffle => 0,
             FilterKind::PairedShuffle { skip, window }
             | FilterKind::Gram(GramShape { skip, window, .. }) => skip + window,
         };
-        let depth = window_end.max(MAX_GRAM).min(*self.lengths.start());
-        Jump::new(tree, depth, self.count, |len| self.lengths.contains(&len))
+        window_end.max(MAX_GRAM).min(*self.lengths.start())
+    }
+
+    /// Whether the CPU is fast at the group's filter, which may have been chosen on another.
+    pub fn suits(&self, config: &Config) -> bool {
+        match self.filter {
+            FilterKind::Shuffle => has_shuffle(config),
+            FilterKind::PairedShuffle { .. } => config.cpu.is_wide(),
+            FilterKind::Gram(_) => true,
+        }
+    }
+
+    /// Shuffle filters are small and depend on the CPU, so only their plan is saved.
+    pub fn save<'a>(&self, filter: &'a Filter, writer: &mut Writer<'a>) {
+        writer.put_numbers([*self.lengths.start(), *self.lengths.end(), self.count]);
+        writer.put_numbers(match self.filter {
+            FilterKind::Shuffle => [0; 4],
+            FilterKind::PairedShuffle { skip, window } => [skip, window, 0, 0],
+            FilterKind::Gram(GramShape { skip, window, len, stride }) => {
+                [skip, window, len, stride]
+            }
+        });
+        if let Filter::Gram(filter) = filter {
+            filter.save(writer);
+        }
+    }
+
+    pub fn load(
+        sections: &mut Sections,
+        tree: &PrefixTree,
+        config: &Config,
+    ) -> Option<(Self, Filter)> {
+        let [shortest, longest, count] = sections.take_numbers()?;
+        let filter = match sections.take_numbers()? {
+            _ if !(1..=tree.longest()).contains(&shortest) => return None,
+            [0, 0, 0, 0] => FilterKind::Shuffle,
+            [skip, window, 0, 0] if (1..=shortest.saturating_sub(skip)).contains(&window) => {
+                FilterKind::PairedShuffle { skip, window }
+            }
+            [skip, window, len, stride] => FilterKind::Gram(
+                Some(GramShape { skip, window, len, stride })
+                    .filter(|shape| shape.is_valid(shortest))?,
+            ),
+        };
+        let group = Self { lengths: shortest..=longest, count, filter };
+        let filter = match filter {
+            FilterKind::Gram(shape) => {
+                Filter::Gram(Box::new(GramFilter::load(sections, shortest, shape, config)?))
+            }
+            _ => group.filter(tree, config),
+        };
+        Some((group, filter))
     }
 }
 
 /// Returns groups that cover every keyword, longest keywords first. The table needs none.
 pub(crate) fn plan(tree: &PrefixTree, config: &Config) -> Vec<Group> {
-    let classes = length_classes(tree);
+    let classes = length_classes(tree, config.threads);
     let Some(&(shortest, _)) = classes.first() else { return Vec::new() };
     let count = tree.runs().len();
     let whole_list = |filter| vec![Group { lengths: shortest..=usize::MAX, count, filter }];
@@ -95,13 +149,18 @@ pub(crate) fn plan(tree: &PrefixTree, config: &Config) -> Vec<Group> {
 }
 
 /// The shortest length and the number of keywords in each class of like lengths, in order.
-fn length_classes(tree: &PrefixTree) -> Vec<(usize, usize)> {
+fn length_classes(tree: &PrefixTree, threads: usize) -> Vec<(usize, usize)> {
     const BOUNDS: [usize; 18] = [2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 16, 20, 28, 40, 56, 80, 128];
-    let mut classes = vec![(usize::MAX, 0); BOUNDS.len() + 1];
-    for len in tree.runs().map(|run| tree.len(run)) {
-        let class = &mut classes[BOUNDS.partition_point(|&bound| bound <= len)];
-        *class = (class.0.min(len), class.1 + 1);
-    }
-    classes.retain(|&(_, count)| count > 0);
-    classes
+    const EMPTY: (usize, usize) = (usize::MAX, 0);
+    let join = |a: (usize, usize), b: (usize, usize)| (a.0.min(b.0), a.1 + b.1);
+    let pieces = tree.map_runs(threads, |runs| {
+        let mut classes = [EMPTY; BOUNDS.len() + 1];
+        for len in runs.map(|run| tree.len(run)) {
+            let class = &mut classes[BOUNDS.partition_point(|&bound| bound <= len)];
+            *class = join(*class, (len, 1));
+        }
+        classes
+    });
+    let class = |index: usize| pieces.iter().map(|piece| piece[index]).fold(EMPTY, join);
+    (0..=BOUNDS.len()).map(class).filter(|&(_, count)| count > 0).collect()
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use kwsearch_automata::internals::PrefixTree;
+use kwsearch_store::{Sections, Writer};
 
 use crate::bits::{ones, without_first};
 use crate::config::{Config, Engine, Order};
@@ -13,7 +14,7 @@ use crate::deferred::DeferredLanes;
 use crate::filter::{BLOCK, Filter, Notes};
 use crate::forward::ForwardTable;
 use crate::hit::Hit;
-use crate::plan::plan;
+use crate::plan::{Group, plan};
 use crate::table::{MAX_TABLE_BYTES, full_bytes};
 
 /// What a visitor returns to end a scan.
@@ -28,9 +29,6 @@ const PATIENCE: usize = 20_000;
 /// Filters try listing runs of their alphabet again after this many bytes.
 const TRIAL_INTERVAL: usize = 16 * BLOCK;
 
-/// From this many keywords on, the filters are built on a second thread.
-const PARALLEL_BUILD: usize = 50_000;
-
 /// The lanes take this many starts at first, and four times as many each time the filters fail again.
 const FIRST_HANDOVER: usize = 64 << 10;
 
@@ -40,7 +38,8 @@ pub struct Scanner {
     tree: PrefixTree,
     config: Config,
     shortest: usize,
-    longest: usize,
+    groups: Vec<Group>,
+    /// One for each group.
     filters: Vec<Filter>,
     confirmer: Confirmer,
     /// One for each [`Order`].
@@ -53,28 +52,50 @@ impl Scanner {
     /// Plans and builds the filters for a list.
     pub fn new(tree: PrefixTree, config: Config) -> Self {
         let groups = plan(&tree, &config);
-        let filters =
-            || groups.iter().map(|group| group.filter(&tree, &config)).collect::<Vec<_>>();
-        let confirmer = || Confirmer::new(&tree, &groups, config.engine);
-        let (filters, confirmer) = if config.may_spawn && tree.runs().len() >= PARALLEL_BUILD {
-            std::thread::scope(|scope| {
-                let helper = std::thread::Builder::new().spawn_scoped(scope, filters);
-                let confirmer = confirmer();
-                (
-                    helper.ok().and_then(|helper| helper.join().ok()).unwrap_or_else(filters),
-                    confirmer,
-                )
-            })
-        } else {
-            (filters(), confirmer())
-        };
+        let filters = groups.iter().map(|group| group.filter(&tree, &config)).collect();
+        let confirmer = Confirmer::new(&tree, &groups, &config);
+        Self::from_parts(tree, config, groups, filters, confirmer)
+    }
+
+    /// Adds the scanner to a saved list.
+    pub fn save<'a>(&'a self, writer: &mut Writer<'a>) {
+        self.tree.save(writer);
+        writer.put_numbers([self.groups.len()]);
+        self.groups
+            .iter()
+            .zip(&self.filters)
+            .for_each(|(group, filter)| group.save(filter, writer));
+        self.confirmer.save(writer);
+    }
+
+    /// Undoes [`Scanner::save`]. `config` must treat case as it did then.
+    pub fn load(sections: &mut Sections, config: Config) -> Option<Self> {
+        let tree = PrefixTree::load(sections)?;
+        let [count] = sections.take_numbers().filter(|&[count]| count <= u64::BITS as usize)?;
+        let groups = (0..count).map(|_| Group::load(sections, &tree, &config));
+        let (groups, filters): (Vec<_>, _) = groups.collect::<Option<_>>()?;
+        let confirmer = Confirmer::load(sections, &tree, &groups)?;
+        let suits = count > 0 && groups.iter().all(|group| group.suits(&config));
+        Some(match config.engine {
+            Engine::Auto if suits => Self::from_parts(tree, config, groups, filters, confirmer),
+            _ => Self::new(tree, config),
+        })
+    }
+
+    fn from_parts(
+        tree: PrefixTree,
+        config: Config,
+        groups: Vec<Group>,
+        filters: Vec<Filter>,
+        confirmer: Confirmer,
+    ) -> Self {
         Self {
             shortest: groups.last().map_or(1, |group| *group.lengths.start()),
-            longest: tree.runs().map(|run| tree.len(run)).max().unwrap_or(0),
             lanes: [Order::ByStart, Order::Any]
                 .map(|order| DeferredLanes::new(&tree, order, config)),
             tree,
             config,
+            groups,
             filters,
             confirmer,
             forward: OnceLock::new(),
@@ -90,7 +111,7 @@ impl Scanner {
     /// The length of the longest keyword.
     #[inline]
     pub fn longest(&self) -> usize {
-        self.longest
+        self.tree.longest()
     }
 
     /// The bytes held on the heap so far. The DFA table counts once it has been needed.
@@ -138,8 +159,8 @@ impl Scanner {
             } else {
                 self.scan_long(text, end, order, &mut progress, &mut visit);
             }
-        } else if progress.at < end && self.longest > 0 {
-            let build = || ForwardTable::new(&self.tree, self.longest, &self.config);
+        } else if progress.at < end && self.longest() > 0 {
+            let build = || ForwardTable::new(&self.tree, self.longest(), &self.config);
             progress.at = self.forward.get_or_init(build).scan(text, progress.at..end, &mut visit);
         }
         progress.at.max(starts.end)
@@ -157,7 +178,7 @@ impl Scanner {
         let mut marks = [0; BLOCK / 64];
         // Blocks start small, for callers that want only the first hit.
         let mut block = SHORT;
-        let first_handover = FIRST_HANDOVER.max(self.longest.saturating_mul(2));
+        let first_handover = FIRST_HANDOVER.max(self.longest().saturating_mul(2));
         let mut handover = first_handover;
         let mut credit = PATIENCE;
         // The first blocks are too small to judge by.

@@ -1,12 +1,12 @@
 //! The DFA as a transition table, within a memory budget.
 
-use kwsearch_automata::internals::{LinkedStates, PrefixTree, RunId, symbols};
+use kwsearch_automata::internals::{LinkedStates, PrefixTree, RunId};
+use kwsearch_store::Array;
 
 use crate::config::Config;
 use crate::cpu::CpuLevel;
 use crate::hit::Hit;
 use crate::vector::{Kernel, Vector, dispatch};
-use crate::words::Words;
 
 /// The most that any budget buys. It leaves an id for each state without a row.
 pub const MAX_TABLE_BYTES: usize = 1 << 30;
@@ -30,7 +30,7 @@ pub(crate) struct Table {
     /// The id of one more row, that acceptance leads to and only a line terminator leaves.
     absorbing: u32,
     /// Every transition is a valid id. Ids from `cells.len()` up name the states without a row.
-    cells: Words,
+    cells: Array<u32>,
 }
 
 impl Table {
@@ -51,7 +51,7 @@ impl Table {
         let rows = affordable.clamp(1, dfa.state_count());
         let absorbing = (rows * row_cells) as u32;
 
-        let mut cells = Words::zeroed((rows + 1) * row_cells);
+        let mut cells = Array::zeroed((rows + 1) * row_cells);
         let mut table = Self {
             dfa,
             outputs,
@@ -61,7 +61,7 @@ impl Table {
             row_cells,
             rows,
             absorbing,
-            cells: Words::zeroed(0),
+            cells: Array::default(),
         };
         if let Some(line_end) = absorb_until {
             cells[absorbing as usize..].fill(absorbing);
@@ -196,8 +196,7 @@ impl Table {
 
 /// The bytes of a table with a row for every state.
 pub(crate) fn full_bytes(tree: &PrefixTree) -> usize {
-    let mut is_used = [false; 256];
-    symbols(tree.nfa()).iter().for_each(|&byte| is_used[usize::from(byte)] = true);
+    let is_used = tree.alphabet();
     let classes = is_used.iter().filter(|&&is_used| is_used).count() + 1;
     tree.state_count().saturating_mul(row_cells(classes) * size_of::<u32>())
 }

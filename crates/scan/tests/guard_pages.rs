@@ -66,7 +66,7 @@ fn no_loop_reads_outside_the_text() {
                 let config =
                     Config { engine, cpu, ignore_case: count % 2 == 1, ..Config::default() };
                 let scanner = Scanner::new(
-                    PrefixTree::new(KeywordNfa::from_keywords(&keywords).unwrap()),
+                    PrefixTree::new(KeywordNfa::from_keywords(&keywords).unwrap(), 1),
                     config,
                 );
                 // At the page's end, each length gives another alignment too.

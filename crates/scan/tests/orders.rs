@@ -18,7 +18,7 @@ fn check(rng: &mut Rng, keywords: &[Vec<u8>], text: &[u8], config: Config) {
         hits.iter().map(|hit| line_ends.partition_point(|&end| end < hit.0)).collect()
     };
     let scanner =
-        Scanner::new(PrefixTree::new(KeywordNfa::from_keywords(keywords).unwrap()), config);
+        Scanner::new(PrefixTree::new(KeywordNfa::from_keywords(keywords).unwrap(), 0), config);
     for _ in 0..4 {
         let first = rng.usize(..=text.len() / 8);
         let starts = first..rng.usize(first..=text.len());
@@ -87,7 +87,7 @@ fn a_table_that_outgrows_the_cache_finds_the_same() {
 #[test]
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 fn arm_scans_with_neon() {
-    let tree = PrefixTree::new(KeywordNfa::from_keywords(["web", "ebay"]).unwrap());
+    let tree = PrefixTree::new(KeywordNfa::from_keywords(["web", "ebay"]).unwrap(), 1);
     let filters = Scanner::new(tree, Config::default()).describe_filters();
     assert!(filters[0].starts_with("shuffles") && filters[0].ends_with("(NEON)"), "{filters:?}");
 }

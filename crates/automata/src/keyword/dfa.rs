@@ -18,7 +18,7 @@ impl KeywordDfa {
 
     /// Applies the suffix-set rule, in time linear in the total length of the keywords.
     pub fn new(nfa: KeywordNfa) -> Self {
-        let tree = PrefixTree::new(nfa);
+        let tree = PrefixTree::new(nfa, 1);
         Self { states: LinkedStates::new(&tree), tree }
     }
 

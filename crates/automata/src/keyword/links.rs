@@ -45,7 +45,7 @@ impl LinkedStates {
     /// Lays the tree out level by level. Within a level, byte order keeps siblings together.
     fn number_states(tree: &PrefixTree) -> Self {
         let count = tree.state_count();
-        let longest = tree.runs().map(|run| tree.len(run)).max().unwrap_or(0);
+        let longest = tree.longest();
         // `next_free[d]` is the number for the next state at depth `d + 1`.
         let mut next_free = vec![0u32; longest + 1];
         for run in tree.runs() {

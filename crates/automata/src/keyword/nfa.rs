@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
+use kwsearch_store::Strings;
+
 /// Why a keyword cannot join a [`KeywordNfa`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -30,17 +32,10 @@ impl std::error::Error for KeywordError {}
 ///
 /// States are numbered from 1 in keyword order. A chain state has one way in, so the automaton is
 /// stored as its edge labels alone: the state entered on `symbols[i]` is number `i + 2`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct KeywordNfa {
-    symbols: Vec<u8>,
-    /// Keyword `k` is `symbols[bounds[k]..bounds[k + 1]]`, never empty.
-    bounds: Vec<u32>,
-}
-
-impl Default for KeywordNfa {
-    fn default() -> Self {
-        Self { symbols: Vec::new(), bounds: vec![0] }
-    }
+    /// None is empty.
+    pub(crate) chains: Strings,
 }
 
 impl KeywordNfa {
@@ -48,7 +43,7 @@ impl KeywordNfa {
     pub const START: u32 = 1;
 
     /// The most symbols that all keywords together may have, so that state numbers fit 32 bits.
-    pub const MAX_SYMBOLS: usize = 4_000_000_000;
+    pub const MAX_SYMBOLS: usize = Strings::MAX_BYTES;
 
     /// Makes the NFA for a list.
     pub fn from_keywords<K: AsRef<[u8]>>(
@@ -65,48 +60,48 @@ impl KeywordNfa {
         if keyword.is_empty() {
             return Err(KeywordError::Empty);
         }
-        if keyword.len() > Self::MAX_SYMBOLS - self.symbols.len() {
+        if !self.chains.has_room_for(keyword.len()) {
             return Err(KeywordError::TooManySymbols);
         }
-        self.symbols.extend_from_slice(keyword);
-        self.bounds.push(self.symbols.len() as u32);
+        self.chains.push(keyword);
         Ok(())
     }
 
     /// The number of keywords, duplicates included.
     pub fn keyword_count(&self) -> usize {
-        self.bounds.len() - 1
+        self.chains.count()
     }
 
     /// The number of states.
     pub fn state_count(&self) -> usize {
-        self.symbols.len() + 1
+        self.symbols().len() + 1
     }
 
     /// The labels along one keyword's chain.
     #[inline]
     pub fn keyword(&self, index: usize) -> &[u8] {
-        &self.symbols[self.span(index)]
+        self.chains.get(index)
     }
 
     /// The keywords in list order.
     pub fn keywords(&self) -> impl ExactSizeIterator<Item = &[u8]> + Clone {
-        self.bounds.windows(2).map(|pair| &self.symbols[pair[0] as usize..pair[1] as usize])
+        self.chains.iter()
     }
 
     /// The states along one keyword's chain.
     pub fn chain(&self, index: usize) -> Range<u32> {
-        self.bounds[index] + 2..self.bounds[index + 1] + 2
+        let span = self.span(index);
+        span.start as u32 + 2..span.end as u32 + 2
     }
 
     /// The keyword whose chain ends in `state`, if it is accepting.
     pub fn accepted(&self, state: u32) -> Option<usize> {
-        self.bounds[1..].binary_search(&state.checked_sub(1)?).ok()
+        self.chains.bounds()[1..].binary_search(&state.checked_sub(1)?).ok()
     }
 
     /// The states that `state` moves to on `symbol`, in ascending order.
     pub fn next(&self, state: u32, symbol: u8) -> Vec<u32> {
-        let entered_on_symbol = |state: &u32| self.symbols[*state as usize - 2] == symbol;
+        let entered_on_symbol = |state: &u32| self.symbols()[*state as usize - 2] == symbol;
         if state == Self::START {
             let heads = (0..self.keyword_count()).map(|index| self.chain(index).start);
             [Self::START].into_iter().chain(heads.filter(entered_on_symbol)).collect()
@@ -119,16 +114,12 @@ impl KeywordNfa {
 
     #[inline]
     pub(super) fn span(&self, index: usize) -> Range<usize> {
-        self.bounds[index] as usize..self.bounds[index + 1] as usize
+        self.chains.span(index)
     }
 
     /// All keywords, joined.
     #[inline]
     pub(crate) fn symbols(&self) -> &[u8] {
-        &self.symbols
-    }
-
-    pub(super) fn heap_bytes(&self) -> usize {
-        self.symbols.len() + size_of_val(&self.bounds[..])
+        self.chains.joined()
     }
 }

@@ -1,55 +1,17 @@
 //! The DFA's states and forward edges, held in space proportional to the number of keywords.
 
 use std::cmp::Reverse;
+use std::ops::Range;
+
+use kwsearch_pipeline::{map, pieces};
+use kwsearch_store::{Array, Sections, Strings, Writer};
 
 use super::KeywordNfa;
-use super::sort::sort;
+use super::forks::{Fork, join};
+use super::runs::{Run, RunId, RunIds, Runs};
 
-/// Names one distinct keyword, and the run of states that leads to it, by its rank in byte order.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct RunId(u32);
-
-impl RunId {
-    /// What [`RunId::pack`] gives for `None`.
-    pub const NONE: u32 = u32::MAX;
-
-    /// The rank, for use as an index.
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    /// Packs an optional id into 32 bits, for tables.
-    #[inline]
-    pub fn pack(run: Option<Self>) -> u32 {
-        run.map_or(Self::NONE, |run| run.0)
-    }
-
-    /// Undoes [`RunId::pack`].
-    #[inline]
-    pub fn unpack(bits: u32) -> Option<Self> {
-        (bits != Self::NONE).then_some(Self(bits))
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Run {
-    /// Where the keyword starts among the NFA's symbols.
-    start: u32,
-    len: u32,
-    /// This run's forks are `forks[first_fork..]`, up to the next run's.
-    first_fork: u32,
-    /// The longest keyword that is a proper prefix of this one, packed.
-    shorter: u32,
-}
-
-/// An edge that leaves a run at `depth` and enters another.
-#[derive(Clone, Copy, Debug, Default)]
-struct Fork {
-    depth: u32,
-    symbol: u8,
-    run: u32,
-}
+/// The bytes that one thread looks through at a time.
+const SYMBOLS_PER_JOB: usize = 1 << 20;
 
 /// One state per distinct keyword prefix, and the edges that lengthen a prefix.
 ///
@@ -60,39 +22,68 @@ struct Fork {
 pub struct PrefixTree {
     nfa: KeywordNfa,
     /// Ends with a sentinel that bounds the last run's forks.
-    runs: Vec<Run>,
+    runs: Array<Run>,
     /// Within a run: by falling depth, then by symbol.
-    forks: Vec<Fork>,
-    shared: Vec<u32>,
-    keywords: Vec<u32>,
-    duplicates: Vec<(u32, RunId)>,
+    forks: Array<Fork>,
+    shared: Array<u32>,
+    keywords: Array<u32>,
+    duplicates: Array<[u32; 2]>,
     state_count: usize,
+    longest: usize,
+    nested: usize,
+    alphabet: [bool; 256],
 }
 
 impl PrefixTree {
-    /// Merges the NFA's chains wherever they spell the same prefix.
-    pub fn new(nfa: KeywordNfa) -> Self {
-        let count = nfa.keyword_count();
-        let mut runs: Vec<Run> = Vec::with_capacity(count + 1);
-        let mut shared: Vec<u32> = Vec::with_capacity(count);
-        let mut keywords = Vec::with_capacity(count);
-        let mut duplicates = Vec::new();
-        let mut state_count = 1;
-        for item in sort(&nfa) {
-            let span = nfa.span(item.keyword as usize);
-            let (start, len) = (span.start as u32, span.len() as u32);
-            if item.shared == len {
-                duplicates.push((item.keyword, RunId(runs.len() as u32 - 1)));
-                continue;
-            }
-            runs.push(Run { start, len, first_fork: 0, shorter: RunId::NONE });
-            shared.push(item.shared);
-            keywords.push(item.keyword);
-            state_count += (len - item.shared) as usize;
+    /// Merges the NFA's chains wherever they spell the same prefix. `threads` may be 0, for one per core.
+    pub fn new(nfa: KeywordNfa, threads: usize) -> Self {
+        let Runs { mut runs, shared, keywords, duplicates, state_count, longest } =
+            Runs::new(&nfa, threads);
+        let (forks, nested) = join(&mut runs, &shared, nfa.symbols(), threads);
+        let alphabet = alphabet(nfa.symbols(), threads);
+        Self {
+            nfa,
+            runs,
+            forks,
+            shared,
+            keywords,
+            duplicates,
+            state_count,
+            longest,
+            nested,
+            alphabet,
         }
-        runs.push(Run { start: 0, len: 0, first_fork: 0, shorter: RunId::NONE });
-        let forks = join_runs(&mut runs, &shared, nfa.symbols());
-        Self { nfa, runs, forks, shared, keywords, duplicates, state_count }
+    }
+
+    /// Adds the tree to a saved list.
+    pub fn save<'a>(&'a self, writer: &mut Writer<'a>) {
+        self.nfa.chains.save(writer);
+        writer.put_numbers([self.state_count, self.longest, self.nested]);
+        writer.put_flags(&self.alphabet);
+        writer.put(&self.runs);
+        writer.put(&self.forks);
+        writer.put(&self.shared);
+        writer.put(&self.keywords);
+        writer.put(&self.duplicates);
+    }
+
+    /// Undoes [`PrefixTree::save`].
+    pub fn load(sections: &mut Sections) -> Option<Self> {
+        let nfa = KeywordNfa { chains: Strings::load(sections)? };
+        let [state_count, longest, nested] = sections.take_numbers()?;
+        let alphabet = sections.take_flags()?;
+        Some(Self {
+            nfa,
+            runs: sections.take()?,
+            forks: sections.take()?,
+            shared: sections.take()?,
+            keywords: sections.take()?,
+            duplicates: sections.take()?,
+            state_count,
+            longest,
+            nested,
+            alphabet,
+        })
     }
 
     /// The NFA that the tree was made from.
@@ -105,9 +96,35 @@ impl PrefixTree {
         self.state_count
     }
 
+    /// The length of the longest keyword.
+    #[inline]
+    pub fn longest(&self) -> usize {
+        self.longest
+    }
+
+    /// The number of runs that have a [`shorter`](Self::shorter).
+    pub fn nested(&self) -> usize {
+        self.nested
+    }
+
+    /// For each symbol, whether a keyword has it.
+    pub fn alphabet(&self) -> &[bool; 256] {
+        &self.alphabet
+    }
+
     /// The distinct keywords in byte order.
-    pub fn runs(&self) -> impl ExactSizeIterator<Item = RunId> + Clone + use<> {
-        (0..self.keywords.len() as u32).map(RunId)
+    pub fn runs(&self) -> RunIds {
+        self.some_runs(0..self.keywords.len())
+    }
+
+    /// The runs with these ranks.
+    pub fn some_runs(&self, ranks: Range<usize>) -> RunIds {
+        RunIds(ranks.start as u32..ranks.end as u32)
+    }
+
+    /// Gives `work` the runs in pieces, on up to `threads` threads, and returns its results in order.
+    pub fn map_runs<R: Send>(&self, threads: usize, work: impl Fn(RunIds) -> R + Sync) -> Vec<R> {
+        map(threads, pieces(self.keywords.len()), |ranks| work(self.some_runs(ranks)))
     }
 
     /// The keyword that a run spells.
@@ -142,7 +159,7 @@ impl PrefixTree {
 
     /// Each keyword that repeats an earlier one, with the run that spells it.
     pub fn duplicates(&self) -> impl Iterator<Item = (usize, RunId)> {
-        self.duplicates.iter().map(|&(keyword, run)| (keyword as usize, run))
+        self.duplicates.iter().map(|&[keyword, run]| (keyword as usize, RunId(run)))
     }
 
     /// The longest keyword that is a proper prefix of the run's.
@@ -158,7 +175,8 @@ impl PrefixTree {
         let forks = &self.forks[first..self.runs[run.index() + 1].first_fork as usize];
         let key = |depth: u32, symbol: u8| Reverse(u64::from(depth) << 8 | u64::from(!symbol));
         let wanted = key(depth as u32, symbol);
-        let at = forks.binary_search_by_key(&wanted, |fork| key(fork.depth, fork.symbol)).ok()?;
+        let at =
+            forks.binary_search_by_key(&wanted, |fork| key(fork.depth, fork.symbol as u8)).ok()?;
         Some(RunId(forks[at].run))
     }
 
@@ -166,48 +184,26 @@ impl PrefixTree {
     #[inline]
     pub fn touch(&self, run: RunId) -> u8 {
         let first_fork = self.forks.get(self.runs[run.index()].first_fork as usize);
-        self.symbols_from(run)[0] ^ first_fork.map_or(0, |fork| fork.symbol)
+        self.symbols_from(run)[0] ^ first_fork.map_or(0, |fork| fork.symbol as u8)
     }
 
     /// The bytes in use on the heap.
     pub fn heap_bytes(&self) -> usize {
-        self.nfa.heap_bytes()
-            + size_of_val(&self.runs[..])
-            + size_of_val(&self.forks[..])
-            + size_of_val(&self.shared[..])
-            + size_of_val(&self.keywords[..])
-            + size_of_val(&self.duplicates[..])
+        self.nfa.chains.bytes()
+            + self.runs.bytes()
+            + self.forks.bytes()
+            + self.shared.bytes()
+            + self.keywords.bytes()
+            + self.duplicates.bytes()
     }
 }
 
-/// Hangs each run from the one that owns its shared prefix. Run 0 owns the empty prefix.
-fn join_runs(runs: &mut [Run], shared: &[u32], symbols: &[u8]) -> Vec<Fork> {
-    let mut parents = vec![0u32; shared.len()];
-    for run in 1..shared.len() {
-        let mut parent = run - 1;
-        while parent != 0 && shared[parent] >= shared[run] {
-            parent = parents[parent] as usize;
-        }
-        parents[run] = parent as u32;
-        let above = &mut runs[parent];
-        above.first_fork += 1;
-        runs[run].shorter = if above.len == shared[run] { parent as u32 } else { above.shorter };
-    }
-
-    // Turn the counts into ends, then fill backwards so that each end becomes a start.
-    let total = runs.iter_mut().fold(0, |total, run| {
-        run.first_fork += total;
-        run.first_fork
+fn alphabet(symbols: &[u8], threads: usize) -> [bool; 256] {
+    let parts = map(threads, symbols.chunks(SYMBOLS_PER_JOB), |symbols| {
+        let mut is_used = [false; 256];
+        symbols.iter().for_each(|&symbol| is_used[usize::from(symbol)] = true);
+        is_used
     });
-    let mut forks = vec![Fork::default(); total as usize];
-    // In a loop of their own, the cache misses of these reads overlap.
-    let first_symbol = |(run, depth): (&Run, &u32)| symbols[(run.start + depth) as usize];
-    let first_symbols: Vec<u8> = runs.iter().zip(shared).map(first_symbol).collect();
-    for run in (1..shared.len()).rev() {
-        let (depth, symbol) = (shared[run], first_symbols[run]);
-        let slot = &mut runs[parents[run] as usize].first_fork;
-        *slot -= 1;
-        forks[*slot as usize] = Fork { depth, symbol, run: run as u32 };
-    }
-    forks
+    let either = |a: [bool; 256], b: [bool; 256]| std::array::from_fn(|at| a[at] | b[at]);
+    parts.into_iter().reduce(either).unwrap_or([false; 256])
 }

@@ -50,6 +50,8 @@ impl MapGuard {
         None
     }
 
+    pub fn make_vital(&self, _: String) {}
+
     pub fn release(&self, _: std::ops::Range<usize>) {}
 
     pub fn has_faulted(&self) -> bool {

@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::SystemTime;
 
 use memmap2::Mmap;
 
@@ -16,7 +17,7 @@ const RELEASE_STEP: usize = 8 << 20;
 /// Tells whether what was read from a mapped file was really in it.
 ///
 /// A file that shrinks reads as zeros from then on. Copy what you take from it, then
-/// [`check`](Self::check), then use the copy. No other file is mapped until every clone is dropped.
+/// [`check`](Self::check), then use the copy. The file stays mapped until every clone is dropped.
 #[derive(Clone)]
 pub struct Guard(Arc<Mapping>);
 
@@ -25,6 +26,7 @@ struct Mapping {
     faults: MapGuard,
     map: Mmap,
     file: File,
+    modified: Option<SystemTime>,
     /// How far the pages were given back.
     released: AtomicUsize,
 }
@@ -34,6 +36,7 @@ impl Guard {
     pub(crate) fn map(mut file: &File) -> Option<Self> {
         // Standard input may be part-way through its file.
         file.stream_position().ok().filter(|&at| at == 0)?;
+        let modified = file.metadata().ok()?.modified().ok();
         // SAFETY: another process may change the file. Losing pages is caught by the guard, and
         // `check` keeps what was read from them from being reported. Bytes that change in place can
         // give a stale result, as they can with reads: no index or pointer here is trusted to them.
@@ -42,7 +45,13 @@ impl Guard {
         let faults = MapGuard::new(&map)?;
         // Whoever shares the descriptor sees the file as read.
         file.seek(SeekFrom::Start(map.len() as u64)).ok()?;
-        Some(Self(Arc::new(Mapping { faults, map, file: own, released: AtomicUsize::new(0) })))
+        Some(Self(Arc::new(Mapping {
+            faults,
+            map,
+            file: own,
+            modified,
+            released: AtomicUsize::new(0),
+        })))
     }
 
     pub(crate) fn bytes(&self) -> &[u8] {
@@ -57,6 +66,16 @@ impl Guard {
             self.0.released.store(released + RELEASE_STEP, Relaxed);
             self.0.faults.release(released..released + RELEASE_STEP);
         }
+    }
+
+    pub(crate) fn make_vital(&self, message: String) {
+        self.0.faults.make_vital(message);
+    }
+
+    /// Whether the file was written to since it was mapped.
+    pub(crate) fn has_changed(&self) -> bool {
+        let modified = || self.0.file.metadata().and_then(|metadata| metadata.modified()).ok();
+        self.check().is_err() || modified() != self.0.modified
     }
 
     pub(crate) fn check_faults(&self) -> io::Result<()> {

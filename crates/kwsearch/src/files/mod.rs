@@ -5,6 +5,8 @@
 //! the answer as [`Event`]s, with warnings and errors among them.
 
 mod answer;
+#[cfg(feature = "lists")]
+mod atomic;
 mod batch;
 mod event;
 mod held;
@@ -15,6 +17,8 @@ mod shared;
 mod text_sink;
 mod turn;
 
+#[cfg(feature = "lists")]
+pub(crate) use atomic::write_atomically;
 pub use event::{Begin, Event, Report};
 pub use kwsearch_input::walk::{Devices, Folders, IgnoreKind, Rule, SortBy};
 pub use kwsearch_input::{Decoding, Encoding, Guard, Name, Walk, Warning, WarningKind};

@@ -9,6 +9,8 @@ use std::ops::Range;
 use kwsearch_automata::KeywordNfa;
 use kwsearch_automata::internals::PrefixTree;
 use kwsearch_scan::{Config, Order, SHORT, STOP, Scanner};
+#[cfg(feature = "lists")]
+use kwsearch_store::{Sections, Writer};
 use smallvec::SmallVec;
 
 use super::boundary::is_continuation;
@@ -71,7 +73,7 @@ impl KeywordFolder {
     /// `None` if ASCII folding alone does the job.
     pub fn finish(self, config: Config) -> Option<TextFolder> {
         let variants = self.variants.iter().map(|(variant, _)| variant.to_string());
-        let tree = PrefixTree::new(KeywordNfa::from_keywords(variants).ok()?);
+        let tree = PrefixTree::new(KeywordNfa::from_keywords(variants).ok()?, 1);
         let bases: Vec<char> = tree.runs().map(|run| self.variants[tree.keyword(run)].1).collect();
         let config = Config { ignore_case: false, ..config };
         (!bases.is_empty()).then(|| TextFolder { variants: Scanner::new(tree, config), bases })
@@ -87,6 +89,27 @@ pub(super) struct TextFolder {
     variants: Scanner,
     /// By the variant's run.
     bases: Vec<char>,
+}
+
+#[cfg(feature = "lists")]
+impl TextFolder {
+    pub fn save(folder: Option<&Self>, writer: &mut Writer<'_>) {
+        let pairs = folder.iter().flat_map(|folder| {
+            let tree = folder.variants.tree();
+            let variants = tree.runs().flat_map(|run| tree.spelling(run).utf8_chunks());
+            variants.flat_map(|variant| variant.valid().chars()).zip(&folder.bases)
+        });
+        writer.put_copy(&Vec::from_iter(
+            pairs.map(|(variant, &base)| [variant, base].map(u32::from)),
+        ));
+    }
+
+    /// The inner `None` is that of [`KeywordFolder::finish`].
+    pub fn load(sections: &mut Sections, config: Config) -> Option<Option<Self>> {
+        let pair = |&[variant, base]: &[u32; 2]| char::from_u32(variant).zip(char::from_u32(base));
+        let variants = sections.take()?.iter().map(pair).collect::<Option<_>>()?;
+        Some(KeywordFolder { variants, ..KeywordFolder::default() }.finish(config))
+    }
 }
 
 /// A folded copy of a window of text.

@@ -5,6 +5,9 @@ use std::ops::Range;
 
 use kwsearch_automata::internals::{PrefixTree, RunId};
 use kwsearch_scan::{Hit, Order, SHORT, STOP, Scanner};
+use kwsearch_store::Array;
+#[cfg(feature = "lists")]
+use kwsearch_store::{Sections, Writer};
 use smallvec::SmallVec;
 
 use super::boundary::Boundaries;
@@ -22,7 +25,7 @@ pub(crate) struct Keywords {
     boundaries: Boundaries,
     reach: usize,
     /// The keyword of each NFA chain; empty if chain `i` is keyword `i`.
-    owners: Vec<u32>,
+    owners: Array<u32>,
     /// The keywords besides the first that each run spells, sorted.
     co_owners: Vec<(RunId, u32)>,
     /// By run, packed: the longest prefix that, within the run's keyword, ends at an allowed edge.
@@ -36,14 +39,23 @@ pub(crate) struct Keywords {
 
 impl Keywords {
     pub(super) fn new(spellings: Spellings, folder: Option<TextFolder>, options: &Options) -> Self {
-        let scanner = Scanner::new(PrefixTree::new(spellings.nfa), options.scan);
+        let scanner = Scanner::new(PrefixTree::new(spellings.nfa, options.threads), options.scan());
+        Self::from_parts(scanner, spellings.owners, folder, options)
+    }
+
+    fn from_parts(
+        scanner: Scanner,
+        owners: Array<u32>,
+        folder: Option<TextFolder>,
+        options: &Options,
+    ) -> Self {
         let span = scanner.longest().saturating_mul(if folder.is_some() { MAX_SHRINK } else { 1 });
         let mut keywords = Self {
             scanner,
             folder: folder.map(Box::new),
             boundaries: Boundaries::new(options),
             reach: span.saturating_add(CONTEXT),
-            owners: spellings.owners,
+            owners,
             co_owners: Vec::new(),
             bounded_prefixes: Vec::new(),
             prefixes_are_certain: true,
@@ -54,7 +66,7 @@ impl Keywords {
         let co_owners = co_owners.filter(|&(run, owner)| owner != keywords.keyword(run));
         keywords.co_owners = co_owners.collect();
         keywords.co_owners.dedup();
-        if !keywords.boundaries.are_free() {
+        if !keywords.boundaries.are_free() && keywords.tree().nested() > 0 {
             keywords.link_bounded_prefixes();
         }
         if options.kind == MatchKind::LeftmostFirst {
@@ -241,6 +253,22 @@ impl Keywords {
 
 #[cfg(feature = "lists")]
 impl Keywords {
+    pub(super) fn save<'a>(&'a self, writer: &mut Writer<'a>) {
+        self.scanner.save(writer);
+        writer.put(&self.owners);
+        TextFolder::save(self.folder.as_deref(), writer);
+    }
+
+    pub(super) fn load(sections: &mut Sections, options: &Options) -> Option<Self> {
+        let (scanner, owners) = (Scanner::load(sections, options.scan())?, sections.take()?);
+        Some(Self::from_parts(
+            scanner,
+            owners,
+            TextFolder::load(sections, options.scan())?,
+            options,
+        ))
+    }
+
     pub fn equal_keywords(&self) -> impl Iterator<Item = (usize, usize)> {
         self.co_owners.iter().map(|&(run, other)| (self.keyword(run) as usize, other as usize))
     }

@@ -4,6 +4,8 @@ mod boundary;
 mod cases;
 mod fold;
 mod keywords;
+#[cfg(feature = "lists")]
+mod listed;
 mod merge;
 mod mode;
 mod occurrences;
@@ -24,7 +26,7 @@ use speller::{KeywordSet, Speller};
 
 use crate::error::Error;
 use crate::found::Match;
-use crate::options::{CaseFolding, MatchKind, Options};
+use crate::options::{MatchKind, Options};
 
 #[derive(Debug)]
 pub(crate) struct Matcher {
@@ -49,9 +51,7 @@ impl Matcher {
         keywords: impl IntoIterator<Item = K>,
         mut options: Options,
     ) -> Result<Self, Error> {
-        if options.patterns && options.case_folding == CaseFolding::Ascii {
-            options.case_folding = CaseFolding::Unicode;
-        }
+        options.case_folding = options.case_folding.under(options.patterns);
         let (mut speller, mut patterns) = (Speller::new(options), PatternList::default());
         let (mut keyword_count, mut empty_keywords) = (0, Vec::new());
         for keyword in keywords {
@@ -75,17 +75,32 @@ impl Matcher {
             keyword_count += 1;
         }
         Ok(Self {
-            // Under patterns, every match lies within a line.
-            spans_lines: !options.patterns && speller.spans_lines(),
             has_wide_pattern: patterns.is_beyond_ascii,
             equal_patterns: std::mem::take(&mut patterns.equal),
             split_patterns: std::mem::take(&mut patterns.split),
             patterns: patterns.finish(&options)?.map(Box::new),
-            keywords: speller.finish(),
+            ..Self::of_keywords(speller.finish(), keyword_count, empty_keywords, options)
+        })
+    }
+
+    fn of_keywords(
+        keywords: KeywordSet,
+        keyword_count: usize,
+        empty_keywords: Vec<usize>,
+        options: Options,
+    ) -> Self {
+        Self {
+            // Under patterns, every match lies within a line.
+            spans_lines: !options.patterns && keywords.spans_lines(&options),
+            has_wide_pattern: false,
+            equal_patterns: Vec::new(),
+            split_patterns: Vec::new(),
+            patterns: None,
+            keywords,
             options,
             keyword_count,
             empty_keywords,
-        })
+        }
     }
 
     pub fn keyword_count(&self) -> usize {
@@ -274,9 +289,10 @@ impl Matcher {
 impl Matcher {
     /// Whether some keyword goes beyond ASCII, and all are UTF-8.
     pub fn is_beyond_ascii(&self) -> bool {
-        let symbols = kwsearch_automata::internals::symbols(self.keywords.main.tree().nfa());
+        let tree = self.keywords.main.tree();
+        let symbols = kwsearch_automata::internals::chains(tree.nfa()).joined();
         let is_utf8 = || self.keywords.side.is_none() && str::from_utf8(symbols).is_ok();
-        self.has_wide_pattern || !symbols.is_ascii() && is_utf8()
+        self.has_wide_pattern || tree.alphabet()[0x80..].contains(&true) && is_utf8()
     }
 
     /// A keyword that holds the line terminator.

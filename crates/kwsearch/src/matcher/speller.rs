@@ -1,7 +1,6 @@
 //! Turns keywords into the spellings that the automata hold, and builds those.
 
 use kwsearch_automata::KeywordError;
-use kwsearch_automata::internals::symbols;
 use unicode_normalization::{UnicodeNormalization, is_nfc, is_nfd};
 
 use super::fold::KeywordFolder;
@@ -22,6 +21,16 @@ impl KeywordSet {
         std::iter::once(&self.main).chain(&self.side)
     }
 
+    /// Whether a match can contain the line terminator.
+    pub fn spans_lines(&self, options: &Options) -> bool {
+        let terminator = options.terminator;
+        let spelled =
+            if options.scan().ignore_case { terminator.to_ascii_lowercase() } else { terminator };
+        // A variant's bytes are in no keyword, and a terminator that is not ASCII may be among them.
+        self.parts().any(|part| part.tree().alphabet()[usize::from(spelled)])
+            || !terminator.is_ascii()
+    }
+
     /// How many bytes from a start decide what matches there.
     #[inline]
     pub fn reach(&self) -> usize {
@@ -39,10 +48,7 @@ pub(super) struct Speller {
 }
 
 impl Speller {
-    pub fn new(mut options: Options) -> Self {
-        options.scan.ignore_case = options.case_folding != CaseFolding::None;
-        options.scan.may_spawn = options.threads != 1;
-        options.scan.line_end = options.terminator;
+    pub fn new(options: Options) -> Self {
         let (main, side) = Default::default();
         Self { options, main, side, folder: KeywordFolder::default(), scratch: Vec::new() }
     }
@@ -84,24 +90,35 @@ impl Speller {
         self.main.push(&self.scratch, index)
     }
 
-    /// Whether a match can contain the line terminator.
-    pub fn spans_lines(&self) -> bool {
-        let terminator = self.options.terminator;
-        let spelled = if self.options.scan.ignore_case {
-            terminator.to_ascii_lowercase()
-        } else {
-            terminator
+    /// Takes a whole list without copying it, if each keyword is its own only spelling but for
+    /// ASCII capitals. There must be no spellings yet.
+    #[cfg(feature = "lists")]
+    pub fn take_all(&mut self, keywords: &kwsearch_store::Strings) -> bool {
+        let Options { case_folding, normal_forms, threads, .. } = self.options;
+        let is_ascii = || !keywords.any_part(threads, |part| !part.is_ascii());
+        if keywords.has_empty()
+            || (normal_forms || case_folding == CaseFolding::Unicode) && !is_ascii()
+        {
+            return false;
+        }
+        let chains = match case_folding {
+            CaseFolding::None => keywords.clone(),
+            _ => keywords.to_ascii_lowercase(threads),
         };
-        let has_terminator =
-            |list: &Spellings| memchr::memchr(spelled, symbols(&list.nfa)).is_some();
-        // A variant's bytes are in no keyword, and a terminator that is not ASCII may be among them.
-        has_terminator(&self.main) || has_terminator(&self.side) || !terminator.is_ascii()
+        for letter in *b"ks" {
+            let has_letter = |part: &[u8]| memchr::memchr(letter, part).is_some();
+            if case_folding == CaseFolding::Unicode && chains.any_part(threads, has_letter) {
+                self.folder.fold_ascii(&[letter]);
+            }
+        }
+        self.main.nfa = kwsearch_automata::internals::nfa_of(chains);
+        true
     }
 
     pub fn finish(self) -> KeywordSet {
         let (options, has_side) = (&self.options, self.side.nfa.keyword_count() > 0);
         KeywordSet {
-            main: Keywords::new(self.main, self.folder.finish(options.scan), options),
+            main: Keywords::new(self.main, self.folder.finish(options.scan()), options),
             side: has_side.then(|| Keywords::new(self.side, None, options)),
         }
     }

@@ -16,12 +16,10 @@ pub(super) struct Alphabet {
 }
 
 impl Alphabet {
-    /// `parts` are the `run` bytes that each keyword has at the filter's offset.
-    pub fn new<'k>(parts: impl Iterator<Item = &'k [u8]>, run: usize, ignore_case: bool) -> Self {
-        let mut used = [false; 256];
-        parts.for_each(|part| part.iter().for_each(|&byte| used[usize::from(byte)] = true));
+    /// `is_used` marks the `run` bytes that each keyword has at the filter's offset.
+    pub fn new(is_used: &[bool; 256], run: usize, ignore_case: bool) -> Self {
         let mut table = ByteTable::filled(0);
-        for byte in (0..=255u8).filter(|&byte| used[usize::from(byte)]) {
+        for byte in (0..=255u8).filter(|&byte| is_used[usize::from(byte)]) {
             // A bucket per high nibble keeps the nibble tables exact on ASCII.
             for byte in [byte, if ignore_case { byte.to_ascii_uppercase() } else { byte }] {
                 table.insert(byte, 1 << (byte >> 4 & 7));

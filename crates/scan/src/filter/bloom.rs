@@ -1,7 +1,10 @@
 //! A bit table that tests two bits of one word per hash.
 
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use kwsearch_store::Array;
+
 use crate::vector::{Vector, prefetch};
-use crate::words::Words;
 
 /// Tables up to this many words stay in a typical L2 cache and get a word per entry.
 const ROOMY_WORDS: usize = 1 << 16;
@@ -14,7 +17,7 @@ const MAX_WORDS: usize = 1 << 24;
 #[derive(Debug)]
 pub(super) struct Bloom {
     /// Exactly `1 << (32 - shifts[0])` words.
-    words: Words,
+    words: Array<u32>,
     shifts: [u32; 3],
 }
 
@@ -25,13 +28,24 @@ impl Bloom {
     }
 
     pub fn with_room_for(entries: usize) -> Self {
-        let words = Self::words_for(entries);
-        let shift = 32 - words.ilog2();
-        Self { words: Words::zeroed(words), shifts: [shift, shift - 5, shift.saturating_sub(10)] }
+        Self::from_words(Array::zeroed(Self::words_for(entries))).expect("a size that tables have")
     }
 
-    pub fn writer(&mut self) -> Writer<'_> {
-        Writer { words: &mut self.words, shifts: self.shifts, waiting: [(0, 0); DELAY], count: 0 }
+    /// `None` unless a table can have this many words.
+    pub fn from_words(words: Array<u32>) -> Option<Self> {
+        let fits = words.len().is_power_of_two() && (MIN_WORDS..=MAX_WORDS).contains(&words.len());
+        let shift = 32 - fits.then(|| words.len().ilog2())?;
+        Some(Self { words, shifts: [shift, shift - 5, shift.saturating_sub(10)] })
+    }
+
+    pub fn words(&self) -> &[u32] {
+        &self.words
+    }
+
+    /// Gives a writer to each thread that asks.
+    pub fn writers<'a>(&'a mut self) -> impl Fn() -> Writer<'a> + Sync {
+        let (words, shifts) = (self.words.atomics(), self.shifts);
+        move || Writer { words, shifts, waiting: [(0, 0); DELAY], count: 0 }
     }
 
     /// # Safety
@@ -62,7 +76,7 @@ impl Bloom {
 
 /// Adds to a [`Bloom`], with many cache misses in flight. The last bits are set when it is dropped.
 pub(super) struct Writer<'a> {
-    words: &'a mut [u32],
+    words: &'a [AtomicU32],
     shifts: [u32; 3],
     /// Words, and the bits to set in each.
     waiting: [(u32, u32); DELAY],
@@ -77,14 +91,16 @@ impl Writer<'_> {
         prefetch(self.words.as_ptr().wrapping_add(word as usize));
         let bits = (1u32 << tag).rotate_left(a) | (1u32 << tag).rotate_left(b);
         let (word, bits) = std::mem::replace(&mut self.waiting[self.count % DELAY], (word, bits));
-        self.words[word as usize] |= bits;
+        self.words[word as usize].fetch_or(bits, Relaxed);
         self.count += 1;
     }
 }
 
 impl Drop for Writer<'_> {
     fn drop(&mut self) {
-        self.waiting.iter().for_each(|&(word, bits)| self.words[word as usize] |= bits);
+        for (word, bits) in self.waiting {
+            self.words[word as usize].fetch_or(bits, Relaxed);
+        }
     }
 }
 

@@ -7,11 +7,17 @@
 //! start, those starts go to the second table directly.
 
 use std::mem::MaybeUninit;
+use std::ops::RangeInclusive;
+
+use kwsearch_automata::internals::{PrefixTree, chains};
+use kwsearch_pipeline::{map, pieces};
+use kwsearch_store::{Sections, Writer};
 
 use super::alphabet::{Alphabet, MAX_RUN};
 use super::block::{BLOCK, Block, MARK_WORDS, REACH};
 use super::bloom::Bloom;
 use crate::bits::{ones, repeat_byte, word_at};
+use crate::config::Config;
 use crate::cost::{GRAM_TEST_COST, WINDOW_TEST_COST};
 use crate::cpu::CpuLevel;
 use crate::vector::{Kernel, MAX_VECTOR, Vector, dispatch};
@@ -62,59 +68,121 @@ impl GramShape {
     pub fn table_bytes(&self, keywords: usize) -> usize {
         Bloom::words_for(keywords * self.stride) * size_of::<u32>()
     }
+
+    /// Whether the filter can have this shape, on keywords of at least `shortest` bytes.
+    pub fn is_valid(&self, shortest: usize) -> bool {
+        STRIDES.contains(&self.stride)
+            && (1..=MAX_GRAM).contains(&self.len)
+            && (self.len + self.stride - 1..=shortest.saturating_sub(self.skip))
+                .contains(&self.window)
+    }
+
+    /// How many bytes from the window's start on are tested against the alphabet.
+    fn run(&self, shortest: usize) -> usize {
+        (shortest - self.skip).min(MAX_RUN)
+    }
+}
+
+/// Drops the bytes past the gram or window and, to ignore case, bit 5 of the others.
+#[derive(Debug)]
+struct Masks {
+    gram: [u32; 4],
+    window: [u64; 2],
+    long_window: [u64; 2],
+}
+
+impl Masks {
+    fn new(shape: GramShape, config: &Config) -> Self {
+        let keep = if config.ignore_case { !0x20 } else { 0xFF };
+        let mask = |len: usize, from: usize| repeat_byte(keep, len.saturating_sub(from));
+        Self {
+            gram: [0, 4, 8, 12].map(|from| mask(shape.len, from) as u32),
+            window: [0, 8].map(|from| mask(shape.window, from)),
+            long_window: [0, 8].map(|from| mask(shape.window + WINDOW_EXTENSION, from)),
+        }
+    }
 }
 
 #[derive(Debug)]
 pub(crate) struct GramFilter {
     shape: GramShape,
-    /// The masks drop the bytes past the gram or window and, to ignore case, bit 5 of the others.
-    gram_masks: [u32; 4],
-    window_masks: [u64; 2],
-    long_window_masks: [u64; 2],
+    masks: Masks,
+    is_used: [bool; 256],
     alphabet: Alphabet,
     grams: Bloom,
     windows: Bloom,
 }
 
 impl GramFilter {
-    /// Each of the `count` keywords has at least `shortest` bytes, and the window lies in those.
-    pub fn new<'k>(
-        keywords: impl Iterator<Item = &'k [u8]> + Clone,
+    /// Covers the `count` keywords that have these `lengths`. The window lies within the shortest.
+    pub fn new(
+        tree: &PrefixTree,
+        lengths: &RangeInclusive<usize>,
         count: usize,
-        shortest: usize,
         shape: GramShape,
-        ignore_case: bool,
+        config: &Config,
     ) -> Self {
-        assert!(STRIDES.contains(&shape.stride));
-        let keep = if ignore_case { !0x20 } else { 0xFF };
-        let mask = |len: usize, from: usize| repeat_byte(keep, len.saturating_sub(from));
-        let gram_masks = [0, 4, 8, 12].map(|from| mask(shape.len, from) as u32);
-        let window_masks = [0, 8].map(|from| mask(shape.window, from));
-
-        let run = (shortest - shape.skip).min(MAX_RUN);
-        let parts = keywords.clone().map(|keyword| &keyword[shape.skip..][..run]);
-        let alphabet = Alphabet::new(parts, run, ignore_case);
-        let long_window = shape.window + WINDOW_EXTENSION;
-        let long_window_masks = [0, 8].map(|from| mask(long_window, from));
+        let masks = Masks::new(shape, config);
+        let run = shape.run(*lengths.start());
+        let is_whole_list = count == tree.runs().len() && run == tree.longest();
         let mut grams = Bloom::with_room_for(count * shape.stride);
         let mut windows = Bloom::with_room_for(2 * count);
-        let (mut gram_writer, mut window_writer) = (grams.writer(), windows.writer());
-        for keyword in keywords {
-            for at in 0..shape.stride {
-                let hash = gram_hash(keyword, shape.skip + at, gram_masks);
-                gram_writer.insert(hash, shape.stride - 1 - at);
+        let writers = (grams.writers(), windows.writers());
+        // List order reads memory in order.
+        let keywords = chains(tree.nfa());
+        let parts = map(config.threads, pieces(keywords.count()), |piece| {
+            let (mut grams, mut windows) = (writers.0(), writers.1());
+            let mut is_used = if is_whole_list { *tree.alphabet() } else { [false; 256] };
+            for keyword in keywords.some(piece).filter(|keyword| lengths.contains(&keyword.len())) {
+                for at in 0..shape.stride {
+                    grams.insert(
+                        gram_hash(keyword, shape.skip + at, masks.gram),
+                        shape.stride - 1 - at,
+                    );
+                }
+                let words = [word_at(keyword, shape.skip), word_at(keyword, shape.skip + 8)];
+                let hash = window_hash(words, masks.window);
+                windows.insert(hash, ANY_KEYWORD);
+                if keyword.len() >= shape.skip + shape.window + WINDOW_EXTENSION {
+                    windows.insert(window_hash(words, masks.long_window), LONG_KEYWORD);
+                } else {
+                    windows.insert(hash, SHORT_KEYWORD);
+                }
+                if !is_whole_list {
+                    keyword[shape.skip..][..run]
+                        .iter()
+                        .for_each(|&byte| is_used[usize::from(byte)] = true);
+                }
             }
-            let words = [word_at(keyword, shape.skip), word_at(keyword, shape.skip + 8)];
-            let hash = window_hash(words, window_masks);
-            window_writer.insert(hash, ANY_KEYWORD);
-            if keyword.len() >= shape.skip + long_window {
-                window_writer.insert(window_hash(words, long_window_masks), LONG_KEYWORD);
-            } else {
-                window_writer.insert(hash, SHORT_KEYWORD);
-            }
-        }
-        drop((gram_writer, window_writer));
-        Self { shape, gram_masks, window_masks, long_window_masks, alphabet, grams, windows }
+            is_used
+        });
+        drop(writers);
+        let is_used = std::array::from_fn(|byte| parts.iter().any(|part| part[byte]));
+        let alphabet = Alphabet::new(&is_used, run, config.ignore_case);
+        Self { shape, masks, is_used, alphabet, grams, windows }
+    }
+
+    pub fn save<'a>(&'a self, writer: &mut Writer<'a>) {
+        writer.put_flags(&self.is_used);
+        writer.put(self.grams.words());
+        writer.put(self.windows.words());
+    }
+
+    pub fn load(
+        sections: &mut Sections,
+        shortest: usize,
+        shape: GramShape,
+        config: &Config,
+    ) -> Option<Self> {
+        let is_used = sections.take_flags()?;
+        Some(Self {
+            shape,
+            masks: Masks::new(shape, config),
+            is_used,
+            alphabet: Alphabet::new(&is_used, shape.run(shortest), config.ignore_case),
+            grams: Bloom::from_words(sections.take()?)?,
+            windows: Bloom::from_words(sections.take()?)?,
+        })
     }
 
     #[inline]
@@ -260,7 +328,7 @@ impl GramFilter {
                     let mut hashes = V::splat(0);
                     for (i, multiplier) in GRAM_MULTIPLIERS.into_iter().enumerate().take(N) {
                         let words = V::load_strided(bytes.add(4 * i), STRIDE, control);
-                        let kept = words.and(V::splat(self.gram_masks[i]));
+                        let kept = words.and(V::splat(self.masks.gram[i]));
                         hashes = hashes.add(kept.multiply(V::splat(multiplier)));
                     }
                     slot.write(grams.locate(hashes));
@@ -311,7 +379,7 @@ impl GramFilter {
                     let start = std::ptr::read_volatile(start);
                     let bytes = block.text.as_ptr().add(start.into()).cast::<[u8; 8]>();
                     let high = if LONG { u64::from_le_bytes(*bytes.add(1)) } else { 0 };
-                    *hash = window_hash([u64::from_le_bytes(*bytes), high], self.window_masks);
+                    *hash = window_hash([u64::from_le_bytes(*bytes), high], self.masks.window);
                 }
                 let windows = self.windows.reader::<V>();
                 for first in (0..starts.len()).step_by(V::WORDS) {
@@ -328,7 +396,7 @@ impl GramFilter {
                 let start = usize::from(starts[at]);
                 let words = [0, 8].map(|at| word_at(block.text, start + at));
                 let is_long =
-                    self.windows.has(window_hash(words, self.long_window_masks), LONG_KEYWORD);
+                    self.windows.has(window_hash(words, self.masks.long_window), LONG_KEYWORD);
                 let remains = u64::from(is_long | self.windows.has(hashes[at], SHORT_KEYWORD));
                 if start < block.count {
                     block.marks[start / 64] |= remains << (start % 64);

@@ -1,0 +1,45 @@
+//! Matchers that share a list's memory, and their part of a saved list.
+
+use kwsearch_store::{Sections, Strings, Writer};
+
+use super::Matcher;
+use super::keywords::Keywords;
+use super::speller::{KeywordSet, Speller};
+use crate::error::Error;
+use crate::options::Options;
+
+/// Numbers the form of the built sections. Raise it whenever a table's layout or hash changes, or
+/// how keywords are spelled: lists with another number are built again from their keywords.
+const LAYOUT: usize = 1;
+
+impl Matcher {
+    pub fn of_strings(keywords: &Strings, options: Options) -> Result<Self, Error> {
+        let mut speller = Speller::new(options);
+        if options.patterns || !speller.take_all(keywords) {
+            return Self::new(keywords.iter(), options);
+        }
+        Ok(Self::of_keywords(speller.finish(), keywords.count(), Vec::new(), options))
+    }
+
+    /// Adds the built sections. Patterns have none.
+    pub fn save<'a>(&'a self, writer: &mut Writer<'a>) {
+        if !self.options.patterns {
+            writer.put_numbers([LAYOUT]);
+            writer.put_copy(&Vec::from_iter(self.empty_keywords.iter().map(|&index| index as u64)));
+            writer.put_flags(&[self.keywords.side.is_some()]);
+            self.parts().for_each(|part| part.save(writer));
+        }
+    }
+
+    /// `None` if the list must be built again. Case and normal forms must be as they were saved.
+    pub fn load(sections: &mut Sections, keyword_count: usize, options: Options) -> Option<Self> {
+        sections.take_numbers().filter(|&layout| layout == [LAYOUT])?;
+        let empty =
+            sections.take::<u64>().filter(|empty| empty.is_empty() || options.allow_empty)?;
+        let [has_side] = sections.take_flags()?;
+        let main = Keywords::load(sections, &options)?;
+        let side = if has_side { Some(Keywords::load(sections, &options)?) } else { None };
+        let empty = empty.iter().map(|&index| index as usize).collect();
+        Some(Self::of_keywords(KeywordSet { main, side }, keyword_count, empty, options))
+    }
+}

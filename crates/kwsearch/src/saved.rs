@@ -1,0 +1,178 @@
+//! Saves a query, and takes up the options and tables that a saved list brings.
+
+use std::path::Path;
+
+use kwsearch_input::visible;
+use kwsearch_lists::{List, Saved, internals as lists};
+use kwsearch_store::{Strings, Writer};
+
+use crate::builder::SearcherBuilder;
+use crate::error::{Error, ErrorKind};
+use crate::files::write_atomically;
+use crate::matcher::Matcher;
+use crate::options::{Boundary, CaseFolding, MatchKind, Options};
+use crate::searcher::Searcher;
+
+/// Each value of an option, with its word in a saved list and how a message puts it.
+type Words<T> = [(T, &'static str, &'static str)];
+
+const CASE: &Words<CaseFolding> = &[
+    (CaseFolding::None, "", "to heed case"),
+    (CaseFolding::Ascii, "ignore-ascii-case", "to ignore ASCII case"),
+    (CaseFolding::Unicode, "ignore-case", "to ignore case (-i)"),
+];
+const BOUNDARY: &Words<Boundary> = &[
+    (Boundary::None, "", "to match anywhere"),
+    (Boundary::Word, "words", "to match whole words (-w)"),
+    (Boundary::Line, "lines", "to match whole lines (-x)"),
+];
+const PATTERNS: &Words<bool> =
+    &[(false, "", "as plain text"), (true, "patterns", "as patterns (-E)")];
+const KIND: &Words<MatchKind> = &[
+    (MatchKind::LeftmostLongest, "", ""),
+    (MatchKind::LeftmostFirst, "leftmost-first", ""),
+    (MatchKind::Overlapping, "overlapping", ""),
+];
+const NORMAL_FORMS: &Words<bool> = &[(false, "", ""), (true, "normal-forms", "")];
+
+fn entry<T: PartialEq + Copy>(words: &Words<T>, value: T) -> (T, &'static str, &'static str) {
+    *words.iter().find(|entry| entry.0 == value).expect("every value has a word")
+}
+
+fn to_words(options: &Options) -> String {
+    let words = [
+        entry(CASE, options.case_folding).1,
+        entry(BOUNDARY, options.boundary).1,
+        entry(PATTERNS, options.patterns).1,
+        entry(KIND, options.kind).1,
+        entry(NORMAL_FORMS, options.normal_forms).1,
+    ];
+    Vec::from_iter(words.into_iter().filter(|word| !word.is_empty())).join(" ")
+}
+
+/// `options`, with those of a saved list put in.
+fn with_words(saved: &Saved, options: Options) -> Result<Options, Error> {
+    fn take<T: Copy>(left: &mut Vec<&str>, words: &Words<T>) -> T {
+        let (value, word, _) =
+            words.iter().find(|entry| left.contains(&entry.1)).unwrap_or(&words[0]);
+        left.retain(|other| other != word);
+        *value
+    }
+    let left = &mut saved.options.split_whitespace().collect();
+    let options = Options {
+        case_folding: take(left, CASE),
+        boundary: take(left, BOUNDARY),
+        patterns: take(left, PATTERNS),
+        kind: take(left, KIND),
+        normal_forms: take(left, NORMAL_FORMS),
+        ..options
+    };
+    left.first().map_or(Ok(options), |unknown| {
+        let unknown = visible::quote(unknown.as_bytes());
+        Err(refusal(
+            &saved.path,
+            format!(
+                "the list was saved with the unknown option '{unknown}'; upgrade, or save it again"
+            ),
+        ))
+    })
+}
+
+fn agree<T: PartialEq + Copy>(
+    saved: &Saved,
+    words: &Words<T>,
+    kept: T,
+    given: Option<T>,
+) -> Result<T, Error> {
+    given.filter(|&given| given != kept).map_or(Ok(kept), |given| {
+        let (kept, given) = (entry(words, kept).2, entry(words, given).2);
+        Err(refusal(
+            &saved.path,
+            format!("the list was saved {kept}, not {given}; drop the option, or save it again"),
+        ))
+    })
+}
+
+fn refusal(path: &Path, problem: String) -> Error {
+    Error::new(ErrorKind::List, None, format!("{}: {problem}", visible::name(path)))
+}
+
+impl SearcherBuilder {
+    /// Takes up the options that `list` was saved with, if it was. [`Query::new`](crate::Query::new)
+    /// does this itself; call it to build another searcher that matches alike.
+    ///
+    /// Fails if case folding, the boundary or patterns were set otherwise. A match kind or normal
+    /// forms that were set stay.
+    pub fn options_of(&mut self, list: &List) -> Result<&mut Self, Error> {
+        for saved in lists::saved(list) {
+            let (kept, given) = (with_words(saved, self.options)?, self.given);
+            let own = self.options;
+            let case = own.case_folding.under(kept.patterns);
+            self.case_folding(agree(
+                saved,
+                CASE,
+                kept.case_folding,
+                given.case_folding.then_some(case),
+            )?)
+            .boundary(agree(
+                saved,
+                BOUNDARY,
+                kept.boundary,
+                given.boundary.then_some(own.boundary),
+            )?)
+            .patterns(agree(
+                saved,
+                PATTERNS,
+                kept.patterns,
+                given.patterns.then_some(own.patterns),
+            )?)
+            .match_kind(if given.kind { own.kind } else { kept.kind })
+            .normal_forms(if given.normal_forms {
+                own.normal_forms
+            } else {
+                kept.normal_forms
+            });
+        }
+        Ok(self)
+    }
+
+    /// Builds a searcher for a list, unless the list brings one.
+    pub(crate) fn build_list(&self, list: &List) -> Result<Searcher, Error> {
+        let options = self.clone().options_of(list)?.options;
+        let loaded = lists::built(list).and_then(|(saved, mut sections)| {
+            let has_same_forms =
+                with_words(saved, options).ok()?.normal_forms == options.normal_forms;
+            let is_ascii =
+                || !lists::keywords(list).any_part(options.threads, |part| !part.is_ascii());
+            (has_same_forms || is_ascii())
+                .then(|| Matcher::load(&mut sections, list.len(), options))?
+        });
+        self.finish(loaded.map_or_else(|| Matcher::of_strings(lists::keywords(list), options), Ok)?)
+    }
+}
+
+pub(crate) fn save(list: &List, matcher: &Matcher, path: &Path) -> Result<(), Error> {
+    let is_target = |source: &Path| same_file::is_same_file(source, path).unwrap_or(false);
+    let is_plain = |source: &Path| lists::saved(list).iter().all(|saved| saved.path != source);
+    if path.is_file()
+        && lists::sources(list)
+            .any(|source| is_plain(source) && source.is_file() && is_target(source))
+    {
+        return Err(refusal(path, "the keywords come from this file; save to another".into()));
+    }
+    let mut writer = Writer::default();
+    lists::save(list, &to_words(&matcher.options), &mut writer);
+    matcher.save(&mut writer);
+    if writer.size() > Strings::MAX_BYTES {
+        let limit = Strings::MAX_BYTES;
+        return Err(refusal(
+            path,
+            format!("a saved list holds at most {limit} bytes; split the list"),
+        ));
+    }
+    let written = write_atomically(path, |output| {
+        writer.write_to(output)?;
+        list.check().map_err(std::io::Error::other)
+    });
+    written.map_err(|error| Error::write_to(error, path))
+}

@@ -1,0 +1,93 @@
+//! The sections of a saved list that every release reads: options, keywords and labels.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use kwsearch_input::{Whole, visible};
+use kwsearch_store::{FileError, Sections, Strings, Writer};
+
+use crate::error::ListError;
+use crate::list::List;
+use crate::options::Options;
+
+const CHANGED: &str =
+    "the saved list was overwritten while in use; search again, and replace it by renaming";
+
+/// One saved list among the sources of a [`List`].
+#[derive(Clone)]
+pub struct Saved {
+    /// Its file.
+    pub path: PathBuf,
+    /// Its matching options, as words.
+    pub options: String,
+    keyword_count: usize,
+    built: Sections,
+    whole: Arc<Whole>,
+}
+
+/// The saved lists among a list's sources.
+pub fn saved(list: &List) -> &[Saved] {
+    &list.saved
+}
+
+/// The saved list that holds all of a list's keywords, and its sections after the labels.
+pub fn built(list: &List) -> Option<(&Saved, Sections)> {
+    let saved = list.saved.iter().find(|saved| saved.keyword_count == list.len())?;
+    Some((saved, saved.built.clone()))
+}
+
+/// Adds the first sections of a saved list.
+pub fn save<'a>(list: &'a List, options: &str, writer: &mut Writer<'a>) {
+    writer.put_copy(options.as_bytes());
+    list.keywords.save(writer);
+    list.labels.save(writer);
+}
+
+impl List {
+    /// Whether one of the sources is a saved list, which brings its own matching options.
+    pub fn is_saved(&self) -> bool {
+        !self.saved.is_empty()
+    }
+
+    /// Fails if a [mapped](crate::ListBuilder::map) saved list was written to since it was loaded.
+    /// What was found with it may then be wrong.
+    pub fn check(&self) -> Result<(), ListError> {
+        let changed = self.saved.iter().find(|saved| saved.whole.has_changed());
+        changed.map_or(Ok(()), |saved| Err(ListError::new(Some(&saved.path), None, CHANGED)))
+    }
+
+    pub(crate) fn add_saved(
+        &mut self,
+        file: &Path,
+        whole: &Arc<Whole>,
+        options: &Options,
+    ) -> Result<(), ListError> {
+        let fail = |error: FileError| ListError::new(Some(file), None, error.to_string());
+        whole.make_vital(format!("kwsearch: {}: {CHANGED}\n", visible::name(file)));
+        let mut sections = Sections::open(whole.clone(), options.threads).map_err(fail)?;
+        let (options, keywords, labels) =
+            take(&mut sections).ok_or_else(|| fail(FileError::Damaged))?;
+        let (keyword_count, whole) = (keywords.count(), whole.clone());
+        self.saved.push(Saved {
+            path: file.into(),
+            options,
+            keyword_count,
+            built: sections,
+            whole,
+        });
+        self.note_line(self.len(), 1);
+        if self.is_empty() {
+            (self.keywords, self.labels) = (keywords, labels);
+            return Ok(());
+        }
+        let mut other = Self::default();
+        (other.keywords, other.labels) = (keywords, labels);
+        (0..keyword_count).try_for_each(|index| self.push(other.keyword(index), other.label(index)))
+    }
+}
+
+fn take(sections: &mut Sections) -> Option<(String, Strings, Strings)> {
+    let options = String::from_utf8(sections.take()?.to_vec()).ok()?;
+    let (keywords, labels) = (Strings::load(sections)?, Strings::load(sections)?);
+    (labels.count() <= keywords.count()).then_some((options, keywords, labels))
+}

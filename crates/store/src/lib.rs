@@ -1,0 +1,12 @@
+//! Flat arrays that are built in memory, or read in place from a saved list.
+//!
+//! A [`Writer`] lays arrays out as the sections of a file, and [`Sections`] gives them back in the
+//! same order without copying. This crate's API is not stable; the file format is.
+
+mod array;
+mod file;
+mod strings;
+
+pub use array::{Array, Owner};
+pub use file::{FileError, Sections, Writer, is_saved};
+pub use strings::Strings;

@@ -1,0 +1,166 @@
+//! Byte strings, end to end.
+
+use std::ops::Range;
+
+use crate::array::Array;
+use crate::file::{Sections, Writer};
+
+/// The bytes that one thread takes at a time.
+const PART: usize = 1 << 20;
+
+/// A list of byte strings in two arrays. Its users keep it within [`Strings::MAX_BYTES`].
+#[derive(Clone, Debug)]
+pub struct Strings {
+    bytes: Array<u8>,
+    /// String `i` is `bytes[bounds[i]..bounds[i + 1]]`.
+    bounds: Array<u32>,
+}
+
+impl Default for Strings {
+    fn default() -> Self {
+        Self { bytes: Array::default(), bounds: vec![0].into() }
+    }
+}
+
+impl Strings {
+    /// The most bytes in all strings together, so that offsets fit 32 bits.
+    pub const MAX_BYTES: usize = 4_000_000_000;
+
+    /// The number of strings.
+    #[inline]
+    pub fn count(&self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    /// All strings, joined.
+    #[inline]
+    pub fn joined(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// Where each string starts, and where the last one ends.
+    #[inline]
+    pub fn bounds(&self) -> &[u32] {
+        &self.bounds
+    }
+
+    /// Where one string lies among the joined ones.
+    #[inline]
+    pub fn span(&self, index: usize) -> Range<usize> {
+        self.bounds[index] as usize..self.bounds[index + 1] as usize
+    }
+
+    /// One string.
+    #[inline]
+    pub fn get(&self, index: usize) -> &[u8] {
+        &self.bytes[self.span(index)]
+    }
+
+    /// The strings with these indexes.
+    #[inline]
+    pub fn some(&self, indexes: Range<usize>) -> impl ExactSizeIterator<Item = &[u8]> + Clone {
+        let (bytes, pairs) = (self.joined(), self.bounds[indexes.start..=indexes.end].windows(2));
+        pairs.map(move |pair| &bytes[pair[0] as usize..pair[1] as usize])
+    }
+
+    /// Every string.
+    #[inline]
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[u8]> + Clone {
+        self.some(0..self.count())
+    }
+
+    /// Whether this many more bytes fit.
+    #[inline]
+    pub fn has_room_for(&self, bytes: usize) -> bool {
+        bytes <= Self::MAX_BYTES - self.bytes.len()
+    }
+
+    /// Adds a string.
+    #[inline]
+    pub fn push(&mut self, string: &[u8]) {
+        self.bytes.extend_from_slice(string);
+        self.bounds.extend_from_slice(&[self.bytes.len() as u32]);
+    }
+
+    /// Adds a string that comes in two parts.
+    pub fn push_joined(&mut self, head: &[u8], tail: &[u8]) {
+        self.bytes.extend_from_slice(head);
+        self.push(tail);
+    }
+
+    /// Adds the parts of `text` that some lists of spans give, a list to a thread.
+    pub fn extend(&mut self, text: &[u8], lists: &[&[Range<u32>]], threads: usize) {
+        let size = |spans: &&[Range<u32>]| spans.iter().map(Range::len).sum::<usize>();
+        let sizes = kwsearch_pipeline::map(threads, lists, size);
+        let mut end = self.bytes.len();
+        let mut bytes = self.bytes.grow(sizes.iter().sum());
+        let mut bounds = self.bounds.grow(lists.iter().map(|spans| spans.len()).sum());
+        let jobs = lists.iter().zip(sizes).filter_map(|(&spans, size)| {
+            end += size;
+            let places = (bytes.split_off_mut(..size)?, bounds.split_off_mut(..spans.len())?);
+            Some((spans, end - size, places))
+        });
+        kwsearch_pipeline::map(threads, jobs, |(spans, first, (bytes, bounds))| {
+            let mut at = 0;
+            for (span, bound) in spans.iter().zip(bounds) {
+                let string = &text[span.start as usize..span.end as usize];
+                bytes[at..at + string.len()].copy_from_slice(string);
+                at += string.len();
+                *bound = (first + at) as u32;
+            }
+        });
+    }
+
+    /// Whether some string is empty.
+    pub fn has_empty(&self) -> bool {
+        self.bounds
+            .iter()
+            .zip(&self.bounds[1..])
+            .fold(false, |any, (start, end)| any | (start == end))
+    }
+
+    /// Whether `test` holds for some part of the joined strings, wherever those are cut.
+    pub fn any_part(&self, threads: usize, test: impl Fn(&[u8]) -> bool + Sync) -> bool {
+        kwsearch_pipeline::map(threads, self.bytes.chunks(PART), test).contains(&true)
+    }
+
+    /// The strings with their ASCII capitals lowered. Without any, this is a clone.
+    pub fn to_ascii_lowercase(&self, threads: usize) -> Self {
+        let has_capital =
+            |part: &[u8]| part.iter().fold(false, |any, byte| any | byte.is_ascii_uppercase());
+        if !self.any_part(threads, has_capital) {
+            return self.clone();
+        }
+        let mut bytes = Array::zeroed(self.bytes.len());
+        let parts = bytes.chunks_mut(PART).zip(self.bytes.chunks(PART));
+        kwsearch_pipeline::map(threads, parts, |(lowered, part): (&mut [u8], _)| {
+            lowered.copy_from_slice(part);
+            lowered.make_ascii_lowercase();
+        });
+        Self { bytes, bounds: self.bounds.clone() }
+    }
+
+    /// Makes clones cheap.
+    pub fn share(&mut self) {
+        self.bytes.share();
+        self.bounds.share();
+    }
+
+    /// The size of both arrays.
+    pub fn bytes(&self) -> usize {
+        self.bytes.bytes() + self.bounds.bytes()
+    }
+
+    /// Adds two sections.
+    pub fn save<'a>(&'a self, writer: &mut Writer<'a>) {
+        writer.put(&self.bytes);
+        writer.put(&self.bounds);
+    }
+
+    /// Undoes [`Strings::save`].
+    pub fn load(sections: &mut Sections) -> Option<Self> {
+        let (bytes, bounds) = (sections.take::<u8>()?, sections.take::<u32>()?);
+        let is_whole = *bounds.last()? as usize == bytes.len() && bytes.len() <= Self::MAX_BYTES;
+        is_whole.then_some(Self { bytes, bounds })
+    }
+}
