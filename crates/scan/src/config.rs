@@ -52,6 +52,13 @@ pub struct Config {
     pub cpu: CpuLevel,
 }
 
+impl Config {
+    /// The bits of a byte that filters may rely on.
+    pub(crate) fn kept_bits(&self) -> u8 {
+        if self.ignore_case { !0x20 } else { 0xFF }
+    }
+}
+
 impl Default for Config {
     fn default() -> Self {
         Self {

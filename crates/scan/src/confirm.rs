@@ -3,7 +3,7 @@
 use kwsearch_automata::internals::PrefixTree;
 use kwsearch_store::{Sections, Writer};
 
-use crate::config::{Config, Engine};
+use crate::config::{Config, Engine, Order};
 use crate::cost::CACHE_BYTES;
 use crate::edges::Edges;
 use crate::hit::Hit;
@@ -74,17 +74,20 @@ impl Confirmer {
         }
     }
 
-    /// The longest keyword that `text` starts with.
+    /// The longest keyword that `text` starts with or, in [`Order::Any`], perhaps a shorter one.
     #[inline(always)]
     pub fn longest_keyword<const FOLD: bool>(
         &self,
         tree: &PrefixTree,
         text: &[u8],
+        order: Order,
         cost: &mut usize,
     ) -> Option<Hit> {
         match self {
-            Self::Tree { jumps, .. } => jump::longest_keyword::<FOLD>(tree, jumps, text, cost)
-                .map(|run| Hit { run, len: tree.len(run) as u32 }),
+            Self::Tree { jumps, .. } => {
+                jump::longest_keyword::<FOLD>(tree, jumps, text, order, cost)
+                    .map(|run| Hit { run, len: tree.len(run) as u32 })
+            }
             Self::Edges(edges) => edges.longest_keyword::<FOLD>(text, cost),
         }
     }

@@ -7,6 +7,7 @@ use kwsearch_automata::internals::{PrefixTree, RunId};
 use kwsearch_store::{Array, Sections, Writer};
 
 use crate::bits::{repeat_byte, to_lowercase, word_at};
+use crate::config::Order;
 use crate::cost::{JUMP_COST, RUN_COST, WORD_COST};
 use crate::vector::prefetch;
 
@@ -159,11 +160,13 @@ impl Jump {
 }
 
 /// The longest keyword that `text` starts with. `jumps` cover all keywords, deepest first.
+/// In [`Order::Any`], the first one met will do.
 #[inline(always)]
 pub(crate) fn longest_keyword<const FOLD: bool>(
     tree: &PrefixTree,
     jumps: &[Jump],
     text: &[u8],
+    order: Order,
     cost: &mut usize,
 ) -> Option<RunId> {
     let mut jumps = jumps.iter();
@@ -172,7 +175,8 @@ pub(crate) fn longest_keyword<const FOLD: bool>(
             break entered;
         }
     };
-    while let Some(&byte) = text.get(depth)
+    while (order == Order::ByStart || depth < tree.len(run))
+        && let Some(&byte) = text.get(depth)
         && let Some(next) =
             tree.fork(run, depth, if FOLD { byte.to_ascii_lowercase() } else { byte })
     {

@@ -18,7 +18,7 @@ const SAMPLE: usize = 256;
 const MAX_SHUFFLE_KEYWORDS: usize = 64;
 
 /// Each group is one more pass over a block, and one more table to try when confirming.
-pub(crate) const GROUP_COST: f32 = 0.15;
+pub(crate) const GROUP_COST: f32 = 0.3;
 const SHUFFLE_COST: f32 = 0.17;
 const PAIRED_SHUFFLE_COST: f32 = 0.28;
 /// Common pairs make a hash of 128 values act like one of fewer.

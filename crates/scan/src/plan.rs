@@ -9,7 +9,7 @@ use kwsearch_automata::internals::PrefixTree;
 use kwsearch_store::{Sections, Writer};
 
 use crate::config::{Config, Engine};
-use crate::filter::{BUCKETS, Filter, GramFilter, GramShape, MAX_GRAM, ShuffleFilter};
+use crate::filter::{BUCKETS, Filter, GramShape, GramTables, MAX_GRAM, ShuffleFilter, members};
 use crate::jump::Jump;
 use crate::model::{FilterKind, GROUP_COST, Model, has_shuffle};
 
@@ -23,19 +23,13 @@ pub(crate) struct Group {
 
 impl Group {
     pub fn filter(&self, tree: &PrefixTree, config: &Config) -> Filter {
-        let sorted = || {
-            let pieces = tree.map_runs(config.threads, |runs| {
-                let members = runs.filter(|&run| self.lengths.contains(&tree.len(run)));
-                members.map(|run| tree.spelling(run)).collect::<Vec<_>>()
-            });
-            pieces.concat()
-        };
+        let sorted = || members(tree, &self.lengths, config);
         match self.filter {
             FilterKind::Shuffle => Filter::Shuffle(ShuffleFilter::new(sorted(), config)),
             FilterKind::PairedShuffle { skip, window } => {
                 Filter::Shuffle(ShuffleFilter::paired(&sorted(), skip..skip + window))
             }
-            FilterKind::Gram(shape) => Filter::Gram(Box::new(GramFilter::new(
+            FilterKind::Gram(shape) => Filter::Gram(Box::new(GramTables::new(
                 tree,
                 &self.lengths,
                 self.count,
@@ -102,9 +96,14 @@ impl Group {
         };
         let group = Self { lengths: shortest..=longest, count, filter };
         let filter = match filter {
-            FilterKind::Gram(shape) => {
-                Filter::Gram(Box::new(GramFilter::load(sections, shortest, shape, config)?))
-            }
+            FilterKind::Gram(shape) => Filter::Gram(Box::new(GramTables::load(
+                sections,
+                tree,
+                &group.lengths,
+                count,
+                shape,
+                config,
+            )?)),
             _ => group.filter(tree, config),
         };
         Some((group, filter))

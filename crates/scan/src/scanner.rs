@@ -151,13 +151,14 @@ impl Scanner {
         mut visit: impl FnMut(usize, Hit) -> usize,
     ) -> usize {
         let end = starts.end.min((text.len() + 1).saturating_sub(self.shortest));
-        let mut progress = Progress { at: starts.start, cost: 0, allowance: 0, common_runs: 0 };
+        let mut progress =
+            Progress { order, at: starts.start, cost: 0, allowance: 0, common_runs: 0 };
         if progress.at < end && !self.filters.is_empty() {
             if text.len() - progress.at <= SHORT && self.config.engine != Engine::Lanes {
                 progress.allowance = usize::MAX / 2;
                 self.filter_block(text, end, &mut [0; SHORT / 64], &mut progress, &mut visit);
             } else {
-                self.scan_long(text, end, order, &mut progress, &mut visit);
+                self.scan_long(text, end, &mut progress, &mut visit);
             }
         } else if progress.at < end && self.longest() > 0 {
             let build = || ForwardTable::new(&self.tree, self.longest(), &self.config);
@@ -170,11 +171,10 @@ impl Scanner {
         &self,
         text: &[u8],
         end: usize,
-        order: Order,
         progress: &mut Progress,
         visit: &mut impl FnMut(usize, Hit) -> usize,
     ) {
-        let lanes = &self.lanes[order as usize];
+        let lanes = &self.lanes[progress.order as usize];
         let mut marks = [0; BLOCK / 64];
         // Blocks start small, for callers that want only the first hit.
         let mut block = SHORT;
@@ -248,7 +248,7 @@ impl Scanner {
                 if word == 0 || start >= end {
                     break;
                 }
-                progress.at = match self.confirm(&text[start..], &mut progress.cost) {
+                progress.at = match self.confirm(&text[start..], progress) {
                     Some(hit) => {
                         progress.allowance += LANES_COST_PER_HIT;
                         visit(start, hit)
@@ -264,16 +264,18 @@ impl Scanner {
     }
 
     #[inline(always)]
-    fn confirm(&self, text: &[u8], cost: &mut usize) -> Option<Hit> {
+    fn confirm(&self, text: &[u8], progress: &mut Progress) -> Option<Hit> {
+        let (order, cost) = (progress.order, &mut progress.cost);
         if self.config.ignore_case {
-            self.confirmer.longest_keyword::<true>(&self.tree, text, cost)
+            self.confirmer.longest_keyword::<true>(&self.tree, text, order, cost)
         } else {
-            self.confirmer.longest_keyword::<false>(&self.tree, text, cost)
+            self.confirmer.longest_keyword::<false>(&self.tree, text, order, cost)
         }
     }
 }
 
 struct Progress {
+    order: Order,
     /// The next start wanted.
     at: usize,
     /// What the filters have cost in this block, and what the lanes would have.

@@ -89,5 +89,5 @@ fn a_table_that_outgrows_the_cache_finds_the_same() {
 fn arm_scans_with_neon() {
     let tree = PrefixTree::new(KeywordNfa::from_keywords(["web", "ebay"]).unwrap(), 1);
     let filters = Scanner::new(tree, Config::default()).describe_filters();
-    assert!(filters[0].starts_with("shuffles") && filters[0].ends_with("(NEON)"), "{filters:?}");
+    assert!(filters[0].starts_with("comparisons") && filters[0].ends_with("(NEON)"), "{filters:?}");
 }

@@ -4,14 +4,18 @@ mod alphabet;
 mod block;
 mod bloom;
 mod gram;
+mod gram_tables;
 mod offsets;
+mod positions;
+mod probe;
 mod shuffle;
+mod sieve;
 
 use std::fmt;
 
 pub(crate) use block::{BLOCK, Notes};
 use block::{Block, REACH};
-pub(crate) use gram::{GramFilter, GramShape, MAX_GRAM, MAX_STRIDE, STRIDES};
+pub(crate) use gram_tables::{GramShape, GramTables, MAX_GRAM, MAX_STRIDE, STRIDES, members};
 pub(crate) use offsets::{BUCKETS, MAX_PROBES};
 pub(crate) use shuffle::ShuffleFilter;
 
@@ -20,7 +24,7 @@ use crate::cpu::CpuLevel;
 #[derive(Debug)]
 pub(crate) enum Filter {
     Shuffle(ShuffleFilter),
-    Gram(Box<GramFilter>),
+    Gram(Box<GramTables>),
 }
 
 impl Filter {
@@ -37,7 +41,7 @@ impl Filter {
     ) -> u64 {
         let skip = match self {
             Self::Shuffle(filter) => filter.skip(),
-            Self::Gram(filter) => filter.shape().skip,
+            Self::Gram(filter) => filter.shape.skip,
         };
         let text = text.get(skip..).unwrap_or_default();
         if text.len() >= count + REACH {
@@ -67,7 +71,7 @@ impl Filter {
     fn mark_block(&self, cpu: CpuLevel, block: Block<'_>) -> u64 {
         match self {
             Self::Shuffle(filter) => filter.mark(cpu, block),
-            Self::Gram(filter) => filter.mark(cpu, block),
+            Self::Gram(tables) => gram::mark(tables, cpu, block),
         }
     }
 
@@ -92,7 +96,7 @@ impl fmt::Display for Filter {
         match self {
             Self::Shuffle(filter) => filter.fmt(f),
             Self::Gram(filter) => {
-                let GramShape { len, stride, skip, .. } = filter.shape();
+                let GramShape { len, stride, skip, .. } = filter.shape;
                 write!(f, "hashed {len}-grams at offset {skip}, stride {stride}")
             }
         }

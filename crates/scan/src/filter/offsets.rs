@@ -17,8 +17,8 @@ pub(super) struct Offsets {
     pub leading: usize,
 }
 
-/// Picks offsets greedily, by how much text they would rule out.
-pub(super) fn choose_offsets(buckets: &[Bucket<'_>], by_low_nibble: bool) -> Offsets {
+/// Picks offsets below `end` greedily, by how much text they would rule out.
+pub(super) fn choose_offsets(buckets: &[Bucket<'_>], end: usize, by_low_nibble: bool) -> Offsets {
     let lengths = || buckets.iter().flat_map(|bucket| bucket.iter()).map(|word| word.len());
     let (shortest, longest) = (lengths().min().unwrap_or(1), lengths().max().unwrap_or(1));
 
@@ -52,8 +52,9 @@ pub(super) fn choose_offsets(buckets: &[Bucket<'_>], by_low_nibble: bool) -> Off
     } else {
         0
     };
-    let mut unused: Vec<_> =
-        (skip..longest.min(skip + WINDOW)).map(|offset| (offset, pass_rates(offset))).collect();
+    let mut unused: Vec<_> = (skip..longest.min(skip + WINDOW).min(end))
+        .map(|offset| (offset, pass_rates(offset)))
+        .collect();
     let mut passing = [1.0; BUCKETS];
     let mut chosen = Vec::with_capacity(MAX_PROBES);
     let mut leading = 0;

@@ -7,7 +7,7 @@
 //! up a hash of two bytes instead, which uses all 128 entries of an AVX-512 shuffle.
 //!
 //! AVX2 and NEON need a shuffle per nibble. *Rough* probes test the low one alone, and leave the high one
-//! for the vectors that pass.
+//! for the vectors that pass. With one or two keywords, their bytes are simply *compared*.
 
 use std::cmp::Reverse;
 use std::fmt;
@@ -29,6 +29,7 @@ const EXACT: u8 = 0;
 const ROUGH: u8 = 1;
 /// Each probe takes its own byte and that of the next probe, the last that of the first.
 const PAIRED: u8 = 2;
+const COMPARED: u8 = 3;
 
 /// A pair's hash is `5 * first + second` on their low five bits: it fits a byte and ignores case.
 const PAIR_MASK: u8 = 0x1F;
@@ -42,6 +43,8 @@ pub(crate) struct ShuffleFilter {
     probes: Vec<(usize, ByteTable)>,
     /// How many of them run on every vector. The rest run only on those that pass.
     leading: usize,
+    /// For comparing: by probe, the bits that count and their values in each of two keywords.
+    compared: [[u8; 3]; MAX_PROBES],
 }
 
 impl ShuffleFilter {
@@ -53,11 +56,22 @@ impl ShuffleFilter {
         let buckets = (0..BUCKETS).map(|bucket| &keywords[bound(bucket)..bound(bucket + 1)]);
         let buckets: Vec<_> = buckets.filter(|bucket| !bucket.is_empty()).collect();
 
-        let is_rough = !config.cpu.is_wide() && keywords[0].len() >= MIN_ROUGH_LEN;
-        let Offsets { skip, offsets, leading } = choose_offsets(&buckets, is_rough);
-        let kind = if is_rough { ROUGH } else { EXACT };
+        let kind = match keywords[..] {
+            _ if config.cpu.is_wide() => EXACT,
+            [_] | [_, _] => COMPARED,
+            _ if keywords[0].len() >= MIN_ROUGH_LEN => ROUGH,
+            _ => EXACT,
+        };
+        let shortest = keywords.iter().map(|keyword| keyword.len()).min().unwrap_or(0);
+        let end = if kind == COMPARED { shortest } else { usize::MAX };
+        let Offsets { skip, offsets, leading } = choose_offsets(&buckets, end, kind == ROUGH);
+        let mut compared = [[0; 3]; MAX_PROBES];
+        for (slot, &offset) in compared.iter_mut().zip(&offsets).filter(|_| kind == COMPARED) {
+            let kept = config.kept_bits();
+            *slot = [kept, keywords[0][offset] & kept, keywords[keywords.len() - 1][offset] & kept];
+        }
         let probe = |offset: usize| (offset - skip, table_at(&buckets, offset, config.ignore_case));
-        Self { kind, skip, leading, probes: offsets.into_iter().map(probe).collect() }
+        Self { kind, skip, leading, compared, probes: offsets.into_iter().map(probe).collect() }
     }
 
     /// A filter with paired probes in `window`, whose end every keyword must reach.
@@ -83,6 +97,7 @@ impl ShuffleFilter {
             kind: PAIRED,
             skip,
             leading: offsets.len(),
+            compared: Default::default(),
             probes: (0..offsets.len()).map(probe).collect(),
         }
     }
@@ -102,6 +117,7 @@ impl ShuffleFilter {
         match self.kind {
             EXACT => self.mark_with::<EXACT, false>(cpu, text, marks),
             ROUGH => self.mark_with::<ROUGH, false>(cpu, text, marks),
+            COMPARED => self.mark_with::<COMPARED, false>(cpu, text, marks),
             _ => self.mark_with::<PAIRED, false>(cpu, text, marks),
         }
     }
@@ -136,12 +152,13 @@ impl ShuffleFilter {
 
 impl fmt::Display for ShuffleFilter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let unit = match self.kind {
-            EXACT => "bytes",
-            ROUGH => "nibbles",
-            _ => "byte pairs",
+        let (method, unit) = match self.kind {
+            EXACT => ("shuffles", "bytes"),
+            ROUGH => ("shuffles", "nibbles"),
+            COMPARED => ("comparisons", "bytes"),
+            _ => ("shuffles", "byte pairs"),
         };
-        write!(f, "shuffles on {} {unit}", self.leading)
+        write!(f, "{method} on {} {unit}", self.leading)
     }
 }
 
@@ -160,7 +177,7 @@ impl<const N: usize, const KIND: u8, const AT_END: bool> Kernel for Probe<'_, N,
         let (probes, reserves) = filter.probes.split_at(N);
         let reserves = match KIND {
             EXACT => reserves,
-            ROUGH => &filter.probes,
+            ROUGH | COMPARED => &filter.probes,
             _ => &[],
         };
         let mut changed = 0;
@@ -168,13 +185,16 @@ impl<const N: usize, const KIND: u8, const AT_END: bool> Kernel for Probe<'_, N,
         // last position, so unless it is padded it ends within the REACH that `Block` guarantees.
         unsafe {
             let mut tables = [V::table(&probes[0].1); N];
-            let mut offsets = [0; N];
+            let (mut offsets, mut compared) = ([0; N], [[V::splat(0); 3]; N]);
             for (at, (offset, table)) in probes.iter().enumerate() {
                 (offsets[at], tables[at]) = (*offset, V::table(table));
+                for (vector, byte) in compared[at].iter_mut().zip(filter.compared[at]) {
+                    *vector = V::splat(u32::from_ne_bytes([byte; 4]));
+                }
             }
             for (index, mark) in marks.iter_mut().enumerate() {
                 // Single bytes are limited by their loads, and a prefetch would be one more.
-                if KIND == PAIRED && !AT_END {
+                if matches!(KIND, PAIRED | COMPARED) && !AT_END {
                     prefetch_text(text.as_ptr().add(index * 64));
                 }
                 for part in (0..64).step_by(V::BYTES) {
@@ -183,10 +203,14 @@ impl<const N: usize, const KIND: u8, const AT_END: bool> Kernel for Probe<'_, N,
                     for at in 0..N {
                         loaded[at] = load::<V, AT_END>(text, first + offsets[at]);
                     }
+                    if KIND == COMPARED && !has_either(&loaded, &compared) {
+                        continue;
+                    }
                     let mut buckets = V::splat(u32::MAX);
                     for at in 0..N {
                         buckets = buckets.and(match KIND {
                             EXACT => loaded[at].look_up(tables[at]),
+                            COMPARED => buckets,
                             ROUGH => loaded[at].look_up_roughly(tables[at]),
                             _ => pair_keys(loaded[at], loaded[(at + 1) % N]).look_up(tables[at]),
                         });
@@ -214,6 +238,25 @@ impl<const N: usize, const KIND: u8, const AT_END: bool> Kernel for Probe<'_, N,
 unsafe fn load<V: Vector, const PADDED: bool>(text: &[u8], at: usize) -> V {
     // SAFETY: the caller vouches for both.
     unsafe { if PADDED { V::load_padded(text, at) } else { V::load(text.as_ptr().add(at)) } }
+}
+
+/// Whether some position has all the compared bytes of one keyword.
+///
+/// # Safety
+///
+/// The CPU must have `V`'s instruction set.
+#[inline(always)]
+unsafe fn has_either<V: Vector>(loaded: &[V], compared: &[[V; 3]]) -> bool {
+    // SAFETY: the caller vouches for the CPU.
+    unsafe {
+        let (mut has_first, mut has_second) = (V::splat(u32::MAX), V::splat(u32::MAX));
+        for (bytes, &[kept, first, second]) in loaded.iter().zip(compared) {
+            has_first = has_first.and(bytes.and(kept).same_bytes(first));
+            has_second = has_second.and(bytes.and(kept).same_bytes(second));
+        }
+        // The lowest byte that is set in either stays set in the sum.
+        !has_first.add(has_second).is_zero()
+    }
 }
 
 /// # Safety

@@ -40,6 +40,11 @@ impl Vector for __m256i {
     }
 
     #[inline(always)]
+    unsafe fn same_bytes(self, other: Self) -> Self {
+        _mm256_cmpeq_epi8(self, other)
+    }
+
+    #[inline(always)]
     unsafe fn nonzero_bytes(self) -> u64 {
         (!_mm256_movemask_epi8(_mm256_cmpeq_epi8(self, _mm256_setzero_si256())) as u32).into()
     }
@@ -52,6 +57,9 @@ impl Vector for __m256i {
 
     #[inline(always)]
     unsafe fn load_strided(bytes: *const u8, stride: usize, control: Self) -> Self {
+        if stride == 4 {
+            return Self::load(bytes);
+        }
         if stride == 8 {
             let (low, high) =
                 (_mm256_loadu_ps(bytes.cast()), _mm256_loadu_ps(bytes.add(32).cast()));
@@ -91,9 +99,10 @@ impl Vector for __m256i {
 
     #[inline(always)]
     unsafe fn rotate_right(self, counts: Self) -> Self {
-        let right = counts.and(Self::splat(31));
-        let left = _mm256_sub_epi32(Self::splat(32), right);
-        _mm256_or_si256(_mm256_srlv_epi32(self, right), _mm256_sllv_epi32(self, left))
+        // Two shifts to the left keep each count below 32, which spares the compiler's guard.
+        let (right, left) =
+            (counts.and(Self::splat(31)), _mm256_andnot_si256(counts, Self::splat(31)));
+        _mm256_or_si256(_mm256_srlv_epi32(self, right), _mm256_sllv_epi32(self.add(self), left))
     }
 
     #[inline(always)]

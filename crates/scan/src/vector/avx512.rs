@@ -51,6 +51,11 @@ impl Vector for __m512i {
     }
 
     #[inline(always)]
+    unsafe fn same_bytes(self, other: Self) -> Self {
+        _mm512_movm_epi8(_mm512_cmpeq_epi8_mask(self, other))
+    }
+
+    #[inline(always)]
     unsafe fn nonzero_bytes(self) -> u64 {
         _mm512_test_epi8_mask(self, self)
     }
@@ -63,6 +68,9 @@ impl Vector for __m512i {
 
     #[inline(always)]
     unsafe fn load_strided(bytes: *const u8, stride: usize, control: Self) -> Self {
+        if stride == 4 {
+            return Self::load(bytes);
+        }
         if stride == 8 {
             let even = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
             return _mm512_permutex2var_epi32(Self::load(bytes), even, Self::load(bytes.add(64)));

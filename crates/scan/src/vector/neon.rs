@@ -44,6 +44,11 @@ impl Vector for uint32x4_t {
     }
 
     #[inline(always)]
+    unsafe fn same_bytes(self, other: Self) -> Self {
+        vreinterpretq_u32_u8(vceqq_u8(vreinterpretq_u8_u32(self), vreinterpretq_u8_u32(other)))
+    }
+
+    #[inline(always)]
     unsafe fn nonzero_bytes(self) -> u64 {
         let bytes = vreinterpretq_u8_u32(self);
         let bits = vandq_u8(vtstq_u8(bytes, bytes), vld1q_u8(BIT_OF_BYTE.as_ptr()));

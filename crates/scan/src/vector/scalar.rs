@@ -31,6 +31,11 @@ impl Vector for u32 {
     }
 
     #[inline(always)]
+    unsafe fn same_bytes(self, other: Self) -> Self {
+        if self as u8 == other as u8 { 0xFF } else { 0 }
+    }
+
+    #[inline(always)]
     unsafe fn nonzero_bytes(self) -> u64 {
         (self != 0).into()
     }

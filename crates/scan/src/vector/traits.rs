@@ -53,6 +53,8 @@ pub(crate) trait Vector: Copy {
         // SAFETY: the caller vouches for the CPU.
         unsafe { self.look_up(table) }
     }
+    /// All ones in each byte that both vectors have, and zero in the others.
+    unsafe fn same_bytes(self, other: Self) -> Self;
     /// One bit per byte that is not zero.
     unsafe fn nonzero_bytes(self) -> u64;
     #[inline(always)]
