@@ -194,3 +194,24 @@ fn a_settled_search_does_not_wait_for_its_input_to_end() {
         assert_eq!(live.ends(), Some(status));
     }
 }
+
+#[test]
+fn neighbouring_lines_are_printed_up_to_the_one_with_a_nul() {
+    let before = "web\n".repeat(5000);
+    search("web", format!("{before}web\0\nweb\n")).gives(0, before, &["binary file matches"]);
+}
+
+#[test]
+fn json_holds_every_byte_at_every_place() {
+    let line =
+        |n: usize| [&b"web"[..], &b" ".repeat(n / 256), &[n as u8], b"\"padding\\\n"].concat();
+    let lines = Vec::from_iter((0..9 * 256).filter(|n| n % 256 != 10).map(line));
+    let outcome =
+        Folder::new().file("text", lines.concat()).run("kwsearch -a --raw --json web -- text");
+    assert_eq!(outcome.text().lines().count(), lines.len() + 3);
+    for (printed, line) in outcome.text().lines().skip(1).zip(&lines) {
+        let message: serde_json::Value = serde_json::from_str(printed).unwrap();
+        assert_eq!(message["data"]["lines"]["text"].as_str(), str::from_utf8(line).ok());
+        assert_eq!(message["data"]["lines"]["bytes"].is_string(), !line.is_ascii());
+    }
+}

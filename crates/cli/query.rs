@@ -91,7 +91,10 @@ impl Queries {
             );
         }
         let (before, after) = selection.context.unwrap_or_default();
-        let lines = lines.context(before, after).passthru(selection.passthru);
+        let lines = lines
+            .context(before, after)
+            .passthru(selection.passthru)
+            .join_lines(layout.is_bare() && !config.json);
         Question::Lines(lines.line_numbers(layout.line_numbers || config.json))
     }
 }

@@ -30,46 +30,8 @@ impl Serialize for Data<'_> {
 #[serde(tag = "type", content = "data", rename_all = "lowercase")]
 enum Message<'a> {
     Begin { path: Data<'a> },
-    Match(LineData<'a>),
-    Context(LineData<'a>),
     End { path: Data<'a>, binary_offset: Option<u64>, stats: StatsData },
     Summary { elapsed_total: Elapsed, stats: StatsData },
-}
-
-#[derive(Serialize)]
-struct LineData<'a> {
-    path: Data<'a>,
-    lines: Data<'a>,
-    line_number: Option<u64>,
-    absolute_offset: u64,
-    submatches: Submatches<'a>,
-}
-
-/// Found as they are written, so that a long line needs no list of them.
-struct Submatches<'a>(&'a Line<'a>, &'a List);
-
-impl Serialize for Submatches<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Self(line, list) = self;
-        serializer.collect_seq(line.matches().map(|found| Submatch {
-            text: Data(&line.text()[found.range()]),
-            start: found.start(),
-            end: found.end(),
-            keyword: Data(list.keyword(found.keyword())),
-            label: list.label(found.keyword()).map(Data),
-        }))
-    }
-}
-
-#[derive(Serialize)]
-struct Submatch<'a> {
-    #[serde(rename = "match")]
-    text: Data<'a>,
-    start: usize,
-    end: usize,
-    keyword: Data<'a>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    label: Option<Data<'a>>,
 }
 
 #[derive(Serialize)]
@@ -130,33 +92,105 @@ pub fn write(out: &mut Output, value: &impl Serialize) {
     out.end_record();
 }
 
+/// Writes what [`Data`] does, but quickly if the text is ASCII without odd control characters.
+#[inline]
+fn push_data(out: &mut Output, mut text: &[u8]) {
+    let is_usual = |byte: u8| matches!(byte, b' '..0x80 | b'\t' | b'\n' | b'\r');
+    if !text.iter().fold(true, |all, &byte| all & is_usual(byte)) {
+        return drop(serde_json::to_writer(out, &Data(text)));
+    }
+    out.push(br#"{"text":""#);
+    loop {
+        let (plain, rest) = text.split_at(unescaped_len(text));
+        out.push(plain);
+        let Some((&byte, rest)) = rest.split_first() else { return out.push(br#""}"#) };
+        let letter = match byte {
+            b'\t' => b't',
+            b'\n' => b'n',
+            b'\r' => b'r',
+            _ => byte,
+        };
+        out.push(&[b'\\', letter]);
+        text = rest;
+    }
+}
+
+/// How many leading bytes of ASCII need no escape.
+#[inline]
+fn unescaped_len(text: &[u8]) -> usize {
+    let each = |byte: u8| u64::from_ne_bytes([byte; 8]);
+    let (words, rest) = text.as_chunks();
+    for (index, &word) in words.iter().enumerate() {
+        // A byte that is too small for its subtraction sets its top bit.
+        let word = u64::from_le_bytes(word);
+        let is_equal = |byte: u8| (word ^ each(byte)).wrapping_sub(each(1));
+        let escaped =
+            (word.wrapping_sub(each(b' ')) | is_equal(b'"') | is_equal(b'\\')) & each(0x80);
+        if escaped != 0 {
+            return index * 8 + escaped.trailing_zeros() as usize / 8;
+        }
+    }
+    words.len() * 8 + rest.iter().take_while(|byte| !matches!(byte, ..b' ' | b'"' | b'\\')).count()
+}
+
 /// Puts each input's lines between its `begin` and its `end`.
 pub struct Printer<'a> {
     list: &'a List,
     has_begun: bool,
+    /// The current input's path, as JSON.
+    path: Vec<u8>,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(list: &'a List) -> Self {
-        Self { list, has_begun: false }
+        Self { list, has_begun: false, path: Vec::new() }
     }
 
     fn begin(&mut self, out: &mut Output, path: &[u8]) {
         if !std::mem::replace(&mut self.has_begun, true) {
+            self.path = serde_json::to_vec(&Data(path)).unwrap_or_default();
             write(out, &Message::Begin { path: Data(path) });
         }
     }
 
     pub fn line(&mut self, out: &mut Output, path: &[u8], line: &Line<'_>) {
         self.begin(out, path);
-        let data = LineData {
-            path: Data(path),
-            lines: Data(line.bytes()),
-            line_number: line.number(),
-            absolute_offset: line.offset(),
-            submatches: Submatches(line, self.list),
-        };
-        write(out, &if line.is_selected() { Message::Match(data) } else { Message::Context(data) });
+        // There may be millions of these, and serde takes four times as long.
+        out.push(match line.is_selected() {
+            true => br#"{"type":"match","data":{"path":"#,
+            false => br#"{"type":"context","data":{"path":"#,
+        });
+        out.push(&self.path);
+        out.push(br#","lines":"#);
+        push_data(out, line.bytes());
+        out.push(br#","line_number":"#);
+        match line.number() {
+            Some(number) => out.push_number(number),
+            None => out.push(b"null"),
+        }
+        out.push(br#","absolute_offset":"#);
+        out.push_number(line.offset());
+        out.push(br#","submatches":["#);
+        for (index, found) in line.matches().enumerate() {
+            if index > 0 {
+                out.push(b",");
+            }
+            out.push(br#"{"match":"#);
+            push_data(out, &line.text()[found.range()]);
+            out.push(br#","start":"#);
+            out.push_number(found.start() as u64);
+            out.push(br#","end":"#);
+            out.push_number(found.end() as u64);
+            out.push(br#","keyword":"#);
+            push_data(out, self.list.keyword(found.keyword()));
+            if let Some(label) = self.list.label(found.keyword()) {
+                out.push(br#","label":"#);
+                push_data(out, label);
+            }
+            out.push(b"}");
+        }
+        out.push(b"]}}\n");
+        out.end_record();
     }
 
     pub fn end(&mut self, out: &mut Output, path: &[u8], report: &Report, stats: &Stats) {

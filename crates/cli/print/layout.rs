@@ -32,6 +32,15 @@ pub struct Layout {
 }
 
 impl Layout {
+    /// Whether a line is printed just as it is, with nothing before it.
+    pub fn is_bare(&self) -> bool {
+        let has_prefix =
+            self.names && !self.heading || self.line_numbers || self.column || self.byte_offsets;
+        let is_cut = self.only_matching || self.line_per_match || self.max_columns.is_some();
+        let has_color = self.palette.selected_match.is_set() || self.palette.highlight.is_set();
+        !(has_prefix || is_cut || has_color || self.is_terminal)
+    }
+
     /// Bytes from an input. On a terminal, control bytes are made visible.
     #[inline]
     pub fn text(&self, out: &mut Output, bytes: &[u8]) {

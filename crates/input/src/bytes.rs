@@ -1,6 +1,6 @@
 //! Bytes on their way to being a text.
 
-use std::io::{self, Read};
+use std::io::{self, BufRead, BufReader, Read};
 
 use crate::source::Meter;
 
@@ -31,6 +31,15 @@ impl<'a> Bytes<'a> {
             Self::Stream(stream) => stream,
         }
     }
+
+    /// The bytes as a stream that lends them, a slice's without a copy.
+    pub(crate) fn into_buffered(self, capacity: usize) -> Box<dyn BufRead + 'a> {
+        match self {
+            Self::Slice(slice, Some(meter)) => Box::new(Metered(slice, meter)),
+            Self::Slice(slice, None) => Box::new(slice),
+            Self::Stream(stream) => Box::new(BufReader::with_capacity(capacity, stream)),
+        }
+    }
 }
 
 struct Metered<'a, R>(R, &'a Meter<'a>);
@@ -38,5 +47,16 @@ struct Metered<'a, R>(R, &'a Meter<'a>);
 impl<R: Read> Read for Metered<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.read(buffer).inspect(|&count| self.1.advance(count))
+    }
+}
+
+impl<R: BufRead> BufRead for Metered<'_, R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.0.fill_buf()
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.0.consume(count);
+        self.1.advance(count);
     }
 }

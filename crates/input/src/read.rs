@@ -15,6 +15,8 @@ use crate::unpack::Settings;
 /// A file up to this size is read in one call. For more, a map costs less than the copy.
 pub(crate) const SMALL_FILE: u64 = 512 << 10;
 
+const PAGE: usize = 4096;
+
 /// An input that is open.
 pub struct Opened {
     file: File,
@@ -82,7 +84,7 @@ impl<'a> Reader<'a> {
         Ok(self.settings.format_of(&head).is_some())
     }
 
-    /// Gives `visitor` the texts of an input. Only one thread at a time `may_map`.
+    /// Gives `visitor` the texts of an input.
     pub fn read(
         &mut self,
         path: &Path,
@@ -126,8 +128,11 @@ fn read_small<'a>(
     meter: &'a Meter<'a>,
 ) -> io::Result<Bytes<'a>> {
     // Asking for one byte more shows whether the size was true. Under /proc it is not.
-    buffer.resize(buffer.len().max(size + 1), 0);
-    let count = file.read(&mut buffer[..=size])?;
+    buffer.resize(buffer.len().max(size + PAGE), 0);
+    // Some CPUs copy several times as slowly between addresses that differ slightly within a page.
+    let aligned = buffer.as_ptr().addr().wrapping_neg() % PAGE;
+    let buffer = &mut buffer[aligned..][..=size];
+    let count = file.read(buffer)?;
     let start = &buffer[..count];
     Ok(if count == size {
         Bytes::Slice(start, Some(meter))

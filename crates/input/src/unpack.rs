@@ -118,8 +118,7 @@ impl Unpacker<'_> {
             let (encoding, bom) = named.resolve(input.head(), terminator != 0);
             input.skip(bom);
             if encoding.is_transcoded() {
-                input =
-                    self.peek(Bytes::Stream(encoding.transcode(input.into_bytes().into_stream())));
+                input = self.peek(Bytes::Stream(encoding.transcode(input.into_bytes())));
             } else {
                 (had_bom, is_presumed_utf8) = (bom > 0, named == Encoding::AUTO);
             }

@@ -40,6 +40,16 @@ impl<'s, 't> FindIter<'s, 't> {
         }
     }
 
+    /// For a text whose matches were found while it lay at `position` in a larger one.
+    #[inline]
+    pub(crate) fn known(matcher: &'s Matcher, matches: &[Match], position: usize) -> Self {
+        let mut known = Self::new(matcher, &[]);
+        for found in matches {
+            known.batch.push(found.at(found.start() - position..found.end() - position));
+        }
+        known
+    }
+
     /// Searches the next window of starts, or as much of it as fills the batch.
     fn refill(&mut self) {
         // Each window may cost a keyword's length in reading on, so none is shorter than that.

@@ -4,12 +4,11 @@ use std::ops::RangeInclusive;
 use std::sync::atomic::Ordering::Relaxed;
 
 use kwsearch_automata::internals::{PrefixTree, RunId};
-use kwsearch_store::{Array, Sections, Writer};
+use kwsearch_store::{Array, Sections, Writer, prefetch};
 
 use crate::bits::{repeat_byte, to_lowercase, word_at};
 use crate::config::Order;
 use crate::cost::{JUMP_COST, RUN_COST, WORD_COST};
-use crate::vector::prefetch;
 
 /// Look-ups whose cache misses are overlapped.
 const BATCH: usize = 128;

@@ -11,8 +11,8 @@ use kwsearch_automata::internals::{LinkedStates, PrefixTree, RunId};
 
 use crate::bits::without_first;
 use crate::config::{Config, Order};
-use crate::filter::{Filter, ShuffleFilter};
 use crate::hit::Hit;
+use crate::spotter::Spotter;
 use crate::table::Table;
 use crate::walk::{BACKWARDS, BLOCK, STRETCH_PER_RUN_UP, run_up, walk};
 
@@ -25,7 +25,7 @@ pub(crate) struct Lanes {
     config: Config,
     longest: usize,
     /// Finds how keywords end. Text that defeats the filters often lacks every ending.
-    endings: Option<Filter>,
+    endings: Option<Spotter>,
 }
 
 impl Lanes {
@@ -88,7 +88,7 @@ impl Lanes {
     }
 
     fn may_end_in(&self, text: &[u8]) -> bool {
-        self.endings.as_ref().is_none_or(|filter| filter.marks_any(self.config.cpu, text))
+        self.endings.as_ref().is_none_or(|endings| endings.spots_any(text))
     }
 
     /// Finds the state at each of the first `count` bytes, and marks those that may accept.
@@ -102,7 +102,10 @@ impl Lanes {
 }
 
 /// A filter for the keywords' last bytes, if they have few enough different ones.
-fn endings_filter<'k>(keywords: impl Iterator<Item = &'k [u8]>, config: &Config) -> Option<Filter> {
+fn endings_filter<'k>(
+    keywords: impl Iterator<Item = &'k [u8]>,
+    config: &Config,
+) -> Option<Spotter> {
     let mut endings = Vec::new();
     for keyword in keywords {
         let ending = &keyword[keyword.len().saturating_sub(ENDING_LEN)..];
@@ -113,7 +116,7 @@ fn endings_filter<'k>(keywords: impl Iterator<Item = &'k [u8]>, config: &Config)
             return None;
         }
     }
-    Some(Filter::Shuffle(ShuffleFilter::new(endings, config)))
+    Some(Spotter::new(endings, config))
 }
 
 /// The keywords that contain no other. They find the same lines with a smaller table.

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use kwsearch_store::prefetch;
+
 use crate::cost::CACHE_BYTES;
 use crate::table::Table;
-use crate::vector::prefetch;
 
 /// One walk waits on each load. This many independent walks keep the memory system busy.
 const LANES: usize = 8;

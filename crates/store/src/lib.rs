@@ -5,8 +5,10 @@
 
 mod array;
 mod file;
+mod prefetch;
 mod strings;
 
 pub use array::{Array, Owner};
 pub use file::{FileError, Sections, Writer, is_saved};
+pub use prefetch::prefetch;
 pub use strings::Strings;

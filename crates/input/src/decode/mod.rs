@@ -7,6 +7,7 @@ mod line_ends;
 mod names;
 mod sniff;
 mod transcode;
+mod utf16;
 mod wide;
 
 pub use bom::UTF8_BOM;

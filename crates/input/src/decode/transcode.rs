@@ -1,21 +1,32 @@
 //! Text encodings, turned into UTF-8 as a stream.
 
-use std::io::{self, Read};
+use std::io::{self, BufRead, Read};
+use std::ops::Range;
 
 use oem_cp::code_table::DECODING_TABLE_CP_MAP;
 use oem_cp::code_table_type::TableType;
 
 use super::encoding::{Encoding, Scheme, utf32_chars};
+use super::utf16::Utf16;
+use crate::bytes::Bytes;
 
 const READ_SIZE: usize = 64 << 10;
+/// The bytes decoded at a time: few enough for their text to fit most readers' buffers.
+const STEP: usize = 16 << 10;
 
 impl Encoding {
     pub(crate) fn is_transcoded(self) -> bool {
         ![Scheme::Auto, Scheme::None, Scheme::Standard(encoding_rs::UTF_8)].contains(&self.0)
     }
 
-    pub(crate) fn transcode<'a>(self, source: Box<dyn Read + 'a>) -> Box<dyn Read + 'a> {
+    pub(crate) fn transcode<'a>(self, source: Bytes<'a>) -> Box<dyn Read + 'a> {
         let decoder = match self.0 {
+            Scheme::Standard(encoding) if encoding == encoding_rs::UTF_16LE => {
+                Decoder::Utf16(Utf16::new(false))
+            }
+            Scheme::Standard(encoding) if encoding == encoding_rs::UTF_16BE => {
+                Decoder::Utf16(Utf16::new(true))
+            }
             Scheme::Standard(encoding) => {
                 Decoder::Standard(encoding.new_decoder_without_bom_handling())
             }
@@ -23,73 +34,80 @@ impl Encoding {
                 Decoder::Utf32 { is_big_endian, partial: Vec::new() }
             }
             Scheme::Dos(number) => Decoder::Dos(&DECODING_TABLE_CP_MAP[&number]),
-            Scheme::Auto | Scheme::None => return source,
+            Scheme::Auto | Scheme::None => return source.into_stream(),
         };
-        Box::new(Transcoder {
-            source,
-            decoder,
-            raw: vec![0; READ_SIZE],
-            text: String::new(),
-            taken: 0,
-            at_end: false,
-        })
+        let source = source.into_buffered(READ_SIZE);
+        Box::new(Transcoder { source, decoder, text: Vec::new(), waiting: 0..0, at_end: false })
     }
 }
 
 enum Decoder {
     Standard(encoding_rs::Decoder),
+    Utf16(Utf16),
     Dos(&'static TableType),
     Utf32 { is_big_endian: bool, partial: Vec<u8> },
 }
 
 impl Decoder {
-    /// What is not valid becomes U+FFFD.
-    fn decode(&mut self, mut bytes: &[u8], text: &mut String, is_last: bool) {
+    /// Writes to `text`, which has [`room_for`] the bytes, and returns the length written. What is
+    /// not valid becomes U+FFFD.
+    fn decode(&mut self, bytes: &[u8], text: &mut [u8], is_last: bool) -> usize {
+        let encode = |len: usize, c: char| len + c.encode_utf8(&mut text[len..]).len();
         match self {
-            Self::Standard(decoder) => loop {
-                text.reserve(3 * bytes.len() + 16);
-                let (result, read, _) = decoder.decode_to_string(bytes, text, is_last);
-                bytes = &bytes[read..];
-                if result == encoding_rs::CoderResult::InputEmpty {
-                    break;
-                }
-            },
-            Self::Dos(table) => *text += &table.decode_string_lossy(bytes),
+            Self::Standard(decoder) => {
+                let (result, _, written, _) = decoder.decode_to_utf8(bytes, text, is_last);
+                assert!(result == encoding_rs::CoderResult::InputEmpty, "the text has room");
+                written
+            }
+            Self::Utf16(decoder) => decoder.decode(bytes, text, is_last),
+            Self::Dos(table) => table.decode_string_lossy(bytes).chars().fold(0, encode),
             Self::Utf32 { is_big_endian, partial } => {
                 partial.extend_from_slice(bytes);
-                text.extend(
-                    utf32_chars(partial, *is_big_endian)
-                        .map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)),
-                );
+                let cut_off = (is_last && partial.len() % 4 != 0).then_some(None);
+                let chars = utf32_chars(partial, *is_big_endian).chain(cut_off);
+                let len = chars.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).fold(0, encode);
                 partial.drain(..partial.len() / 4 * 4);
-                if is_last && !partial.is_empty() {
-                    text.push(char::REPLACEMENT_CHARACTER);
-                }
+                len
             }
         }
     }
 }
 
+/// The most UTF-8 that any encoding makes of so many bytes, and of those left from before.
+const fn room_for(bytes: usize) -> usize {
+    3 * bytes + 32
+}
+
 struct Transcoder<'a> {
-    source: Box<dyn Read + 'a>,
+    source: Box<dyn BufRead + 'a>,
     decoder: Decoder,
-    raw: Vec<u8>,
-    text: String,
-    taken: usize,
+    /// For a reader whose own buffer is small, and the part of it that is still to be read.
+    text: Vec<u8>,
+    waiting: Range<usize>,
     at_end: bool,
 }
 
 impl Read for Transcoder<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.taken == self.text.len() && !self.at_end {
-            let count = self.source.read(&mut self.raw)?;
-            self.text.clear();
-            self.taken = 0;
+        while self.waiting.is_empty() && !self.at_end {
+            let bytes = self.source.fill_buf()?;
+            let bytes = &bytes[..bytes.len().min(STEP)];
+            let (count, room) = (bytes.len(), room_for(bytes.len()));
             self.at_end = count == 0;
-            self.decoder.decode(&self.raw[..count], &mut self.text, self.at_end);
+            let is_direct = buffer.len() >= room;
+            if !is_direct && self.text.len() < room {
+                self.text.resize(room, 0);
+            }
+            let text = if is_direct { &mut *buffer } else { &mut self.text };
+            let len = self.decoder.decode(bytes, text, self.at_end);
+            self.source.consume(count);
+            if is_direct && len > 0 {
+                return Ok(len);
+            }
+            self.waiting = 0..len;
         }
-        let count = (&self.text.as_bytes()[self.taken..]).read(buffer)?;
-        self.taken += count;
+        let count = (&self.text[self.waiting.clone()]).read(buffer)?;
+        self.waiting.start += count;
         Ok(count)
     }
 }

@@ -31,7 +31,7 @@ pub(super) fn search(
     outlet: &mut Outlet<'_>,
 ) -> Outcome {
     let started = shared.files.stats.then(Instant::now);
-    // Only one map is guarded at a time.
+    // Held events have no guard.
     let may_map = shared.files.may_map && matches!(turn, Turn::Own(_));
     let mut answer =
         Answer { shared, turn, outlet, outcome: Outcome::default(), tally: None, found: 0 };

@@ -166,7 +166,14 @@ impl<'a> Held<'a> {
                 Kept::Line { ref bytes, offset, number, is_selected } => {
                     outlet(Event::Line(
                         name,
-                        &Line { searcher, bytes: at(bytes), offset, number, is_selected },
+                        &Line {
+                            searcher,
+                            bytes: at(bytes),
+                            offset,
+                            number,
+                            is_selected,
+                            matches: None,
+                        },
                     ))?;
                 }
                 Kept::Surroundings { ref bytes, offset, number } => {

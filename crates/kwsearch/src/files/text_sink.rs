@@ -106,18 +106,48 @@ impl TextSink<'_, '_> {
         if let Some(nul) = binary_at {
             return self.withhold(search, input, nul);
         }
-        search.search_into(input, self, |sink, line| {
-            // Context comes only with a selected line, unless every line is wanted.
-            sink.outcome.report.is_selected |= line.is_selected() || !search.passthru;
-            if sink.is_binary(line.offset(), line.text()) {
-                let is_settled = sink.outcome.report.is_selected;
-                return if is_settled { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
-            }
-            if sink.shared.files.stats {
-                sink.add_to_stats(line);
-            }
-            sink.emit(Event::Line(sink.name, line))
-        })
+        let has_stats = self.shared.files.stats;
+        // Where NUL ends lines, joining them would make them binary.
+        let has_nul_ends = search.searcher.matcher.options.terminator == 0;
+        let may_join = search.may_join && !has_stats && !has_nul_ends;
+        LineSearch { may_join, finds_matches: has_stats, ..search }.search_into(
+            input,
+            self,
+            |sink, line| {
+                // Context comes only with a selected line, unless every line is wanted.
+                sink.outcome.report.is_selected |= line.is_selected() || !search.passthru;
+                let was_text = sink.outcome.report.binary_offset.is_none();
+                if sink.is_binary(line.offset(), line.text()) {
+                    if was_text {
+                        sink.emit_before_nul(line)?;
+                    }
+                    let is_settled = sink.outcome.report.is_selected;
+                    return if is_settled {
+                        ControlFlow::Break(())
+                    } else {
+                        ControlFlow::Continue(())
+                    };
+                }
+                if has_stats {
+                    sink.add_to_stats(line);
+                }
+                sink.emit(Event::Line(sink.name, line))
+            },
+        )
+    }
+
+    /// Of lines that were joined, gives those before the first NUL.
+    fn emit_before_nul(&mut self, lines: &Line<'_>) -> ControlFlow<()> {
+        let text = &lines.bytes[..memchr::memchr(0, lines.bytes).unwrap_or(0)];
+        lines
+            .searcher
+            .matcher
+            .options
+            .splitter()
+            .last_end(text)
+            .map_or(ControlFlow::Continue(()), |end| {
+                self.emit(Event::Line(self.name, &Line { bytes: &text[..end], ..*lines }))
+            })
     }
 
     pub fn occurrences(
@@ -158,6 +188,7 @@ impl TextSink<'_, '_> {
     ) -> Result<(), Error> {
         let mut count = 0;
         let counted = if self.shared.files.stats || of_matches && !search.selects_by_matches() {
+            let search = LineSearch { may_join: false, finds_matches: true, ..search };
             search.context(0, 0).passthru(false).search_into(input, self, |sink, line| {
                 sink.outcome.report.is_selected = true;
                 let matches = sink.add_to_stats(line);

@@ -9,6 +9,7 @@ use super::search::LineSearch;
 use super::select::{Evidence, Group, Piece, Selection};
 use crate::chunk::{Chunk, reserve_for_line};
 use crate::error::Error;
+use crate::found::Match;
 use crate::records::Splitter;
 use crate::sink::Sink;
 
@@ -59,6 +60,9 @@ pub(super) struct Emitter<'a, S, F> {
     /// The last lines of earlier chunks, with their offsets, in case they turn out to be context.
     held: VecDeque<(u64, Vec<u8>)>,
     long_line: LongLine,
+    /// The current chunk's matches if they are known, how many were delivered, and the input offset
+    /// that they count from.
+    matches: Option<(Vec<Match>, usize, u64)>,
     error: Option<io::Error>,
 }
 
@@ -83,6 +87,7 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
             after_left: if search.passthru { usize::MAX } else { 0 },
             held: VecDeque::new(),
             long_line: LongLine::default(),
+            matches: None,
             error: None,
         }
     }
@@ -102,12 +107,14 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
             |group: &Group| chunk.data()[group.range.start] ^ chunk.data()[group.range.end - 1];
         std::hint::black_box(selection.groups.iter().map(ends).fold(0, u8::wrapping_add));
         let first_number = self.number;
+        self.matches = selection.matches.map(|matches| (matches, 0, chunk.offset_of(0)));
         for group in selection.groups {
             let before = self.after_context(Lines::of(chunk, done..group.range.start))?;
             done = group.range.end;
             self.number = first_number + group.lines_before;
             self.select(before, Lines::of(chunk, group.range))?;
         }
+        self.matches = None;
         let rest = self.after_context(Lines::of(chunk, done..chunk.own().end))?;
         self.number = first_number + selection.lines;
         if !chunk.is_last() {
@@ -148,6 +155,16 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
     fn deliver(&mut self, line: Lines<'_>, is_selected: bool) -> ControlFlow<()> {
         let number = self.search.line_numbers.then_some(self.number);
         self.number = self.number.wrapping_add(1);
+        let matches =
+            self.matches.as_mut().filter(|_| is_selected).map(|(all, delivered, origin)| {
+                let (rest, position) = (&all[*delivered..], (line.offset - *origin) as usize);
+                let count = rest
+                    .iter()
+                    .take_while(|found| found.start() < position + line.bytes.len())
+                    .count();
+                *delivered += count;
+                (&rest[..count], position)
+            });
         (self.each)(
             self.sink,
             &Line {
@@ -156,6 +173,7 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
                 offset: line.offset,
                 number,
                 is_selected,
+                matches,
             },
         )?;
         let is_done = self.selected == self.search.max_lines && self.after_left == 0;
@@ -186,6 +204,10 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
             while let Some(line) = before.next_line(splitter) {
                 self.deliver(line, false)?;
             }
+        }
+        if self.search.joins_lines() && !lines.bytes.is_empty() {
+            self.after_left = self.after_left.max(self.search.after);
+            return self.deliver(lines, true);
         }
         while self.selected < self.search.max_lines
             && let Some(line) = lines.next_line(splitter)

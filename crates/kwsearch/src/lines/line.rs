@@ -3,9 +3,11 @@
 use std::fmt;
 
 use crate::find::FindIter;
+use crate::found::Match;
 use crate::searcher::Searcher;
 
-/// A line that a [`LineSearch`](crate::LineSearch) delivers.
+/// A line that a [`LineSearch`](crate::LineSearch) delivers, or several if they are
+/// [joined](crate::LineSearch::join_lines).
 #[derive(Clone, Copy)]
 pub struct Line<'a> {
     pub(crate) searcher: &'a Searcher,
@@ -13,6 +15,8 @@ pub struct Line<'a> {
     pub(crate) offset: u64,
     pub(crate) number: Option<u64>,
     pub(crate) is_selected: bool,
+    /// The matches, if they were found already, and the line's position among them.
+    pub(crate) matches: Option<(&'a [Match], usize)>,
 }
 
 impl<'a> Line<'a> {
@@ -47,8 +51,12 @@ impl<'a> Line<'a> {
     }
 
     /// The matches in the line, with offsets into it.
+    #[inline]
     pub fn matches(&self) -> FindIter<'a, 'a> {
-        self.searcher.find_iter(self.text())
+        match self.matches {
+            Some((matches, position)) => FindIter::known(&self.searcher.matcher, matches, position),
+            None => self.searcher.find_iter(self.text()),
+        }
     }
 }
 

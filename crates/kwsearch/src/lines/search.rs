@@ -34,6 +34,9 @@ pub struct LineSearch<'s> {
     pub(crate) after: usize,
     pub(crate) passthru: bool,
     pub(crate) max_lines: u64,
+    pub(crate) may_join: bool,
+    /// Whether each line will be asked for its matches, so that the threads had better find them.
+    pub(crate) finds_matches: bool,
 }
 
 impl Searcher {
@@ -55,6 +58,8 @@ impl<'s> LineSearch<'s> {
             after: 0,
             passthru: false,
             max_lines: u64::MAX,
+            may_join: false,
+            finds_matches: false,
         }
     }
 
@@ -105,6 +110,18 @@ impl<'s> LineSearch<'s> {
     pub fn max_lines(mut self, count: u64) -> Self {
         self.max_lines = count;
         self
+    }
+
+    /// Lets neighbouring selected lines come as one [`Line`](crate::Line), which is faster for those
+    /// who only copy them. Lines that are numbered or limited in number still come one by one.
+    #[must_use]
+    pub fn join_lines(mut self, yes: bool) -> Self {
+        self.may_join = yes;
+        self
+    }
+
+    pub(super) fn joins_lines(&self) -> bool {
+        self.may_join && !self.line_numbers && self.max_lines == u64::MAX
     }
 
     /// Whether the selected lines are exactly those that a match lies in. Then

@@ -4,7 +4,11 @@ use std::ops::Range;
 
 use super::search::LineSearch;
 use crate::chunk::Chunk;
+use crate::found::Match;
 use crate::matcher::{CONTEXT, Matcher, Mode, STOP};
+
+/// A chunk with more matches leaves them to be found line by line, which takes no memory.
+const MAX_MATCHES: usize = 1 << 15;
 
 /// What a line, or the pieces of it seen so far, holds.
 #[derive(Default)]
@@ -45,6 +49,8 @@ pub(super) struct Selection {
     /// The selected whole lines: their groups when searching, their number when counting.
     pub groups: Vec<Group>,
     pub count: u64,
+    /// The matches in the groups, if they are wanted and not too many.
+    pub matches: Option<Vec<Match>>,
     /// The chunk's whole lines, if lines are counted.
     pub lines: u64,
 }
@@ -99,7 +105,23 @@ impl LineSearch<'_> {
         if wants_groups && self.line_numbers && !chunk.is_last() {
             selection.lines += count_lines(counted..own.end);
         }
+        if self.finds_matches && self.is_simple() && !self.searcher.matcher.needs_whole_lines() {
+            selection.matches = self.matches_in(text, &selection.groups);
+        }
         selection
+    }
+
+    fn matches_in(&self, text: &[u8], groups: &[Group]) -> Option<Vec<Match>> {
+        let (matcher, mut matches) = (&self.searcher.matcher, Vec::with_capacity(groups.len()));
+        let mode = matcher.mode();
+        let fits = groups.iter().all(|group| {
+            let keep = |found: Match| {
+                matches.push(found);
+                if matches.len() < MAX_MATCHES { mode.resume(&found) } else { STOP }
+            };
+            matcher.visit(text, group.range.clone(), mode, keep) != STOP
+        });
+        fits.then_some(matches)
     }
 
     /// Whether any match in a stretch of whole lines selects the line that it is in.

@@ -6,9 +6,7 @@
 
 use std::ops::Range;
 
-use kwsearch_automata::KeywordNfa;
-use kwsearch_automata::internals::PrefixTree;
-use kwsearch_scan::{Config, Order, SHORT, STOP, Scanner};
+use kwsearch_scan::{Config, SHORT, STOP, Spotter};
 #[cfg(feature = "lists")]
 use kwsearch_store::{Sections, Writer};
 use smallvec::SmallVec;
@@ -23,6 +21,9 @@ pub(super) const MAX_SHRINK: usize = 3;
 
 /// Starts per window: small enough that the copy stays in the cache.
 const WINDOW: usize = 128 << 10;
+
+/// Text is copied this far past a variant, so that the next ones can be changed in place.
+const COPY_AHEAD: usize = 1 << 10;
 
 /// Folds keywords, and gathers the variants of their letters.
 #[derive(Default)]
@@ -71,12 +72,15 @@ impl KeywordFolder {
     }
 
     /// `None` if ASCII folding alone does the job.
-    pub fn finish(self, config: Config) -> Option<TextFolder> {
-        let variants = self.variants.iter().map(|(variant, _)| variant.to_string());
-        let tree = PrefixTree::new(KeywordNfa::from_keywords(variants).ok()?, 1);
-        let bases: Vec<char> = tree.runs().map(|run| self.variants[tree.keyword(run)].1).collect();
-        let config = Config { ignore_case: false, ..config };
-        (!bases.is_empty()).then(|| TextFolder { variants: Scanner::new(tree, config), bases })
+    pub fn finish(mut self, config: Config) -> Option<TextFolder> {
+        self.variants.sort_unstable();
+        let mut bases = vec!['\0'; self.variants.last()?.0 as usize + 1];
+        self.variants.iter().for_each(|&(variant, base)| bases[variant as usize] = base);
+        let spellings =
+            Vec::from_iter(self.variants.iter().map(|(variant, _)| variant.to_string()));
+        let spellings = spellings.iter().map(String::as_bytes).collect();
+        let variants = Spotter::new(spellings, &Config { ignore_case: false, ..config });
+        Some(TextFolder { variants, bases })
     }
 }
 
@@ -86,22 +90,17 @@ fn is_usual_lowercase(c: char) -> bool {
 
 #[derive(Debug)]
 pub(super) struct TextFolder {
-    variants: Scanner,
-    /// By the variant's run.
+    variants: Spotter,
+    /// By code point; `\0` for all but the variants.
     bases: Vec<char>,
 }
 
 #[cfg(feature = "lists")]
 impl TextFolder {
     pub fn save(folder: Option<&Self>, writer: &mut Writer<'_>) {
-        let pairs = folder.iter().flat_map(|folder| {
-            let tree = folder.variants.tree();
-            let variants = tree.runs().flat_map(|run| tree.spelling(run).utf8_chunks());
-            variants.flat_map(|variant| variant.valid().chars()).zip(&folder.bases)
-        });
-        writer.put_copy(&Vec::from_iter(
-            pairs.map(|(variant, &base)| [variant, base].map(u32::from)),
-        ));
+        let pairs = folder.iter().flat_map(|folder| folder.bases.iter().zip(0..));
+        let pairs = pairs.map(|(&base, variant)| [variant, u32::from(base)]);
+        writer.put_copy(&Vec::from_iter(pairs.filter(|pair| pair[1] != 0)));
     }
 
     /// The inner `None` is that of [`KeywordFolder::finish`].
@@ -140,15 +139,22 @@ impl TextFolder {
         self.variants.heap_bytes() + size_of_val(&self.bases[..])
     }
 
-    /// The base of a letter that is a variant.
-    #[cfg(feature = "explain")]
-    pub fn base(&self, letter: &[u8]) -> Option<char> {
-        let mut base = None;
-        self.variants.scan(letter, 0..1, Order::ByStart, |_, hit| {
-            base = Some(self.bases[hit.run.index()]);
-            STOP
-        });
-        base
+    /// The base and the length of the variant that `text` starts with.
+    #[inline(always)]
+    pub fn base(&self, text: &[u8]) -> Option<(char, usize)> {
+        let (letter, len) = match *text {
+            [lead @ 0xC2..0xE0, last @ 0x80..0xC0, ..] => {
+                (usize::from(lead & 0x1F) << 6 | usize::from(last & 0x3F), 2)
+            }
+            _ => text[..text.len().min(4)]
+                .utf8_chunks()
+                .next()?
+                .valid()
+                .chars()
+                .next()
+                .map(|c| (c as usize, c.len_utf8()))?,
+        };
+        self.bases.get(letter).filter(|&&base| base != '\0').map(|&base| (base, len))
     }
 
     /// Runs `search` on folded windows, and gives `sink` its matches with offsets into `text`.
@@ -192,16 +198,21 @@ impl TextFolder {
         folded.bytes.clear();
         folded.shifts.clear();
         folded.origin = window.start;
-        let mut copied = window.start;
-        self.variants.scan(&text[..window.end], window.clone(), Order::ByStart, |start, hit| {
-            let base = self.bases[hit.run.index()];
-            folded.bytes.extend_from_slice(&text[copied..start]);
-            folded.bytes.extend_from_slice(base.encode_utf8(&mut [0; 4]).as_bytes());
-            copied = start + hit.len as usize;
-            if copied - start != base.len_utf8() {
-                folded.shifts.push((copied, folded.bytes.len()));
+        let (text, mut copied) = (&text[..window.end], window.start);
+        self.variants.each(&text[window.clone()], |start| {
+            let start = window.start + start;
+            let Some((base, len)) = self.base(&text[start..]) else { return };
+            if copied < start + len {
+                let end = text.len().min(start + COPY_AHEAD);
+                folded.bytes.extend_from_slice(&text[std::mem::replace(&mut copied, end)..end]);
             }
-            copied
+            let place = folded.bytes.len() - (copied - start);
+            let base_len = base.encode_utf8(&mut folded.bytes[place..]).len();
+            if base_len != len {
+                folded.bytes.truncate(place + base_len);
+                copied = start + len;
+                folded.shifts.push((copied, place + base_len));
+            }
         });
         let has_variants = copied != window.start;
         if has_variants {

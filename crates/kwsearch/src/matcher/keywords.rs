@@ -282,6 +282,6 @@ impl Keywords {
 
     /// The base of a letter that Unicode folding replaces.
     pub fn base(&self, letter: &[u8]) -> Option<char> {
-        self.folder.as_ref()?.base(letter)
+        Some(self.folder.as_ref()?.base(letter)?.0)
     }
 }

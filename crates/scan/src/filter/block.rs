@@ -49,5 +49,5 @@ impl<'a> Block<'a> {
 /// Asks for the text one block on from `bytes`. The hardware's prefetcher stops at each page's end.
 #[inline(always)]
 pub(super) fn prefetch_text(bytes: *const u8) {
-    crate::vector::prefetch(bytes.wrapping_add(BLOCK));
+    kwsearch_store::prefetch(bytes.wrapping_add(BLOCK));
 }

@@ -2,9 +2,9 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use kwsearch_store::Array;
+use kwsearch_store::{Array, prefetch};
 
-use crate::vector::{Vector, prefetch};
+use crate::vector::Vector;
 
 /// Tables up to this many words stay in a typical L2 cache and get a word per entry.
 const ROOMY_WORDS: usize = 1 << 16;

@@ -75,14 +75,6 @@ impl Filter {
         }
     }
 
-    /// Whether one of the filter's keywords may start anywhere in `text`.
-    pub fn marks_any(&self, cpu: CpuLevel, text: &[u8]) -> bool {
-        (0..text.len()).step_by(BLOCK).any(|start| {
-            let count = BLOCK.min(text.len() - start);
-            self.mark(cpu, &text[start..], count, &mut [0; BLOCK / 64], &mut Notes::default()) != 0
-        })
-    }
-
     pub fn heap_bytes(&self) -> usize {
         match self {
             Self::Shuffle(filter) => filter.heap_bytes(),

@@ -9,12 +9,16 @@ pub(super) const WINDOW: usize = 64;
 /// Probes run on every vector until about this share of positions would pass.
 const LEADING_PASS_RATE: f32 = 6e-4;
 
+const OFTEN: f32 = 1e-2;
+
 pub(super) type Bucket<'a> = &'a [&'a [u8]];
 
 pub(super) struct Offsets {
     pub skip: usize,
     pub offsets: Vec<usize>,
     pub leading: usize,
+    /// Whether so many vectors will pass that a branch on it could not be predicted.
+    pub pass_often: bool,
 }
 
 /// Picks offsets below `end` greedily, by how much text they would rule out.
@@ -67,7 +71,7 @@ pub(super) fn choose_offsets(buckets: &[Bucket<'_>], end: usize, by_low_nibble: 
         passing = after(best);
         chosen.push(unused.remove(best).0);
     }
-    Offsets { skip, offsets: chosen, leading }
+    Offsets { skip, offsets: chosen, leading, pass_often: total(&passing) > OFTEN }
 }
 
 /// A rough guess at a byte's share of prose, code and logs.

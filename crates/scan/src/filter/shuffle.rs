@@ -43,6 +43,7 @@ pub(crate) struct ShuffleFilter {
     probes: Vec<(usize, ByteTable)>,
     /// How many of them run on every vector. The rest run only on those that pass.
     leading: usize,
+    pass_often: bool,
     /// For comparing: by probe, the bits that count and their values in each of two keywords.
     compared: [[u8; 3]; MAX_PROBES],
 }
@@ -52,9 +53,12 @@ impl ShuffleFilter {
     pub fn new(mut keywords: Vec<&[u8]>, config: &Config) -> Self {
         // A bucket cannot use offsets past its shortest keyword, so like lengths go together.
         keywords.sort_by_key(|keyword| keyword.len().min(MAX_PROBES));
-        let bound = |bucket: usize| bucket * keywords.len() / BUCKETS;
-        let buckets = (0..BUCKETS).map(|bucket| &keywords[bound(bucket)..bound(bucket + 1)]);
-        let buckets: Vec<_> = buckets.filter(|bucket| !bucket.is_empty()).collect();
+        let mut buckets: Vec<_> = keywords.chunk_by(|a, b| differ_in_last_nibble(a, b)).collect();
+        if buckets.len() > BUCKETS {
+            let bound = |bucket: usize| bucket * keywords.len() / BUCKETS;
+            buckets =
+                (0..BUCKETS).map(|bucket| &keywords[bound(bucket)..bound(bucket + 1)]).collect();
+        }
 
         let kind = match keywords[..] {
             _ if config.cpu.is_wide() => EXACT,
@@ -64,14 +68,22 @@ impl ShuffleFilter {
         };
         let shortest = keywords.iter().map(|keyword| keyword.len()).min().unwrap_or(0);
         let end = if kind == COMPARED { shortest } else { usize::MAX };
-        let Offsets { skip, offsets, leading } = choose_offsets(&buckets, end, kind == ROUGH);
+        let Offsets { skip, offsets, leading, pass_often } =
+            choose_offsets(&buckets, end, kind == ROUGH);
         let mut compared = [[0; 3]; MAX_PROBES];
         for (slot, &offset) in compared.iter_mut().zip(&offsets).filter(|_| kind == COMPARED) {
             let kept = config.kept_bits();
             *slot = [kept, keywords[0][offset] & kept, keywords[keywords.len() - 1][offset] & kept];
         }
         let probe = |offset: usize| (offset - skip, table_at(&buckets, offset, config.ignore_case));
-        Self { kind, skip, leading, compared, probes: offsets.into_iter().map(probe).collect() }
+        Self {
+            kind,
+            skip,
+            leading,
+            pass_often,
+            compared,
+            probes: offsets.into_iter().map(probe).collect(),
+        }
     }
 
     /// A filter with paired probes in `window`, whose end every keyword must reach.
@@ -97,6 +109,7 @@ impl ShuffleFilter {
             kind: PAIRED,
             skip,
             leading: offsets.len(),
+            pass_often: true,
             compared: Default::default(),
             probes: (0..offsets.len()).map(probe).collect(),
         }
@@ -180,7 +193,7 @@ impl<const N: usize, const KIND: u8, const AT_END: bool> Kernel for Probe<'_, N,
             ROUGH | COMPARED => &filter.probes,
             _ => &[],
         };
-        let mut changed = 0;
+        let (mut changed, pass_often) = (0, filter.pass_often);
         // SAFETY: the caller vouches for the CPU. A load starts under 64 + WINDOW bytes past the
         // last position, so unless it is padded it ends within the REACH that `Block` guarantees.
         unsafe {
@@ -215,8 +228,7 @@ impl<const N: usize, const KIND: u8, const AT_END: bool> Kernel for Probe<'_, N,
                             _ => pair_keys(loaded[at], loaded[(at + 1) % N]).look_up(tables[at]),
                         });
                     }
-                    // Pairs pass too often for this branch to be predicted.
-                    if KIND == PAIRED || !buckets.is_zero() {
+                    if KIND == PAIRED || KIND == EXACT && pass_often || !buckets.is_zero() {
                         for (offset, table) in reserves {
                             let bytes = load::<V, AT_END>(text, first + offset);
                             buckets = buckets.and(bytes.look_up(V::table(table)));
@@ -269,6 +281,11 @@ unsafe fn pair_keys<V: Vector>(first: V, second: V) -> V {
         let mask = V::splat(u32::from_ne_bytes([PAIR_MASK; 4]));
         first.and(mask).multiply(V::splat(PAIR_FACTOR.into())).add(second.and(mask))
     }
+}
+
+/// Such keywords, like the capitals of an alphabet, can share a bucket and let nothing else through.
+fn differ_in_last_nibble(a: &[u8], b: &[u8]) -> bool {
+    matches!((a, b), ([a_head @ .., a], [b_head @ .., b]) if a_head == b_head && a >> 4 == b >> 4)
 }
 
 fn table_at(buckets: &[Bucket<'_>], offset: usize, ignore_case: bool) -> ByteTable {

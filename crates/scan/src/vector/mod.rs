@@ -9,7 +9,7 @@ mod neon;
 mod scalar;
 mod traits;
 
-pub(crate) use traits::{ByteTable, Kernel, MAX_VECTOR, Vector, prefetch};
+pub(crate) use traits::{ByteTable, Kernel, MAX_VECTOR, Vector};
 
 use crate::cpu::{CpuLevel, Level};
 
