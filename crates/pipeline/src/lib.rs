@@ -119,6 +119,8 @@ impl<J, R> Shared<'_, J, R> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Never inlined, so that a profile can tell jobs from serial work.
+    #[inline(never)]
     fn run(&self, (serial, job): (usize, J)) -> MutexGuard<'_, State<J, R>> {
         let result = catch_unwind(AssertUnwindSafe(|| (self.work)(job)));
         let mut state = self.lock();

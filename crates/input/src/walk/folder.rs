@@ -1,8 +1,6 @@
 //! Walks one folder, depth first and by name.
 
-use std::collections::VecDeque;
-use std::ffi::OsString;
-use std::fs::{self, FileType, Metadata};
+use std::fs::{FileType, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -11,16 +9,24 @@ use crate::warning::{Warning, WarningKind};
 use ignore::gitignore::Gitignore;
 
 use super::ignores::Ignores;
+use super::listings::Listings;
 use super::options::{Devices, Item, Options};
 use super::rules::Verdict;
 
 /// A folder that is being walked.
 struct Level {
     path: PathBuf,
-    /// The entries not yet looked at, last first.
-    entries: Vec<(OsString, FileType)>,
+    /// What is still to come, last first.
+    steps: Vec<Step>,
     /// Set where the ignore rules start afresh: at the root, and in an ignored folder that a glob asks for.
     ignores: Option<Ignores>,
+}
+
+/// What an entry gives. A folder's entries are all judged at once, so that those of its folders
+/// that will be entered can be listed ahead.
+enum Step {
+    Item(Item),
+    Enter { path: PathBuf, has_own_ignores: bool },
 }
 
 pub(super) struct FolderWalk {
@@ -30,52 +36,56 @@ pub(super) struct FolderWalk {
     is_implicit: bool,
     device: Option<u64>,
     levels: Vec<Level>,
-    ready: VecDeque<Item>,
+    listings: Listings,
 }
 
 impl FolderWalk {
     pub fn new(
         options: Arc<Options>,
         named_ignores: Arc<Gitignore>,
+        listings: Listings,
         root: &Path,
         is_implicit: bool,
     ) -> Self {
         let device = options.stays_on_file_system.then(|| device(&root.metadata().ok()?)).flatten();
-        let mut walk = Self {
-            options,
-            named_ignores,
-            is_implicit,
-            device,
-            levels: Vec::new(),
-            ready: VecDeque::new(),
-        };
-        walk.enter(root.into(), true);
+        let mut walk =
+            Self { options, named_ignores, is_implicit, device, levels: Vec::new(), listings };
+        if walk.may_descend() {
+            walk.listings.push(root.into());
+            walk.enter(true);
+        }
         walk
     }
 
-    fn enter(&mut self, path: PathBuf, has_own_ignores: bool) {
-        if self.options.max_depth.is_some_and(|max| self.levels.len() >= max) {
-            return;
-        }
-        let mut entries = Vec::new();
-        let listed = fs::read_dir(&path).and_then(|mut listing| {
-            listing.try_for_each(|entry| {
-                let entry = entry?;
-                match entry.file_type() {
-                    Ok(kind) => entries.push((entry.file_name(), kind)),
-                    Err(error) => self.ready.push_back(Item::Error(entry.path(), error)),
-                }
-                Ok(())
-            })
-        });
-        self.ready.extend(listed.err().map(|error| Item::Error(path.clone(), error)));
-        entries.sort_unstable_by(|a, b| b.0.cmp(&a.0));
-        let ignores = has_own_ignores.then(|| self.options.ignore_files.under(&path)).flatten();
-        self.levels.push(Level { path, entries, ignores });
+    fn may_descend(&self) -> bool {
+        self.options.max_depth.is_none_or(|max| self.levels.len() < max)
     }
 
-    /// Queues what an entry gives, or enters it.
-    fn visit(&mut self, path: PathBuf, name: &[u8], mut kind: FileType) {
+    /// Enters the next of the listings.
+    fn enter(&mut self, has_own_ignores: bool) {
+        let Some((folder, listing)) = self.listings.pop() else { return };
+        let ignores = has_own_ignores.then(|| self.options.ignore_files.under(&folder)).flatten();
+        self.levels.push(Level { path: folder.clone(), steps: Vec::new(), ignores });
+        let mut steps = Vec::with_capacity(listing.entries.len());
+        steps.extend(listing.errors.into_iter().map(Step::Item));
+        for (name, kind) in listing.entries {
+            let mut path = PathBuf::with_capacity(folder.as_os_str().len() + 1 + name.len());
+            path.extend([folder.as_os_str(), &name]);
+            self.visit(path, name.as_encoded_bytes(), kind, &mut steps);
+        }
+        steps.reverse();
+        for step in &mut steps {
+            if let Step::Enter { path, .. } = step {
+                self.listings.push(std::mem::take(path));
+            }
+        }
+        if let Some(level) = self.levels.last_mut() {
+            level.steps = steps;
+        }
+    }
+
+    /// Adds what an entry gives to `steps`.
+    fn visit(&mut self, path: PathBuf, name: &[u8], mut kind: FileType, steps: &mut Vec<Step>) {
         let options = &*self.options;
         let is_link = kind.is_symlink();
         let mut broken = None;
@@ -92,7 +102,7 @@ impl FolderWalk {
             return;
         }
         let ignores = self.levels.iter_mut().rev().find_map(|level| level.ignores.as_mut());
-        let warn = &mut |warning| self.ready.push_back(Item::Warning(warning));
+        let warn = &mut |warning| steps.push(Step::Item(Item::Warning(warning)));
         let is_ignored = ignores.and_then(|ignores| ignores.ignores(&path, kind.is_dir(), warn));
         if verdict != Verdict::Wanted {
             let by_named = self.named_ignores.matched(&path, kind.is_dir());
@@ -101,33 +111,33 @@ impl FolderWalk {
             }
             let is_hidden = options.skips_hidden && name.starts_with(b".");
             if is_ignored.unwrap_or(is_hidden && verdict == Verdict::Open && by_named.is_none()) {
-                return self.ready.extend((name != b".git").then_some(Item::PassedOver));
+                return steps.extend((name != b".git").then_some(Step::Item(Item::PassedOver)));
             }
         }
         if let Some(error) = broken {
-            self.ready.push_back(Item::Error(path, error));
+            steps.push(Step::Item(Item::Error(path, error)));
         } else if kind.is_dir() {
-            self.visit_folder(path, is_link, is_ignored == Some(true));
+            steps.extend(self.visit_folder(path, is_link, is_ignored == Some(true)));
         } else if !self.is_too_large(&path) {
             let path = if self.is_implicit {
                 path.strip_prefix(".").unwrap_or(&path).into()
             } else {
                 path
             };
-            self.ready.push_back(if is_special { Item::Special(path) } else { Item::File(path) });
+            steps.push(Step::Item(if is_special { Item::Special(path) } else { Item::File(path) }));
         }
     }
 
-    fn visit_folder(&mut self, path: PathBuf, is_link: bool, is_ignored: bool) {
+    fn visit_folder(&self, path: PathBuf, is_link: bool, is_ignored: bool) -> Option<Step> {
         if is_link && self.is_ancestor(&path).unwrap_or(false) {
             let cause = "this link leads back to a folder above it, and is skipped";
             let warning = Warning::new(WarningKind::Walk, cause, "leave it out with --exclude-dir");
-            self.ready.push_back(Item::Warning(warning.in_file(path)));
-        } else if self.device.is_none_or(|own| {
-            path.metadata().ok().and_then(|m| device(&m)).is_none_or(|its| its == own)
-        }) {
-            self.enter(path, is_ignored);
+            return Some(Step::Item(Item::Warning(warning.in_file(path))));
         }
+        let is_on_device =
+            |own| path.metadata().ok().and_then(|m| device(&m)).is_none_or(|its| its == own);
+        (self.may_descend() && self.device.is_none_or(is_on_device))
+            .then_some(Step::Enter { path, has_own_ignores: is_ignored })
     }
 
     fn is_ancestor(&self, link: &Path) -> io::Result<bool> {
@@ -148,19 +158,13 @@ impl Iterator for FolderWalk {
     type Item = Item;
 
     fn next(&mut self) -> Option<Item> {
-        while self.ready.is_empty() {
-            let level = self.levels.last_mut()?;
-            match level.entries.pop() {
-                Some((name, kind)) => {
-                    let mut path =
-                        PathBuf::with_capacity(level.path.as_os_str().len() + 1 + name.len());
-                    path.extend([level.path.as_os_str(), &name]);
-                    self.visit(path, name.as_encoded_bytes(), kind);
-                }
+        loop {
+            match self.levels.last_mut()?.steps.pop() {
+                Some(Step::Item(item)) => return Some(item),
+                Some(Step::Enter { has_own_ignores, .. }) => self.enter(has_own_ignores),
                 None => drop(self.levels.pop()),
             }
         }
-        self.ready.pop_front()
     }
 }
 

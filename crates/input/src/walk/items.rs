@@ -9,28 +9,35 @@ use ignore::gitignore::Gitignore;
 
 use super::builder::Walk;
 use super::folder::FolderWalk;
+use super::listings::Listings;
 use super::options::{Devices, Folders, Item, Operand, Options, SortBy};
 use crate::read::Opened;
 
 /// The items of a walk, found as they are asked for.
 pub type Items = Box<dyn Iterator<Item = Item> + Send + Sync>;
 
-/// Starts a walk.
-pub fn items(walk: &Walk) -> Items {
+/// Starts a walk. Other threads may work on its `listings`.
+pub fn items(walk: &Walk, listings: Listings) -> Items {
     let (options, mut warnings) = (Arc::new(walk.options.clone()), Vec::new());
     let named =
         options.ignore_files.read_named(&mut |warning| warnings.push(Item::Warning(warning)));
     let (named, by, is_reversed) = (Arc::new(named), options.sort_by, options.is_reversed);
     let operands = walk.operands.clone().into_iter();
-    let items =
-        warnings.into_iter().chain(operands.flat_map(move |one| items_of(one, &options, &named)));
+    let items = warnings
+        .into_iter()
+        .chain(operands.flat_map(move |one| items_of(one, &options, &named, &listings)));
     if (by, is_reversed) == (SortBy::Path, false) {
         return Box::new(items);
     }
     Box::new(sorted(items, by, is_reversed))
 }
 
-fn items_of(operand: Operand, options: &Arc<Options>, named_ignores: &Arc<Gitignore>) -> Items {
+fn items_of(
+    operand: Operand,
+    options: &Arc<Options>,
+    named_ignores: &Arc<Gitignore>,
+    listings: &Listings,
+) -> Items {
     let one = |item: Option<Item>| Box::new(item.into_iter());
     let (path, is_implicit) = match operand {
         Operand::Stdin(label) => return one(Some(Item::Stdin(label))),
@@ -42,6 +49,7 @@ fn items_of(operand: Operand, options: &Arc<Options>, named_ignores: &Arc<Gitign
             Folders::Search => Box::new(FolderWalk::new(
                 options.clone(),
                 named_ignores.clone(),
+                listings.clone(),
                 &path,
                 is_implicit,
             )),
@@ -61,7 +69,7 @@ fn items_of(operand: Operand, options: &Arc<Options>, named_ignores: &Arc<Gitign
 pub fn hides_something(walk: &Walk) -> bool {
     let Options { follows_links, folders, .. } = walk.options;
     let options = Options { follows_links, folders, ..Options::default() };
-    items(&Walk { operands: walk.operands.clone(), options })
+    items(&Walk { operands: walk.operands.clone(), options }, Listings::default())
         .any(|item| matches!(item, Item::File(_)))
 }
 
@@ -73,7 +81,7 @@ pub fn total_size(walk: &Walk) -> Option<u64> {
         Item::Special(_) => None,
         Item::PassedOver | Item::Error(..) | Item::Warning(_) => Some(0),
     };
-    items(walk).map(size).sum()
+    items(walk, Listings::default()).map(size).sum()
 }
 
 /// What has no path comes first. Files of the same time stay in the order found.

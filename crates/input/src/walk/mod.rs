@@ -5,11 +5,13 @@ mod folder;
 mod glob;
 mod ignores;
 mod items;
+mod listings;
 mod options;
 mod rules;
 
 pub use builder::Walk;
 pub use ignores::IgnoreKind;
 pub use items::{Items, hides_something, items, total_size};
+pub use listings::Listings;
 pub use options::{Devices, Folders, Item, SortBy};
 pub use rules::{Rule, types};

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, PoisonError};
 
-use kwsearch_input::walk::Item;
+use kwsearch_input::walk::{Item, Listings};
 use kwsearch_input::{Opened, Opener, Reader};
 use kwsearch_pipeline::{Pipeline, pipeline};
 
@@ -61,6 +61,7 @@ pub(super) fn search_all(
     searcher: &Searcher,
     threads: usize,
     items: impl Iterator<Item = Item>,
+    listings: &Listings,
 ) -> ControlFlow<()> {
     let shared = in_order.shared;
     let mut items = items.peekable();
@@ -76,6 +77,7 @@ pub(super) fn search_all(
     let readers = || readers.lock().unwrap_or_else(PoisonError::into_inner);
     let spare_shares = SpareShares::new(threads);
     let work = |items| {
+        listings.work_ahead();
         let spare = readers().pop();
         let mut reader = spare.unwrap_or_else(|| shared.reader());
         let batch = search_batch(shared, &mut reader, items, Held::new(&spare_shares));

@@ -43,13 +43,14 @@ impl Files {
         }
         let shared = Shared::new(self, question);
         let mut in_order = InOrder::new(&shared, sink);
-        let mut items = walk::items(&self.walk);
+        let listings = walk::Listings::default();
+        let mut items = walk::items(&self.walk, listings.clone());
         match question
             .searcher()
             .map(|searcher| (searcher, thread_count(searcher.matcher.options.threads)))
         {
             Some((searcher, threads @ 2..)) => {
-                batch::search_all(&mut in_order, searcher, threads, items)?
+                batch::search_all(&mut in_order, searcher, threads, items, &listings)?
             }
             _ => items.try_for_each(|item| in_order.search(item))?,
         }

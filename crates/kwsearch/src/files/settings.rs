@@ -104,7 +104,7 @@ impl Files {
     pub fn paths(
         &self,
     ) -> impl Iterator<Item = Result<std::path::PathBuf, Error>> + Send + Sync + use<> {
-        walk::items(&self.walk).filter_map(|item| match item {
+        walk::items(&self.walk, walk::Listings::default()).filter_map(|item| match item {
             Item::File(path) | Item::Special(path) => Some(Ok(path)),
             Item::Error(path, error) => Some(Err(Error::read(error, Some(path)))),
             Item::Stdin(_) | Item::PassedOver | Item::Warning(_) => None,

@@ -1,0 +1,78 @@
+//! Lets other threads list the folders that a walk is about to enter.
+
+use std::ffi::OsString;
+use std::fs::{self, FileType};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::options::Item;
+
+/// No more folders than this are listed ahead, in each folder on the way down.
+const MAX_AHEAD: usize = 16;
+
+/// What a folder holds.
+#[derive(Default)]
+pub(super) struct Listing {
+    /// Sorted by name.
+    pub entries: Vec<(OsString, FileType)>,
+    pub errors: Vec<Item>,
+}
+
+impl Listing {
+    fn of(path: &Path) -> Self {
+        let Self { mut entries, mut errors } = Self::default();
+        let listed = fs::read_dir(path).and_then(|mut listing| {
+            listing.try_for_each(|entry| {
+                let entry = entry?;
+                match entry.file_type() {
+                    Ok(kind) => entries.push((entry.file_name(), kind)),
+                    Err(error) => errors.push(Item::Error(entry.path(), error)),
+                }
+                Ok(())
+            })
+        });
+        errors.extend(listed.err().map(|error| Item::Error(path.into(), error)));
+        entries.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+        Self { entries, errors }
+    }
+}
+
+/// A folder that the walk has decided to enter.
+struct Awaited {
+    path: PathBuf,
+    /// Locked while it is being made.
+    listing: Mutex<Option<Listing>>,
+}
+
+/// The folders that one walk will enter, the next one last.
+#[derive(Clone, Default)]
+pub struct Listings(Arc<Mutex<Vec<Arc<Awaited>>>>);
+
+impl Listings {
+    /// Lists the next few folders, unless that is done or being done.
+    pub fn work_ahead(&self) {
+        let next = Vec::from_iter(lock(&self.0).iter().rev().take(MAX_AHEAD).cloned());
+        // A folder that has no other owner was entered meanwhile.
+        for folder in next.iter().filter(|folder| Arc::strong_count(folder) > 1) {
+            if let Ok(mut listing) = folder.listing.try_lock() {
+                listing.get_or_insert_with(|| Listing::of(&folder.path));
+            }
+        }
+    }
+
+    /// Announces the folder that will be entered before those announced so far.
+    pub(super) fn push(&self, path: PathBuf) {
+        lock(&self.0).push(Arc::new(Awaited { path, listing: Mutex::default() }));
+    }
+
+    /// The next folder, and what it holds.
+    pub(super) fn pop(&self) -> Option<(PathBuf, Listing)> {
+        let folder = lock(&self.0).pop()?;
+        let listing = lock(&folder.listing).take().unwrap_or_else(|| Listing::of(&folder.path));
+        Some((folder.path.clone(), listing))
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
