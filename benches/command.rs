@@ -67,6 +67,9 @@ const PATTERN_SCALE: &[(Case, [usize; 2])] = &[
 
 const KWSEARCH: &str = env!("CARGO_BIN_EXE_kwsearch");
 
+/// Before the flags, caps the vector level.
+const WITH_AVX2: &str = "avx2 ";
+
 fn main() {
     if Command::new("rg").arg("--version").output().is_ok() {
         against_ripgrep("lists", "Lists", LISTS);
@@ -75,6 +78,7 @@ fn main() {
     } else {
         eprintln!("skipped: rg is not installed; try cargo install ripgrep");
     }
+    saved_lists();
     patterns_among_words();
     patterns_at_scale();
     answers();
@@ -82,6 +86,10 @@ fn main() {
 
 fn run(program: &str, flags: &str, list: &Path, text: &Path, output: &Path) {
     let mut command = Command::new(program);
+    let flags = flags
+        .strip_prefix(WITH_AVX2)
+        .inspect(|_| _ = command.env("KWSEARCH_CPU", "avx2"))
+        .unwrap_or(flags);
     command.args(flags.split_whitespace()).args(["--no-ignore", "--hidden", "-f"]);
     command.args([list.as_os_str(), OsStr::new("--"), text.file_name().expect("a file name")]);
     command.current_dir(text.parent().expect("a folder")).stdin(Stdio::null());
@@ -117,15 +125,57 @@ fn measure<const N: usize>(case: &Case, programs: [(&str, String); N]) -> Option
 }
 
 fn against_ripgrep(group: &str, title: &str, cases: &[Case]) {
-    let columns = ["case", "flags", "ripgrep, s", "kwsearch, s", "lead"];
+    let columns = ["case", "flags", "ripgrep, s", "kwsearch, s", "lead with AVX2", "lead"];
     let mut table = Table::new(title, &columns);
     for case @ (name, flags, ..) in cases.iter().filter(|case| is_wanted(&[group, case.0])) {
         let theirs =
             if flags.contains("-E") { flags.replace("-E", "") } else { format!("-F {flags}") };
-        let programs = [("rg", format!("--no-config {theirs}")), (KWSEARCH, flags.to_string())];
-        let Some([rg, ours]) = measure(case, programs) else { continue };
-        assert_eq!(ours.1, rg.1, "{name}: the answers differ");
-        table.row(name, [format!("`{flags}`"), figure(rg.0), figure(ours.0), ratio(rg.0 / ours.0)]);
+        let programs = [
+            ("rg", format!("--no-config {theirs}")),
+            (KWSEARCH, flags.to_string()),
+            (KWSEARCH, format!("{WITH_AVX2}{flags}")),
+        ];
+        let Some([rg, ours, narrow]) = measure(case, programs) else { continue };
+        assert_eq!([ours.1, narrow.1], [rg.1; 2], "{name}: the answers differ");
+        let leads = [narrow.0, ours.0].map(|seconds| ratio(rg.0 / seconds));
+        table.row(
+            name,
+            [format!("`{flags}`"), figure(rg.0), figure(ours.0)].into_iter().chain(leads),
+        );
+    }
+}
+
+fn saved_lists() {
+    let columns = ["list", "building, s", "MB", "saved, s", "its file, MB", "lead"];
+    let mut table = Table::new("Starting with a big list", &columns);
+    let scratch = tempfile::tempdir().expect("a scratch folder");
+    let [saved, text, output] = ["saved", "text", "output"].map(|name| scratch.path().join(name));
+    for name in ["words-100k", "digests-1m", "digests-10m"]
+        .into_iter()
+        .filter(|name| is_wanted(&["saved", name]))
+    {
+        let Some(list) = input(&format!("{name}.kw")) else { continue };
+        let keywords = std::fs::read_to_string(&list).expect("the list");
+        std::fs::write(&text, keywords.lines().last().expect("a keyword")).expect("a scratch file");
+        let status = Command::new(KWSEARCH).arg("-f").arg(&list).arg("--save").arg(&saved).status();
+        assert!(status.is_ok_and(|status| status.success()), "{name} was not saved");
+        let search = |list: &Path| {
+            run(KWSEARCH, "-c", list, &text, &output);
+            assert_eq!(std::fs::read(&output).expect("the output"), b"1\n", "{name}");
+        };
+        let seconds = race(&mut [Box::new(|| search(&list)), Box::new(|| search(&saved))]);
+        let peak = peak_megabytes("-c", &list, &text).map_or("–".into(), |peak| peak.to_string());
+        let size = saved.metadata().expect("the saved list").len() / 1_000_000;
+        table.row(
+            name,
+            [
+                figure(seconds[0]),
+                peak,
+                figure(seconds[1]),
+                size.to_string(),
+                ratio(seconds[0] / seconds[1]),
+            ],
+        );
     }
 }
 

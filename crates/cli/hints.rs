@@ -15,7 +15,10 @@ pub fn at_patterns<'a>(mut unfound: impl Iterator<Item = &'a [u8]>) -> Option<Wa
 
 /// Code, paths and prose have these symbols too, so only the shapes that they seldom have count.
 fn looks_like_pattern(keyword: &[u8]) -> bool {
-    if !keyword.iter().any(|byte| matches!(byte, b'|' | b'*' | b'+' | b'\\' | b'[' | b'^' | b'$')) {
+    // This runs on every keyword of a list, and without branches it is vectorised.
+    let is_symbol =
+        |byte: u8| b"|*+\\[^$".iter().fold(false, |any, &symbol| any | (byte == symbol));
+    if !keyword.iter().fold(false, |any, &byte| any | is_symbol(byte)) {
         return false;
     }
     let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || !byte.is_ascii();

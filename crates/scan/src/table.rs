@@ -226,14 +226,18 @@ impl Kernel for OddIds<'_> {
 }
 
 fn byte_classes(dfa: &LinkedStates, ignore_case: bool, line_end: Option<u8>) -> ([u8; 256], usize) {
-    let mut used = [false; 256];
+    let mut uses = [0usize; 256];
     if let Some(byte) = line_end {
-        used[usize::from(if ignore_case { byte.to_ascii_lowercase() } else { byte })] = true;
+        uses[usize::from(if ignore_case { byte.to_ascii_lowercase() } else { byte })] =
+            usize::MAX / 2;
     }
-    (1..dfa.state_count() as u32).for_each(|state| used[usize::from(dfa.symbol(state))] = true);
+    (1..dfa.state_count() as u32).for_each(|state| uses[usize::from(dfa.symbol(state))] += 1);
+    // Common bytes come first, so that most steps from a state read the same cache line.
+    let mut used = Vec::from_iter((0..=255u8).filter(|&byte| uses[usize::from(byte)] > 0));
+    used.sort_by_key(|&byte| std::cmp::Reverse(uses[usize::from(byte)]));
     let mut classes = [0; 256];
-    let mut count = usize::from(used.contains(&false));
-    for byte in (0..=255u8).filter(|&byte| used[usize::from(byte)]) {
+    let mut count = usize::from(used.len() < 256);
+    for byte in used {
         classes[usize::from(byte)] = count as u8;
         if ignore_case {
             classes[usize::from(byte.to_ascii_uppercase())] = count as u8;

@@ -91,3 +91,32 @@ fn arm_scans_with_neon() {
     let filters = Scanner::new(tree, Config::default()).describe_filters();
     assert!(filters[0].starts_with("comparisons") && filters[0].ends_with("(NEON)"), "{filters:?}");
 }
+
+/// Runs of the alphabet may be rare, common or everywhere, and each takes its own way through the filter.
+#[test]
+fn words_are_found_among_any_amount_of_other_bytes() {
+    for seed in 0..90 {
+        let mut rng = Rng::with_seed(seed);
+        let shortest = [2, 3, 5, 6, 8, 10, 13, 20, 30][seed as usize % 9];
+        let word = |rng: &mut Rng| {
+            let len = shortest + rng.usize(..5);
+            letters(rng, b"abcdefghijklmnop\xC3", len)
+        };
+        let count = [1, 2, 90, 1500, 9000][seed as usize % 5];
+        let keywords = Vec::from_iter((0..count).map(|_| word(&mut rng)));
+        let mut text = Vec::new();
+        for longest_gap in [1, 12, 60, 400] {
+            let end = text.len() + 5000;
+            while text.len() < end {
+                let known = keywords[rng.usize(..count)].clone();
+                text.extend(if rng.u8(..4) == 0 { known } else { word(&mut rng) });
+                let gap = rng.usize(..longest_gap);
+                text.extend(letters(&mut rng, b"    ,.\n", gap));
+            }
+        }
+        for cpu in CpuLevel::available() {
+            let engine = if rng.bool() { Engine::Gram } else { Engine::Auto };
+            check(&mut rng, &keywords, &text, Config { engine, cpu, ..Config::default() });
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! Saved lists: the same matches as before saving, the stored format, and damage.
+
+use std::path::Path;
+
+use fastrand::Rng;
+use kwsearch::internals::CpuLevel;
+use kwsearch::{Boundary, CaseFolding, Engine, Error, List, MatchKind, Query, Searcher};
+
+fn open(path: &Path) -> Result<Query, Error> {
+    Query::new(List::open(path)?, &Searcher::builder())
+}
+
+fn matches(searcher: &Searcher, text: &[u8]) -> Vec<(usize, usize, usize)> {
+    searcher.find_iter(text).map(|found| (found.keyword(), found.start(), found.end())).collect()
+}
+
+#[test]
+fn any_list_opens_on_any_cpu_with_the_same_matches() {
+    let (folder, levels) = (tempfile::tempdir().unwrap(), Vec::from_iter(CpuLevel::available()));
+    let path = folder.path().join("saved");
+    let letters: [&[u8]; 9] = [
+        b"a",
+        b"b",
+        b"K",
+        b"s",
+        b" ",
+        "é".as_bytes(),
+        "\u{212A}".as_bytes(),
+        b"e\xCC\x81",
+        b"\xFF",
+    ];
+    for seed in 0..150 {
+        let rng = &mut Rng::with_seed(seed);
+        let (alphabet, shortest) = (&letters[..rng.usize(4..=letters.len())], rng.usize(1..24));
+        let word = |rng: &mut Rng| {
+            let len = shortest + rng.usize(..12);
+            Vec::from_iter((0..len).flat_map(|_| alphabet[rng.usize(..alphabet.len())]).copied())
+        };
+        let count = if seed % 50 == 0 { 40_000 } else { [1, 5, 40, 600][rng.usize(..4)] };
+        let keywords = Vec::from_iter((0..count).map(|_| word(rng)));
+        let mut text = Vec::new();
+        for _ in 0..300 {
+            text.extend(if rng.bool() { keywords[rng.usize(..count)].clone() } else { word(rng) });
+            text.extend(rng.choice(*b" \na"));
+        }
+        let mut builder = Searcher::builder();
+        builder
+            .case_folding(
+                rng.choice([CaseFolding::None, CaseFolding::Ascii, CaseFolding::Unicode]).unwrap(),
+            )
+            .boundary(rng.choice([Boundary::None, Boundary::Word, Boundary::Line]).unwrap())
+            .match_kind(
+                rng.choice([
+                    MatchKind::LeftmostLongest,
+                    MatchKind::LeftmostFirst,
+                    MatchKind::Overlapping,
+                ])
+                .unwrap(),
+            )
+            .normal_forms(rng.bool())
+            .force_cpu(levels[rng.usize(..levels.len())]);
+        let expected = matches(&builder.build(&keywords).unwrap(), &text);
+        let list = List::builder().word(keywords.join(&b'\n')).load().unwrap();
+        Query::new(list, &builder).unwrap().save(&path).unwrap();
+        let list = List::builder().file(&path).map(true).load().unwrap();
+        assert!(list.keywords().eq(&keywords));
+        for &cpu in &levels {
+            let engine = if count < 100 && rng.bool() { Engine::Table } else { Engine::Auto };
+            let query = Query::new(list.clone(), Searcher::builder().force_cpu(cpu).engine(engine));
+            assert_eq!(matches(query.unwrap().searcher(), &text), expected, "{seed} {cpu:?}");
+        }
+    }
+}
+
+/// Written by the first release with format 1, from `fixtures/format-1.csv` with `-i -w`. Never
+/// regenerate it. If it fails after a change to the tables, raise `LAYOUT`.
+const FORMAT_1: &[u8] = include_bytes!("fixtures/format-1.kws");
+
+fn check_format_1(query: &Query) {
+    let rows =
+        include_str!("fixtures/format-1.csv").lines().map(|row| row.split_once(',').unwrap());
+    assert_eq!(query.list().len(), rows.clone().count());
+    for (index, (keyword, label)) in rows.enumerate() {
+        assert_eq!(query.list().keyword(index), keyword.as_bytes());
+        assert_eq!(query.list().label(index), Some(label.as_bytes()));
+        let text = format!("x{keyword} {}.", keyword.to_uppercase());
+        assert_eq!(
+            matches(query.searcher(), text.as_bytes()),
+            [(index, keyword.len() + 2, text.len() - 1)]
+        );
+    }
+}
+
+fn open_bytes(bytes: &[u8]) -> Result<Query, Error> {
+    let file = tempfile::Builder::new().suffix("-list.kws").tempfile().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    open(file.path())
+}
+
+/// The fixture with some bytes changed, and its checksum mended.
+fn edited(at: usize, bytes: &[u8]) -> Vec<u8> {
+    let mut file = FORMAT_1.to_vec();
+    file[at..][..bytes.len()].copy_from_slice(bytes);
+    let checksum = crc32fast::hash(&[&file[..20], &file[24..]].concat());
+    file[20..24].copy_from_slice(&checksum.to_le_bytes());
+    file
+}
+
+fn section(index: usize) -> usize {
+    u64::from_le_bytes(*FORMAT_1[40 + 16 * index..].first_chunk().unwrap()) as usize
+}
+
+#[test]
+fn format_1_opens() {
+    check_format_1(&open_bytes(FORMAT_1).unwrap());
+}
+
+#[test]
+fn tables_of_another_layout_are_built_again() {
+    let mut rest = vec![0xEE; FORMAT_1.len() - section(5)];
+    rest[..8].copy_from_slice(&u64::MAX.to_le_bytes());
+    check_format_1(&open_bytes(&edited(section(5), &rest)).unwrap());
+}
+
+#[test]
+fn what_a_later_release_wrote_is_refused() {
+    for (file, problem) in [
+        (edited(16, &[2]), "has format 2"),
+        (edited(section(0), b"X"), "unknown option 'Xgnore-case'"),
+    ] {
+        let message = open_bytes(&file).unwrap_err().to_string();
+        assert!(message.contains(problem) && message.contains("-list.kws"), "{message}");
+    }
+}
+
+#[test]
+fn every_flipped_bit_and_every_cut_is_an_error_that_names_the_file() {
+    let check = |bytes: &[u8]| {
+        let message = open_bytes(bytes).unwrap_err().to_string();
+        assert!(message.contains("-list.kws: the saved list"), "{message}");
+    };
+    // Every bit of the header, and a bit of every seventh byte after it.
+    for bit in (0..512).chain((512..FORMAT_1.len() * 8).step_by(57)) {
+        let mut file = FORMAT_1.to_vec();
+        file[bit / 8] ^= 1 << (bit % 8);
+        check(&file);
+    }
+    (1..64).chain((64..FORMAT_1.len()).step_by(61)).for_each(|len| check(&FORMAT_1[..len]));
+    check(&[FORMAT_1, b"more\n"].concat());
+}
