@@ -76,6 +76,7 @@ fn other_keywords_take_a_saved_lists_options() {
         .run("kwsearch -o -e NONE -f a.kws -f b.kws -e THE text")
         .prints("the\nWEB\nweb\nÉté\ne\u{301}te\u{301}\nnone\nweb\n");
     folder.run("kwsearch -f a.kws --not THE --not AND text").prints("web\n");
+    folder.run("kwsearch -e E --not-file a.kws -c text").prints("2\n");
     folder.run("kwsearch -f a.kws -f c.kws text").refuses(&["c.kws", "saved to heed case"]);
 }
 
@@ -95,6 +96,9 @@ fn flags_that_contradict_a_saved_list_are_refused() {
             format!("kwsearch {saved} -f list --save l.kws; kwsearch {given} -f l.kws text");
         folder.run(&command).refuses(&["l.kws", problem]);
     }
+    folder
+        .run("kwsearch 'web ' --save l.kws; kwsearch --trim -f l.kws text")
+        .refuses(&["l.kws", "--trim"]);
     folder.run("kwsearch -f list --save l.kws text").refuses(&["--save", "text"]);
     folder.run("kwsearch -f list --save l.kws -v").refuses(&["--save", "--invert-match"]);
 }
@@ -103,6 +107,11 @@ fn flags_that_contradict_a_saved_list_are_refused() {
 fn saving_loses_nothing() {
     let folder = with_big_list(folder());
     folder.run("kwsearch -f list --save ./list").refuses(&["list", "come from this file"]);
+    folder.run("kwsearch -f - --save list < list").refuses(&["list", "come from this file"]);
+    folder.run("kwsearch -f list --save -").refuses(&["--save", "/dev/stdout"]);
+    let strict = "kwsearch none --save s.kws; kwsearch --strict -f /dev/null --save s.kws";
+    folder.run(strict).gives(2, "", &["the list is empty", "s.kws: not saved"]);
+    folder.run("kwsearch -f s.kws text").prints("none\n");
     folder.run("kwsearch -f list --save none/l.kws").refuses(&["none/l.kws", "No such file"]);
     folder.run("kwsearch web --save l.kws; chmod 640 l.kws; ln -s l.kws link").prints("");
     folder

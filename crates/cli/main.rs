@@ -49,6 +49,12 @@ fn search(config: &Config) -> anyhow::Result<Status> {
         }
         Some(Explain::Trace(text)) => print_text(explain::trace(&queries.wanted, text).as_bytes())?,
         None => match &config.save {
+            Some(path) if warnings.are_fatal() => {
+                anyhow::bail!(
+                    "{}: not saved, because of --strict",
+                    kwsearch_input::visible::name(path)
+                )
+            }
             Some(path) => queries.wanted.save(path).map(|()| Status::Selected)?,
             None => run::run(config, queries, &mut warnings, started)?,
         },

@@ -19,8 +19,11 @@ impl Queries {
             sources.load().inspect(|list| list.warnings().iter().for_each(|one| warnings.give(one)))
         };
         let list = load(&config.keywords)?;
+        let unwanted = config.unwanted.as_ref().map(load).transpose()?;
         let mut builder = config.builder.clone();
-        builder.options_of(&list)?;
+        for list in std::iter::once(&list).chain(&unwanted) {
+            builder.options_of(list)?;
+        }
         if config.smart_case {
             builder.case_folding(CaseFolding::None).smart_case(list.keywords());
         }
@@ -29,9 +32,13 @@ impl Queries {
             bail!("an empty keyword cannot be counted or replaced; remove it");
         }
         let wanted = Query::new(list, &builder)?;
-        let unwanted = config.unwanted.as_ref().map(load).transpose()?;
         let unwanted = unwanted.map(|list| Query::new(list, &builder)).transpose()?;
         Ok(Self { wanted, unwanted })
+    }
+
+    /// Whether a saved list has brought options that the flags do not show.
+    pub fn have_saved_options(&self) -> bool {
+        self.unwanted.iter().chain([&self.wanted]).any(|query| query.list().is_saved())
     }
 
     /// Fails if a saved list changed under the search.
@@ -44,7 +51,7 @@ impl Queries {
         let (selection, list) = (&config.selection, self.wanted.list());
         let matches_all = || {
             !list.is_empty()
-                && !list.is_saved()
+                && !self.have_saved_options()
                 && list.keywords().all(<[u8]>::is_empty)
                 && config.boundary == Boundary::None
         };

@@ -5,7 +5,6 @@ use std::path::Path;
 use std::time::Instant;
 
 use anyhow::Result;
-use kwsearch::Query;
 use kwsearch::files::{Begin, Event, Report, Warning};
 use kwsearch_input::visible;
 
@@ -42,7 +41,7 @@ pub fn run(
     }
     let mut run = Run {
         config,
-        query,
+        queries,
         warnings,
         out: Output::new(config.buffering),
         lines: LinePrinter::new(&config.layout, query.list(), &config.selection),
@@ -65,7 +64,7 @@ pub fn run(
 
 struct Run<'a> {
     config: &'a Config,
-    query: &'a Query,
+    queries: &'a Queries,
     warnings: &'a mut Warnings,
     out: Output,
     lines: LinePrinter<'a>,
@@ -198,10 +197,10 @@ impl Run<'_> {
             && config.task != Task::AllInFile;
         match &self.answers {
             _ if config.patterns || config.is_plain || !self.has_inputs => None,
-            _ if self.query.list().is_saved() => None,
+            _ if self.queries.have_saved_options() => None,
             Some(answers) => hints::at_patterns(answers.unfound()),
             None if needs_one_keyword && !self.is_selected => {
-                hints::at_patterns(self.query.list().keywords())
+                hints::at_patterns(self.queries.wanted.list().keywords())
             }
             None => None,
         }

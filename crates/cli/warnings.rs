@@ -36,12 +36,16 @@ impl Warnings {
         self.no_messages && kind == WarningKind::Walk
     }
 
+    pub fn are_fatal(&self) -> bool {
+        self.is_strict && !self.counts.is_empty()
+    }
+
     pub fn finish(self, status: Status) -> Status {
         let shown = self.counts.iter().filter(|(kind, _)| !self.is_silenced(**kind));
         let more: u64 = shown.map(|(_, count)| count.saturating_sub(MAX_LINES)).sum();
         if more > 0 {
             messages::say(format_args!("warning: and {more} more like those above"));
         }
-        if self.is_strict && !self.counts.is_empty() { Status::Trouble } else { status }
+        if self.are_fatal() { Status::Trouble } else { status }
     }
 }

@@ -264,6 +264,9 @@ fn operands(
     if flags.keywords.save.is_some() && !paths.is_empty() {
         bail!("--save searches nothing, so it takes no path; drop {:?}", paths[0]);
     }
+    if flags.keywords.save.as_deref().is_some_and(is_stdin) {
+        bail!("--save takes a file, not -; for standard output, name /dev/stdout");
+    }
     let lists_stdin = flags.matching.not_file.iter().any(|path| is_stdin(path))
         || keywords
             .iter()

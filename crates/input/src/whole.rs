@@ -36,6 +36,11 @@ impl AsRef<[u8]> for Whole {
 }
 
 impl Whole {
+    /// Fails if the text is a map of a file that has shrunk, so that it may have read as zeros.
+    pub fn check(&self) -> io::Result<()> {
+        self.mapped.as_ref().map_or(Ok(()), |(guard, _)| guard.check())
+    }
+
     /// Whether the text is a map of a file that was written to since.
     pub fn has_changed(&self) -> bool {
         self.mapped.as_ref().is_some_and(|(guard, _)| guard.has_changed())

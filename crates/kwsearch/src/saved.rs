@@ -5,6 +5,7 @@ use std::path::Path;
 use kwsearch_input::visible;
 use kwsearch_lists::{List, Saved, internals as lists};
 use kwsearch_store::{Strings, Writer};
+use same_file::Handle;
 
 use crate::builder::SearcherBuilder;
 use crate::error::{Error, ErrorKind};
@@ -83,12 +84,12 @@ fn agree<T: PartialEq + Copy>(
     words: &Words<T>,
     kept: T,
     given: Option<T>,
-) -> Result<T, Error> {
-    given.filter(|&given| given != kept).map_or(Ok(kept), |given| {
+) -> Result<(), Error> {
+    given.filter(|&given| given != kept).map_or(Ok(()), |given| {
         let (kept, given) = (entry(words, kept).2, entry(words, given).2);
         Err(refusal(
             &saved.path,
-            format!("the list was saved {kept}, not {given}; drop the option, or save it again"),
+            format!("the list was saved {kept}, not {given}; make the options and lists agree"),
         ))
     })
 }
@@ -106,32 +107,14 @@ impl SearcherBuilder {
     pub fn options_of(&mut self, list: &List) -> Result<&mut Self, Error> {
         for saved in lists::saved(list) {
             let (kept, given) = (with_words(saved, self.options)?, self.given);
-            let own = self.options;
-            let case = own.case_folding.under(kept.patterns);
-            self.case_folding(agree(
-                saved,
-                CASE,
-                kept.case_folding,
-                given.case_folding.then_some(case),
-            )?)
-            .boundary(agree(
-                saved,
-                BOUNDARY,
-                kept.boundary,
-                given.boundary.then_some(own.boundary),
-            )?)
-            .patterns(agree(
-                saved,
-                PATTERNS,
-                kept.patterns,
-                given.patterns.then_some(own.patterns),
-            )?)
-            .match_kind(if given.kind { own.kind } else { kept.kind })
-            .normal_forms(if given.normal_forms {
-                own.normal_forms
-            } else {
-                kept.normal_forms
-            });
+            let Options { case_folding, boundary, patterns, kind, normal_forms, .. } = self.options;
+            let case_folding = given.case_folding.then_some(case_folding.under(kept.patterns));
+            agree(saved, CASE, kept.case_folding, case_folding)?;
+            agree(saved, BOUNDARY, kept.boundary, given.boundary.then_some(boundary))?;
+            agree(saved, PATTERNS, kept.patterns, given.patterns.then_some(patterns))?;
+            self.case_folding(kept.case_folding).boundary(kept.boundary).patterns(kept.patterns);
+            self.match_kind(if given.kind { kind } else { kept.kind });
+            self.normal_forms(if given.normal_forms { normal_forms } else { kept.normal_forms });
         }
         Ok(self)
     }
@@ -152,12 +135,8 @@ impl SearcherBuilder {
 }
 
 pub(crate) fn save(list: &List, matcher: &Matcher, path: &Path) -> Result<(), Error> {
-    let is_target = |source: &Path| same_file::is_same_file(source, path).unwrap_or(false);
-    let is_plain = |source: &Path| lists::saved(list).iter().all(|saved| saved.path != source);
-    if path.is_file()
-        && lists::sources(list)
-            .any(|source| is_plain(source) && source.is_file() && is_target(source))
-    {
+    let is_plain = |source: &&Path| lists::saved(list).iter().all(|saved| saved.path != *source);
+    if path.is_file() && lists::sources(list).filter(is_plain).any(|source| is_same(source, path)) {
         return Err(refusal(path, "the keywords come from this file; save to another".into()));
     }
     let mut writer = Writer::default();
@@ -175,4 +154,14 @@ pub(crate) fn save(list: &List, matcher: &Matcher, path: &Path) -> Result<(), Er
         list.check().map_err(std::io::Error::other)
     });
     written.map_err(|error| Error::write_to(error, path))
+}
+
+fn is_same(source: &Path, target: &Path) -> bool {
+    let source = if source == kwsearch_input::shown_path(Path::new("-")) {
+        Handle::stdin().ok()
+    } else {
+        // Opening a FIFO again would wait for a writer.
+        source.is_file().then(|| Handle::from_path(source).ok()).flatten()
+    };
+    source.is_some() && source == Handle::from_path(target).ok()
 }

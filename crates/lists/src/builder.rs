@@ -149,13 +149,7 @@ impl ListBuilder {
         } else {
             self.add_text(list, file, (*whole).as_ref(), is_table)
         };
-        if whole.has_changed() {
-            return Err(ListError::new(
-                Some(file),
-                None,
-                "the list changed while it was read; try again",
-            ));
-        }
+        whole.check().map_err(|error| ListError::read(file, error))?;
         outcome?;
         if list.len() == known {
             let cause = "the list is empty, so there are no keywords from it";

@@ -9,6 +9,7 @@ use kwsearch_store::{FileError, Sections, Strings, Writer};
 use crate::error::ListError;
 use crate::list::List;
 use crate::options::Options;
+use crate::text::unpadded;
 
 const CHANGED: &str =
     "the saved list was overwritten while in use; search again, and replace it by renaming";
@@ -65,12 +66,16 @@ impl List {
         let fail = |error: FileError| ListError::new(Some(file), None, error.to_string());
         whole.make_vital(format!("kwsearch: {}: {CHANGED}\n", visible::name(file)));
         let mut sections = Sections::open(whole.clone(), options.threads).map_err(fail)?;
-        let (options, keywords, labels) =
+        let (words, keywords, labels) =
             take(&mut sections).ok_or_else(|| fail(FileError::Damaged))?;
+        if options.trim && keywords.iter().any(|keyword| unpadded(keyword).len() != keyword.len()) {
+            let message = "the list was saved with its padding; save it again with --trim";
+            return Err(ListError::new(Some(file), None, message));
+        }
         let (keyword_count, whole) = (keywords.count(), whole.clone());
         self.saved.push(Saved {
             path: file.into(),
-            options,
+            options: words,
             keyword_count,
             built: sections,
             whole,
