@@ -15,6 +15,7 @@ use std::ops::Range;
 
 use super::block::{Block, REACH, prefetch_text};
 use super::offsets::{BUCKETS, Bucket, MAX_PROBES, Offsets, WINDOW, choose_offsets};
+use crate::bits::ones;
 use crate::config::Config;
 use crate::cpu::CpuLevel;
 use crate::vector::{ByteTable, Kernel, MAX_VECTOR, Vector, dispatch};
@@ -205,9 +206,15 @@ impl<const N: usize, const KIND: u8, const AT_END: bool> Kernel for Probe<'_, N,
                     *vector = V::splat(u32::from_ne_bytes([byte; 4]));
                 }
             }
-            for (index, mark) in marks.iter_mut().enumerate() {
+            let words = match KIND {
+                COMPARED => words_with_either(text, marks.len(), offsets, compared),
+                _ => 0,
+            };
+            let (mut picked, mut all) = (ones(words), 0..marks.len());
+            while let Some(index) = if KIND == COMPARED { picked.next() } else { all.next() } {
+                let mark = &mut marks[index];
                 // Single bytes are limited by their loads, and a prefetch would be one more.
-                if matches!(KIND, PAIRED | COMPARED) && !AT_END {
+                if KIND == PAIRED && !AT_END {
                     prefetch_text(text.as_ptr().add(index * 64));
                 }
                 for part in (0..64).step_by(V::BYTES) {
@@ -215,9 +222,6 @@ impl<const N: usize, const KIND: u8, const AT_END: bool> Kernel for Probe<'_, N,
                     let mut loaded = [V::splat(0); N];
                     for at in 0..N {
                         loaded[at] = load::<V, AT_END>(text, first + offsets[at]);
-                    }
-                    if KIND == COMPARED && !has_either(&loaded, &compared) {
-                        continue;
                     }
                     let mut buckets = V::splat(u32::MAX);
                     for at in 0..N {
@@ -252,23 +256,39 @@ unsafe fn load<V: Vector, const PADDED: bool>(text: &[u8], at: usize) -> V {
     unsafe { if PADDED { V::load_padded(text, at) } else { V::load(text.as_ptr().add(at)) } }
 }
 
-/// Whether some position has all the compared bytes of one keyword.
+/// A bit for each 64 positions among which one has all the compared bytes of either keyword.
 ///
 /// # Safety
 ///
-/// The CPU must have `V`'s instruction set.
+/// The CPU must have `V`'s instruction set, and `text` must be that of a [`Block`] of `words`.
 #[inline(always)]
-unsafe fn has_either<V: Vector>(loaded: &[V], compared: &[[V; 3]]) -> bool {
-    // SAFETY: the caller vouches for the CPU.
-    unsafe {
-        let (mut has_first, mut has_second) = (V::splat(u32::MAX), V::splat(u32::MAX));
-        for (bytes, &[kept, first, second]) in loaded.iter().zip(compared) {
-            has_first = has_first.and(bytes.and(kept).same_bytes(first));
-            has_second = has_second.and(bytes.and(kept).same_bytes(second));
+unsafe fn words_with_either<V: Vector, const N: usize>(
+    text: &[u8],
+    words: usize,
+    offsets: [usize; N],
+    compared: [[V; 3]; N],
+) -> u64 {
+    let mut found = 0;
+    for index in 0..words {
+        // SAFETY: the caller vouches for the CPU, and each load ends within the block's REACH.
+        unsafe {
+            let first = text.as_ptr().add(index * 64);
+            prefetch_text(first);
+            let mut any = V::splat(0);
+            for part in (0..64).step_by(V::BYTES) {
+                let (mut has_one, mut has_other) = (V::splat(u32::MAX), V::splat(u32::MAX));
+                for (offset, [kept, one, other]) in offsets.into_iter().zip(compared) {
+                    let bytes = V::load(first.add(part + offset)).and(kept);
+                    has_one = has_one.and(bytes.same_bytes(one));
+                    has_other = has_other.and(bytes.same_bytes(other));
+                }
+                // The lowest byte that is set in any of so few terms stays set in their sum.
+                any = any.add(has_one.add(has_other));
+            }
+            found = found >> 1 | u64::from(!any.is_zero()) << 63;
         }
-        // The lowest byte that is set in either stays set in the sum.
-        !has_first.add(has_second).is_zero()
     }
+    found.unbounded_shr(64 - words as u32)
 }
 
 /// # Safety
