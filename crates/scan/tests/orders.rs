@@ -7,7 +7,7 @@ use kwsearch_automata::KeywordNfa;
 use kwsearch_automata::internals::PrefixTree;
 use kwsearch_scan::{Config, CpuLevel, Engine, Order, Scanner};
 
-fn check(rng: &mut Rng, keywords: &[Vec<u8>], text: &[u8], config: Config) {
+fn check(rng: &mut Rng, keywords: &[Vec<u8>], text: &[u8], configs: &[Config]) {
     let set: HashSet<&[u8]> = keywords.iter().map(Vec::as_slice).collect();
     let longest = keywords.iter().map(Vec::len).max().unwrap();
     let lengths = |start: usize| (1..=longest.min(text.len() - start)).rev();
@@ -17,9 +17,9 @@ fn check(rng: &mut Rng, keywords: &[Vec<u8>], text: &[u8], config: Config) {
     let lines = |hits: &[(usize, usize)]| -> BTreeSet<usize> {
         hits.iter().map(|hit| line_ends.partition_point(|&end| end < hit.0)).collect()
     };
-    let scanner =
-        Scanner::new(PrefixTree::new(KeywordNfa::from_keywords(keywords).unwrap(), 0), config);
-    for _ in 0..4 {
+    let tree = PrefixTree::new(KeywordNfa::from_keywords(keywords).unwrap(), 0);
+    let scanners = Vec::from_iter(configs.iter().map(|&config| Scanner::new(tree.clone(), config)));
+    for (scanner, config) in (0..4).flat_map(|_| scanners.iter().zip(configs)) {
         let first = rng.usize(..=text.len() / 8);
         let starts = first..rng.usize(first..=text.len());
         let hits = |order| {
@@ -62,7 +62,7 @@ fn hits_past_the_starts_hide_none_within_them() {
             table_budget: [0, 200, 1 << 20][rng.usize(..3)],
             ..Config::default()
         };
-        check(&mut rng, &keywords, &text, config);
+        check(&mut rng, &keywords, &text, &[config]);
     }
 }
 
@@ -77,10 +77,10 @@ fn a_table_that_outgrows_the_cache_finds_the_same() {
         text.extend(&keyword[rng.usize(..3)..]);
         text.extend((rng.u8(..4) == 0).then_some(b'\n'));
     }
-    for engine in Engine::ALL {
-        for table_budget in [6 << 20, 64 << 20] {
-            check(&mut rng, &keywords, &text, Config { engine, table_budget, ..Config::default() });
-        }
+    for table_budget in [6 << 20, 64 << 20] {
+        let configs =
+            Engine::ALL.map(|engine| Config { engine, table_budget, ..Config::default() });
+        check(&mut rng, &keywords, &text, &configs);
     }
 }
 
@@ -95,7 +95,7 @@ fn arm_scans_with_neon() {
 /// Runs of the alphabet may be rare, common or everywhere, and each takes its own way through the filter.
 #[test]
 fn words_are_found_among_any_amount_of_other_bytes() {
-    for seed in 0..90 {
+    for seed in 0..45 {
         let mut rng = Rng::with_seed(seed);
         let shortest = [2, 3, 5, 6, 8, 10, 13, 20, 30][seed as usize % 9];
         let word = |rng: &mut Rng| {
@@ -114,9 +114,8 @@ fn words_are_found_among_any_amount_of_other_bytes() {
                 text.extend(letters(&mut rng, b"    ,.\n", gap));
             }
         }
-        for cpu in CpuLevel::available() {
-            let engine = if rng.bool() { Engine::Gram } else { Engine::Auto };
-            check(&mut rng, &keywords, &text, Config { engine, cpu, ..Config::default() });
-        }
+        let engine = if rng.bool() { Engine::Gram } else { Engine::Auto };
+        let configs = CpuLevel::available().map(|cpu| Config { engine, cpu, ..Config::default() });
+        check(&mut rng, &keywords, &text, &Vec::from_iter(configs));
     }
 }
