@@ -155,7 +155,7 @@ impl<'a> Printer<'a> {
 
     pub fn line(&mut self, out: &mut Output, path: &[u8], line: &Line<'_>) {
         self.begin(out, path);
-        // There may be millions of these, and serde takes four times as long.
+        // There may be millions of these, and serde is much slower.
         out.push(match line.is_selected() {
             true => br#"{"type":"match","data":{"path":"#,
             false => br#"{"type":"context","data":{"path":"#,

@@ -127,10 +127,10 @@ fn read_small<'a>(
     buffer: &'a mut Vec<u8>,
     meter: &'a Meter<'a>,
 ) -> io::Result<Bytes<'a>> {
-    // Asking for one byte more shows whether the size was true. Under /proc it is not.
     buffer.resize(buffer.len().max(size + PAGE), 0);
     // Some CPUs copy several times as slowly between addresses that differ slightly within a page.
     let aligned = buffer.as_ptr().addr().wrapping_neg() % PAGE;
+    // Asking for one byte more shows whether the size was true. Under /proc it is not.
     let buffer = &mut buffer[aligned..][..=size];
     let count = file.read(buffer)?;
     let start = &buffer[..count];

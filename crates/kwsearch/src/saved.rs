@@ -125,9 +125,7 @@ impl SearcherBuilder {
         let loaded = lists::built(list).and_then(|(saved, mut sections)| {
             let has_same_forms =
                 with_words(saved, options).ok()?.normal_forms == options.normal_forms;
-            let is_ascii =
-                || !lists::keywords(list).any_part(options.threads, |part| !part.is_ascii());
-            (has_same_forms || is_ascii())
+            (has_same_forms || lists::keywords(list).is_ascii(options.threads))
                 .then(|| Matcher::load(&mut sections, list.len(), options))?
         });
         self.finish(loaded.map_or_else(|| Matcher::of_strings(lists::keywords(list), options), Ok)?)

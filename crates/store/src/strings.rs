@@ -119,9 +119,19 @@ impl Strings {
             .fold(false, |any, (start, end)| any | (start == end))
     }
 
-    /// Whether `test` holds for some part of the joined strings, wherever those are cut.
+    /// Gives `work` the joined strings in parts, cut anywhere, and returns its results in order.
+    pub fn map_parts<R: Send>(&self, threads: usize, work: impl Fn(&[u8]) -> R + Sync) -> Vec<R> {
+        kwsearch_pipeline::map(threads, self.bytes.chunks(PART), work)
+    }
+
+    /// Whether `test` holds for some such part.
     pub fn any_part(&self, threads: usize, test: impl Fn(&[u8]) -> bool + Sync) -> bool {
-        kwsearch_pipeline::map(threads, self.bytes.chunks(PART), test).contains(&true)
+        self.map_parts(threads, test).contains(&true)
+    }
+
+    /// Whether every string is ASCII.
+    pub fn is_ascii(&self, threads: usize) -> bool {
+        !self.any_part(threads, |part| !part.is_ascii())
     }
 
     /// The strings with their ASCII capitals lowered. Without any, this is a clone.

@@ -10,9 +10,6 @@ use super::KeywordNfa;
 use super::forks::{Fork, join};
 use super::runs::{Run, RunId, RunIds, Runs};
 
-/// The bytes that one thread looks through at a time.
-const SYMBOLS_PER_JOB: usize = 1 << 20;
-
 /// One state per distinct keyword prefix, and the edges that lengthen a prefix.
 ///
 /// In byte order, each keyword shares a prefix with the one before and adds a *run* of new states
@@ -40,7 +37,7 @@ impl PrefixTree {
         let Runs { mut runs, shared, keywords, duplicates, state_count, longest } =
             Runs::new(&nfa, threads);
         let (forks, nested) = join(&mut runs, &shared, nfa.symbols(), threads);
-        let alphabet = alphabet(nfa.symbols(), threads);
+        let alphabet = alphabet(&nfa.chains, threads);
         Self {
             nfa,
             runs,
@@ -198,8 +195,8 @@ impl PrefixTree {
     }
 }
 
-fn alphabet(symbols: &[u8], threads: usize) -> [bool; 256] {
-    let parts = map(threads, symbols.chunks(SYMBOLS_PER_JOB), |symbols| {
+fn alphabet(chains: &Strings, threads: usize) -> [bool; 256] {
+    let parts = chains.map_parts(threads, |symbols| {
         let mut is_used = [false; 256];
         symbols.iter().for_each(|&symbol| is_used[usize::from(symbol)] = true);
         is_used

@@ -1,7 +1,7 @@
 //! A memory-mapped file that may shrink while it is read.
 
 use std::fmt;
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, Seek, SeekFrom};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -74,8 +74,10 @@ impl Guard {
 
     /// Whether the file was written to since it was mapped.
     pub(crate) fn has_changed(&self) -> bool {
-        let modified = || self.0.file.metadata().and_then(|metadata| metadata.modified()).ok();
-        self.check().is_err() || modified() != self.0.modified
+        let Mapping { faults, map, file, modified, .. } = &*self.0;
+        let is_as_mapped =
+            |now: Metadata| now.len() >= map.len() as u64 && now.modified().ok() == *modified;
+        faults.has_faulted() || !file.metadata().is_ok_and(is_as_mapped)
     }
 
     pub(crate) fn check_faults(&self) -> io::Result<()> {

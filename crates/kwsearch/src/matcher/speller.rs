@@ -95,9 +95,8 @@ impl Speller {
     #[cfg(feature = "lists")]
     pub fn take_all(&mut self, keywords: &kwsearch_store::Strings) -> bool {
         let Options { case_folding, normal_forms, threads, .. } = self.options;
-        let is_ascii = || !keywords.any_part(threads, |part| !part.is_ascii());
         if keywords.has_empty()
-            || (normal_forms || case_folding == CaseFolding::Unicode) && !is_ascii()
+            || (normal_forms || case_folding == CaseFolding::Unicode) && !keywords.is_ascii(threads)
         {
             return false;
         }
