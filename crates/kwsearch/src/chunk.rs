@@ -240,7 +240,8 @@ struct Buffer {
 thread_local! {
     static SPARE_BUFFERS: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
 }
-const MAX_SPARE_BUFFERS: usize = 4;
+/// About as many as are in flight.
+const MAX_SPARE_BUFFERS: usize = 20;
 const MAX_SPARE_SIZE: usize = 2 << 20;
 
 impl Buffer {

@@ -60,9 +60,7 @@ pub(super) struct Emitter<'a, S, F> {
     /// The last lines of earlier chunks, with their offsets, in case they turn out to be context.
     held: VecDeque<(u64, Vec<u8>)>,
     long_line: LongLine,
-    /// The current chunk's matches if they are known, how many were delivered, and the input offset
-    /// that they count from.
-    matches: Option<(Vec<Match>, usize, u64)>,
+    matches: Option<KnownMatches>,
     error: Option<io::Error>,
 }
 
@@ -107,7 +105,11 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
             |group: &Group| chunk.data()[group.range.start] ^ chunk.data()[group.range.end - 1];
         std::hint::black_box(selection.groups.iter().map(ends).fold(0, u8::wrapping_add));
         let first_number = self.number;
-        self.matches = selection.matches.map(|matches| (matches, 0, chunk.offset_of(0)));
+        self.matches = selection.matches.map(|all| KnownMatches {
+            all,
+            delivered: 0,
+            origin: chunk.offset_of(0),
+        });
         for group in selection.groups {
             let before = self.after_context(Lines::of(chunk, done..group.range.start))?;
             done = group.range.end;
@@ -155,16 +157,7 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
     fn deliver(&mut self, line: Lines<'_>, is_selected: bool) -> ControlFlow<()> {
         let number = self.search.line_numbers.then_some(self.number);
         self.number = self.number.wrapping_add(1);
-        let matches =
-            self.matches.as_mut().filter(|_| is_selected).map(|(all, delivered, origin)| {
-                let (rest, position) = (&all[*delivered..], (line.offset - *origin) as usize);
-                let count = rest
-                    .iter()
-                    .take_while(|found| found.start() < position + line.bytes.len())
-                    .count();
-                *delivered += count;
-                (&rest[..count], position)
-            });
+        let matches = self.matches.as_mut().filter(|_| is_selected).map(|known| known.take(line));
         (self.each)(
             self.sink,
             &Line {
@@ -237,5 +230,25 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
         self.held.drain(..(self.held.len() + count).saturating_sub(self.search.before));
         lines.take(start);
         (lines, count)
+    }
+}
+
+/// The matches of the current chunk.
+struct KnownMatches {
+    all: Vec<Match>,
+    delivered: usize,
+    /// The input offset that they count from.
+    origin: u64,
+}
+
+impl KnownMatches {
+    /// Those in the next selected line, and the position of its start.
+    #[inline]
+    fn take(&mut self, line: Lines<'_>) -> (&[Match], usize) {
+        let (rest, position) = (&self.all[self.delivered..], (line.offset - self.origin) as usize);
+        let end = position + line.bytes.len();
+        let count = rest.iter().take_while(|found| found.start() < end).count();
+        self.delivered += count;
+        (&rest[..count], position)
     }
 }
