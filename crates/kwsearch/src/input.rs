@@ -5,12 +5,20 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use kwsearch_pipeline::{pipeline, thread_count};
 
 use crate::chunk::{Chunk, Cuts, Ending, ReadCutter, cut_slice};
 use crate::error::Error;
 use crate::sink::Sink;
+
+/// Bytes that were just read are in this core's cache. If they are searched at this many a
+/// nanosecond, handing them to another core costs more than it saves.
+const QUICK: u64 = 12;
+
+/// The search may fall behind that pace by so many chunks.
+const GRACE_CHUNKS: u64 = 16;
 
 /// Bytes to search: a slice, a file or a reader.
 ///
@@ -163,14 +171,22 @@ fn drive<'a, R: Send, S, B>(
     work: impl Fn(Chunk<'a>) -> R + Sync,
     deliver: &mut impl FnMut(&mut S, R) -> ControlFlow<B>,
 ) -> ControlFlow<B> {
-    // Input that is one chunk, or that trickles in, never starts a thread.
+    // Input that is one chunk, that trickles in, or that is quick to search never starts a thread.
+    let mut nanos_behind = 0;
     let mut chunk = loop {
         let Some(chunk) = next(Some(sink)) else { return ControlFlow::Continue(()) };
-        let ending = chunk.ending;
-        if ending == Ending::More && threads != 1 {
+        let (ending, nanos_allowed) = (chunk.ending, chunk.own().len() as u64 / QUICK);
+        let may_share = ending == Ending::More && threads != 1;
+        if may_share && (chunk.whole().is_some() || nanos_behind > GRACE_CHUNKS * nanos_allowed) {
             break chunk;
         }
-        deliver(sink, work(chunk))?;
+        let started = may_share.then(Instant::now);
+        let result = work(chunk);
+        if let Some(started) = started {
+            let nanos = started.elapsed().as_nanos() as u64;
+            nanos_behind = (nanos_behind + nanos).saturating_sub(nanos_allowed);
+        }
+        deliver(sink, result)?;
         if ending == Ending::End {
             return ControlFlow::Continue(());
         }
