@@ -3,8 +3,11 @@
 #![cfg(unix)]
 
 mod answers;
+mod archives;
 mod arguments;
+mod bombs;
 mod docs;
+mod documents;
 mod engines;
 mod explain;
 mod faults;
@@ -14,7 +17,11 @@ mod grep;
 mod harness;
 mod limits;
 mod lists;
+mod mail;
 mod matching;
+mod members;
+mod packing;
+mod pdf;
 mod ripgrep;
 mod saved;
 mod terminal;

@@ -3,11 +3,13 @@
 use std::collections::HashMap;
 
 use kwsearch::Query;
+use kwsearch::files::{Name, Report};
 use serde::Serialize;
 
 use crate::args::{Config, Task};
 use crate::output::Output;
-use crate::print::json::{self, Data};
+use crate::print::Label;
+use crate::print::json::{self, Data, Place};
 
 /// Each keyword's count over all inputs so far.
 pub struct Answers<'a> {
@@ -19,10 +21,10 @@ pub struct Answers<'a> {
     first_with_label: Vec<usize>,
 }
 
-#[derive(Clone, Copy, Serialize)]
+#[derive(Serialize)]
 struct Row<'a> {
-    #[serde(skip_serializing_if = "Option::is_none")]
-    path: Option<Data<'a>>,
+    #[serde(flatten)]
+    place: Option<Place<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     keyword: Option<Data<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -68,20 +70,32 @@ impl<'a> Answers<'a> {
         (!is_repeat).then(|| self.first_with_label.get(keyword).copied().unwrap_or(keyword))
     }
 
-    /// Adds one input's counts, and prints them under `--per-file`.
-    pub fn add(&mut self, out: &mut Output, name: &[u8], counts: &[(usize, u64)]) {
-        let is_per_file = matches!(self.config.task, Task::Tally { per_file: true, .. });
-        let mut rows = Vec::new();
-        for &(keyword, count) in counts {
+    /// Adds one input's counts.
+    pub fn add(&mut self, report: &Report) {
+        for &(keyword, count) in report.keyword_counts() {
             self.is_found[keyword] = true;
             if let Some(row) = self.row_of(keyword) {
                 self.counts[row] += count;
-                rows.extend(is_per_file.then_some((row, count)));
             }
         }
+    }
+
+    /// Under `--per-file`, prints the counts of an input or a member.
+    pub fn print_counts(&self, out: &mut Output, report: &Report, label: &Label) {
+        if !matches!(self.config.task, Task::Tally { per_file: true, .. }) {
+            return;
+        }
+        let counts = report.keyword_counts().iter();
+        let mut rows: Vec<_> =
+            counts.filter_map(|&(keyword, count)| Some((self.row_of(keyword)?, count))).collect();
         rows.sort_unstable();
         rows.chunk_by(|a, b| a.0 == b.0).for_each(|same| {
-            self.print(out, Some(name), same[0].0, same.iter().map(|row| row.1).sum())
+            self.print(
+                out,
+                Some((report.name(), label)),
+                same[0].0,
+                same.iter().map(|row| row.1).sum(),
+            )
         });
     }
 
@@ -105,7 +119,13 @@ impl<'a> Answers<'a> {
     }
 
     #[inline]
-    fn print(&self, out: &mut Output, path: Option<&[u8]>, keyword: usize, count: u64) {
+    fn print(
+        &self,
+        out: &mut Output,
+        name: Option<(Name<'_>, &Label)>,
+        keyword: usize,
+        count: u64,
+    ) {
         let (layout, list) = (&self.config.layout, self.query.list());
         let is_by_label = !self.first_with_label.is_empty();
         if self.config.quiet {
@@ -116,11 +136,16 @@ impl<'a> Answers<'a> {
             let keyword = (!is_by_label).then(|| Data(list.keyword(keyword)));
             return json::write(
                 out,
-                &Row { path: path.map(Data), keyword, label: label.map(Data), count },
+                &Row {
+                    place: name.map(|(name, _)| name.into()),
+                    keyword,
+                    label: label.map(Data),
+                    count,
+                },
             );
         }
-        if let Some(path) = path {
-            let path = &layout.path(path);
+        if let Some((_, label)) = name {
+            let path = &layout.path(label.bytes());
             layout.palette.name.paint(out, |out| {
                 if layout.null_names { layout.text(out, path) } else { layout.cell(out, path) }
             });

@@ -42,7 +42,7 @@ fn search(config: &Config) -> anyhow::Result<Status> {
     // Freeing a big list would only keep the user waiting.
     let queries = &*Box::leak(Box::new(query::Queries::new(config, &mut warnings)?));
     let build_time = started.elapsed();
-    blame_panics_on_changed_lists(queries);
+    explain_panics(queries);
     let status = match &config.explain {
         Some(Explain::Show(format, stage)) => {
             print_text(explain::show(&queries.wanted, *stage, *format).as_bytes())?
@@ -66,10 +66,12 @@ fn search(config: &Config) -> anyhow::Result<Status> {
     Ok(warnings.finish(status))
 }
 
-/// A saved list that is overwritten in place no longer holds the tables that were checked.
-fn blame_panics_on_changed_lists(queries: &'static query::Queries) {
+/// A saved list that is overwritten in place no longer holds the tables that were checked. And
+/// a panic in the parser of a damaged input becomes a warning.
+fn explain_panics(queries: &'static query::Queries) {
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| match queries.check() {
+        Ok(()) if kwsearch_input::is_shielded() => {}
         Ok(()) => report(panic),
         Err(error) => {
             messages::say(error);

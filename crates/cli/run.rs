@@ -11,7 +11,7 @@ use kwsearch_input::visible;
 use crate::answers::Answers;
 use crate::args::{Config, Task};
 use crate::output::Output;
-use crate::print::{LinePrinter, json};
+use crate::print::{Label, LinePrinter, json};
 use crate::query::Queries;
 use crate::stats::Stats;
 use crate::status::Status;
@@ -48,13 +48,16 @@ pub fn run(
         json: json::Printer::new(query.list()),
         answers: Answers::new(config, query),
         stats: Stats::default(),
+        label: Label::default(),
         printed_before: 0,
+        printed_before_text: 0,
         is_selected: false,
         has_inputs: false,
         has_failed: false,
     };
     files.search(queries.question(config, &replacements), |event| {
-        let may_flush = matches!(event, Event::Progress | Event::Pause | Event::End(_));
+        let may_flush =
+            matches!(event, Event::Progress | Event::Pause | Event::Member(_) | Event::End(_));
         if may_flush && queries.check().is_err() { ControlFlow::Break(()) } else { run.take(event) }
     });
     progress::stop();
@@ -71,15 +74,14 @@ struct Run<'a> {
     json: json::Printer<'a>,
     answers: Option<Answers<'a>>,
     stats: Stats,
-    /// The bytes printed before the current input.
+    /// The name in the last report.
+    label: Label,
+    /// The bytes printed before the current input, and before its current text.
     printed_before: u64,
+    printed_before_text: u64,
     is_selected: bool,
     has_inputs: bool,
     has_failed: bool,
-}
-
-fn bytes(path: &Path) -> &[u8] {
-    path.as_os_str().as_encoded_bytes()
 }
 
 impl Run<'_> {
@@ -87,13 +89,14 @@ impl Run<'_> {
     fn take(&mut self, event: Event<'_>) -> ControlFlow<()> {
         let (config, out) = (self.config, &mut self.out);
         match event {
-            Event::Line(name, line) if config.json => self.json.line(out, bytes(name.path()), line),
-            Event::Line(name, line) => self.lines.line(out, bytes(name.path()), line),
-            Event::Occurrence(name, found) => self.lines.occurrence(out, bytes(name.path()), found),
+            Event::Line(name, line) if config.json => self.json.line(out, name, line),
+            Event::Line(_, line) => self.lines.line(out, line),
+            Event::Occurrence(_, found) => self.lines.occurrence(out, found),
             Event::Rewritten(text) => out.push(text),
             Event::Progress => out.flush_if_stale(),
             Event::Pause => out.flush_for_pause(),
             Event::Begin(text) => self.begin(text),
+            Event::Member(report) => _ = self.conclude(report, config.is_by_member, true),
             Event::End(report) => {
                 self.end(report);
                 if config.quiet && self.is_selected && !config.stats && self.answers.is_none() {
@@ -111,16 +114,17 @@ impl Run<'_> {
     }
 
     fn begin(&mut self, text: &Begin<'_>) {
-        self.printed_before = self.lines.bytes_printed(&self.out);
-        self.lines.begin_text(text.file_size());
+        self.printed_before_text = self.lines.bytes_printed(&self.out);
+        self.lines.begin_text(text);
         if let Some(guard) = text.guard() {
             self.out.guard(guard.clone());
         }
     }
 
     fn end(&mut self, report: &Report) {
-        let config = self.config;
         self.has_inputs = true;
+        let printed = self.lines.bytes_printed(&self.out);
+        let printed_before = std::mem::replace(&mut self.printed_before, printed);
         // The file may have shrunk since the search last looked.
         if let Err(error) = self.out.unguard() {
             self.json.abandon();
@@ -129,27 +133,49 @@ impl Run<'_> {
             }
             return;
         }
-        self.print_summary(report);
-        let (out, name) = (&mut self.out, bytes(report.path()));
-        let stats = Stats::of(report, self.lines.bytes_printed(out) - self.printed_before);
-        self.stats.add(&stats);
+        let has_members = report.has_members();
+        let printed =
+            self.conclude(report, !(has_members && self.config.is_by_member), !has_members);
+        self.stats.add(&Stats::of(report, printed - printed_before));
+        self.printed_before = self.lines.bytes_printed(&self.out);
         if let Some(answers) = &mut self.answers {
-            answers.add(out, name, report.keyword_counts());
-        } else if config.json && config.task == Task::Lines {
-            self.json.end(out, name, report, &stats);
+            answers.add(report);
         }
         self.is_selected |= report.is_selected();
-        out.end_record();
-        out.flush_if_stale();
-        if report.binary_offset().is_some() {
-            let notice = if report.is_selected() { "binary file matches" } else { "binary file" };
-            self.say(&format!("{}: {notice}", visible::name(report.path())));
-        }
     }
 
-    /// Prints an input's count or name, if that is the task.
+    /// Prints what follows an input or a member: its summary if it `is_summed_up`, and what ends
+    /// its lines if it `is_one_text`. Returns the bytes printed so far, up to that summary.
+    fn conclude(&mut self, report: &Report, is_summed_up: bool, is_one_text: bool) -> u64 {
+        let config = self.config;
+        if is_summed_up {
+            self.label.set(report.name());
+            self.print_summary(report);
+        }
+        let printed = self.lines.bytes_printed(&self.out);
+        match &self.answers {
+            Some(answers) if is_summed_up => {
+                answers.print_counts(&mut self.out, report, &self.label)
+            }
+            None if is_one_text && config.json && config.task == Task::Lines => self.json.end(
+                &mut self.out,
+                report,
+                &Stats::of(report, printed - self.printed_before_text),
+            ),
+            _ => {}
+        }
+        self.out.end_record();
+        self.out.flush_if_stale();
+        if report.binary_offset().is_some() {
+            let notice = if report.is_selected() { "binary file matches" } else { "binary file" };
+            self.say(&format!("{}: {notice}", report.name()));
+        }
+        printed
+    }
+
+    /// Prints a count or a name, if that is the task.
     fn print_summary(&mut self, report: &Report) {
-        let (config, name) = (self.config, bytes(report.path()));
+        let (config, label) = (self.config, &self.label);
         let is_listed = match config.task {
             Task::FilesWith | Task::AllInFile | Task::ListFiles => report.is_selected(),
             Task::FilesWithout => !report.is_selected() && report.is_complete(),
@@ -159,9 +185,9 @@ impl Run<'_> {
         match report.count() {
             _ if config.quiet => {}
             Some(count) if report.is_selected() || shows_zero => {
-                config.layout.count(&mut self.out, name, count)
+                config.layout.count(&mut self.out, label, count)
             }
-            None if is_listed => config.layout.name(&mut self.out, name, b"\n"),
+            None if is_listed => config.layout.name(&mut self.out, label.bytes(), b"\n"),
             _ => {}
         }
     }

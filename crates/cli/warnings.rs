@@ -33,7 +33,7 @@ impl Warnings {
     }
 
     fn is_silenced(&self, kind: WarningKind) -> bool {
-        self.no_messages && kind == WarningKind::Walk
+        self.no_messages && matches!(kind, WarningKind::Walk | WarningKind::Unread)
     }
 
     pub fn are_fatal(&self) -> bool {

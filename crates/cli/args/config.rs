@@ -25,6 +25,8 @@ pub struct Config {
     pub selection: Selection,
     pub layout: Layout,
     pub files: Files,
+    /// Whether counts and lists of names speak of members.
+    pub is_by_member: bool,
     pub quiet: bool,
     pub json: bool,
     pub stats: bool,

@@ -423,6 +423,9 @@ pub struct FolderFlags {
     pub files: bool,
 }
 
+/// The flags that leave archives and documents shut.
+const SHUTTING_FLAGS: [&str; 3] = ["no_unpack", "raw", "skip_binary"];
+
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Reading")]
 pub struct ReadingFlags {
@@ -450,6 +453,18 @@ pub struct ReadingFlags {
     /// Search compressed files (the default)
     #[arg(long)]
     search_zip: bool,
+    /// Leave archives and documents shut, as binary data
+    #[arg(long)]
+    pub no_unpack: bool,
+    /// Read eml and mbox files as messages, with their attachments
+    #[arg(long, conflicts_with_all = SHUTTING_FLAGS)]
+    pub mail: bool,
+    /// Make -l, -c, -m and the like speak of an archive's members, not of its file
+    #[arg(long, conflicts_with_all = SHUTTING_FLAGS)]
+    pub members: bool,
+    /// Search only the members that match GLOB; with a leading !, skip them
+    #[arg(long, value_name = "GLOB", conflicts_with_all = SHUTTING_FLAGS)]
+    pub member_glob: Vec<String>,
     /// The encoding of texts without a BOM, such as cp1252
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<String>,

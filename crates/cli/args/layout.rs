@@ -43,7 +43,8 @@ pub fn layout(flags: &Flags, inputs: &[Operand]) -> Result<Layout> {
     };
     Ok(Layout {
         names,
-        heading: layout.heading && names && !layout.vimgrep,
+        member_names: names || !layout.no_filename,
+        heading: layout.heading && !layout.vimgrep,
         line_numbers: layout.line_number
             || !layout.no_line_number && (is_terminal || column || layout.vimgrep),
         column,

@@ -134,6 +134,7 @@ impl Config {
             },
             layout,
             files,
+            is_by_member: reading.members,
             quiet: results.quiet,
             json: results.json,
             stats: other.stats,
@@ -190,6 +191,10 @@ fn set_reading(files: &mut Files, flags: &ReadingFlags) -> Result<()> {
     files
         .decoding(decoding("--encoding", flags.encoding.as_deref(), flags.raw)?)
         .cr_lines(flags.cr_lines)
+        .unpack(!flags.no_unpack)
+        .mail(flags.mail)
+        .by_member(flags.members)
+        .member_globs(&flags.member_glob)?
         .map(!flags.no_mmap)
         .binary(match flags.binary_files {
             _ if flags.text || flags.null_data => Binary::Text,

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use kwsearch::files::Report;
+use kwsearch::files::{Name, Report};
 use kwsearch::{Line, List};
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
@@ -26,12 +26,35 @@ impl Serialize for Data<'_> {
     }
 }
 
+/// The fields that say where a text is.
+#[derive(Serialize)]
+pub struct Place<'a> {
+    path: Data<'a>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    member: Vec<Data<'a>>,
+}
+
+impl<'a> From<Name<'a>> for Place<'a> {
+    fn from(name: Name<'a>) -> Self {
+        let path = Data(name.path().as_os_str().as_encoded_bytes());
+        Self { path, member: name.members().map(Data).collect() }
+    }
+}
+
 #[derive(Serialize)]
 #[serde(tag = "type", content = "data", rename_all = "lowercase")]
 enum Message<'a> {
-    Begin { path: Data<'a> },
-    End { path: Data<'a>, binary_offset: Option<u64>, stats: StatsData },
-    Summary { elapsed_total: Elapsed, stats: StatsData },
+    Begin(&'a Place<'a>),
+    End {
+        #[serde(flatten)]
+        place: Place<'a>,
+        binary_offset: Option<u64>,
+        stats: StatsData,
+    },
+    Summary {
+        elapsed_total: Elapsed,
+        stats: StatsData,
+    },
 }
 
 #[derive(Serialize)]
@@ -133,34 +156,36 @@ fn unescaped_len(text: &[u8]) -> usize {
     words.len() * 8 + rest.iter().take_while(|byte| !matches!(byte, ..b' ' | b'"' | b'\\')).count()
 }
 
-/// Puts each input's lines between its `begin` and its `end`.
+/// Puts each text's lines between its `begin` and its `end`.
 pub struct Printer<'a> {
     list: &'a List,
     has_begun: bool,
-    /// The current input's path, as JSON.
-    path: Vec<u8>,
+    /// The current text's [`Place`], as JSON without its closing brace.
+    place: Vec<u8>,
 }
 
 impl<'a> Printer<'a> {
     pub fn new(list: &'a List) -> Self {
-        Self { list, has_begun: false, path: Vec::new() }
+        Self { list, has_begun: false, place: Vec::new() }
     }
 
-    fn begin(&mut self, out: &mut Output, path: &[u8]) {
+    fn begin(&mut self, out: &mut Output, name: Name<'_>) {
         if !std::mem::replace(&mut self.has_begun, true) {
-            self.path = serde_json::to_vec(&Data(path)).unwrap_or_default();
-            write(out, &Message::Begin { path: Data(path) });
+            let place = Place::from(name);
+            self.place = serde_json::to_vec(&place).unwrap_or_default();
+            self.place.pop();
+            write(out, &Message::Begin(&place));
         }
     }
 
-    pub fn line(&mut self, out: &mut Output, path: &[u8], line: &Line<'_>) {
-        self.begin(out, path);
+    pub fn line(&mut self, out: &mut Output, name: Name<'_>, line: &Line<'_>) {
+        self.begin(out, name);
         // There may be millions of these, and serde is much slower.
         out.push(match line.is_selected() {
-            true => br#"{"type":"match","data":{"path":"#,
-            false => br#"{"type":"context","data":{"path":"#,
+            true => br#"{"type":"match","data":"#,
+            false => br#"{"type":"context","data":"#,
         });
-        out.push(&self.path);
+        out.push(&self.place);
         out.push(br#","lines":"#);
         push_data(out, line.bytes());
         out.push(br#","line_number":"#);
@@ -193,13 +218,16 @@ impl<'a> Printer<'a> {
         out.end_record();
     }
 
-    pub fn end(&mut self, out: &mut Output, path: &[u8], report: &Report, stats: &Stats) {
+    pub fn end(&mut self, out: &mut Output, report: &Report, stats: &Stats) {
         if report.is_selected() {
-            self.begin(out, path);
+            self.begin(out, report.name());
         }
         if std::mem::take(&mut self.has_begun) {
             let binary_offset = report.binary_offset();
-            write(out, &Message::End { path: Data(path), binary_offset, stats: stats.into() });
+            write(
+                out,
+                &Message::End { place: report.name().into(), binary_offset, stats: stats.into() },
+            );
         }
     }
 

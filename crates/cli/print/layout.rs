@@ -4,11 +4,14 @@ use std::borrow::Cow;
 
 use kwsearch_input::visible;
 
+use super::label::Label;
 use super::palette::Palette;
 use crate::output::Output;
 
 pub struct Layout {
+    /// Whether a file is named, and whether a member is.
     pub names: bool,
+    pub member_names: bool,
     pub heading: bool,
     pub line_numbers: bool,
     pub column: bool,
@@ -32,13 +35,17 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Whether a line is printed just as it is, with nothing before it.
+    /// Whether a file's line is printed just as it is, with nothing before it.
     pub fn is_bare(&self) -> bool {
         let has_prefix =
             self.names && !self.heading || self.line_numbers || self.column || self.byte_offsets;
         let is_cut = self.only_matching || self.line_per_match || self.max_columns.is_some();
         let has_color = self.palette.selected_match.is_set() || self.palette.highlight.is_set();
         !(has_prefix || is_cut || has_color || self.is_terminal)
+    }
+
+    pub fn shows(&self, label: &Label) -> bool {
+        if label.is_member() { self.member_names } else { self.names }
     }
 
     /// Bytes from an input. On a terminal, control bytes are made visible.
@@ -97,9 +104,9 @@ impl Layout {
         }
     }
 
-    pub fn count(&self, out: &mut Output, name: &[u8], count: u64) {
-        if self.names {
-            self.name(out, name, b":");
+    pub fn count(&self, out: &mut Output, label: &Label, count: u64) {
+        if self.shows(label) {
+            self.name(out, label.bytes(), b":");
         }
         out.push_number(count);
         out.push(b"\n");

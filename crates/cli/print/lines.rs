@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
+use kwsearch::files::Begin;
 use kwsearch::{Line, List, Occurrence};
 
+use super::label::Label;
 use super::layout::Layout;
 use super::palette::Color;
 use super::window;
@@ -24,8 +26,7 @@ pub struct Selection {
 
 /// What a printed line's prefix shows.
 #[derive(Clone, Copy)]
-struct Position<'a> {
-    name: &'a [u8],
+struct Position {
     line_number: Option<u64>,
     column: Option<usize>,
     offset: u64,
@@ -36,6 +37,11 @@ pub struct LinePrinter<'a> {
     layout: &'a Layout,
     list: &'a List,
     selection: &'a Selection,
+    label: Label,
+    /// Whether the current text's name stands before each line.
+    names_lines: bool,
+    /// Whether its lines come joined, as the bare lines of files may, and yet need that name.
+    must_split: bool,
     /// Whether any text has printed something, and whether the current one has.
     has_printed: bool,
     has_begun: bool,
@@ -53,6 +59,9 @@ impl<'a> LinePrinter<'a> {
             layout,
             list,
             selection,
+            label: Label::default(),
+            names_lines: false,
+            must_split: false,
             has_printed: false,
             has_begun: false,
             bytes_between: 0,
@@ -66,39 +75,48 @@ impl<'a> LinePrinter<'a> {
         out.total() - self.bytes_between
     }
 
-    pub fn begin_text(&mut self, file_size: Option<u64>) {
+    pub fn begin_text(&mut self, text: &Begin<'_>) {
+        self.label.set(text.name());
+        self.names_lines = self.layout.shows(&self.label) && !self.layout.heading;
+        self.must_split = self.names_lines && self.layout.is_bare();
         (self.has_begun, self.printed_to) = (false, None);
         if self.layout.initial_tab {
             // As in grep: room for the largest number that a file of this size could need.
-            let largest = file_size
+            let largest = text
+                .file_size()
                 .map_or(i64::MAX as u64, |size| size + u64::from(self.layout.line_numbers));
             self.number_width = largest.to_string().len();
         }
     }
 
     #[inline]
-    pub fn occurrence(&mut self, out: &mut Output, name: &[u8], found: &Occurrence<'_>) {
-        self.begin(out, name);
+    pub fn occurrence(&mut self, out: &mut Output, found: &Occurrence<'_>) {
+        self.begin(out);
         let (line_number, offset) = (found.line_number(), found.start());
-        let position = Position { name, line_number, column: None, offset, is_selected: true };
+        let position = Position { line_number, column: None, offset, is_selected: true };
         self.only_match(out, position, found.keyword(), found.bytes());
     }
 
     #[inline]
-    pub fn line(&mut self, out: &mut Output, name: &[u8], line: &Line<'_>) {
+    pub fn line(&mut self, out: &mut Output, line: &Line<'_>) {
         let layout = self.layout;
-        self.begin(out, name);
+        self.begin(out);
         let end_of_last = self.printed_to.replace(line.offset() + line.bytes().len() as u64);
         if self.selection.context.is_some() && end_of_last.is_some_and(|end| end != line.offset()) {
             layout.group_separator(out);
         }
         let position = Position {
-            name,
             line_number: line.number(),
             column: None,
             offset: line.offset(),
             is_selected: line.is_selected(),
         };
+        if self.must_split {
+            let lines = line.bytes().split_inclusive(|&byte| byte == layout.terminator);
+            return lines
+                .map(|text| text.strip_suffix(&[layout.terminator]).unwrap_or(text))
+                .for_each(|text| self.whole_line(out, position, text, 0..0, std::iter::empty()));
+        }
         let at = |start: usize| Position {
             column: Some(start + 1),
             offset: line.offset() + start as u64,
@@ -142,7 +160,7 @@ impl<'a> LinePrinter<'a> {
     }
 
     #[inline]
-    fn only_match(&self, out: &mut Output, position: Position<'_>, keyword: usize, text: &[u8]) {
+    fn only_match(&self, out: &mut Output, position: Position, keyword: usize, text: &[u8]) {
         let layout = self.layout;
         self.prefix(out, &position, text);
         if layout.show_keyword {
@@ -160,36 +178,37 @@ impl<'a> LinePrinter<'a> {
     }
 
     #[inline]
-    fn begin(&mut self, out: &mut Output, name: &[u8]) {
+    fn begin(&mut self, out: &mut Output) {
         if std::mem::replace(&mut self.has_begun, true) {
             return;
         }
         let (follows_text, before) = (std::mem::replace(&mut self.has_printed, true), out.total());
-        if follows_text && self.layout.heading {
+        let has_heading = self.layout.heading && self.layout.shows(&self.label);
+        if follows_text && has_heading {
             out.push(b"\n");
         } else if follows_text && self.selection.context.is_some() {
             self.layout.group_separator(out);
         }
         self.bytes_between += out.total() - before;
-        if self.layout.heading {
-            self.layout.name(out, name, b"\n");
+        if has_heading {
+            self.layout.name(out, self.label.bytes(), b"\n");
         }
     }
 
     #[inline]
-    fn color(&self, position: &Position<'_>) -> &Color {
+    fn color(&self, position: &Position) -> &Color {
         let palette = &self.layout.palette;
         if position.is_selected { &palette.selected_match } else { &palette.context_match }
     }
 
     #[inline]
-    fn prefix(&self, out: &mut Output, position: &Position<'_>, text: &[u8]) {
+    fn prefix(&self, out: &mut Output, position: &Position, text: &[u8]) {
         let (layout, palette) = (self.layout, &self.layout.palette);
         let separator =
             if position.is_selected { &layout.match_separator } else { &layout.context_separator };
         let before = out.total();
-        if layout.names && !layout.heading {
-            layout.name(out, position.name, separator);
+        if self.names_lines {
+            layout.name(out, self.label.bytes(), separator);
         }
         let mut field = |number: Option<u64>, color: &Color| {
             let Some(number) = number else { return };
@@ -215,7 +234,7 @@ impl<'a> LinePrinter<'a> {
     fn whole_line(
         &self,
         out: &mut Output,
-        position: Position<'_>,
+        position: Position,
         text: &[u8],
         focus: Range<usize>,
         hits: impl Iterator<Item = Range<usize>>,

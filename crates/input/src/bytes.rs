@@ -2,13 +2,16 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
+use crate::region::Region;
 use crate::source::Meter;
 
 /// Bytes before or after decoding.
 pub enum Bytes<'a> {
     /// All in memory. If they are the input's own, whoever gets through them tells its meter.
     Slice(&'a [u8], Option<&'a Meter<'a>>),
-    /// To be read.
+    /// In a file, to be read in any order.
+    File(Region<'a>),
+    /// To be read once.
     Stream(Box<dyn Read + 'a>),
 }
 
@@ -28,6 +31,7 @@ impl<'a> Bytes<'a> {
         match self {
             Self::Slice(slice, Some(meter)) => Box::new(Metered(slice, meter)),
             Self::Slice(slice, None) => Box::new(slice),
+            Self::File(region) => Box::new(region.reader()),
             Self::Stream(stream) => stream,
         }
     }
@@ -37,8 +41,23 @@ impl<'a> Bytes<'a> {
         match self {
             Self::Slice(slice, Some(meter)) => Box::new(Metered(slice, meter)),
             Self::Slice(slice, None) => Box::new(slice),
-            Self::Stream(stream) => Box::new(BufReader::with_capacity(capacity, stream)),
+            _ => Box::new(BufReader::with_capacity(capacity, self.into_stream())),
         }
+    }
+
+    /// The bytes, if they can be read in any order.
+    pub(crate) fn region(&self) -> Option<Region<'a>> {
+        match *self {
+            Self::Slice(slice, meter) => Some(Region::in_memory(slice, meter)),
+            Self::File(region) => Some(region),
+            Self::Stream(_) => None,
+        }
+    }
+}
+
+impl<'a> From<Region<'a>> for Bytes<'a> {
+    fn from(region: Region<'a>) -> Self {
+        region.as_slice().map_or(Self::File(region), |slice| Self::Slice(slice, region.meter()))
     }
 }
 

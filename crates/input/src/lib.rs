@@ -6,6 +6,7 @@
 //!
 //! Only what the `kwsearch` crate exports from here is a stable API.
 
+mod budget;
 mod bytes;
 mod decode;
 pub mod formats;
@@ -13,8 +14,13 @@ mod head;
 mod name;
 mod platform;
 mod read;
+mod region;
+mod scratch;
+mod settings;
 mod source;
+mod spool;
 mod text;
+mod trouble;
 mod unpack;
 pub mod visible;
 pub mod walk;
@@ -25,10 +31,12 @@ pub use bytes::Bytes;
 pub use decode::{CodePageCheck, Decoding, Encoding, UTF8_BOM};
 pub use name::Name;
 pub use platform::{Opener, open_file_limit};
-pub use read::{Opened, Reader, Reading};
+pub use read::{Opened, Packing, Reader, Reading};
+pub use settings::{Containers, Settings};
 pub use source::{Guard, Meter, Source};
 pub use text::{Text, Visitor};
-pub use unpack::Settings;
+pub use trouble::{is_shielded, unread};
+pub use unpack::unpack;
 pub use walk::Walk;
 pub use warning::{Warning, WarningKind};
 pub use whole::{Whole, read_names, read_whole, shown_path};

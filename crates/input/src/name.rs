@@ -33,7 +33,6 @@ impl<'a> Name<'a> {
 
 impl fmt::Display for Name<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&visible::name(self.path))?;
-        self.members().try_for_each(|member| write!(f, "{{{}}}", visible::quote(member)))
+        write!(f, "{}{}", visible::name(self.path), visible::members(self.members()))
     }
 }

@@ -1,16 +1,18 @@
 //! Opens one input, and gets its bytes the cheapest safe way.
 
 use std::fs::{File, Metadata};
-use std::io::{self, Read, Seek};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::atomic::AtomicU64;
 
 use crate::bytes::Bytes;
 use crate::head::HEAD;
 use crate::platform::{self, Opener};
+use crate::region::Region;
+use crate::settings::Settings;
 use crate::source::{Guard, Live, Meter, Source};
 use crate::text::Visitor;
-use crate::unpack::Settings;
+use crate::unpack::unpack;
 
 /// A file up to this size is read in one call. For more, a map costs less than the copy.
 pub(crate) const SMALL_FILE: u64 = 512 << 10;
@@ -59,6 +61,17 @@ pub struct Reading {
     pub is_void: bool,
 }
 
+/// What it takes to get a file's texts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Packing {
+    /// Nothing.
+    Plain,
+    /// Unpacking, which is one thread's work.
+    Serial,
+    /// Unpacking, which many threads can share.
+    Parallel,
+}
+
 /// Reads inputs. Each thread has its own.
 pub struct Reader<'a> {
     settings: Settings,
@@ -76,20 +89,23 @@ impl<'a> Reader<'a> {
         Self { settings, progress, refused, buffer: Vec::new() }
     }
 
-    /// Whether a regular file must be unpacked. Leaves it at its start.
-    pub fn is_packed(&self, opened: &Opened) -> io::Result<bool> {
-        let (mut head, mut file) = (Vec::with_capacity(HEAD), &opened.file);
-        file.take(HEAD as u64).read_to_end(&mut head)?;
-        file.rewind()?;
-        Ok(self.settings.format_of(&head).is_some())
+    /// How a regular file that was just opened would be unpacked.
+    pub fn packing(&self, path: &Path, opened: &Opened) -> io::Result<Packing> {
+        let head = Region::in_file(&opened.file, 0..opened.metadata.len(), None).get(0, HEAD)?;
+        Ok(match self.settings.format_of(&head, path.as_os_str().as_encoded_bytes()) {
+            None => Packing::Plain,
+            Some(format) if format.is_parallel(&head) => Packing::Parallel,
+            Some(_) => Packing::Serial,
+        })
     }
 
-    /// Gives `visitor` the texts of an input.
+    /// Gives `visitor` the texts of an input, which up to `threads` threads unpack.
     pub fn read(
         &mut self,
         path: &Path,
         opened: Opened,
         may_map: bool,
+        threads: usize,
         visitor: &mut dyn Visitor,
     ) -> Reading {
         let size = opened.size();
@@ -108,10 +124,12 @@ impl<'a> Reader<'a> {
             _ if metadata.len() <= SMALL_FILE => {
                 read_small(&file, metadata.len() as usize, &mut self.buffer, &meter)
             }
-            _ => Ok(Bytes::metered(&file, &meter)),
+            _ => rest_of(&file, metadata.len(), &meter),
         };
-        let source = Source { live: live.as_ref(), guard: guard.as_ref(), size };
-        let outcome = bytes.and_then(|bytes| self.settings.unpack(path, bytes, source, visitor));
+        let source =
+            Source { live: live.as_ref(), meter: Some(&meter), guard: guard.as_ref(), size };
+        let outcome =
+            bytes.and_then(|bytes| unpack(&self.settings, path, bytes, source, threads, visitor));
         let shrank = guard.as_ref().and_then(|guard| guard.check().err());
         Reading {
             raw_bytes: meter.total(),
@@ -119,6 +137,13 @@ impl<'a> Reader<'a> {
             error: shrank.or(outcome.err()),
         }
     }
+}
+
+/// Standard input may be part-way through its file. Whoever shares it sees the file as read.
+fn rest_of<'a>(mut file: &'a File, size: u64, meter: &'a Meter<'a>) -> io::Result<Bytes<'a>> {
+    let Ok(start) = file.stream_position() else { return Ok(Bytes::metered(file, meter)) };
+    file.seek(SeekFrom::Start(size))?;
+    Ok(Bytes::File(Region::in_file(file, start..size, Some(meter))))
 }
 
 fn read_small<'a>(

@@ -16,6 +16,8 @@ pub struct Text<'a> {
     pub bytes: Bytes<'a>,
     /// The input that it is read from.
     pub source: Source<'a>,
+    /// Whether other threads decompress it while it is read.
+    pub is_decoded_ahead: bool,
     /// The offset of a NUL in its head.
     pub early_nul: Option<usize>,
     /// Whether a UTF-8 byte order mark was taken off.
@@ -28,6 +30,9 @@ pub struct Text<'a> {
 pub trait Visitor {
     /// Takes a text, which need not be read to its end. A break or an error ends the input.
     fn text(&mut self, text: Text<'_>) -> io::Result<ControlFlow<()>>;
+
+    /// Hears that the texts from here on are those of an archive, a document or a mail message.
+    fn container(&mut self) {}
 
     /// Takes a warning about the next text, or about a part that gives none.
     fn warning(&mut self, warning: Warning);

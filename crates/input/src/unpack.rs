@@ -4,114 +4,227 @@ use std::io;
 use std::ops::ControlFlow;
 use std::path::Path;
 
+use crate::budget::Budget;
 use crate::bytes::Bytes;
 use crate::decode::{self, Decoding, Encoding};
-use crate::formats::{self, Format, Parts};
+use crate::formats::{self, Content, Context, Family, Flow, Format, Parts, stub};
 use crate::head::Peeked;
 use crate::name::Name;
+use crate::region::Region;
+use crate::settings::{Containers, Settings};
 use crate::source::Source;
+use crate::spool::with_region;
 use crate::text::{Text, Visitor};
+use crate::trouble::{self, Severity, Trouble};
+use crate::visible;
+use crate::walk::Choice;
 use crate::warning::{Warning, WarningKind};
 
 /// Formats within formats are opened this deep.
-const MAX_LAYERS: usize = 4;
+const MAX_LAYERS: usize = 32;
 
-/// How bytes become texts.
-#[derive(Clone, Copy)]
-pub struct Settings {
-    /// Whether to decode.
-    pub decoding: Decoding,
-    /// The byte that ends a line.
-    pub terminator: u8,
-    /// Whether a text whose lines end in CR alone gets LFs in their place.
-    pub mends_cr_lines: bool,
-    /// The formats that are opened.
-    pub formats: &'static [&'static dyn Format],
-    /// Tells from its head a text that must not be decoded, whatever the encoding.
-    pub is_verbatim: fn(&[u8]) -> bool,
-}
+/// Of those, so many compressions may follow one another directly.
+const MAX_COMPRESSIONS: usize = 4;
 
-impl Default for Settings {
-    fn default() -> Self {
-        Self {
-            decoding: Decoding::default(),
-            terminator: b'\n',
-            mends_cr_lines: false,
-            formats: formats::ALL,
-            is_verbatim: |_| false,
-        }
-    }
-}
-
-impl Settings {
-    /// Gives `visitor` the texts in `bytes`, which came from `path`.
-    pub fn unpack(
-        &self,
-        path: &Path,
-        bytes: Bytes<'_>,
-        source: Source<'_>,
-        visitor: &mut dyn Visitor,
-    ) -> io::Result<()> {
-        let mut unpacker =
-            Unpacker { settings: self, path, members: Vec::new(), layers: 0, source, visitor };
-        unpacker.part(None, bytes).map(drop)
-    }
-
-    /// The format of bytes that start with `head`, unless they are a text already.
-    #[inline]
-    pub(crate) fn format_of(&self, head: &[u8]) -> Option<&'static dyn Format> {
-        let formats = if self.decoding == Decoding::Raw { &[] } else { self.formats };
-        formats.iter().copied().find(|format| format.recognises(head))
-    }
+/// Gives `visitor` the texts in `bytes`, which came from `path`. Up to `threads` threads unpack them.
+pub fn unpack(
+    settings: &Settings,
+    path: &Path,
+    bytes: Bytes<'_>,
+    source: Source<'_>,
+    threads: usize,
+    visitor: &mut dyn Visitor,
+) -> io::Result<()> {
+    let encoding = match settings.decoding {
+        Decoding::Detect(encoding) => encoding,
+        Decoding::Raw => Encoding::AUTO,
+    };
+    let mut unpacker = Unpacker {
+        settings,
+        context: Context { threads, encoding, budget: &Budget::new(&source) },
+        path,
+        members: Vec::new(),
+        place: Place::default(),
+        refusal: None,
+        source,
+        visitor,
+    };
+    let _ = unpacker.open(Content::Unknown, bytes)?;
+    unpacker.refusal.map_or(Ok(()), Err)
 }
 
 struct Unpacker<'a> {
     settings: &'a Settings,
+    context: Context<'a>,
     path: &'a Path,
     members: Vec<Vec<u8>>,
-    layers: usize,
+    place: Place,
+    /// The first part that passed a limit.
+    refusal: Option<io::Error>,
     source: Source<'a>,
     visitor: &'a mut dyn Visitor,
 }
 
+/// How deep within formats some bytes lie.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    layers: usize,
+    /// The compressions since the last container.
+    compressions: usize,
+    is_in_container: bool,
+    is_decoded_ahead: bool,
+}
+
 impl Parts for Unpacker<'_> {
-    fn part(&mut self, member: Option<&[u8]>, bytes: Bytes<'_>) -> io::Result<ControlFlow<()>> {
-        let depth = self.members.len();
-        self.members.extend(member.map(Vec::from));
-        let input = self.peek(bytes);
-        let outcome = match self.settings.format_of(input.head()) {
-            None => self.text(input),
-            Some(_) if self.layers == MAX_LAYERS => Err(io::Error::other(format!(
-                "compressed more than {MAX_LAYERS} times over; unpack it first"
-            ))),
-            Some(format) => {
-                self.layers += 1;
-                let outcome = format.open(input.into_bytes(), self);
-                self.layers -= 1;
-                outcome
-            }
+    fn part(&mut self, member: Option<&[u8]>, content: Content, bytes: Bytes<'_>) -> Flow {
+        let budget = self.context.budget;
+        let bytes = if self.place.is_in_container { budget.charge(bytes)? } else { bytes };
+        let member = match member {
+            // A compression has no other part to go on with.
+            None if self.place.compressions > 0 => return self.open(content, bytes),
+            None => return self.open(content, bytes).or_else(|error| self.fail(None, error)),
+            Some(member) => member,
         };
-        self.members.truncate(depth);
+        budget.spend_member()?;
+        self.members.push(member.into());
+        let outcome = match self.choice() {
+            Choice::Excluded => Ok(ControlFlow::Continue(())),
+            _ => self.open(content, bytes).or_else(|error| self.fail(None, error)),
+        };
+        self.members.pop();
         outcome
+    }
+
+    fn fail(&mut self, member: Option<&[u8]>, error: io::Error) -> Flow {
+        let members: Vec<_> = self.members.iter().cloned().chain(member.map(Vec::from)).collect();
+        let name = Name::new(self.path, &members);
+        let (severity, cause, advice) = match Trouble::of(&error) {
+            Some(Trouble { severity: Severity::Outer, .. }) => return Err(error),
+            Some(trouble) => (trouble.severity, trouble.cause.clone(), trouble.advice),
+            None if error.kind() != io::ErrorKind::OutOfMemory => return Err(error),
+            None => (Severity::Refused, error.to_string(), "it was not searched in full"),
+        };
+        if !self.settings.member_globs.may_matter(&members) {
+            return Ok(ControlFlow::Continue(()));
+        }
+        if severity == Severity::Refused && self.refusal.is_none() {
+            let (members, cause) = (visible::members(name.members()), error.to_string());
+            let place = if members.is_empty() { members } else { format!("in {members}, ") };
+            self.refusal = Some(io::Error::other(place + &visible::quote(cause.as_bytes())));
+        } else {
+            self.visitor.warning(Warning::new(WarningKind::Unread, cause, advice).in_text(name));
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+}
+
+impl Unpacker<'_> {
+    fn choice(&self) -> Choice {
+        self.settings.member_globs.judge(&self.members)
     }
 
     fn warn(&mut self, warning: Warning) {
         self.visitor.warning(warning.in_text(Name::new(self.path, &self.members)));
     }
-}
 
-impl Unpacker<'_> {
-    fn peek<'b>(&self, bytes: Bytes<'b>) -> Peeked<'b> {
-        let settings = self.settings;
-        let is_of_use =
-            |head: &[u8]| head.contains(&settings.terminator) || settings.format_of(head).is_some();
-        Peeked::new(bytes, self.source.live, is_of_use)
+    /// The name of the current bytes, without the endings of the compressions that were undone.
+    fn name(&self) -> &[u8] {
+        let name =
+            self.members.last().map_or(self.path.as_os_str().as_encoded_bytes(), Vec::as_slice);
+        (0..self.place.compressions)
+            .fold(name, |name, _| &name[..memchr::memrchr(b'.', name).unwrap_or(0)])
     }
 
-    fn text(&mut self, mut input: Peeked<'_>) -> io::Result<ControlFlow<()>> {
+    fn peek<'b>(&self, bytes: Bytes<'b>) -> Peeked<'b> {
+        let settings = self.settings;
+        let is_of_use = |head: &[u8]| {
+            head.contains(&settings.terminator) || settings.format_of(head, b"").is_some()
+        };
+        // A member's kind must not depend on how its bytes arrive.
+        Peeked::new(bytes, self.source.live.filter(|_| !self.place.is_in_container), is_of_use)
+    }
+
+    fn open(&mut self, content: Content, bytes: Bytes<'_>) -> Flow {
+        self.place.is_decoded_ahead |= matches!(content, Content::Decoding);
+        let input = self.peek(bytes);
+        match content {
+            Content::Unknown | Content::Decoding => {
+                match self.settings.format_of(input.head(), self.name()) {
+                    Some(format) => self.enter(format, input.into_bytes()),
+                    None if self.settings.heeds(Family::Container) => self.look_past_stub(input),
+                    None => self.text(input, true),
+                }
+            }
+            Content::Known(format) => self.enter(format, input.into_bytes()),
+            Content::Unopened => self.text(input, true),
+            Content::Extracted => self.text(input, false),
+        }
+    }
+
+    fn enter(&mut self, format: &dyn Format, bytes: Bytes<'_>) -> Flow {
+        let outside = self.place;
+        let layers = outside.layers + 1;
+        let inside = if format.family() == Family::Compression {
+            Place { layers, compressions: outside.compressions + 1, ..outside }
+        } else if self.settings.containers == Containers::Refuse {
+            return Err(io::Error::other(
+                "an archive, document or message cannot be rewritten; unpack or export it first",
+            ));
+        } else {
+            self.visitor.container();
+            Place { layers, compressions: 0, is_in_container: true, ..outside }
+        };
+        if inside.compressions > MAX_COMPRESSIONS {
+            let cause = format!("it is compressed more than {MAX_COMPRESSIONS} times over");
+            return Err(trouble::refused(cause));
+        } else if layers > MAX_LAYERS {
+            return Err(trouble::refused(format!(
+                "formats are nested more than {MAX_LAYERS} deep"
+            )));
+        }
+        self.place = inside;
+        let outcome = format.open(bytes, self.context, self);
+        self.place = outside;
+        outcome
+    }
+
+    /// Takes bytes that start in no format, and yet may end in an archive.
+    fn look_past_stub(&mut self, input: Peeked<'_>) -> Flow {
+        let is_watched = self.source.live.is_some() && !self.place.is_in_container;
+        if let Some(whole) = input.region() {
+            return match stub::archive_in(input.head(), whole)? {
+                Some(format) => self.enter(format, input.into_bytes()),
+                None => self.text(input, true),
+            };
+        } else if stub::is_worth_keeping(input.head(), is_watched) {
+            let again = |whole: Region<'_>| self.look_past_stub(self.peek(whole.into()));
+            return with_region(input.into_bytes(), again);
+        }
+        let mut tail = stub::Tail::default();
+        let flow = self.text(input.map_rest(|head, rest| tail.watch(head, rest)), true)?;
+        if tail.ends_zip() {
+            let cause = "it ends in a zip, which cannot be opened in a stream";
+            let _ = self.fail(None, trouble::unread(cause, "save it to a file first"))?;
+        }
+        Ok(flow)
+    }
+
+    fn text(&mut self, mut input: Peeked<'_>, may_be_encoded: bool) -> Flow {
+        if self.choice() != Choice::Picked {
+            return Ok(ControlFlow::Continue(()));
+        }
         let Settings { decoding, terminator, mends_cr_lines, is_verbatim, .. } = *self.settings;
+        if may_be_encoded
+            && !self.settings.reads_mail
+            && self.settings.heeds(Family::Container)
+            && formats::is_encoded_mail(input.head())
+        {
+            let cause = "it is mail, whose encoded parts were searched as they are";
+            self.warn(Warning::new(WarningKind::Mail, cause, "add --mail"));
+        }
         let (mut had_bom, mut is_presumed_utf8) = (false, false);
         if let Decoding::Detect(named) = decoding
+            && may_be_encoded
             && !is_verbatim(input.head())
         {
             // Where NUL ends lines, it is no sign of a wide encoding.
@@ -148,6 +261,7 @@ impl Unpacker<'_> {
             name,
             bytes: input.into_bytes(),
             source,
+            is_decoded_ahead: self.place.is_decoded_ahead,
             early_nul,
             had_bom,
             is_presumed_utf8,

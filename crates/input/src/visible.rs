@@ -29,6 +29,20 @@ pub fn name(path: &std::path::Path) -> String {
     quote(path.as_os_str().as_encoded_bytes())
 }
 
+/// The names of members, each in braces. None can end a line, or close its braces early.
+pub fn members<'a>(names: impl Iterator<Item = &'a [u8]>) -> String {
+    let depth_after = |depth: usize, c: char| match c {
+        '{' => Some(depth + 1),
+        '}' => depth.checked_sub(1),
+        _ => Some(depth),
+    };
+    let braced = |name: String| match name.chars().try_fold(0, depth_after) {
+        Some(0) => format!("{{{name}}}"),
+        _ => format!("{{{}}}", name.replace('{', r"\x7B").replace('}', r"\x7D")),
+    };
+    names.map(quote).map(braced).collect()
+}
+
 /// An error's cause without the "(os error N)" that the standard library adds.
 pub fn cause(error: &std::io::Error) -> String {
     let text = error.to_string();

@@ -22,6 +22,11 @@ pub enum WarningKind {
     Walk,
     /// The arguments may not ask for what was meant.
     Usage,
+    /// An input or a member holds text that could not be read: it is encrypted, damaged, or in a
+    /// format that is not opened.
+    Unread,
+    /// A mail message was searched without being decoded.
+    Mail,
 }
 
 /// Something that may have hidden a match, with what helps. It changes no result.

@@ -8,9 +8,10 @@ use std::path::Path;
 use crate::bytes::Bytes;
 use crate::platform;
 use crate::read::SMALL_FILE;
+use crate::settings::Settings;
 use crate::source::{Guard, Source};
 use crate::text::{Text, Visitor};
-use crate::unpack::Settings;
+use crate::unpack::unpack;
 use crate::warning::Warning;
 
 /// The most bytes in a file of paths or globs.
@@ -74,7 +75,7 @@ pub fn read_whole(
         guard.as_ref().map_or(Bytes::stream(&file), |guard| Bytes::Slice(guard.bytes(), None));
     let mut gatherer = Gatherer { whole: Whole::default(), size: size as usize, limit };
     let source = Source { guard: guard.as_ref(), ..Source::default() };
-    let outcome = settings.unpack(path, bytes, source, &mut gatherer);
+    let outcome = unpack(settings, path, bytes, source, 1, &mut gatherer);
     guard.as_ref().map_or(Ok(()), Guard::check).and(outcome).map(|()| gatherer.whole)
 }
 

@@ -5,20 +5,13 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 use kwsearch_pipeline::{pipeline, thread_count};
 
 use crate::chunk::{Chunk, Cuts, Ending, ReadCutter, cut_slice};
 use crate::error::Error;
+use crate::pace::Pace;
 use crate::sink::Sink;
-
-/// Bytes that were just read are in this core's cache. If they are searched at this many a
-/// nanosecond, handing them to another core costs more than it saves.
-const QUICK: u64 = 12;
-
-/// The search may fall behind that pace by so many chunks.
-const GRACE_CHUNKS: u64 = 16;
 
 /// Bytes to search: a slice, a file or a reader.
 ///
@@ -29,6 +22,7 @@ pub struct Input<'a> {
     source: Source<'a>,
     path: Option<PathBuf>,
     is_sequential: bool,
+    is_made_ahead: bool,
     inspector: Option<Inspector<'a>>,
 }
 
@@ -41,7 +35,7 @@ enum Source<'a> {
 
 impl<'a> Input<'a> {
     fn new(source: Source<'a>) -> Self {
-        Self { source, path: None, is_sequential: false, inspector: None }
+        Self { source, path: None, is_sequential: false, is_made_ahead: false, inspector: None }
     }
 
     /// Bytes in memory, searched in place. This is also the way to search a memory map.
@@ -94,6 +88,12 @@ impl<'a> Input<'a> {
         self
     }
 
+    /// Says whether other threads make a reader's bytes ahead of its reads.
+    #[cfg(feature = "files")]
+    pub(crate) fn made_ahead(self, yes: bool) -> Self {
+        Self { is_made_ahead: yes, ..self }
+    }
+
     /// Runs `work` on each chunk, in parallel, and `consume` on `sink` and the results, in order.
     pub(crate) fn process<R: Send, S: Sink>(
         self,
@@ -102,7 +102,7 @@ impl<'a> Input<'a> {
         work: impl Fn(&Chunk<'a>) -> R + Sync,
         mut consume: impl FnMut(&mut S, &Chunk<'a>, R) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        let Self { source, path, is_sequential, mut inspector } = self;
+        let Self { source, path, is_sequential, is_made_ahead, mut inspector } = self;
         let mut deliver = |sink: &mut S, (chunk, result): (Chunk<'a>, R)| {
             let stretch = chunk.own_bytes();
             let inspected = inspector.as_mut().map_or(Ok(()), |inspector| inspector(stretch));
@@ -116,17 +116,18 @@ impl<'a> Input<'a> {
             (chunk, result)
         };
         let threads = if is_sequential { 1 } else { cuts.threads };
+        let pace = Pace::new(is_made_ahead);
         let outcome = match source {
             Source::Bytes(bytes) => {
                 let mut chunks = cut_slice(bytes, cuts);
-                drive(threads, sink, |_| chunks.next(), work, &mut deliver)
+                drive(threads, pace, sink, |_| chunks.next(), work, &mut deliver)
             }
             Source::Reader { mut reader, mut is_ready } => {
                 let mut cutter = ReadCutter::new(cuts);
                 let next = |idle: Option<&mut S>| {
                     next_chunk(&mut cutter, &mut reader, &mut is_ready, idle)
                 };
-                match drive(threads, sink, next, work, &mut deliver) {
+                match drive(threads, pace, sink, next, work, &mut deliver) {
                     ControlFlow::Continue(()) => {
                         ControlFlow::Break(cutter.error.map_or(Ok(()), Err))
                     }
@@ -166,27 +167,28 @@ fn next_chunk(
 /// that done.
 fn drive<'a, R: Send, S, B>(
     threads: usize,
+    mut pace: Pace,
     sink: &mut S,
     mut next: impl FnMut(Option<&mut S>) -> Option<Chunk<'a>>,
     work: impl Fn(Chunk<'a>) -> R + Sync,
     deliver: &mut impl FnMut(&mut S, R) -> ControlFlow<B>,
 ) -> ControlFlow<B> {
     // Input that is one chunk, that trickles in, or that is quick to search never starts a thread.
-    let mut nanos_behind = 0;
     let mut chunk = loop {
         let Some(chunk) = next(Some(sink)) else { return ControlFlow::Continue(()) };
-        let (ending, nanos_allowed) = (chunk.ending, chunk.own().len() as u64 / QUICK);
-        let may_share = ending == Ending::More && threads != 1;
-        if may_share && (chunk.whole().is_some() || nanos_behind > GRACE_CHUNKS * nanos_allowed) {
+        let ending = chunk.ending;
+        if ending == Ending::End || threads == 1 {
+            deliver(sink, work(chunk))?;
+        } else if (chunk.whole().is_some() || !pace.keeps_up(chunk.own().len()))
+            && ending == Ending::More
+        {
             break chunk;
+        } else {
+            let result = work(chunk);
+            pace.searched();
+            deliver(sink, result)?;
+            pace.delivered();
         }
-        let started = may_share.then(Instant::now);
-        let result = work(chunk);
-        if let Some(started) = started {
-            let nanos = started.elapsed().as_nanos() as u64;
-            nanos_behind = (nanos_behind + nanos).saturating_sub(nanos_allowed);
-        }
-        deliver(sink, result)?;
         if ending == Ending::End {
             return ControlFlow::Continue(());
         }

@@ -47,6 +47,7 @@ mod lines;
 mod matcher;
 mod occurrences;
 mod options;
+mod pace;
 mod parallel;
 #[cfg(feature = "lists")]
 mod query;

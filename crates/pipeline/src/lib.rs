@@ -53,6 +53,25 @@ pub fn map<J: Send, R: Send>(
     })
 }
 
+/// Calls `body` with the jobs' results, in order. Only a few are made before it asks for them, so
+/// they may be large.
+pub fn map_ahead<J: Send, R: Send, T>(
+    threads: usize,
+    jobs: impl Iterator<Item = J>,
+    work: impl Fn(J) -> R + Sync,
+    body: impl FnOnce(&mut dyn Iterator<Item = R>) -> T,
+) -> T {
+    let window = if threads > 1 { 2 * threads + 2 } else { 1 };
+    let (mut jobs, mut room) = (jobs.fuse(), window);
+    pipeline(threads, work, |pipeline| {
+        body(&mut std::iter::from_fn(|| {
+            jobs.by_ref().take(room).for_each(|job| pipeline.submit(job));
+            room = 1;
+            pipeline.wait()
+        }))
+    })
+}
+
 /// Calls `body` with a pipeline whose jobs `work` does on up to `threads` threads.
 pub fn pipeline<J: Send, R: Send, T>(
     threads: usize,

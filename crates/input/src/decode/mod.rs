@@ -14,5 +14,5 @@ pub use bom::UTF8_BOM;
 pub use code_page::CodePageCheck;
 pub use encoding::{Decoding, Encoding};
 pub(crate) use line_ends::{CrToLf, has_cr_lines, lone_crs};
-pub(crate) use sniff::is_text;
+pub(crate) use sniff::{has_odd_controls, is_text};
 pub(crate) use wide::could_be_utf16;

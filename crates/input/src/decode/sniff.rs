@@ -14,6 +14,6 @@ pub fn is_text(bytes: &[u8]) -> bool {
     is_utf8(bytes) && !has_odd_controls(bytes)
 }
 
-pub(super) fn has_odd_controls(bytes: &[u8]) -> bool {
+pub fn has_odd_controls(bytes: &[u8]) -> bool {
     bytes.iter().any(|&byte| byte.is_ascii() && !is_textual(byte.into()))
 }

@@ -19,6 +19,21 @@ impl Encoding {
         ![Scheme::Auto, Scheme::None, Scheme::Standard(encoding_rs::UTF_8)].contains(&self.0)
     }
 
+    /// Whether ASCII takes more than a byte.
+    pub(crate) fn is_wide(self) -> bool {
+        let is_utf16 = |other| [encoding_rs::UTF_16LE, encoding_rs::UTF_16BE].contains(&other);
+        matches!(self.0, Scheme::Utf32 { .. })
+            || matches!(self.0, Scheme::Standard(other) if is_utf16(other))
+    }
+
+    /// A short text in UTF-8.
+    pub(crate) fn decode(self, bytes: &[u8]) -> Vec<u8> {
+        let mut text = Vec::new();
+        // Only memory can fail.
+        let _ = self.transcode(Bytes::Slice(bytes, None)).read_to_end(&mut text);
+        text
+    }
+
     pub(crate) fn transcode<'a>(self, source: Bytes<'a>) -> Box<dyn Read + 'a> {
         let decoder = match self.0 {
             Scheme::Standard(encoding) if encoding == encoding_rs::UTF_16LE => {

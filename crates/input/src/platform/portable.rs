@@ -1,8 +1,9 @@
 //! Systems other than Unix: pipes are never read ahead, and files are never mapped.
 
 use std::fs::{File, Metadata};
-use std::io;
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
+use std::sync::Mutex;
 use std::time::Duration;
 
 pub fn stdin() -> io::Result<File> {
@@ -16,6 +17,13 @@ pub fn stdin() -> io::Result<File> {
 
 pub fn stdout_file() -> Option<Metadata> {
     None
+}
+
+pub fn read_at(mut file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+    static POSITION: Mutex<()> = Mutex::new(());
+    let _held = POSITION.lock();
+    file.seek(SeekFrom::Start(offset))?;
+    file.read(buffer)
 }
 
 pub fn is_same_file(_: &Metadata, _: &Metadata) -> bool {

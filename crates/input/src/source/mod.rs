@@ -14,6 +14,7 @@ pub use meter::Meter;
 #[derive(Clone, Copy, Default)]
 pub struct Source<'a> {
     pub(crate) live: Option<&'a Live<'a>>,
+    pub(crate) meter: Option<&'a Meter<'a>>,
     /// Set if the input is mapped.
     pub guard: Option<&'a Guard>,
     /// The size of a regular file.

@@ -6,6 +6,7 @@ mod glob;
 mod ignores;
 mod items;
 mod listings;
+mod members;
 mod options;
 mod rules;
 
@@ -13,5 +14,7 @@ pub use builder::Walk;
 pub use ignores::IgnoreKind;
 pub use items::{Items, hides_something, items, total_size};
 pub use listings::Listings;
+pub(crate) use members::Choice;
+pub use members::MemberGlobs;
 pub use options::{Devices, Folders, Item, SortBy};
 pub use rules::{Rule, types};

@@ -133,6 +133,16 @@ impl Rules {
         Ok(())
     }
 
+    /// Whether the last glob that matches a relative path wants it.
+    pub fn last_path_match(&self, path: &[u8], is_folder: bool) -> Option<bool> {
+        if is_folder { &self.folder_paths } else { &self.file_paths }.last_match(path)
+    }
+
+    /// Whether a path that no glob matches is unwanted.
+    pub fn needs_path_match(&self) -> bool {
+        self.folder_paths.wants_any()
+    }
+
     #[inline]
     pub fn judge(&self, path: &Path, name: &[u8], is_folder: bool) -> Verdict {
         let names = if is_folder { &self.folder_names } else { &self.file_names };
@@ -143,10 +153,9 @@ impl Rules {
         if !self.folder_paths.0.is_empty() {
             let relative = path.strip_prefix(&self.current_folder).or(path.strip_prefix("."));
             let relative = relative.unwrap_or(path).as_os_str().as_encoded_bytes();
-            let paths = if is_folder { &self.folder_paths } else { &self.file_paths };
-            match paths.last_match(relative) {
+            match self.last_path_match(relative, is_folder) {
                 Some(true) => return Verdict::Wanted,
-                None if is_folder || !self.folder_paths.wants_any() => {}
+                None if is_folder || !self.needs_path_match() => {}
                 _ => return Verdict::Unwanted,
             }
         }

@@ -1,10 +1,10 @@
 //! A format needs only its two functions and a row in the table.
 
-use std::io::{self, Read};
+use std::io::Read;
 use std::ops::ControlFlow;
 
-use kwsearch_input::formats::{self, Format, Parts};
-use kwsearch_input::{Bytes, Settings, Warning, WarningKind};
+use kwsearch_input::formats::{self, Content, Context, Flow, Format, Parts};
+use kwsearch_input::{Bytes, Containers, Settings, unread};
 
 use crate::texts_of;
 
@@ -12,22 +12,20 @@ use crate::texts_of;
 struct Boxes;
 
 impl Format for Boxes {
-    fn recognises(&self, head: &[u8]) -> bool {
+    fn recognises(&self, head: &[u8], _: &[u8]) -> bool {
         head.starts_with(b"BOX")
     }
 
-    fn open(&self, bytes: Bytes<'_>, parts: &mut dyn Parts) -> io::Result<ControlFlow<()>> {
+    fn open(&self, bytes: Bytes<'_>, _: Context<'_>, parts: &mut dyn Parts) -> Flow {
         let (mut stream, mut header) = (bytes.into_stream(), [0; 2]);
         stream.read_exact(&mut [0; 3])?;
         while stream.read_exact(&mut header).is_ok() {
             let member = Bytes::stream(stream.by_ref().take(header[1].into()));
-            if header[1] == 0 {
-                parts.warn(Warning::new(
-                    WarningKind::PassedOver,
-                    "a member is locked",
-                    "unlock it",
-                ));
-            } else if parts.part(Some(&header[..1]), member)?.is_break() {
+            let flow = match header[1] {
+                0 => parts.fail(None, unread("a member is locked", "unlock it"))?,
+                _ => parts.part(Some(&header[..1]), Content::Unknown, member)?,
+            };
+            if flow.is_break() {
                 return Ok(ControlFlow::Break(()));
             }
         }
@@ -46,7 +44,10 @@ fn one_input_gives_many_named_texts_with_warnings_beside_them() {
     let packed = zstd::encode_all(&inner[..], 1).unwrap();
     let outer = boxed(&[(b'a', b"one"), (b'b', &packed), (b'd', b"stop"), (b'e', b"never")]);
     let table = Vec::from_iter(formats::ALL.iter().copied().chain([&Boxes as &dyn Format]));
-    let read = texts_of(&outer[..], &Settings { formats: table.leak(), ..Settings::default() });
+    let read = texts_of(
+        &outer[..],
+        &Settings { formats: table.leak(), containers: Containers::Open, ..Settings::default() },
+    );
 
     let texts = [
         ("file{a}", "one"),

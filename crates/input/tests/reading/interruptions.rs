@@ -1,6 +1,6 @@
 //! Live pipes deliver bytes in any pieces and interrupt reads. Each decoder must carry on.
 
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 
 use kwsearch_input::Settings;
 
@@ -21,7 +21,13 @@ fn every_decoder_survives_single_bytes_and_interruptions() {
     let wide: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
     let wider: Vec<u8> = text.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect();
     let plain = text.as_bytes();
-    let encoders: [Box<dyn Read>; 6] = [
+    let options = liblzma::stream::LzmaOptions::new_preset(0).unwrap();
+    let lzma = liblzma::stream::Stream::new_lzma_encoder(&options).unwrap();
+    let mut lz4 = lz4_flex::frame::FrameEncoder::new(Vec::new());
+    lz4.write_all(plain).unwrap();
+    let encoders: [Box<dyn Read>; 8] = [
+        Box::new(liblzma::read::XzEncoder::new_stream(plain, lzma)),
+        Box::new(io::Cursor::new(lz4.finish().unwrap())),
         Box::new(flate2::read::GzEncoder::new(&wide[..], flate2::Compression::fast())),
         Box::new(zstd::stream::read::Encoder::new(plain, 1).unwrap()),
         Box::new(liblzma::read::XzEncoder::new(plain, 0)),

@@ -3,11 +3,12 @@
 mod encodings;
 mod formats;
 mod interruptions;
+mod threads;
 
 use std::io::{self, Read};
 use std::ops::ControlFlow;
 
-use kwsearch_input::{Bytes, Settings, Source, Text, Visitor, Warning};
+use kwsearch_input::{Bytes, Settings, Source, Text, Visitor, Warning, unpack};
 
 #[derive(Default)]
 struct Collected {
@@ -32,6 +33,7 @@ impl Visitor for Collected {
 
 fn texts_of(bytes: impl Read, settings: &Settings) -> Collected {
     let mut all = Collected::default();
-    settings.unpack("file".as_ref(), Bytes::stream(bytes), Source::default(), &mut all).unwrap();
+    unpack(settings, "file".as_ref(), Bytes::stream(bytes), Source::default(), 1, &mut all)
+        .unwrap();
     all
 }

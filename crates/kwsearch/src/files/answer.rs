@@ -1,8 +1,9 @@
 //! Answers the question for one input, whatever its texts came from.
 
+use std::collections::BTreeMap;
 use std::io;
 use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use kwsearch_input::{Bytes, CodePageCheck, Opened, Reader, Text, Visitor, Warning, WarningKind};
@@ -23,6 +24,9 @@ pub(super) enum Turn<'a> {
     Ahead,
 }
 
+/// An input keeps this many warnings, and then counts them.
+const MAX_WARNINGS: usize = 1000;
+
 pub(super) fn search(
     shared: &Shared<'_>,
     reader: &mut Reader<'_>,
@@ -33,10 +37,20 @@ pub(super) fn search(
     let started = shared.files.stats.then(Instant::now);
     // Held events have no guard.
     let may_map = shared.files.may_map && matches!(turn, Turn::Own(_));
-    let mut answer =
-        Answer { shared, turn, outlet, outcome: Outcome::default(), tally: None, found: 0 };
-    let reading = reader.read(&path, opened, may_map, &mut answer);
-    let mut outcome = answer.finish();
+    let threads = if let Turn::Own(_) = turn { shared.threads() } else { 1 };
+    let mut answer = Answer {
+        shared,
+        turn,
+        outlet,
+        outcome: Outcome::default(),
+        tally: None,
+        found: 0,
+        earlier_counts: BTreeMap::new(),
+        is_settled: false,
+        unkept_warnings: 0,
+    };
+    let reading = reader.read(&path, opened, may_map, threads, &mut answer);
+    let mut outcome = answer.finish(&path);
     if reading.is_void {
         outcome.report = Report::default();
     }
@@ -55,24 +69,101 @@ struct Answer<'a, 't, 'o> {
     tally: Option<Tally>,
     /// The number of different keywords in `tally`.
     found: usize,
+    /// The keyword counts that were taken out of `tally` for members' reports.
+    earlier_counts: BTreeMap<usize, u64>,
+    /// Whether no further text can change the answer.
+    is_settled: bool,
+    unkept_warnings: u64,
 }
 
 impl Visitor for Answer<'_, '_, '_> {
     fn text(&mut self, text: Text<'_>) -> io::Result<ControlFlow<()>> {
-        let Text { name, mut bytes, source, early_nul, had_bom, is_presumed_utf8 } = text;
+        let answered =
+            if self.outcome.report.has_members { self.member(text) } else { self.answer(text) };
+        if self.outcome.is_stopped {
+            return Ok(ControlFlow::Break(()));
+        }
+        answered?;
+        // What follows a lone text is still checked.
+        let is_done = self.is_settled && self.outcome.report.has_members;
+        Ok(if is_done { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    }
+
+    fn container(&mut self) {
+        let (report, question) = (&mut self.outcome.report, self.shared.question);
+        if !std::mem::replace(&mut report.has_members, true) {
+            report.count = matches!(question, Question::CountLines(_) | Question::CountMatches(_))
+                .then_some(0);
+        }
+    }
+
+    fn warning(&mut self, warning: Warning) {
+        let warnings = &mut self.outcome.warnings;
+        let matters = match warning.kind() {
+            WarningKind::Encoding => self.shared.is_beyond_ascii,
+            WarningKind::LineEnds => self.shared.question.heeds_lines(),
+            _ => true,
+        };
+        if matters && warnings.len() < MAX_WARNINGS {
+            warnings.push(warning);
+        } else {
+            self.unkept_warnings += u64::from(matters);
+        }
+    }
+}
+
+impl Answer<'_, '_, '_> {
+    /// Answers for a text within a container, and gives its own report.
+    fn member(&mut self, text: Text<'_>) -> io::Result<()> {
+        let (name, question) = (text.name, self.shared.question);
+        let started = self.shared.files.stats.then(Instant::now);
+        let whole = std::mem::take(&mut self.outcome.report);
+        let answered = self.answer(text);
+        let mut report = std::mem::replace(&mut self.outcome.report, whole);
+        if self.shared.files.is_by_member && !matches!(question, Question::Missing(_)) {
+            self.take_tally(&mut report);
+            for &(keyword, count) in &report.keyword_counts {
+                *self.earlier_counts.entry(keyword).or_default() += count;
+            }
+            (self.is_settled, self.outcome.lines_taken) = (false, 0);
+        }
+        self.outcome.report.add(&report);
+        report.path = name.path().into();
+        report.members = name.members().map(Vec::from).collect();
+        report.is_complete = answered.is_ok();
+        report.elapsed = started.map(|time| time.elapsed()).unwrap_or_default();
+        self.outcome.is_stopped =
+            self.outcome.is_stopped || (self.outlet)(Event::Member(&report)).is_break();
+        answered
+    }
+
+    fn answer(&mut self, text: Text<'_>) -> io::Result<()> {
+        let Text {
+            name,
+            mut bytes,
+            source,
+            is_decoded_ahead,
+            early_nul,
+            had_bom,
+            is_presumed_utf8,
+        } = text;
         let shared = self.shared;
         if early_nul.is_some() && shared.files.binary == Binary::Skip {
             bytes = Bytes::Slice(&[], None);
         }
         let (input, meter) = match bytes {
             Bytes::Slice(slice, meter) => (Input::bytes(slice), meter),
-            Bytes::Stream(stream) => {
-                (Input::reader(stream).read_ahead_while(|| source.may_read_ahead()), None)
-            }
+            _ => (
+                Input::reader(bytes.into_stream())
+                    .read_ahead_while(|| source.may_read_ahead())
+                    .made_ahead(is_decoded_ahead),
+                None,
+            ),
         };
         let input = if let Turn::Ahead = self.turn { input.sequential() } else { input };
         let checks_code_page = shared.is_beyond_ascii && is_presumed_utf8 && early_nul.is_none();
         let binary_at = early_nul.filter(|_| shared.files.binary != Binary::Text);
+        let question = shared.question.after(self.outcome.lines_taken);
         let mut sink = TextSink {
             shared,
             name,
@@ -83,8 +174,11 @@ impl Visitor for Answer<'_, '_, '_> {
             outcome: &mut self.outcome,
         };
         let _ = sink.emit(Event::Begin(&Begin { name, size: source.size, guard: source.guard }));
-        let answered = match shared.question {
-            Question::Names => Ok(()),
+        let answered = match question {
+            Question::Names => {
+                sink.outcome.report.is_selected = true;
+                Ok(())
+            }
             Question::Lines(search) => sink.lines(search, input, binary_at),
             Question::Occurrences(search) => sink.occurrences(search, input, binary_at),
             Question::AnyLine(search) => sink.any_line(search, input),
@@ -105,44 +199,56 @@ impl Visitor for Answer<'_, '_, '_> {
                 });
                 tally.add_into(input, &mut sink, |keyword| {
                     self.found += 1;
-                    match (shared.question, &mut self.turn) {
+                    let flow = match (question, &mut self.turn) {
                         (Question::Tally(_), _) => ControlFlow::Continue(()),
                         _ if self.found == searcher.keyword_count() => ControlFlow::Break(()),
                         (_, Turn::Own(on_first)) => on_first(keyword),
                         (_, Turn::Ahead) => ControlFlow::Continue(()),
-                    }
+                    };
+                    self.is_settled |= flow.is_break();
+                    flow
                 })
             }
         };
-        let warning = sink.code_page.and_then(|check| check.warning());
-        self.outcome.warnings.extend(warning.map(|warning| warning.in_text(name)));
-        answered?;
-        Ok(if self.outcome.is_stopped { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        if let Some(warning) = sink.code_page.and_then(|check| check.warning()) {
+            self.warning(warning.in_text(name));
+        }
+        let rest = shared.question.after(self.outcome.lines_taken).line_search();
+        self.is_settled |= rest.is_some_and(|search| search.max_lines == 0 && !search.passthru)
+            || matches!(question, Question::AnyLine(_))
+                && self.outcome.report.is_selected
+                && !shared.files.stats;
+        Ok(answered?)
     }
 
-    fn warning(&mut self, warning: Warning) {
-        let matters = match warning.kind() {
-            WarningKind::Encoding => self.shared.is_beyond_ascii,
-            WarningKind::LineEnds => self.shared.question.heeds_lines(),
-            _ => true,
-        };
-        self.outcome.warnings.extend(matters.then_some(warning));
-    }
-}
-
-impl Answer<'_, '_, '_> {
-    fn finish(mut self) -> Outcome {
-        if let Some(mut tally) = self.tally {
-            let (report, counts) = (&mut self.outcome.report, tally.take());
-            report.is_selected = !counts.is_empty();
-            match self.shared.question {
-                Question::AllKeywords(searcher) => {
-                    report.is_selected &= self.found == searcher.keyword_count()
-                }
-                _ => report.keyword_counts = counts,
+    /// Moves what has been tallied into `report`.
+    fn take_tally(&mut self, report: &mut Report) {
+        let Some(counts) = self.tally.as_mut().map(Tally::take) else { return };
+        let found = std::mem::take(&mut self.found);
+        match self.shared.question {
+            Question::AllKeywords(searcher) => {
+                report.is_selected |= found > 0 && found == searcher.keyword_count()
             }
+            _ => {
+                report.is_selected |= !counts.is_empty();
+                report.keyword_counts = counts;
+            }
+        }
+    }
+
+    fn finish(mut self, path: &Path) -> Outcome {
+        let mut outcome = std::mem::take(&mut self.outcome);
+        self.take_tally(&mut outcome.report);
+        outcome.report.keyword_counts.extend(self.earlier_counts);
+        if let Some(tally) = self.tally {
             self.shared.spare_tallies().push(tally);
         }
-        self.outcome
+        if let count @ 1.. = self.unkept_warnings {
+            let cause = format!("{count} more of its members have warnings");
+            outcome.warnings.push(
+                Warning::new(WarningKind::Unread, cause, "unpack it to see them").in_file(path),
+            );
+        }
+        outcome
     }
 }

@@ -9,7 +9,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, PoisonError};
 
 use kwsearch_input::walk::{Item, Listings};
-use kwsearch_input::{Opened, Opener, Reader};
+use kwsearch_input::{Opened, Opener, Packing, Reader};
 use kwsearch_pipeline::{Pipeline, pipeline};
 
 use super::answer::{self, Turn};
@@ -27,6 +27,9 @@ const MAX_JOB_BYTES: u64 = 2 * BATCH_BYTES;
 
 /// Plain files past this size are left for their turn.
 const MAX_FILE_BYTES: u64 = 32 << 20;
+
+/// So are packed files past this size, if all threads can share their unpacking.
+const MAX_PARALLEL_BYTES: u64 = 4 << 20;
 
 /// Standard streams, the walker's folder and ignore file, and a spare.
 const RESERVED_FILES: u64 = 6;
@@ -153,9 +156,14 @@ fn search_ahead(
     path: PathBuf,
     held: &mut Held<'_>,
 ) -> Entry {
-    // Decompressing takes one thread however big the file is, so those are best done side by side.
     let fits = |opened: &Opened| {
-        opened.size() <= Some(MAX_FILE_BYTES) || reader.is_packed(opened).unwrap_or(false)
+        opened.size() <= Some(MAX_PARALLEL_BYTES)
+            || match reader.packing(&path, opened) {
+                Ok(Packing::Plain) => opened.size() <= Some(MAX_FILE_BYTES),
+                // It takes one thread however big it is, so these are best done side by side.
+                Ok(Packing::Serial) => true,
+                Ok(Packing::Parallel) | Err(_) => false,
+            }
     };
     // A failure is met again, and reported, in the file's turn.
     let Some(opened) = Opened::regular(opener, &path).ok().flatten().filter(fits) else {

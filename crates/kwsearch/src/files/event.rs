@@ -12,7 +12,8 @@ use crate::occurrences::Occurrence;
 /// One step of a search of files.
 ///
 /// An input gives each of its texts' `Begin` and results, then its `End`, then its warnings and its
-/// error. One that cannot be opened gives only the error.
+/// error. One that cannot be opened gives only the error. In an archive, a document or mail, a
+/// `Member` follows each text.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Event<'a> {
@@ -24,6 +25,8 @@ pub enum Event<'a> {
     Occurrence(Name<'a>, &'a Occurrence<'a>),
     /// The next bytes of a rewritten text.
     Rewritten(&'a [u8]),
+    /// A text of an archive, a document or mail ends. The report is of that text alone.
+    Member(&'a Report),
     /// An input ends.
     End(&'a Report),
     /// Why "not found" may not mean "not there".
@@ -61,10 +64,12 @@ impl<'a> Begin<'a> {
     }
 }
 
-/// What the search of one input found, besides its events.
+/// What the search of one input, or of one member, found, besides its events.
 #[derive(Clone, Debug, Default)]
 pub struct Report {
     pub(super) path: PathBuf,
+    pub(super) members: Vec<Vec<u8>>,
+    pub(super) has_members: bool,
     pub(super) is_selected: bool,
     pub(super) is_complete: bool,
     pub(super) count: Option<u64>,
@@ -82,12 +87,24 @@ impl Report {
         &self.path
     }
 
+    /// The file and, in an [`Event::Member`], the members that lead to the text. The body of a
+    /// document has none.
+    pub fn name(&self) -> Name<'_> {
+        Name::new(&self.path, &self.members)
+    }
+
+    /// Whether the input is an archive, a document or mail, so that this sums up its members' reports.
+    pub fn has_members(&self) -> bool {
+        self.has_members
+    }
+
     /// Whether the question's answer is yes: a line was selected, a keyword found, or something changed.
     pub fn is_selected(&self) -> bool {
         self.is_selected
     }
 
-    /// Whether the input was read as far as the question needed. If not, an error follows.
+    /// Whether the input was read as far as the question needed. If not, an error follows, or
+    /// for a member, a warning.
     pub fn is_complete(&self) -> bool {
         self.is_complete
     }
@@ -102,7 +119,7 @@ impl Report {
         &self.keyword_counts
     }
 
-    /// The offset of the NUL that ended the input's lines; see [`Binary`](super::Binary).
+    /// The offset of the NUL that ended the text's lines; see [`Binary`](super::Binary).
     pub fn binary_offset(&self) -> Option<u64> {
         self.binary_offset
     }
@@ -125,5 +142,14 @@ impl Report {
     /// The bytes of decoded text that were searched.
     pub fn bytes_searched(&self) -> u64 {
         self.bytes_searched
+    }
+
+    /// Adds a member's report, but for its keyword counts.
+    pub(super) fn add(&mut self, member: &Self) {
+        self.is_selected |= member.is_selected;
+        self.count = self.count.map(|count| count + member.count.unwrap_or(0));
+        self.selected_lines += member.selected_lines;
+        self.matches += member.matches;
+        self.bytes_searched += member.bytes_searched;
     }
 }

@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use kwsearch_input::Name;
 
-use super::event::{Begin, Event};
+use super::event::{Begin, Event, Report};
 use super::shared::Outlet;
 use crate::lines::Line;
 use crate::occurrences::Occurrence;
@@ -34,6 +34,8 @@ pub(super) struct Held<'a> {
     events: Vec<Kept>,
     spare: &'a SpareShares,
     borrowed: usize,
+    /// What the events hold elsewhere.
+    boxed_bytes: usize,
 }
 
 impl Drop for Held<'_> {
@@ -66,6 +68,7 @@ enum Kept {
         start: u64,
     },
     Rewritten(Place),
+    Member(Box<Report>),
 }
 
 type Place = Range<u32>;
@@ -75,20 +78,22 @@ type Place = Range<u32>;
 pub(super) struct Mark {
     bytes: usize,
     events: usize,
+    boxed_bytes: usize,
 }
 
 impl<'a> Held<'a> {
     pub fn new(spare: &'a SpareShares) -> Self {
-        Self { bytes: Vec::new(), events: Vec::new(), spare, borrowed: 0 }
+        Self { bytes: Vec::new(), events: Vec::new(), spare, borrowed: 0, boxed_bytes: 0 }
     }
 
     pub fn mark(&self) -> Mark {
-        Mark { bytes: self.bytes.len(), events: self.events.len() }
+        Mark { bytes: self.bytes.len(), events: self.events.len(), boxed_bytes: self.boxed_bytes }
     }
 
     pub fn rewind(&mut self, mark: Mark) {
         self.bytes.truncate(mark.bytes);
         self.events.truncate(mark.events);
+        self.boxed_bytes = mark.boxed_bytes;
     }
 
     /// An outlet for one input, which breaks once too much is held.
@@ -123,6 +128,17 @@ impl<'a> Held<'a> {
                     }
                 }
                 Event::Rewritten(bytes) => Kept::Rewritten(self.keep(bytes)?),
+                Event::Member(report) => {
+                    // Its `Begin` has the names too.
+                    let names: usize =
+                        report.members.iter().map(|name| 2 * (name.len() + 64)).sum();
+                    self.boxed_bytes += size_of::<Report>()
+                        + report.path.as_os_str().len()
+                        + names
+                        + size_of_val(&report.keyword_counts[..]);
+                    self.keep(&[])?;
+                    Kept::Member(Box::new(report.clone()))
+                }
                 _ => return ControlFlow::Continue(()),
             };
             self.events.push(kept);
@@ -133,7 +149,8 @@ impl<'a> Held<'a> {
     #[inline]
     fn keep(&mut self, bytes: &[u8]) -> ControlFlow<(), Place> {
         let start = self.bytes.len();
-        let extra_shares = (start + bytes.len() + size_of_val(&self.events[..])) / SHARE_BYTES;
+        let total = start + bytes.len() + size_of_val(&self.events[..]) + self.boxed_bytes;
+        let extra_shares = total / SHARE_BYTES;
         if extra_shares > self.borrowed {
             let lacking = extra_shares - self.borrowed;
             let take = |spare: usize| spare.checked_sub(lacking);
@@ -184,6 +201,7 @@ impl<'a> Held<'a> {
                         Occurrence { keyword, start, bytes: at(bytes), line_number, surroundings };
                     outlet(Event::Occurrence(name, &found))?;
                 }
+                Kept::Member(ref report) => outlet(Event::Member(report))?,
                 Kept::Rewritten(ref bytes) => outlet(Event::Rewritten(at(bytes)))?,
             }
         }

@@ -1,4 +1,4 @@
-//! Searches files and folders, read as the command reads them: decompressed, decoded, and in a
+//! Searches files and folders, read as the command reads them: unpacked, decoded, and in a
 //! fixed order, on every core.
 //!
 //! A [`Walk`] says which inputs, and a [`Question`] what to find in them. [`Files::search`] gives

@@ -9,7 +9,8 @@ use crate::searcher::Searcher;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Question<'a> {
-    /// Nothing: inputs are not opened, and each gives only its end.
+    /// Nothing: each input gives only its end. It is opened only to list its
+    /// [members](super::Files::by_member).
     Names,
     /// The selected lines and their context, as events.
     Lines(LineSearch<'a>),
@@ -43,6 +44,19 @@ impl<'a> Question<'a> {
             Self::Occurrences(search) => Some(search.searcher.lines()),
             _ => None,
         }
+    }
+
+    /// The same question, once `taken` lines of its limit are gone.
+    pub(super) fn after(mut self, taken: u64) -> Self {
+        if let Self::Lines(search)
+        | Self::AnyLine(search)
+        | Self::CountLines(search)
+        | Self::CountMatches(search) = &mut self
+            && search.max_lines != u64::MAX
+        {
+            search.max_lines = search.max_lines.saturating_sub(taken);
+        }
+        self
     }
 
     pub(super) fn searcher(self) -> Option<&'a Searcher> {

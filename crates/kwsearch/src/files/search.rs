@@ -3,7 +3,6 @@
 use std::ops::ControlFlow;
 
 use kwsearch_input::{Warning, WarningKind, walk};
-use kwsearch_pipeline::thread_count;
 
 use super::batch;
 use super::event::Event;
@@ -45,11 +44,8 @@ impl Files {
         let mut in_order = InOrder::new(&shared, sink);
         let listings = walk::Listings::default();
         let mut items = walk::items(&self.walk, listings.clone());
-        match question
-            .searcher()
-            .map(|searcher| (searcher, thread_count(searcher.matcher.options.threads)))
-        {
-            Some((searcher, threads @ 2..)) => {
+        match (question.searcher(), shared.threads()) {
+            (Some(searcher), threads @ 2..) => {
                 batch::search_all(&mut in_order, searcher, threads, items, &listings)?
             }
             _ => items.try_for_each(|item| in_order.search(item))?,

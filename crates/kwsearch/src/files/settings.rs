@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-use kwsearch_input::walk::{self, Item};
+use kwsearch_input::walk::{self, Item, MemberGlobs};
 use kwsearch_input::{Decoding, Walk};
 
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 
 /// What is done with a text that has a NUL byte.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -16,7 +16,8 @@ pub enum Binary {
     /// [`Report::binary_offset`](super::Report::binary_offset) says so. Nothing else changes.
     #[default]
     Withhold,
-    /// The same, but a text with such an early NUL is not searched at all.
+    /// The same, but a text with such an early NUL is not searched at all, and archives and
+    /// documents stay shut.
     Skip,
     /// It is text like any other.
     Text,
@@ -29,6 +30,10 @@ pub struct Files {
     pub(super) decoding: Decoding,
     pub(super) cr_lines: bool,
     pub(super) binary: Binary,
+    pub(super) unpacks: bool,
+    pub(super) reads_mail: bool,
+    pub(super) is_by_member: bool,
+    pub(super) member_globs: MemberGlobs,
     pub(super) may_map: bool,
     pub(super) stats: bool,
     pub(super) refuses_stdout: bool,
@@ -43,6 +48,10 @@ impl Files {
             decoding: Decoding::default(),
             cr_lines: false,
             binary: Binary::default(),
+            unpacks: true,
+            reads_mail: false,
+            is_by_member: false,
+            member_globs: MemberGlobs::default(),
             may_map: false,
             stats: false,
             refuses_stdout: false,
@@ -66,6 +75,40 @@ impl Files {
     pub fn binary(&mut self, binary: Binary) -> &mut Self {
         self.binary = binary;
         self
+    }
+
+    /// Opens archives and documents, which is the default. If not, they are bytes like any others.
+    ///
+    /// Those that would be opened cannot be rewritten, and give an error instead. One that must be
+    /// read out of order, and comes as a stream of over 32 MiB, goes through a temporary file.
+    pub fn unpack(&mut self, yes: bool) -> &mut Self {
+        self.unpacks = yes;
+        self
+    }
+
+    /// Reads eml and mbox files as messages: decoded, and with their attachments as members.
+    pub fn mail(&mut self, yes: bool) -> &mut Self {
+        self.reads_mail = yes;
+        self
+    }
+
+    /// Puts the question to each member afresh: a limit on lines holds for each, none is skipped
+    /// because an earlier one gave the answer, and each report has its own keyword counts.
+    pub fn by_member(&mut self, yes: bool) -> &mut Self {
+        self.is_by_member = yes;
+        self
+    }
+
+    /// Searches only the members that `globs` pick, which are spelled as for [`Rule::Glob`](super::Rule::Glob).
+    /// What a glob says of a member or a folder holds for all within it.
+    pub fn member_globs(
+        &mut self,
+        globs: impl IntoIterator<Item: Into<String>>,
+    ) -> Result<&mut Self, Error> {
+        let globs = MemberGlobs::new(globs.into_iter().map(Into::into));
+        self.member_globs =
+            globs.map_err(|message| Error::new(ErrorKind::Pattern, None, message))?;
+        Ok(self)
     }
 
     /// Maps large files, which is faster than reading them. Off by default.

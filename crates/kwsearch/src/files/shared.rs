@@ -5,11 +5,12 @@ use std::ops::ControlFlow;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use kwsearch_input::{Reader, Settings, Warning};
+use kwsearch_input::{Containers, Reader, Settings, Warning};
+use kwsearch_pipeline::thread_count;
 
 use super::event::{Event, Report};
 use super::question::Question;
-use super::settings::Files;
+use super::settings::{Binary, Files};
 use crate::tally::Tally;
 
 /// Takes events. A break ends the input.
@@ -32,6 +33,8 @@ pub(super) struct Outcome {
     pub warnings: Vec<Warning>,
     pub error: Option<io::Error>,
     pub raw_bytes: u64,
+    /// The selected lines so far, where their number is limited.
+    pub lines_taken: u64,
     /// Whether the outlet broke.
     pub is_stopped: bool,
 }
@@ -51,9 +54,25 @@ impl<'a> Shared<'a> {
         let Files { decoding, cr_lines, refuses_stdout, ref progress, .. } = *self.files;
         let terminator =
             self.question.searcher().map_or(b'\n', |all| all.matcher.options.terminator);
-        let settings =
-            Settings { decoding, terminator, mends_cr_lines: cr_lines, ..Settings::default() };
+        let containers = match self.question {
+            _ if !self.files.unpacks || self.files.binary == Binary::Skip => Containers::Shut,
+            Question::Replace(..) | Question::Redact(..) => Containers::Refuse,
+            _ => Containers::Open,
+        };
+        let settings = Settings {
+            decoding,
+            terminator,
+            mends_cr_lines: cr_lines,
+            containers,
+            reads_mail: self.files.reads_mail,
+            member_globs: self.files.member_globs.clone(),
+            ..Settings::default()
+        };
         Reader::new(settings, progress.as_deref(), refuses_stdout)
+    }
+
+    pub fn threads(&self) -> usize {
+        self.question.searcher().map_or(1, |all| thread_count(all.matcher.options.threads))
     }
 
     /// Tallies are as large as the list, so they are used again.

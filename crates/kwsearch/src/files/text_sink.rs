@@ -116,6 +116,7 @@ impl TextSink<'_, '_> {
             |sink, line| {
                 // Context comes only with a selected line, unless every line is wanted.
                 sink.outcome.report.is_selected |= line.is_selected() || !search.passthru;
+                sink.outcome.lines_taken += u64::from(line.is_selected());
                 let was_text = sink.outcome.report.binary_offset.is_none();
                 if sink.is_binary(line.offset(), line.text()) {
                     if was_text {
@@ -191,6 +192,7 @@ impl TextSink<'_, '_> {
             let search = LineSearch { may_join: false, finds_matches: true, ..search };
             search.context(0, 0).passthru(false).search_into(input, self, |sink, line| {
                 sink.outcome.report.is_selected = true;
+                sink.outcome.lines_taken += 1;
                 let matches = sink.add_to_stats(line);
                 count += if of_matches { matches } else { 1 };
                 ControlFlow::Continue(())
@@ -198,14 +200,16 @@ impl TextSink<'_, '_> {
         } else if of_matches {
             search.searcher.occurrences().count_into(input, self, &mut count)
         } else {
-            search.count_into(input, self, &mut count)
+            let counted = search.count_into(input, self, &mut count);
+            self.outcome.lines_taken += count;
+            counted
         };
         let report = &mut self.outcome.report;
         report.is_selected |= count > 0;
         // A count covers what could be read, but a line that could not be held was not searched.
         let cause = counted.as_ref().err().and_then(Error::io_error).map(io::Error::kind);
         let is_known = cause != Some(io::ErrorKind::OutOfMemory);
-        report.count = is_known.then(|| report.count.unwrap_or(0) + count);
+        report.count = is_known.then_some(count);
         counted
     }
 

@@ -72,7 +72,8 @@ impl<'a, 'o> InOrder<'a, 'o> {
                 return ControlFlow::Continue(());
             }
             Item::File(path) | Item::Special(path) | Item::Stdin(path)
-                if matches!(self.shared.question, Question::Names) =>
+                if matches!(self.shared.question, Question::Names)
+                    && !self.shared.files.is_by_member =>
             {
                 let report =
                     Report { path, is_selected: true, is_complete: true, ..Report::default() };

@@ -1,0 +1,35 @@
+//! The `.lzma` files that came before xz. They have no magic number, only a likely header.
+
+use liblzma::stream::Stream;
+
+use super::compression::{Compression, MAX_WINDOW_LOG};
+use super::xz;
+
+pub static LZMA: Compression = Compression::serial("lzma", has_header, 13, |bytes, _| {
+    Ok(xz::decode(bytes, Stream::new_lzma_decoder(1 << MAX_WINDOW_LOG)?))
+});
+
+/// What encoders write unless they are told otherwise.
+const USUAL_PROPERTIES: u8 = 0x5D;
+
+fn has_header(head: &[u8]) -> bool {
+    let [properties @ ..225, 0, a, b, c, ref size @ .., 0] = *head.get(..14).unwrap_or_default()
+    else {
+        return false;
+    };
+    let window = u32::from_le_bytes([0, a, b, c]);
+    let size = size.try_into().map_or(0, u64::from_le_bytes);
+    // Encoders round the window to a power of two, or to one and a half times that.
+    let is_likely = window >= 4096 && matches!(window >> window.trailing_zeros(), 1 | 3);
+    let decodes = || {
+        let (text, ending) = LZMA.try_head(head);
+        let is_cut = |error: std::io::Error| error.kind() == std::io::ErrorKind::UnexpectedEof;
+        // Zeros decode to zeros, whatever the header.
+        text.iter().any(|&byte| byte != 0) && ending.map_or_else(is_cut, |()| true)
+    };
+    match (properties, size) {
+        (USUAL_PROPERTIES, u64::MAX) => is_likely,
+        (USUAL_PROPERTIES, 1..0x100_0000_0000) | (_, u64::MAX) => is_likely && decodes(),
+        _ => false,
+    }
+}

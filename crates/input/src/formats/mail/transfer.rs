@@ -1,0 +1,67 @@
+//! The encodings that make a body fit for transport.
+
+use mail_parser::decoders::base64::base64_decode;
+
+pub fn without_end(line: &[u8]) -> &[u8] {
+    let line = line.strip_suffix(b"\n").unwrap_or(line);
+    line.strip_suffix(b"\r").unwrap_or(line)
+}
+
+/// Lines that are not base64, such as a list's footer, are kept as they are.
+pub fn from_base64(body: &[u8]) -> Vec<u8> {
+    let is_code = |byte: &u8| byte.is_ascii_alphanumeric() || b"+/=".contains(byte);
+    let (mut bytes, mut code) = (Vec::new(), Vec::new());
+    for line in body.split_inclusive(|&byte| byte == b'\n') {
+        if line.trim_ascii().iter().all(is_code) {
+            code.extend(line.trim_ascii());
+        } else {
+            bytes.extend(base64_decode(&std::mem::take(&mut code)).unwrap_or_default());
+            bytes.extend(line);
+        }
+    }
+    bytes.extend(base64_decode(&code).unwrap_or_default());
+    bytes
+}
+
+/// An `=` that starts no escape stands for itself, as RFC 2045 advises. The crate gives up on it.
+pub fn from_quoted_printable(mut body: &[u8]) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(body.len());
+    while let Some(at) = memchr::memchr(b'=', body) {
+        bytes.extend(&body[..at]);
+        body = &body[at + 1..];
+        let digit = |at: usize| body.get(at).and_then(|&byte| char::from(byte).to_digit(16));
+        let blanks = body.iter().take_while(|byte| b" \t\r".contains(byte)).count();
+        match (digit(0).zip(digit(1)), body.get(blanks)) {
+            (Some((high, low)), _) => {
+                bytes.push((high * 16 + low) as u8);
+                body = &body[2..];
+            }
+            (_, Some(b'\n') | None) => body = body.get(blanks + 1..).unwrap_or_default(),
+            _ => bytes.push(b'='),
+        }
+    }
+    bytes.extend(body);
+    bytes
+}
+
+/// Joins the lines of a paragraph in RFC 3676's flowed text, where a blank ends each but the last.
+pub fn unflow(text: &[u8], drops_space: bool) -> Vec<u8> {
+    let (mut joined, mut open_quotes) = (Vec::with_capacity(text.len()), None);
+    for line in text.split_inclusive(|&byte| byte == b'\n').map(without_end) {
+        let quotes = line.iter().take_while(|&&byte| byte == b'>').count();
+        match open_quotes {
+            Some(open) if open == quotes => {
+                joined.extend(line[quotes..].strip_prefix(b" ").unwrap_or(&line[quotes..]))
+            }
+            Some(_) => joined.extend([b"\n", line].concat()),
+            None => joined.extend(line),
+        }
+        open_quotes =
+            (line.len() > quotes + 1 && line.ends_with(b" ") && line != b"-- ").then_some(quotes);
+        match open_quotes {
+            Some(_) => joined.truncate(joined.len() - usize::from(drops_space)),
+            None => joined.push(b'\n'),
+        }
+    }
+    joined
+}

@@ -1,0 +1,118 @@
+//! A document's parts by name, and the streams of text that are made from them.
+
+use std::collections::HashMap;
+use std::io::{self, Read};
+
+use super::xml::Xml;
+use crate::budget::Budget;
+use crate::bytes::Bytes;
+use crate::formats::format::{Content, Flow, GO_ON, Parts};
+use crate::formats::package::{Entry, Package};
+use crate::trouble;
+
+pub struct Document<'a> {
+    package: &'a Package<'a>,
+    budget: &'a Budget<'a>,
+    by_name: HashMap<String, &'a Entry>,
+}
+
+/// Part names ignore case, and some programs write them with backslashes.
+fn key(name: &str) -> String {
+    name.to_lowercase().replace('\\', "/")
+}
+
+impl<'a> Document<'a> {
+    pub fn new(package: &'a Package<'a>, budget: &'a Budget<'a>) -> Self {
+        let keyed = |entry: &'a Entry| (key(&String::from_utf8_lossy(&entry.name)), entry);
+        Self { package, budget, by_name: package.entries.iter().map(keyed).collect() }
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.by_name.contains_key(&key(name))
+    }
+
+    /// In lower case, and in the order of the zip.
+    pub fn names(&self) -> impl Iterator<Item = String> {
+        self.package.entries.iter().map(|entry| key(&String::from_utf8_lossy(&entry.name)))
+    }
+
+    pub fn bytes(&self, name: &str) -> io::Result<Bytes<'a>> {
+        let missing = || trouble::damaged("document", format!("its part {name} is missing"));
+        let entry = self.by_name.get(&key(name)).ok_or_else(missing)?;
+        // A part can be referred to any number of times.
+        self.budget.spend_member()?;
+        self.budget.charge(entry.open(self.package.whole)?)
+    }
+
+    pub fn xml(&self, name: &str) -> io::Result<Xml<'a>> {
+        self.bytes(name).map(Xml::new)
+    }
+}
+
+/// Appends a little more of a text, and says whether there is more still.
+pub type Step<'a> = Box<dyn FnMut(&mut String) -> io::Result<bool> + 'a>;
+
+/// Gives `parts` the text that `steps` make, one after the other. A failure costs only its own step.
+pub fn give<'a>(
+    parts: &mut dyn Parts,
+    member: Option<&str>,
+    steps: impl Iterator<Item = io::Result<Step<'a>>>,
+) -> Flow {
+    let text = Made { steps, current: None, text: String::new(), given: 0, failure: None };
+    parts.part(member.map(str::as_bytes), Content::Extracted, Bytes::stream(text))
+}
+
+/// Like [`give`], for a text that is no member if it is empty.
+pub fn give_if_any<'a>(
+    parts: &mut dyn Parts,
+    member: &str,
+    steps: impl Iterator<Item = io::Result<Step<'a>>>,
+) -> Flow {
+    let mut text = Made { steps, current: None, text: String::new(), given: 0, failure: None };
+    text.make();
+    if text.text.is_empty() && text.failure.is_none() {
+        return GO_ON;
+    }
+    parts.part(Some(member.as_bytes()), Content::Extracted, Bytes::stream(text))
+}
+
+struct Made<'a, S> {
+    steps: S,
+    current: Option<Step<'a>>,
+    text: String,
+    given: usize,
+    /// The first failure, which comes after all the text.
+    failure: Option<io::Error>,
+}
+
+impl<'a, S: Iterator<Item = io::Result<Step<'a>>>> Made<'a, S> {
+    fn make(&mut self) {
+        while self.text.len() < 32 << 10 {
+            let outcome = match &mut self.current {
+                Some(step) => step(&mut self.text),
+                None => match self.steps.next() {
+                    Some(step) => step.map(|step| self.current = Some(step)).map(|()| true),
+                    None => return,
+                },
+            };
+            if !matches!(outcome, Ok(true)) {
+                self.current = None;
+                self.failure = self.failure.take().or(outcome.err());
+            }
+        }
+    }
+}
+
+impl<'a, S: Iterator<Item = io::Result<Step<'a>>>> Read for Made<'a, S> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.given == self.text.len() {
+            self.text.clear();
+            self.given = 0;
+            self.make();
+        }
+        if self.text.is_empty() {
+            return self.failure.take().map_or(Ok(0), Err);
+        }
+        (&self.text.as_bytes()[self.given..]).read(buffer).inspect(|count| self.given += count)
+    }
+}

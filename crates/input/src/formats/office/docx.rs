@@ -1,0 +1,23 @@
+//! Word documents.
+
+use std::collections::HashSet;
+
+use super::document::{Document, give};
+use super::opc;
+use super::prose::Prose;
+use crate::formats::format::{Flow, Parts};
+
+/// A damaged file can lose the list of its parts, but these are their usual names.
+const USUAL_PARTS: &[&str] =
+    &["word/header", "word/footer", "word/footnotes", "word/endnotes", "word/comments.xml"];
+
+pub fn read(document: &Document<'_>, main: &str, parts: &mut dyn Parts) -> Flow {
+    let body = Prose::new(opc::role, true).into_step(document.xml(main)?, 0);
+    let additions = opc::additions(document, main).map(|mut names| {
+        let is_usual = |name: &String| USUAL_PARTS.iter().any(|start| name.starts_with(start));
+        let listed: HashSet<_> = names.iter().cloned().collect();
+        names.extend(document.names().filter(|name| is_usual(name) && !listed.contains(name)));
+        names
+    });
+    give(parts, None, [Ok(body)].into_iter().chain(opc::steps(document, additions, opc::role)))
+}

@@ -1,0 +1,100 @@
+//! The sheets of an OpenDocument spreadsheet.
+
+use std::io;
+
+use super::cell::in_full;
+use super::document::Step;
+use super::grid::{Grid, MAX_COLUMNS};
+use super::prose::{Dialect, Prose};
+use super::xml::Xml;
+
+/// The lines of the table that was just opened.
+pub fn sheet<'a>(xml: &'a mut Xml<'_>, dialect: Dialect) -> Step<'a> {
+    let depth = xml.depth();
+    let mut sheet = Sheet {
+        grid: Grid::default(),
+        next_row: 0,
+        prose: Prose::new(dialect, false),
+        text: String::new(),
+    };
+    Box::new(move |out| {
+        let goes_on = sheet.step(xml, depth, out);
+        if !matches!(goes_on, Ok(true)) {
+            sheet.prose.finish(out);
+        }
+        goes_on
+    })
+}
+
+struct Sheet {
+    grid: Grid,
+    next_row: u64,
+    /// Keeps the comments and the text in shapes.
+    prose: Prose,
+    text: String,
+}
+
+impl Sheet {
+    fn step(&mut self, xml: &mut Xml<'_>, depth: usize, out: &mut String) -> io::Result<bool> {
+        if !xml.open_within(depth)? {
+            return Ok(false);
+        } else if xml.name() == "table-row" {
+            let (index, times) =
+                (self.next_row, xml.number("number-rows-repeated").unwrap_or(1).max(1));
+            self.next_row = index.saturating_add(times);
+            let cells = self.read_cells(xml);
+            self.grid.end_row(index, times, out).and(cells)?;
+        } else if xml.name() == "shapes" {
+            self.prose.set_aside(xml)?;
+        }
+        Ok(true)
+    }
+
+    fn read_cells(&mut self, xml: &mut Xml<'_>) -> io::Result<()> {
+        let (depth, mut column) = (xml.depth(), 0u64);
+        while xml.open_within(depth)? {
+            let times = xml.number("number-columns-repeated").unwrap_or(1).clamp(1, MAX_COLUMNS);
+            let text = self.read_cell(xml)?;
+            if !text.is_empty() {
+                (column..column + times).try_for_each(|column| self.grid.put(column, &text))?;
+            }
+            column += times;
+        }
+        Ok(())
+    }
+
+    fn read_cell(&mut self, xml: &mut Xml<'_>) -> io::Result<String> {
+        let stored = |name: &str| xml.attribute(name).map(String::from);
+        let number =
+            stored("value").filter(|_| xml.attribute("value-type").as_deref() != Some("string"));
+        let (date, time) = (stored("date-value"), stored("time-value"));
+        let unshown =
+            stored("string-value").or(stored("boolean-value").map(|yes| yes.to_uppercase()));
+        let depth = xml.depth();
+        self.text.clear();
+        while xml.open_within(depth)? {
+            match xml.name() {
+                "p" | "h" | "list" => self.prose.read_element(xml, &mut self.text)?,
+                _ => self.prose.set_aside(xml)?,
+            }
+        }
+        let shown = self.text.trim_end_matches('\n');
+        Ok(match (number.as_deref().map(in_full), date.or(time.as_deref().and_then(as_time))) {
+            (Some(digits), _) if is_padded(shown, &digits) => shown.into(),
+            (Some(text), _) | (_, Some(text)) => text,
+            _ if shown.is_empty() => unshown.unwrap_or_default(),
+            _ => shown.into(),
+        })
+    }
+}
+
+fn is_padded(shown: &str, digits: &str) -> bool {
+    shown.strip_suffix(digits).is_some_and(|zeros| zeros.bytes().all(|byte| byte == b'0'))
+}
+
+/// `12:30:00` for `PT12H30M00S`.
+fn as_time(duration: &str) -> Option<String> {
+    let (hours, rest) = duration.strip_prefix("PT")?.split_once('H')?;
+    let (minutes, rest) = rest.split_once('M')?;
+    Some(format!("{hours:0>2}:{minutes:0>2}:{:0>2}", rest.strip_suffix('S')?))
+}

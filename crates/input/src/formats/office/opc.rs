@@ -1,0 +1,142 @@
+//! What docx, xlsx and pptx share: parts that refer to one another, and the markup of their text.
+
+use std::collections::HashSet;
+use std::io;
+
+use super::document::{Document, Step};
+use super::prose::{Dialect, Prose, Role};
+use super::xml::Xml;
+use crate::budget::{MAX_PIECE, check_size};
+
+/// The kinds of part whose text follows that of the part which refers to them, in that order.
+const ADDITIONS: &[&str] = &[
+    "drawing",
+    "chart",
+    "chartEx",
+    "chartUserShapes",
+    "diagramData",
+    "header",
+    "footer",
+    "footnotes",
+    "endnotes",
+    "notesSlide",
+    "comments",
+    "threadedComment",
+];
+
+pub struct Relation {
+    pub id: String,
+    /// The last word of its type, which the strict and the transitional form share.
+    pub kind: String,
+    pub part: String,
+}
+
+/// The parts that `source` refers to. The package itself is the source with no name.
+pub fn relations(document: &Document<'_>, source: &str) -> io::Result<Vec<Relation>> {
+    let (folder, file) = source.split_at(source.rfind('/').map_or(0, |at| at + 1));
+    let (name, mut all, mut held) = (format!("{folder}_rels/{file}.rels"), Vec::new(), 0);
+    if !document.has(&name) {
+        return Ok(all);
+    }
+    let mut xml = document.xml(&name)?;
+    while xml.open_within(0)? {
+        let value = |name: &str| xml.attribute(name).unwrap_or_default();
+        if xml.name() == "Relationship" && value("TargetMode") != "External" {
+            let kind = value("Type").rsplit('/').next().unwrap_or_default().into();
+            let part = resolve(folder, &value("Target"));
+            let part = if document.has(&part) { part } else { unescape(&part) };
+            held += size_of::<Relation>() + xml.text().len() + folder.len();
+            check_size("the list of its parts", held as u64, MAX_PIECE)?;
+            all.push(Relation { id: value("Id").into(), kind, part });
+        }
+    }
+    Ok(all)
+}
+
+fn resolve(folder: &str, target: &str) -> String {
+    let folder = if target.starts_with('/') { "" } else { folder };
+    let mut steps = Vec::new();
+    for step in folder.split('/').chain(target.split(['/', '\\'])) {
+        match step {
+            "" | "." => {}
+            ".." => drop(steps.pop()),
+            _ => steps.push(step),
+        }
+    }
+    steps.join("/").to_lowercase()
+}
+
+fn unescape(name: &str) -> String {
+    let mut pieces = name.split('%');
+    let mut bytes = Vec::from(pieces.next().unwrap_or_default());
+    for piece in pieces {
+        match piece.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok()) {
+            Some(byte) => bytes.extend([byte].iter().chain(&piece.as_bytes()[2..])),
+            None => bytes.extend(b"%".iter().chain(piece.as_bytes())),
+        }
+    }
+    String::from_utf8_lossy(&bytes).into()
+}
+
+/// The name of the main part, and that of its root element, which is empty if it cannot be read.
+pub fn main_part(document: &Document<'_>) -> Option<(String, String)> {
+    let stated = relations(document, "").unwrap_or_default();
+    let stated = stated.into_iter().filter(|one| one.kind == "officeDocument").map(|one| one.part);
+    let usual = ["word/document.xml", "xl/workbook.xml", "ppt/presentation.xml"].map(String::from);
+    let main = stated.chain(usual).find(|name| document.has(name))?;
+    let root = |mut xml: Xml<'_>| xml.open_within(0).map(|_| xml.name().to_owned());
+    let root = document.xml(&main).and_then(root).unwrap_or_default();
+    Some((main, root))
+}
+
+/// The parts whose text follows that of `source`, however indirectly it refers to them.
+pub fn additions(document: &Document<'_>, source: &str) -> io::Result<Vec<String>> {
+    let (mut found, mut seen) = (Vec::new(), HashSet::from([source.to_owned()]));
+    let mut waiting = vec![source.to_owned()];
+    while let Some(source) = waiting.pop() {
+        for Relation { kind, part, .. } in relations(document, &source)? {
+            if let Some(rank) = ADDITIONS.iter().position(|known| *known == kind)
+                && seen.insert(part.clone())
+            {
+                waiting.push(part.clone());
+                found.push((rank, part));
+            }
+        }
+    }
+    found.sort_by_key(|one| one.0);
+    Ok(found.into_iter().map(|one| one.1).collect())
+}
+
+/// The lines of each part.
+pub fn steps<'a>(
+    document: &'a Document<'_>,
+    names: io::Result<Vec<String>>,
+    dialect: Dialect,
+) -> impl Iterator<Item = io::Result<Step<'a>>> {
+    let (names, failure) =
+        names.map_or_else(|error| (Vec::new(), Some(error)), |names| (names, None));
+    let step =
+        move |name: String| Ok(Prose::new(dialect, false).into_step(document.xml(&name)?, 0));
+    names.into_iter().map(step).chain(failure.map(Err))
+}
+
+pub fn role(xml: &Xml<'_>) -> Role {
+    match xml.name() {
+        "p" | "comment" | "threadedComment" | "cm" => Role::Paragraph,
+        "t" | "delText" => Role::Text,
+        // The values in a chart, and a comment's text outside Word.
+        "v" | "text" => Role::Line,
+        "oddHeader" | "oddFooter" | "evenHeader" | "evenFooter" | "firstHeader" | "firstFooter" => {
+            Role::CodedLine
+        }
+        "tab" | "ptab" => Role::Put('\t', 1),
+        "br" | "cr" => Role::Put(' ', 1),
+        "noBreakHyphen" => Role::Put('-', 1),
+        // Tracked changes, and the reading of a word in ruby.
+        "del" | "moveFrom" | "rt" => Role::Aside,
+        // Tab stops, a second copy for older programs, and a cell's reading.
+        "pPr" | "tabLst" | "Fallback" | "rPh" => Role::Skip(0),
+        "fld" if xml.attribute("type").as_deref() == Some("slidenum") => Role::Skip(0),
+        _ => Role::Inline,
+    }
+}

@@ -1,0 +1,36 @@
+//! PowerPoint presentations: a member for each slide, and one for what the masters show on them.
+
+use std::collections::HashMap;
+
+use super::document::{Document, give, give_if_any};
+use super::opc::{self, Relation};
+use super::prose::Role;
+use super::xml::Xml;
+use crate::formats::format::{Flow, Parts, go_on};
+
+pub fn read(document: &Document<'_>, main: &str, parts: &mut dyn Parts) -> Flow {
+    let relations = opc::relations(document, main)?;
+    let by_id: HashMap<_, _> =
+        relations.iter().map(|Relation { id, part, .. }| (&**id, part)).collect();
+    let (mut xml, mut number) = (document.xml(main)?, 0);
+    while xml.open_within(0)? {
+        // Sections list the slides again, without a relation.
+        let Some(id) = xml.attribute(":id").filter(|_| xml.name() == "sldId") else { continue };
+        let slide = by_id.get(&*id).map_or(&*id, |part| part);
+        let own = opc::steps(document, Ok(vec![slide.into()]), opc::role);
+        let additions = opc::steps(document, opc::additions(document, slide), opc::role);
+        number += 1;
+        go_on!(give(parts, Some(&format!("slide {number}")), own.chain(additions)));
+    }
+    let is_master = |name: &String| {
+        let folders = ["/slidemasters/", "/slidelayouts/", "/notesmasters/", "/handoutmasters/"];
+        name.ends_with(".xml") && folders.iter().any(|folder| name.contains(folder))
+    };
+    let masters = document.names().filter(is_master).collect();
+    give_if_any(parts, "masters", opc::steps(document, Ok(masters), role_in_master))
+}
+
+/// A shape that is a placeholder holds only a prompt, such as "Click to edit".
+fn role_in_master(xml: &Xml<'_>) -> Role {
+    if xml.name() == "ph" { Role::Skip(3) } else { opc::role(xml) }
+}

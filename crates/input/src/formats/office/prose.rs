@@ -1,0 +1,220 @@
+//! Turns marked-up text into lines: one for each paragraph, however its formatting splits it.
+
+use std::borrow::BorrowMut;
+use std::io;
+
+use super::document::Step;
+use super::xml::{Node, Xml};
+use crate::budget::{MAX_PIECE, check_size};
+
+/// What an element is to a reader.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// Nothing of its own.
+    Inline,
+    /// Its characters are text.
+    Text,
+    /// A line, made of the texts within it.
+    Paragraph,
+    /// Both of those.
+    Line,
+    /// A line in which any run of white space is one blank.
+    CollapsedLine,
+    /// A line in which `&` starts a code.
+    CodedLine,
+    /// It stands for so many of this character.
+    Put(char, u64),
+    /// It holds paragraphs of its own.
+    Frame,
+    /// Its text comes after all the rest.
+    Aside,
+    /// The same, and its characters are text.
+    AsideText,
+    /// It is not seen, nor are so many of the elements around it.
+    Skip(usize),
+}
+
+/// Says what the element that was just opened is.
+pub type Dialect = fn(&Xml<'_>) -> Role;
+
+/// What holds within an open element.
+#[derive(Clone, Copy, Default)]
+struct Scope {
+    /// Set if the element is a paragraph.
+    role: Option<Role>,
+    has_text: bool,
+    collapses: bool,
+    is_aside: bool,
+}
+
+pub struct Prose {
+    dialect: Dialect,
+    /// Whether an empty paragraph is a line.
+    keeps_empty: bool,
+    scopes: Vec<Scope>,
+    /// The open paragraphs, one after another, and where each starts.
+    open: String,
+    starts: Vec<usize>,
+    /// The lines of text boxes, which follow the paragraph that they stand in.
+    boxed: String,
+    asides: String,
+}
+
+impl Prose {
+    pub fn new(dialect: Dialect, keeps_empty: bool) -> Self {
+        let (open, boxed, asides) = Default::default();
+        Self { dialect, keeps_empty, scopes: Vec::new(), open, starts: Vec::new(), boxed, asides }
+    }
+
+    /// The lines of what is left of the element at `depth`, and then the asides.
+    pub fn into_step<'a, 'x>(
+        mut self,
+        mut xml: impl BorrowMut<Xml<'x>> + 'a,
+        depth: usize,
+    ) -> Step<'a> {
+        Box::new(move |out| {
+            let goes_on = self.step(xml.borrow_mut(), depth, out);
+            if !matches!(goes_on, Ok(true)) {
+                self.finish(out);
+            }
+            goes_on
+        })
+    }
+
+    /// Appends the lines of the element that was just opened, and leaves it. Asides are kept.
+    pub fn read_element(&mut self, xml: &mut Xml<'_>, out: &mut String) -> io::Result<()> {
+        let depth = xml.depth();
+        self.enter(xml, out)?;
+        while self.step(xml, depth, out)? {
+            check_size("a cell or a shape", out.len() as u64, MAX_PIECE)?;
+        }
+        self.close_all(out);
+        Ok(())
+    }
+
+    /// Like [`read_element`](Self::read_element), and all its lines are asides.
+    pub fn set_aside(&mut self, xml: &mut Xml<'_>) -> io::Result<()> {
+        self.scopes.push(Scope { is_aside: true, ..Scope::default() });
+        self.read_element(xml, &mut String::new())
+    }
+
+    pub fn finish(&mut self, out: &mut String) {
+        self.close_all(out);
+        out.push_str(&std::mem::take(&mut self.asides));
+    }
+
+    fn close_all(&mut self, out: &mut String) {
+        while !self.scopes.is_empty() {
+            self.close(out);
+        }
+    }
+
+    fn step(&mut self, xml: &mut Xml<'_>, depth: usize, out: &mut String) -> io::Result<bool> {
+        let scope = self.scopes.last().copied().unwrap_or_default();
+        match xml.next_within(depth)? {
+            None => return Ok(false),
+            Some(Node::Open) => self.enter(xml, out)?,
+            Some(Node::Close) => self.close(out),
+            Some(Node::Text) if scope.has_text => self.add(xml.text(), scope.collapses),
+            Some(Node::Text) => {}
+        }
+        let held = self.open.len() + self.boxed.len() + self.asides.len();
+        check_size("a paragraph with the notes so far", held as u64, MAX_PIECE).map(|()| true)
+    }
+
+    fn add(&mut self, text: &str, collapses: bool) {
+        let start = self.starts.last().copied().unwrap_or(0);
+        if !collapses {
+            return self.open.push_str(text);
+        }
+        for (index, word) in text.split([' ', '\t', '\r', '\n']).enumerate() {
+            if index > 0 && self.open.len() > start && !self.open.ends_with(' ') {
+                self.open.push(' ');
+            }
+            self.open.push_str(word);
+        }
+    }
+
+    fn enter(&mut self, xml: &mut Xml<'_>, out: &mut String) -> io::Result<()> {
+        let mut scope = Scope { role: None, ..self.scopes.last().copied().unwrap_or_default() };
+        let role = (self.dialect)(xml);
+        match role {
+            Role::Inline => {}
+            Role::Text if !self.starts.is_empty() => scope.has_text = true,
+            Role::Put(letter, count) if !self.starts.is_empty() => {
+                self.open.extend(std::iter::repeat_n(letter, count.min(1 << 16) as usize))
+            }
+            Role::Put(..) => {}
+            Role::Frame => scope.has_text = false,
+            Role::Skip(around) => {
+                let around = around.min(self.scopes.len());
+                xml.leave(xml.depth() - around.min(xml.depth()))?;
+                (0..around).for_each(|_| self.close(out));
+                return Ok(());
+            }
+            _ => {
+                scope.role = Some(role);
+                scope.has_text = !matches!(role, Role::Paragraph | Role::Aside);
+                scope.collapses = role == Role::CollapsedLine;
+                scope.is_aside |= matches!(role, Role::Aside | Role::AsideText);
+                self.starts.push(self.open.len());
+            }
+        }
+        self.scopes.push(scope);
+        Ok(())
+    }
+
+    fn close(&mut self, out: &mut String) {
+        let Some(Scope { role: Some(role), is_aside, .. }) = self.scopes.pop() else { return };
+        let start = self.starts.pop().unwrap_or(0);
+        let (line, is_outermost) = (&self.open[start..], self.starts.is_empty());
+        let line = if role == Role::CodedLine { &without_codes(line) } else { line };
+        let lines = match is_outermost {
+            _ if is_aside => &mut self.asides,
+            true => &mut *out,
+            false => &mut self.boxed,
+        };
+        if !line.trim().is_empty() || self.keeps_empty && is_outermost && !is_aside {
+            push_on_one_line(lines, line, false);
+            lines.push('\n');
+        }
+        self.open.truncate(start);
+        if is_outermost {
+            out.push_str(&std::mem::take(&mut self.boxed));
+        }
+    }
+}
+
+/// Appends text with blanks for its line ends, and for its tabs if it `is_cell`.
+pub fn push_on_one_line(out: &mut String, text: &str, is_cell: bool) {
+    let tab = if is_cell { b'\t' } else { b'\n' };
+    let mut done = 0;
+    for at in memchr::memchr3_iter(b'\n', b'\r', tab, text.as_bytes()) {
+        out.push_str(&text[done..at]);
+        out.extend((!text[at..].starts_with("\r\n")).then_some(' '));
+        done = at + 1;
+    }
+    out.push_str(&text[done..]);
+}
+
+/// A sheet's header or footer without the codes for its sections, fonts and fields.
+fn without_codes(mut rest: &str) -> String {
+    let mut text = String::new();
+    while let Some((before, after)) = rest.split_once('&') {
+        text.push_str(before);
+        let mut letters = after.chars();
+        rest = match letters.next() {
+            Some('"') => letters.as_str().split_once('"').map_or("", |(_font, rest)| rest),
+            Some('K') => letters.as_str().get(6..).unwrap_or_default(),
+            Some('0'..='9') => after.trim_start_matches(|c: char| c.is_ascii_digit()),
+            code => {
+                text.extend(code.filter(|&code| code == '&'));
+                text.extend(
+                    (matches!(code, Some('L' | 'C' | 'R')) && !text.is_empty()).then_some('\t'),
+                );
+                letters.as_str()
+            }
+        };
+    }
+    text + rest
+}

@@ -1,0 +1,262 @@
+//! Excel workbooks: a member for each sheet, hidden or not.
+
+use std::collections::HashMap;
+use std::io;
+
+use super::cell::Style;
+use super::document::{Document, Step, give};
+use super::grid::Grid;
+use super::opc;
+use super::prose::{Prose, Role};
+use super::xml::Xml;
+use crate::budget::{MAX_HELD, MAX_PIECE, check_size};
+use crate::formats::format::{Flow, GO_ON, Parts, go_on};
+use crate::trouble;
+
+/// What the cells of every sheet refer to.
+#[derive(Default)]
+struct Book {
+    /// The shared strings, one after another, and where each ends.
+    strings: String,
+    ends: Vec<u32>,
+    styles: Vec<Style>,
+    is_from_1904: bool,
+}
+
+pub fn read(document: &Document<'_>, main: &str, parts: &mut dyn Parts) -> Flow {
+    let relations = opc::relations(document, main)?;
+    let mut book = Book::default();
+    for relation in &relations {
+        match &*relation.kind {
+            "sharedStrings" if book.ends.is_empty() => {
+                book.read_strings(document.xml(&relation.part)?)?
+            }
+            "styles" => match document.xml(&relation.part).and_then(read_styles) {
+                Ok(styles) => book.styles = styles,
+                Err(error) => go_on!(parts.fail(None, error)),
+            },
+            _ => {}
+        }
+    }
+    let by_id: HashMap<_, _> = relations.iter().map(|one| (&*one.id, &*one.part)).collect();
+    let mut xml = document.xml(main)?;
+    while xml.open_within(0)? {
+        if xml.name() == "workbookPr" && xml.depth() == 2 {
+            book.is_from_1904 = matches!(xml.attribute("date1904").as_deref(), Some("1" | "true"));
+        } else if xml.name() == "sheet" {
+            let (name, id) = (xml.attribute("name"), xml.attribute(":id").unwrap_or_default());
+            let part = by_id.get(&*id).copied().unwrap_or(&id);
+            let cells = document.xml(part).map(|xml| Sheet::new(xml, &book).into_step());
+            let additions = opc::steps(document, opc::additions(document, part), opc::role);
+            go_on!(give(
+                parts,
+                Some(name.as_deref().unwrap_or(part)),
+                [cells].into_iter().chain(additions)
+            ));
+        }
+    }
+    GO_ON
+}
+
+impl Book {
+    fn read_strings(&mut self, mut xml: Xml<'_>) -> io::Result<()> {
+        let mut text = String::new();
+        while xml.open_within(0)? {
+            if xml.name() == "si" {
+                text.clear();
+                read_string(&mut xml, &mut text)?;
+                let size = self.strings.len() + text.len() + size_of_val(&self.ends[..]);
+                check_size("the workbook's strings", size as u64, MAX_HELD)?;
+                self.strings.try_reserve(text.len())?;
+                self.ends.try_reserve(1)?;
+                self.strings.push_str(&text);
+                self.ends.push(self.strings.len() as u32);
+            }
+        }
+        Ok(())
+    }
+
+    fn string(&self, index: usize) -> Option<&str> {
+        let end = *self.ends.get(index)? as usize;
+        Some(
+            &self.strings[index.checked_sub(1).map_or(0, |before| self.ends[before] as usize)..end],
+        )
+    }
+}
+
+/// Reads the runs of the string that was just opened.
+fn read_string(xml: &mut Xml<'_>, text: &mut String) -> io::Result<()> {
+    let depth = xml.depth();
+    while xml.open_within(depth)? {
+        match xml.name() {
+            "t" => xml.read_text(text)?,
+            "rPh" => xml.leave(xml.depth())?,
+            _ => {}
+        }
+    }
+    unescape(text);
+    Ok(())
+}
+
+/// Undoes `_x000D_` and the like, which stand for what XML cannot hold.
+fn unescape(text: &mut String) {
+    if !text.contains("_x") {
+        return;
+    }
+    let escaped = std::mem::take(text);
+    let mut rest = &*escaped;
+    while let Some((before, after)) = rest.split_once("_x") {
+        let digits = after.get(..5).and_then(|code| code.strip_suffix('_'));
+        let letter =
+            digits.and_then(|digits| char::from_u32(u32::from_str_radix(digits, 16).ok()?));
+        text.push_str(before);
+        match letter {
+            Some(letter) => text.push(if letter == '\0' { ' ' } else { letter }),
+            None => text.push_str("_x"),
+        }
+        rest = if letter.is_some() { &after[5..] } else { after };
+    }
+    text.push_str(rest);
+}
+
+fn read_styles(mut xml: Xml<'_>) -> io::Result<Vec<Style>> {
+    let (mut formats, mut styles) = (HashMap::new(), Vec::new());
+    while xml.open_within(0)? {
+        let id = xml.number("numFmtId").unwrap_or(0);
+        match xml.name() {
+            "numFmt" => drop(
+                formats
+                    .insert(id, Style::of_code(&xml.attribute("formatCode").unwrap_or_default())),
+            ),
+            "xf" => styles.push(formats.get(&id).copied().unwrap_or(Style::built_in(id))),
+            "cellStyleXfs" | "dxfs" => xml.leave(xml.depth())?,
+            _ => {}
+        }
+        check_size("the workbook's styles", 32 * (formats.len() + styles.len()) as u64, MAX_PIECE)?;
+    }
+    Ok(styles)
+}
+
+struct Sheet<'a> {
+    xml: Xml<'a>,
+    book: &'a Book,
+    grid: Grid,
+    next_row: u64,
+    /// Keeps the headers and footers.
+    prose: Prose,
+    value: String,
+    formula: String,
+}
+
+impl<'a> Sheet<'a> {
+    fn new(xml: Xml<'a>, book: &'a Book) -> Self {
+        let (grid, value, formula) = Default::default();
+        Self { xml, book, grid, next_row: 0, prose: Prose::new(opc::role, false), value, formula }
+    }
+
+    fn into_step(mut self) -> Step<'a> {
+        Box::new(move |out| {
+            let goes_on = self.step(out);
+            if !matches!(goes_on, Ok(true)) {
+                self.prose.finish(out);
+            }
+            goes_on
+        })
+    }
+
+    fn step(&mut self, out: &mut String) -> io::Result<bool> {
+        if !self.xml.open_within(0)? {
+            return Ok(false);
+        } else if self.xml.name() == "row" && self.xml.depth() == 3 {
+            let index =
+                self.xml.number("r").map_or(self.next_row, |number| number.saturating_sub(1));
+            self.next_row = index.saturating_add(1);
+            let cells = self.read_cells();
+            self.grid.end_row(index, 1, out).and(cells)?;
+        } else if opc::role(&self.xml) == Role::CodedLine {
+            self.prose.set_aside(&mut self.xml)?;
+        }
+        Ok(true)
+    }
+
+    fn read_cells(&mut self) -> io::Result<()> {
+        let (depth, mut next_column) = (self.xml.depth(), 0);
+        while self.xml.open_within(depth)? {
+            if self.xml.name() == "c" {
+                let column = self
+                    .xml
+                    .attribute("r")
+                    .and_then(|place| column_of(&place))
+                    .unwrap_or(next_column);
+                next_column = column + 1;
+                self.read_cell(column)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn read_cell(&mut self, column: u64) -> io::Result<()> {
+        let Self { xml, book, grid, value, formula, .. } = self;
+        let kind = xml.attribute("t").map_or(Kind::Number, |kind| Kind::named(&kind));
+        let style =
+            book.styles.get(xml.number("s").unwrap_or(0) as usize).copied().unwrap_or_default();
+        let (depth, mut has_value) = (xml.depth(), false);
+        value.clear();
+        formula.clear();
+        while xml.open_within(depth)? {
+            match xml.name() {
+                "v" => xml.read_text(value).map(|()| has_value = kind == Kind::Text)?,
+                "is" => {
+                    return read_string(xml, value)
+                        .and(xml.leave(depth))
+                        .and(grid.put(column, value));
+                }
+                "f" => xml.read_text(formula)?,
+                _ => xml.leave(xml.depth())?,
+            }
+        }
+        match kind {
+            // Programs other than spreadsheets write a formula without working it out.
+            _ if value.is_empty() && !has_value && !formula.is_empty() => {
+                grid.put(column, &format!("={formula}"))
+            }
+            _ if value.is_empty() => Ok(()),
+            Kind::Number => grid.put(column, &style.show(value, book.is_from_1904)),
+            Kind::Boolean => grid.put(column, if value == "0" { "FALSE" } else { "TRUE" }),
+            Kind::Text => {
+                unescape(value);
+                grid.put(column, value)
+            }
+            Kind::Shared => match value.trim().parse().ok().and_then(|index| book.string(index)) {
+                Some(text) => grid.put(column, text),
+                None => Err(trouble::damaged("workbook", "a cell's string is missing")),
+            },
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Number,
+    Boolean,
+    Shared,
+    /// Errors and dates in ISO 8601 too.
+    Text,
+}
+
+impl Kind {
+    fn named(name: &str) -> Self {
+        match name {
+            "n" | "" => Self::Number,
+            "b" => Self::Boolean,
+            "s" => Self::Shared,
+            _ => Self::Text,
+        }
+    }
+}
+
+/// The column of a place such as `AB12`, from zero.
+fn column_of(place: &str) -> Option<u64> {
+    let letters = place.bytes().take_while(u8::is_ascii_alphabetic).take(7);
+    letters.fold(0, |number, letter| number * 26 + u64::from(letter & 31)).checked_sub(1)
+}

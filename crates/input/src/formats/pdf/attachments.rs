@@ -1,0 +1,47 @@
+//! The files that a PDF carries.
+
+use std::collections::HashSet;
+use std::io;
+
+use hayro_syntax::Pdf;
+use hayro_syntax::object::{Array, Dict, Object, Stream};
+
+use super::content::text_string;
+use super::streams;
+
+/// A name, the bytes, and whether those are all.
+pub type Attachment = (String, Vec<u8>, io::Result<()>);
+
+/// Gives each file of the document or of a page, while `give` wants more.
+pub fn each(pdf: &Pdf, give: &dyn Fn(Attachment) -> bool) -> bool {
+    let catalog = pdf.xref().get::<Dict<'_>>(pdf.xref().root_id()).unwrap_or_default();
+    let tree = catalog.get::<Dict<'_>>("Names").and_then(|names| names.get("EmbeddedFiles"));
+    let notes = pdf.pages().iter().flat_map(|page| listed(page.raw(), "Annots"));
+    let mut waiting: Vec<Dict<'_>> =
+        notes.filter_map(|note| note.get("FS")).rev().chain(tree).collect();
+    let (mut seen, mut count) = (HashSet::new(), 0);
+    while let Some(node) = waiting.pop() {
+        if !seen.insert(node.data().as_ptr()) {
+            continue;
+        }
+        waiting.extend(listed(&node, "Kids").into_iter().chain(listed(&node, "Names")).rev());
+        let forms = node.get::<Dict<'_>>("EF").unwrap_or_default();
+        if let Some(file) = forms.get::<Stream<'_>>("UF").or_else(|| forms.get("F")) {
+            count += 1;
+            let name = node.get::<hayro_syntax::object::String<'_>>("UF").or_else(|| node.get("F"));
+            let name =
+                name.map_or(format!("attachment {count}"), |name| text_string(name.as_bytes()));
+            let (bytes, outcome) = streams::decode(&file);
+            if !give((name, bytes.into(), outcome)) {
+                return false;
+            }
+        }
+    }
+    true
+}
+
+/// The dictionaries in an array.
+fn listed<'a>(owner: &Dict<'a>, key: &str) -> Vec<Dict<'a>> {
+    let items = owner.get::<Array<'a>>(key);
+    items.iter().flat_map(Array::iter::<Object<'a>>).filter_map(Object::into_dict).collect()
+}

@@ -1,0 +1,298 @@
+//! Follows the operators that draw a page, as far as they place text.
+
+use std::borrow::Cow;
+use std::io;
+
+use hayro_font::kurbo::{Affine, Point, Vec2};
+use hayro_syntax::content::{Instruction, UntypedIter};
+use hayro_syntax::object::{Array, Dict, Name, Object, Stream};
+
+use super::font::Fonts;
+use super::lines::{Lines, Placed};
+use super::streams;
+use crate::budget::{MAX_PIECE, check_size};
+use crate::trouble;
+
+/// Forms within forms are drawn this deep.
+const MAX_DEPTH: usize = 32;
+const MAX_SAVED_STATES: usize = 10_000;
+
+/// What it costs to begin a stream, in bytes of content.
+const STREAM_COST: u64 = 1000;
+
+/// The part of the graphics state that bears on text.
+#[derive(Clone, Copy)]
+struct State {
+    transform: Affine,
+    font: Option<usize>,
+    size: f64,
+    letter_space: f64,
+    word_space: f64,
+    stretch: f64,
+    leading: f64,
+}
+
+/// Gathers the text of one page.
+pub struct Pen<'f, 'a> {
+    fonts: &'f mut Fonts<'a>,
+    state: State,
+    /// Where the next glyph goes, and where its line began.
+    position: Affine,
+    line_start: Affine,
+    /// The text that replaces the glyphs of a marked span, and how deep within that span we are.
+    actual: Option<(String, usize)>,
+    /// The forms that are being drawn, by where their dictionaries lie.
+    forms: Vec<usize>,
+    pub lines: Lines,
+    pub seen: Seen,
+    /// The first reason why some content was not drawn.
+    pub damage: Option<io::Error>,
+    /// The bytes of content so far.
+    pub work: u64,
+}
+
+/// How much there was of each thing that can carry text.
+#[derive(Default)]
+pub struct Seen {
+    pub glyphs: u64,
+    pub unknown_glyphs: u64,
+    pub images: u64,
+    pub curves: u64,
+}
+
+fn number(object: &Object<'_>) -> Option<f64> {
+    if let Object::Number(number) = object { Some(number.as_f64()) } else { None }
+}
+
+/// A string that is text, and not codes of a font: UTF-16, UTF-8, or nearly Latin-1.
+pub fn text_string(bytes: &[u8]) -> String {
+    const FROM_128: &str = "•†‡…—–ƒ⁄‹›−‰„“”‘’‚™ﬁﬂŁŒŠŸŽıłœšž\u{FFFD}€";
+    let letter = |&byte: &u8| {
+        FROM_128.chars().nth(usize::from(byte).wrapping_sub(128)).unwrap_or(byte.into())
+    };
+    let text: String = match encoding_rs::Encoding::for_bom(bytes) {
+        Some((encoding, _)) => encoding.decode(bytes).0.into(),
+        None => bytes.iter().map(letter).collect(),
+    };
+    text.replace('\0', "")
+}
+
+impl<'f, 'a> Pen<'f, 'a> {
+    pub fn new(fonts: &'f mut Fonts<'a>) -> Self {
+        let transform = Affine::IDENTITY;
+        Self {
+            fonts,
+            state: State {
+                transform,
+                font: None,
+                size: 1.0,
+                letter_space: 0.0,
+                word_space: 0.0,
+                stretch: 1.0,
+                leading: 0.0,
+            },
+            position: transform,
+            line_start: transform,
+            actual: None,
+            forms: Vec::new(),
+            lines: Lines::default(),
+            seen: Seen::default(),
+            damage: None,
+            work: 0,
+        }
+    }
+
+    /// Counts bytes of content towards the page's limit.
+    pub fn spend(&mut self, bytes: u64) -> io::Result<()> {
+        self.work += bytes;
+        check_size("what a page draws", self.work + self.lines.len() as u64, MAX_PIECE)
+    }
+
+    /// What a stream gives, which may be only its start.
+    pub fn decode(&mut self, stream: &Stream<'a>) -> io::Result<Cow<'a, [u8]>> {
+        let (bytes, outcome) = streams::decode(stream);
+        match outcome {
+            Err(error) if trouble::is_refusal(&error) => return Err(error),
+            _ => self.damage = self.damage.take().or(outcome.err()),
+        }
+        self.spend(STREAM_COST + bytes.len() as u64).map(|()| bytes)
+    }
+
+    pub fn note_missing(&mut self) {
+        self.damage.get_or_insert_with(|| trouble::damaged("PDF", "a page's content is missing"));
+    }
+
+    pub fn draw(&mut self, content: &[u8], resources: &Dict<'a>) -> io::Result<()> {
+        let (mut instructions, mut saved) = (UntypedIter::new(content), Vec::new());
+        while let Some(instruction) = instructions.next() {
+            match &**instruction.operator {
+                b"q" if saved.len() < MAX_SAVED_STATES => saved.push(self.state),
+                b"Q" => self.state = saved.pop().unwrap_or(self.state),
+                b"c" | b"v" | b"y" => self.seen.curves += 1,
+                b"m" | b"l" | b"re" | b"f" | b"S" => {}
+                b"BI" => self.seen.images += 1,
+                _ => self.follow(&instruction, resources)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn follow(
+        &mut self,
+        instruction: &Instruction<'_, '_>,
+        resources: &Dict<'a>,
+    ) -> io::Result<()> {
+        let mut numbers = instruction.operands().filter_map(number);
+        let numbers @ [first, second, ..]: [f64; 6] =
+            std::array::from_fn(|_| numbers.next().unwrap_or(0.0));
+        let resource = |kind: &str, operand: usize| match instruction.operands().nth(operand)? {
+            Object::Name(name) => resources.get::<Dict<'a>>(kind)?.get::<Object<'a>>(&**name),
+            _ => None,
+        };
+        let operator: &[u8] = instruction.operator;
+        match operator {
+            b"cm" => self.state.transform *= Affine::new(numbers),
+            b"BT" => self.begin_line(Affine::IDENTITY),
+            b"Tm" => self.begin_line(Affine::new(numbers)),
+            b"Td" | b"TD" => {
+                self.state.leading = if operator == b"TD" { -second } else { self.state.leading };
+                self.begin_line(self.line_start * Affine::translate((first, second)));
+            }
+            b"Tc" => self.state.letter_space = first,
+            b"Tw" => self.state.word_space = first,
+            b"Tz" => self.state.stretch = first / 100.0,
+            b"TL" => self.state.leading = first,
+            b"Tf" => self.set_font(resource("Font", 0), first)?,
+            b"gs" => {
+                let font = resource("ExtGState", 0)
+                    .and_then(|state| state.into_dict()?.get::<Array<'a>>("Font"));
+                if let Some(mut font) = font.map(|font| font.iter::<Object<'a>>()) {
+                    self.set_font(
+                        font.next(),
+                        font.next().as_ref().and_then(number).unwrap_or(1.0),
+                    )?;
+                }
+            }
+            b"T*" | b"'" | b"\"" | b"Tj" | b"TJ" => {
+                if operator == b"\"" {
+                    (self.state.word_space, self.state.letter_space) = (first, second);
+                }
+                if !matches!(operator, b"Tj" | b"TJ") {
+                    self.begin_line(
+                        self.line_start * Affine::translate((0.0, -self.state.leading)),
+                    );
+                }
+                instruction.operands().last().into_iter().for_each(|shown| self.show(shown));
+                self.spend(0)?;
+            }
+            b"Do" => match resource("XObject", 0).and_then(Object::into_stream) {
+                Some(object) => self.draw_object(&object, resources)?,
+                None => self.note_missing(),
+            },
+            b"BMC" | b"BDC" => {
+                let text = |span: &Dict<'_>| {
+                    span.get::<hayro_syntax::object::String<'_>>("ActualText")
+                        .map(|text| text_string(text.as_bytes()))
+                };
+                match (&mut self.actual, instruction.operands().nth(1)) {
+                    (Some((_, depth)), _) => *depth += 1,
+                    (_, Some(Object::Dict(span))) => self.actual = text(span).map(|text| (text, 0)),
+                    _ => {
+                        self.actual = resource("Properties", 1)
+                            .and_then(|span| text(&span.into_dict()?))
+                            .map(|text| (text, 0))
+                    }
+                }
+            }
+            b"EMC" => match &mut self.actual {
+                Some((_, depth @ 1..)) => *depth -= 1,
+                _ => self.actual = None,
+            },
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn begin_line(&mut self, start: Affine) {
+        (self.position, self.line_start) = (start, start);
+    }
+
+    fn set_font(&mut self, font: Option<Object<'a>>, size: f64) -> io::Result<()> {
+        self.state.font = self.fonts.load(&font.and_then(Object::into_dict).unwrap_or_default())?;
+        self.state.size = size;
+        Ok(())
+    }
+
+    /// Draws an image or a form. One without resources uses those `around` it.
+    pub fn draw_object(&mut self, object: &Stream<'a>, around: &Dict<'a>) -> io::Result<()> {
+        let dict = object.dict();
+        if dict.get::<Name<'_>>("Subtype").as_deref() == Some(b"Image") {
+            self.seen.images += 1;
+            return Ok(());
+        }
+        let place = dict.data().as_ptr().addr();
+        if self.forms.contains(&place) {
+            return Ok(());
+        } else if self.forms.len() == MAX_DEPTH {
+            return Err(trouble::refused("the PDF's forms are nested more than 32 deep"));
+        }
+        let content = self.decode(object)?;
+        let before = (self.state, self.position, self.line_start);
+        self.state.transform *=
+            dict.get::<[f64; 6]>("Matrix").map_or(Affine::IDENTITY, Affine::new);
+        self.forms.push(place);
+        let drawn =
+            self.draw(&content, dict.get::<Dict<'a>>("Resources").as_ref().unwrap_or(around));
+        self.forms.pop();
+        (self.state, self.position, self.line_start) = before;
+        drawn
+    }
+
+    /// Shows a string, or an array of strings and the shifts between them.
+    fn show(&mut self, shown: &Object<'_>) {
+        let Object::Array(items) = shown else { return self.show_item(shown, 0.0) };
+        items
+            .iter::<Object<'_>>()
+            .for_each(|item| self.show_item(&item, number(&item).unwrap_or(0.0)));
+    }
+
+    fn show_item(&mut self, item: &Object<'_>, shift: f64) {
+        let State { transform, font, size, letter_space, word_space, stretch, .. } = self.state;
+        let mut codes = if let Object::String(codes) = item { codes.as_bytes() } else { &[] };
+        let Some(font) = font.map(|index| self.fonts.get(index)) else {
+            self.seen.unknown_glyphs += codes.len() as u64;
+            return;
+        };
+        let (step, sign) = if font.is_vertical() {
+            (Vec2::new(0.0, 1.0), -1.0)
+        } else {
+            (Vec2::new(stretch, 0.0), 1.0)
+        };
+        let mut pen = -shift / 1000.0 * size;
+        if !codes.is_empty() {
+            let onto_page = transform * self.position;
+            let origin = onto_page * Point::ORIGIN;
+            let along = onto_page * step.to_point() - origin;
+            let em = (size * font.em).abs() * along.hypot() / step.hypot();
+            let direction = along.normalize() * sign * size.signum();
+            // Over a whole word, the space between letters is style. Over a few, it can be a blank.
+            let is_spaced_out =
+                codes.len() > 3 && letter_space.abs() < 0.6 * (size * font.em).abs();
+            while !codes.is_empty() && self.lines.len() <= MAX_PIECE {
+                let (glyph, len) = font.glyph(codes);
+                let spacing = letter_space + if codes[..len] == *b" " { word_space } else { 0.0 };
+                let width = glyph.advance * size + if is_spaced_out { letter_space } else { 0.0 };
+                let replaced = self.actual.as_mut().map(|(text, _)| std::mem::take(text));
+                let text = replaced.as_deref().or(glyph.text.as_deref());
+                self.seen.unknown_glyphs += u64::from(text.is_none());
+                self.seen.glyphs +=
+                    u64::from(text.is_some_and(|text| !text.trim_ascii().is_empty()));
+                let (start, end) = (origin + along * pen, origin + along * (pen + width));
+                self.lines.add(text.unwrap_or("\u{FFFD}"), Placed { start, end, direction, em });
+                pen += glyph.advance * size + spacing;
+                codes = &codes[len..];
+            }
+        }
+        self.position *= Affine::translate(step * pen);
+    }
+}

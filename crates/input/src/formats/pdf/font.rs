@@ -1,0 +1,193 @@
+//! What each code of a font stands for, and how far it moves the pen.
+
+use std::collections::HashMap;
+use std::io;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use hayro_cmap::{BfString, CMap, CMapName, CidFamily, load_embedded};
+use hayro_font::{CMapResolverFn, FontCache, FontGlyph, FontQuery, FontResolverFn, StandardFont};
+use hayro_syntax::object::{Array, Dict, Name, Object, Stream};
+use unicode_normalization::UnicodeNormalization;
+
+use super::streams;
+
+/// The streams that a font, its descendant or its descriptor can have.
+const STREAM_KEYS: [&str; 6] =
+    ["ToUnicode", "Encoding", "CIDToGIDMap", "FontFile", "FontFile2", "FontFile3"];
+
+/// The fonts that one thread has met.
+#[derive(Default)]
+pub struct Fonts<'a> {
+    cache: FontCache<'a>,
+    /// By the place of their dictionaries in memory.
+    indices: HashMap<(usize, usize), Option<usize>>,
+    fonts: Vec<Font<'a>>,
+    collections: HashMap<CidFamily, Option<Rc<CMap>>>,
+}
+
+pub struct Font<'a> {
+    parsed: hayro_font::Font<'a>,
+    /// For a font of Chinese, Japanese or Korean: from its codes to CIDs, and from those to Unicode.
+    collection: Option<(CMap, Rc<CMap>)>,
+    is_composite: bool,
+    is_drawn: bool,
+    /// The size of its letters at size one.
+    pub em: f64,
+    glyphs: HashMap<u32, Glyph, rustc_hash::FxBuildHasher>,
+}
+
+pub struct Glyph {
+    /// `None` if it is not known.
+    pub text: Option<Box<str>>,
+    /// At size one, along the direction of writing.
+    pub advance: f64,
+}
+
+impl<'a> Fonts<'a> {
+    pub fn get(&mut self, index: usize) -> &mut Font<'a> {
+        &mut self.fonts[index]
+    }
+
+    /// The index of a font, unless it cannot be read.
+    pub fn load(&mut self, dict: &Dict<'a>) -> io::Result<Option<usize>> {
+        let key = (dict.data().as_ptr().addr(), dict.data().len());
+        if let Some(&index) = self.indices.get(&key) {
+            return Ok(index);
+        }
+        self.indices.insert(key, None);
+        let descendant =
+            dict.get::<Array<'_>>("DescendantFonts").and_then(|all| all.iter::<Dict<'_>>().next());
+        let descriptor = descendant.as_ref().unwrap_or(dict).get::<Dict<'_>>("FontDescriptor");
+        for owner in [Some(dict), descendant.as_ref(), descriptor.as_ref()].into_iter().flatten() {
+            STREAM_KEYS
+                .iter()
+                .filter_map(|key| owner.get::<Stream<'_>>(key))
+                .try_for_each(|one| streams::check(&one))?;
+        }
+        let stand_in: FontResolverFn = Arc::new(|query| match query {
+            FontQuery::Standard(font) => Some(font.get_font_data()),
+            FontQuery::Fallback(font) => Some(font.pick_standard_font().get_font_data()),
+        });
+        let cmaps: CMapResolverFn = Arc::new(load_embedded);
+        let parsed = self.cache.font(dict, &stand_in, &cmaps);
+        // Viewers show a broken font's text in Helvetica.
+        let plain = || {
+            self.cache
+                .standard_font(StandardFont::Helvetica, &stand_in)
+                .filter(|_| descendant.is_none())
+        };
+        let Some(parsed) = parsed.or_else(plain) else { return Ok(None) };
+        let is_drawn = dict.get::<Name<'_>>("Subtype").as_deref() == Some(b"Type3");
+        let font = Font {
+            em: if is_drawn { guess_em(&parsed) } else { 1.0 },
+            parsed,
+            collection: descendant
+                .as_ref()
+                .and_then(|descendant| self.collection(dict, descendant)),
+            is_composite: descendant.is_some(),
+            is_drawn,
+            glyphs: HashMap::default(),
+        };
+        self.fonts.push(font);
+        Ok(*self.indices.entry(key).insert_entry(Some(self.fonts.len() - 1)).get())
+    }
+
+    fn collection(&mut self, font: &Dict<'_>, descendant: &Dict<'_>) -> Option<(CMap, Rc<CMap>)> {
+        let info = descendant.get::<Dict<'_>>("CIDSystemInfo")?;
+        let [registry, ordering] =
+            ["Registry", "Ordering"].map(|key| info.get::<hayro_syntax::object::String<'_>>(key));
+        let family = CidFamily::from_registry_ordering(registry?.as_bytes(), ordering?.as_bytes());
+        let embedded = |name: CMapName<'_>| CMap::parse(load_embedded(name)?, load_embedded);
+        let name = family.ucs2_cmap()?;
+        let to_unicode = self
+            .collections
+            .entry(family)
+            .or_insert_with(|| embedded(name).map(Rc::new))
+            .clone()?;
+        let to_cid = match font.get::<Object<'_>>("Encoding")? {
+            Object::Name(name) if name.starts_with(b"Identity") => CMap::identity_h(),
+            Object::Name(name) => embedded(CMapName::from_bytes(&name))?,
+            other => CMap::parse(&other.into_stream()?.decoded_data().ok()?, load_embedded)?,
+        };
+        Some((to_cid, to_unicode))
+    }
+}
+
+/// A font that is drawn by the page's own operators may have any scale. Letters are about half as
+/// wide as they are high.
+fn guess_em(font: &hayro_font::Font<'_>) -> f64 {
+    let widths: Vec<_> =
+        (0..256).map(|code| font.code_advance(code).x.abs()).filter(|&width| width > 0.0).collect();
+    if widths.is_empty() { 1.0 } else { widths.iter().sum::<f64>() / widths.len() as f64 / 550.0 }
+}
+
+impl Font<'_> {
+    pub fn is_vertical(&self) -> bool {
+        !self.parsed.is_horizontal()
+    }
+
+    /// The glyph whose code starts `bytes`, and the length of that code.
+    pub fn glyph(&mut self, bytes: &[u8]) -> (&Glyph, usize) {
+        let (code, len) = self.parsed.read_code(bytes, 0);
+        if !self.glyphs.contains_key(&code) {
+            let advance = self.parsed.code_advance(code);
+            let text = self.stated(code, len).or_else(|| self.guessed(code));
+            let glyph = Glyph {
+                text: text.map(|text| as_read(&text)),
+                advance: (advance.x + advance.y) / 1000.0,
+            };
+            self.glyphs.insert(code, glyph);
+        }
+        (&self.glyphs[&code], len)
+    }
+
+    fn stated(&self, code: u32, len: usize) -> Option<String> {
+        let usable = |text: BfString| {
+            let text = match text {
+                BfString::Char(letter) => letter.to_string(),
+                BfString::String(text) => text,
+            };
+            let is_void = |c: char| {
+                c.is_control() && !c.is_whitespace()
+                    || matches!(c, '\u{E000}'..='\u{F5FF}' | '\u{FFFD}'..='\u{FFFF}')
+            };
+            (!text.contains(is_void)).then_some(text)
+        };
+        let own = match self.parsed.glyph(self.parsed.map_code(code), code) {
+            FontGlyph::Outline(glyph) => glyph.as_unicode(),
+            FontGlyph::Type3(glyph) => glyph.as_unicode(),
+        };
+        own.and_then(usable).or_else(|| {
+            let (to_cid, to_unicode) = self.collection.as_ref()?;
+            usable(to_unicode.lookup_bf_string(to_cid.lookup_cid_code(code, len as u8)?)?)
+        })
+    }
+
+    /// Codes are mostly those of Latin-1. In TeX's bitmap fonts, some of the low ones are ligatures.
+    fn guessed(&self, code: u32) -> Option<String> {
+        match code {
+            _ if self.is_composite => None,
+            11..=15 | 27..=31 if self.is_drawn => {
+                Some(["ff", "fi", "fl", "ffi", "ffl"][code as usize % 16 - 11].into())
+            }
+            _ => char::from_u32(code).filter(|c| !c.is_control()).map(String::from),
+        }
+    }
+}
+
+/// Ligatures, the joined forms of Arabic and the radicals that look like kanji become the letters
+/// that they show.
+fn as_read(text: &str) -> Box<str> {
+    let mut plain = String::new();
+    for c in text.chars() {
+        match c {
+            '\u{2F00}'..='\u{2FD5}' | '\u{FB00}'..='\u{FDFF}' | '\u{FE70}'..='\u{FEFC}' => {
+                plain.extend(c.nfkc())
+            }
+            _ if c.is_whitespace() && c != '\u{3000}' => plain.push(' '),
+            _ => plain.push(c),
+        }
+    }
+    plain.into()
+}

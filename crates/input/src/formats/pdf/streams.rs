@@ -1,0 +1,134 @@
+//! Keeps streams within bounds. The parser decodes each in one piece, whatever its size.
+
+use std::borrow::Cow;
+use std::io::{self, Read};
+
+use flate2::bufread::{DeflateDecoder, ZlibDecoder};
+use hayro_syntax::Filter;
+use hayro_syntax::object::{FromBytes, Stream};
+use memchr::memmem;
+
+use crate::budget::{MAX_PIECE, check_size};
+use crate::trouble;
+
+/// A filter's name, and the most bytes that it can make of one, unless they are counted.
+fn worst_case(filter: &Filter) -> (&'static str, u64) {
+    match filter {
+        Filter::FlateDecode => ("Fl", 0),
+        Filter::LzwDecode => ("LZW", 0),
+        Filter::RunLengthDecode => ("RL", 64),
+        Filter::Ascii85Decode => ("A85", 4),
+        Filter::AsciiHexDecode => ("AHx", 1),
+        _ => ("Crypt", 1),
+    }
+}
+
+/// What a stream decodes to.
+#[derive(Default)]
+struct Measure {
+    /// At most this, which is counted up to just past the limit.
+    size: u64,
+    is_damaged: bool,
+}
+
+/// The parser takes data with or without a zlib header, and makes what it can of damage.
+fn measure_inflated(data: &[u8]) -> Measure {
+    let count = |decoder: &mut dyn Read| {
+        let mut limited = decoder.take(MAX_PIECE as u64 + 1);
+        let outcome = io::copy(&mut limited, &mut io::sink());
+        (MAX_PIECE as u64 + 1 - limited.limit(), outcome.map_err(|error| error.kind()))
+    };
+    let (size, outcome) = count(&mut ZlibDecoder::new(data));
+    if outcome.is_ok() || data.is_empty() {
+        return Measure { size, is_damaged: false };
+    }
+    let (bare_size, bare) = count(&mut DeflateDecoder::new(data));
+    // Some programs leave out the checksum.
+    let lacks_sum = outcome == Err(io::ErrorKind::UnexpectedEof)
+        && count(&mut DeflateDecoder::new(data.get(2..).unwrap_or_default())).1.is_ok();
+    Measure { size: size.max(bare_size), is_damaged: bare.is_err() && !lacks_sum }
+}
+
+/// The codes may widen early or late. This takes whichever gives more.
+fn measure_lzw(data: &[u8]) -> Measure {
+    let count = |mut decoder: weezl::decode::Decoder| {
+        let (mut rest, mut size, mut buffer) = (data, 0, vec![0; 64 << 10]);
+        while size <= MAX_PIECE as u64 {
+            let step = decoder.decode_bytes(rest, &mut buffer);
+            (rest, size) = (&rest[step.consumed_in..], size + step.consumed_out as u64);
+            if !matches!(step.status, Ok(weezl::LzwStatus::Ok)) {
+                break;
+            }
+        }
+        size
+    };
+    let early = count(weezl::decode::Decoder::with_tiff_size_switch(weezl::BitOrder::Msb, 8));
+    Measure {
+        size: early.max(count(weezl::decode::Decoder::new(weezl::BitOrder::Msb, 8))),
+        is_damaged: false,
+    }
+}
+
+/// Fails if any filter would give too much.
+fn measure(stream: &Stream<'_>) -> io::Result<Measure> {
+    let (filters, mut data, mut all) = (stream.filters(), stream.raw_data(), Measure::default());
+    for (index, filter) in filters.iter().enumerate() {
+        let (name, most) = worst_case(filter);
+        let Measure { size, is_damaged } = match filter {
+            Filter::FlateDecode => measure_inflated(&data),
+            Filter::LzwDecode => measure_lzw(&data),
+            _ => Measure { size: most * data.len() as u64, is_damaged: false },
+        };
+        check_size("a stream in the PDF", size, MAX_PIECE)?;
+        all = Measure { size, is_damaged: is_damaged || all.is_damaged };
+        if index + 1 < filters.len() {
+            let head = format!("<</Filter/{name}/Length {}>>stream\n", data.len());
+            let alone = [head.as_bytes(), &data, b"\nendstream"].concat();
+            let decoded = Stream::from_bytes(&alone)
+                .and_then(|one| Some(one.decoded_data().ok()?.into_owned()));
+            data = decoded.unwrap_or_default().into();
+        }
+    }
+    Ok(all)
+}
+
+pub fn check(stream: &Stream<'_>) -> io::Result<()> {
+    measure(stream).map(drop)
+}
+
+/// What a stream gives, and an error if that is not all.
+pub fn decode<'a>(stream: &Stream<'a>) -> (Cow<'a, [u8]>, io::Result<()>) {
+    let damage = || Err(trouble::damaged("PDF", "a stream does not decode"));
+    match measure(stream).map(|measure| (stream.decoded_data(), measure.is_damaged)) {
+        Ok((Ok(bytes), false)) => (bytes, Ok(())),
+        Ok((bytes, _)) => (bytes.unwrap_or_default(), damage()),
+        Err(error) => (Cow::default(), Err(error)),
+    }
+}
+
+/// Checks the streams that hold objects and their offsets, which the parser reads unasked, and
+/// keeps. Says whether they are sound.
+pub fn check_tables(data: &[u8]) -> io::Result<bool> {
+    let (mut total, mut done, mut are_sound) = (0, 0, true);
+    let is_encrypted = memmem::find(data, b"/Encrypt").is_some();
+    for at in memmem::find_iter(data, b"stream").filter(|&at| !data[..at].ends_with(b"end")) {
+        let start = done + memmem::rfind(&data[done..at], b"obj").map_or(0, |at| at + 3);
+        done = at;
+        let has = |key: &[u8]| memmem::find(&data[start..at], key).is_some();
+        if !data[start..at].trim_ascii_end().ends_with(b">>") || !has(b"/XRef") && !has(b"/First") {
+            continue;
+        }
+        let Measure { size, is_damaged } =
+            match Stream::from_bytes(data[start..].trim_ascii_start()) {
+                Some(stream) => measure(&stream)?,
+                // A length that is given by reference cannot be followed yet.
+                None => Measure {
+                    is_damaged: false,
+                    ..measure_inflated(data[at + b"stream".len()..].trim_ascii_start())
+                },
+            };
+        (total, are_sound) = (total + size, are_sound && (is_encrypted || !is_damaged));
+        check_size("the PDF's table of objects", total, 2 * MAX_PIECE)?;
+    }
+    Ok(are_sound)
+}

@@ -1,0 +1,154 @@
+//! tar, in its old, POSIX and GNU forms.
+//!
+//! The `tar` crate reads the headers. The loop is ours, since the crate's stops at a bad header,
+//! holds a name of any length, and does not know the sparse files of pax.
+
+mod sparse;
+mod tape;
+
+use std::io::{self, Read};
+
+use ::tar::{EntryType, Header, PaxExtensions};
+
+use self::sparse::Sparse;
+use self::tape::{BLOCK, Block, Tape};
+use super::format::{Content, Context, Flow, Format, GO_ON, Parts, go_on};
+use crate::budget::check_size;
+use crate::bytes::Bytes;
+use crate::trouble;
+
+/// The most that a member's long name or its extended header may take.
+const MAX_EXTENSION: usize = 16 << 20;
+
+pub struct Tar;
+
+impl Format for Tar {
+    fn recognises(&self, head: &[u8], _: &[u8]) -> bool {
+        head.first_chunk().is_some_and(is_header)
+    }
+
+    fn open(&self, bytes: Bytes<'_>, _: Context<'_>, parts: &mut dyn Parts) -> Flow {
+        let mut tape = Tape::new(bytes);
+        let flow = read(&mut tape, parts);
+        tape.into_failure().map_or(flow, Err)
+    }
+}
+
+#[inline]
+fn is_header(block: &Block) -> bool {
+    let stated = &block[148..156];
+    if !stated.iter().all(|byte| matches!(byte, b'0'..=b'7' | b' ' | 0)) || !block.contains(&0) {
+        return false;
+    }
+    // The checksum counts its own field as blanks. Some old programs summed signed bytes.
+    let sum = |value: fn(u8) -> i64| {
+        let total = |bytes: &[u8]| bytes.iter().map(|&byte| value(byte)).sum::<i64>();
+        total(block) - total(stated) + 8 * 32
+    };
+    Header::from_byte_slice(block).cksum().is_ok_and(|stated| {
+        sum(i64::from) == stated.into() || sum(|byte| (byte as i8).into()) == stated.into()
+    })
+}
+
+/// What earlier headers say of the next member.
+#[derive(Default)]
+struct Extensions {
+    name: Option<Vec<u8>>,
+    size: Option<u64>,
+    sparse: Sparse,
+}
+
+impl Extensions {
+    fn add_pax(&mut self, records: &[u8]) {
+        for (key, value) in pax_records(records) {
+            match key {
+                b"path" if self.sparse.has_name => {}
+                b"path" => self.name = Some(value.into()),
+                b"GNU.sparse.name" => {
+                    (self.name, self.sparse.has_name) = (Some(value.into()), true)
+                }
+                b"size" => self.size = sparse::number(value),
+                _ => self.sparse.add_pax(key, value),
+            }
+        }
+    }
+}
+
+fn pax_records(records: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
+    PaxExtensions::new(records)
+        .map_while(Result::ok)
+        .map(|one| (one.key_bytes(), one.value_bytes()))
+}
+
+fn read(tape: &mut Tape<'_>, parts: &mut dyn Parts) -> Flow {
+    let (mut extensions, mut is_past_end) = (Extensions::default(), false);
+    loop {
+        let (block, len) = tape.block()?;
+        if len == 0 {
+            return GO_ON;
+        } else if block == [0; BLOCK] {
+            // Another archive may follow.
+            is_past_end = true;
+        } else if len == BLOCK && is_header(&block) {
+            is_past_end = false;
+            go_on!(entry(Header::from_byte_slice(&block), &mut extensions, tape, parts));
+        } else {
+            if !is_past_end {
+                let bad = || trouble::damaged("tar", "a header is bad");
+                go_on!(parts.fail(None, if len < BLOCK { trouble::cut_off("tar") } else { bad() }));
+            }
+            extensions = Extensions::default();
+            let mut stray = tape.until(block, len, is_header);
+            go_on!(parts.part(None, Content::Unknown, Bytes::stream(&mut stray)));
+            io::copy(&mut stray, &mut io::sink())?;
+        }
+    }
+}
+
+/// Reads what follows a header, up to the next.
+fn entry(
+    header: &Header,
+    extensions: &mut Extensions,
+    tape: &mut Tape<'_>,
+    parts: &mut dyn Parts,
+) -> Flow {
+    let Ok(size) = header.entry_size() else {
+        return parts.fail(None, trouble::damaged("tar", "a size is bad"));
+    };
+    let kind = header.entry_type();
+    let is_pax = kind == EntryType::XHeader || kind.as_byte() == b'X';
+    if is_pax || kind == EntryType::GNULongName {
+        let (end, mut text) = (tape.end_of(size), Vec::new());
+        let read = check_size("a tar header", size, MAX_EXTENSION)
+            .and_then(|()| tape.member(size).into_stream().read_to_end(&mut text));
+        match read {
+            Ok(_) if is_pax => extensions.add_pax(&text),
+            Ok(_) => extensions.name = text.split(|&byte| byte == 0).next().map(Vec::from),
+            Err(error) => go_on!(parts.fail(None, error)),
+        }
+        return tape.skip_to(end).and(GO_ON);
+    } else if matches!(kind, EntryType::GNULongLink | EntryType::XGlobalHeader) {
+        return tape.skip_to(tape.end_of(size)).and(GO_ON);
+    }
+    let Extensions { name, size: stated, mut sparse } = std::mem::take(extensions);
+    let name = name.unwrap_or_else(|| header.path_bytes().into());
+    let size = if kind.is_dir() { 0 } else { stated.unwrap_or(size) };
+    if let Some(gnu) = header.as_gnu().filter(|_| kind.is_gnu_sparse())
+        && let Err(error) = sparse.read_gnu(gnu, tape)
+    {
+        return parts.fail(Some(&name), error);
+    }
+    let end = tape.end_of(size);
+    // Links, devices, folders and GNU's labels and listings. POSIX takes any other kind as a file.
+    let is_file = !matches!(kind.as_byte(), b'1'..=b'6' | b'D' | b'V') && !name.ends_with(b"/");
+    if is_file {
+        go_on!(match sparse.fill_holes(tape.member(size)) {
+            Ok(bytes) => parts.part(Some(&name), Content::Unknown, bytes),
+            Err(error) => parts.fail(Some(&name), error),
+        });
+    }
+    match tape.skip_to(end)? {
+        true => GO_ON,
+        false => parts.fail(None, trouble::cut_off("tar")),
+    }
+}

@@ -1,0 +1,67 @@
+//! The formats that are known to hold text, and are not read.
+
+use super::format::{Content, Context, Flow, Format, Parts, go_on};
+use crate::bytes::Bytes;
+use crate::decode::has_odd_controls;
+use crate::head::Peeked;
+use crate::trouble;
+
+const UNPACK: &str = "unpack it first";
+const EXPORT: &str = "export its text first";
+const DECRYPT: &str = "decrypt it first";
+
+/// The first bytes, what they show, and what helps.
+type Row = (&'static [u8], &'static str, &'static str);
+
+const ROWS: &[Row] = &[
+    (b"Rar!\x1A\x07", "a RAR archive", UNPACK),
+    (b"070701", "a cpio archive", UNPACK),
+    (b"070702", "a cpio archive", UNPACK),
+    (b"070707", "a cpio archive", UNPACK),
+    (b"\xC7\x71", "a cpio archive", UNPACK),
+    (b"MSCF\0\0\0\0", "a cabinet archive", UNPACK),
+    (b"!<arch>\ndebian-binary", "a Debian package", UNPACK),
+    (b"\xED\xAB\xEE\xDB", "an RPM package", UNPACK),
+    (b"xar!\0", "a xar archive", UNPACK),
+    (b"hsqs", "a SquashFS image", UNPACK),
+    (b"MSWIM\0", "a Windows image", UNPACK),
+    (b"LZIP\x01", "lzip data", UNPACK),
+    (b"\x89LZO\0", "lzop data", UNPACK),
+    (b"\xFF\x06\0\0sNaPpY", "Snappy data", UNPACK),
+    (
+        b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1",
+        "an old or encrypted Office file",
+        "save it as docx, xlsx or pptx, with no password",
+    ),
+    (b"!BDN", "an Outlook mailbox", EXPORT),
+    (b"ITSF\x03", "a compiled help file", EXPORT),
+    (b"AT&TFORM", "a DjVu document", EXPORT),
+    (b"PAR1", "a Parquet table", EXPORT),
+    (b"PARE", "an encrypted Parquet table", EXPORT),
+    (b"Obj\x01", "an Avro table", EXPORT),
+    (b"Salted__", "encrypted by OpenSSL", DECRYPT),
+    (b"age-encryption.org/v1\n", "encrypted by age", DECRYPT),
+];
+
+pub struct Unread;
+
+#[inline]
+fn row_of(head: &[u8]) -> Option<&'static Row> {
+    let first = head.first()?;
+    ROWS.iter().find(|row| row.0[0] == *first && head.starts_with(row.0))
+}
+
+impl Format for Unread {
+    fn recognises(&self, head: &[u8], _: &[u8]) -> bool {
+        row_of(head).is_some() && has_odd_controls(head)
+    }
+
+    fn open(&self, bytes: Bytes<'_>, _: Context<'_>, parts: &mut dyn Parts) -> Flow {
+        let input = Peeked::new(bytes, None, |_| false);
+        if let Some((_, kind, advice)) = row_of(input.head()) {
+            let cause = format!("it is {kind}, so only its raw bytes were searched");
+            go_on!(parts.fail(None, trouble::unread(cause, advice)));
+        }
+        parts.part(None, Content::Unopened, input.into_bytes())
+    }
+}

@@ -1,0 +1,95 @@
+//! zip, and so jar, whl, apk and epub. Small members are decoded side by side, ahead of their turn.
+
+use std::ops::Range;
+
+use kwsearch_pipeline::map_ahead;
+use libdeflater::Decompressor;
+
+use super::format::{Content, Context, Flow, GO_ON, Parts, give_outside, go_on};
+use super::office;
+use super::package::{END_MARK, Entry, MEMBER_MARK, Package};
+use super::seekable::Seekable;
+use crate::bytes::Bytes;
+use crate::region::Region;
+use crate::scratch::Scratch;
+
+pub static ZIP: Seekable = Seekable { has_magic, is_parallel: true, read };
+
+/// A job decodes members until it has this much.
+const JOB_BYTES: u64 = 512 << 10;
+
+/// A larger member is streamed in its turn.
+const MAX_AHEAD_BYTES: u64 = 16 << 20;
+
+fn has_magic(head: &[u8]) -> bool {
+    // An archive that was, or might have been, split has a mark of its own first.
+    let rest = head.strip_prefix(b"PK\x07\x08").or(head.strip_prefix(b"PK00")).unwrap_or(head);
+    rest.starts_with(MEMBER_MARK) || head.starts_with(END_MARK)
+}
+
+fn read(whole: Region<'_>, context: Context<'_>, parts: &mut dyn Parts) -> Flow {
+    let mut package = Package::read(whole, context.encoding)?;
+    if let Some(damage) = package.damage.take() {
+        go_on!(parts.fail(None, damage));
+    }
+    go_on!(give_outside(whole.part(0, package.extent.start), parts));
+    let mut members: Vec<&Entry> = package.entries.iter().collect();
+    go_on!(office::read(&package, context, parts, &mut members));
+    go_on!(give_members(&members, whole, context, parts));
+    give_outside(whole.after(package.extent.end), parts)
+}
+
+/// The size of a member that can be decoded ahead.
+fn size_ahead(entry: &Entry) -> Option<u64> {
+    entry.stated.map(|(size, _)| size).filter(|&size| size <= MAX_AHEAD_BYTES)
+}
+
+fn give_members(
+    mut members: &[&Entry],
+    whole: Region<'_>,
+    context: Context<'_>,
+    parts: &mut dyn Parts,
+) -> Flow {
+    let jobs = std::iter::from_fn(|| {
+        let mut total = 0;
+        let count = members.iter().position(|entry| {
+            total += size_ahead(entry).unwrap_or(JOB_BYTES) + 512;
+            total >= JOB_BYTES
+        });
+        members
+            .split_off(..count.map_or(members.len(), |last| last + 1))
+            .filter(|job| !job.is_empty())
+    });
+    let work = |job| (job, decode_ahead(job, whole.unmetered()));
+    map_ahead(context.threads, jobs, work, |results| {
+        for (job, (text, ranges)) in results {
+            for (entry, range) in job.iter().zip(ranges) {
+                let bytes = match range {
+                    Some(range) => {
+                        whole.pass(entry.packed_size);
+                        Ok(Bytes::Slice(&text[range], None))
+                    }
+                    None => entry.open(whole),
+                };
+                go_on!(match bytes {
+                    Ok(bytes) => parts.part(Some(&entry.name), Content::Unknown, bytes),
+                    Err(error) => parts.fail(Some(&entry.name), error),
+                });
+            }
+        }
+        GO_ON
+    })
+}
+
+/// The members' bytes, and the place of each among them. One that fails is met again in its turn.
+fn decode_ahead(job: &[&Entry], whole: Region<'_>) -> (Scratch, Vec<Option<Range<usize>>>) {
+    let total: u64 = job.iter().filter_map(|entry| size_ahead(entry)).sum();
+    let (mut text, mut end, mut quick) = (Scratch::new(total as usize), 0, Decompressor::new());
+    let mut decode = |entry: &&Entry| {
+        let range = end..end + size_ahead(entry)? as usize;
+        end = range.end;
+        entry.decode_into(whole, &mut text[range.clone()], &mut quick).map(|()| range)
+    };
+    let ranges = job.iter().map(&mut decode).collect();
+    (text, ranges)
+}

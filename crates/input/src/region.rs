@@ -1,0 +1,143 @@
+//! Bytes that can be read at any offset, by any thread.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
+
+use crate::platform;
+use crate::source::Meter;
+
+/// A stretch of memory or of a file.
+#[derive(Clone, Copy)]
+pub struct Region<'a> {
+    backing: Backing<'a>,
+    /// Set if these are the input's own bytes.
+    meter: Option<&'a Meter<'a>>,
+}
+
+#[derive(Clone, Copy)]
+enum Backing<'a> {
+    Memory(&'a [u8]),
+    File { file: &'a File, start: u64, len: u64 },
+}
+
+impl<'a> Region<'a> {
+    pub(crate) fn in_memory(bytes: &'a [u8], meter: Option<&'a Meter<'a>>) -> Self {
+        Self { backing: Backing::Memory(bytes), meter }
+    }
+
+    pub(crate) fn in_file(file: &'a File, range: Range<u64>, meter: Option<&'a Meter<'a>>) -> Self {
+        let len = range.end.saturating_sub(range.start);
+        Self { backing: Backing::File { file, start: range.start, len }, meter }
+    }
+
+    pub(crate) fn len(&self) -> u64 {
+        match self.backing {
+            Backing::Memory(bytes) => bytes.len() as u64,
+            Backing::File { len, .. } => len,
+        }
+    }
+
+    pub(crate) fn as_slice(&self) -> Option<&'a [u8]> {
+        if let Backing::Memory(bytes) = self.backing { Some(bytes) } else { None }
+    }
+
+    pub(crate) fn meter(&self) -> Option<&'a Meter<'a>> {
+        self.meter
+    }
+
+    pub(crate) fn unmetered(self) -> Self {
+        Self { meter: None, ..self }
+    }
+
+    /// Notes that so many bytes were got through some other way than by a [`reader`](Self::reader).
+    pub(crate) fn pass(&self, count: u64) {
+        self.meter.inspect(|meter| meter.advance(count as usize));
+    }
+
+    /// Up to `len` bytes from `offset`; fewer where the region ends first.
+    pub(crate) fn part(self, offset: u64, len: u64) -> Self {
+        let offset = offset.min(self.len());
+        let len = len.min(self.len() - offset);
+        let backing = match self.backing {
+            Backing::Memory(bytes) => Backing::Memory(&bytes[offset as usize..][..len as usize]),
+            Backing::File { file, start, .. } => Backing::File { file, start: start + offset, len },
+        };
+        Self { backing, ..self }
+    }
+
+    pub(crate) fn after(self, offset: u64) -> Self {
+        self.part(offset, u64::MAX)
+    }
+
+    pub(crate) fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        match self.part(offset, buffer.len() as u64).backing {
+            Backing::Memory(mut bytes) => bytes.read(buffer),
+            Backing::File { len: 0, .. } => Ok(0),
+            Backing::File { file, start, len } => {
+                platform::read_at(file, &mut buffer[..len as usize], start)
+            }
+        }
+    }
+
+    /// The bytes of a [`part`](Self::part), which a file must copy.
+    pub(crate) fn get(&self, offset: u64, len: usize) -> io::Result<Cow<'a, [u8]>> {
+        let part = self.part(offset, len as u64);
+        if let Some(bytes) = part.as_slice() {
+            return Ok(bytes.into());
+        }
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(part.len() as usize)?;
+        bytes.resize(part.len() as usize, 0);
+        let (mut reader, mut filled) = (part.unmetered().reader(), 0);
+        while let count @ 1.. = reader.read(&mut bytes[filled..])? {
+            filled += count;
+        }
+        bytes.truncate(filled);
+        Ok(bytes.into())
+    }
+
+    /// Where `needle` first stands at or after `offset`.
+    pub(crate) fn find(&self, needle: &[u8], mut offset: u64) -> io::Result<Option<u64>> {
+        const STEP: usize = 64 << 10;
+        while offset < self.len() {
+            let window = self.get(offset, STEP + needle.len())?;
+            if let Some(at) = memchr::memmem::find(&window, needle) {
+                return Ok(Some(offset + at as u64));
+            }
+            offset += STEP as u64;
+        }
+        Ok(None)
+    }
+
+    pub(crate) fn reader(self) -> RegionReader<'a> {
+        RegionReader { region: self, position: 0 }
+    }
+}
+
+pub(crate) struct RegionReader<'a> {
+    region: Region<'a>,
+    position: u64,
+}
+
+impl Read for RegionReader<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.region.read_at(buffer, self.position)?;
+        self.position += count as u64;
+        self.region.pass(count as u64);
+        Ok(count)
+    }
+}
+
+impl Seek for RegionReader<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(offset) => Some(offset),
+            SeekFrom::End(delta) => self.region.len().checked_add_signed(delta),
+            SeekFrom::Current(delta) => self.position.checked_add_signed(delta),
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}

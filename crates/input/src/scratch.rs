@@ -1,0 +1,71 @@
+//! Large buffers that are used again, since fresh memory costs a tenth of what inflating does.
+
+use std::ops::{Deref, DerefMut};
+use std::sync::Mutex;
+
+/// Nobody waits for this lock, which in a forked process may never be released.
+static SPARE: Mutex<Vec<Vec<u8>>> = Mutex::new(Vec::new());
+
+const MAX_SPARE_BYTES: usize = 32 << 20;
+
+/// A smaller one is as well left to the allocator.
+const MIN_SPARE_LEN: usize = 64 << 10;
+
+/// Bytes that hold anything at first.
+#[derive(Default)]
+pub struct Scratch {
+    bytes: Vec<u8>,
+    len: usize,
+}
+
+impl Scratch {
+    pub fn new(len: usize) -> Self {
+        if len < MIN_SPARE_LEN {
+            return vec![0; len].into();
+        }
+        let spare = SPARE.try_lock().ok().and_then(|mut spare| {
+            let index = spare.iter().rposition(|bytes| (len..4 * len).contains(&bytes.len()))?;
+            Some(spare.remove(index))
+        });
+        Self { bytes: spare.unwrap_or_else(|| vec![0; len.next_power_of_two()]), len }
+    }
+}
+
+impl From<Vec<u8>> for Scratch {
+    fn from(bytes: Vec<u8>) -> Self {
+        Self { len: bytes.len(), bytes }
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        if self.bytes.len() >= MIN_SPARE_LEN
+            && let Ok(mut spare) = SPARE.try_lock()
+        {
+            spare.push(std::mem::take(&mut self.bytes));
+            while spare.iter().map(Vec::capacity).sum::<usize>() > MAX_SPARE_BYTES {
+                spare.remove(0);
+            }
+        }
+    }
+}
+
+impl Deref for Scratch {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.bytes[..self.len]
+    }
+}
+
+impl DerefMut for Scratch {
+    fn deref_mut(&mut self) -> &mut [u8] {
+        &mut self.bytes[..self.len]
+    }
+}
+
+impl AsRef<[u8]> for Scratch {
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}

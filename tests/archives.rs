@@ -1,0 +1,242 @@
+//! Archives, whole and damaged. `search` runs each from a file and from a pipe.
+
+use bstr::ByteSlice;
+
+use crate::harness::{FORMATS, Folder, compress, search};
+use crate::packing::{ZipMember, sample, samples, tar, zip, zip_of};
+
+#[test]
+fn archives_of_other_programs_give_their_members() {
+    let mut count = 0;
+    for entry in std::fs::read_dir(samples("archives")).unwrap().map(Result::unwrap) {
+        let name = entry.file_name().into_string().unwrap();
+        let Ok(bytes) = std::fs::read(entry.path()) else { continue };
+        let expected =
+            format!("{name}{{a.txt}}:2001:first web\n{name}{{logs/b.txt}}:2:second web\n");
+        let folder = Folder::new().file(&name, bytes);
+        folder.run(&format!("kwsearch -n web -- {name}")).prints(&expected);
+        folder.run(&format!("cat {name} | kwsearch -n --label {name} web")).prints(&expected);
+        count += 1;
+    }
+    assert!(count > 25);
+}
+
+#[test]
+fn archives_nest_within_each_other_and_within_any_compression() {
+    let inner = tar(&[("a.gz", &compress("gzip", "web\n")), ("7", &sample("archives/LZMA2.7z"))]);
+    for format in FORMATS {
+        let outer = compress(
+            format,
+            zip(&[("in.tar", &compress(format, &inner)), ("wide", b"\xFF\xFEw\0e\0b\0")]),
+        );
+        search("-o web", outer).prints(
+            "text{in.tar}{a.gz}:web\ntext{in.tar}{7}{a.txt}:web\ntext{in.tar}{7}{logs/b.txt}:web\ntext{wide}:web\n",
+        );
+    }
+    search("web", tar(&[("a", b"we"), ("b", b"b")])).finds_nothing();
+    search("-c web", zip(&[])).gives(1, "0\n", &[]);
+}
+
+#[test]
+fn every_member_of_a_zip_is_read_in_order_whatever_its_size_name_or_method() {
+    let text = |index: usize| {
+        format!("{}web {index}\n", ".\n".repeat([1, 40_000, 9_000_000][index % 2 + index / 39]))
+    };
+    let member =
+        |index: usize| ZipMember::new("same", [0, 8, 93, 8, 95][index % 5], text(index).as_bytes());
+    let folder =
+        Folder::new().file("z", zip_of(&Vec::from_iter((0..40).chain(0..3).map(member)), 1));
+    let expected: String =
+        (0..40).chain(0..3).map(|index| format!("z{{same}}:web {index}\n")).collect();
+    for flags in ["-j1", "-j3", "--no-mmap"] {
+        folder.run(&format!("kwsearch {flags} web -- z")).prints(&expected);
+        folder.run(&format!("kwsearch {flags} web -- z z")).prints(expected.repeat(2));
+    }
+}
+
+#[test]
+fn a_zip_too_large_for_memory_goes_through_a_temporary_file() {
+    let big = [&vec![b'\n'; 33 << 20][..], b"web\n"].concat();
+    let folder = Folder::new().file("z", zip_of(&[ZipMember::new("a", 0, &big)], 1));
+    folder.run("mkdir tmp; cat z | TMPDIR=tmp kwsearch -h web; ls tmp").prints("web\n");
+    folder.run("cat z | TMPDIR=none kwsearch web").refuses(&["temporary file", "TMPDIR"]);
+}
+
+#[test]
+fn names_in_a_code_page_are_decoded() {
+    let named = |name: &[u8]| zip_of(&[ZipMember::new(name, 0, b"web")], 1);
+    search("web", named(b"caf\x82")).prints("text{café}:web\n");
+    search("web", named("café".as_bytes())).prints("text{café}:web\n");
+    search("--encoding shift_jis web", named(b"\x93\xFA\x96\x7B")).prints("text{日本}:web\n");
+}
+
+#[test]
+fn what_surrounds_an_archive_is_searched_too() {
+    let one = zip(&[("a", b"web a\n")]);
+    let program = [&b"MZ\0"[..], &[0; 20_000], b"web\n"].concat();
+    search("-c web", [&program[..], &one, b"signed by web\n"].concat()).prints("3\n");
+    search("-c web", [&program[..], &sample("archives/LZMA.7z")].concat()).prints("3\n");
+    search("-c web", [&program[..], b"PK\x03\x04 PK\x05\x06 7z\xBC\xAF\x27\x1C"].concat())
+        .prints("1\n");
+    search("web", [&one[..], &zip(&[("bb", b"web b\n")])].concat())
+        .prints("text{a}:web a\ntext{bb}:web b\n");
+    search("web", [&tar(&[("a", b"web a\n")])[..], b"stray web\n"].concat())
+        .prints("text{a}:web a\nstray web\n");
+
+    let folder = Folder::new().file("picture", [&[0; 20_000][..], &one].concat());
+    folder.run("kwsearch web -- picture").prints("picture{a}:web a\n");
+    folder.run("cat picture | kwsearch nothing").gives(1, "", &["ends in a zip"]);
+}
+
+#[test]
+fn long_names_and_holes_are_restored() {
+    for form in ["gnu", "pax"] {
+        search("web", sample(&format!("archives/odd/long-{form}.tgz")))
+            .prints(format!("text{{{}}}:web\n", "long".repeat(50)));
+    }
+    let offsets: String =
+        (0..30).map(|block| format!("text{{holes}}:{}:web\n", block << 16)).collect();
+    for form in ["gnu", "0.0", "0.1", "1.0"] {
+        search("-aob web", sample(&format!("archives/odd/holes-{form}.tgz")))
+            .prints(format!("{offsets}text{{logs/b.txt}}:9:web\n"));
+    }
+    search("-c web", sample("archives/odd/lastlog.tgz")).prints("2\n");
+}
+
+#[test]
+fn compress_widens_and_clears_its_codes() {
+    let numbers: String = (1..=4000).map(|number| format!("{number}\n")).collect();
+    let letters = numbers.bytes().map(|byte| if byte == b'\n' { byte } else { byte + 49 });
+    search("-v x", sample("archives/odd/numbers.Z"))
+        .prints(Vec::from_iter(numbers.bytes().chain(letters)));
+}
+
+#[test]
+fn a_cut_off_compression_is_an_error() {
+    for name in ["tar.lz4", "tar.lzma", "tar.br"] {
+        let whole = sample(&format!("archives/{name}"));
+        for len in [whole.len() / 2, whole.len() - 8, whole.len() - 1] {
+            let outcome =
+                Folder::new().file(name, &whole[..len]).run(&format!("kwsearch emu -- {name}"));
+            outcome.gives(2, "", &["cut off"]);
+        }
+    }
+}
+
+#[test]
+fn texts_that_only_start_or_are_named_like_a_format_are_texts() {
+    for start in [
+        "PAR1 ",
+        "070701 ",
+        "MZ ",
+        "#!/bin/sh\n",
+        "] ",
+        "PK ",
+        "see %PDF-1.4 ",
+        "From: me\n",
+        "3",
+        ";",
+    ] {
+        let text = format!("{start}and so on\nthe web\n");
+        Folder::new().file("pt.br", text).run("kwsearch --strict web -- pt.br").prints("the web\n");
+    }
+}
+
+#[test]
+fn one_bad_member_costs_a_warning_and_not_the_others() {
+    for kind in ["zip", "7z"] {
+        search("-h web", sample(&format!("archives/odd/half-locked.{kind}"))).gives(
+            0,
+            "second web\n",
+            &["text{a.txt}: it is encrypted"],
+        );
+    }
+    let good = ZipMember::new("good", 8, b"web\n");
+    let bad = |method| ZipMember::new("bad", method, b"web 1\n");
+    for (bad, lines, cause) in [
+        (ZipMember { sum: 1, ..bad(8) }, "web 1\nweb\n", "checksum"),
+        (ZipMember { packed: vec![0xFF; 9], ..bad(8) }, "web\n", "damaged"),
+        (bad(6), "web\n", "number 6"),
+        (ZipMember::new("bad", 0, &compress("gzip", "web 1\n")[..20]), "web 1\nweb\n", "cut off"),
+    ] {
+        let outcome = search("-h web", zip_of(&[bad, good.clone()], 1));
+        outcome.gives(0, lines, &["warning: text{bad}: "]);
+        assert!(outcome.stderr.contains(cause), "{outcome:?}");
+    }
+    let mut damaged = tar(&[("a", b"web a\n"), ("b", b"web b\n"), ("c", b"web c\n")]);
+    damaged[1024] ^= 1;
+    search("-ao web", &damaged).gives(0, "text{a}:web\nweb\ntext{c}:web\n", &["a header is bad"]);
+    search("--strict -c web", &damaged).gives(2, "3\n", &["a header is bad"]);
+    search("-s -c web", &damaged).prints("3\n");
+}
+
+#[test]
+fn a_cut_off_archive_gives_what_is_left_and_says_so() {
+    let long: String = (0..20_000).map(|line| format!("{line}\n")).collect();
+    let members = [("a", &b"web\n"[..]), ("b", long.as_bytes())];
+    let lines = "text{a}:web\ntext{b}:1000\n";
+    search("-x web 1000", &tar(&members)[..20_000]).gives(
+        0,
+        lines,
+        &["text{b}: the tar data is cut off"],
+    );
+    search("-x web 1000", &zip(&members)[..20_000]).gives(
+        0,
+        lines,
+        &["members may be missing", "text{b}: the zip data is cut off"],
+    );
+    search("-x web 1000", &compress("gzip", tar(&members))[..20_000]).gives(
+        2,
+        lines,
+        &["text: the gzip data is cut off"],
+    );
+    for name in ["streamed.zip", "bsdtar.zip", "zip64.zip"] {
+        let whole = sample(&format!("archives/{name}"));
+        search("-h web", &whole[..whole.find(b"PK\x01\x02").unwrap()]).gives(
+            0,
+            "first web\nsecond web\n",
+            &["members may be missing"],
+        );
+    }
+    search("emu", &sample("archives/LZMA2.7z")[..100]).gives(1, "", &["7z"]);
+}
+
+#[test]
+fn what_is_not_read_is_named_and_searched_as_it_is() {
+    search("-c web", sample("archives/odd/b.cpio")).gives(0, "1\n", &["cpio"]);
+    search("-c emu", sample("archives/odd/locked.7z")).gives(1, "0\n", &["encrypted"]);
+    for (start, kind) in [
+        (&b"Rar!\x1A\x07\0"[..], "RAR"),
+        (b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1", "Office"),
+        (b"PAR1\x15", "Parquet"),
+        (b"PK\x03\x04", "zip"),
+    ] {
+        let bytes = [start, b" web"].concat();
+        search("-c web", &bytes).gives(0, "1\n", &[kind]);
+        search("-c --no-unpack web", &bytes).prints("1\n");
+    }
+    let names = Vec::from_iter((0..1500).map(|index| index.to_string()));
+    let many = tar(&Vec::from_iter(names.iter().map(|name| (&**name, &b"Rar!\x1A\x07\0"[..]))));
+    let mut messages = vec!["RAR"; 10];
+    messages.push("more like those above");
+    search("web", many).gives(1, "", &messages);
+}
+
+#[test]
+fn archives_can_stay_shut_and_are_never_rewritten() {
+    let packed = zip(&[("a", "the web\n".repeat(99).as_bytes())]);
+    for flag in ["--no-unpack", "--raw", "-I"] {
+        search(&format!("{flag} first"), sample("archives/LZMA.zip")).finds_nothing();
+        search(&format!("{flag} --members emu"), &packed).refuses(&["--members"]);
+    }
+    search("--no-unpack web", compress("gzip", "web\n")).prints("web\n");
+    search("--no-unpack --redact emu", &packed).gives(1, &packed, &[]);
+    for bytes in [
+        packed,
+        sample("archives/gnu.tgz"),
+        sample("archives/stub.zip"),
+        sample("documents/reportlab.pdf"),
+    ] {
+        search("--redact web", bytes).refuses(&["text: ", "cannot be rewritten"]);
+    }
+}

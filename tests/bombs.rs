@@ -1,0 +1,135 @@
+//! Small files that stand for too much. Each runs under a cap on memory, beside a file that must
+//! still be searched.
+
+#![cfg(target_os = "linux")]
+
+use std::io::Read;
+
+use crate::harness::{Folder, Outcome, compress};
+use crate::packing::{ZipMember, docx, ods, pdf, pdf_of, pdf_stream, tar, xlsx, zip, zip_of};
+
+fn capped(flags: &str, bomb: impl AsRef<[u8]>) -> Outcome {
+    let folder = Folder::new().file("bomb", bomb).file("next", "web\n");
+    // Each arena takes address space that it does not use.
+    folder.run(&format!("ulimit -v 1200000; ulimit -t 100; MALLOC_ARENA_MAX=1 kwsearch -j2 -c {flags} web -- bomb next"))
+}
+
+#[track_caller]
+fn refuses(flags: &str, bomb: impl AsRef<[u8]>, found: u64, cause: &str) {
+    capped(flags, bomb).gives(2, format!("bomb:{found}\nnext:1\n"), &[cause]);
+}
+
+/// So many gibibytes of empty lines, and then the keyword.
+fn huge_zstd(gibibytes: usize) -> Vec<u8> {
+    [compress("zstd", vec![b'\n'; 16 << 20]).repeat(64 * gibibytes), compress("zstd", "web\n")]
+        .concat()
+}
+
+#[test]
+fn a_member_of_gigabytes_is_streamed_and_one_of_far_more_is_refused() {
+    capped("", zip(&[("a", &huge_zstd(3))])).prints("bomb:1\nnext:1\n");
+    refuses("", zip(&[("a", &compress("xz", huge_zstd(100)))]), 0, "8 GiB plus 10,000 times");
+}
+
+#[test]
+fn nesting_is_followed_to_a_stated_depth() {
+    let nested = |depth: usize| {
+        (0..depth).fold(b"web".to_vec(), |inner, _| zip_of(&[ZipMember::new("z", 0, &inner)], 1))
+    };
+    capped("", nested(32)).prints("bomb:1\nnext:1\n");
+    refuses("", nested(33), 0, "nested more than 32 deep");
+    refuses("", tar(&[("deep", &nested(300)), ("b", b"web")]), 1, "in {deep}{z}");
+
+    let parts = |depth: usize| -> String {
+        let part = |level: usize| {
+            format!("Content-Type: multipart/mixed; boundary={level}\n\n--{level}\n")
+        };
+        format!("MIME-Version: 1.0\n{}\nweb\n", String::from_iter((0..depth).map(part)))
+    };
+    capped("--mail", parts(64)).prints("bomb:1\nnext:1\n");
+    refuses("--mail", parts(65), 1, "more than 64 deep");
+    let messages = "MIME-Version: 1.0\nContent-Type: message/rfc822\n\n".repeat(20_000);
+    refuses("--mail", messages, 0, "nested more than 32 deep");
+}
+
+#[test]
+fn members_are_limited_in_number_and_may_not_overlap() {
+    let many = |member: &[u8], count| zip_of(&vec![ZipMember::new("m", 0, member); count], 1);
+    let bomb = compress("zstd", many(&many(b"", 2000), 600));
+    refuses("--member-glob none", bomb, 0, "more than a million members");
+    refuses("", zip_of(&[ZipMember::new("a", 8, &[b'x'; 1 << 20])], 5000), 0, "overlap");
+}
+
+#[test]
+fn xml_expands_no_entity_and_has_a_depth() {
+    let entity =
+        |level: usize| format!("<!ENTITY e{} \"{}\">", level + 1, format!("&e{level};").repeat(10));
+    let entities = String::from_iter((0..12).map(entity));
+    let xml = format!(
+        "<!DOCTYPE d [<!ENTITY e0 \"web\">{entities}]><document><p><t>&e12;</t></p><p><t>web</t></p></document>"
+    );
+    capped("", docx(xml, &[])).gives(0, "bomb:1\nnext:1\n", &["entities"]);
+    refuses("", docx(format!("<document>{}", "<a>".repeat(100_000)), &[]), 0, "1,000 deep");
+}
+
+#[test]
+fn empty_cells_cost_nothing() {
+    let row = |rows: u64, text: &str| {
+        format!(
+            r#"<t:table-row t:number-rows-repeated="{rows}"><t:table-cell t:number-columns-repeated="1000000">{text}</t:table-cell></t:table-row>"#
+        )
+    };
+    capped("", ods(&(row(1_000_000_000, "") + &row(1, "<p>web</p>") + &row(u64::MAX, ""))))
+        .prints("bomb:1\nnext:1\n");
+    refuses("", ods(&row(1_000_000_000, "<p>web</p>")), 1, "a repeated row");
+    capped("", xlsx(r#"<row r="4000000000"><c r="ZZZZZZZZZZZZZZZ1" t="str"><v>web</v></c></row>"#))
+        .prints("bomb:1\nnext:1\n");
+}
+
+#[test]
+fn a_pdf_that_refers_to_itself_ends() {
+    let text = "BT/F 9 Tf(web)Tj ET ";
+    let form = pdf_stream("/Subtype/Form", format!("{text}/X Do/X Do"));
+    capped("", pdf(pdf_stream("", "/X Do"), &[form])).prints("bomb:1\nnext:1\n");
+    let tree = [
+        "<</Pages 2 0 R>>".into(),
+        "<</Type/Pages/Parent 2 0 R/Kids[2 0 R 3 0 R]>>".into(),
+        "<</Type/Page/Parent 3 0 R/Contents 4 0 R>>".into(),
+        pdf_stream("", text),
+    ];
+    capped("", pdf_of(&tree)).prints("bomb:1\nnext:1\n");
+    capped("", pdf("4 0 R".into(), &[])).gives(0, "bomb:0\nnext:1\n", &["content is missing"]);
+
+    let fanning = |level: usize| {
+        pdf_stream(&format!("/Resources<</XObject<</X {} 0 R>>>>", level + 6), "/X Do ".repeat(10))
+    };
+    refuses(
+        "",
+        pdf(pdf_stream("", "/X Do"), &Vec::from_iter((0..20).map(fanning))),
+        0,
+        "what a page draws",
+    );
+}
+
+#[test]
+fn a_pdfs_streams_have_a_size() {
+    let deflate = |text: &mut dyn Read| {
+        let mut packed = Vec::new();
+        flate2::read::ZlibEncoder::new(text, flate2::Compression::fast())
+            .read_to_end(&mut packed)
+            .unwrap();
+        packed
+    };
+    let huge = deflate(&mut &deflate(&mut std::io::repeat(b' ').take(300 << 20))[..]);
+    let stream =
+        |entries: &str| pdf_stream(&format!("{entries}/Filter[/FlateDecode/FlateDecode]"), &huge);
+    let cause = "a stream in the PDF takes more than 256 MiB";
+    refuses("", pdf(stream(""), &[]), 0, cause);
+    refuses("", pdf(pdf_stream("", ""), &[stream("/Type/ObjStm/N 1/First 4")]), 0, cause);
+    refuses(
+        "",
+        pdf(pdf_stream("", "/G 9 Tf"), &["<</Subtype/Type1/ToUnicode 6 0 R>>".into(), stream("")]),
+        0,
+        cause,
+    );
+}

@@ -1,0 +1,59 @@
+//! Mail, with `--mail` and without.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+
+use crate::harness::{compress, search};
+use crate::packing::zip;
+
+const HEADERS: &str = "From: a@example.org\nMIME-Version: 1.0\n";
+
+fn wrapped(bytes: impl AsRef<[u8]>) -> String {
+    let code = BASE64_STANDARD.encode(bytes);
+    code.as_bytes().chunks(30).map(|line| format!("{}\n", str::from_utf8(line).unwrap())).collect()
+}
+
+#[test]
+fn headers_and_bodies_are_decoded_and_attachments_are_members() {
+    let message = format!(
+        "{HEADERS}Subject: =?utf-8?B?Y2Fmw6k=?=\n =?iso-8859-1?Q?_cr=E8me?=\nTo: b,\n\tc\nContent-Type: Multipart/Mixed; boundary=x\n\npreamble\n\
+        --x\nContent-Type: text/plain; charset=iso-8859-1\nContent-Transfer-Encoding: Quoted-Printable\n\nthe kick=\nback =A35 a==b\n\
+        --x\nContent-Type: text/plain; charset=iso-2022-jp\nContent-Transfer-Encoding: base64\n\n{}-- a footer\n\
+        --x\nContent-Type: text/plain; format=flowed\n\njoined \nlines\n--xx\n\
+        --x\nContent-Disposition: attachment; filename*=utf-8''r%C3%A9.zip\nContent-Transfer-Encoding: base64\n\n{}\
+        --x\nContent-Type: text/csv; name=wide.csv\nContent-Transfer-Encoding: base64\n\n{}\
+        --x\nContent-Type: message/rfc822\n\nSubject: inner\n\nbody\n--x--\nepilogue\n",
+        wrapped(b"\x1B$BF|K\\\x1B(B\n"),
+        wrapped(zip(&[("a", b"zipped")])),
+        wrapped(b"\xFF\xFEw\0"),
+    );
+    let expected = format!(
+        "{HEADERS}Subject: café crème\nTo: b, c\nContent-Type: Multipart/Mixed; boundary=x\n\npreamble\nthe kickback £5 a==b\n日本\n-- a footer\njoined lines\n--xx\nepilogue\n\
+        text{{ré.zip}}{{a}}:zipped\ntext{{wide.csv}}:w\ntext{{attachment 3}}:Subject: inner\ntext{{attachment 3}}:\ntext{{attachment 3}}:body\n"
+    );
+    search("--mail -e ''", &message).prints(&expected);
+    search("--mail -e ''", message.replace('\n', "\r\n")).prints(&expected);
+    search("kickback", &message).gives(1, "", &["add --mail"]);
+    search("--mail --redact kickback", &message).refuses(&["cannot be rewritten"]);
+}
+
+#[test]
+fn each_message_of_a_mailbox_is_a_member() {
+    let separator = "From a@example.org Sat Jan  3 01:05:34 2026\n";
+    let mailbox = format!(
+        "{separator}{HEADERS}\n>From the web\nFrom web to web\n\n{separator}{HEADERS}Content-Transfer-Encoding: base64\n\n{}",
+        wrapped("second web")
+    );
+    let expected = "text{message 1}:From the web\ntext{message 1}:From web to web\ntext{message 2}:second web\n";
+    search("--mail web", &mailbox).prints(expected);
+    search("--mail web", compress("gzip", &mailbox)).prints(expected);
+    search("--mail -c 01:05", &mailbox).prints("2\n");
+}
+
+#[test]
+fn what_is_not_encoded_mail_is_left_as_it_is() {
+    search("web", format!("{HEADERS}\nweb\n")).prints("web\n");
+    search("--mail web", "From here on\nweb=\n").prints("web=\n");
+    search("--mail web", "to: do\nweb=\n").prints("web=\n");
+    let patch = "From 0abc Mon Sep 17 00:00:00 2001\nFrom: =?UTF-8?q?A?= <a@example.org>\nSubject: [PATCH] web\n\n";
+    search("-c web", patch).prints("1\n");
+}
