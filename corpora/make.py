@@ -10,6 +10,7 @@ left out if those are not installed.
 import gzip
 import random
 import re
+import shutil
 import subprocess
 import sys
 from collections.abc import Callable, Iterable
@@ -167,6 +168,21 @@ def pattern_scale(rng: random.Random) -> None:
         save(f"tails-{scale}.txt", ["".join(f"key{n}= " for n in range(40)) + "x" * 5 * MB * scale])
 
 
+PACKING = """
+head -n 1000 addresses-100k.kw > addresses-1k.kw
+log() { head -n 600000 log.txt; }
+log | gzip > log.gz; log | bgzip > log.bgz; log | zstd > log.zst
+log | bzip2 > log.bz2; log | xz -T2 -1 > log.xz
+cd tree; tar czf ../source.tar.gz fs net; python3 -m zipfile -c ../source.zip fs net
+"""
+
+
+def packed(_: random.Random) -> None:
+    if not (OUT / "tree").exists() or not all(map(shutil.which, ["bgzip", "zstd", "bzip2", "xz"])):
+        raise FileNotFoundError
+    subprocess.run(["sh", "-ec", PACKING], cwd=OUT, check=True)
+
+
 MAKERS: dict[Callable[[random.Random], None], str] = {
     english: "dict-gcide wamerican wamerican-insane",
     kernel: "linux-source-6.1",
@@ -177,6 +193,7 @@ MAKERS: dict[Callable[[random.Random], None], str] = {
     dna: "",
     hostile: "",
     pattern_scale: "",
+    packed: "linux-source-6.1 tabix zstd bzip2 xz-utils",
 }
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-//! Inputs, timing and tables for both benchmarks.
+//! Inputs, timing and tables for the benchmarks.
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};

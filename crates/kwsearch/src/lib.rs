@@ -24,7 +24,7 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `files` | the `files` module: folders, compressed files and encodings, with warnings |
+//! | `files` | the `files` module: folders, compressed files, archives, documents and encodings, with warnings |
 //! | `lists` | `List` and `Query`: lists and tables as people keep them, and saved lists; `Query` has an example of both |
 //! | `explain` | the `explain` module: the automata as tables, drawings and traces |
 //!

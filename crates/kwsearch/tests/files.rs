@@ -4,7 +4,7 @@ use std::fs;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use kwsearch::files::{Event, Files, Question, Walk, WarningKind};
+use kwsearch::files::{Event, Files, Name, Question, Walk, WarningKind};
 use kwsearch::{ErrorKind, List, Query, Searcher};
 
 /// "web\n", as GNU gzip writes it.
@@ -125,4 +125,29 @@ fn lists_and_tables_load_as_the_command_loads_them() {
     );
     let error = kwsearch::Error::from(List::open(path("gone")).unwrap_err());
     assert_eq!((error.kind(), error.path()), (ErrorKind::Read, Some(&*path("gone"))));
+}
+
+#[test]
+fn each_member_of_an_archive_ends_with_its_own_report() {
+    let archive = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../../tests/samples/archives/odd/half-locked.zip");
+    let (searcher, mut files) =
+        (Searcher::new(["web"]).unwrap(), Files::new(Walk::new([&archive])));
+    let mut all = Vec::new();
+    files.search(Question::CountLines(searcher.lines()), |event| {
+        let members = |name: Name<'_>| name.to_string().replace(archive.to_str().unwrap(), "");
+        all.extend(match event {
+            Event::Member(report) => {
+                Some(format!("{} {:?}", members(report.name()), report.count()))
+            }
+            Event::End(report) => Some(format!("{} {:?}", report.has_members(), report.count())),
+            Event::Warning(warning) => {
+                Some(format!("{} {:?}", members(warning.name().unwrap()), warning.kind()))
+            }
+            _ => None,
+        });
+        ControlFlow::Continue(())
+    });
+    assert_eq!(all, ["{logs/b.txt} Some(1)", "true Some(1)", "{a.txt} Unread"]);
+    assert_eq!(files.member_globs(["["]).unwrap_err().kind(), ErrorKind::Pattern);
 }

@@ -3,6 +3,7 @@
 mod encodings;
 mod formats;
 mod interruptions;
+mod mutations;
 mod threads;
 
 use std::io::{self, Read};
