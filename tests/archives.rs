@@ -83,7 +83,19 @@ fn what_surrounds_an_archive_is_searched_too() {
     search("web", [&tar(&[("a", b"web a\n")])[..], b"stray web\n"].concat())
         .prints("text{a}:web a\nstray web\n");
 
-    let folder = Folder::new().file("picture", [&[0; 20_000][..], &one].concat());
+    search("web", [&sample("archives/LZMA.7z")[..], b"stray web\n"].concat())
+        .prints("text{a.txt}:first web\ntext{logs/b.txt}:second web\nstray web\n");
+    for name in ["zip64.zip", "LZMA.7z", "gnu.tgz"] {
+        let script = [b"#!/bin/sh\necho web\n", &sample(&format!("archives/{name}"))[..]].concat();
+        search("-h web", script).prints("echo web\nfirst web\nsecond web\n");
+    }
+    let mut unlisted = zip(&[("a", b"web a\n"), ("b", b"web b\n")]);
+    let (second, end) = (unlisted.rfind(b"PK\x01\x02").unwrap(), unlisted.len() - 22);
+    unlisted[end + 8..end + 13].copy_from_slice(&[1, 0, 1, 0, (end - second) as u8]);
+    unlisted.drain(second..end);
+    search("-h web", unlisted).gives(0, "web a\nweb b\n", &["damaged"]);
+
+    let folder = Folder::new().file("picture", [&[0; 20_000][..], &one, b"\n"].concat());
     folder.run("kwsearch web -- picture").prints("picture{a}:web a\n");
     folder.run("cat picture | kwsearch nothing").gives(1, "", &["ends in a zip"]);
 }
@@ -133,6 +145,7 @@ fn texts_that_only_start_or_are_named_like_a_format_are_texts() {
         "] ",
         "PK ",
         "see %PDF-1.4 ",
+        "%PDF-1.4 is ",
         "From: me\n",
         "3",
         ";",
@@ -198,12 +211,18 @@ fn a_cut_off_archive_gives_what_is_left_and_says_so() {
             &["members may be missing"],
         );
     }
+    search("-x web 1000", &tar(&members)[..1024]).gives(
+        0,
+        "text{a}:web\n",
+        &["text: the tar data is cut off"],
+    );
     search("emu", &sample("archives/LZMA2.7z")[..100]).gives(1, "", &["7z"]);
 }
 
 #[test]
 fn what_is_not_read_is_named_and_searched_as_it_is() {
     search("-c web", sample("archives/odd/b.cpio")).gives(0, "1\n", &["cpio"]);
+    search("-c web", "070701,\0 web").prints("1\n");
     search("-c emu", sample("archives/odd/locked.7z")).gives(1, "0\n", &["encrypted"]);
     for (start, kind) in [
         (&b"Rar!\x1A\x07\0"[..], "RAR"),
@@ -239,4 +258,27 @@ fn archives_can_stay_shut_and_are_never_rewritten() {
     ] {
         search("--redact web", bytes).refuses(&["text: ", "cannot be rewritten"]);
     }
+}
+
+#[test]
+fn odd_tar_headers_lose_no_member() {
+    let mut builder = tar::Builder::new(Vec::new());
+    let mut link = tar::Header::new_ustar();
+    link.set_entry_type(tar::EntryType::Link);
+    link.set_size(4);
+    builder.append_data(&mut link, "link", &b""[..]).unwrap();
+    builder.append_pax_extensions([("comment", &b"a\nb"[..]), ("path", b"true name")]).unwrap();
+    let packed = [builder.get_ref().clone(), tar(&[("folder/", b"web\n")])].concat();
+    search("web", packed).prints("text{true name}:web\n");
+}
+
+#[test]
+fn streams_of_other_shapes_are_read() {
+    let (frame, legacy) = (sample("archives/tar.lz4"), sample("archives/legacy.lz4"));
+    let skipped = b"\x50\x2A\x4D\x18\x01\0\0\0x";
+    search("-c web", [skipped, &frame[..], skipped, &frame].concat()).prints("4\n");
+    search("-c web", [&legacy[..], &legacy, &(2 * 51_200u32).to_le_bytes()].concat()).prints("4\n");
+    // One stored block, whose header starts with a zero.
+    let brotli = b"\x00\x01\x10the web is there\n\x03";
+    Folder::new().file("a.br", brotli).run("kwsearch web -- a.br").prints("the web is there\n");
 }

@@ -48,6 +48,8 @@ fn nesting_is_followed_to_a_stated_depth() {
     };
     capped("--mail", parts(64)).prints("bomb:1\nnext:1\n");
     refuses("--mail", parts(65), 1, "more than 64 deep");
+    capped("--mail", format!("MIME-Version: 1.0\nSubject: {}\n\nweb", "=?aa?q?x ".repeat(100_000)))
+        .prints("bomb:1\nnext:1\n");
     let messages = "MIME-Version: 1.0\nContent-Type: message/rfc822\n\n".repeat(20_000);
     refuses("--mail", messages, 0, "nested more than 32 deep");
 }
@@ -57,6 +59,8 @@ fn members_are_limited_in_number_and_may_not_overlap() {
     let many = |member: &[u8], count| zip_of(&vec![ZipMember::new("m", 0, member); count], 1);
     let bomb = compress("zstd", many(&many(b"", 2000), 600));
     refuses("--member-glob none", bomb, 0, "more than a million members");
+    let boasting = ZipMember { size: 16 << 20, ..ZipMember::new("a", 8, b"web") };
+    capped("", zip_of(&vec![boasting; 20_000], 1)).prints("bomb:20000\nnext:1\n");
     refuses("", zip_of(&[ZipMember::new("a", 8, &[b'x'; 1 << 20])], 5000), 0, "overlap");
 }
 

@@ -50,6 +50,12 @@ fn a_paragraph_is_one_line_and_what_was_deleted_comes_last() {
 }
 
 #[test]
+fn text_in_attributes_is_found() {
+    let xml = r#"<document><p><t>5 </t><w:sym w:font="Symbol" w:char="F06D"/><t>g</t><v:textpath string="DRAFT"/></p></document>"#;
+    lines(docx(xml, &[])).prints("1:5 μg\n2:DRAFT\n");
+}
+
+#[test]
 fn a_documents_text_is_not_decoded_again() {
     let document = docx("<document><p><t>%PDF-1.4 café</t></p></document>", &[]);
     search("--encoding cp1251 café", document).prints("%PDF-1.4 café\n");

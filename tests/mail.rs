@@ -27,7 +27,7 @@ fn headers_and_bodies_are_decoded_and_attachments_are_members() {
         wrapped(b"\xFF\xFEw\0"),
     );
     let expected = format!(
-        "{HEADERS}Subject: café crème\nTo: b, c\nContent-Type: Multipart/Mixed; boundary=x\n\npreamble\nthe kickback £5 a==b\n日本\n-- a footer\njoined lines\n--xx\nepilogue\n\
+        "{HEADERS}Subject: café crème\nTo: b, c\nContent-Type: Multipart/Mixed; boundary=x\n\npreamble\nthe kickback £5 a==b\n日本\n-- a footer\njoined lines\n--xx\nré.zip\nwide.csv\nepilogue\n\
         text{{ré.zip}}{{a}}:zipped\ntext{{wide.csv}}:w\ntext{{attachment 3}}:Subject: inner\ntext{{attachment 3}}:\ntext{{attachment 3}}:body\n"
     );
     search("--mail -e ''", &message).prints(&expected);
@@ -56,4 +56,38 @@ fn what_is_not_encoded_mail_is_left_as_it_is() {
     search("--mail web", "to: do\nweb=\n").prints("web=\n");
     let patch = "From 0abc Mon Sep 17 00:00:00 2001\nFrom: =?UTF-8?q?A?= <a@example.org>\nSubject: [PATCH] web\n\n";
     search("-c web", patch).prints("1\n");
+}
+
+#[test]
+fn faulty_and_unusual_mail_is_decoded_or_warned_about() {
+    let message =
+        |headers: &str, body: &[u8]| [format!("{HEADERS}{headers}\n\n").as_bytes(), body].concat();
+    let (base64, code) =
+        ("Content-Transfer-Encoding: base64", &b"dGhlIHdlYiBpcyBpbiB0aGUgY2Fmw6k=\n"[..]);
+    for found in [
+        message(&format!("{base64} (a comment)"), code),
+        message(&format!("X-Old : form\nnot a header\n{base64}"), code),
+        message(base64, b"dGhlIHdlYiBpcyBp!biB0aGUgY2Fmw6k=\n"),
+        message("Content-Type: text/plain; charset=us-ascii", "café".as_bytes()),
+        message("Content-Type: text/plain; charset=ibm437", b"caf\x82"),
+        message("Content-Type: text/plain; charset=unicode-1-1-utf-7", b"caf+AOk-"),
+        message("Subject: =?utf-8?Q?caf=C3?= =?utf-8?Q?=A9?=", b""),
+        [b"99    \n", &message(base64, code)[..]].concat(),
+        ["X-Mark: a server was here\n".repeat(400).as_bytes(), &message(base64, code)].concat(),
+    ] {
+        search("--mail -c café", found).prints("1\n");
+    }
+    for (headers, body, cause) in [
+        (
+            "Content-Type: application/pkcs7-mime; smime-type=enveloped-data",
+            &b"web"[..],
+            "encrypted",
+        ),
+        ("Subject: web", b"-----BEGIN PGP MESSAGE-----", "encrypted"),
+        ("Content-Transfer-Encoding: x-uuencode", b"web", "x-uuencode"),
+        ("Content-Type: text/plain; charset=iso-2022-kr", b"\x1B$)C web", "iso-2022-kr"),
+    ] {
+        search("--mail -c web", message(headers, body)).gives(0, "1\n", &[cause]);
+    }
+    search("-c web", format!("from: a\nto: b\n{}", "key: web\n".repeat(1000))).prints("1000\n");
 }

@@ -28,7 +28,13 @@ fn glyphs_make_the_words_that_are_seen() {
     for (content, expected) in [
         ("[(k)20(ick)-30(back)-250(due)]TJ", "kickback due\n"),
         ("12 TL(one)Tj(two)' 1 0(three)\"", "one\ntwo\nthree\n"),
-        ("3 Tc(SECRET)Tj", "SECRET\n"),
+        ("3 Tc[(SEC)9(R)9(ET)]TJ", "SECRET\n"),
+        (
+            "[(so)-250(S)-200(E)-180(C)-200(R)-200(E)-200(T)-600(o)-200(n)-200(e)-250(is)-250(a)-250(b)]TJ",
+            "so SECRET one is a b\n",
+        ),
+        (r"/G 10 Tf(\003\002)Tj/F 10 Tf( 25)Tj", "אב 25\n"),
+        (r"/G 10 Tf[(\002)1000(\003)]TJ", "אב\n"),
         ("(W)Tj .2 0 Td(W)Tj", "W\n"),
         (r"[(M)-111(\250)444(uller e)444(\264)-111(t)]TJ", "Müller ét\n"),
         (r"/G 10 Tf(\001n \003\002)Tj", "fin אב\n"),
@@ -58,6 +64,17 @@ fn a_page_whose_text_is_lost_gets_a_warning_and_a_blank_one_none() {
         &["text{page 1}: "],
     );
     search("web", pdf(pdf_stream("", "/X Do"), &[])).gives(1, "", &["content is missing"]);
+    search("-h web", pdf(pdf_stream("", "BT/F 9 Tf(one)Tj ) <zz> ( web)Tj ET"), &[])).gives(
+        0,
+        "one web\n",
+        &["an instruction is bad"],
+    );
+    let stamped = pdf_stream("", "q 595 0 0 842 0 0 cm/X Do Q BT/F 9 Tf(web 1)Tj ET");
+    search("-h web", pdf(stamped, &[pdf_stream("/Subtype/Image", "")])).gives(
+        0,
+        "web 1\n",
+        &["no text layer"],
+    );
     let whole = pdf(pdf_stream("", "BT/F 9 Tf(web)Tj ET"), &[]);
     search("-h web", &whole[..whole.len() - 9]).gives(0, "web\n", &["pages may be missing"]);
     search("-h web", whole.replace("Count 1", "Count 2")).gives(
@@ -84,4 +101,20 @@ fn pages_keep_their_order_on_any_number_of_threads() {
     for threads in [1, 2, 5] {
         folder.run(&format!("kwsearch -j{threads} web -- p")).prints(&expected);
     }
+}
+
+#[test]
+fn fields_stamps_and_forms_are_searched() {
+    let note = |entries: &str, look: u8| format!("<<{entries}/AP<</N {look} 0 R>>>>");
+    let notes =
+        [note("/V(DE)", 4), note("/V(Germany)", 4), "<</Subtype/Link/Contents(unseen)>>".into()]
+            .concat();
+    let document = pdf_of(&[
+        "<</Pages 2 0 R/NeedsRendering true/AcroForm<</XFA[(a)5 0 R]>>>>".into(),
+        "<</Type/Pages/Kids[3 0 R]>>".into(),
+        format!("<</Type/Page/Annots[{notes}]>>").into(),
+        pdf_stream("", "BT/F 9 Tf(Germany)Tj ET"),
+        pdf_stream("", "<name>web</name>"),
+    ]);
+    search("-h -e ''", document).prints("Germany\nDE\nGermany\n<name>web</name>\n");
 }

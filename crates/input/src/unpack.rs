@@ -190,13 +190,13 @@ impl Unpacker<'_> {
 
     /// Takes bytes that start in no format, and yet may end in an archive.
     fn look_past_stub(&mut self, input: Peeked<'_>) -> Flow {
-        let is_watched = self.source.live.is_some() && !self.place.is_in_container;
         if let Some(whole) = input.region() {
-            return match stub::archive_in(input.head(), whole)? {
+            let is_format = |head: &[u8]| self.settings.format_of(head, b"").is_some();
+            return match stub::archive_in(input.head(), whole, is_format)? {
                 Some(format) => self.enter(format, input.into_bytes()),
                 None => self.text(input, true),
             };
-        } else if stub::is_worth_keeping(input.head(), is_watched) {
+        } else if stub::is_worth_keeping(input.head()) {
             let again = |whole: Region<'_>| self.look_past_stub(self.peek(whole.into()));
             return with_region(input.into_bytes(), again);
         }

@@ -91,10 +91,10 @@ pub trait Parts {
 
 /// Gives `parts` the bytes that lie outside an archive, such as the program that unpacks it.
 pub(crate) fn give_outside(bytes: Region<'_>, parts: &mut dyn Parts) -> Flow {
-    // A marker or padding is no text.
+    // The mark of a split zip is no text, and neither is padding.
     let is_padding =
         bytes.len() <= 64 << 10 && bytes.get(0, 64 << 10)?.iter().all(|&byte| byte == 0);
-    if bytes.len() <= 4 || is_padding {
+    if is_padding || bytes.len() == 4 && bytes.get(0, 2)?[..] == *b"PK" {
         return GO_ON;
     }
     parts.part(None, Content::Unknown, bytes.into())

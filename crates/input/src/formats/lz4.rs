@@ -1,10 +1,10 @@
 //! LZ4 frames, and the legacy frames of Linux kernels.
 
-use std::io::{self, Chain, Cursor, Read};
+use std::io::{self, BufRead, Chain, Cursor, Read};
 
 use lz4_flex::frame::FrameDecoder;
 
-use super::compression::{Compression, Decoder, Packed};
+use super::compression::{Compression, Decoder, Packed, Step, drive};
 use super::zstd::skippable_len;
 use crate::trouble;
 
@@ -13,34 +13,36 @@ const LEGACY_MAGIC: &[u8] = b"\x02\x21\x4C\x18";
 
 pub static LZ4: Compression = Compression::serial(
     "lz4",
-    |head| head.starts_with(MAGIC) || head.starts_with(LEGACY_MAGIC),
+    |head| {
+        let frame = head.get(skippable_len(head).unwrap_or(0) as usize..).unwrap_or_default();
+        frame.starts_with(MAGIC) || frame.starts_with(LEGACY_MAGIC)
+    },
     4,
     |mut bytes, _| {
         let mut start = [0; 8];
-        bytes.read_exact(&mut start)?;
+        bytes.read_exact(&mut start[..4])?;
+        if start.starts_with(LEGACY_MAGIC) {
+            return Ok(Box::new(Legacy { bytes, text: Cursor::default(), total: 0 }));
+        }
+        bytes.read_exact(&mut start[4..])?;
         if let Some(len) = skippable_len(&start) {
             io::copy(&mut bytes.by_ref().take(len - 8), &mut io::sink())?;
-            return Ok(Box::new(Skipped(bytes)));
+            return Ok(drive(bytes, |_, _| Step { read: 0, written: 0, outcome: Ok(true) }));
         }
-        let may_end = start.starts_with(LEGACY_MAGIC);
-        Ok(Box::new(FrameDecoder::new(Frame { bytes: Cursor::new(start).chain(bytes), may_end })))
+        Ok(Box::new(FrameDecoder::new(Frame(Cursor::new(start).chain(bytes)))))
     },
 );
 
 /// The decoder would take the end of the input for that of a frame, and loses its place if a read
 /// is interrupted.
-struct Frame<'a> {
-    bytes: Chain<Cursor<[u8; 8]>, Packed<'a>>,
-    /// A legacy frame has no mark at its end.
-    may_end: bool,
-}
+struct Frame<'a>(Chain<Cursor<[u8; 8]>, Packed<'a>>);
 
 impl Read for Frame<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let error = loop {
-            match self.bytes.read(buffer) {
+            match self.0.read(buffer) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Ok(0) if !self.may_end && !buffer.is_empty() => break trouble::cut_off("lz4"),
+                Ok(0) if !buffer.is_empty() => break trouble::cut_off("lz4"),
                 Ok(count) => return Ok(count),
                 Err(error) => break error,
             }
@@ -52,20 +54,52 @@ impl Read for Frame<'_> {
 
 impl<'a> Decoder<'a> for FrameDecoder<Frame<'a>> {
     fn into_rest(self: Box<Self>) -> Packed<'a> {
-        self.into_inner().bytes.into_inner().1
+        self.into_inner().0.into_inner().1
     }
 }
 
-struct Skipped<'a>(Packed<'a>);
+/// Blocks after their lengths, with no mark at the end.
+struct Legacy<'a> {
+    bytes: Packed<'a>,
+    text: Cursor<Vec<u8>>,
+    total: u32,
+}
 
-impl Read for Skipped<'_> {
-    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
-        Ok(0)
+impl Legacy<'_> {
+    /// False at the end.
+    fn decode_block(&mut self) -> io::Result<bool> {
+        const BLOCK: usize = 8 << 20;
+        let mut packed = Vec::new();
+        self.bytes.by_ref().take(4).read_to_end(&mut packed)?;
+        let len = match packed[..] {
+            [] => return Ok(false),
+            _ if packed == LEGACY_MAGIC => return Ok(true),
+            [a, b, c, d] => u32::from_le_bytes([a, b, c, d]),
+            _ => return Err(io::ErrorKind::UnexpectedEof.into()),
+        };
+        packed.clear();
+        self.bytes.by_ref().take(u64::from(len).min(2 * BLOCK as u64)).read_to_end(&mut packed)?;
+        // A kernel ends in the length of its text, and an image in padding.
+        if packed.is_empty() && (len == self.total || len == 0) {
+            return Ok(false);
+        } else if packed.len() < len as usize {
+            return Err(io::ErrorKind::UnexpectedEof.into());
+        }
+        self.text = Cursor::new(lz4_flex::decompress(&packed, BLOCK).map_err(io::Error::other)?);
+        self.total = self.total.wrapping_add(self.text.get_ref().len() as u32);
+        Ok(true)
     }
 }
 
-impl<'a> Decoder<'a> for Skipped<'a> {
+impl Read for Legacy<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.text.fill_buf()?.is_empty() && self.decode_block()? {}
+        self.text.read(buffer)
+    }
+}
+
+impl<'a> Decoder<'a> for Legacy<'a> {
     fn into_rest(self: Box<Self>) -> Packed<'a> {
-        self.0
+        self.bytes
     }
 }

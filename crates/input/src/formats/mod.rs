@@ -28,10 +28,10 @@ pub(crate) use mail::is_encoded_mail;
 pub static ALL: &[&dyn Format] = &[
     &tar::Tar,
     &gzip::GZIP,
+    &lz4::LZ4,
     &zstd::ZSTD,
     &xz::XZ,
     &bzip2::BZIP2,
-    &lz4::LZ4,
     &lzma::LZMA,
     &lzw::LZW,
     &zip::ZIP,

@@ -36,7 +36,7 @@ pub fn start(whole: Region<'_>) -> io::Result<Option<u64>> {
     Ok(None)
 }
 
-fn read(whole: Region<'_>, context: Context<'_>, parts: &mut dyn Parts) -> Flow {
+fn read<'a>(whole: Region<'a>, context: Context<'_>, parts: &mut dyn Parts) -> Flow {
     let start = start(whole)?.ok_or_else(|| trouble::damaged(NAME, "its header is bad"))?;
     go_on!(give_outside(whole.part(0, start), parts));
     let packed = whole.after(start);
@@ -57,7 +57,10 @@ fn read(whole: Region<'_>, context: Context<'_>, parts: &mut dyn Parts) -> Flow 
             None => go_on!(give(file, Bytes::Slice(&[], None), parts)),
         }
     }
-    GO_ON
+    // The first header gives the offset and the length of the last.
+    let place = packed.get(12, 16)?;
+    let skip = |rest: Region<'a>, &len: &[u8; 8]| rest.after(u64::from_le_bytes(len));
+    give_outside(place.as_chunks().0.iter().fold(packed.after(32), skip), parts)
 }
 
 fn member(file: &ArchiveEntry) -> Option<&[u8]> {

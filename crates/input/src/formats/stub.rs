@@ -2,14 +2,25 @@
 
 use std::io::{self, Read};
 
-use super::format::Format;
-use super::package::{self, END_MARK, MEMBER_MARK};
+use memchr::memmem;
+
+use super::format::{Content, Context, Flow, Format, Parts, give_outside, go_on};
+use super::package::{self, END_LEN, END_MARK, MAX_TAIL, MEMBER_MARK};
+use super::seekable::Seekable;
 use super::seven_zip::{self, SEVEN_ZIP};
 use super::zip::ZIP;
+use crate::decode::has_odd_controls;
+use crate::head::HEAD;
 use crate::region::Region;
 
-/// The length of the record that ends a zip, without a comment.
-const END_LEN: usize = 22;
+/// The start of the record that ends a zip in one piece.
+const WHOLE_END_MARK: &[u8] = b"PK\x05\x06\0\0\0\0";
+
+/// A script that unpacks what follows it is shorter than this.
+const MAX_SCRIPT: usize = 1 << 20;
+
+/// A script, and then any format.
+static SCRIPT: Seekable = Seekable { has_magic: |_| false, is_parallel: false, read: read_script };
 
 fn is_program(head: &[u8]) -> bool {
     match head {
@@ -20,39 +31,60 @@ fn is_program(head: &[u8]) -> bool {
     }
 }
 
+/// Whether a stream should be kept whole, to look for an archive in it.
+pub fn is_worth_keeping(head: &[u8]) -> bool {
+    // A shorter head is all there is, or that of a pipe whose lines should not wait.
+    let is_long_script = head.starts_with(b"#!") && (head.len() == HEAD || head.contains(&0));
+    is_program(head) || is_long_script || memmem::find(head, MEMBER_MARK).is_some()
+}
+
+/// The format of the archive that follows a stub, if one does. `is_format` is given a head.
 #[inline]
-fn holds_member(head: &[u8]) -> bool {
-    // Text has no such byte, and one is found faster than four.
-    memchr::memchr(MEMBER_MARK[2], head).is_some()
-        && memchr::memmem::find(head, MEMBER_MARK).is_some()
-}
-
-fn is_end(tail: &[u8]) -> bool {
-    tail.len() == END_LEN && tail.starts_with(END_MARK) && tail.ends_with(&[0, 0])
-}
-
-/// Whether a stream should be kept whole, to look for an archive in it. That would delay the lines
-/// of a script that `is_watched` as it comes.
-pub fn is_worth_keeping(head: &[u8], is_watched: bool) -> bool {
-    is_program(head) || !is_watched && head.starts_with(b"#!") || holds_member(head)
-}
-
-/// The format of the archive that follows a stub, if one does.
-#[inline]
-pub fn archive_in(head: &[u8], whole: Region<'_>) -> io::Result<Option<&'static dyn Format>> {
-    let tail = whole.get(whole.len().saturating_sub(END_LEN as u64), END_LEN)?;
-    Ok(if (is_end(&tail) || is_worth_keeping(head, false)) && package::has_members(whole) {
+pub fn archive_in(
+    head: &[u8],
+    whole: Region<'_>,
+    is_format: impl Fn(&[u8]) -> bool,
+) -> io::Result<Option<&'static dyn Format>> {
+    let is_script = head.starts_with(b"#!");
+    let may_end_in_zip = is_script
+        || memchr::memchr(0, head).is_some()
+        || whole.get(whole.len().saturating_sub(END_LEN as u64), END_LEN)?.starts_with(END_MARK);
+    Ok(if may_end_in_zip && package::has_members(whole) {
         Some(&ZIP)
     } else if is_program(head) && seven_zip::start(whole)?.is_some() {
         Some(&SEVEN_ZIP)
+    } else if is_script
+        && let Some(len) = script_len(whole)?
+        && is_format(&whole.get(len, HEAD)?)
+    {
+        Some(&SCRIPT)
     } else {
         None
     })
 }
 
-/// The last bytes of a stream that was not kept.
+/// Up to the first line that is not text.
+fn script_len(whole: Region<'_>) -> io::Result<Option<u64>> {
+    let start = whole.get(0, MAX_SCRIPT)?;
+    let Some(nul) = memchr::memchr(0, &start) else { return Ok(None) };
+    let lines = start[..=nul].split_inclusive(|&byte| byte == b'\n');
+    let len = lines.take_while(|line| !has_odd_controls(line)).map(|line| line.len() as u64).sum();
+    Ok(Some(len).filter(|&len| len > 0))
+}
+
+fn read_script(whole: Region<'_>, _: Context<'_>, parts: &mut dyn Parts) -> Flow {
+    let len = script_len(whole)?.unwrap_or(whole.len());
+    go_on!(parts.part(None, Content::Unopened, whole.part(0, len).into()));
+    give_outside(whole.after(len), parts)
+}
+
+/// Looks for the end of a zip in a stream that was not kept.
 #[derive(Default)]
-pub struct Tail(Vec<u8>);
+pub struct Tail {
+    /// The last bytes, in which a mark may have begun.
+    last: Vec<u8>,
+    since_mark: Option<u64>,
+}
 
 impl Tail {
     pub fn watch<R: Read>(&mut self, head: &[u8], rest: R) -> Watched<'_, R> {
@@ -61,12 +93,21 @@ impl Tail {
     }
 
     fn pass(&mut self, bytes: &[u8]) {
-        self.0.extend(&bytes[bytes.len().saturating_sub(END_LEN)..]);
-        self.0.drain(..self.0.len().saturating_sub(END_LEN));
+        let (mark_len, last) =
+            (WHOLE_END_MARK.len(), |bytes: &[u8], len: usize| bytes.len().saturating_sub(len));
+        let (tail, known) = (&bytes[last(bytes, MAX_TAIL as usize)..], self.last.len());
+        self.last.extend(bytes.iter().take(mark_len - 1));
+        let within = memmem::find_iter(tail, WHOLE_END_MARK).last().map(|at| tail.len() - at);
+        let across = memmem::find(&self.last, WHOLE_END_MARK).map(|at| known + bytes.len() - at);
+        let earlier = self.since_mark.map(|len| len + bytes.len() as u64);
+        self.since_mark = within.or(across).map(|len| len as u64).or(earlier);
+        self.last.truncate(known);
+        self.last.extend(&bytes[last(bytes, mark_len - 1)..]);
+        self.last.drain(..last(&self.last, mark_len - 1));
     }
 
     pub fn ends_zip(&self) -> bool {
-        is_end(&self.0)
+        self.since_mark.is_some_and(|len| (END_LEN as u64..=MAX_TAIL).contains(&len))
     }
 }
 

@@ -51,9 +51,24 @@ fn row_of(head: &[u8]) -> Option<&'static Row> {
     ROWS.iter().find(|row| row.0[0] == *first && head.starts_with(row.0))
 }
 
+/// cpio's marks are short, or digits, so more of its header must fit.
+fn is_likely(head: &[u8]) -> bool {
+    match head {
+        [b'0', ..] => head.iter().take(14).all(u8::is_ascii_hexdigit),
+        [0xC7, ..] => match head.get(20..) {
+            Some(&[len @ 2..=255, 0, ..]) => {
+                head.get(26..).and_then(|name| memchr::memchr(0, name))
+                    == Some(usize::from(len) - 1)
+            }
+            _ => false,
+        },
+        _ => true,
+    }
+}
+
 impl Format for Unread {
     fn recognises(&self, head: &[u8], _: &[u8]) -> bool {
-        row_of(head).is_some() && has_odd_controls(head)
+        row_of(head).is_some() && has_odd_controls(head) && is_likely(head)
     }
 
     fn open(&self, bytes: Bytes<'_>, _: Context<'_>, parts: &mut dyn Parts) -> Flow {

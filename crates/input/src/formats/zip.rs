@@ -32,16 +32,15 @@ fn read(whole: Region<'_>, context: Context<'_>, parts: &mut dyn Parts) -> Flow 
     if let Some(damage) = package.damage.take() {
         go_on!(parts.fail(None, damage));
     }
-    go_on!(give_outside(whole.part(0, package.extent.start), parts));
-    let mut members: Vec<&Entry> = package.entries.iter().collect();
+    go_on!(give_outside(whole.part(0, package.start), parts));
+    let mut members: Vec<&Entry> =
+        package.entries.iter().filter(|entry| !entry.is_folder()).collect();
     go_on!(office::read(&package, context, parts, &mut members));
     go_on!(give_members(&members, whole, context, parts));
-    give_outside(whole.after(package.extent.end), parts)
-}
-
-/// The size of a member that can be decoded ahead.
-fn size_ahead(entry: &Entry) -> Option<u64> {
-    entry.stated.map(|(size, _)| size).filter(|&size| size <= MAX_AHEAD_BYTES)
+    for stray in package.strays()? {
+        go_on!(give_outside(stray, parts));
+    }
+    GO_ON
 }
 
 fn give_members(
@@ -53,7 +52,7 @@ fn give_members(
     let jobs = std::iter::from_fn(|| {
         let mut total = 0;
         let count = members.iter().position(|entry| {
-            total += size_ahead(entry).unwrap_or(JOB_BYTES) + 512;
+            total += entry.size_within(MAX_AHEAD_BYTES).unwrap_or(JOB_BYTES) + 512;
             total >= JOB_BYTES
         });
         members
@@ -83,10 +82,10 @@ fn give_members(
 
 /// The members' bytes, and the place of each among them. One that fails is met again in its turn.
 fn decode_ahead(job: &[&Entry], whole: Region<'_>) -> (Scratch, Vec<Option<Range<usize>>>) {
-    let total: u64 = job.iter().filter_map(|entry| size_ahead(entry)).sum();
+    let total: u64 = job.iter().filter_map(|entry| entry.size_within(MAX_AHEAD_BYTES)).sum();
     let (mut text, mut end, mut quick) = (Scratch::new(total as usize), 0, Decompressor::new());
     let mut decode = |entry: &&Entry| {
-        let range = end..end + size_ahead(entry)? as usize;
+        let range = end..end + entry.size_within(MAX_AHEAD_BYTES)? as usize;
         end = range.end;
         entry.decode_into(whole, &mut text[range.clone()], &mut quick).map(|()| range)
     };

@@ -61,10 +61,13 @@ impl Format for Compression {
         };
         let decode_from = |offset: u64| {
             let rest = packed.after(offset);
-            match (self.quick_stream)(rest) {
-                Some(first) => Explained(self.name, Streams::after(first, self.begin, threads)),
-                None => self.decoder(rest.into(), threads),
-            }
+            Explained(
+                self.name,
+                match (self.quick_stream)(rest) {
+                    Some(first) => Streams::after(first, self.begin, threads),
+                    None => Streams::new(rest.into(), self.begin, threads).continuing(offset > 0),
+                },
+            )
         };
         let give = |text: &mut dyn Read| parts.part(None, Content::Decoding, Bytes::stream(text));
         pieces::decode(packed, (self.split)(packed), threads, &decode_piece, &decode_from, give)

@@ -1,15 +1,15 @@
 //! The parts of one message.
 //!
-//! `mail-parser` reads the headers and knows the charsets. The walk is ours, since the crate's
+//! `mail-parser` reads the headers that say what a part is. The walk is ours, since the crate's
 //! has no limit on depth, and takes any attachment that is called text for UTF-8.
 
 use std::borrow::Cow;
 use std::io;
 
-use mail_parser::decoders::charsets::map::charset_decoder;
 use mail_parser::parsers::MessageStream;
-use mail_parser::{Header, MessageParser, MessagePart, MimeHeaders};
+use mail_parser::{MessageParser, MessagePart, MimeHeaders};
 
+use super::headers::{self, header_name};
 use super::transfer::{from_base64, from_quoted_printable, unflow, without_end};
 use crate::bytes::Bytes;
 use crate::decode::has_odd_controls;
@@ -21,8 +21,8 @@ const MAX_DEPTH: usize = 64;
 
 const MAX_PARTS: usize = 1_000_000;
 
-/// Headers past this many bytes are taken for the body.
-const MAX_HEADER_BYTES: usize = 16 << 20;
+/// The most that a part's `Content-Type` and its kin may take. The crate is slow on more.
+const MAX_TELLING_BYTES: usize = 8 << 10;
 
 struct Attachment<'a> {
     name: String,
@@ -38,6 +38,8 @@ struct Reading<'a> {
     text: Vec<u8>,
     attachments: Vec<Attachment<'a>>,
     part_count: usize,
+    /// The first reason why a part was not decoded.
+    unread: Option<io::Error>,
 }
 
 /// Gives a message's text, which starts with its `envelope` line, and then its attachments.
@@ -48,12 +50,19 @@ pub fn give(
     parts: &mut dyn Parts,
 ) -> Flow {
     let parser = MessageParser::new().with_mime_headers().default_header_ignore();
-    let mut reading =
-        Reading { parser, message, text: envelope.into(), attachments: Vec::new(), part_count: 0 };
+    let mut reading = Reading {
+        parser,
+        message,
+        text: envelope.into(),
+        attachments: Vec::new(),
+        part_count: 0,
+        unread: None,
+    };
     if let Err(error) = shield("mail", || reading.add(raw, 0, false)) {
         go_on!(parts.fail(None, error));
         return parts.part(None, Content::Unopened, Bytes::Slice(raw, None));
     }
+    go_on!(reading.unread.map_or(GO_ON, |error| parts.fail(None, error)));
     go_on!(parts.part(None, Content::Extracted, Bytes::Slice(&reading.text, None)));
     for Attachment { name, content, bytes } in reading.attachments {
         go_on!(parts.part(Some(name.as_bytes()), content, Bytes::Slice(&bytes, None)));
@@ -69,13 +78,9 @@ impl<'a> Reading<'a> {
                 "the message has parts more than 64 deep, or more than a million",
             ));
         }
-        let (head, body) = raw.split_at(headers_len(raw));
-        let mut part = MessagePart::default();
-        MessageStream::new(head).parse_headers(&self.parser, &mut part.headers);
-        if depth == 0 {
-            part.headers.iter().for_each(|header| self.add_header(header, head));
-            self.text.push(b'\n');
-        }
+        let (head, body) = headers::split(raw);
+        let (telling, mut part) = (self.add_headers(head, depth), MessagePart::default());
+        MessageStream::new(&telling).parse_headers(&self.parser, &mut part.headers);
         let kind = part.content_type();
         let attribute = |name: &str| kind.and_then(|kind| kind.attribute(name));
         let (major, minor) = match kind {
@@ -83,25 +88,31 @@ impl<'a> Reading<'a> {
             None if is_in_digest => ("message", "rfc822"),
             None => ("text", "plain"),
         };
+        let is_signed_only = attribute("smime-type").is_some_and(|kind| kind.contains("signed"));
+        if minor == "encrypted" || minor.ends_with("pkcs7-mime") && !is_signed_only {
+            self.note(trouble::encrypted());
+        }
         if let ("multipart", Some(boundary)) = (major, attribute("boundary")) {
             return self.add_parts(body, boundary.as_bytes(), depth, minor == "digest");
         }
         let mut bytes =
-            match part.content_transfer_encoding().map(str::to_ascii_lowercase).as_deref() {
-                Some("base64") => from_base64(body).into(),
-                Some("quoted-printable") => from_quoted_printable(body).into(),
-                _ => Cow::Borrowed(body),
-            };
+            self.undo_transfer(part.content_transfer_encoding().unwrap_or_default(), body);
         let is_attached = part.content_disposition().is_some_and(|place| place.is_attachment());
         let name = part.attachment_name();
         let is_message = major == "message" && matches!(minor, "rfc822" | "global");
         let is_text = matches!(major, "text" | "message" | "multipart") && !is_message;
         let is_body = is_text && !is_attached && name.is_none();
-        if let Some(decode) = attribute("charset").and_then(|name| charset_decoder(name.as_bytes()))
-            && is_text
-            && (is_body || !has_odd_controls(&bytes))
+        if let Some(charset) =
+            attribute("charset").filter(|_| is_text && (is_body || !has_odd_controls(&bytes)))
         {
-            bytes = decode(&bytes).into_bytes().into();
+            match headers::from_charset(charset, &bytes) {
+                Some(Cow::Owned(text)) => bytes = text.into(),
+                Some(Cow::Borrowed(_)) => {}
+                None => self.note(trouble::unread(
+                    format!("its charset, {charset}, is not known"),
+                    "convert it first",
+                )),
+            }
         }
         if is_body {
             if attribute("format").is_some_and(|format| format.eq_ignore_ascii_case("flowed")) {
@@ -109,8 +120,12 @@ impl<'a> Reading<'a> {
                     attribute("delsp").is_some_and(|yes| yes.eq_ignore_ascii_case("yes"));
                 bytes = unflow(&bytes, drops_space).into();
             }
+            if bytes.trim_ascii_start().starts_with(b"-----BEGIN PGP MESSAGE") {
+                self.note(trouble::encrypted());
+            }
             self.add_text(&bytes);
         } else {
+            self.add_text(name.unwrap_or_default().as_bytes());
             let name = name
                 .map_or_else(|| format!("attachment {}", self.attachments.len() + 1), String::from);
             let content = if is_message { Content::Known(self.message) } else { Content::Unknown };
@@ -119,27 +134,47 @@ impl<'a> Reading<'a> {
         Ok(())
     }
 
-    /// Adds a header as one line, with its encoded words decoded.
-    fn add_header(&mut self, header: &Header<'_>, head: &[u8]) {
-        let part = |from: u32, to: u32| head.get(from as usize..to as usize).unwrap_or_default();
-        let raw = part(header.offset_start, header.offset_end);
-        self.text.extend(part(header.offset_field, header.offset_start));
-        self.text.push(b' ');
-        let start = self.text.len();
-        if memchr::memmem::find(raw, b"=?").is_some() {
-            let value =
-                MessageStream::new(&[raw, b"\n"].concat()).parse_unstructured().into_owned();
-            self.text.extend(value.as_text().map_or(raw, str::as_bytes));
-        } else {
-            let lines: Vec<_> =
-                raw.trim_ascii().split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii).collect();
-            self.text.extend(lines.join(&b' '));
+    /// Adds the headers to the text, but for a part's technical ones, and returns those that say
+    /// what the body is.
+    fn add_headers(&mut self, head: &[u8], depth: usize) -> Vec<u8> {
+        let mut telling = Vec::new();
+        for header in headers::unfolded(head) {
+            let name = header_name(&header).unwrap_or_default().to_ascii_lowercase();
+            let is_telling = matches!(
+                &name[..],
+                b"content-type" | b"content-disposition" | b"content-transfer-encoding"
+            );
+            if is_telling && telling.len() + header.len() <= MAX_TELLING_BYTES {
+                telling.extend(
+                    name.iter().chain(header[name.len()..].trim_ascii_start()).chain(b"\n"),
+                );
+            } else if is_telling {
+                self.note(trouble::damaged("mail", "a header is too long"));
+            }
+            if depth == 0 || !is_telling && !matches!(&name[..], b"mime-version" | b"content-id") {
+                self.add_text(&headers::decoded(&header));
+            }
         }
-        self.text[start..]
-            .iter_mut()
-            .filter(|byte| matches!(byte, b'\r' | b'\n'))
-            .for_each(|byte| *byte = b' ');
-        self.text.push(b'\n');
+        self.text.extend((depth == 0).then_some(b'\n'));
+        telling
+    }
+
+    fn note(&mut self, error: io::Error) {
+        self.unread.get_or_insert(error);
+    }
+
+    fn undo_transfer(&mut self, name: &str, body: &'a [u8]) -> Cow<'a, [u8]> {
+        let name = name.to_ascii_lowercase();
+        match name.split([' ', ';', '"', '(']).find(|word| !word.is_empty()).unwrap_or_default() {
+            "base64" => return from_base64(body).into(),
+            "quoted-printable" => return from_quoted_printable(body).into(),
+            name if name.contains("uu") || name.starts_with("x-") => self.note(trouble::unread(
+                format!("a part is in {name}, which is not read"),
+                "save its attachments first",
+            )),
+            _ => {}
+        }
+        body.into()
     }
 
     fn add_text(&mut self, text: &[u8]) {
@@ -172,24 +207,4 @@ impl<'a> Reading<'a> {
         }
         Ok(())
     }
-}
-
-/// Up to an empty line, and with it; or up to the first line that is no header.
-fn headers_len(raw: &[u8]) -> usize {
-    let mut len = 0;
-    for line in raw.split_inclusive(|&byte| byte == b'\n') {
-        let is_header = len > 0 && matches!(line[0], b' ' | b'\t') || header_name(line).is_some();
-        if without_end(line).is_empty() {
-            return len + line.len();
-        } else if !is_header || len > MAX_HEADER_BYTES || !line.ends_with(b"\n") {
-            break;
-        }
-        len += line.len();
-    }
-    len
-}
-
-pub fn header_name(line: &[u8]) -> Option<&[u8]> {
-    let len = line.iter().position(|&byte| !byte.is_ascii_graphic() || byte == b':')?;
-    (len > 0 && line[len] == b':').then(|| &line[..len])
 }

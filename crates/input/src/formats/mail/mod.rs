@@ -1,11 +1,12 @@
 //! Mail: one message (eml), or many in a row (mbox).
 
+mod headers;
 mod mime;
 mod transfer;
 
 use std::io::{BufRead, Read};
 
-use self::mime::header_name;
+use self::headers::header_name;
 use super::format::{Content, Context, Family, Flow, Format, Parts, go_on};
 use crate::budget::{MAX_HELD, check_size};
 use crate::bytes::Bytes;
@@ -33,13 +34,28 @@ fn is_message(head: &[u8]) -> bool {
     if !head.first().is_some_and(u8::is_ascii_alphabetic) || header_name(head).is_none() {
         return false;
     }
-    let lines = head.split_inclusive(|&byte| byte == b'\n');
-    let names = lines.filter(|line| !matches!(line[0], b' ' | b'\t')).map_while(header_name);
+    let (headers, _) = headers::split(head);
+    let names = headers.split_inclusive(|&byte| byte == b'\n').filter_map(header_name);
+    // Signatures and the marks of servers can fill a head.
+    let is_all_headers = headers.len() > HEAD - 1000;
     let weight = |name: &[u8]| {
-        let is = |known: &&str| name.eq_ignore_ascii_case(known.as_bytes());
-        usize::from(TELLING_HEADERS.iter().any(is)) + 2 * usize::from(is(&"mime-version"))
+        let name = name.to_ascii_lowercase();
+        let is_mark = is_all_headers
+            && ["arc-", "dkim-", "x-"].iter().any(|start| name.starts_with(start.as_bytes()));
+        usize::from(is_mark || TELLING_HEADERS.iter().any(|known| name == known.as_bytes()))
+            + 2 * usize::from(name == b"mime-version")
     };
     names.map(weight).sum::<usize>() >= 2
+}
+
+/// What follows the line before a message's headers: a mailbox's, or the length that Apple Mail writes.
+fn past_envelope(head: &[u8]) -> &[u8] {
+    let digits = head.iter().take(12).take_while(|byte| byte.is_ascii_digit()).count();
+    let past_length = || {
+        let blanks = head[digits..].iter().take(12).take_while(|&&byte| byte == b' ').count();
+        head[digits + blanks..].strip_prefix(b"\n").filter(|_| digits > 0)
+    };
+    past_separator(head).or_else(past_length).unwrap_or(head)
 }
 
 /// What follows the first line of a mailbox.
@@ -51,7 +67,7 @@ fn past_separator(head: &[u8]) -> Option<&[u8]> {
 /// Whether a head is that of mail whose text may be hidden by an encoding.
 #[inline]
 pub fn is_encoded_mail(head: &[u8]) -> bool {
-    if !is_message(past_separator(head).unwrap_or(head)) {
+    if !is_message(past_envelope(head)) {
         return false;
     }
     let lower = head.to_ascii_lowercase();
@@ -59,7 +75,11 @@ pub fn is_encoded_mail(head: &[u8]) -> bool {
     // git writes patches as mail, with this date. They are meant to be read as they are.
     let is_patch = has(&" mon sep 17 00:00:00 2001") || has(&"subject: [patch");
     let encodes_body = ["encoding: base64", "encoding: quoted-printable"].iter().any(has);
-    let may_encode = ["?b?", "?q?", "multipart/"].iter().any(has) || head.len() == HEAD;
+    let may_encode = ["?b?", "?q?", "multipart/"].iter().any(has)
+        || head.len() == HEAD
+            && ["mime-version:", "received:", "message-id:", "dkim-signature:", "arc-seal:"]
+                .iter()
+                .any(has);
     encodes_body || may_encode && !is_patch
 }
 
@@ -67,7 +87,7 @@ pub struct Message;
 
 impl Format for Message {
     fn recognises(&self, head: &[u8], _: &[u8]) -> bool {
-        is_message(head)
+        is_message(past_envelope(head))
     }
 
     fn open(&self, bytes: Bytes<'_>, _: Context<'_>, parts: &mut dyn Parts) -> Flow {
@@ -79,7 +99,7 @@ impl Format for Message {
             return parts.part(None, Content::Unopened, Bytes::stream(raw.chain(stream)));
         }
         let raw = raw.strip_prefix(UTF8_BOM).unwrap_or(&raw);
-        let (envelope, raw) = raw.split_at(raw.len() - past_separator(raw).unwrap_or(raw).len());
+        let (envelope, raw) = raw.split_at(raw.len() - past_envelope(raw).len());
         read.and(mime::give(envelope, raw, &Self, parts))
     }
 

@@ -10,10 +10,14 @@ pub fn without_end(line: &[u8]) -> &[u8] {
 /// Lines that are not base64, such as a list's footer, are kept as they are.
 pub fn from_base64(body: &[u8]) -> Vec<u8> {
     let is_code = |byte: &u8| byte.is_ascii_alphanumeric() || b"+/=".contains(byte);
-    let (mut bytes, mut code) = (Vec::new(), Vec::new());
+    let (mut bytes, mut code, mut has_paused) = (Vec::new(), Vec::new(), false);
     for line in body.split_inclusive(|&byte| byte == b'\n') {
-        if line.trim_ascii().iter().all(is_code) {
-            code.extend(line.trim_ascii());
+        // Servers that break a long line leave a `!` or a blank in it.
+        let may_be_marred = line.len() > 16 && !code.ends_with(b"=") && !has_paused;
+        let strays = line.trim_ascii().iter().filter(|byte| !is_code(byte)).count();
+        has_paused |= line.trim_ascii().is_empty() && !code.is_empty();
+        if strays <= usize::from(may_be_marred) {
+            code.extend(line.iter().filter(|byte| is_code(byte)));
         } else {
             bytes.extend(base64_decode(&std::mem::take(&mut code)).unwrap_or_default());
             bytes.extend(line);

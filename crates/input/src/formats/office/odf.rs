@@ -37,7 +37,8 @@ pub fn read(document: &Document<'_>, kind: Kind, parts: &mut dyn Parts) -> Flow 
     let lines = |name: &str, dialect: Dialect| -> io::Result<Step<'_>> {
         Ok(Prose::new(dialect, false).into_step(document.xml(name)?, 0))
     };
-    let masters = document.has("styles.xml").then(|| lines("styles.xml", role_in_master));
+    let dialect = if kind == Kind::Text { role } else { role_in_master };
+    let masters = document.has("styles.xml").then(|| lines("styles.xml", dialect));
     let mut xml = document.xml("content.xml")?;
     if kind == Kind::Text {
         let body = Prose::new(role, true).into_step(xml, 0);
@@ -110,6 +111,7 @@ fn role(xml: &Xml<'_>) -> Role {
         "note" | "annotation" | "tracked-changes" | "notes" => Role::Aside,
         "ruby-text" => Role::AsideText,
         "binary-data" | "page-number" => Role::Skip(0),
+        _ if xml.text().starts_with("form:") => Role::Value("current-value"),
         // What a shape holds besides its paragraphs describes it, and is not shown.
         name if name != "a" && xml.text().starts_with("draw:") => Role::Frame,
         _ => Role::Inline,

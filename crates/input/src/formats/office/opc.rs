@@ -129,6 +129,11 @@ pub fn role(xml: &Xml<'_>) -> Role {
         "oddHeader" | "oddFooter" | "evenHeader" | "evenFooter" | "firstHeader" | "firstFooter" => {
             Role::CodedLine
         }
+        "pt" if xml.text().starts_with("cx:") => Role::Line,
+        // A watermark, and the choices in a list.
+        "textpath" => Role::Value("string"),
+        "listEntry" => Role::Value("val"),
+        "sym" => greek_symbol(xml).map_or(Role::Inline, |letter| Role::Put(letter, 1)),
         "tab" | "ptab" => Role::Put('\t', 1),
         "br" | "cr" => Role::Put(' ', 1),
         "noBreakHyphen" => Role::Put('-', 1),
@@ -139,4 +144,14 @@ pub fn role(xml: &Xml<'_>) -> Role {
         "fld" if xml.attribute("type").as_deref() == Some("slidenum") => Role::Skip(0),
         _ => Role::Inline,
     }
+}
+
+/// The Symbol font has Greek letters in the places of Latin ones.
+fn greek_symbol(xml: &Xml<'_>) -> Option<char> {
+    const FROM_A: &str = "ΑΒΧΔΕΦΓΗΙϑΚΛΜΝΟΠΘΡΣΤΥςΩΞΨΖ[∴]⊥_‾αβχδεφγηιϕκλμνοπθρστυϖωξψζ";
+    let code = u16::from_str_radix(&xml.attribute("char")?, 16).ok()? as u8;
+    FROM_A
+        .chars()
+        .nth(code.checked_sub(b'A')?.into())
+        .filter(|_| xml.attribute("font").as_deref() == Some("Symbol"))
 }

@@ -24,6 +24,8 @@ pub enum Role {
     CodedLine,
     /// It stands for so many of this character.
     Put(char, u64),
+    /// The value of this attribute is a line, which comes after all the rest.
+    Value(&'static str),
     /// It holds paragraphs of its own.
     Frame,
     /// Its text comes after all the rest.
@@ -145,6 +147,12 @@ impl Prose {
                 self.open.extend(std::iter::repeat_n(letter, count.min(1 << 16) as usize))
             }
             Role::Put(..) => {}
+            Role::Value(name) => {
+                if let Some(line) = xml.attribute(name).filter(|line| !line.trim().is_empty()) {
+                    push_on_one_line(&mut self.asides, &line, false);
+                    self.asides.push('\n');
+                }
+            }
             Role::Frame => scope.has_text = false,
             Role::Skip(around) => {
                 let around = around.min(self.scopes.len());

@@ -68,7 +68,7 @@ impl Entry {
         }
     }
 
-    pub(super) fn is_folder(&self) -> bool {
+    pub fn is_folder(&self) -> bool {
         matches!(self.name.last(), Some(b'/' | b'\\'))
             && self.stated.is_none_or(|(size, _)| size == 0)
     }
@@ -82,6 +82,21 @@ impl Entry {
         Ok(whole.part(self.offset + header_len as u64, self.packed_size))
     }
 
+    /// What follows it in `bytes`, unless that is no more than the sizes after a streamed member.
+    pub(super) fn after_it<'a>(&self, bytes: Region<'a>) -> io::Result<Option<Region<'a>>> {
+        let header = bytes.get(self.offset, HEADER_LEN)?;
+        let Some(header_len) = header_len(&header) else { return Ok(None) };
+        let rest = bytes.after(self.offset + header_len as u64).after(self.packed_size);
+        let is_streamed = header[6] & 8 != 0;
+        Ok((rest.len() > if is_streamed { 24 } else { 0 }).then_some(rest))
+    }
+
+    /// Its stated size, if it is believable and at most `limit`.
+    pub fn size_within(&self, limit: u64) -> Option<u64> {
+        let most = self.packed_size.saturating_mul(1032).saturating_add(64).min(limit);
+        self.stated.map(|(size, _)| size).filter(|&size| size <= most)
+    }
+
     /// Fills `text` with its bytes, if they are sound and just so many.
     pub fn decode_into(
         &self,
@@ -93,7 +108,7 @@ impl Entry {
         {
             let packed = self.packed(whole).ok()?.get(0, usize::MAX).ok()?;
             let len = quick.deflate_decompress(&packed, text).ok()?;
-            self.stated == Some((len as u64, crc32fast::hash(text)))
+            len == text.len() && self.stated == Some((len as u64, crc32fast::hash(text)))
         } else {
             let mut stream = self.open(whole).ok()?.into_stream();
             stream.read_exact(text).is_ok() && stream.read(&mut [0]).ok()? == 0

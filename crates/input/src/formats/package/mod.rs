@@ -18,16 +18,23 @@ use crate::trouble;
 
 pub const END_MARK: &[u8] = b"PK\x05\x06";
 
-/// Room for the end record after its longest comment, and for the longest record in a directory.
+/// The length of the record that ends a zip, without its comment.
+pub const END_LEN: usize = 22;
+
+/// That record is looked for in so many of the last bytes.
+pub const MAX_TAIL: u64 = END_LEN as u64 + (64 << 10);
+
+/// Room for the longest record in a directory.
 const MAX_RECORD: usize = 3 * (64 << 10) + 64;
 
 /// What is known of a zip before its members are read.
 pub struct Package<'a> {
     pub whole: Region<'a>,
-    /// The files, in the order of the directory.
+    /// The files and folders, in the order of the directory.
     pub entries: Vec<Entry>,
-    /// The part of `whole` that is the zip.
-    pub extent: Range<u64>,
+    /// Where its first member starts, where its directory does, and where that ends.
+    pub start: u64,
+    directory: Range<u64>,
     /// Set if the directory could not be read, so that the members were found one by one.
     pub damage: Option<io::Error>,
 }
@@ -38,34 +45,44 @@ impl ReaderAt for Region<'_> {
     }
 }
 
-fn locate<'a>(whole: Region<'a>, buffer: &mut [u8]) -> Option<ZipArchive<Region<'a>>> {
-    let locator = ZipLocator::new().max_search_space(MAX_RECORD as u64);
-    locator.locate_in_reader(whole, buffer, whole.len()).ok()
+/// The zip whose directory leads to a member, and the offset that its own count from.
+fn locate<'a>(whole: Region<'a>, buffer: &mut [u8]) -> Option<(ZipArchive<Region<'a>>, u64)> {
+    let mut from = |base: u64| {
+        let (locator, zip) = (ZipLocator::new().max_search_space(MAX_TAIL), whole.after(base));
+        let archive = locator.locate_in_reader(zip, buffer, zip.len()).ok()?;
+        let first = archive.entries(buffer).next_entry().ok()?.map(|first| first.wayfinder());
+        let leads_on = first.is_none_or(|first| archive.get_entry(first).is_ok());
+        leads_on.then_some((archive, base))
+    };
+    // The crate allows for a stub only before a zip that is not zip64.
+    from(0).or_else(|| {
+        let zip64_mark =
+            whole.after(whole.len().saturating_sub(MAX_TAIL + 20)).find(b"PK\x06\x07", 0);
+        zip64_mark.ok()??;
+        let next = |&base: &u64| whole.find(MEMBER_MARK, base + 1).ok()?;
+        std::iter::successors(Some(0), next).skip(1).take(16).find_map(from)
+    })
 }
 
-/// Whether bytes end in a zip's directory, and that leads to a member.
+/// Whether bytes end in a zip that has a member.
 pub fn has_members(whole: Region<'_>) -> bool {
-    let tail = whole.after(whole.len().saturating_sub(MAX_RECORD as u64));
-    let first_member = || {
-        tail.find(END_MARK, 0).ok()??;
-        let mut buffer = vec![0; MAX_RECORD];
-        let archive = locate(whole, &mut buffer)?;
-        let place = archive.entries(&mut buffer).next_entry().ok()??.wayfinder();
-        archive.get_entry(place).ok().map(drop)
-    };
-    first_member().is_some()
+    let tail = whole.after(whole.len().saturating_sub(MAX_TAIL));
+    matches!(tail.find(END_MARK, 0), Ok(Some(_)))
+        && locate(whole, &mut vec![0; MAX_RECORD])
+            .is_some_and(|(archive, _)| archive.entries_hint() > 0)
 }
 
 impl<'a> Package<'a> {
     /// `encoding` is that of names which are not UTF-8.
     pub fn read(whole: Region<'a>, encoding: Encoding) -> io::Result<Self> {
-        let mut package = Self { whole, entries: Vec::new(), extent: 0..whole.len(), damage: None };
+        let directory = whole.len()..whole.len();
+        let mut package = Self { whole, entries: Vec::new(), start: 0, directory, damage: None };
         let mut held = 0;
         let mut add = |entries: &mut Vec<Entry>, entry: Entry| {
             held += (size_of::<Entry>() + entry.name.len()) as u64;
             check_size("the zip's directory", held, MAX_HELD)?;
             entries.try_reserve(1)?;
-            entries.extend((!entry.is_folder()).then_some(entry));
+            entries.push(entry);
             Ok(())
         };
         if !package.read_directory(encoding, &mut add)? {
@@ -74,8 +91,9 @@ impl<'a> Package<'a> {
                 "the zip is cut off, split or damaged, so members may be missing",
                 "get a sound copy",
             ));
-            package.extent = whole.find(MEMBER_MARK, 0)?.unwrap_or(0)..whole.len();
             salvage::each_entry(whole, encoding, |entry| add(&mut package.entries, entry))?;
+            package.start = package.entries.first().map_or(0, |first| first.offset);
+            package.directory.start = 0;
         }
         package.check_overlap()?;
         Ok(package)
@@ -88,21 +106,39 @@ impl<'a> Package<'a> {
         add: &mut dyn FnMut(&mut Vec<Entry>, Entry) -> io::Result<()>,
     ) -> io::Result<bool> {
         let mut buffer = vec![0; MAX_RECORD];
-        let Some(archive) = locate(self.whole, &mut buffer) else { return Ok(false) };
+        let Some((archive, base)) = locate(self.whole, &mut buffer) else { return Ok(false) };
         let (mut start, mut count) = (archive.directory_offset(), 0);
         let mut records = archive.entries(&mut buffer);
         loop {
             let Ok(record) = records.next_entry() else { return Ok(false) };
             let Some(record) = record else { break };
             (start, count) = (start.min(record.local_header_offset()), count + 1);
-            add(&mut self.entries, Entry::of_record(&record, encoding))?;
+            let entry = Entry::of_record(&record, encoding);
+            add(&mut self.entries, Entry { offset: entry.offset.saturating_add(base), ..entry })?;
         }
         // Some programs let a count of 16 bits wrap, or stop at its largest value.
         let is_whole = count >= archive.entries_hint();
         if is_whole {
-            self.extent = start..archive.end_offset();
+            self.start = base + start;
+            self.directory =
+                base + archive.directory_offset()..base + archive.eocd_offset() + END_LEN as u64;
         }
         Ok(is_whole)
+    }
+
+    /// The bytes after its start that are neither members nor directory: members that were taken
+    /// off the list, a signature, its comment, and whatever follows.
+    pub fn strays(&self) -> io::Result<Vec<Region<'a>>> {
+        let mut entries =
+            Vec::from_iter(self.entries.iter().filter(|entry| entry.offset < self.directory.start));
+        entries.sort_unstable_by_key(|entry| entry.offset);
+        let nexts = entries.iter().skip(1).map(|entry| entry.offset).chain([self.directory.start]);
+        let mut strays = Vec::new();
+        for (entry, next) in entries.iter().zip(nexts) {
+            strays.extend(entry.after_it(self.whole.part(0, next))?);
+        }
+        strays.push(self.whole.after(self.directory.end));
+        Ok(strays)
     }
 
     /// Members that share their bytes make a small zip hold any amount.

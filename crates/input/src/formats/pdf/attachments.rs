@@ -8,6 +8,7 @@ use hayro_syntax::object::{Array, Dict, Object, Stream};
 
 use super::content::text_string;
 use super::streams;
+use crate::budget::{MAX_PIECE, check_size};
 
 /// A name, the bytes, and whether those are all.
 pub type Attachment = (String, Vec<u8>, io::Result<()>);
@@ -15,6 +16,10 @@ pub type Attachment = (String, Vec<u8>, io::Result<()>);
 /// Gives each file of the document or of a page, while `give` wants more.
 pub fn each(pdf: &Pdf, give: &dyn Fn(Attachment) -> bool) -> bool {
     let catalog = pdf.xref().get::<Dict<'_>>(pdf.xref().root_id()).unwrap_or_default();
+    // The pages of such a form only ask the reader to wait.
+    if catalog.get("NeedsRendering") == Some(true) && !give(form(&catalog)) {
+        return false;
+    }
     let tree = catalog.get::<Dict<'_>>("Names").and_then(|names| names.get("EmbeddedFiles"));
     let notes = pdf.pages().iter().flat_map(|page| listed(page.raw(), "Annots"));
     let mut waiting: Vec<Dict<'_>> =
@@ -44,4 +49,23 @@ pub fn each(pdf: &Pdf, give: &dyn Fn(Attachment) -> bool) -> bool {
 fn listed<'a>(owner: &Dict<'a>, key: &str) -> Vec<Dict<'a>> {
     let items = owner.get::<Array<'a>>(key);
     items.iter().flat_map(Array::iter::<Object<'a>>).filter_map(Object::into_dict).collect()
+}
+
+/// The XML of an XFA form.
+fn form(catalog: &Dict<'_>) -> Attachment {
+    let (mut xml, mut outcome) = (Vec::new(), Ok(()));
+    let pieces = catalog.get::<Dict<'_>>("AcroForm").and_then(|form| form.get("XFA"));
+    let pieces = match pieces {
+        Some(Object::Array(all)) => all.iter().collect(),
+        other => Vec::from_iter(other),
+    };
+    for piece in pieces.into_iter().filter_map(Object::into_stream) {
+        let (bytes, decoded) = streams::decode(&piece);
+        xml.extend(&*bytes);
+        outcome = decoded.and(check_size("the PDF's form", xml.len() as u64, MAX_PIECE));
+        if outcome.is_err() {
+            break;
+        }
+    }
+    ("form".into(), xml, outcome)
 }

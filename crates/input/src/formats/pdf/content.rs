@@ -8,7 +8,9 @@ use hayro_syntax::content::{Instruction, UntypedIter};
 use hayro_syntax::object::{Array, Dict, Name, Object, Stream};
 
 use super::font::Fonts;
-use super::lines::{Lines, Placed};
+use super::glyph::Placed;
+use super::lines::Lines;
+use super::resources::{Resources, Shared};
 use super::streams;
 use crate::budget::{MAX_PIECE, check_size};
 use crate::trouble;
@@ -16,6 +18,10 @@ use crate::trouble;
 /// Forms within forms are drawn this deep.
 const MAX_DEPTH: usize = 32;
 const MAX_SAVED_STATES: usize = 10_000;
+
+/// After so many, the rest of a stream is left.
+const MAX_BAD_TOKENS: usize = 64;
+const END_MARK: &[u8] = b"EndOfContent";
 
 /// What it costs to begin a stream, in bytes of content.
 const STREAM_COST: u64 = 1000;
@@ -35,6 +41,7 @@ struct State {
 /// Gathers the text of one page.
 pub struct Pen<'f, 'a> {
     fonts: &'f mut Fonts<'a>,
+    pub shared: &'f mut Shared<'a>,
     state: State,
     /// Where the next glyph goes, and where its line began.
     position: Affine,
@@ -56,8 +63,29 @@ pub struct Pen<'f, 'a> {
 pub struct Seen {
     pub glyphs: u64,
     pub unknown_glyphs: u64,
-    pub images: u64,
+    /// The most of those in a row, and the number in the current row.
+    pub longest_unknown: u64,
+    last_unknown: u64,
+    pub image_area: f64,
     pub curves: u64,
+}
+
+impl Seen {
+    fn note(&mut self, glyph: Option<&str>) {
+        match glyph {
+            None => {
+                (self.unknown_glyphs, self.last_unknown) =
+                    (self.unknown_glyphs + 1, self.last_unknown + 1)
+            }
+            Some("" | " ") => {}
+            Some(_) => (self.glyphs, self.last_unknown) = (self.glyphs + 1, 0),
+        }
+        self.longest_unknown = self.longest_unknown.max(self.last_unknown);
+    }
+}
+
+fn codes<'o>(object: &'o Object<'_>) -> &'o [u8] {
+    if let Object::String(codes) = object { codes.as_bytes() } else { &[] }
 }
 
 fn number(object: &Object<'_>) -> Option<f64> {
@@ -78,10 +106,11 @@ pub fn text_string(bytes: &[u8]) -> String {
 }
 
 impl<'f, 'a> Pen<'f, 'a> {
-    pub fn new(fonts: &'f mut Fonts<'a>) -> Self {
+    pub fn new(fonts: &'f mut Fonts<'a>, shared: &'f mut Shared<'a>) -> Self {
         let transform = Affine::IDENTITY;
         Self {
             fonts,
+            shared,
             state: State {
                 transform,
                 font: None,
@@ -122,33 +151,52 @@ impl<'f, 'a> Pen<'f, 'a> {
         self.damage.get_or_insert_with(|| trouble::damaged("PDF", "a page's content is missing"));
     }
 
-    pub fn draw(&mut self, content: &[u8], resources: &Dict<'a>) -> io::Result<()> {
-        let (mut instructions, mut saved) = (UntypedIter::new(content), Vec::new());
-        while let Some(instruction) = instructions.next() {
-            match &**instruction.operator {
-                b"q" if saved.len() < MAX_SAVED_STATES => saved.push(self.state),
-                b"Q" => self.state = saved.pop().unwrap_or(self.state),
-                b"c" | b"v" | b"y" => self.seen.curves += 1,
-                b"m" | b"l" | b"re" | b"f" | b"S" => {}
-                b"BI" => self.seen.images += 1,
-                _ => self.follow(&instruction, resources)?,
+    /// The parser stops at a bad token as it does at the end, so the end is marked.
+    pub fn draw(&mut self, mut content: Vec<u8>, resources: &Resources<'a>) -> io::Result<()> {
+        content.extend(b"\n".iter().chain(END_MARK).chain(b"\n"));
+        let (mut rest, mut saved) = (&content[..], Vec::new());
+        for _ in 0..MAX_BAD_TOKENS {
+            let (mut instructions, mut last) = (UntypedIter::new(rest), rest.as_ptr());
+            while let Some(instruction) = instructions.next() {
+                last = instruction.operator.as_ptr_range().end;
+                match &**instruction.operator {
+                    END_MARK => return Ok(()),
+                    b"q" if saved.len() < MAX_SAVED_STATES => saved.push(self.state),
+                    b"Q" => self.state = saved.pop().unwrap_or(self.state),
+                    b"c" | b"v" | b"y" => self.seen.curves += 1,
+                    b"m" | b"l" | b"re" | b"f" | b"S" => {}
+                    b"BI" => self.note_image(),
+                    _ => self.follow(&instruction, resources)?,
+                }
             }
+            self.damage.get_or_insert_with(|| trouble::damaged("PDF", "an instruction is bad"));
+            let unread = rest
+                .get(last.addr().wrapping_sub(rest.as_ptr().addr())..)
+                .unwrap_or_default()
+                .trim_ascii_start();
+            let Some(blank) = unread.iter().position(u8::is_ascii_whitespace) else { break };
+            rest = &unread[blank..];
         }
         Ok(())
+    }
+
+    fn note_image(&mut self) {
+        self.seen.image_area += self.state.transform.determinant().abs();
     }
 
     fn follow(
         &mut self,
         instruction: &Instruction<'_, '_>,
-        resources: &Dict<'a>,
+        resources: &Resources<'a>,
     ) -> io::Result<()> {
         let mut numbers = instruction.operands().filter_map(number);
         let numbers @ [first, second, ..]: [f64; 6] =
             std::array::from_fn(|_| numbers.next().unwrap_or(0.0));
-        let resource = |kind: &str, operand: usize| match instruction.operands().nth(operand)? {
-            Object::Name(name) => resources.get::<Dict<'a>>(kind)?.get::<Object<'a>>(&**name),
-            _ => None,
-        };
+        let resource =
+            |named: &Dict<'a>, operand: usize| match instruction.operands().nth(operand)? {
+                Object::Name(name) => named.get::<Object<'a>>(&**name),
+                _ => None,
+            };
         let operator: &[u8] = instruction.operator;
         match operator {
             b"cm" => self.state.transform *= Affine::new(numbers),
@@ -162,9 +210,9 @@ impl<'f, 'a> Pen<'f, 'a> {
             b"Tw" => self.state.word_space = first,
             b"Tz" => self.state.stretch = first / 100.0,
             b"TL" => self.state.leading = first,
-            b"Tf" => self.set_font(resource("Font", 0), first)?,
+            b"Tf" => self.set_font(resource(&resources.fonts, 0), first)?,
             b"gs" => {
-                let font = resource("ExtGState", 0)
+                let font = resource(&resources.states, 0)
                     .and_then(|state| state.into_dict()?.get::<Array<'a>>("Font"));
                 if let Some(mut font) = font.map(|font| font.iter::<Object<'a>>()) {
                     self.set_font(
@@ -185,7 +233,7 @@ impl<'f, 'a> Pen<'f, 'a> {
                 instruction.operands().last().into_iter().for_each(|shown| self.show(shown));
                 self.spend(0)?;
             }
-            b"Do" => match resource("XObject", 0).and_then(Object::into_stream) {
+            b"Do" => match resource(&resources.objects, 0).and_then(Object::into_stream) {
                 Some(object) => self.draw_object(&object, resources)?,
                 None => self.note_missing(),
             },
@@ -198,7 +246,7 @@ impl<'f, 'a> Pen<'f, 'a> {
                     (Some((_, depth)), _) => *depth += 1,
                     (_, Some(Object::Dict(span))) => self.actual = text(span).map(|text| (text, 0)),
                     _ => {
-                        self.actual = resource("Properties", 1)
+                        self.actual = resource(&resources.properties, 1)
                             .and_then(|span| text(&span.into_dict()?))
                             .map(|text| (text, 0))
                     }
@@ -224,10 +272,10 @@ impl<'f, 'a> Pen<'f, 'a> {
     }
 
     /// Draws an image or a form. One without resources uses those `around` it.
-    pub fn draw_object(&mut self, object: &Stream<'a>, around: &Dict<'a>) -> io::Result<()> {
+    pub fn draw_object(&mut self, object: &Stream<'a>, around: &Resources<'a>) -> io::Result<()> {
         let dict = object.dict();
         if dict.get::<Name<'_>>("Subtype").as_deref() == Some(b"Image") {
-            self.seen.images += 1;
+            self.note_image();
             return Ok(());
         }
         let place = dict.data().as_ptr().addr();
@@ -241,8 +289,8 @@ impl<'f, 'a> Pen<'f, 'a> {
         self.state.transform *=
             dict.get::<[f64; 6]>("Matrix").map_or(Affine::IDENTITY, Affine::new);
         self.forms.push(place);
-        let drawn =
-            self.draw(&content, dict.get::<Dict<'a>>("Resources").as_ref().unwrap_or(around));
+        let own = self.shared.of(dict);
+        let drawn = self.draw(content.into(), own.as_ref().unwrap_or(around));
         self.forms.pop();
         (self.state, self.position, self.line_start) = before;
         drawn
@@ -250,15 +298,16 @@ impl<'f, 'a> Pen<'f, 'a> {
 
     /// Shows a string, or an array of strings and the shifts between them.
     fn show(&mut self, shown: &Object<'_>) {
-        let Object::Array(items) = shown else { return self.show_item(shown, 0.0) };
-        items
-            .iter::<Object<'_>>()
-            .for_each(|item| self.show_item(&item, number(&item).unwrap_or(0.0)));
+        let listed =
+            if let Object::Array(items) = shown { items.iter().collect() } else { Vec::new() };
+        let items = if listed.is_empty() { std::slice::from_ref(shown) } else { &listed };
+        let is_long = items.iter().map(|item| codes(item).len()).sum::<usize>() > 3;
+        items.iter().for_each(|item| self.show_item(item, is_long));
     }
 
-    fn show_item(&mut self, item: &Object<'_>, shift: f64) {
+    fn show_item(&mut self, item: &Object<'_>, is_in_long_text: bool) {
         let State { transform, font, size, letter_space, word_space, stretch, .. } = self.state;
-        let mut codes = if let Object::String(codes) = item { codes.as_bytes() } else { &[] };
+        let mut codes = codes(item);
         let Some(font) = font.map(|index| self.fonts.get(index)) else {
             self.seen.unknown_glyphs += codes.len() as u64;
             return;
@@ -268,7 +317,7 @@ impl<'f, 'a> Pen<'f, 'a> {
         } else {
             (Vec2::new(stretch, 0.0), 1.0)
         };
-        let mut pen = -shift / 1000.0 * size;
+        let mut pen = -number(item).unwrap_or(0.0) / 1000.0 * size;
         if !codes.is_empty() {
             let onto_page = transform * self.position;
             let origin = onto_page * Point::ORIGIN;
@@ -277,16 +326,14 @@ impl<'f, 'a> Pen<'f, 'a> {
             let direction = along.normalize() * sign * size.signum();
             // Over a whole word, the space between letters is style. Over a few, it can be a blank.
             let is_spaced_out =
-                codes.len() > 3 && letter_space.abs() < 0.6 * (size * font.em).abs();
+                is_in_long_text && letter_space.abs() < 0.6 * (size * font.em).abs();
             while !codes.is_empty() && self.lines.len() <= MAX_PIECE {
                 let (glyph, len) = font.glyph(codes);
                 let spacing = letter_space + if codes[..len] == *b" " { word_space } else { 0.0 };
                 let width = glyph.advance * size + if is_spaced_out { letter_space } else { 0.0 };
                 let replaced = self.actual.as_mut().map(|(text, _)| std::mem::take(text));
                 let text = replaced.as_deref().or(glyph.text.as_deref());
-                self.seen.unknown_glyphs += u64::from(text.is_none());
-                self.seen.glyphs +=
-                    u64::from(text.is_some_and(|text| !text.trim_ascii().is_empty()));
+                self.seen.note(text);
                 let (start, end) = (origin + along * pen, origin + along * (pen + width));
                 self.lines.add(text.unwrap_or("\u{FFFD}"), Placed { start, end, direction, em });
                 pen += glyph.advance * size + spacing;

@@ -6,8 +6,11 @@
 mod attachments;
 mod content;
 mod font;
+mod glyph;
+mod hyphens;
 mod lines;
 mod page;
+mod resources;
 mod streams;
 mod worker;
 
@@ -18,7 +21,6 @@ use hayro_syntax::object::Dict;
 use hayro_syntax::{LoadPdfError, Pdf};
 use memchr::memmem;
 
-use self::font::Fonts;
 use self::page::PageText;
 use self::worker::Worker;
 use super::format::{Content, Context, Flow, GO_ON, Parts, go_on};
@@ -42,7 +44,13 @@ fn has_magic(head: &[u8]) -> bool {
         |at: &usize| matches!(head[*at..], [b'%', b'P', b'D', b'F', b'-', b'1' | b'2', b'.', ..]);
     let Some(at) = memchr::memchr_iter(b'%', start).find(is_header) else { return false };
     let before = head[..at].strip_prefix(crate::UTF8_BOM).unwrap_or(&head[..at]);
-    before.trim_ascii().is_empty() || !has_odd_controls(before) && has_odd_controls(head)
+    let has_object = memmem::find(&head[at..], b" obj").is_some();
+    match before.trim_ascii() {
+        [] => {
+            has_object || has_odd_controls(head) || matches!(head.get(at + 8), Some(b'\r' | b'\n'))
+        }
+        _ => has_object && !has_odd_controls(before) && has_odd_controls(head),
+    }
 }
 
 fn read(whole: Region<'_>, context: Context<'_>, parts: &mut dyn Parts) -> Flow {
@@ -62,12 +70,12 @@ fn read(whole: Region<'_>, context: Context<'_>, parts: &mut dyn Parts) -> Flow 
     let start = |first: usize| {
         let pdf = pdf.clone();
         Worker::start(move |give| {
-            let mut fonts = Fonts::default();
+            let (mut fonts, mut shared) = Default::default();
             pdf.pages()
                 .iter()
                 .skip(first)
                 .step_by(step)
-                .all(|page| give(page::read(page, &mut fonts)))
+                .all(|page| give(page::read(page, &mut fonts, &mut shared)))
         })
     };
     let workers = (0..step).map(start).collect::<io::Result<Vec<_>>>()?;

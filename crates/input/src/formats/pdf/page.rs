@@ -7,6 +7,7 @@ use hayro_syntax::page::Page;
 
 use super::content::{Pen, Seen, text_string};
 use super::font::Fonts;
+use super::resources::{Resources, Shared};
 use crate::trouble::{self, shield};
 
 /// With no text and this many curves, a page may show letters as outlines.
@@ -14,6 +15,9 @@ const MANY_CURVES: u64 = 200;
 
 /// A few glyphs with no meaning are usual: bullets, and parts of formulas.
 const FEW_GLYPHS: u64 = 10;
+
+/// A scan may carry a number or a date as text.
+const STAMP_GLYPHS: u64 = 80;
 
 pub struct PageText {
     pub text: String,
@@ -23,24 +27,29 @@ pub struct PageText {
     pub work: u64,
 }
 
-pub fn read<'a>(page: &Page<'a>, fonts: &mut Fonts<'a>) -> PageText {
-    let mut pen = Pen::new(fonts);
+pub fn read<'a>(page: &Page<'a>, fonts: &mut Fonts<'a>, shared: &mut Shared<'a>) -> PageText {
+    let mut pen = Pen::new(fonts, shared);
     let drawn = shield("PDF", || {
         let resources =
-            inherited(page.raw(), "Resources").and_then(Object::into_dict).unwrap_or_default();
-        let drawn = draw(page.raw(), &resources, &mut pen).and_then(|()| judge(&pen.seen));
+            lineage(page.raw()).find_map(|owner| pen.shared.of(&owner)).unwrap_or_default();
+        let drawn = draw(page.raw(), &resources, &mut pen)
+            .and_then(|()| judge(&pen.seen, page.render_dimensions()));
         drawn.and(add_annotations(page.raw(), &resources, &mut pen))
     });
     PageText { failure: drawn.err().or(pen.damage), work: pen.work, text: pen.lines.finish() }
 }
 
-/// An entry of a page or a field, or else of the nearest one above it.
-fn inherited<'a>(dict: &Dict<'a>, key: &str) -> Option<Object<'a>> {
-    let line = std::iter::successors(Some(dict.clone()), |dict| dict.get("Parent"));
-    line.take(64).find_map(|dict| dict.get(key))
+/// A page or a field, and those above it, whose entries it inherits.
+fn lineage<'a>(dict: &Dict<'a>) -> impl Iterator<Item = Dict<'a>> {
+    let mut last = None;
+    let next = move |_| {
+        last = last.as_ref().map_or(Some(dict.clone()), |last: &Dict<'a>| last.get("Parent"));
+        last.clone()
+    };
+    (0..64).map_while(next)
 }
 
-fn draw<'a>(page: &Dict<'a>, resources: &Dict<'a>, pen: &mut Pen<'_, 'a>) -> io::Result<()> {
+fn draw<'a>(page: &Dict<'a>, resources: &Resources<'a>, pen: &mut Pen<'_, 'a>) -> io::Result<()> {
     let (pieces, stated) = match page.get::<Object<'a>>("Contents") {
         Some(Object::Stream(stream)) => (vec![stream], 1),
         Some(Object::Array(all)) => (all.iter::<Stream<'a>>().collect(), all.raw_iter().count()),
@@ -55,16 +64,21 @@ fn draw<'a>(page: &Dict<'a>, resources: &Dict<'a>, pen: &mut Pen<'_, 'a>) -> io:
         content.extend_from_slice(&pen.decode(&piece)?);
         content.push(b'\n');
     }
-    pen.draw(&content, resources)?;
+    pen.draw(content, resources)?;
     pen.damage.take().map_or(Ok(()), Err)
 }
 
-fn judge(seen: &Seen) -> io::Result<()> {
-    let Seen { glyphs, unknown_glyphs, images, curves } = *seen;
-    let cause = if unknown_glyphs > glyphs || unknown_glyphs > FEW_GLYPHS + glyphs / 20 {
+fn judge(seen: &Seen, (width, height): (f32, f32)) -> io::Result<()> {
+    let Seen { glyphs, unknown_glyphs, longest_unknown, image_area, curves, .. } = *seen;
+    // A slide often has a picture behind a few words, but lies on its side.
+    let is_scan =
+        image_area > 0.8 * f64::from(width * height) && height > width && glyphs < STAMP_GLYPHS;
+    let cause = if unknown_glyphs > glyphs.min(FEW_GLYPHS + glyphs / 20)
+        || longest_unknown > 2 * FEW_GLYPHS
+    {
         "its fonts do not say which letters they show, so not all of its text was searched"
-    } else if glyphs == 0 && (images > 0 || curves >= MANY_CURVES) {
-        "it is a picture with no text layer, so it was not searched"
+    } else if is_scan || glyphs == 0 && (image_area > 0.0 || curves >= MANY_CURVES) {
+        "it is a picture with no text layer, so that was not searched"
     } else {
         return Ok(());
     };
@@ -73,7 +87,7 @@ fn judge(seen: &Seen) -> io::Result<()> {
 
 fn add_annotations<'a>(
     page: &Dict<'a>,
-    resources: &Dict<'a>,
+    resources: &Resources<'a>,
     pen: &mut Pen<'_, 'a>,
 ) -> io::Result<()> {
     let annotations = page.get::<Array<'a>>("Annots");
@@ -84,8 +98,8 @@ fn add_annotations<'a>(
             continue;
         }
         let mut texts = Vec::new();
-        for value in [annotation.get("Contents"), inherited(&annotation, "V")].into_iter().flatten()
-        {
+        let value = lineage(&annotation).find_map(|field| field.get("V"));
+        for value in [annotation.get("Contents"), value].into_iter().flatten() {
             match value {
                 Object::String(text) => texts.push(text_string(text.as_bytes())),
                 Object::Stream(text) => texts.push(text_string(&pen.decode(&text)?)),
@@ -97,15 +111,12 @@ fn add_annotations<'a>(
             }
         }
         pen.spend(100 + texts.iter().map(|text| text.len() as u64).sum::<u64>())?;
-        texts.iter().for_each(|text| pen.lines.add_lines(text));
-        // Otherwise it would only show those texts again.
-        if texts.iter().all(String::is_empty)
-            && let Some(look) =
-                annotation.get::<Dict<'a>>("AP").and_then(|looks| looks.get::<Stream<'a>>("N"))
-        {
-            pen.lines.part();
+        pen.lines.part();
+        let len = pen.lines.len();
+        if let Some(look) = annotation.get::<Dict<'a>>("AP").and_then(|looks| looks.get("N")) {
             pen.draw_object(&look, resources)?;
         }
+        pen.lines.add_lines(&texts.join("\n"), len);
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ mod tape;
 
 use std::io::{self, Read};
 
-use ::tar::{EntryType, Header, PaxExtensions};
+use ::tar::{EntryType, Header};
 
 use self::sparse::Sparse;
 use self::tape::{BLOCK, Block, Tape};
@@ -74,10 +74,15 @@ impl Extensions {
     }
 }
 
-fn pax_records(records: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
-    PaxExtensions::new(records)
-        .map_while(Result::ok)
-        .map(|one| (one.key_bytes(), one.value_bytes()))
+/// Each is `LENGTH KEY=VALUE` and a line end. The crate would cut a value at a line end of its own.
+fn pax_records(mut rest: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
+    std::iter::from_fn(move || {
+        let blank = memchr::memchr(b' ', rest)?;
+        let len = usize::try_from(sparse::number(&rest[..blank])?).ok()?;
+        let record = rest.split_off(..len)?.get(blank + 1..)?.strip_suffix(b"\n")?;
+        let equals = memchr::memchr(b'=', record)?;
+        Some((&record[..equals], &record[equals + 1..]))
+    })
 }
 
 fn read(tape: &mut Tape<'_>, parts: &mut dyn Parts) -> Flow {
@@ -85,7 +90,7 @@ fn read(tape: &mut Tape<'_>, parts: &mut dyn Parts) -> Flow {
     loop {
         let (block, len) = tape.block()?;
         if len == 0 {
-            return GO_ON;
+            return if is_past_end { GO_ON } else { cut_off(tape, parts) };
         } else if block == [0; BLOCK] {
             // Another archive may follow.
             is_past_end = true;
@@ -94,8 +99,10 @@ fn read(tape: &mut Tape<'_>, parts: &mut dyn Parts) -> Flow {
             go_on!(entry(Header::from_byte_slice(&block), &mut extensions, tape, parts));
         } else {
             if !is_past_end {
-                let bad = || trouble::damaged("tar", "a header is bad");
-                go_on!(parts.fail(None, if len < BLOCK { trouble::cut_off("tar") } else { bad() }));
+                go_on!(match len {
+                    BLOCK => parts.fail(None, trouble::damaged("tar", "a header is bad")),
+                    _ => cut_off(tape, parts),
+                });
             }
             extensions = Extensions::default();
             let mut stray = tape.until(block, len, is_header);
@@ -103,6 +110,10 @@ fn read(tape: &mut Tape<'_>, parts: &mut dyn Parts) -> Flow {
             io::copy(&mut stray, &mut io::sink())?;
         }
     }
+}
+
+fn cut_off(tape: &mut Tape<'_>, parts: &mut dyn Parts) -> Flow {
+    tape.tell_of_end().map_or(GO_ON, |error| parts.fail(None, error))
 }
 
 /// Reads what follows a header, up to the next.
@@ -132,23 +143,29 @@ fn entry(
     }
     let Extensions { name, size: stated, mut sparse } = std::mem::take(extensions);
     let name = name.unwrap_or_else(|| header.path_bytes().into());
-    let size = if kind.is_dir() { 0 } else { stated.unwrap_or(size) };
+    // Some programs give a hard link the size of its target.
+    let size = if kind.is_dir() {
+        0
+    } else {
+        stated.unwrap_or(if kind.is_hard_link() { 0 } else { size })
+    };
     if let Some(gnu) = header.as_gnu().filter(|_| kind.is_gnu_sparse())
         && let Err(error) = sparse.read_gnu(gnu, tape)
     {
         return parts.fail(Some(&name), error);
     }
     let end = tape.end_of(size);
-    // Links, devices, folders and GNU's labels and listings. POSIX takes any other kind as a file.
-    let is_file = !matches!(kind.as_byte(), b'1'..=b'6' | b'D' | b'V') && !name.ends_with(b"/");
+    let is_file = match kind.as_byte() {
+        // GNU's listings and labels.
+        b'D' | b'V' => false,
+        // Links, devices and folders. POSIX takes any other kind as a file.
+        kind => size > 0 || !matches!(kind, b'1'..=b'6') && !name.ends_with(b"/"),
+    };
     if is_file {
         go_on!(match sparse.fill_holes(tape.member(size)) {
             Ok(bytes) => parts.part(Some(&name), Content::Unknown, bytes),
             Err(error) => parts.fail(Some(&name), error),
         });
     }
-    match tape.skip_to(end)? {
-        true => GO_ON,
-        false => parts.fail(None, trouble::cut_off("tar")),
-    }
+    tape.skip_to(end).and(GO_ON)
 }

@@ -17,7 +17,6 @@ pub struct Tape<'a> {
     returned: Option<Block>,
     /// Why the medium failed, which is no member's fault.
     failure: Option<io::Error>,
-    /// Whether a member has said that the tar ends within it.
     has_told_of_end: bool,
 }
 
@@ -75,8 +74,8 @@ impl<'a> Tape<'a> {
         self.position.saturating_add(size)
     }
 
-    /// Goes to the first block from `end`. False if the tar ends sooner, and that is news.
-    pub fn skip_to(&mut self, end: u64) -> io::Result<bool> {
+    /// Goes to the first block from `end`, or to the end of the tar.
+    pub fn skip_to(&mut self, end: u64) -> io::Result<()> {
         let next = end.checked_next_multiple_of(BLOCK as u64).unwrap_or(end);
         if let Medium::Region(region) = &self.medium {
             self.position = next.min(region.len());
@@ -84,7 +83,12 @@ impl<'a> Tape<'a> {
             let count = next.saturating_sub(self.position);
             io::copy(&mut self.take(count), &mut io::sink())?;
         }
-        Ok(self.position >= end || self.has_told_of_end)
+        Ok(())
+    }
+
+    /// The error for a tar that ends too soon, unless it was given before.
+    pub fn tell_of_end(&mut self) -> Option<io::Error> {
+        (!std::mem::replace(&mut self.has_told_of_end, true)).then(|| trouble::cut_off("tar"))
     }
 
     /// The next `size` bytes.
@@ -112,8 +116,7 @@ impl Read for Member<'_, '_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.tape.take(self.left).read(buffer)?;
         if count == 0 && self.left > 0 && !buffer.is_empty() {
-            self.tape.has_told_of_end = true;
-            return Err(trouble::cut_off("tar"));
+            return self.tape.tell_of_end().map_or(Ok(0), Err);
         }
         self.left -= count as u64;
         Ok(count)

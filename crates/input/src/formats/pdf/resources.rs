@@ -1,0 +1,35 @@
+//! What a page or a form can refer to by name.
+
+use std::collections::HashMap;
+
+use hayro_syntax::object::{Dict, ObjRef};
+
+/// The parser reads a dictionary anew each time it is asked for, and these can be long.
+#[derive(Clone, Default)]
+pub struct Resources<'a> {
+    pub fonts: Dict<'a>,
+    pub states: Dict<'a>,
+    pub objects: Dict<'a>,
+    pub properties: Dict<'a>,
+}
+
+/// The resources that one thread has met, and that many pages or forms may share.
+#[derive(Default)]
+pub struct Shared<'a>(HashMap<ObjRef, Resources<'a>>);
+
+impl<'a> Shared<'a> {
+    /// Those of a page or a form, if it has its own.
+    pub fn of(&mut self, owner: &Dict<'a>) -> Option<Resources<'a>> {
+        let read = || {
+            let all = owner.get::<Dict<'a>>("Resources")?;
+            let [fonts, states, objects, properties] =
+                ["Font", "ExtGState", "XObject", "Properties"]
+                    .map(|key| all.get(key).unwrap_or_default());
+            Some(Resources { fonts, states, objects, properties })
+        };
+        let Some(key) = owner.get_ref("Resources") else { return read() };
+        let resources = self.0.get(&key).cloned().or_else(read)?;
+        self.0.insert(key, resources.clone());
+        Some(resources)
+    }
+}
