@@ -93,7 +93,7 @@ fn what_surrounds_an_archive_is_searched_too() {
     let (second, end) = (unlisted.rfind(b"PK\x01\x02").unwrap(), unlisted.len() - 22);
     unlisted[end + 8..end + 13].copy_from_slice(&[1, 0, 1, 0, (end - second) as u8]);
     unlisted.drain(second..end);
-    search("-h web", unlisted).gives(0, "web a\nweb b\n", &["damaged"]);
+    search("-h web", unlisted).prints("web a\nweb b\n");
 
     let folder = Folder::new().file("picture", [&[0; 20_000][..], &one, b"\n"].concat());
     folder.run("kwsearch web -- picture").prints("picture{a}:web a\n");

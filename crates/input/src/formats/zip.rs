@@ -15,6 +15,18 @@ use crate::scratch::Scratch;
 
 pub static ZIP: Seekable = Seekable { has_magic, is_parallel: true, read };
 
+/// Members that were taken off a zip's list, and so have no directory.
+static UNLISTED: Seekable = Seekable {
+    read: |whole, context, parts| {
+        let package = Package::read(whole, context.encoding)?;
+        if package.entries.is_empty() {
+            return parts.part(None, Content::Unopened, whole.into());
+        }
+        give_all(&package, context, parts)
+    },
+    ..ZIP
+};
+
 /// A job decodes members until it has this much.
 const JOB_BYTES: u64 = 512 << 10;
 
@@ -32,13 +44,22 @@ fn read(whole: Region<'_>, context: Context<'_>, parts: &mut dyn Parts) -> Flow 
     if let Some(damage) = package.damage.take() {
         go_on!(parts.fail(None, damage));
     }
+    give_all(&package, context, parts)
+}
+
+fn give_all(package: &Package<'_>, context: Context<'_>, parts: &mut dyn Parts) -> Flow {
+    let whole = package.whole;
     go_on!(give_outside(whole.part(0, package.start), parts));
     let mut members: Vec<&Entry> =
         package.entries.iter().filter(|entry| !entry.is_folder()).collect();
-    go_on!(office::read(&package, context, parts, &mut members));
+    go_on!(office::read(package, context, parts, &mut members));
     go_on!(give_members(&members, whole, context, parts));
     for stray in package.strays()? {
-        go_on!(give_outside(stray, parts));
+        go_on!(match stray.get(0, MEMBER_MARK.len())? {
+            start if start.starts_with(MEMBER_MARK) =>
+                parts.part(None, Content::Known(&UNLISTED), stray.into()),
+            _ => give_outside(stray, parts),
+        });
     }
     GO_ON
 }

@@ -6,6 +6,7 @@ use super::document::{Document, Step, give, give_if_any};
 use super::ods;
 use super::prose::{Dialect, Prose, Role};
 use super::xml::Xml;
+use crate::bytes::Bytes;
 use crate::formats::format::{Flow, GO_ON, Parts, go_on};
 use crate::trouble;
 
@@ -39,7 +40,11 @@ pub fn read(document: &Document<'_>, kind: Kind, parts: &mut dyn Parts) -> Flow 
     };
     let dialect = if kind == Kind::Text { role } else { role_in_master };
     let masters = document.has("styles.xml").then(|| lines("styles.xml", dialect));
-    let mut xml = document.xml("content.xml")?;
+    // A template may have only styles.
+    let mut xml = match document.has("content.xml") {
+        true => document.xml("content.xml")?,
+        false => Xml::new(Bytes::Slice(&[], None)),
+    };
     if kind == Kind::Text {
         let body = Prose::new(role, true).into_step(xml, 0);
         go_on!(give(parts, None, [Ok(body)].into_iter().chain(masters)));
