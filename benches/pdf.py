@@ -33,10 +33,14 @@ def main() -> None:
             shares.append(1 - sum(word not in found for word in doubtful) / len(words))
             if shares[-1] < 0.97:
                 print(f"{path}: {shares[-1]:.1%}", file=sys.stderr)
-    print("### PDF\n\n| files | with 97% of the words | mean | least | pdftotext, s | kwsearch, s |")
+    print(
+        "### PDF\n\n| files | with 97% of the words | mean | least | pdftotext, s | kwsearch, s |"
+    )
     print("|---|--:|--:|--:|--:|--:|")
     good, mean = sum(share >= 0.97 for share in shares), sum(shares) / len(shares)
-    print(f"| {len(shares)} | {good} | {mean:.1%} | {min(shares):.1%} | {theirs:.1f} | {ours:.1f} |")
+    print(
+        f"| {len(shares)} | {good} | {mean:.1%} | {min(shares):.1%} | {theirs:.1f} | {ours:.1f} |"
+    )
 
 
 main()

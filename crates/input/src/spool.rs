@@ -2,6 +2,7 @@
 
 use std::io::{self, Read, Write};
 
+use crate::budget::Budget;
 use crate::bytes::Bytes;
 use crate::region::Region;
 use crate::visible;
@@ -12,11 +13,12 @@ const MAX_IN_MEMORY: u64 = 32 << 20;
 /// Calls `body` with all of `bytes`. If they break off, it gets what came, and the error follows.
 pub fn with_region<T>(
     bytes: Bytes<'_>,
+    budget: &Budget<'_>,
     body: impl FnOnce(Region<'_>) -> io::Result<T>,
 ) -> io::Result<T> {
     let mut stream = match bytes.region() {
         Some(region) => return body(region),
-        None => bytes.into_stream(),
+        None => budget.charge(bytes)?.into_stream(),
     };
     let mut kept = Vec::new();
     let mut read = stream.by_ref().take(MAX_IN_MEMORY).read_to_end(&mut kept);
@@ -32,6 +34,7 @@ pub fn with_region<T>(
         kept.shrink_to(1 << 20);
         read = read.and_then(|_| stream.by_ref().take(1 << 20).read_to_end(&mut kept));
     }
+    budget.spend(0)?;
     let outcome = body(Region::in_file(&file, 0..len, None));
     read.and(outcome)
 }

@@ -197,8 +197,9 @@ impl Unpacker<'_> {
                 None => self.text(input, true),
             };
         } else if stub::is_worth_keeping(input.head()) {
+            let budget = self.context.budget;
             let again = |whole: Region<'_>| self.look_past_stub(self.peek(whole.into()));
-            return with_region(input.into_bytes(), again);
+            return with_region(input.into_bytes(), budget, again);
         }
         let mut tail = stub::Tail::default();
         let flow = self.text(input.map_rest(|head, rest| tail.watch(head, rest)), true)?;

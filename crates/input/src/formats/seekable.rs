@@ -21,7 +21,7 @@ impl Format for Seekable {
 
     /// If nothing in it can be read, its bytes are searched as they are.
     fn open(&self, bytes: Bytes<'_>, context: Context<'_>, parts: &mut dyn Parts) -> Flow {
-        with_region(bytes, |whole| {
+        with_region(bytes, context.budget, |whole| {
             let mut parts = Watched { parts, has_given: false, has_failed: false };
             go_on!(
                 (self.read)(whole, context, &mut parts).or_else(|error| parts.fail(None, error))

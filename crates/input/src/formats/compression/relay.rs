@@ -5,8 +5,9 @@ use std::ops::Range;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{Builder, Scope};
 
-const BUFFER_BYTES: usize = 256 << 10;
-const BUFFERS: usize = 8;
+/// Large, since each may cost the waking of a thread.
+const BUFFER_BYTES: usize = 1 << 20;
+const BUFFERS: usize = 4;
 
 /// A buffer, and how much of it was filled.
 type Filled = io::Result<(Vec<u8>, usize)>;

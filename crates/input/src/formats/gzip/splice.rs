@@ -22,11 +22,11 @@ use crate::scratch::Scratch;
 /// How far back a match can reach.
 const WINDOW: usize = 32 << 10;
 
-/// A stretch is meant to give this much text.
-const TEXT_BYTES: usize = 2 << 20;
+/// A stretch is meant to give this much text, which stays in the cache.
+const TEXT_BYTES: usize = 768 << 10;
 
 /// The packed bytes in the first stretch.
-const FIRST_STRETCH: u64 = 256 << 10;
+const FIRST_STRETCH: u64 = 128 << 10;
 
 /// No block is looked for so near the end, since it may be the last.
 const TAIL: u64 = 64 << 10;
@@ -131,7 +131,7 @@ impl<'a> Spliced<'a> {
 
     fn decode_packed(&mut self, text: &mut Scratch) -> Option<usize> {
         if text.is_empty() {
-            *text = Scratch::new(2 * TEXT_BYTES);
+            *text = Scratch::new(5 * TEXT_BYTES);
         }
         loop {
             match self.decoder.deflate_decompress(&self.packed.bytes, text) {
