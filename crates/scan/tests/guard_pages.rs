@@ -25,9 +25,8 @@ fn guarded(fill: &[u8]) -> MmapMut {
 
 #[test]
 fn no_loop_reads_outside_the_text() {
-    let mut rng = fastrand::Rng::with_seed(1);
     // Count, length and shared start, chosen to reach each gram length, stride and window offset.
-    for (count, len, shared) in [
+    let cases = [
         (2, 1, 0),
         (3, 4, 0),
         (40, 5, 0),
@@ -37,58 +36,62 @@ fn no_loop_reads_outside_the_text() {
         (900, 24, 0),
         (5, 8, 90),
         (300, 30, 70),
-    ] {
-        let letters = if len > 20 { b'a'..=b'b' } else { b'a'..=b'p' };
-        let mut word = || {
-            Vec::from_iter(
-                (0..shared + len)
-                    .map(|at| if at < shared { b'/' } else { rng.u8(letters.clone()) }),
-            )
-        };
-        let keywords: Vec<_> = (0..count).map(|_| word()).collect();
-        let mut fill: Vec<u8> = (0..PAGE)
-            .flat_map(|n| {
-                [keywords[n % count].clone(), word(), vec![b' '; n % 7 * n % 90]].concat()
-            })
-            .take(PAGE)
-            .collect();
-        fill[PAGE - shared - len..].copy_from_slice(&keywords[0]);
-        let is_hit: Vec<bool> = fill
-            .windows(shared + len)
-            .map(|window| keywords.iter().any(|keyword| keyword == window))
-            .collect();
-        let map = guarded(&fill);
-        // SAFETY: the middle page is readable, and outlives the slice.
-        let page = unsafe { std::slice::from_raw_parts(map.as_ptr().add(PAGE), PAGE) };
+    ];
+    std::thread::scope(|scope| {
+        for (count, len, shared) in cases {
+            scope.spawn(move || check(count, len, shared));
+        }
+    });
+}
 
-        for engine in Engine::ALL {
-            for cpu in CpuLevel::available() {
-                let config =
-                    Config { engine, cpu, ignore_case: count % 2 == 1, ..Config::default() };
-                let scanner = Scanner::new(
-                    PrefixTree::new(KeywordNfa::from_keywords(&keywords).unwrap(), 1),
-                    config,
-                );
-                // At the page's end, each length gives another alignment too.
-                for text_len in (0..600).chain(5300..5364).chain(7290..7354) {
-                    for first in [0, PAGE - text_len] {
-                        let mut found = Vec::new();
-                        scanner.scan(
-                            &page[first..first + text_len],
-                            0..text_len,
-                            Order::ByStart,
-                            |start, _| {
-                                found.push(start);
-                                start + 1
-                            },
-                        );
-                        let expected = (0..(text_len + 1).saturating_sub(shared + len))
-                            .filter(|start| is_hit[first + start]);
-                        assert!(
-                            found.into_iter().eq(expected),
-                            "{count} of {len}: {engine:?} {cpu:?} {first} {text_len}"
-                        );
-                    }
+fn check(count: usize, len: usize, shared: usize) {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let letters = if len > 20 { b'a'..=b'b' } else { b'a'..=b'p' };
+    let mut word = || {
+        Vec::from_iter(
+            (0..shared + len).map(|at| if at < shared { b'/' } else { rng.u8(letters.clone()) }),
+        )
+    };
+    let keywords: Vec<_> = (0..count).map(|_| word()).collect();
+    let mut fill: Vec<u8> = (0..PAGE)
+        .flat_map(|n| [keywords[n % count].clone(), word(), vec![b' '; n % 7 * n % 90]].concat())
+        .take(PAGE)
+        .collect();
+    fill[PAGE - shared - len..].copy_from_slice(&keywords[0]);
+    let is_hit: Vec<bool> = fill
+        .windows(shared + len)
+        .map(|window| keywords.iter().any(|keyword| keyword == window))
+        .collect();
+    let map = guarded(&fill);
+    // SAFETY: the middle page is readable, and outlives the slice.
+    let page = unsafe { std::slice::from_raw_parts(map.as_ptr().add(PAGE), PAGE) };
+
+    for engine in Engine::ALL {
+        for cpu in CpuLevel::available() {
+            let config = Config { engine, cpu, ignore_case: count % 2 == 1, ..Config::default() };
+            let scanner = Scanner::new(
+                PrefixTree::new(KeywordNfa::from_keywords(&keywords).unwrap(), 1),
+                config,
+            );
+            // At the page's end, each length gives another alignment too.
+            for text_len in (0..600).chain(5300..5364).chain(7290..7354) {
+                for first in [0, PAGE - text_len] {
+                    let mut found = Vec::new();
+                    scanner.scan(
+                        &page[first..first + text_len],
+                        0..text_len,
+                        Order::ByStart,
+                        |start, _| {
+                            found.push(start);
+                            start + 1
+                        },
+                    );
+                    let expected = (0..(text_len + 1).saturating_sub(shared + len))
+                        .filter(|start| is_hit[first + start]);
+                    assert!(
+                        found.into_iter().eq(expected),
+                        "{count} of {len}: {engine:?} {cpu:?} {first} {text_len}"
+                    );
                 }
             }
         }
