@@ -123,11 +123,10 @@ impl Run<'_> {
 
     fn end(&mut self, report: &Report) {
         self.has_inputs = true;
-        let printed = self.lines.bytes_printed(&self.out);
-        let printed_before = std::mem::replace(&mut self.printed_before, printed);
         // The file may have shrunk since the search last looked.
         if let Err(error) = self.out.unguard() {
             self.json.abandon();
+            self.printed_before = self.lines.bytes_printed(&self.out);
             if report.is_complete() {
                 self.fail(report.path(), &visible::cause(&error));
             }
@@ -136,7 +135,7 @@ impl Run<'_> {
         let has_members = report.has_members();
         let printed =
             self.conclude(report, !(has_members && self.config.is_by_member), !has_members);
-        self.stats.add(&Stats::of(report, printed - printed_before));
+        self.stats.add(&Stats::of(report, printed - self.printed_before));
         self.printed_before = self.lines.bytes_printed(&self.out);
         if let Some(answers) = &mut self.answers {
             answers.add(report);

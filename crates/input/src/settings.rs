@@ -66,6 +66,6 @@ impl Settings {
     #[inline]
     pub(crate) fn format_of(&self, head: &[u8], name: &[u8]) -> Option<&'static dyn Format> {
         let mut formats = self.formats.iter().copied();
-        formats.find(|format| format.recognises(head, name) && self.heeds(format.family()))
+        formats.find(|format| self.heeds(format.family()) && format.recognises(head, name))
     }
 }

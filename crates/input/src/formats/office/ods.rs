@@ -11,50 +11,45 @@ use super::xml::Xml;
 /// The lines of the table that was just opened.
 pub fn sheet<'a>(xml: &'a mut Xml<'_>, dialect: Dialect) -> Step<'a> {
     let depth = xml.depth();
-    let mut sheet = Sheet {
-        grid: Grid::default(),
-        next_row: 0,
-        prose: Prose::new(dialect, false),
-        text: String::new(),
-    };
-    Box::new(move |out| {
-        let goes_on = sheet.step(xml, depth, out);
-        if !matches!(goes_on, Ok(true)) {
-            sheet.prose.finish(out);
-        }
-        goes_on
-    })
+    let mut sheet = Sheet::default();
+    // The prose keeps the comments and the text in shapes.
+    Prose::new(dialect, false).after(move |prose, out| sheet.step(xml, prose, depth, out))
 }
 
+#[derive(Default)]
 struct Sheet {
     grid: Grid,
     next_row: u64,
-    /// Keeps the comments and the text in shapes.
-    prose: Prose,
     text: String,
 }
 
 impl Sheet {
-    fn step(&mut self, xml: &mut Xml<'_>, depth: usize, out: &mut String) -> io::Result<bool> {
+    fn step(
+        &mut self,
+        xml: &mut Xml<'_>,
+        prose: &mut Prose,
+        depth: usize,
+        out: &mut String,
+    ) -> io::Result<bool> {
         if !xml.open_within(depth)? {
             return Ok(false);
         } else if xml.name() == "table-row" {
             let (index, times) =
                 (self.next_row, xml.number("number-rows-repeated").unwrap_or(1).max(1));
             self.next_row = index.saturating_add(times);
-            let cells = self.read_cells(xml);
+            let cells = self.read_cells(xml, prose);
             self.grid.end_row(index, times, out).and(cells)?;
         } else if xml.name() == "shapes" {
-            self.prose.set_aside(xml)?;
+            prose.set_aside(xml)?;
         }
         Ok(true)
     }
 
-    fn read_cells(&mut self, xml: &mut Xml<'_>) -> io::Result<()> {
+    fn read_cells(&mut self, xml: &mut Xml<'_>, prose: &mut Prose) -> io::Result<()> {
         let (depth, mut column) = (xml.depth(), 0u64);
         while xml.open_within(depth)? {
             let times = xml.number("number-columns-repeated").unwrap_or(1).clamp(1, MAX_COLUMNS);
-            let text = self.read_cell(xml)?;
+            let text = self.read_cell(xml, prose)?;
             if !text.is_empty() {
                 (column..column + times).try_for_each(|column| self.grid.put(column, &text))?;
             }
@@ -63,7 +58,7 @@ impl Sheet {
         Ok(())
     }
 
-    fn read_cell(&mut self, xml: &mut Xml<'_>) -> io::Result<String> {
+    fn read_cell(&mut self, xml: &mut Xml<'_>, prose: &mut Prose) -> io::Result<String> {
         let stored = |name: &str| xml.attribute(name).map(String::from);
         let number =
             stored("value").filter(|_| xml.attribute("value-type").as_deref() != Some("string"));
@@ -74,8 +69,8 @@ impl Sheet {
         self.text.clear();
         while xml.open_within(depth)? {
             match xml.name() {
-                "p" | "h" | "list" => self.prose.read_element(xml, &mut self.text)?,
-                _ => self.prose.set_aside(xml)?,
+                "p" | "h" | "list" => prose.read_element(xml, &mut self.text)?,
+                _ => prose.set_aside(xml)?,
             }
         }
         let shown = self.text.trim_end_matches('\n');

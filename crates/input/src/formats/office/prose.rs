@@ -70,14 +70,23 @@ impl Prose {
 
     /// The lines of what is left of the element at `depth`, and then the asides.
     pub fn into_step<'a, 'x>(
-        mut self,
+        self,
         mut xml: impl BorrowMut<Xml<'x>> + 'a,
         depth: usize,
     ) -> Step<'a> {
+        self.after(move |prose, out| prose.step(xml.borrow_mut(), depth, out))
+    }
+
+    /// The text that `step` makes until it ends or fails, and then the asides.
+    pub fn after<'a>(
+        mut self,
+        mut step: impl FnMut(&mut Self, &mut String) -> io::Result<bool> + 'a,
+    ) -> Step<'a> {
         Box::new(move |out| {
-            let goes_on = self.step(xml.borrow_mut(), depth, out);
+            let goes_on = step(&mut self, out);
             if !matches!(goes_on, Ok(true)) {
-                self.finish(out);
+                self.close_all(out);
+                out.push_str(&std::mem::take(&mut self.asides));
             }
             goes_on
         })
@@ -98,11 +107,6 @@ impl Prose {
     pub fn set_aside(&mut self, xml: &mut Xml<'_>) -> io::Result<()> {
         self.scopes.push(Scope { is_aside: true, ..Scope::default() });
         self.read_element(xml, &mut String::new())
-    }
-
-    pub fn finish(&mut self, out: &mut String) {
-        self.close_all(out);
-        out.push_str(&std::mem::take(&mut self.asides));
     }
 
     fn close_all(&mut self, out: &mut String) {

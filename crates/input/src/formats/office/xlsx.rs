@@ -142,8 +142,6 @@ struct Sheet<'a> {
     book: &'a Book,
     grid: Grid,
     next_row: u64,
-    /// Keeps the headers and footers.
-    prose: Prose,
     value: String,
     formula: String,
 }
@@ -151,20 +149,15 @@ struct Sheet<'a> {
 impl<'a> Sheet<'a> {
     fn new(xml: Xml<'a>, book: &'a Book) -> Self {
         let (grid, value, formula) = Default::default();
-        Self { xml, book, grid, next_row: 0, prose: Prose::new(opc::role, false), value, formula }
+        Self { xml, book, grid, next_row: 0, value, formula }
     }
 
     fn into_step(mut self) -> Step<'a> {
-        Box::new(move |out| {
-            let goes_on = self.step(out);
-            if !matches!(goes_on, Ok(true)) {
-                self.prose.finish(out);
-            }
-            goes_on
-        })
+        Prose::new(opc::role, false).after(move |prose, out| self.step(prose, out))
     }
 
-    fn step(&mut self, out: &mut String) -> io::Result<bool> {
+    /// `prose` keeps the headers and footers.
+    fn step(&mut self, prose: &mut Prose, out: &mut String) -> io::Result<bool> {
         if !self.xml.open_within(0)? {
             return Ok(false);
         } else if self.xml.name() == "row" && self.xml.depth() == 3 {
@@ -174,7 +167,7 @@ impl<'a> Sheet<'a> {
             let cells = self.read_cells();
             self.grid.end_row(index, 1, out).and(cells)?;
         } else if opc::role(&self.xml) == Role::CodedLine {
-            self.prose.set_aside(&mut self.xml)?;
+            prose.set_aside(&mut self.xml)?;
         }
         Ok(true)
     }
