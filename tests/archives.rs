@@ -1,5 +1,7 @@
 //! Archives, whole and damaged. `search` runs each from a file and from a pipe.
 
+use std::io::Read;
+
 use bstr::ByteSlice;
 
 use crate::harness::{FORMATS, Folder, compress, search};
@@ -78,8 +80,12 @@ fn what_surrounds_an_archive_is_searched_too() {
     search("-c web", [&program[..], &sample("archives/LZMA.7z")].concat()).prints("3\n");
     search("-c web", [&program[..], b"PK\x03\x04 PK\x05\x06 7z\xBC\xAF\x27\x1C"].concat())
         .prints("1\n");
-    search("web", [&one[..], &zip(&[("bb", b"web b\n")])].concat())
-        .prints("text{a}:web a\ntext{bb}:web b\n");
+    search("-c web", [&program[..], &one, &[1; 100_000], b"web\n"].concat()).prints("3\n");
+    search("-c web", [&program[..], &one[..one.len() - 30]].concat()).gives(0, "2\n", &["cut off"]);
+    for name in ["b", "bb"] {
+        search("web", [&one[..], &zip(&[(name, b"web b\n")])].concat())
+            .prints(format!("text{{a}}:web a\ntext{{{name}}}:web b\n"));
+    }
     search("web", [&tar(&[("a", b"web a\n")])[..], b"stray web\n"].concat())
         .prints("text{a}:web a\nstray web\n");
 
@@ -222,6 +228,7 @@ fn a_cut_off_archive_gives_what_is_left_and_says_so() {
 #[test]
 fn what_is_not_read_is_named_and_searched_as_it_is() {
     search("-c web", sample("archives/odd/b.cpio")).gives(0, "1\n", &["cpio"]);
+    search("-c web", [&[0; 0x8001][..], b"CD001 web"].concat()).gives(0, "1\n", &["disc image"]);
     search("-c web", "070701,\0 web").prints("1\n");
     search("-c emu", sample("archives/odd/locked.7z")).gives(1, "0\n", &["encrypted"]);
     for (start, kind) in [
@@ -278,6 +285,12 @@ fn streams_of_other_shapes_are_read() {
     let skipped = b"\x50\x2A\x4D\x18\x01\0\0\0x";
     search("-c web", [skipped, &frame[..], skipped, &frame].concat()).prints("4\n");
     search("-c web", [&legacy[..], &legacy, &(2 * 51_200u32).to_le_bytes()].concat()).prints("4\n");
+    let mut options = liblzma::stream::LzmaOptions::new_preset(0).unwrap();
+    let stream = liblzma::stream::Stream::new_lzma_encoder(options.position_bits(0)).unwrap();
+    let mut lzma = Vec::new();
+    liblzma::read::XzEncoder::new_stream(&b"the web\n"[..], stream).read_to_end(&mut lzma).unwrap();
+    lzma[5..13].copy_from_slice(&8u64.to_le_bytes());
+    search("web", lzma).prints("the web\n");
     // One stored block, whose header starts with a zero.
     let brotli = b"\x00\x01\x10the web is there\n\x03";
     Folder::new().file("a.br", brotli).run("kwsearch web -- a.br").prints("the web is there\n");

@@ -106,3 +106,11 @@ fn a_damaged_document_gives_what_it_can_and_says_so() {
     search("-h web", zip(&[("mimetype", b"application/epub+zip"), ("a.xml", b"<p>web</p>")]))
         .prints("<p>web</p>\n");
 }
+
+#[test]
+fn xml_that_word_imports_is_a_member() {
+    let relations =
+        br#"<Relationships><Relationship Type="x/aFChunk" Target="c.xml"/></Relationships>"#;
+    let parts = [("word/_rels/document.xml.rels", &relations[..]), ("word/c.xml", b"<t>web</t>")];
+    search("-o web", docx("<document/>", &parts)).prints("text{word/c.xml}:web\n");
+}

@@ -118,3 +118,15 @@ fn fields_stamps_and_forms_are_searched() {
     ]);
     search("-h -e ''", document).prints("Germany\nDE\nGermany\n<name>web</name>\n");
 }
+
+#[test]
+fn a_tile_is_searched_once() {
+    let document = pdf_of(&[
+        "<</Pages 2 0 R>>".into(),
+        "<</Type/Pages/Kids[3 0 R]>>".into(),
+        "<</Type/Page/Contents 4 0 R/Resources<</Pattern<</P 5 0 R>>>>>>".into(),
+        pdf_stream("", "/P scn 0 0 9 9 re f 1 0 0/P SCN"),
+        pdf_stream("/PatternType 1", "BT/F 9 Tf(web)Tj ET"),
+    ]);
+    search("-h -e ''", document).prints("web\n");
+}

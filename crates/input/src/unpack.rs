@@ -201,11 +201,10 @@ impl Unpacker<'_> {
             let again = |whole: Region<'_>| self.look_past_stub(self.peek(whole.into()));
             return with_region(input.into_bytes(), budget, again);
         }
-        let mut tail = stub::Tail::default();
+        let (mut tail, is_binary) = (stub::Tail::default(), input.head().contains(&0));
         let flow = self.text(input.map_rest(|head, rest| tail.watch(head, rest)), true)?;
-        if tail.ends_zip() {
-            let cause = "it ends in a zip, which cannot be opened in a stream";
-            let _ = self.fail(None, trouble::unread(cause, "save it to a file first"))?;
+        if let Some(trouble) = tail.trouble(is_binary) {
+            let _ = self.fail(None, trouble)?;
         }
         Ok(flow)
     }

@@ -20,8 +20,8 @@ pub static SEVEN_ZIP: Seekable =
 const MAGIC: &[u8] = b"7z\xBC\xAF\x27\x1C";
 const NAME: &str = "7z";
 
-/// The programs that unpack a 7z are shorter than this.
-const MAX_STUB: u64 = 1 << 20;
+/// The programs and scripts that unpack what follows them are shorter than this.
+pub const MAX_STUB: u64 = 1 << 20;
 
 /// The offset of the first header whose checksum holds.
 pub fn start(whole: Region<'_>) -> io::Result<Option<u64>> {

@@ -7,20 +7,33 @@ use memchr::memmem;
 use super::format::{Content, Context, Flow, Format, Parts, give_outside, go_on};
 use super::package::{self, END_LEN, END_MARK, MAX_TAIL, MEMBER_MARK};
 use super::seekable::Seekable;
-use super::seven_zip::{self, SEVEN_ZIP};
+use super::seven_zip::{self, MAX_STUB, SEVEN_ZIP};
 use super::zip::ZIP;
 use crate::decode::has_odd_controls;
 use crate::head::HEAD;
 use crate::region::Region;
+use crate::trouble;
 
 /// The start of the record that ends a zip in one piece.
 const WHOLE_END_MARK: &[u8] = b"PK\x05\x06\0\0\0\0";
 
-/// A script that unpacks what follows it is shorter than this.
-const MAX_SCRIPT: usize = 1 << 20;
+/// So many of those are tried within a program.
+const MAX_ENDS: usize = 64;
+
+/// Where a disc image names its file system, and that name.
+const DISC_MARK: (u64, &[u8]) = (0x8001, b"CD001");
 
 /// A script, and then any format.
 static SCRIPT: Seekable = Seekable { has_magic: |_| false, is_parallel: false, read: read_script };
+
+/// A program, and then a zip that is cut off, or that much else follows.
+static PROGRAM: Seekable = Seekable { read: read_program, ..ZIP };
+
+static DISC: Seekable = Seekable { read: |_, _, _| Err(unread_disc()), ..SCRIPT };
+
+fn unread_disc() -> io::Error {
+    trouble::unread("it is a disc image, so only its raw bytes were searched", "unpack it first")
+}
 
 fn is_program(head: &[u8]) -> bool {
     match head {
@@ -46,13 +59,18 @@ pub fn archive_in(
     is_format: impl Fn(&[u8]) -> bool,
 ) -> io::Result<Option<&'static dyn Format>> {
     let is_script = head.starts_with(b"#!");
+    let is_binary = memchr::memchr(0, head).is_some();
     let may_end_in_zip = is_script
-        || memchr::memchr(0, head).is_some()
+        || is_binary
         || whole.get(whole.len().saturating_sub(END_LEN as u64), END_LEN)?.starts_with(END_MARK);
     Ok(if may_end_in_zip && package::has_members(whole) {
         Some(&ZIP)
     } else if is_program(head) && seven_zip::start(whole)?.is_some() {
         Some(&SEVEN_ZIP)
+    } else if is_program(head) && package::has_header(whole.part(0, MAX_STUB))? {
+        Some(&PROGRAM)
+    } else if is_binary && whole.get(DISC_MARK.0, DISC_MARK.1.len())? == DISC_MARK.1 {
+        Some(&DISC)
     } else if is_script
         && let Some(len) = script_len(whole)?
         && is_format(&whole.get(len, HEAD)?)
@@ -65,7 +83,7 @@ pub fn archive_in(
 
 /// Up to the first line that is not text.
 fn script_len(whole: Region<'_>) -> io::Result<Option<u64>> {
-    let start = whole.get(0, MAX_SCRIPT)?;
+    let start = whole.get(0, MAX_STUB as usize)?;
     let Some(nul) = memchr::memchr(0, &start) else { return Ok(None) };
     let lines = start[..=nul].split_inclusive(|&byte| byte == b'\n');
     let len = lines.take_while(|line| !has_odd_controls(line)).map(|line| line.len() as u64).sum();
@@ -78,12 +96,24 @@ fn read_script(whole: Region<'_>, _: Context<'_>, parts: &mut dyn Parts) -> Flow
     give_outside(whole.after(len), parts)
 }
 
-/// Looks for the end of a zip in a stream that was not kept.
+fn read_program(whole: Region<'_>, context: Context<'_>, parts: &mut dyn Parts) -> Flow {
+    // The program has the mark among its own bytes, and a member can be a zip too.
+    let ends = std::iter::successors(Some(0), |&at| whole.find(WHOLE_END_MARK, at + 1).ok()?);
+    let zips = ends.skip(1).take(MAX_ENDS).map(|at| whole.part(0, at + END_LEN as u64));
+    let zip = zips.filter(|&zip| package::has_members(zip)).last().unwrap_or(whole);
+    go_on!((ZIP.read)(zip, context, parts));
+    give_outside(whole.after(zip.len()), parts)
+}
+
+/// Looks for the marks of a zip and of a disc image in a stream that was not kept.
 #[derive(Default)]
 pub struct Tail {
     /// The last bytes, in which a mark may have begun.
     last: Vec<u8>,
     since_mark: Option<u64>,
+    len: u64,
+    /// What stands where a disc image has its mark.
+    disc_mark: Vec<u8>,
 }
 
 impl Tail {
@@ -93,6 +123,10 @@ impl Tail {
     }
 
     fn pass(&mut self, bytes: &[u8]) {
+        let before = DISC_MARK.0.saturating_sub(self.len) as usize;
+        let lacking = DISC_MARK.1.len() - self.disc_mark.len();
+        self.disc_mark.extend(bytes.iter().skip(before).take(lacking));
+        self.len += bytes.len() as u64;
         let (mark_len, last) =
             (WHOLE_END_MARK.len(), |bytes: &[u8], len: usize| bytes.len().saturating_sub(len));
         let (tail, known) = (&bytes[last(bytes, MAX_TAIL as usize)..], self.last.len());
@@ -106,8 +140,13 @@ impl Tail {
         self.last.drain(..last(&self.last, mark_len - 1));
     }
 
-    pub fn ends_zip(&self) -> bool {
-        self.since_mark.is_some_and(|len| (END_LEN as u64..=MAX_TAIL).contains(&len))
+    /// Why the stream, which has been searched as it is, may hold more text.
+    pub fn trouble(&self, is_binary: bool) -> Option<io::Error> {
+        if self.since_mark.is_some_and(|len| (END_LEN as u64..=MAX_TAIL).contains(&len)) {
+            let cause = "it ends in a zip, which cannot be opened in a stream";
+            return Some(trouble::unread(cause, "save it to a file first"));
+        }
+        (is_binary && self.disc_mark == DISC_MARK.1).then(unread_disc)
     }
 }
 

@@ -14,6 +14,8 @@ mod prose;
 mod xlsx;
 mod xml;
 
+use std::collections::HashSet;
+
 use self::document::Document;
 use super::format::{Context, Flow, GO_ON, Parts, go_on};
 use super::package::{Entry, Package};
@@ -49,10 +51,12 @@ pub fn read(
         return GO_ON;
     }
     let document = Document::new(package, context.budget);
+    let mut imported = HashSet::new();
     let flow = if let Some(kind) = odf::kind(&document) {
         odf::read(&document, kind, parts)
     } else {
         let Some((main, root)) = opc::main_part(&document) else { return GO_ON };
+        imported = opc::imported(&document, &main);
         match &*root {
             "document" => docx::read(&document, &main, parts),
             "workbook" => xlsx::read(&document, &main, parts),
@@ -70,8 +74,9 @@ pub fn read(
     }
     members.retain(|entry| {
         let name = String::from_utf8_lossy(&entry.name).to_lowercase();
-        ![".xml", ".rels", ".vml"].iter().any(|ending| name.ends_with(ending))
-            && !name.split(['/', '\\']).any(|part| MACHINERY.contains(&part))
+        let is_machinery = [".xml", ".rels", ".vml"].iter().any(|ending| name.ends_with(ending))
+            || name.split(['/', '\\']).any(|part| MACHINERY.contains(&part));
+        !is_machinery || imported.contains(&name)
     });
     GO_ON
 }

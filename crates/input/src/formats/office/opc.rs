@@ -107,6 +107,12 @@ pub fn additions(document: &Document<'_>, source: &str) -> io::Result<Vec<String
     Ok(found.into_iter().map(|one| one.1).collect())
 }
 
+/// The files in other formats that Word shows as a part of the text.
+pub fn imported(document: &Document<'_>, source: &str) -> HashSet<String> {
+    let all = relations(document, source).unwrap_or_default().into_iter();
+    all.filter(|one| one.kind.eq_ignore_ascii_case("aFChunk")).map(|one| one.part).collect()
+}
+
 /// The lines of each part.
 pub fn steps<'a>(
     document: &'a Document<'_>,

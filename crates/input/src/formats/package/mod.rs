@@ -10,7 +10,7 @@ use std::ops::Range;
 use rawzip::{ReaderAt, ZipArchive, ZipLocator};
 
 pub use self::entry::Entry;
-pub use self::salvage::MEMBER_MARK;
+pub use self::salvage::{MEMBER_MARK, has_header};
 use crate::budget::{MAX_HELD, check_size};
 use crate::decode::Encoding;
 use crate::region::Region;
@@ -54,14 +54,25 @@ fn locate<'a>(whole: Region<'a>, buffer: &mut [u8]) -> Option<(ZipArchive<Region
         let leads_on = first.is_none_or(|first| archive.get_entry(first).is_ok());
         leads_on.then_some((archive, base))
     };
-    // The crate allows for a stub only before a zip that is not zip64.
-    from(0).or_else(|| {
+    // The crate would take the directory of an earlier zip, if that lay at the same offset.
+    let first = stated_start(whole).and_then(&mut from).or_else(|| from(0));
+    // It allows for a stub only before a zip that is not zip64.
+    first.or_else(|| {
         let zip64_mark =
             whole.after(whole.len().saturating_sub(MAX_TAIL + 20)).find(b"PK\x06\x07", 0);
         zip64_mark.ok()??;
         let next = |&base: &u64| whole.find(MEMBER_MARK, base + 1).ok()?;
         std::iter::successors(Some(0), next).skip(1).take(16).find_map(from)
     })
+}
+
+/// The first member of a zip that follows other bytes and has no comment, going by its last record.
+fn stated_start(whole: Region<'_>) -> Option<u64> {
+    let at = whole.len().checked_sub(END_LEN as u64)?;
+    let end = whole.get(at, END_LEN).ok()?;
+    let size_and_offset = end.strip_prefix(END_MARK)?.get(8..16)?.as_chunks().0.iter();
+    let start = at.checked_sub(size_and_offset.map(|&n| u64::from(u32::from_le_bytes(n))).sum())?;
+    (start > 0 && whole.get(start, MEMBER_MARK.len()).ok()? == MEMBER_MARK).then_some(start)
 }
 
 /// Whether bytes end in a zip that has a member.

@@ -11,12 +11,12 @@ pub const MEMBER_MARK: &[u8] = b"PK\x03\x04";
 /// Usually starts the sizes that follow a member which was written as a stream.
 const DESCRIPTOR_MARK: &[u8] = b"PK\x07\x08";
 
-pub fn each_entry(
+/// The first member whose header starts at or after `from`, and the offset of its data.
+fn next_entry(
     whole: Region<'_>,
+    mut from: u64,
     encoding: Encoding,
-    mut add: impl FnMut(Entry) -> io::Result<()>,
-) -> io::Result<()> {
-    let mut from = 0;
+) -> io::Result<Option<(Entry, u64)>> {
     while let Some(offset) = whole.find(MEMBER_MARK, from)? {
         from = offset + 1;
         let header = whole.get(offset, HEADER_LEN)?;
@@ -29,18 +29,36 @@ pub fn each_entry(
         }
         let start = offset + len as u64;
         let has_sizes = flags & 8 == 0 && long(18) != u32::MAX;
-        let packed_size = if has_sizes { long(18).into() } else { guess_len(whole.after(start))? };
-        add(Entry {
+        let entry = Entry {
             name: decode_name(&whole.get(offset + HEADER_LEN as u64, name_len.into())?, encoding),
             offset,
-            packed_size,
+            packed_size: if has_sizes { long(18).into() } else { guess_len(whole.after(start))? },
             method,
             is_encrypted: flags & 1 != 0,
             stated: has_sizes.then(|| (long(22).into(), long(14))),
-        })?;
-        from = start + packed_size;
+        };
+        return Ok(Some((entry, start)));
+    }
+    Ok(None)
+}
+
+pub fn each_entry(
+    whole: Region<'_>,
+    encoding: Encoding,
+    mut add: impl FnMut(Entry) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut from = 0;
+    while let Some((entry, start)) = next_entry(whole, from, encoding)? {
+        from = start + entry.packed_size;
+        add(entry)?;
     }
     Ok(())
+}
+
+/// Whether bytes hold a member's header with a readable name, and not just its mark.
+pub fn has_header(bytes: Region<'_>) -> io::Result<bool> {
+    let first = next_entry(bytes, 0, Encoding::AUTO)?;
+    Ok(first.is_some_and(|(entry, _)| !entry.name.iter().any(u8::is_ascii_control)))
 }
 
 /// Up to the next member, less the sizes before that.

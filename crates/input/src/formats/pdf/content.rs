@@ -1,6 +1,7 @@
 //! Follows the operators that draw a page, as far as they place text.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::io;
 
 use hayro_font::kurbo::{Affine, Point, Vec2};
@@ -50,6 +51,8 @@ pub struct Pen<'f, 'a> {
     actual: Option<(String, usize)>,
     /// The forms that are being drawn, by where their dictionaries lie.
     forms: Vec<usize>,
+    /// Likewise the tiles that were drawn. Each is drawn once, however often it is repeated.
+    tiles: HashSet<usize>,
     pub lines: Lines,
     pub seen: Seen,
     /// The first reason why some content was not drawn.
@@ -124,6 +127,7 @@ impl<'f, 'a> Pen<'f, 'a> {
             line_start: transform,
             actual: None,
             forms: Vec::new(),
+            tiles: HashSet::new(),
             lines: Lines::default(),
             seen: Seen::default(),
             damage: None,
@@ -237,6 +241,14 @@ impl<'f, 'a> Pen<'f, 'a> {
                 Some(object) => self.draw_object(&object, resources)?,
                 None => self.note_missing(),
             },
+            b"scn" | b"SCN" => {
+                let last = instruction.operands().count().saturating_sub(1);
+                if let Some(Object::Stream(tile)) = resource(&resources.patterns, last)
+                    && self.tiles.insert(tile.dict().data().as_ptr().addr())
+                {
+                    self.draw_object(&tile, resources)?;
+                }
+            }
             b"BMC" | b"BDC" => {
                 let text = |span: &Dict<'_>| {
                     span.get::<hayro_syntax::object::String<'_>>("ActualText")
@@ -271,7 +283,7 @@ impl<'f, 'a> Pen<'f, 'a> {
         Ok(())
     }
 
-    /// Draws an image or a form. One without resources uses those `around` it.
+    /// Draws an image, a form or a tile. One without resources uses those `around` it.
     pub fn draw_object(&mut self, object: &Stream<'a>, around: &Resources<'a>) -> io::Result<()> {
         let dict = object.dict();
         if dict.get::<Name<'_>>("Subtype").as_deref() == Some(b"Image") {

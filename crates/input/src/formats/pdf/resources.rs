@@ -11,6 +11,7 @@ pub struct Resources<'a> {
     pub states: Dict<'a>,
     pub objects: Dict<'a>,
     pub properties: Dict<'a>,
+    pub patterns: Dict<'a>,
 }
 
 /// The resources that one thread has met, and that many pages or forms may share.
@@ -22,10 +23,10 @@ impl<'a> Shared<'a> {
     pub fn of(&mut self, owner: &Dict<'a>) -> Option<Resources<'a>> {
         let read = || {
             let all = owner.get::<Dict<'a>>("Resources")?;
-            let [fonts, states, objects, properties] =
-                ["Font", "ExtGState", "XObject", "Properties"]
+            let [fonts, states, objects, properties, patterns] =
+                ["Font", "ExtGState", "XObject", "Properties", "Pattern"]
                     .map(|key| all.get(key).unwrap_or_default());
-            Some(Resources { fonts, states, objects, properties })
+            Some(Resources { fonts, states, objects, properties, patterns })
         };
         let Some(key) = owner.get_ref("Resources") else { return read() };
         let resources = self.0.get(&key).cloned().or_else(read)?;
