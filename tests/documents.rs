@@ -82,6 +82,9 @@ fn cells_of_every_kind_keep_their_places() {
     let rows = r#"<t:table-row t:number-rows-repeated="2"><t:table-cell t:number-columns-repeated="2"/><t:table-cell o:time-value="PT09H05M00S"/>
         <t:table-cell><p>a<s c="2"/>b</p><p>c</p></t:table-cell></t:table-row>"#;
     search("-hn -e ''", ods(rows)).prints("1:\t\t09:05:00\ta  b c\n2:\t\t09:05:00\ta  b c\n");
+    let cells = r#"<t:table-row><t:table-cell o:value="12345678"><p>012-34-5678</p></t:table-cell><t:table-cell o:value="1234"><p>1,234</p></t:table-cell>
+        <t:table-cell o:value="1"><p>Approved</p></t:table-cell><t:table-cell t:formula="of:=1+1"/><t:table-cell o:time-value="PT12H29M59.99999712S"/></t:table-row>"#;
+    search("-h -e ''", ods(cells)).prints("012-34-5678\t1234\tApproved\t=1+1\t12:30:00\n");
 }
 
 #[test]

@@ -86,8 +86,26 @@ fn faulty_and_unusual_mail_is_decoded_or_warned_about() {
         ("Subject: web", b"-----BEGIN PGP MESSAGE-----", "encrypted"),
         ("Content-Transfer-Encoding: x-uuencode", b"web", "x-uuencode"),
         ("Content-Type: text/plain; charset=iso-2022-kr", b"\x1B$)C web", "iso-2022-kr"),
+        (
+            "Content-Type: text/plain; name=a; charset=iso-2022-kr",
+            b"\x1B$)C\x0E web",
+            "iso-2022-kr",
+        ),
+        ("Subject: =?x-odd?Q?=E9?=", b"web", "x-odd"),
     ] {
         search("--mail -c web", message(headers, body)).gives(0, "1\n", &[cause]);
     }
     search("-c web", format!("from: a\nto: b\n{}", "key: web\n".repeat(1000))).prints("1000\n");
+}
+
+#[test]
+fn an_attachments_name_is_decoded_however_it_is_cut() {
+    for parameters in [
+        "filename*0*=utf-8''caf%C3;\n filename*1*=%A9; filename*2=\" 1;.txt\"",
+        "filename=cafe.txt; FILENAME*=cp437'fr'caf%82%201%3B.txt",
+        "filename = \"=?iso-8859-1?Q?caf=E9_1;.txt?=\" ; size=3",
+    ] {
+        let message = format!("{HEADERS}Content-Disposition: attachment; {parameters}\n\nweb\n");
+        search("--mail web", message).prints("text{café 1;.txt}:web\n");
+    }
 }

@@ -5,6 +5,7 @@
 //! before it, and a last block with a seal takes the place of the next. That block's start is a
 //! guess, and the seal comes out only if it was right. After a wrong one, zlib-rs does the rest.
 
+use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufRead, Cursor, Read};
 use std::ops::Range;
 
@@ -34,8 +35,6 @@ const TAIL: u64 = 64 << 10;
 /// A block is looked for in so many bytes.
 const SEARCHES: [usize; 3] = [48 << 10, 384 << 10, 4 << 20];
 
-const SEAL: &[u8] = b"\xF5\x9Dkw\xC1\x00\xE3\x7F";
-
 pub fn begin<'a>(all: Region<'a>) -> Option<Box<dyn Decoder<'a> + 'a>> {
     Some(Box::new(Spliced::new(all)?))
 }
@@ -48,6 +47,8 @@ struct Spliced<'a> {
     stretch: u64,
     decoder: Decompressor,
     packed: Bits,
+    /// Random, so that no text can be made to end in it.
+    seal: [u8; 8],
     /// The last stretch, after the window that it was decoded with.
     text: Scratch,
     unread: Range<usize>,
@@ -76,6 +77,7 @@ impl<'a> Spliced<'a> {
             stretch: FIRST_STRETCH,
             decoder: Decompressor::new(),
             packed: Bits::default(),
+            seal: RandomState::new().hash_one(()).to_le_bytes(),
             text: Scratch::default(),
             unread: 0..0,
             sum: crc32fast::Hasher::new(),
@@ -108,12 +110,13 @@ impl<'a> Spliced<'a> {
         let (before, bits) = (self.packed.len, (end - 8 * start) as usize);
         self.packed.put_bytes(&self.all.get(start, bits.div_ceil(8)).ok()?);
         self.packed.truncate(before + bits);
-        self.packed.put_stored(SEAL, true);
+        self.packed.put_stored(&self.seal, true);
 
         let mut text = std::mem::take(&mut self.text);
-        let decoded = self.decode_packed(&mut text).filter(|&len| text[..len].ends_with(SEAL));
+        let decoded =
+            self.decode_packed(&mut text).filter(|&len| text[..len].ends_with(&self.seal));
         let Some(len) =
-            decoded.and_then(|len| len.checked_sub(SEAL.len()).filter(|&len| len >= window))
+            decoded.and_then(|len| len.checked_sub(self.seal.len()).filter(|&len| len >= window))
         else {
             // The stored block still holds the window.
             (self.text, self.unread) =

@@ -47,7 +47,7 @@ pub fn unfolded(head: &[u8]) -> impl Iterator<Item = Vec<u8>> {
 }
 
 /// In UTF-8, unless the charset is not known and the bytes are not plain ASCII.
-pub fn from_charset<'a>(charset: &str, bytes: &'a [u8]) -> Option<Cow<'a, [u8]>> {
+fn from_charset<'a>(charset: &str, bytes: &'a [u8]) -> Option<Cow<'a, [u8]>> {
     let charset = charset.to_ascii_lowercase();
     match Encoding::named(&charset) {
         // Much that is called ASCII is UTF-8.
@@ -64,6 +64,17 @@ pub fn from_charset<'a>(charset: &str, bytes: &'a [u8]) -> Option<Cow<'a, [u8]>>
         }
         None => None,
     }
+}
+
+/// The first charset that was needed and is not known.
+pub type Unknown = Option<String>;
+
+/// In UTF-8, or else as it is.
+pub fn in_utf8<'a>(charset: &str, bytes: &'a [u8], unknown: &mut Unknown) -> Cow<'a, [u8]> {
+    from_charset(charset, bytes).unwrap_or_else(|| {
+        unknown.get_or_insert_with(|| charset.into());
+        bytes.into()
+    })
 }
 
 /// The charset and the bytes of the RFC 2047 word that starts `text`, and its length.
@@ -84,7 +95,7 @@ fn encoded_word(text: &[u8]) -> Option<(&str, Vec<u8>, usize)> {
 }
 
 /// A header with its encoded words decoded. A character may lie across two of them.
-pub fn decoded(mut rest: &[u8]) -> Vec<u8> {
+pub fn decoded(mut rest: &[u8], unknown: &mut Unknown) -> Vec<u8> {
     let mut text = Vec::new();
     while let Some(at) = memmem::find(rest, b"=?") {
         let Some((charset, mut bytes, len)) = encoded_word(&rest[at..]) else {
@@ -102,7 +113,7 @@ pub fn decoded(mut rest: &[u8]) -> Vec<u8> {
             bytes.extend(more);
             rest = &rest[len..];
         }
-        text.extend(&*from_charset(charset, &bytes).unwrap_or(Cow::Borrowed(&bytes)));
+        text.extend(&*in_utf8(charset, &bytes, unknown));
     }
     text.extend(rest);
     text.iter_mut().filter(|byte| matches!(byte, b'\r' | b'\n')).for_each(|byte| *byte = b' ');

@@ -9,7 +9,8 @@ use std::io;
 use mail_parser::parsers::MessageStream;
 use mail_parser::{MessageParser, MessagePart, MimeHeaders};
 
-use super::headers::{self, header_name};
+use super::headers::{self, Unknown, header_name};
+use super::name::file_name;
 use super::transfer::{from_base64, from_quoted_printable, unflow, without_end};
 use crate::bytes::Bytes;
 use crate::decode::has_odd_controls;
@@ -40,6 +41,7 @@ struct Reading<'a> {
     part_count: usize,
     /// The first reason why a part was not decoded.
     unread: Option<io::Error>,
+    unknown_charset: Unknown,
 }
 
 /// Gives a message's text, which starts with its `envelope` line, and then its attachments.
@@ -57,10 +59,15 @@ pub fn give(
         attachments: Vec::new(),
         part_count: 0,
         unread: None,
+        unknown_charset: None,
     };
     if let Err(error) = shield("mail", || reading.add(raw, 0, false)) {
         go_on!(parts.fail(None, error));
         return parts.part(None, Content::Unopened, Bytes::Slice(raw, None));
+    }
+    if let Some(charset) = reading.unknown_charset.take() {
+        let cause = format!("its charset, {charset}, is not known");
+        reading.note(trouble::unread(cause, "convert it first"));
     }
     go_on!(reading.unread.map_or(GO_ON, |error| parts.fail(None, error)));
     go_on!(parts.part(None, Content::Extracted, Bytes::Slice(&reading.text, None)));
@@ -98,21 +105,17 @@ impl<'a> Reading<'a> {
         let mut bytes =
             self.undo_transfer(part.content_transfer_encoding().unwrap_or_default(), body);
         let is_attached = part.content_disposition().is_some_and(|place| place.is_attachment());
-        let name = part.attachment_name();
+        let name = file_name(&telling, &mut self.unknown_charset);
         let is_message = major == "message" && matches!(minor, "rfc822" | "global");
         let is_text = matches!(major, "text" | "message" | "multipart") && !is_message;
         let is_body = is_text && !is_attached && name.is_none();
-        if let Some(charset) =
-            attribute("charset").filter(|_| is_text && (is_body || !has_odd_controls(&bytes)))
+        // Some programs call any attachment text. ISO 2022 has control characters of its own.
+        let fits =
+            |charset: &&str| is_body || charset.contains("2022") || !has_odd_controls(&bytes);
+        if let Some(charset) = attribute("charset").filter(|_| is_text).filter(fits)
+            && let Cow::Owned(text) = headers::in_utf8(charset, &bytes, &mut self.unknown_charset)
         {
-            match headers::from_charset(charset, &bytes) {
-                Some(Cow::Owned(text)) => bytes = text.into(),
-                Some(Cow::Borrowed(_)) => {}
-                None => self.note(trouble::unread(
-                    format!("its charset, {charset}, is not known"),
-                    "convert it first",
-                )),
-            }
+            bytes = text.into();
         }
         if is_body {
             if attribute("format").is_some_and(|format| format.eq_ignore_ascii_case("flowed")) {
@@ -125,9 +128,8 @@ impl<'a> Reading<'a> {
             }
             self.add_text(&bytes);
         } else {
-            self.add_text(name.unwrap_or_default().as_bytes());
-            let name = name
-                .map_or_else(|| format!("attachment {}", self.attachments.len() + 1), String::from);
+            self.add_text(name.as_deref().unwrap_or_default().as_bytes());
+            let name = name.unwrap_or_else(|| format!("attachment {}", self.attachments.len() + 1));
             let content = if is_message { Content::Known(self.message) } else { Content::Unknown };
             self.attachments.push(Attachment { name, content, bytes });
         }
@@ -152,7 +154,8 @@ impl<'a> Reading<'a> {
                 self.note(trouble::damaged("mail", "a header is too long"));
             }
             if depth == 0 || !is_telling && !matches!(&name[..], b"mime-version" | b"content-id") {
-                self.add_text(&headers::decoded(&header));
+                let decoded = headers::decoded(&header, &mut self.unknown_charset);
+                self.add_text(&decoded);
             }
         }
         self.text.extend((depth == 0).then_some(b'\n'));

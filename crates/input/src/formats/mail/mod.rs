@@ -2,6 +2,7 @@
 
 mod headers;
 mod mime;
+mod name;
 mod transfer;
 
 use std::io::{BufRead, Read};

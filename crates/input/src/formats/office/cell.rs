@@ -1,12 +1,20 @@
 //! A number in a cell as text: in full, or as a date in ISO 8601.
 
+use std::sync::Arc;
+
+const DIGIT: char = '\0';
+
+/// The longest format that Excel takes.
+const MAX_CODE: usize = 255;
+
 /// What a cell's number format makes of its number.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Style {
     #[default]
     Plain,
-    /// With zeros before it, up to so many digits, as postal codes and ids are.
-    Padded(u8),
+    /// With zeros before it and text among its digits, as postal codes and ids are. Each
+    /// [`DIGIT`] takes one.
+    Padded(Arc<str>),
     Date,
     DateAndTime,
     Time,
@@ -47,34 +55,28 @@ impl Style {
             true if has_time => Self::DateAndTime,
             true => Self::Date,
             false if has_time => Self::Time,
-            _ if code.len() > 1 && code.bytes().all(|byte| byte == b'0') => {
-                Self::Padded(code.len().min(100) as u8)
-            }
-            _ => Self::Plain,
+            false => mask_of(code).map_or(Self::Plain, |mask| Self::Padded(mask.into())),
         }
     }
 
     /// `stored` is the number as the file has it. Its days count from 1904 or from 1900.
-    pub fn show(self, stored: &str, is_from_1904: bool) -> String {
+    pub fn show(&self, stored: &str, is_from_1904: bool) -> String {
         match self {
             Self::Plain => in_full(stored),
-            Self::Padded(width) => match in_full(stored) {
+            Self::Padded(mask) => match in_full(stored) {
                 text if text.contains(['-', '.']) => text,
-                digits => format!("{digits:0>0$}", width.into()),
+                digits => fill(mask, &digits),
             },
             _ => self.as_date(stored, is_from_1904).unwrap_or_else(|| in_full(stored)),
         }
     }
 
-    fn as_date(self, stored: &str, is_from_1904: bool) -> Option<String> {
+    fn as_date(&self, stored: &str, is_from_1904: bool) -> Option<String> {
         const DAY: u64 = 24 * 60 * 60;
         const YEAR_10000: f64 = 2_958_466.0;
         let days = stored.parse().ok().filter(|days| (0.0..YEAR_10000).contains(days))?;
         let seconds = (days * DAY as f64 * 1000.0).round() as u64 / 1000;
         let (day, within) = (seconds / DAY, seconds % DAY);
-        let time = |seconds: u64| {
-            format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
-        };
         let date = match day {
             _ if is_from_1904 => civil(day + 1462),
             // Excel takes 1900 for a leap year.
@@ -88,6 +90,43 @@ impl Style {
             _ => format!("{date}T{}", time(within)),
         })
     }
+}
+
+pub fn time(seconds: u64) -> String {
+    format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+}
+
+/// The mask of a format that has only zeros and text, such as `000-00-0000`.
+fn mask_of(code: &str) -> Option<String> {
+    let (mut mask, mut rest) = (String::new(), code.chars());
+    while let Some(c) = rest.next() {
+        match c {
+            ';' => break,
+            '0' => mask.push(DIGIT),
+            '"' => mask.extend(rest.by_ref().take_while(|&c| c != '"')),
+            '\\' => mask.extend(rest.next()),
+            '_' | '*' => drop(rest.next()),
+            '[' => drop(rest.find(|&c| c == ']')),
+            '-' | ' ' | '(' | ')' | '+' | ':' => mask.push(c),
+            _ => return None,
+        }
+    }
+    (mask.matches(DIGIT).count() > 1 && code.len() <= MAX_CODE).then_some(mask)
+}
+
+/// The first place takes the digits that have none.
+fn fill(mask: &str, digits: &str) -> String {
+    let places = mask.matches(DIGIT).count();
+    let digits = format!("{digits:0>places$}");
+    let (mut digits, mut count) = (digits.chars(), digits.chars().count() - places + 1);
+    let mut text = String::new();
+    for c in mask.chars() {
+        match c {
+            DIGIT => text.extend(digits.by_ref().take(std::mem::replace(&mut count, 1))),
+            _ => text.push(c),
+        }
+    }
+    text
 }
 
 /// The date so many days after 30 December 1899.
@@ -131,6 +170,9 @@ mod tests {
             ("General", "1234.5599999999999", "1234.56"),
             ("General", "-1.5e-7", "-0.00000015"),
             ("00000", "501", "00501"),
+            (r"000\-00\-0000", "12345678", "012-34-5678"),
+            (r#""INV-"00"#, "1234", "INV-1234"),
+            ("#,##0.00", "1234", "1234"),
             (r#"0.0 "days";[Red]-0"#, "3.5", "3.5"),
             (r"[$-409]d\-mmm\-yy", "45351", "2024-02-29"),
             ("yyyy", "1", "1900-01-01"),

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::cell::in_full;
+use super::cell::{in_full, time};
 use super::document::Step;
 use super::grid::{Grid, MAX_COLUMNS};
 use super::prose::{Dialect, Prose};
@@ -65,6 +65,9 @@ impl Sheet {
         let (date, time) = (stored("date-value"), stored("time-value"));
         let unshown =
             stored("string-value").or(stored("boolean-value").map(|yes| yes.to_uppercase()));
+        // Programs other than spreadsheets write a formula without working it out.
+        let formula = stored("formula").filter(|_| xml.attribute("value-type").is_none());
+        let unshown = unshown.or(formula.and_then(|code| Some(code[code.find('=')?..].into())));
         let depth = xml.depth();
         self.text.clear();
         while xml.open_within(depth)? {
@@ -75,7 +78,7 @@ impl Sheet {
         }
         let shown = self.text.trim_end_matches('\n');
         Ok(match (number.as_deref().map(in_full), date.or(time.as_deref().and_then(as_time))) {
-            (Some(digits), _) if is_padded(shown, &digits) => shown.into(),
+            (Some(digits), _) if is_padded(shown, &digits) || is_word(shown) => shown.into(),
             (Some(text), _) | (_, Some(text)) => text,
             _ if shown.is_empty() => unshown.unwrap_or_default(),
             _ => shown.into(),
@@ -83,13 +86,25 @@ impl Sheet {
     }
 }
 
+/// Whether a whole number is shown with zeros before it, or with hyphens among its digits.
 fn is_padded(shown: &str, digits: &str) -> bool {
-    shown.strip_suffix(digits).is_some_and(|zeros| zeros.bytes().all(|byte| byte == b'0'))
+    let all: String = shown.chars().filter(char::is_ascii_digit).collect();
+    let Some(zeros) = all.strip_suffix(digits) else { return false };
+    let has_hyphens = shown.trim_matches(|c: char| !c.is_ascii_digit()).contains('-');
+    zeros.bytes().all(|byte| byte == b'0')
+        && (has_hyphens || !zeros.is_empty() && digits != "0" || zeros.len() + 1 == shown.len())
+}
+
+/// Whether a format shows a word in place of the number, such as `TRUE`.
+fn is_word(shown: &str) -> bool {
+    shown.contains(char::is_alphabetic) && !shown.contains(char::is_numeric)
 }
 
 /// `12:30:00` for `PT12H30M00S`.
 fn as_time(duration: &str) -> Option<String> {
     let (hours, rest) = duration.strip_prefix("PT")?.split_once('H')?;
     let (minutes, rest) = rest.split_once('M')?;
-    Some(format!("{hours:0>2}:{minutes:0>2}:{:0>2}", rest.strip_suffix('S')?))
+    let [hours, minutes, seconds] =
+        [hours, minutes, rest.strip_suffix('S')?].map(|part| part.parse::<f64>().ok());
+    Some(time(((hours? * 3600.0 + minutes? * 60.0 + seconds?) * 1000.0).round() as u64 / 1000))
 }

@@ -128,7 +128,7 @@ fn read_styles(mut xml: Xml<'_>) -> io::Result<Vec<Style>> {
                 formats
                     .insert(id, Style::of_code(&xml.attribute("formatCode").unwrap_or_default())),
             ),
-            "xf" => styles.push(formats.get(&id).copied().unwrap_or(Style::built_in(id))),
+            "xf" => styles.push(formats.get(&id).cloned().unwrap_or(Style::built_in(id))),
             "cellStyleXfs" | "dxfs" => xml.leave(xml.depth())?,
             _ => {}
         }
@@ -191,8 +191,7 @@ impl<'a> Sheet<'a> {
     fn read_cell(&mut self, column: u64) -> io::Result<()> {
         let Self { xml, book, grid, value, formula, .. } = self;
         let kind = xml.attribute("t").map_or(Kind::Number, |kind| Kind::named(&kind));
-        let style =
-            book.styles.get(xml.number("s").unwrap_or(0) as usize).copied().unwrap_or_default();
+        let style = book.styles.get(xml.number("s").unwrap_or(0) as usize).unwrap_or(&Style::Plain);
         let (depth, mut has_value) = (xml.depth(), false);
         value.clear();
         formula.clear();

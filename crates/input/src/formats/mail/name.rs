@@ -1,0 +1,84 @@
+//! The file name of an attachment. The crate knows fewer charsets, and decodes each piece of a
+//! long name apart.
+
+use std::borrow::Cow;
+
+use super::headers::{self, Unknown};
+use super::transfer::from_quoted_printable;
+
+/// The name that a part's headers give it. Each is one line, with its own name in lower case.
+pub fn file_name(telling: &[u8], unknown: &mut Unknown) -> Option<String> {
+    let mut find = |header: &str, wanted: &str| {
+        let mut lines = telling.split(|&byte| byte == b'\n');
+        value_of(lines.find(|line| line.starts_with(header.as_bytes()))?, wanted, unknown)
+    };
+    let name = find("content-disposition", "filename").or_else(|| find("content-type", "name"))?;
+    Some(String::from_utf8_lossy(&name).into())
+}
+
+/// A parameter's value, from the pieces of RFC 2231 if it has them.
+fn value_of(header: &[u8], wanted: &str, unknown: &mut Unknown) -> Option<Vec<u8>> {
+    let (mut plain, mut pieces) = (None, Vec::new());
+    for (name, value) in parameters(header) {
+        match name.strip_prefix(wanted) {
+            Some("") => plain = Some(value),
+            Some(rest) if rest.starts_with('*') => {
+                let number: u32 = rest.trim_matches('*').parse().unwrap_or(0);
+                pieces.push((number, rest.ends_with('*'), value));
+            }
+            _ => {}
+        }
+    }
+    pieces.sort_by_key(|piece| piece.0);
+    let (mut charset, mut bytes) = (None, Vec::new());
+    for (index, (_, is_encoded, value)) in pieces.iter().enumerate() {
+        let mut value = &value[..];
+        if let [name, _language, rest] = Vec::from_iter(value.splitn(3, |&byte| byte == b'\''))[..]
+            && *is_encoded
+            && index == 0
+        {
+            (charset, value) = (str::from_utf8(name).ok().filter(|name| !name.is_empty()), rest);
+        }
+        bytes.extend(
+            if *is_encoded { from_percents(value).into() } else { Cow::from(value) }.iter(),
+        );
+    }
+    let name = match charset {
+        Some(charset) => headers::in_utf8(charset, &bytes, unknown).into(),
+        None => headers::decoded(if pieces.is_empty() { plain.as_ref()? } else { &bytes }, unknown),
+    };
+    Some(name).filter(|name| !name.is_empty())
+}
+
+fn from_percents(text: &[u8]) -> Vec<u8> {
+    let pieces = text.split(|&byte| byte == b'=').map(|piece| {
+        let swap = |&byte: &u8| if byte == b'%' { b'=' } else { byte };
+        from_quoted_printable(&Vec::from_iter(piece.iter().map(swap)))
+    });
+    Vec::from_iter(pieces).join(&b'=')
+}
+
+/// Each `name=value` after a semicolon, with the name in lower case and the value unquoted.
+fn parameters(header: &[u8]) -> Vec<(String, Vec<u8>)> {
+    let (mut fields, mut field, mut is_quoted) = (Vec::new(), Vec::new(), false);
+    let mut bytes = header.iter().copied().peekable();
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'"' => is_quoted = !is_quoted,
+            b';' if !is_quoted => fields.push(std::mem::take(&mut field)),
+            // Windows paths come with single backslashes.
+            b'\\' if is_quoted => {
+                field.push(bytes.next_if(|next| b"\\\"".contains(next)).unwrap_or(byte))
+            }
+            b' ' | b'\t'
+                if !is_quoted && (field.ends_with(b"=") || matches!(bytes.peek(), Some(b';'))) => {}
+            _ => field.push(byte),
+        }
+    }
+    let split = |field: &Vec<u8>| {
+        let at = memchr::memchr(b'=', field)?;
+        let name = String::from_utf8_lossy(field[..at].trim_ascii()).to_ascii_lowercase();
+        Some((name, field[at + 1..].to_vec()))
+    };
+    fields.iter().chain([&field]).skip(1).filter_map(split).collect()
+}
