@@ -6,7 +6,7 @@ use kwsearch::Query;
 use kwsearch::files::{Name, Report};
 use serde::Serialize;
 
-use crate::args::{Config, Task};
+use crate::args::{Config, Task, Unit};
 use crate::output::Output;
 use crate::print::Label;
 use crate::print::json::{self, Data, Place};
@@ -17,8 +17,10 @@ pub struct Answers<'a> {
     query: &'a Query,
     counts: Vec<u64>,
     is_found: Vec<bool>,
-    /// With `--by-label`, the first keyword that has each keyword's label.
-    first_with_label: Vec<usize>,
+    /// With `--by-label`: for each entry, the first that has its label. Other keywords have themselves.
+    pub first_with_label: Vec<usize>,
+    /// With `--by-label`, whether each keyword is an entry, and not a mere repeat.
+    is_entry: Vec<bool>,
 }
 
 #[derive(Serialize)]
@@ -29,6 +31,9 @@ struct Row<'a> {
     keyword: Option<Data<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     label: Option<Data<'a>>,
+    /// All of a keyword's labels, if it has several.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    labels: Vec<Data<'a>>,
     count: u64,
 }
 
@@ -45,12 +50,19 @@ impl<'a> Answers<'a> {
             counts: vec![0; count],
             is_found: vec![false; count],
             first_with_label: Vec::new(),
+            is_entry: Vec::new(),
         };
         if by_label {
+            answers.is_entry = vec![false; count];
+            (0..count)
+                .flat_map(|keyword| query.entries(keyword))
+                .for_each(|entry| answers.is_entry[entry] = true);
             let mut firsts = HashMap::new();
-            let mut first =
-                |keyword: usize| *firsts.entry(answers.label(keyword)).or_insert(keyword);
-            answers.first_with_label = (0..count).map(&mut first).collect();
+            let first = |keyword: usize| match answers.is_entry[keyword] {
+                true => *firsts.entry(answers.label(keyword)).or_insert(keyword),
+                false => keyword,
+            };
+            answers.first_with_label = (0..count).map(first).collect();
         }
         Some(answers)
     }
@@ -66,46 +78,35 @@ impl<'a> Answers<'a> {
 
     /// The keyword whose row counts this one, unless it is a repeat.
     fn row_of(&self, keyword: usize) -> Option<usize> {
-        let is_repeat = self.query.is_repeat(keyword);
-        (!is_repeat).then(|| self.first_with_label.get(keyword).copied().unwrap_or(keyword))
+        let counts =
+            self.is_entry.get(keyword).copied().unwrap_or_else(|| !self.query.is_repeat(keyword));
+        counts.then(|| self.first_with_label.get(keyword).copied().unwrap_or(keyword))
     }
 
-    /// Adds one input's counts.
-    pub fn add(&mut self, report: &Report) {
-        for &(keyword, count) in report.keyword_counts() {
-            self.is_found[keyword] = true;
-            if let Some(row) = self.row_of(keyword) {
-                self.counts[row] += count;
+    /// Adds the counts of an input or a member, and prints them under `--per-file`.
+    pub fn add(&mut self, out: &mut Output, report: &Report, label: &Label) {
+        let counts = report.keyword_counts().iter();
+        counts.clone().for_each(|&(keyword, _)| self.is_found[keyword] = true);
+        let mut rows = Vec::from_iter(
+            counts.filter_map(|&(keyword, count)| Some((self.row_of(keyword)?, count))),
+        );
+        rows.sort_unstable();
+        for same in rows.chunk_by(|a, b| a.0 == b.0) {
+            let count = match self.config.task {
+                Task::Tally { unit: Unit::Files, .. } => 1,
+                _ => same.iter().map(|row| row.1).sum(),
+            };
+            self.counts[same[0].0] += count;
+            if matches!(self.config.task, Task::Tally { per_file: true, .. }) {
+                self.print(out, Some((report.name(), label)), same[0].0, count);
             }
         }
     }
 
-    /// Under `--per-file`, prints the counts of an input or a member.
-    pub fn print_counts(&self, out: &mut Output, report: &Report, label: &Label) {
-        if !matches!(self.config.task, Task::Tally { per_file: true, .. }) {
-            return;
-        }
-        let counts = report.keyword_counts().iter();
-        let mut rows: Vec<_> =
-            counts.filter_map(|&(keyword, count)| Some((self.row_of(keyword)?, count))).collect();
-        rows.sort_unstable();
-        rows.chunk_by(|a, b| a.0 == b.0).for_each(|same| {
-            self.print(
-                out,
-                Some((report.name(), label)),
-                same[0].0,
-                same.iter().map(|row| row.1).sum(),
-            )
-        });
-    }
-
     /// Prints the totals, and says whether the exit status is 0.
     pub fn finish(&self, out: &mut Output) -> bool {
-        let has_row = |&keyword: &usize| {
-            self.first_with_label.get(keyword).is_none_or(|&first| first == keyword)
-        };
-        let distinct = (0..self.counts.len()).filter(|&keyword| !self.query.is_repeat(keyword));
-        let rows = distinct.filter(has_row).map(|row| (row, self.counts[row]));
+        let rows = (0..self.counts.len()).filter(|&keyword| self.row_of(keyword) == Some(keyword));
+        let rows = rows.map(|row| (row, self.counts[row]));
         if let Task::Tally { per_file, .. } = self.config.task {
             if !per_file {
                 rows.for_each(|(row, count)| self.print(out, None, row, count));
@@ -132,16 +133,16 @@ impl<'a> Answers<'a> {
             return;
         }
         if self.config.json {
-            let label = if is_by_label { Some(self.label(keyword)) } else { list.label(keyword) };
+            let entries = self.query.entries(keyword).filter(|_| !is_by_label);
+            let mut labels =
+                Vec::from_iter(entries.filter_map(|entry| list.label(entry)).map(Data));
+            let label =
+                if is_by_label { Some(Data(self.label(keyword))) } else { labels.first().copied() };
+            labels.truncate(if labels.len() > 1 { labels.len() } else { 0 });
             let keyword = (!is_by_label).then(|| Data(list.keyword(keyword)));
             return json::write(
                 out,
-                &Row {
-                    place: name.map(|(name, _)| name.into()),
-                    keyword,
-                    label: label.map(Data),
-                    count,
-                },
+                &Row { place: name.map(|(name, _)| name.into()), keyword, label, labels, count },
             );
         }
         if let Some((_, label)) = name {

@@ -4,7 +4,7 @@ use anyhow::{Result, bail};
 use kwsearch::files::Question;
 use kwsearch::{Boundary, CaseFolding, LineSearch, List, ListBuilder, Query};
 
-use crate::args::{Config, Task};
+use crate::args::{Config, Task, Unit};
 use crate::warnings::Warnings;
 
 pub struct Queries {
@@ -63,6 +63,7 @@ impl Queries {
         &'a self,
         config: &'a Config,
         replacements: &'a [&'a [u8]],
+        rows: &'a [usize],
     ) -> Question<'a> {
         let (searcher, selection) = (self.wanted.searcher(), &config.selection);
         let lines = searcher
@@ -77,6 +78,7 @@ impl Queries {
             Task::CountMatches => Question::CountMatches(lines),
             Task::FilesWith | Task::FilesWithout => Question::AnyLine(lines),
             Task::AllInFile => Question::AllKeywords(searcher),
+            Task::Tally { unit: Unit::Lines, .. } => Question::TallyLines(searcher, rows),
             Task::Tally { .. } => Question::Tally(searcher),
             Task::Missing { .. } => Question::Missing(searcher),
             Task::Replace => Question::Replace(searcher, replacements),
@@ -101,6 +103,7 @@ impl Queries {
         let lines = lines
             .context(before, after)
             .passthru(selection.passthru)
+            .always_header(!layout.names && !config.json)
             .join_lines(layout.is_bare() && !config.json);
         Question::Lines(lines.line_numbers(layout.line_numbers || config.json))
     }
@@ -118,7 +121,7 @@ fn check_labels(config: &Config, list: &List) -> Result<()> {
         Task::Tally { by_label: true, .. } | Task::Missing { by_label: true }
             if !config.has_table && labels.all(|label| label.is_none()) =>
         {
-            bail!("--by-label needs labels; add --map, or -f with a saved table")
+            bail!("--by-label needs labels; add --map or --value-column, or -f with a saved table")
         }
         _ => Ok(()),
     }

@@ -44,8 +44,8 @@ pub fn run(
         queries,
         warnings,
         out: Output::new(config.buffering),
-        lines: LinePrinter::new(&config.layout, query.list(), &config.selection),
-        json: json::Printer::new(query.list()),
+        lines: LinePrinter::new(&config.layout, query, &config.selection),
+        json: json::Printer::new(query),
         answers: Answers::new(config, query),
         stats: Stats::default(),
         label: Label::default(),
@@ -55,7 +55,8 @@ pub fn run(
         has_inputs: false,
         has_failed: false,
     };
-    files.search(queries.question(config, &replacements), |event| {
+    let rows = run.answers.as_ref().map_or(Vec::new(), |answers| answers.first_with_label.clone());
+    files.search(queries.question(config, &replacements, &rows), |event| {
         let may_flush =
             matches!(event, Event::Progress | Event::Pause | Event::Member(_) | Event::End(_));
         if may_flush && queries.check().is_err() { ControlFlow::Break(()) } else { run.take(event) }
@@ -137,9 +138,6 @@ impl Run<'_> {
             self.conclude(report, !(has_members && self.config.is_by_member), !has_members);
         self.stats.add(&Stats::of(report, printed - self.printed_before));
         self.printed_before = self.lines.bytes_printed(&self.out);
-        if let Some(answers) = &mut self.answers {
-            answers.add(report);
-        }
         self.is_selected |= report.is_selected();
     }
 
@@ -152,10 +150,8 @@ impl Run<'_> {
             self.print_summary(report);
         }
         let printed = self.lines.bytes_printed(&self.out);
-        match &self.answers {
-            Some(answers) if is_summed_up => {
-                answers.print_counts(&mut self.out, report, &self.label)
-            }
+        match &mut self.answers {
+            Some(answers) if is_summed_up => answers.add(&mut self.out, report, &self.label),
             None if is_one_text && config.json && config.task == Task::Lines => self.json.end(
                 &mut self.out,
                 report,

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use kwsearch::files::{Files, Warning};
 use kwsearch::{Boundary, ListBuilder, SearcherBuilder, explain};
 
+use super::values::Unit;
 use crate::output::Buffering;
 use crate::print::{Layout, Selection};
 
@@ -48,7 +49,7 @@ pub enum Task {
     FilesWith,
     FilesWithout,
     AllInFile,
-    Tally { per_file: bool, by_label: bool },
+    Tally { unit: Unit, per_file: bool, by_label: bool },
     Missing { by_label: bool },
     Replace,
     Redact(Vec<u8>),

@@ -39,6 +39,11 @@ const CONFLICTS: &[(&[&str], &[&[&str]])] = &[
         ],
     ),
     (&["files"], &[ANSWERS, SUMMARIES, &["json", "stats"]]),
+    (&["indicators"], &[&["extended_regexp", "dna", "raw", "explain", "trace"]]),
+    (&["comments"], &[&["raw"]]),
+    (&["field", "dna"], &[&["null_data", "explain", "trace"]]),
+    (&["dna"], &[&["header", "field_separator"]]),
+    (&["field"], &[&["save"]]),
 ];
 
 pub fn check(matches: &ArgMatches) -> Result<()> {
@@ -53,6 +58,20 @@ pub fn check(matches: &ArgMatches) -> Result<()> {
     }
     if is_given(&&"by_label") && !["tally", "missing"].iter().any(|id| is_given(&id)) {
         bail!("--by-label groups the rows of --tally or --missing; add one of them");
+    }
+    if is_given(&&"dna")
+        && !is_given(&&"field")
+        && let Some(other) = ["extended_regexp", "replace"].iter().find(is_given)
+    {
+        bail!(
+            "--dna can be used with {} only on names; add --field id, or drop one of them",
+            spell(other)
+        );
+    }
+    if let Some(flag) = ["key_column", "value_column"].iter().find(is_given)
+        && !["file", "map"].iter().any(|id| is_given(&id))
+    {
+        bail!("{} picks a column of --file (-f) or --map; add one of them", spell(flag));
     }
     Ok(())
 }

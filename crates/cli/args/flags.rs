@@ -3,11 +3,11 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{ArgAction, Args, Parser};
+use clap::{ArgAction, ArgGroup, Args, Parser};
 
 use super::values::{
-    BinaryFiles, DeviceAction, Engine, FolderAction, Format, Generate, Separator, SortKey, Stage,
-    When, parse_size,
+    BinaryFiles, DeviceAction, Engine, FolderAction, Format, Generate, SortKey, Stage, Unit, When,
+    parse_byte_separator, parse_separator, parse_size,
 };
 
 pub const ABOUT: &str = "\
@@ -53,6 +53,8 @@ pub struct Flags {
     #[command(flatten)]
     pub matching: MatchingFlags,
     #[command(flatten)]
+    pub records: RecordFlags,
+    #[command(flatten)]
     pub results: ResultFlags,
     #[command(flatten)]
     pub answers: AnswerFlags,
@@ -71,7 +73,7 @@ pub struct Flags {
 }
 
 #[derive(Debug, Args)]
-#[command(next_help_heading = "Keywords")]
+#[command(next_help_heading = "Keywords", group = ArgGroup::new("tables").multiple(true))]
 pub struct KeywordFlags {
     /// A keyword, even one that starts with a dash
     #[arg(short = 'e', long, value_name = "KEYWORD")]
@@ -79,15 +81,27 @@ pub struct KeywordFlags {
     /// A file with one keyword per line, or a saved list
     #[arg(short, long, value_name = "LIST")]
     pub file: Vec<PathBuf>,
-    /// A CSV or TSV file of keywords and their values
-    #[arg(long, value_name = "TABLE")]
+    /// A table or workbook of keywords and their values
+    #[arg(long, value_name = "TABLE", group = "tables")]
     pub map: Vec<PathBuf>,
+    /// Take the keywords from this column of each list or table: a heading, or a number from 1
+    #[arg(long, value_name = "COLUMN", group = "tables")]
+    pub key_column: Option<String>,
+    /// Take their values from this one
+    #[arg(long, value_name = "COLUMN", group = "tables")]
+    pub value_column: Option<String>,
     /// Skip the first row of each table
-    #[arg(long, requires = "map")]
+    #[arg(long, requires = "tables")]
     pub map_header: bool,
-    /// The tables' separator, where it cannot be told
-    #[arg(long, value_name = "NAME", requires = "map")]
-    pub map_separator: Option<Separator>,
+    /// The tables' separator: tab, comma, semicolon, space or any text
+    #[arg(long, value_name = "NAME", requires = "tables", value_parser = parse_separator, allow_hyphen_values = true)]
+    pub map_separator: Option<String>,
+    /// Skip the comments in lists, which start with #
+    #[arg(long)]
+    pub comments: bool,
+    /// Read lists as threat feeds or block lists
+    #[arg(long)]
+    pub indicators: bool,
     /// Strip spaces and tabs from both ends of list entries
     #[arg(long)]
     pub trim: bool,
@@ -144,6 +158,23 @@ pub struct MatchingFlags {
 }
 
 #[derive(Debug, Args)]
+#[command(next_help_heading = "Records")]
+pub struct RecordFlags {
+    /// Search only this field of CSV, TSV or JSON Lines
+    #[arg(long, value_name = "NAME|N")]
+    pub field: Vec<String>,
+    /// With --field: the first row is a header, to print first and not to search
+    #[arg(long, requires = "field")]
+    pub header: bool,
+    /// With --field: tab, comma, semicolon, space or any one character, where it cannot be told
+    #[arg(long, value_name = "NAME", requires = "field", value_parser = parse_byte_separator)]
+    pub field_separator: Option<u8>,
+    /// Search the sequences of FASTA or FASTQ, on both strands; with --field id, their names
+    #[arg(long)]
+    pub dna: bool,
+}
+
+#[derive(Debug, Args)]
 #[command(next_help_heading = "Instead of lines")]
 pub struct ResultFlags {
     /// Print each match on its own line
@@ -176,12 +207,12 @@ pub struct ResultFlags {
 #[command(next_help_heading = "Answers by keyword")]
 pub struct AnswerFlags {
     /// Print how often each keyword occurs
-    #[arg(long)]
-    pub tally: bool,
+    #[arg(long, value_name = "UNIT", num_args = 0..=1, require_equals = true, default_missing_value = "matches")]
+    pub tally: Option<Unit>,
     /// With --tally: a row for each file and keyword found in it
     #[arg(long, requires = "tally")]
     pub per_file: bool,
-    /// With --tally or --missing: group keywords by their --map value
+    /// With --tally or --missing: group keywords by their label
     #[arg(long)]
     pub by_label: bool,
     /// Print the keywords that never occur

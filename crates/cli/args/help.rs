@@ -8,6 +8,8 @@ const EVERYDAY: &[&str] = &[
     "regexp",
     "file",
     "map",
+    "indicators",
+    "field",
     "ignore_case",
     "word_regexp",
     "line_regexp",

@@ -22,6 +22,7 @@ use clap_complete::Shell;
 pub use config::{Config, Explain, Task};
 use flags::Flags;
 use values::Generate;
+pub use values::Unit;
 
 pub enum Request {
     /// Help, the version or generated text.

@@ -8,11 +8,12 @@ use anyhow::{Result, anyhow, bail};
 use clap::ArgMatches;
 use kwsearch::files::{Binary, Decoding, Encoding, Files, Warning, WarningKind};
 use kwsearch::{
-    Boundary, CaseFolding, List, ListBuilder, MatchKind, SearcherBuilder, VectorLevel, explain,
+    Boundary, CaseFolding, List, ListBuilder, MatchKind, Records, SearcherBuilder, VectorLevel,
+    explain,
 };
 
 use super::config::{Config, Explain, Task};
-use super::flags::{Flags, KeywordFlags, ReadingFlags};
+use super::flags::{Flags, KeywordFlags, ReadingFlags, RecordFlags};
 use super::inputs::{self, Operand, is_stdin};
 use super::layout::layout;
 use super::order::{merged, placed};
@@ -43,6 +44,7 @@ impl Config {
         let Flags {
             keywords: lists,
             matching,
+            records,
             results,
             layout: layout_flags,
             folders,
@@ -74,6 +76,11 @@ impl Config {
         } else if matching.no_ignore_case && !matching.smart_case {
             builder.case_folding(CaseFolding::None);
         }
+        if lists.indicators {
+            builder.indicators(true);
+        }
+        let are_sequences = records.dna && records.field.is_empty();
+        set_records(&mut builder, records)?;
         let threads = other.threads.unwrap_or(0);
         builder
             .line_terminator(layout.terminator)
@@ -97,7 +104,15 @@ impl Config {
         let words = matching.not.into_iter().map(Entry::Word);
         let unwanted: Vec<_> =
             words.chain(matching.not_file.into_iter().map(Entry::List)).collect();
-        let list = |entries| list(entries, &lists, &reading, task == Task::Replace, threads);
+        let mut common = list_options(&lists, &reading)?;
+        common
+            .replaces(task == Task::Replace)
+            .sequences(are_sequences)
+            .patterns(matching.extended_regexp)
+            .threads(threads);
+        let mut tables = common.clone();
+        lists.key_column.iter().fold(&mut tables, ListBuilder::key_column);
+        lists.value_column.iter().fold(&mut tables, ListBuilder::value_column);
 
         let is_typed = inputs.contains(&Operand::Stdin) && io::stdin().is_terminal();
         let stdin_label = if results.json { "<stdin>" } else { "(standard input)" };
@@ -117,8 +132,8 @@ impl Config {
             explain: show.or(automata.trace.map(|text| Explain::Trace(text.into_encoded_bytes()))),
             save: lists.save.clone(),
             has_table: keywords.iter().any(|entry| matches!(entry, Entry::Table(_))),
-            keywords: list(keywords)?,
-            unwanted: (!unwanted.is_empty()).then(|| list(unwanted)).transpose()?,
+            keywords: with_entries(tables, keywords),
+            unwanted: (!unwanted.is_empty()).then(|| with_entries(common, unwanted)),
             task,
             builder,
             smart_case: matching.smart_case && !matching.ignore_case,
@@ -160,23 +175,19 @@ fn decoding(flag: &str, label: Option<&str>, is_raw: bool) -> Result<Decoding> {
     Ok(if is_raw { Decoding::Raw } else { Decoding::Detect(encoding) })
 }
 
-fn list(
-    entries: Vec<Entry>,
-    flags: &KeywordFlags,
-    reading: &ReadingFlags,
-    replaces: bool,
-    threads: usize,
-) -> Result<ListBuilder> {
+fn list_options(flags: &KeywordFlags, reading: &ReadingFlags) -> Result<ListBuilder> {
     let mut list = List::builder();
     list.decoding(decoding("--list-encoding", flags.list_encoding.as_deref(), reading.raw)?)
         .map(!reading.no_mmap)
-        .threads(threads)
         .trim(flags.trim)
+        .comments(flags.comments)
+        .indicators(flags.indicators)
         .header(flags.map_header)
-        .replaces(replaces);
-    if let Some(separator) = flags.map_separator {
-        list.separator(separator as u8);
-    }
+        .separator(flags.map_separator.as_deref().unwrap_or_default());
+    Ok(list)
+}
+
+fn with_entries(mut list: ListBuilder, entries: Vec<Entry>) -> ListBuilder {
     for entry in entries {
         match entry {
             Entry::Word(word) => list.word(word.into_encoded_bytes()),
@@ -184,7 +195,23 @@ fn list(
             Entry::Table(path) => list.table(path),
         };
     }
-    Ok(list)
+    list
+}
+
+fn set_records(builder: &mut SearcherBuilder, flags: RecordFlags) -> Result<()> {
+    match (&flags.field[..], flags.dna) {
+        ([], false) => builder,
+        ([], true) => builder.dna(true),
+        ([field], true) if field.eq_ignore_ascii_case("id") => {
+            builder.records(Records::sequence_names())
+        }
+        (_, true) => bail!("with --dna, the only --field is id"),
+        (fields, false) => {
+            let records = Records::fields(fields).header(flags.header);
+            builder.records(flags.field_separator.into_iter().fold(records, Records::separator))
+        }
+    };
+    Ok(())
 }
 
 fn set_reading(files: &mut Files, flags: &ReadingFlags) -> Result<()> {
@@ -223,11 +250,11 @@ fn show(format: Format, stage: Option<Stage>) -> Explain {
 fn task(flags: &Flags) -> Task {
     let (results, answers) = (&flags.results, &flags.answers);
     let by_label = answers.by_label;
-    match &answers.redact {
-        Some(mask) => Task::Redact(mask.as_encoded_bytes().into()),
+    match (&answers.redact, answers.tally) {
+        (Some(mask), _) => Task::Redact(mask.as_encoded_bytes().into()),
         _ if flags.folders.files => Task::ListFiles,
         _ if answers.replace => Task::Replace,
-        _ if answers.tally => Task::Tally { per_file: answers.per_file, by_label },
+        (_, Some(unit)) => Task::Tally { unit, per_file: answers.per_file, by_label },
         _ if answers.missing => Task::Missing { by_label },
         _ if answers.all_in_file => Task::AllInFile,
         _ if results.files_with_matches || results.quiet => Task::FilesWith,

@@ -28,11 +28,10 @@ pub enum BinaryFiles {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-#[repr(u8)]
-pub enum Separator {
-    Tab = b'\t',
-    Comma = b',',
-    Semicolon = b';',
+pub enum Unit {
+    Matches,
+    Lines,
+    Files,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -92,4 +91,25 @@ pub fn parse_size(text: &str) -> Result<usize, &'static str> {
     let size =
         digits.parse::<usize>().ok().zip(shift).map(|(n, shift)| n.saturating_mul(1 << shift));
     size.ok_or("give a number of bytes, with K, M or G if you like")
+}
+
+/// A separator by its name, or as it is.
+pub fn parse_separator(text: &str) -> Result<String, &'static str> {
+    Ok(String::from(match text {
+        "tab" | "\\t" => "\t",
+        "comma" => ",",
+        "semicolon" => ";",
+        "space" => " ",
+        _ if text.is_empty() || text.contains(['"', '\r', '\n']) => {
+            return Err("give tab, comma, semicolon, space, or a text with no quote or line end");
+        }
+        _ => text,
+    }))
+}
+
+pub fn parse_byte_separator(text: &str) -> Result<u8, &'static str> {
+    match parse_separator(text).as_deref().map(str::as_bytes) {
+        Ok(&[byte]) => Ok(byte),
+        _ => Err("give tab, comma, semicolon, space, or one ASCII character"),
+    }
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use kwsearch::files::{Name, Report};
-use kwsearch::{Line, List};
+use kwsearch::{Line, Query};
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
@@ -158,15 +158,15 @@ fn unescaped_len(text: &[u8]) -> usize {
 
 /// Puts each text's lines between its `begin` and its `end`.
 pub struct Printer<'a> {
-    list: &'a List,
+    query: &'a Query,
     has_begun: bool,
     /// The current text's [`Place`], as JSON without its closing brace.
     place: Vec<u8>,
 }
 
 impl<'a> Printer<'a> {
-    pub fn new(list: &'a List) -> Self {
-        Self { list, has_begun: false, place: Vec::new() }
+    pub fn new(query: &'a Query) -> Self {
+        Self { query, has_begun: false, place: Vec::new() }
     }
 
     fn begin(&mut self, out: &mut Output, name: Name<'_>) {
@@ -196,23 +196,24 @@ impl<'a> Printer<'a> {
         out.push(br#","absolute_offset":"#);
         out.push_number(line.offset());
         out.push(br#","submatches":["#);
-        for (index, found) in line.matches().enumerate() {
-            if index > 0 {
-                out.push(b",");
+        let (list, mut opening) = (self.query.list(), &br#"{"match":"#[..]);
+        for found in line.matches() {
+            let text = &line.text()[found.range()];
+            for entry in self.query.entries_of_match(found.keyword(), text) {
+                out.push(std::mem::replace(&mut opening, br#",{"match":"#));
+                push_data(out, text);
+                out.push(br#","start":"#);
+                out.push_number(found.start() as u64);
+                out.push(br#","end":"#);
+                out.push_number(found.end() as u64);
+                out.push(br#","keyword":"#);
+                push_data(out, list.keyword(entry));
+                if let Some(label) = list.label(entry) {
+                    out.push(br#","label":"#);
+                    push_data(out, label);
+                }
+                out.push(b"}");
             }
-            out.push(br#"{"match":"#);
-            push_data(out, &line.text()[found.range()]);
-            out.push(br#","start":"#);
-            out.push_number(found.start() as u64);
-            out.push(br#","end":"#);
-            out.push_number(found.end() as u64);
-            out.push(br#","keyword":"#);
-            push_data(out, self.list.keyword(found.keyword()));
-            if let Some(label) = self.list.label(found.keyword()) {
-                out.push(br#","label":"#);
-                push_data(out, label);
-            }
-            out.push(b"}");
         }
         out.push(b"]}}\n");
         out.end_record();

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use kwsearch::files::Begin;
-use kwsearch::{Line, List, Occurrence};
+use kwsearch::{Line, Occurrence, Query};
 
 use super::label::Label;
 use super::layout::Layout;
@@ -35,7 +35,7 @@ struct Position {
 
 pub struct LinePrinter<'a> {
     layout: &'a Layout,
-    list: &'a List,
+    query: &'a Query,
     selection: &'a Selection,
     label: Label,
     /// Whether the current text's name stands before each line.
@@ -54,10 +54,10 @@ pub struct LinePrinter<'a> {
 }
 
 impl<'a> LinePrinter<'a> {
-    pub fn new(layout: &'a Layout, list: &'a List, selection: &'a Selection) -> Self {
+    pub fn new(layout: &'a Layout, query: &'a Query, selection: &'a Selection) -> Self {
         Self {
             layout,
-            list,
+            query,
             selection,
             label: Label::default(),
             names_lines: false,
@@ -100,6 +100,9 @@ impl<'a> LinePrinter<'a> {
     #[inline]
     pub fn line(&mut self, out: &mut Output, line: &Line<'_>) {
         let layout = self.layout;
+        if layout.only_matching && line.is_header() && !self.selection.passthru {
+            return;
+        }
         self.begin(out);
         let end_of_last = self.printed_to.replace(line.offset() + line.bytes().len() as u64);
         if self.selection.context.is_some() && end_of_last.is_some_and(|end| end != line.offset()) {
@@ -162,18 +165,22 @@ impl<'a> LinePrinter<'a> {
     #[inline]
     fn only_match(&self, out: &mut Output, position: Position, keyword: usize, text: &[u8]) {
         let layout = self.layout;
-        self.prefix(out, &position, text);
-        if layout.show_keyword {
-            for cell in std::iter::once(self.list.keyword(keyword)).chain(self.list.label(keyword))
-            {
+        if !layout.show_keyword {
+            self.prefix(out, &position, text);
+            self.color(&position).paint(out, |out| layout.text(out, text));
+            out.push(&[layout.terminator]);
+            return out.end_record();
+        }
+        let list = self.query.list();
+        for entry in self.query.entries_of_match(keyword, text) {
+            self.prefix(out, &position, text);
+            for cell in std::iter::once(list.keyword(entry)).chain(list.label(entry)) {
                 layout.cell(out, cell);
                 out.push(b"\t");
             }
             self.color(&position).paint(out, |out| layout.cell(out, text));
-        } else {
-            self.color(&position).paint(out, |out| layout.text(out, text));
+            out.push(&[layout.terminator]);
         }
-        out.push(&[layout.terminator]);
         out.end_record();
     }
 

@@ -39,4 +39,4 @@ pub use trouble::{is_shielded, unread};
 pub use unpack::unpack;
 pub use walk::Walk;
 pub use warning::{Warning, WarningKind};
-pub use whole::{Whole, read_names, read_whole, shown_path};
+pub use whole::{Whole, read_names, read_sheets, read_whole, shown_path};

@@ -31,6 +31,8 @@ pub struct Settings {
     pub containers: Containers,
     /// Whether mail counts among them.
     pub reads_mail: bool,
+    /// Whether a workbook gives only the cells of its sheets.
+    pub only_cells: bool,
     /// Which of their members give texts.
     pub member_globs: MemberGlobs,
     /// Tells from its head a text that must not be decoded, whatever the encoding.
@@ -46,6 +48,7 @@ impl Default for Settings {
             formats: formats::ALL,
             containers: Containers::Shut,
             reads_mail: false,
+            only_cells: false,
             member_globs: MemberGlobs::default(),
             is_verbatim: |_| false,
         }

@@ -20,6 +20,8 @@ pub struct Text<'a> {
     pub is_decoded_ahead: bool,
     /// The offset of a NUL in its head.
     pub early_nul: Option<usize>,
+    /// Whether it is a sheet of a workbook, with a line for each row and tabs between cells.
+    pub is_sheet: bool,
     /// Whether a UTF-8 byte order mark was taken off.
     pub had_bom: bool,
     /// Whether it is taken for UTF-8 only because nothing said otherwise.

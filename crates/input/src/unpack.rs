@@ -41,7 +41,12 @@ pub fn unpack(
     };
     let mut unpacker = Unpacker {
         settings,
-        context: Context { threads, encoding, budget: &Budget::new(&source) },
+        context: Context {
+            threads,
+            encoding,
+            only_cells: settings.only_cells,
+            budget: &Budget::new(&source),
+        },
         path,
         members: Vec::new(),
         place: Place::default(),
@@ -108,9 +113,8 @@ impl Parts for Unpacker<'_> {
             return Ok(ControlFlow::Continue(()));
         }
         if severity == Severity::Refused && self.refusal.is_none() {
-            let (members, cause) = (visible::members(name.members()), error.to_string());
-            let place = if members.is_empty() { members } else { format!("in {members}, ") };
-            self.refusal = Some(io::Error::other(place + &visible::quote(cause.as_bytes())));
+            self.refusal =
+                Some(io::Error::other(visible::within(name.members(), &error.to_string())));
         } else {
             self.visitor.warning(Warning::new(WarningKind::Unread, cause, advice).in_text(name));
         }
@@ -152,12 +156,12 @@ impl Unpacker<'_> {
                 match self.settings.format_of(input.head(), self.name()) {
                     Some(format) => self.enter(format, input.into_bytes()),
                     None if self.settings.heeds(Family::Container) => self.look_past_stub(input),
-                    None => self.text(input, true),
+                    None => self.text(input, Content::Unopened),
                 }
             }
             Content::Known(format) => self.enter(format, input.into_bytes()),
-            Content::Unopened => self.text(input, true),
-            Content::Extracted => self.text(input, false),
+            Content::Unopened => self.text(input, Content::Unopened),
+            Content::Extracted | Content::Sheet => self.text(input, content),
         }
     }
 
@@ -194,7 +198,7 @@ impl Unpacker<'_> {
             let is_format = |head: &[u8]| self.settings.format_of(head, b"").is_some();
             return match stub::archive_in(input.head(), whole, is_format)? {
                 Some(format) => self.enter(format, input.into_bytes()),
-                None => self.text(input, true),
+                None => self.text(input, Content::Unopened),
             };
         } else if stub::is_worth_keeping(input.head()) {
             let budget = self.context.budget;
@@ -202,14 +206,16 @@ impl Unpacker<'_> {
             return with_region(input.into_bytes(), budget, again);
         }
         let (mut tail, is_binary) = (stub::Tail::default(), input.head().contains(&0));
-        let flow = self.text(input.map_rest(|head, rest| tail.watch(head, rest)), true)?;
+        let flow =
+            self.text(input.map_rest(|head, rest| tail.watch(head, rest)), Content::Unopened)?;
         if let Some(trouble) = tail.trouble(is_binary) {
             let _ = self.fail(None, trouble)?;
         }
         Ok(flow)
     }
 
-    fn text(&mut self, mut input: Peeked<'_>, may_be_encoded: bool) -> Flow {
+    fn text(&mut self, mut input: Peeked<'_>, content: Content) -> Flow {
+        let may_be_encoded = matches!(content, Content::Unopened);
         if self.choice() != Choice::Picked {
             return Ok(ControlFlow::Continue(()));
         }
@@ -263,6 +269,7 @@ impl Unpacker<'_> {
             source,
             is_decoded_ahead: self.place.is_decoded_ahead,
             early_nul,
+            is_sheet: matches!(content, Content::Sheet),
             had_bom,
             is_presumed_utf8,
         })

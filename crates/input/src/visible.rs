@@ -48,3 +48,9 @@ pub fn cause(error: &std::io::Error) -> String {
     let text = error.to_string();
     text.rsplit_once(" (os error ").map_or(&*text, |(cause, _)| cause).to_owned()
 }
+
+/// A cause, after the members that it lies in, if any.
+pub fn within<'a>(names: impl Iterator<Item = &'a [u8]>, cause: &str) -> String {
+    let (names, cause) = (members(names), quote(cause.as_bytes()));
+    if names.is_empty() { cause } else { format!("in {names}, {cause}") }
+}

@@ -27,6 +27,8 @@ pub enum WarningKind {
     Unread,
     /// A mail message was searched without being decoded.
     Mail,
+    /// No record of a text has a field that was to be searched.
+    Field,
 }
 
 /// Something that may have hidden a match, with what helps. It changes no result.

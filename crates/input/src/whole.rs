@@ -8,11 +8,11 @@ use std::path::Path;
 use crate::bytes::Bytes;
 use crate::platform;
 use crate::read::SMALL_FILE;
-use crate::settings::Settings;
+use crate::settings::{Containers, Settings};
 use crate::source::{Guard, Source};
 use crate::text::{Text, Visitor};
 use crate::unpack::unpack;
-use crate::warning::Warning;
+use crate::warning::{Warning, WarningKind};
 
 /// The most bytes in a file of paths or globs.
 const MAX_NAMES_BYTES: usize = 1 << 30;
@@ -108,6 +108,44 @@ impl Visitor for Gatherer {
 
     /// These are about searching a text. Whoever reads a list judges its lines.
     fn warning(&mut self, _: Warning) {}
+}
+
+/// The sheets of the workbook in `bytes`, with a line for each row and tabs between cells. There are
+/// none if it is another archive or document.
+///
+/// Fails if a part cannot be read, or as [`read_whole`] does.
+pub fn read_sheets(path: &Path, bytes: &[u8], limit: usize) -> io::Result<Vec<Vec<u8>>> {
+    let settings =
+        Settings { containers: Containers::Open, only_cells: true, ..Settings::default() };
+    let source = Source { size: Some(bytes.len() as u64), ..Source::default() };
+    let mut workbook = Workbook { sheets: Vec::new(), room: limit, unread: None };
+    unpack(&settings, path, Bytes::Slice(bytes, None), source, 1, &mut workbook)?;
+    workbook.unread.map_or(Ok(workbook.sheets), |cause| Err(io::Error::other(cause)))
+}
+
+struct Workbook {
+    sheets: Vec<Vec<u8>>,
+    room: usize,
+    unread: Option<String>,
+}
+
+impl Visitor for Workbook {
+    fn text(&mut self, text: Text<'_>) -> io::Result<ControlFlow<()>> {
+        if !text.is_sheet || text.name.members().len() > 1 {
+            return Ok(ControlFlow::Break(()));
+        }
+        let mut cells = Vec::new();
+        text.bytes.into_stream().take(self.room as u64 + 1).read_to_end(&mut cells)?;
+        self.room = self.room.checked_sub(cells.len()).ok_or(io::ErrorKind::FileTooLarge)?;
+        self.sheets.push(cells);
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn warning(&mut self, warning: Warning) {
+        if warning.kind() == WarningKind::Unread {
+            self.unread.get_or_insert_with(|| warning.cause().into());
+        }
+    }
 }
 
 /// The paths or globs in a file: one a line or, if it has a NUL, one before each NUL.

@@ -1,10 +1,12 @@
 //! Builds a [`Searcher`].
 
+use kwsearch_records::{FIELD_END, Wanted};
 use kwsearch_scan::{Config, CpuLevel};
 
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::matcher::{Matcher, has_capital};
 use crate::options::{Boundary, CaseFolding, Engine, MatchKind, Options, VectorLevel};
+use crate::records::Records;
 use crate::searcher::Searcher;
 
 /// Builds a [`Searcher`] with options.
@@ -26,6 +28,7 @@ pub struct SearcherBuilder {
     pub(crate) options: Options,
     /// Which of the options that a saved list keeps were set.
     pub(crate) given: Given,
+    pub(crate) records: Option<Records>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,6 +37,8 @@ pub(crate) struct Given {
     pub case_folding: bool,
     pub boundary: bool,
     pub patterns: bool,
+    pub indicators: bool,
+    pub dna: bool,
     pub kind: bool,
     pub normal_forms: bool,
 }
@@ -68,12 +73,14 @@ impl Default for SearcherBuilder {
             normal_forms: false,
             allow_empty: false,
             patterns: false,
+            indicators: false,
+            dna: false,
             threads: 0,
             chunk_size: 1 << 20,
             engine: Engine::default(),
             scan: Config::default(),
         };
-        Self { options, given: Given::default() }
+        Self { options, given: Given::default(), records: None }
     }
 }
 
@@ -157,6 +164,46 @@ impl SearcherBuilder {
         self
     }
 
+    /// Reads the keywords as the entries of a threat feed, defanged or not. Off by default.
+    ///
+    /// An address, a block or a range matches whole addresses, however they are spelled. A domain
+    /// matches in its subdomains too, a hex digest matches a whole run of hex, and a URL matches
+    /// with its scheme and host in any case. Any other entry is a plain keyword. A line must fit in memory.
+    ///
+    /// ```
+    /// let searcher = kwsearch::Searcher::builder().indicators(true).build(["192.0.2.0/25", "bad[.]example"])?;
+    /// assert_eq!(searcher.count("192.0.2.77 www.BAD.example"), 2);
+    /// assert_eq!(searcher.count("192.0.2.128 not-bad.example"), 0);
+    /// # Ok::<(), kwsearch::Error>(())
+    /// ```
+    pub fn indicators(&mut self, yes: bool) -> &mut Self {
+        (self.options.indicators, self.given.indicators) = (yes, true);
+        self
+    }
+
+    /// Reads the keywords as DNA with IUPAC codes, to match on both strands, in either case and
+    /// with U as T. Off by default.
+    ///
+    /// The [records](Records) are then those of FASTA or FASTQ, and only their sequences are searched.
+    ///
+    /// ```
+    /// use kwsearch::{Input, Searcher};
+    ///
+    /// let searcher = Searcher::builder().dna(true).build(["GATNACA"])?;
+    /// assert_eq!(searcher.lines().count(Input::bytes(">a\nGATT\naca\n>b\nUGUAAUC\n>c\nTT\n"))?, 2);
+    /// # Ok::<(), kwsearch::Error>(())
+    /// ```
+    pub fn dna(&mut self, yes: bool) -> &mut Self {
+        (self.options.dna, self.given.dna) = (yes, true);
+        self
+    }
+
+    /// Searches some fields of records in place of lines.
+    pub fn records(&mut self, records: Records) -> &mut Self {
+        self.records = Some(records);
+        self
+    }
+
     /// Accepts empty keywords, which are an error by default.
     ///
     /// An empty keyword selects lines in a [`LineSearch`](crate::LineSearch), as it does in grep.
@@ -223,10 +270,52 @@ impl SearcherBuilder {
         &self,
         keywords: impl IntoIterator<Item = K>,
     ) -> Result<Searcher, Error> {
-        self.finish(Matcher::new(keywords, self.options)?)
+        self.finish(Matcher::new(keywords, self.resolved()?)?)
     }
 
-    pub(crate) fn finish(&self, matcher: Matcher) -> Result<Searcher, Error> {
+    fn wanted(&self) -> Option<Wanted> {
+        self.records
+            .clone()
+            .map(|records| records.0)
+            .or(self.options.dna.then_some(Wanted::Sequences))
+    }
+
+    /// The options as a matcher takes them.
+    pub(crate) fn resolved(&self) -> Result<Options, Error> {
+        let Options { patterns, indicators, dna, terminator, .. } = self.options;
+        let clash = match self.wanted() {
+            _ if u8::from(patterns) + u8::from(indicators) + u8::from(dna) > 1 => {
+                "keywords can be only one of patterns (-E), indicators (--indicators) and DNA (--dna)"
+            }
+            None => return Ok(self.options),
+            Some(_) if terminator != b'\n' => {
+                "records (--field, --dna) end in a newline, and not in NUL (-z)"
+            }
+            Some(Wanted::Fields { separator: Some(b'"' | b'\r' | b'\n'), .. }) => {
+                "a quote or a line end cannot separate fields"
+            }
+            Some(Wanted::Fields { columns, .. }) if columns.is_empty() => "no field is named",
+            Some(Wanted::Fields { .. } | Wanted::Names) if dna => {
+                "DNA is searched for in sequences, not in fields"
+            }
+            Some(_) => {
+                return Ok(Options {
+                    terminator: FIELD_END,
+                    crlf: false,
+                    hides_cr: false,
+                    ..self.options
+                });
+            }
+        };
+        Err(Error::new(ErrorKind::Options, None, clash.into()))
+    }
+
+    pub(crate) fn finish(&self, mut matcher: Matcher) -> Result<Searcher, Error> {
+        matcher.records = self.wanted();
+        if matcher.records.is_some() && matcher.spans_lines() {
+            let message = "a keyword has a NUL byte, which cannot be searched for in fields";
+            return Err(Error::new(ErrorKind::Keyword, None, message.into()));
+        }
         if self.options.engine == Engine::Table {
             matcher.scanners().try_for_each(|scanner| match scanner.table_bytes() {
                 (bytes, limit) if bytes > limit => Err(Error::table_too_large(bytes, limit)),

@@ -3,23 +3,30 @@
 //! A chunk owns a range of starts, and can see enough bytes on each side to decide them. It ends at
 //! a line's end, unless the line is longer than a chunk; then it has no terminator at all.
 //! Patterns have no such bound, so with them a chunk always ends at a line's end.
+//!
+//! Among records, a chunk ends where one is likely to. Its view shows whether one does.
 
-use std::cell::RefCell;
 use std::io::{self, Read};
 use std::ops::Range;
+use std::sync::Arc;
 
-use crate::matcher::Matcher;
-use crate::records::Splitter;
+use kwsearch_records::{Layout, Stretch, View};
 
-/// A reader's chunks end at the first chance past this size, so that they stay in the cache.
-const READ_SIZE: usize = 256 << 10;
+use crate::buffer::{Buffer, READ_SIZE};
+use crate::found::Match;
+use crate::matcher::{Matcher, Mode, STOP};
+use crate::options::Boundary;
+use crate::splitter::Splitter;
+
+/// A chunk of records is no larger than this, so that it stays in the cache beside its view.
+const RECORDS_SIZE: usize = 256 << 10;
 
 /// The bytes that a chunk can see before its own, to guess where the match before it ends.
 pub(crate) const RUN_UP: usize = 256;
 
 /// Where chunks may end.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Cuts {
+pub(crate) struct Cuts<'a> {
     pub size: usize,
     pub splitter: Splitter,
     /// The bytes that a chunk must see past its end; not needed at a line's end unless `spans_lines`.
@@ -28,35 +35,67 @@ pub(crate) struct Cuts {
     /// Lets a chunk grow past `size` rather than end within a line.
     pub keeps_lines_whole: bool,
     pub threads: usize,
+    /// The matcher, if it is to search records.
+    pub of_records: Option<&'a Matcher>,
+    /// Whether the places of the matches in records will be asked for.
+    pub needs_places: bool,
 }
 
 impl Matcher {
-    pub fn cuts(&self) -> Cuts {
+    pub fn cuts(&self) -> Cuts<'_> {
         let (options, reach) = (&self.options, self.reach());
         // Long keywords get long chunks, so that reading on stays a fixed share of the work.
-        let size = if reach > 1 << 10 {
-            options.chunk_size.max(reach.saturating_mul(2))
+        let size = if self.records.is_some() {
+            options.chunk_size.min(RECORDS_SIZE)
         } else {
             options.chunk_size
         };
+        let size = if reach > 1 << 10 { size.max(reach.saturating_mul(2)) } else { size };
         Cuts {
             size,
             splitter: options.splitter(),
             reach,
             spans_lines: self.spans_lines(),
-            keeps_lines_whole: self.needs_whole_lines(),
+            keeps_lines_whole: self.needs_whole_lines()
+                || options.dna && options.boundary != Boundary::None,
             threads: options.threads,
+            of_records: self.records.as_ref().map(|_| self),
+            needs_places: false,
         }
+    }
+
+    /// For a text that is taken as one field.
+    pub fn plain_cuts(&self) -> Cuts<'_> {
+        Cuts { of_records: None, ..self.cuts() }
     }
 }
 
-impl Cuts {
+impl Cuts<'_> {
     /// The length of the next chunk of `rest`, if it can be told before more bytes come.
     /// The first `searched` bytes are known to have no terminator.
-    fn next(&self, rest: &[u8], searched: &mut usize, at_end: bool) -> Option<usize> {
-        if at_end && rest.len() <= self.size {
-            return Some(rest.len());
+    fn next(
+        &self,
+        layout: Option<&Layout>,
+        rest: &[u8],
+        searched: &mut usize,
+        at_end: bool,
+    ) -> Option<usize> {
+        match layout {
+            _ if at_end && rest.len() <= self.size => Some(rest.len()),
+            None => self.next_in_lines(rest, searched, at_end),
+            Some(layout) if layout.has_long_sequences() && !self.keeps_lines_whole => {
+                layout.cut_sequence(rest, self.size, self.reach, at_end)
+            }
+            Some(layout) => {
+                let lines =
+                    Self { splitter: Splitter::lines(b'\n'), keeps_lines_whole: true, ..*self };
+                let len = lines.next_in_lines(rest, searched, at_end)?;
+                Some(layout.probable_end(rest, len).unwrap_or(len))
+            }
         }
+    }
+
+    fn next_in_lines(&self, rest: &[u8], searched: &mut usize, at_end: bool) -> Option<usize> {
         if self.keeps_lines_whole && *searched >= self.size {
             let end = self.splitter.first_end(&rest[*searched..]).map(|len| *searched + len);
             let end = end.or(at_end.then_some(rest.len()));
@@ -69,7 +108,7 @@ impl Cuts {
             Some(len) => Some(std::mem::take(searched) + len),
             None if self.keeps_lines_whole && limit == self.size => {
                 *searched = limit;
-                self.next(rest, searched, at_end)
+                self.next_in_lines(rest, searched, at_end)
             }
             None if decided >= self.size => {
                 *searched = 0;
@@ -91,6 +130,17 @@ pub(crate) struct Chunk<'a> {
     pub ending: Ending,
     /// Whether the data stops where a read failed.
     pub is_broken: bool,
+    pub records: Option<Box<ChunkRecords>>,
+}
+
+/// What a chunk of records was split into.
+pub(crate) struct ChunkRecords {
+    pub layout: Arc<Layout>,
+    pub view: View,
+    /// Where the chunk was cut. If its own bytes end before that, the rest is the start of a record.
+    pub cut_end: usize,
+    /// The line ends in its own bytes.
+    pub lines: u64,
 }
 
 /// What comes after a chunk.
@@ -108,6 +158,60 @@ enum Data<'a> {
 }
 
 impl<'a> Chunk<'a> {
+    /// A chunk that starts with `head`, at `offset`, and goes on with this one.
+    pub fn after(&self, mut head: Vec<u8>, offset: u64) -> Self {
+        let own = 0..head.len() + self.as_cut().len();
+        head.extend(&self.data()[self.own.start..self.data().len().min(self.as_cut().end + 1)]);
+        let data = Data::Read(Buffer { len: head.len(), bytes: head });
+        Self { data, own, offset, records: None, ..*self }
+    }
+
+    /// Its own bytes as they were before it was split.
+    pub fn as_cut(&self) -> Range<usize> {
+        self.own.start..self.records.as_ref().map_or(self.own.end, |records| records.cut_end)
+    }
+
+    /// Splits it into records, as if one started with it.
+    pub fn split(&mut self, layout: &Arc<Layout>, cuts: &Cuts<'_>) {
+        let (data, own, is_end) = (self.data(), self.own(), self.is_last());
+        let reach = (!cuts.keeps_lines_whole).then_some(cuts.reach);
+        let view = layout
+            .split(&Stretch { data, offset: self.offset, own, is_end, reach }, cuts.needs_places);
+        let cut_end = std::mem::replace(&mut self.own.end, view.ends().0);
+        let lines = Splitter::lines(b'\n').count(self.own_bytes());
+        self.records =
+            Some(Box::new(ChunkRecords { layout: layout.clone(), view, cut_end, lines }));
+    }
+
+    #[inline]
+    pub fn view(&self) -> Option<&View> {
+        self.records.as_ref().map(|records| &records.view)
+    }
+
+    /// The text that is searched, and the starts in it that are the chunk's own.
+    #[inline]
+    pub fn searched(&self) -> (&[u8], Range<usize>) {
+        self.view().map_or((self.data(), self.own()), |view| (&view.text, 0..view.ends().1))
+    }
+
+    /// Calls `each` with the matches from `entry` on, at positions in `data`, while it returns true.
+    /// Returns where the next chunk's search starts, or [`STOP`].
+    #[inline]
+    pub fn visit(
+        &self,
+        matcher: &Matcher,
+        entry: usize,
+        mode: Mode,
+        mut each: impl FnMut(Match) -> bool,
+    ) -> usize {
+        match self.view() {
+            Some(view) => matcher.visit_view(view, entry, mode, &mut each),
+            None => matcher.visit(self.data(), entry..self.own.end, mode, |found| {
+                if each(found) { mode.resume(&found) } else { STOP }
+            }),
+        }
+    }
+
     #[inline]
     pub fn data(&self) -> &[u8] {
         match &self.data {
@@ -151,11 +255,15 @@ impl<'a> Chunk<'a> {
 }
 
 /// The chunks of a slice. There is always at least one.
-pub(crate) fn cut_slice(bytes: &[u8], cuts: Cuts) -> impl Iterator<Item = Chunk<'_>> {
+pub(crate) fn cut_slice<'a>(
+    bytes: &'a [u8],
+    cuts: Cuts<'_>,
+    layout: Option<&Layout>,
+) -> impl Iterator<Item = Chunk<'a>> {
     let mut next = Some(0);
     std::iter::from_fn(move || {
         let start = next?;
-        let end = start + cuts.next(&bytes[start..], &mut 0, true)?;
+        let end = start + cuts.next(layout, &bytes[start..], &mut 0, true)?;
         next = (end < bytes.len()).then_some(end);
         let ending = if next.is_some() { Ending::More } else { Ending::End };
         Some(Chunk {
@@ -164,13 +272,15 @@ pub(crate) fn cut_slice(bytes: &[u8], cuts: Cuts) -> impl Iterator<Item = Chunk<
             offset: 0,
             ending,
             is_broken: false,
+            records: None,
         })
     })
 }
 
 /// Makes chunks of what a reader gives.
-pub(crate) struct ReadCutter {
-    cuts: Cuts,
+pub(crate) struct ReadCutter<'a> {
+    cuts: Cuts<'a>,
+    pub layout: Option<Arc<Layout>>,
     buffer: Buffer,
     /// Where the next chunk starts in `buffer`; the bytes before are context.
     start: usize,
@@ -180,11 +290,12 @@ pub(crate) struct ReadCutter {
     pub error: Option<io::Error>,
 }
 
-impl ReadCutter {
-    pub fn new(cuts: Cuts) -> Self {
+impl<'a> ReadCutter<'a> {
+    pub fn new(cuts: Cuts<'a>) -> Self {
         Self {
             cuts,
-            buffer: Buffer::new(),
+            layout: None,
+            buffer: Buffer::default(),
             start: 0,
             searched: 0,
             offset: 0,
@@ -193,12 +304,20 @@ impl ReadCutter {
         }
     }
 
+    /// What was read before the first cut, and whether that is all.
+    pub fn head(&self) -> (&[u8], bool) {
+        (self.buffer.filled(), self.at_end)
+    }
+
     /// Whether so much is waiting that a chunk should be cut before reading more.
     pub fn is_full(&self) -> bool {
         self.at_end || self.buffer.len - self.start >= READ_SIZE.min(self.cuts.size)
     }
 
     pub fn read_once(&mut self, reader: &mut dyn Read) {
+        if self.buffer.bytes.is_empty() {
+            self.buffer = Buffer::new();
+        }
         match self.buffer.spare().and_then(|spare| reader.read(spare)) {
             Ok(0) => self.at_end = true,
             Ok(count) => self.buffer.len += count,
@@ -210,8 +329,13 @@ impl ReadCutter {
     /// The next chunk, if the bytes read so far hold one. Not to be called after the last.
     pub fn cut(&mut self, is_paused: bool) -> Option<Chunk<'static>> {
         let filled = self.buffer.filled();
-        let end =
-            self.start + self.cuts.next(&filled[self.start..], &mut self.searched, self.at_end)?;
+        let end = self.start
+            + self.cuts.next(
+                self.layout.as_deref(),
+                &filled[self.start..],
+                &mut self.searched,
+                self.at_end,
+            )?;
         let own = self.start..end;
         let offset = self.offset;
         let mut next = Buffer::default();
@@ -225,75 +349,6 @@ impl ReadCutter {
             if is_paused { Ending::Pause } else { Ending::More }
         };
         let data = Data::Read(std::mem::replace(&mut self.buffer, next));
-        Some(Chunk { data, own, offset, ending, is_broken: self.error.is_some() })
+        Some(Chunk { data, own, offset, ending, is_broken: self.error.is_some(), records: None })
     }
-}
-
-/// Bytes with initialised room after them. Each thread keeps a few for reuse, since fresh memory
-/// costs more than searching a small file does.
-#[derive(Default)]
-struct Buffer {
-    bytes: Vec<u8>,
-    len: usize,
-}
-
-thread_local! {
-    static SPARE_BUFFERS: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
-}
-/// About as many as are in flight.
-const MAX_SPARE_BUFFERS: usize = 20;
-const MAX_SPARE_SIZE: usize = 2 << 20;
-
-impl Buffer {
-    fn new() -> Self {
-        let spare = SPARE_BUFFERS.try_with(|spares| spares.borrow_mut().pop());
-        Self { bytes: spare.ok().flatten().unwrap_or_default(), len: 0 }
-    }
-
-    fn starting_with(start: &[u8]) -> Self {
-        let mut buffer = Self::new();
-        buffer.bytes.resize(buffer.bytes.len().max(start.len()), 0);
-        buffer.bytes[..start.len()].copy_from_slice(start);
-        buffer.len = start.len();
-        buffer
-    }
-
-    #[inline]
-    fn filled(&self) -> &[u8] {
-        &self.bytes[..self.len]
-    }
-
-    /// Room for one read.
-    fn spare(&mut self) -> io::Result<&mut [u8]> {
-        if self.bytes.len() - self.len < READ_SIZE / 8 {
-            let size = self.len + (self.len + READ_SIZE / 4).min(READ_SIZE);
-            let more = size - self.bytes.len();
-            reserve_for_line(&mut self.bytes, more)?;
-            self.bytes.resize(size, 0);
-        }
-        let end = self.bytes.len().min(self.len + READ_SIZE);
-        Ok(&mut self.bytes[self.len..end])
-    }
-}
-
-impl Drop for Buffer {
-    fn drop(&mut self) {
-        if (1..=MAX_SPARE_SIZE).contains(&self.bytes.len()) {
-            // This fails only while the thread is ending.
-            let _ = SPARE_BUFFERS.try_with(|spares| {
-                let mut spares = spares.borrow_mut();
-                if spares.len() < MAX_SPARE_BUFFERS {
-                    spares.push(std::mem::take(&mut self.bytes));
-                }
-            });
-        }
-    }
-}
-
-/// Makes room for more of a line, which may be longer than memory.
-pub(crate) fn reserve_for_line(line: &mut Vec<u8>, more: usize) -> io::Result<()> {
-    line.try_reserve(more).map_err(|_| {
-        let message = format!("a line of over {} bytes does not fit in memory; split it, or search it for plain keywords without printing lines", line.len());
-        io::Error::new(io::ErrorKind::OutOfMemory, message)
-    })
 }

@@ -25,6 +25,14 @@ pub enum ErrorKind {
     List,
     /// [`Engine::Table`](crate::Engine::Table) needs more than the table may take.
     TableTooLarge,
+    /// A keyword is not what the options need, such as one with a letter that is no base.
+    Keyword,
+    /// Two options cannot be used together.
+    Options,
+    /// A text is not laid out as its [`Records`](crate::Records) need; say, a column is missing.
+    Layout,
+    /// Some records could not be parsed. The others were searched.
+    Record,
 }
 
 /// An error from building a searcher, or from reading or writing.
@@ -104,6 +112,12 @@ impl Error {
             path,
             cause: Cause::Io(error),
         }))
+    }
+
+    /// An error in the [layout](ErrorKind::Layout) or the [records](ErrorKind::Record) of a text.
+    pub(crate) fn in_text(kind: ErrorKind, message: String, path: Option<PathBuf>) -> Self {
+        let cause = Cause::Io(io::Error::new(io::ErrorKind::InvalidData, message));
+        Self(Box::new(Details { kind, keyword: None, path, cause }))
     }
 
     pub(crate) fn write(error: io::Error) -> Self {

@@ -5,13 +5,19 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use kwsearch_pipeline::{pipeline, thread_count};
+use kwsearch_records::{Extent, Layout};
 
 use crate::chunk::{Chunk, Cuts, Ending, ReadCutter, cut_slice};
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
+use crate::mend::{Mender, Verdict};
 use crate::pace::Pace;
 use crate::sink::Sink;
+
+/// The layout of records is told from at most so many bytes.
+const MAX_HEAD: usize = 64 << 20;
 
 /// Bytes to search: a slice, a file or a reader.
 ///
@@ -23,6 +29,7 @@ pub struct Input<'a> {
     path: Option<PathBuf>,
     is_sequential: bool,
     is_made_ahead: bool,
+    is_sheet: bool,
     inspector: Option<Inspector<'a>>,
 }
 
@@ -35,7 +42,14 @@ enum Source<'a> {
 
 impl<'a> Input<'a> {
     fn new(source: Source<'a>) -> Self {
-        Self { source, path: None, is_sequential: false, is_made_ahead: false, inspector: None }
+        Self {
+            source,
+            path: None,
+            is_sequential: false,
+            is_made_ahead: false,
+            is_sheet: false,
+            inspector: None,
+        }
     }
 
     /// Bytes in memory, searched in place. This is also the way to search a memory map.
@@ -94,16 +108,46 @@ impl<'a> Input<'a> {
         Self { is_made_ahead: yes, ..self }
     }
 
+    /// Says whether it is a sheet of a workbook, whose cells are never quoted.
+    #[cfg(feature = "files")]
+    pub(crate) fn sheet(self, yes: bool) -> Self {
+        Self { is_sheet: yes, ..self }
+    }
+
     /// Runs `work` on each chunk, in parallel, and `consume` on `sink` and the results, in order.
     pub(crate) fn process<R: Send, S: Sink>(
         self,
-        cuts: Cuts,
+        cuts: Cuts<'_>,
         sink: &mut S,
         work: impl Fn(&Chunk<'a>) -> R + Sync,
         mut consume: impl FnMut(&mut S, &Chunk<'a>, R) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        let Self { source, path, is_sequential, is_made_ahead, mut inspector } = self;
-        let mut deliver = |sink: &mut S, (chunk, result): (Chunk<'a>, R)| {
+        let Self { mut source, path, is_sequential, is_made_ahead, is_sheet, mut inspector } = self;
+        let mut cutter = ReadCutter::new(cuts);
+        let layout = match source.layout(&mut cutter, &cuts, is_sheet, sink) {
+            Ok(layout) => layout.map(Arc::new),
+            Err(message) => {
+                return Err(match cutter.error {
+                    Some(error) => Error::read(error, path),
+                    None => Error::in_text(ErrorKind::Layout, message, path),
+                });
+            }
+        };
+        cutter.layout.clone_from(&layout);
+        let work = |mut chunk: Chunk<'a>| {
+            layout.as_ref().inspect(|layout| chunk.split(layout, &cuts));
+            let result = work(&chunk);
+            (chunk, result)
+        };
+        let mut mender = Mender::default();
+        let mut deliver = |sink: &mut S, searched: (Chunk<'a>, R)| {
+            let (chunk, result) = match mender.judge(&searched.0) {
+                Ok(Verdict::Deliver) => searched,
+                Ok(Verdict::Redo(joined)) => work(joined),
+                Ok(Verdict::Wait) => return ControlFlow::Continue(()),
+                Err(error) => return ControlFlow::Break(Err(error)),
+            };
+            mender.pass(&chunk);
             let stretch = chunk.own_bytes();
             let inspected = inspector.as_mut().map_or(Ok(()), |inspector| inspector(stretch));
             match inspected.and_then(|()| sink.pass(stretch)) {
@@ -111,37 +155,95 @@ impl<'a> Input<'a> {
                 failed => ControlFlow::Break(failed),
             }
         };
-        let work = |chunk: Chunk<'a>| {
-            let result = work(&chunk);
-            (chunk, result)
-        };
         let threads = if is_sequential { 1 } else { cuts.threads };
         let pace = Pace::new(is_made_ahead);
-        let outcome = match source {
+        let flow = match source {
             Source::Bytes(bytes) => {
-                let mut chunks = cut_slice(bytes, cuts);
+                let mut chunks = cut_slice(bytes, cuts, layout.as_deref());
                 drive(threads, pace, sink, |_| chunks.next(), work, &mut deliver)
             }
             Source::Reader { mut reader, mut is_ready } => {
-                let mut cutter = ReadCutter::new(cuts);
                 let next = |idle: Option<&mut S>| {
                     next_chunk(&mut cutter, &mut reader, &mut is_ready, idle)
                 };
-                match drive(threads, pace, sink, next, work, &mut deliver) {
-                    ControlFlow::Continue(()) => {
-                        ControlFlow::Break(cutter.error.map_or(Ok(()), Err))
-                    }
-                    stopped => stopped,
-                }
+                drive(threads, pace, sink, next, work, &mut deliver)
             }
         };
-        outcome.break_value().unwrap_or(Ok(())).map_err(|error| Error::read(error, path))
+        let horizon = match (flow, cutter.error) {
+            (ControlFlow::Break(Err(error)), _) | (ControlFlow::Continue(()), Some(error)) => {
+                return Err(Error::read(error, path));
+            }
+            (ControlFlow::Break(Ok(())), _) => sink.horizon(),
+            (ControlFlow::Continue(()), None) => {
+                let wanted = cuts.of_records.and_then(|matcher| matcher.records.as_ref());
+                wanted
+                    .into_iter()
+                    .flat_map(|all| mender.lacking(all))
+                    .for_each(|field| sink.lacks(field));
+                u64::MAX
+            }
+        };
+        mender
+            .complaint(horizon)
+            .map_or(Ok(()), |message| Err(Error::in_text(ErrorKind::Record, message, path)))
+    }
+}
+
+impl Source<'_> {
+    /// The layout of its records, if it is to have any. What is read for that stays in `cutter`.
+    fn layout(
+        &mut self,
+        cutter: &mut ReadCutter<'_>,
+        cuts: &Cuts<'_>,
+        is_sheet: bool,
+        sink: &mut dyn Sink,
+    ) -> Result<Option<Layout>, String> {
+        let Some((matcher, Some(wanted))) =
+            cuts.of_records.map(|matcher| (matcher, &matcher.records))
+        else {
+            return Ok(None);
+        };
+        let find = |head: &[u8], extent: Extent| {
+            let extent = if head.len() > MAX_HEAD { Extent::Whole } else { extent };
+            Layout::find(
+                wanted,
+                &head[..head.len().min(MAX_HEAD)],
+                extent,
+                is_sheet,
+                matcher.options.scan.cpu,
+            )
+        };
+        let (reader, is_ready) = match self {
+            Self::Bytes(bytes) => return find(bytes, Extent::Whole),
+            Self::Reader { reader, is_ready } => (reader, is_ready),
+        };
+        let mut has_new_line = false;
+        loop {
+            let known = cutter.head().0.len();
+            cutter.read_once(reader);
+            let (head, is_whole) = cutter.head();
+            has_new_line |= head[known..].contains(&b'\n') || head.len() > MAX_HEAD;
+            let extent = match is_whole {
+                true => Extent::Whole,
+                false if is_ready() => Extent::Start,
+                false => Extent::SoFar,
+            };
+            if (has_new_line || is_whole)
+                && let Some(layout) = find(head, extent)?
+            {
+                return Ok(Some(layout));
+            }
+            if extent == Extent::SoFar {
+                has_new_line = false;
+                sink.pause();
+            }
+        }
     }
 }
 
 /// Reads up to the next chunk. Without an `idle` sink to tell, gives up rather than risk waiting.
 fn next_chunk(
-    cutter: &mut ReadCutter,
+    cutter: &mut ReadCutter<'_>,
     reader: &mut dyn Read,
     is_ready: &mut dyn FnMut() -> bool,
     mut idle: Option<&mut impl Sink>,

@@ -12,6 +12,8 @@
 //! | To | Use |
 //! |---|---|
 //! | choose match rules, case folding, whole words or lines | [`SearcherBuilder`] |
+//! | match addresses and domains, or DNA | [`SearcherBuilder::indicators`], [`dna`](SearcherBuilder::dna) |
+//! | search fields of CSV or JSON Lines | [`Records`] |
 //! | search a slice | [`Searcher::is_match`], [`find`](Searcher::find), [`find_iter`](Searcher::find_iter), [`count`](Searcher::count) |
 //! | search a big slice on every core | [`Searcher::par_is_match`], [`par_find_all`](Searcher::par_find_all), [`par_count`](Searcher::par_count) |
 //! | push bytes in pieces | [`Searcher::stream`] |
@@ -33,6 +35,7 @@
 
 #![forbid(unsafe_code)]
 
+mod buffer;
 mod builder;
 mod chunk;
 mod error;
@@ -45,6 +48,7 @@ mod found;
 mod input;
 mod lines;
 mod matcher;
+mod mend;
 mod occurrences;
 mod options;
 mod pace;
@@ -57,6 +61,7 @@ mod rewrite;
 mod saved;
 mod searcher;
 mod sink;
+mod splitter;
 mod stream;
 mod tally;
 
@@ -72,6 +77,7 @@ pub use occurrences::{Occurrence, OccurrenceSearch};
 pub use options::{Boundary, CaseFolding, Engine, MatchKind, VectorLevel};
 #[cfg(feature = "lists")]
 pub use query::Query;
+pub use records::Records;
 pub use searcher::Searcher;
 pub use stream::Stream;
 pub use tally::Tally;

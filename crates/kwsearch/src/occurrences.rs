@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use crate::chunk::{Chunk, RUN_UP};
+use crate::chunk::{Chunk, Cuts, RUN_UP};
 use crate::error::Error;
 use crate::found::Match;
 use crate::input::Input;
@@ -60,7 +60,7 @@ impl<'a> Occurrence<'a> {
         self.start + self.bytes.len() as u64
     }
 
-    /// The text that matched.
+    /// The text that matched. In a record, it is as written: with its escapes and line wraps.
     pub fn bytes(&self) -> &'a [u8] {
         self.bytes
     }
@@ -112,12 +112,12 @@ impl<'s> OccurrenceSearch<'s> {
         mut each: impl FnMut(&mut S, &Occurrence<'_>) -> ControlFlow<()>,
     ) -> Result<(), Error> {
         let matcher = &self.searcher.matcher;
-        let splitter = matcher.options.splitter();
+        let splitter = matcher.lines();
         let count = |bytes: &[u8]| if self.line_numbers { splitter.count(bytes) } else { 0 };
         let mut first_line = 1;
         each_match(
             matcher,
-            input,
+            (input, matcher.cuts()),
             matcher.mode(),
             sink,
             |chunk| count(chunk.own_bytes()),
@@ -163,28 +163,37 @@ impl<'s> OccurrenceSearch<'s> {
         total: &mut u64,
     ) -> Result<(), Error> {
         let matcher = &self.searcher.matcher;
-        let mode = matcher.mode();
-        let count_from = |chunk: &Chunk<'_>, entry: usize| {
-            let mut count = 0u64;
-            let exit = matcher.visit(chunk.data(), entry..chunk.own().end, mode, |found| {
-                count += 1;
-                mode.resume(&found)
-            });
-            (count, exit)
-        };
-        let mut resume = 0;
-        let work = |chunk: &Chunk<'_>| {
-            let entry = guess_entry(matcher, chunk, mode);
-            (entry, count_from(chunk, entry))
-        };
-        input.process(matcher.cuts(), sink, work, |_, chunk, (guess, counted)| {
-            let entry = chunk.position_from(resume);
-            let (count, exit) = if entry == guess { counted } else { count_from(chunk, entry) };
-            *total += count;
-            resume = chunk.offset_of(exit);
-            ControlFlow::Continue(())
-        })
+        count_matches(matcher, (input, matcher.cuts()), sink, total)
     }
+}
+
+pub(crate) fn count_matches(
+    matcher: &Matcher,
+    (input, cuts): (Input<'_>, Cuts<'_>),
+    sink: &mut impl Sink,
+    total: &mut u64,
+) -> Result<(), Error> {
+    let mode = matcher.mode();
+    let count_from = |chunk: &Chunk<'_>, entry: usize| {
+        let mut count = 0u64;
+        let exit = chunk.visit(matcher, entry, mode, |_| {
+            count += 1;
+            true
+        });
+        (count, exit)
+    };
+    let mut resume = 0;
+    let work = |chunk: &Chunk<'_>| {
+        let entry = guess_entry(matcher, chunk, mode);
+        (entry, count_from(chunk, entry))
+    };
+    input.process(Cuts { needs_places: true, ..cuts }, sink, work, |_, chunk, (guess, counted)| {
+        let entry = chunk.position_from(resume);
+        let (count, exit) = if entry == guess { counted } else { count_from(chunk, entry) };
+        *total += count;
+        resume = chunk.offset_of(exit);
+        ControlFlow::Continue(())
+    })
 }
 
 /// Guesses a chunk's first start, which is later than its own if a match from before runs into it.
@@ -194,7 +203,10 @@ impl<'s> OccurrenceSearch<'s> {
 fn guess_entry(matcher: &Matcher, chunk: &Chunk<'_>, mode: Mode) -> usize {
     let (data, start) = (chunk.data(), chunk.own().start);
     let follows_line = !matcher.options.splitter().is_within(data, start) && !matcher.spans_lines();
-    if follows_line || !matches!(mode, Mode::LeftmostLongest | Mode::LeftmostFirst) {
+    if follows_line
+        || chunk.view().is_some()
+        || !matches!(mode, Mode::LeftmostLongest | Mode::LeftmostFirst)
+    {
         return start;
     }
     matcher.visit(data, start.saturating_sub(RUN_UP)..start, mode, |found| found.end())
@@ -216,10 +228,9 @@ impl ChunkMatches<'_> {
         if let Some(stored) = self.stored {
             return stored.into_iter().try_for_each(each);
         }
-        let starts = self.entry..self.chunk.own().end;
-        *self.exit = self.matcher.visit(self.chunk.data(), starts, self.mode, |found| {
-            if each(found).is_break() { STOP } else { self.mode.resume(&found) }
-        });
+        *self.exit = self
+            .chunk
+            .visit(self.matcher, self.entry, self.mode, |found| each(found).is_continue());
         if *self.exit == STOP { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }
@@ -227,7 +238,7 @@ impl ChunkMatches<'_> {
 /// Calls `consume` with each chunk, what `inspect` made of it, and its matches, which it must take.
 pub(crate) fn each_match<T: Send, S: Sink>(
     matcher: &Matcher,
-    input: Input<'_>,
+    (input, cuts): (Input<'_>, Cuts<'_>),
     mode: Mode,
     sink: &mut S,
     inspect: impl Fn(&Chunk<'_>) -> T + Sync,
@@ -236,15 +247,15 @@ pub(crate) fn each_match<T: Send, S: Sink>(
     let work = |chunk: &Chunk<'_>| {
         let entry = guess_entry(matcher, chunk, mode);
         let mut stored = Vec::new();
-        let exit = matcher.visit(chunk.data(), entry..chunk.own().end, mode, |found| {
+        let exit = chunk.visit(matcher, entry, mode, |found| {
             stored.push(found);
-            if stored.len() < MAX_STORED { mode.resume(&found) } else { STOP }
+            stored.len() < MAX_STORED
         });
         (entry, (exit != STOP).then_some(stored), exit, inspect(chunk))
     };
     let mut resume = 0;
     input.process(
-        matcher.cuts(),
+        Cuts { needs_places: true, ..cuts },
         sink,
         work,
         |sink, chunk, (guess, stored, mut exit, inspected)| {

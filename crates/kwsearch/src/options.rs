@@ -2,7 +2,7 @@
 
 use kwsearch_scan::Config;
 
-use crate::records::Splitter;
+use crate::splitter::Splitter;
 
 /// Which matches are reported when they compete for the same bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -80,12 +80,15 @@ pub(crate) struct Options {
     pub kind: MatchKind,
     pub case_folding: CaseFolding,
     pub boundary: Boundary,
+    /// What no match crosses: the end of a line or, among records, of a field.
     pub terminator: u8,
     pub crlf: bool,
     pub hides_cr: bool,
     pub normal_forms: bool,
     pub allow_empty: bool,
     pub patterns: bool,
+    pub indicators: bool,
+    pub dna: bool,
     pub threads: usize,
     pub chunk_size: usize,
     pub engine: Engine,

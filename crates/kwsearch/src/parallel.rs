@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use crate::found::Match;
 use crate::input::Input;
-use crate::occurrences::each_match;
+use crate::occurrences::{count_matches, each_match};
 use crate::searcher::Searcher;
 
 impl Searcher {
@@ -12,7 +12,7 @@ impl Searcher {
     pub fn par_is_match(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> bool {
         let mut found = false;
         let outcome = Input::bytes(text).process(
-            self.matcher.cuts(),
+            self.matcher.plain_cuts(),
             &mut (),
             |chunk| {
                 self.matcher
@@ -39,7 +39,7 @@ impl Searcher {
         let mut all = Vec::new();
         let outcome = each_match(
             &self.matcher,
-            Input::bytes(text),
+            (Input::bytes(text), self.matcher.plain_cuts()),
             self.matcher.mode(),
             &mut (),
             |_| (),
@@ -55,6 +55,13 @@ impl Searcher {
 
     /// [`count`](Self::count), on every core.
     pub fn par_count(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> u64 {
-        self.occurrences().count(Input::bytes(text)).expect("reading a slice cannot fail")
+        let mut count = 0;
+        let outcome = count_matches(
+            &self.matcher,
+            (Input::bytes(text), self.matcher.plain_cuts()),
+            &mut (),
+            &mut count,
+        );
+        outcome.map(|()| count).expect("reading a slice cannot fail")
     }
 }

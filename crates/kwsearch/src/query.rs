@@ -1,7 +1,6 @@
 //! A list, built into a searcher.
 
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use kwsearch_input::visible;
@@ -9,6 +8,7 @@ use kwsearch_lists::{List, ListError};
 
 use crate::builder::SearcherBuilder;
 use crate::error::{Error, ErrorKind};
+use crate::matcher::Finder;
 use crate::searcher::Searcher;
 
 /// A [`List`] and the [`Searcher`] for it.
@@ -41,11 +41,12 @@ pub struct Query {
     searcher: Searcher,
     /// The keywords that repeat an earlier one exactly, in order.
     repeats: Vec<usize>,
+    /// For each keyword with several labels: it, and each entry that gives it a new one; in order.
+    labelled: Vec<(usize, usize)>,
 }
 
 impl Query {
-    /// Builds the searcher. An error names the file and line at fault; so does one for a keyword
-    /// with two labels.
+    /// Builds the searcher. An error names the file and line at fault.
     ///
     /// A saved list brings its searcher and its [options](SearcherBuilder::options_of).
     pub fn new(list: List, builder: &SearcherBuilder) -> Result<Self, Error> {
@@ -58,8 +59,8 @@ impl Query {
                 origin.map_or(String::new(), |origin| origin + ": ") + &message,
             )
         })?;
-        let mut query = Self { list, searcher, repeats: Vec::new() };
-        query.repeats = query.find_repeats()?;
+        let mut query = Self { list, searcher, repeats: Vec::new(), labelled: Vec::new() };
+        query.find_repeats();
         Ok(query)
     }
 
@@ -98,11 +99,41 @@ impl Query {
         self.repeats.binary_search(&keyword).is_ok()
     }
 
+    /// The entries of the list that a keyword stands for: one for each of its labels, if it has
+    /// several, and otherwise just itself. A [repeat](Self::is_repeat) stands for none.
+    #[inline]
+    pub fn entries(&self, keyword: usize) -> impl Iterator<Item = usize> {
+        let rest = &self.labelled[self.labelled.partition_point(|pair| pair.0 < keyword)..];
+        let is_alone =
+            rest.first().is_none_or(|pair| pair.0 != keyword) && !self.is_repeat(keyword);
+        let labelled = rest.iter().take_while(move |pair| pair.0 == keyword).map(|pair| pair.1);
+        labelled.chain(is_alone.then_some(keyword))
+    }
+
+    /// The [entries](Self::entries) that a match stands for, given its keyword and its text. An
+    /// address stands for every indicator that holds it.
+    #[inline]
+    pub fn entries_of_match(&self, keyword: usize, text: &[u8]) -> impl Iterator<Item = usize> {
+        let mut others = match self.searcher.matcher.finder.as_deref() {
+            Some(Finder::Indicators(indicators)) => indicators.holders(text),
+            _ => Vec::new(),
+        };
+        others.retain(|&other| other != keyword);
+        std::iter::once(keyword).chain(others).flat_map(|keyword| self.entries(keyword))
+    }
+
     /// Each keyword's label, as its replacement. Fails if keywords that match alike disagree.
     pub fn replacements(&self) -> Result<Vec<&[u8]>, Error> {
-        self.equal_keywords()
-            .into_iter()
-            .try_for_each(|(first, other)| self.agree(first, other))?;
+        let (list, is_rough) = (&self.list, self.searcher.matcher.finder.is_some());
+        let is_equal =
+            |pair: &(usize, usize)| !is_rough || list.keyword(pair.0) == list.keyword(pair.1);
+        let labelled = self
+            .labelled
+            .windows(2)
+            .filter(|two| two[0].0 == two[1].0)
+            .map(|two| (two[0].1, two[1].1));
+        let mut pairs = labelled.chain(self.equal_keywords().into_iter().filter(is_equal));
+        pairs.try_for_each(|(first, other)| self.agree(first, other))?;
         Ok((0..self.list.len())
             .map(|keyword| self.list.label(keyword).unwrap_or_default())
             .collect())
@@ -116,22 +147,23 @@ impl Query {
         equal
     }
 
-    fn find_repeats(&self) -> Result<Vec<usize>, Error> {
-        let (list, mut seen, mut repeats) = (&self.list, HashMap::new(), Vec::new());
-        for (first, other) in self.equal_keywords() {
-            seen.entry(list.keyword(first)).or_insert(first);
-            match seen.entry(list.keyword(other)) {
-                Entry::Vacant(slot) => drop(slot.insert(other)),
-                Entry::Occupied(mut slot) => {
-                    self.agree(*slot.get(), other)?;
-                    if list.label(*slot.get()).is_none() {
-                        slot.insert(other);
-                    }
-                    repeats.push(other);
-                }
+    fn find_repeats(&mut self) {
+        let (mut firsts, mut labels, mut labelled) = (HashMap::new(), HashSet::new(), Vec::new());
+        for (alike, other) in self.equal_keywords() {
+            firsts.entry(self.list.keyword(alike)).or_insert(alike);
+            let first = *firsts.entry(self.list.keyword(other)).or_insert(other);
+            if first != other {
+                self.repeats.push(other);
+                let is_new = |&entry: &usize| {
+                    self.list.label(entry).is_some_and(|label| labels.insert((first, label)))
+                };
+                labelled
+                    .extend([first, other].into_iter().filter(is_new).map(|entry| (first, entry)));
             }
         }
-        Ok(repeats)
+        labelled.sort_unstable();
+        let several = labelled.chunk_by(|a, b| a.0 == b.0).filter(|entries| entries.len() > 1);
+        self.labelled = several.flatten().copied().collect();
     }
 
     fn agree(&self, first: usize, second: usize) -> Result<(), Error> {

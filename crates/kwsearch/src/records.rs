@@ -1,55 +1,55 @@
-//! Where records begin and end. Chunks, selection, numbering and rewriting all ask here.
+//! What to search of each record.
 
-/// Splits a text into *records*, the units that are selected and printed. A record is a line.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Splitter {
-    terminator: u8,
-}
+use kwsearch_records::{Column, Wanted};
 
-impl Splitter {
-    pub fn lines(terminator: u8) -> Self {
-        Self { terminator }
+/// Makes *records* take the place of lines, and says what to search of each.
+///
+/// Every search of an [`Input`](crate::Input) or of files then selects, counts and rewrites whole
+/// records. [`Boundary::Line`](crate::Boundary::Line) means a whole field. A record that cannot be
+/// parsed is passed over, and reported at the end by an error of [`ErrorKind::Record`](crate::ErrorKind::Record).
+/// A method that takes a slice takes it as one field.
+///
+/// ```
+/// use kwsearch::{Boundary, Input, Records, Searcher};
+///
+/// let ids = Searcher::builder().records(Records::fields(["id"])).boundary(Boundary::Line).build(["17"])?;
+/// assert_eq!(ids.lines().count(Input::bytes("id,qty\n17,5\n20,17\n170,1\n"))?, 1);
+/// assert_eq!(ids.lines().count(Input::bytes(r#"{"qty": 5, "id": 17}"#))?, 1);
+/// # Ok::<(), kwsearch::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Records(pub(crate) Wanted);
+
+impl Records {
+    /// Some fields of CSV, TSV or JSON Lines, as each text's start shows it to be.
+    ///
+    /// A field is a column's heading in any letter case, its number from 1, or a dotted path in JSON.
+    pub fn fields<F: Into<String>>(fields: impl IntoIterator<Item = F>) -> Self {
+        let columns = fields.into_iter().map(Column::new).collect();
+        Self(Wanted::Fields { columns, has_header: false, separator: None })
     }
 
-    /// The position after the first record that ends in `text`.
-    #[inline]
-    pub fn first_end(self, text: &[u8]) -> Option<usize> {
-        memchr::memchr(self.terminator, text).map(|at| at + 1)
+    /// The names of the records of FASTA or FASTQ, up to their first blank. For their sequences,
+    /// see [`SearcherBuilder::dna`](crate::SearcherBuilder::dna).
+    pub fn sequence_names() -> Self {
+        Self(Wanted::Names)
     }
 
-    /// The position after the last record that ends in `text`.
-    #[inline]
-    pub fn last_end(self, text: &[u8]) -> Option<usize> {
-        memchr::memrchr(self.terminator, text).map(|at| at + 1)
+    /// Says that a table has a header, which is not searched. A field given by its heading implies this.
+    #[must_use]
+    pub fn header(mut self, yes: bool) -> Self {
+        if let Wanted::Fields { has_header, .. } = &mut self.0 {
+            *has_header = yes;
+        }
+        self
     }
 
-    /// The position after the record that holds `at`, or the end of `text`.
-    #[inline]
-    pub fn end(self, text: &[u8], at: usize) -> usize {
-        self.first_end(&text[at..]).map_or(text.len(), |len| at + len)
-    }
-
-    /// The start of the record that holds `at`, or `floor` if that is later.
-    #[inline]
-    pub fn start(self, text: &[u8], floor: usize, at: usize) -> usize {
-        floor + self.last_end(&text[floor..at]).unwrap_or(0)
-    }
-
-    /// Whether `at` lies within a record, past its first byte.
-    #[inline]
-    pub fn is_within(self, text: &[u8], at: usize) -> bool {
-        text[..at].last().is_some_and(|&byte| byte != self.terminator)
-    }
-
-    /// The number of records that end in `text`.
-    #[inline]
-    pub fn count(self, text: &[u8]) -> u64 {
-        bytecount::count(text, self.terminator) as u64
-    }
-
-    /// The part of a record that is searched: all but its terminator.
-    #[inline]
-    pub fn content(self, record: &[u8]) -> &[u8] {
-        record.strip_suffix(&[self.terminator]).unwrap_or(record)
+    /// Sets a table's separator, which is otherwise told from its start. A space means any run of blanks.
+    #[must_use]
+    pub fn separator(mut self, byte: u8) -> Self {
+        if let Wanted::Fields { separator, .. } = &mut self.0 {
+            *separator = Some(byte);
+        }
+        self
     }
 }

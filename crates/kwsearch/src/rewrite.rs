@@ -1,14 +1,16 @@
 //! Replaces and masks matches in one pass.
 
 use std::io::{self, Write};
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
-use crate::chunk::{Chunk, Ending};
+use kwsearch_records::Edit;
+
+use crate::chunk::{Chunk, ChunkRecords, Ending};
 use crate::error::{Error, ErrorKind};
 use crate::found::Match;
 use crate::input::Input;
 use crate::matcher::Mode;
-use crate::occurrences::each_match;
+use crate::occurrences::{ChunkMatches, each_match};
 use crate::searcher::Searcher;
 use crate::sink::Sink;
 
@@ -59,6 +61,10 @@ impl Searcher {
         output: &mut (impl Write + Sink),
     ) -> Result<u64, Error> {
         self.check_replacements(replacements.len())?;
+        if self.matcher.options.dna {
+            let message = "bases can be masked (--redact), but not replaced (--replace)";
+            return Err(Error::new(ErrorKind::Options, None, message.into()));
+        }
         self.rewrite(input, self.replacing_mode(), |keyword| replacements[keyword].as_ref(), output)
     }
 
@@ -143,7 +149,7 @@ impl Searcher {
         let mut written = Ok(());
         let read = each_match(
             &self.matcher,
-            input,
+            (input, self.matcher.cuts()),
             mode,
             output,
             |_| (),
@@ -154,19 +160,27 @@ impl Searcher {
                     written = result;
                     if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
                 };
-                matches.try_for_each(|found| {
-                    if found.start() < end
-                        && let Some(kept) = advance(data, &mut done, &found)
-                    {
-                        count += 1;
-                        check(
-                            output
-                                .write_all(kept)
-                                .and_then(|()| output.write_all(replacement(found.keyword()))),
-                        )?;
-                    }
-                    ControlFlow::Continue(())
-                })?;
+                if let Some(records) = &chunk.records {
+                    let edits = edits(matches, done..end, &replacement, &mut count);
+                    check(
+                        rewrite_records(records, data, &edits, &mut done)
+                            .and_then(|new| output.write_all(&new)),
+                    )?;
+                } else {
+                    matches.try_for_each(|found| {
+                        if found.start() < end
+                            && let Some(kept) = advance(data, &mut done, &found)
+                        {
+                            count += 1;
+                            check(
+                                output
+                                    .write_all(kept)
+                                    .and_then(|()| output.write_all(replacement(found.keyword()))),
+                            )?;
+                        }
+                        ControlFlow::Continue(())
+                    })?;
+                }
                 covered = chunk.offset_of(done);
                 check(output.write_all(data.get(done..end).unwrap_or_default()))?;
                 check(if chunk.ending == Ending::More { Ok(()) } else { output.flush() })
@@ -182,6 +196,10 @@ impl Searcher {
         if !chunk.is_broken {
             return own.end;
         }
+        if let Some(view) = chunk.view() {
+            let last = view.records.len().saturating_sub(1);
+            return if chunk.is_last() { view.starts_of(last).0 } else { own.end };
+        }
         let data = chunk.data();
         let reach =
             if self.matcher.needs_whole_lines() { usize::MAX } else { self.matcher.reach() };
@@ -191,6 +209,41 @@ impl Searcher {
         }
         undecided.clamp(own.start, own.end)
     }
+}
+
+/// What is to be changed from the start of `within` on. Matches that overlap are one edit.
+fn edits<'r>(
+    matches: ChunkMatches<'_>,
+    within: Range<usize>,
+    replacement: impl Fn(usize) -> &'r [u8],
+    count: &mut u64,
+) -> Vec<Edit<'r>> {
+    let (mut edits, mut done) = (Vec::<Edit<'r>>::new(), within.start);
+    let _ = matches.try_for_each(|found| {
+        if found.start() < within.end && found.end() > done {
+            *count += u64::from(found.start() >= done);
+            match edits.last_mut().filter(|_| found.start() < done) {
+                Some(last) => last.0.end = found.end(),
+                None => {
+                    edits.push((done.max(found.start())..found.end(), replacement(found.keyword())))
+                }
+            }
+            done = found.end();
+        }
+        ControlFlow::Continue(())
+    });
+    edits
+}
+
+fn rewrite_records(
+    records: &ChunkRecords,
+    data: &[u8],
+    edits: &[Edit<'_>],
+    done: &mut usize,
+) -> io::Result<Vec<u8>> {
+    let mut new = Vec::new();
+    records.layout.rewrite(&records.view, data, edits, done, &mut new).map_err(io::Error::other)?;
+    Ok(new)
 }
 
 /// A writer as a sink.

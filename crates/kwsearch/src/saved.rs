@@ -29,6 +29,9 @@ const BOUNDARY: &Words<Boundary> = &[
 ];
 const PATTERNS: &Words<bool> =
     &[(false, "", "as plain text"), (true, "patterns", "as patterns (-E)")];
+const INDICATORS: &Words<bool> =
+    &[(false, "", "as plain keywords"), (true, "indicators", "as indicators (--indicators)")];
+const DNA: &Words<bool> = &[(false, "", "as text"), (true, "dna", "as DNA (--dna)")];
 const KIND: &Words<MatchKind> = &[
     (MatchKind::LeftmostLongest, "", ""),
     (MatchKind::LeftmostFirst, "leftmost-first", ""),
@@ -45,6 +48,8 @@ fn to_words(options: &Options) -> String {
         entry(CASE, options.case_folding).1,
         entry(BOUNDARY, options.boundary).1,
         entry(PATTERNS, options.patterns).1,
+        entry(INDICATORS, options.indicators).1,
+        entry(DNA, options.dna).1,
         entry(KIND, options.kind).1,
         entry(NORMAL_FORMS, options.normal_forms).1,
     ];
@@ -64,6 +69,8 @@ fn with_words(saved: &Saved, options: Options) -> Result<Options, Error> {
         case_folding: take(left, CASE),
         boundary: take(left, BOUNDARY),
         patterns: take(left, PATTERNS),
+        indicators: take(left, INDICATORS),
+        dna: take(left, DNA),
         kind: take(left, KIND),
         normal_forms: take(left, NORMAL_FORMS),
         ..options
@@ -99,12 +106,15 @@ fn refusal(path: &Path, problem: String) -> Error {
 }
 
 impl SearcherBuilder {
-    /// Takes up the options that `list` was saved with, if it was. [`Query::new`](crate::Query::new)
+    /// Takes up the options that `list` was saved with, or read with as a feed. [`Query::new`](crate::Query::new)
     /// does this itself; call it to build another searcher that matches alike.
     ///
-    /// Fails if case folding, the boundary or patterns were set otherwise. A match kind or normal
-    /// forms that were set stay.
+    /// Fails if case folding, the boundary, patterns, indicators or DNA were set otherwise. A match
+    /// kind or normal forms that were set stay.
     pub fn options_of(&mut self, list: &List) -> Result<&mut Self, Error> {
+        if lists::is_feed(list) {
+            self.indicators(true);
+        }
         for saved in lists::saved(list) {
             let (kept, given) = (with_words(saved, self.options)?, self.given);
             let Options { case_folding, boundary, patterns, kind, normal_forms, .. } = self.options;
@@ -112,6 +122,14 @@ impl SearcherBuilder {
             agree(saved, CASE, kept.case_folding, case_folding)?;
             agree(saved, BOUNDARY, kept.boundary, given.boundary.then_some(boundary))?;
             agree(saved, PATTERNS, kept.patterns, given.patterns.then_some(patterns))?;
+            agree(
+                saved,
+                INDICATORS,
+                kept.indicators,
+                given.indicators.then_some(self.options.indicators),
+            )?;
+            agree(saved, DNA, kept.dna, given.dna.then_some(self.options.dna))?;
+            self.indicators(kept.indicators).dna(kept.dna);
             self.case_folding(kept.case_folding).boundary(kept.boundary).patterns(kept.patterns);
             self.match_kind(if given.kind { kind } else { kept.kind });
             self.normal_forms(if given.normal_forms { normal_forms } else { kept.normal_forms });
@@ -121,14 +139,16 @@ impl SearcherBuilder {
 
     /// Builds a searcher for a list, unless the list brings one.
     pub(crate) fn build_list(&self, list: &List) -> Result<Searcher, Error> {
-        let options = self.clone().options_of(list)?.options;
+        let mut builder = self.clone();
+        let options = builder.options_of(list)?.resolved()?;
         let loaded = lists::built(list).and_then(|(saved, mut sections)| {
             let has_same_forms =
                 with_words(saved, options).ok()?.normal_forms == options.normal_forms;
             (has_same_forms || lists::keywords(list).is_ascii(options.threads))
                 .then(|| Matcher::load(&mut sections, list.len(), options))?
         });
-        self.finish(loaded.map_or_else(|| Matcher::of_strings(lists::keywords(list), options), Ok)?)
+        builder
+            .finish(loaded.map_or_else(|| Matcher::of_strings(lists::keywords(list), options), Ok)?)
     }
 }
 

@@ -10,7 +10,7 @@ use crate::matcher::{Matcher, Mode};
 /// A list of keywords, ready to search for. Cheap to clone, and shared freely between threads.
 ///
 /// The methods that take a slice run on the calling thread, except for the `par_` ones. On texts
-/// of up to 256 bytes they do not allocate, unless there are patterns.
+/// of up to 256 bytes they do not allocate, unless there are patterns, indicators or IUPAC codes.
 #[derive(Clone)]
 pub struct Searcher {
     pub(crate) matcher: Arc<Matcher>,
@@ -68,7 +68,7 @@ impl Searcher {
     /// # Ok::<(), kwsearch::Error>(())
     /// ```
     pub fn candidates(&self, bytes: &[u8], ends: &[usize]) -> Vec<usize> {
-        if self.matcher.patterns.is_some() {
+        if self.matcher.patterns.is_some() || self.matcher.finder.is_some() {
             return (0..ends.len()).collect();
         }
         let bytes = &bytes[..ends.last().map_or(0, |&end| end.min(bytes.len()))];

@@ -2,6 +2,8 @@
 
 use std::io;
 
+use kwsearch_records::Column;
+
 /// What an answer is delivered to. It hears how the input is getting on, but not what it was.
 pub(crate) trait Sink {
     /// Sees each stretch of input, before that stretch's results. An error ends the search.
@@ -13,6 +15,14 @@ pub(crate) trait Sink {
     /// All results so far were delivered, and the next read may wait.
     #[inline]
     fn pause(&mut self) {}
+
+    /// After it ended a search early: the offset up to which the input bore on the answer.
+    fn horizon(&self) -> u64 {
+        0
+    }
+
+    /// No record of the input had this field.
+    fn lacks(&mut self, _field: &Column) {}
 }
 
 /// For answers that are returned, or go to a closure.

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::chunk::Cuts;
 use crate::found::Match;
 use crate::matcher::CONTEXT;
 use crate::searcher::Searcher;
@@ -49,15 +50,15 @@ impl Stream {
 
     /// Adds a piece, and calls `each` with the matches that are now certain.
     pub fn push(&mut self, piece: &(impl AsRef<[u8]> + ?Sized), mut each: impl FnMut(Match)) {
-        let cuts = self.searcher.matcher.cuts();
+        let Cuts { splitter, reach, spans_lines, keeps_lines_whole, .. } =
+            self.searcher.matcher.plain_cuts();
         for piece in piece.as_ref().chunks(STEP) {
             let before = self.buffer.len();
             self.buffer.extend_from_slice(piece);
-            let line_end = cuts.splitter.last_end(piece).filter(|_| !cuts.spans_lines);
+            let line_end = splitter.last_end(piece).filter(|_| !spans_lines);
             // Waiting for twice the reach keeps the cost linear when pieces are tiny.
-            let has_backlog =
-                !cuts.keeps_lines_whole && (self.buffer.len() - self.resume) / 2 >= cuts.reach;
-            let decided = has_backlog.then(|| self.buffer.len() - cuts.reach);
+            let has_backlog = !keeps_lines_whole && (self.buffer.len() - self.resume) / 2 >= reach;
+            let decided = has_backlog.then(|| self.buffer.len() - reach);
             if let Some(end) = decided.max(line_end.map(|len| before + len)) {
                 self.search(end, &mut each);
             }

@@ -1,10 +1,10 @@
 //! Counts each keyword.
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::ControlFlow;
 
 use kwsearch_automata::internals::RunId;
+use rustc_hash::FxHashMap;
 
 use crate::chunk::Chunk;
 use crate::error::Error;
@@ -30,7 +30,8 @@ use crate::sink::Sink;
 pub struct Tally {
     searcher: Searcher,
     parts: Vec<PartTally>,
-    patterns: BTreeMap<usize, u64>,
+    /// The counts that are not kept by run.
+    others: FxHashMap<usize, u64>,
     /// By keyword.
     is_found: Vec<bool>,
 }
@@ -60,7 +61,7 @@ impl Tally {
         Self {
             is_found: vec![false; searcher.keyword_count()],
             parts,
-            patterns: BTreeMap::new(),
+            others: FxHashMap::default(),
             searcher,
         }
     }
@@ -89,16 +90,17 @@ impl Tally {
     ) -> Result<(), Error> {
         let matcher = &self.searcher.matcher;
         let work = |chunk: &Chunk<'_>| {
+            let (text, starts) = chunk.searched();
             let runs_of = |keywords: &Keywords| {
                 let mut runs = Vec::new();
-                keywords.each_run(chunk.data(), chunk.own(), |run| runs.push(run));
+                keywords.each_run(text, starts.clone(), |run| runs.push(run));
                 runs
             };
             let parts = matcher.parts().filter(|_| matcher.counts_by_runs());
             let runs: Vec<_> = parts.map(runs_of).collect();
-            (runs, matcher.count_occurrences(chunk.data(), chunk.own()))
+            (runs, matcher.count_occurrences(text, starts))
         };
-        input.process(matcher.cuts(), sink, work, |_, _, (runs, patterns)| {
+        input.process(matcher.cuts(), sink, work, |_, _, (runs, others)| {
             let mut flow = ControlFlow::Continue(());
             let mut announce = |keyword: usize| {
                 if !std::mem::replace(&mut self.is_found[keyword], true) && flow.is_continue() {
@@ -113,11 +115,33 @@ impl Tally {
                     .flat_map(|&run| keywords.keywords(run))
                     .for_each(&mut announce);
             }
-            for (pattern, count) in patterns {
-                *self.patterns.entry(pattern).or_default() += count;
-                announce(pattern);
+            for (keyword, count) in others {
+                *self.others.entry(keyword).or_default() += count;
+                announce(keyword);
             }
             flow
+        })
+    }
+
+    /// Counts the lines of `input` that hold each keyword, in place of its occurrences.
+    pub fn add_lines(&mut self, input: Input<'_>) -> Result<(), Error> {
+        self.add_lines_into(input, &mut (), &[])
+    }
+
+    /// A keyword that has an entry in `counted_as` is taken for that other one.
+    pub(crate) fn add_lines_into(
+        &mut self,
+        input: Input<'_>,
+        sink: &mut impl Sink,
+        counted_as: &[usize],
+    ) -> Result<(), Error> {
+        self.searcher.lines().keywords_into(input, sink, |mut keywords| {
+            keywords
+                .iter_mut()
+                .for_each(|keyword| *keyword = *counted_as.get(*keyword).unwrap_or(keyword));
+            keywords.sort_unstable();
+            keywords.dedup();
+            keywords.into_iter().for_each(|keyword| *self.others.entry(keyword).or_default() += 1);
         })
     }
 
@@ -130,7 +154,7 @@ impl Tally {
 
     /// Returns the keywords found, in list order, with their counts, and starts again from zero.
     pub fn take(&mut self) -> Vec<(usize, u64)> {
-        let mut counts = Vec::from_iter(std::mem::take(&mut self.patterns));
+        let mut counts = Vec::from_iter(std::mem::take(&mut self.others));
         for (keywords, part) in self.searcher.matcher.parts().zip(&mut self.parts) {
             // A run sorts after its prefixes, so going backwards hands each count down once.
             part.found.sort_unstable();

@@ -6,13 +6,17 @@ use std::sync::Arc;
 
 use bstr::ByteSlice;
 use kwsearch_input::{Decoding, Settings, UTF8_BOM, Warning, WarningKind};
+use kwsearch_records::Column;
 use kwsearch_store::is_saved;
 
+use crate::columns::Picked;
 use crate::error::ListError;
+use crate::feed;
 use crate::list::{List, too_large};
 use crate::oddity::Oddity;
 use crate::options::Options;
 use crate::text::{line_number, pieces};
+use crate::workbook::is_workbook;
 
 /// Loads a [`List`]. Options apply to every source, whenever they are set.
 ///
@@ -56,7 +60,7 @@ impl ListBuilder {
         self
     }
 
-    /// Adds a CSV or TSV file of keywords and their labels.
+    /// Adds a table in CSV, TSV, xlsx or ods, of keywords and their labels.
     pub fn table(&mut self, path: impl Into<PathBuf>) -> &mut Self {
         self.sources.push(Source::Table(path.into()));
         self
@@ -80,9 +84,48 @@ impl ListBuilder {
         self
     }
 
-    /// Sets the tables' separator, which is otherwise told from their rows.
-    pub fn separator(&mut self, separator: u8) -> &mut Self {
-        self.options.separator = Some(separator);
+    /// Sets the tables' separator, which is otherwise told from their rows. It is any text, and a
+    /// space means any run of blanks.
+    pub fn separator(&mut self, separator: impl Into<Vec<u8>>) -> &mut Self {
+        self.options.separator = Some(separator.into()).filter(|text| !text.is_empty());
+        self
+    }
+
+    /// Takes every file for a table of any width, with its keywords in this column: a heading in
+    /// any letter case, or a number from 1. Rows above the heading, and empty cells, are skipped.
+    pub fn key_column(&mut self, column: impl Into<String>) -> &mut Self {
+        self.options.key_column = Some(Column::new(column));
+        self
+    }
+
+    /// Likewise picks the column of the labels.
+    pub fn value_column(&mut self, column: impl Into<String>) -> &mut Self {
+        self.options.value_column = Some(Column::new(column));
+        self
+    }
+
+    /// Skips the lines that start with `#`, and cuts a line at a blank that a `#` follows.
+    pub fn comments(&mut self, yes: bool) -> &mut Self {
+        self.options.comments = yes;
+        self
+    }
+
+    /// Reads files as threat feeds and block lists, with their comments, hosts lines and labels.
+    /// A searcher for the list matches each entry by its kind.
+    pub fn indicators(&mut self, yes: bool) -> &mut Self {
+        self.options.indicators = yes;
+        self
+    }
+
+    /// Says that the keywords are sequences, so that a file may be FASTA. Its names are labels.
+    pub fn sequences(&mut self, yes: bool) -> &mut Self {
+        self.options.sequences = yes;
+        self
+    }
+
+    /// Says that the keywords are patterns, so that their looks cause no warning.
+    pub fn patterns(&mut self, yes: bool) -> &mut Self {
+        self.options.patterns = yes;
         self
     }
 
@@ -112,6 +155,7 @@ impl ListBuilder {
     /// Reads the sources, in the order that they were added.
     pub fn load(&self) -> Result<List, ListError> {
         let mut list = List::default();
+        list.is_feed = self.options.indicators;
         for source in &self.sources {
             match source {
                 Source::Word(word) => {
@@ -132,13 +176,19 @@ impl ListBuilder {
                 Warning::new(WarningKind::List, "a keyword ends in a CR, which is kept", advice);
             list.warnings.extend((!list.warnings.contains(&warning)).then_some(warning));
         }
+        if let Some(cause) = self.options.indicators.then(|| feed::fault_of(word)).flatten() {
+            list.warn_of_invalid(None, word, cause);
+        }
         list.push(word, None)
     }
 
     fn add_file(&self, list: &mut List, path: &Path, is_table: bool) -> Result<(), ListError> {
         let (file, known, options) = (kwsearch_input::shown_path(path), list.len(), &self.options);
-        let settings =
-            Settings { decoding: options.decoding, is_verbatim: is_saved, ..Settings::default() };
+        let settings = Settings {
+            decoding: options.decoding,
+            is_verbatim: |head| is_saved(head) || is_workbook(head),
+            ..Settings::default()
+        };
         let whole = kwsearch_input::read_whole(path, &settings, options.may_map, list.room());
         let whole = Arc::new(whole.map_err(|error| match error.kind() {
             io::ErrorKind::FileTooLarge => too_large(Some(file)),
@@ -146,6 +196,8 @@ impl ListBuilder {
         })?);
         let outcome = if is_saved((*whole).as_ref()) {
             list.add_saved(file, &whole, options)
+        } else if options.decoding != Decoding::Raw && is_workbook((*whole).as_ref()) {
+            list.add_workbook(file, (*whole).as_ref(), is_table, options)
         } else {
             self.add_text(list, file, (*whole).as_ref(), is_table)
         };
@@ -168,34 +220,37 @@ impl ListBuilder {
         text: &[u8],
         is_table: bool,
     ) -> Result<(), ListError> {
-        if self.options.decoding != Decoding::Raw
-            && let Some((at, oddity)) = check_encoding(file, text, self.options.threads)?
-        {
+        let (options, is_raw) = (&self.options, self.options.decoding == Decoding::Raw);
+        if !is_raw && let Some((at, oddity)) = check_encoding(text, options.threads) {
             list.warn(oddity, file, line_number(text, at));
         }
-        if is_table {
-            return list.add_table(file, text, &self.options);
+        // DOS marks a file's end with Ctrl-Z.
+        let text = text.strip_suffix(b"\x1A").filter(|_| is_table || !is_raw).unwrap_or(text);
+        if options.picks_columns() {
+            let picked = Picked::new(text, false, is_table, options);
+            list.add_columns(
+                file,
+                picked.map_err(|message| ListError::new(Some(file), None, message))?,
+                options,
+            )
+        } else if is_table {
+            list.add_table(file, text, options)
+        } else if options.sequences && text.trim_ascii_start().starts_with(b">") {
+            list.add_fasta(file, text)
+        } else {
+            list.add_lines(file, text, options);
+            Ok(())
         }
-        list.add_lines(file, text, &self.options);
-        Ok(())
     }
 }
 
 /// The first sign that a text was not decoded as it should have been.
-fn check_encoding(
-    file: &Path,
-    text: &[u8],
-    threads: usize,
-) -> Result<Option<(usize, Oddity)>, ListError> {
-    if text.starts_with(b"PK\x03\x04") || text.starts_with(b"\xD0\xCF\x11\xE0\xA1\xB1") {
-        let message = "this is a workbook or a zip file, not a list; save it as text or CSV";
-        return Err(ListError::new(Some(file), None, message));
-    }
+fn check_encoding(text: &[u8], threads: usize) -> Option<(usize, Oddity)> {
     let is_plain = |piece: &[u8]| piece.is_ascii() && memchr::memchr(0, piece).is_none();
     if !kwsearch_pipeline::map(threads, pieces(text), |piece| is_plain(&text[piece]))
         .contains(&false)
     {
-        return Ok(None);
+        return None;
     }
     let nul = || memchr::memchr(0, text).map(|at| (at, Oddity::Nul));
     // What the BOM of UTF-8, or of the other byte order, looks like when read as UTF-16.
@@ -210,5 +265,5 @@ fn check_encoding(
     let narrow_start =
         || Some((text.find_iter(UTF8_BOM).find(hides_line_end)?, Oddity::OtherEncoding));
     let invalid = str::from_utf8(text).err().map(|error| (error.valid_up_to(), Oddity::NotUtf8));
-    Ok(invalid.or_else(nul).or_else(foreign).or_else(narrow_start))
+    invalid.or_else(nul).or_else(foreign).or_else(narrow_start)
 }

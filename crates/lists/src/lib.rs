@@ -5,16 +5,20 @@
 #![forbid(unsafe_code)]
 
 mod builder;
+mod columns;
 mod error;
+mod fasta;
+mod feed;
 mod lines;
 mod list;
+mod looks;
 mod oddity;
 mod options;
-mod rows;
 mod saved;
 mod separator;
 mod table;
 mod text;
+mod workbook;
 
 pub use builder::ListBuilder;
 pub use error::ListError;
@@ -23,6 +27,6 @@ pub use saved::Saved;
 
 /// What `kwsearch` needs of a list beyond its stable API.
 pub mod internals {
-    pub use crate::list::{keywords, sources};
+    pub use crate::list::{is_feed, keywords, sources};
     pub use crate::saved::{built, save, saved};
 }

@@ -13,10 +13,13 @@ use crate::saved::Saved;
 
 pub(crate) const MAX_BYTES: usize = Strings::MAX_BYTES;
 
+/// So many invalid indicators get a warning each.
+pub(crate) const MAX_INVALID: usize = 1000;
+
 /// Starts each stored label, to tell an empty one from none.
 const HAS_LABEL: u8 = b'=';
 
-/// Keywords in the order given, duplicates included, with the labels that tables give them.
+/// Keywords in the order given, duplicates included, with the labels that their files give them.
 ///
 /// Methods that take a keyword's index panic if there is no such keyword.
 #[derive(Clone, Default)]
@@ -32,11 +35,17 @@ pub struct List {
     pub(crate) saved: Vec<Saved>,
     pub(crate) warnings: Vec<Warning>,
     oddities: Vec<Oddity>,
+    pub(crate) is_feed: bool,
 }
 
 /// The keywords of a list.
 pub fn keywords(list: &List) -> &Strings {
     &list.keywords
+}
+
+/// Whether a list was read as indicators.
+pub fn is_feed(list: &List) -> bool {
+    list.is_feed
 }
 
 /// The files that a list was read from.
@@ -66,7 +75,7 @@ impl List {
         self.keywords.iter()
     }
 
-    /// The label that a table gives a keyword.
+    /// The label that its table, feed or FASTA header gives a keyword.
     #[inline]
     pub fn label(&self, index: usize) -> Option<&[u8]> {
         (index < self.labels.count()).then(|| self.labels.get(index))?.get(1..)
@@ -95,11 +104,37 @@ impl List {
             return Err(too_large(None));
         }
         if let Some(label) = label {
-            (self.labels.count()..self.len()).for_each(|_| self.labels.push(b""));
-            self.labels.push_joined(&[HAS_LABEL], label);
+            self.set_label(self.len(), label);
         }
         self.keywords.push(keyword);
         Ok(())
+    }
+
+    /// The keyword must come after those that have one.
+    pub(crate) fn set_label(&mut self, keyword: usize, label: &[u8]) {
+        (self.labels.count()..keyword).for_each(|_| self.labels.push(b""));
+        self.labels.push_joined(&[HAS_LABEL], label);
+    }
+
+    pub(crate) fn warn_of_invalid(
+        &mut self,
+        place: Option<(&Path, usize)>,
+        entry: &[u8],
+        cause: &str,
+    ) {
+        let line = place.map_or(String::new(), |place| format!("line {}: ", place.1));
+        let cause = format!(
+            "{line}'{}' is searched for as plain text, since {cause}",
+            String::from_utf8_lossy(entry)
+        );
+        let warning = Warning::new(WarningKind::List, cause, "correct or remove it");
+        if self.warnings.len() < MAX_INVALID {
+            self.warnings.push(if let Some((file, _)) = place {
+                warning.in_file(file)
+            } else {
+                warning
+            });
+        }
     }
 
     /// Notes the line of a keyword, which must come after those noted before.

@@ -1,7 +1,7 @@
 //! What may be wrong with a list.
 
 /// What may be wrong with a line. Each is warned of once.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Oddity {
     Padding,
     NotUtf8,
@@ -10,6 +10,11 @@ pub enum Oddity {
     Cells,
     Title,
     Separator,
+    Comment,
+    Indicator,
+    LaterIndicator,
+    Fasta,
+    Sheets,
 }
 
 impl Oddity {
@@ -27,12 +32,28 @@ impl Oddity {
             }
             Self::Cells => (
                 "has quotes or separators, and -f takes each whole line as a keyword",
-                "use --map to read a table",
+                "use --key-column or --map to read a table",
             ),
             Self::Title => ("is the only row with no value", "if it is a title, remove it"),
             Self::Separator => (
                 "is split at its comma, but every row has semicolons too",
                 "choose with --map-separator",
+            ),
+            Self::Comment => {
+                ("looks like a comment, but is searched for as it is", "add --comments")
+            }
+            Self::Indicator => (
+                "looks like an entry of a block list, but is searched for as it is",
+                "add --indicators",
+            ),
+            Self::LaterIndicator => (
+                "has an indicator, but not at its start, so the whole line is a keyword",
+                "pick the column with --key-column",
+            ),
+            Self::Fasta => ("starts a FASTA record, but each line is a keyword", "add --dna"),
+            Self::Sheets => (
+                "and the rest of the first sheet were read, but no other sheet",
+                "give --key-column a heading to read each sheet that has it",
             ),
         }
     }

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use kwsearch_input::{Whole, visible};
+use kwsearch_records::unpadded;
 use kwsearch_store::{FileError, Sections, Strings, Writer};
 
 use crate::error::ListError;
 use crate::list::List;
 use crate::options::Options;
-use crate::text::unpadded;
 
 const CHANGED: &str =
     "the saved list was overwritten while in use; search again, and replace it by renaming";
@@ -68,7 +68,9 @@ impl List {
         let mut sections = Sections::open(whole.clone(), options.threads).map_err(fail)?;
         let (words, keywords, labels) =
             take(&mut sections).ok_or_else(|| fail(FileError::Damaged))?;
-        if options.trim && keywords.iter().any(|keyword| unpadded(keyword).len() != keyword.len()) {
+        if options.trims()
+            && keywords.iter().any(|keyword| unpadded(keyword).len() != keyword.len())
+        {
             let message = "the list was saved with its padding; save it again with --trim";
             return Err(ListError::new(Some(file), None, message));
         }

@@ -1,27 +1,32 @@
-//! Tells a table's separator from its rows.
+//! Tells the separator of a table of two columns from its rows.
 
 use std::path::Path;
+
+use kwsearch_records::{Dialect, Quotes, Rows, unpadded};
 
 use crate::error::ListError;
 use crate::list::List;
 use crate::oddity::Oddity;
-use crate::rows::Rows;
-use crate::text::unpadded;
 
 /// The rows that are tried with each separator.
 const TRIAL_ROWS: usize = 10_000;
 
 impl List {
     /// The separator that gives every row two columns or, failing that, the most rows.
-    pub(crate) fn detect_separator(&mut self, file: &Path, text: &[u8]) -> Result<u8, ListError> {
+    pub(crate) fn detect_separator(
+        &mut self,
+        file: &Path,
+        text: &[u8],
+        has_comments: bool,
+    ) -> Result<&'static [u8], ListError> {
         let [tab, comma, semicolon] =
-            [b'\t', b',', b';'].map(|separator| Trial::new(text, separator));
+            [b"\t", b",", b";"].map(|separator| Trial::new(text, separator, has_comments));
         let best = if semicolon.fit() > comma.fit() { &semicolon } else { &comma };
         // Commas and semicolons are common within cells, and tabs are not.
         let is_tsv = file.extension().is_some_and(|kind| kind.eq_ignore_ascii_case("tsv"));
         let has_tabs = best.with_tab > 0 && (is_tsv || best.with_tab * 2 >= best.rows);
         if tab.fit() >= best.fit() && tab.fitting > 0 || has_tabs {
-            return Ok(b'\t');
+            return Ok(b"\t");
         }
         let line = comma.first_line;
         if comma.fit() == semicolon.fit() && comma.is_clean && comma.rows > 0 {
@@ -29,14 +34,14 @@ impl List {
                 "it splits in two at a comma and at a semicolon; choose with --map-separator";
             return Err(ListError::new(Some(file), Some(line), message));
         }
-        if best.separator == b','
+        if best.separator == b","
             && comma.rows > 0
             && comma.with_semicolon == comma.rows
             && semicolon.is_even
         {
             // A blank after each comma shows it to be punctuation.
             if comma.with_blank == comma.rows {
-                return Ok(b';');
+                return Ok(b";");
             }
             self.warn(Oddity::Separator, file, line);
         }
@@ -47,7 +52,7 @@ impl List {
 /// How the first rows of a table read with one separator.
 #[derive(Default)]
 struct Trial {
-    separator: u8,
+    separator: &'static [u8],
     first_line: usize,
     rows: usize,
     /// The rows with two columns, and whether all have two and none is cut inside a quoted cell.
@@ -62,9 +67,11 @@ struct Trial {
 }
 
 impl Trial {
-    fn new(text: &[u8], separator: u8) -> Self {
+    fn new(text: &[u8], separator: &'static [u8], has_comments: bool) -> Self {
         let mut trial = Self { separator, is_clean: true, is_even: true, ..Self::default() };
-        let (mut rows, mut columns) = (Rows::new(text, separator), None);
+        let (mut rows, mut columns) =
+            (Rows::new(text, Dialect { separator, quotes: Quotes::First }), None);
+        (rows.skips_comments, rows.cuts_comments) = (has_comments, has_comments);
         while trial.rows < TRIAL_ROWS
             && let Some(line) = rows.advance()
         {

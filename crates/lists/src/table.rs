@@ -3,13 +3,28 @@
 use std::path::Path;
 
 use kwsearch_input::Decoding;
+use kwsearch_records::{Cell, Dialect, Quotes, Rows, named_separator, unpadded};
 
 use crate::error::ListError;
 use crate::list::List;
 use crate::oddity::Oddity;
 use crate::options::Options;
-use crate::rows::{Rows, named_separator};
-use crate::text::unpadded;
+use crate::text::without_comment;
+use crate::{feed, looks};
+
+pub const OPEN_QUOTE: &str =
+    "a quote is not closed; close it, and double any quote inside a quoted cell";
+
+/// The looks of a table's keywords are judged in so many lines.
+const JUDGED_LINES: usize = 10_000;
+
+/// A cell as a keyword or a label.
+pub fn text_of<'a>(cell: &'a Cell<'_>, options: &Options) -> &'a [u8] {
+    // A colour or a hashtag may fill a cell.
+    let may_cut = options.has_comments() && !cell.is_quoted && !cell.text.starts_with(b"#");
+    let text = if may_cut { without_comment(&cell.text) } else { &cell.text };
+    if options.trims() { &text[unpadded(text)] } else { text }
+}
 
 impl List {
     pub(crate) fn add_table(
@@ -18,13 +33,48 @@ impl List {
         text: &[u8],
         options: &Options,
     ) -> Result<(), ListError> {
-        let text = text.strip_suffix(b"\x1A").unwrap_or(text);
-        let separator = match options.separator.or(named_separator(text)) {
+        let separator = match options.separator.as_deref().or(named_separator(text)) {
             Some(separator) => separator,
-            None => self.detect_separator(file, text)?,
+            None => self.detect_separator(file, text, options.has_comments())?,
         };
+        self.add_pairs(file, text, Dialect { separator, quotes: Quotes::First }, options)
+    }
+
+    pub(crate) fn add_row(
+        &mut self,
+        file: &Path,
+        line: usize,
+        keyword: &[u8],
+        value: Option<&[u8]>,
+        options: &Options,
+    ) -> Result<(), ListError> {
+        if unpadded(keyword).len() != keyword.len() && options.decoding != Decoding::Raw {
+            self.warn(Oddity::Padding, file, line);
+        }
+        if let Some(cause) = options.indicators.then(|| feed::fault_of(keyword)).flatten() {
+            self.warn_of_invalid(Some((file, line)), keyword, cause);
+        } else if options.judges_looks()
+            && !options.replaces
+            && line <= JUDGED_LINES
+            && looks::oddity_of(keyword) == Some(Oddity::Indicator)
+        {
+            self.warn(Oddity::Indicator, file, line);
+        }
+        self.note_line(self.len(), line);
+        self.push(keyword, value)
+    }
+
+    pub(crate) fn add_pairs(
+        &mut self,
+        file: &Path,
+        text: &[u8],
+        dialect: Dialect<'_>,
+        options: &Options,
+    ) -> Result<(), ListError> {
         let bad = |line: usize, problem: &str| ListError::new(Some(file), Some(line), problem);
-        let mut rows = Rows::new(text, separator);
+        let mut rows = Rows::new(text, dialect);
+        (rows.skips_comments, rows.cuts_comments) =
+            (options.has_comments(), options.has_comments());
         let (mut count, mut first_without_value, mut without_value) = (0, None, 0);
         let mut header = None;
         while let Some(line) = rows.advance() {
@@ -33,11 +83,8 @@ impl List {
                 let advice = if count == 1 { "; if it is a title, remove it" } else { "" };
                 return Err(bad(line, &format!("{problem}{advice}")));
             }
-            let cell = |index: usize| {
-                let cell: &[u8] = &rows.cells[index].text;
-                if options.trim { &cell[unpadded(cell)] } else { cell }
-            };
-            let (keyword, value) = (cell(0), cell(1));
+            let (keyword, value) =
+                (text_of(&rows.cells[0], options), text_of(&rows.cells[1], options));
             if value.is_empty() {
                 without_value += 1;
                 first_without_value = first_without_value.or((count == 1).then_some(line));
@@ -59,11 +106,7 @@ impl List {
             if keyword.is_empty() {
                 return Err(bad(line, "the keyword is empty; fill it in or remove the row"));
             }
-            if unpadded(keyword).len() != keyword.len() && options.decoding != Decoding::Raw {
-                self.warn(Oddity::Padding, file, line);
-            }
-            self.note_line(self.len(), line);
-            self.push(keyword, Some(value))?;
+            self.add_row(file, line, keyword, Some(value), options)?;
         }
         if let Some(line) = first_without_value.filter(|_| without_value == 1 && count > 1) {
             if !options.replaces {
@@ -77,13 +120,13 @@ impl List {
 
 fn problem(rows: &Rows<'_>) -> Option<String> {
     if rows.has_open_quote {
-        return Some(
-            "a quote is not closed; close it, and double any quote inside a quoted cell".into(),
-        );
+        return Some(OPEN_QUOTE.into());
     }
     let advice = match rows.columns() {
         2 => return None,
-        3.. => "quote a cell that holds the separator, or name another with --map-separator",
+        3.. => {
+            "pick two with --key-column and --value-column, or quote a cell that holds the separator, or name another with --map-separator"
+        }
         _ => "give each keyword a value",
     };
     Some(format!(

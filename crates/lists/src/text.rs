@@ -1,6 +1,8 @@
-//! Lines and padding, as lists have them.
+//! Lines and comments, as lists have them.
 
 use std::ops::Range;
+
+use kwsearch_records::count_line_ends;
 
 /// The bytes that one thread takes at a time.
 const PIECE: usize = 256 << 10;
@@ -20,29 +22,9 @@ pub fn line_number(text: &[u8], at: usize) -> usize {
     1 + count_line_ends(text, 0..at)
 }
 
-pub fn count_line_ends(text: &[u8], range: Range<usize>) -> usize {
-    let ends = memchr::memchr2_iter(b'\n', b'\r', &text[range.clone()]);
-    ends.filter(|at| !text[range.start + at..].starts_with(b"\r\n")).count()
-}
-
-/// The part of an entry without padding: tabs, and plain, no-break, zero-width and ideographic spaces.
+/// A line or a cell up to its comment: a `#` at its start, or the blanks before a later one.
 #[inline]
-pub fn unpadded(entry: &[u8]) -> Range<usize> {
-    let mut rest = entry;
-    while let [b' ' | b'\t', tail @ ..]
-    | [0xC2, 0xA0, tail @ ..]
-    | [0xE2, 0x80, 0x8B, tail @ ..]
-    | [0xE3, 0x80, 0x80, tail @ ..] = rest
-    {
-        rest = tail;
-    }
-    let start = entry.len() - rest.len();
-    while let [head @ .., b' ' | b'\t']
-    | [head @ .., 0xC2, 0xA0]
-    | [head @ .., 0xE2, 0x80, 0x8B]
-    | [head @ .., 0xE3, 0x80, 0x80] = rest
-    {
-        rest = head;
-    }
-    start..start + rest.len()
+pub fn without_comment(text: &[u8]) -> &[u8] {
+    let starts = |&at: &usize| matches!(text[..at], [] | [.., b' ' | b'\t']);
+    memchr::memchr_iter(b'#', text).find(starts).map_or(text, |at| text[..at].trim_ascii_end())
 }

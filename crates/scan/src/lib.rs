@@ -8,7 +8,7 @@
 //! walked backwards over every byte in interleaved lanes. On request, the table of the suffix-set
 //! DFA is walked forwards instead of either.
 //!
-//! Patterns are run by a [`LazyDfa`].
+//! Patterns are run by a [`LazyDfa`], and [`Marks`] finds the separators of records.
 
 mod bits;
 mod config;
@@ -23,6 +23,7 @@ mod hit;
 mod jump;
 mod lanes;
 mod lazy;
+mod marks;
 mod model;
 mod plan;
 mod scanner;
@@ -35,6 +36,7 @@ pub use config::{Config, Engine, Order};
 pub use cpu::CpuLevel;
 pub use hit::Hit;
 pub use lazy::{Guards, LazyDfa, State};
+pub use marks::{Marks, Rule, any_of};
 pub use scanner::{SHORT, STOP, Scanner};
 pub use spotter::Spotter;
 pub use table::MAX_TABLE_BYTES;

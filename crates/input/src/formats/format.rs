@@ -60,6 +60,8 @@ pub struct Context<'a> {
     pub(crate) threads: usize,
     /// The encoding that the user named.
     pub(crate) encoding: Encoding,
+    /// Whether a workbook gives only the cells of its sheets.
+    pub(crate) only_cells: bool,
     /// Pays for what the format unpacks and does not pass on.
     pub(crate) budget: &'a Budget<'a>,
 }
@@ -77,6 +79,8 @@ pub enum Content {
     Unopened,
     /// That it is text in UTF-8.
     Extracted,
+    /// The same, with a line for each row and tabs between cells.
+    Sheet,
 }
 
 /// Takes what a format holds.

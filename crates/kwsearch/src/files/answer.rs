@@ -6,13 +6,16 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use kwsearch_input::{Bytes, CodePageCheck, Opened, Reader, Text, Visitor, Warning, WarningKind};
+use kwsearch_input::{
+    Bytes, CodePageCheck, Opened, Reader, Text, Visitor, Warning, WarningKind, visible,
+};
 
 use super::event::{Begin, Event, Report};
 use super::question::Question;
 use super::settings::Binary;
 use super::shared::{Outcome, Outlet, Shared};
 use super::text_sink::TextSink;
+use crate::error::{Error, ErrorKind};
 use crate::input::Input;
 use crate::tally::Tally;
 
@@ -55,7 +58,7 @@ pub(super) fn search(
         outcome.report = Report::default();
     }
     outcome.report.path = path;
-    outcome.report.is_complete = reading.error.is_none();
+    outcome.report.is_complete = reading.error.is_none() && outcome.faults.is_empty();
     outcome.report.elapsed = started.map(|time| time.elapsed()).unwrap_or_default();
     Outcome { error: reading.error, raw_bytes: reading.raw_bytes, ..outcome }
 }
@@ -118,6 +121,7 @@ impl Answer<'_, '_, '_> {
         let (name, question) = (text.name, self.shared.question);
         let started = self.shared.files.stats.then(Instant::now);
         let whole = std::mem::take(&mut self.outcome.report);
+        let faults = self.outcome.faults.len();
         let answered = self.answer(text);
         let mut report = std::mem::replace(&mut self.outcome.report, whole);
         if self.shared.files.is_by_member && !matches!(question, Question::Missing(_)) {
@@ -130,7 +134,7 @@ impl Answer<'_, '_, '_> {
         self.outcome.report.add(&report);
         report.path = name.path().into();
         report.members = name.members().map(Vec::from).collect();
-        report.is_complete = answered.is_ok();
+        report.is_complete = answered.is_ok() && self.outcome.faults.len() == faults;
         report.elapsed = started.map(|time| time.elapsed()).unwrap_or_default();
         self.outcome.is_stopped =
             self.outcome.is_stopped || (self.outlet)(Event::Member(&report)).is_break();
@@ -144,6 +148,7 @@ impl Answer<'_, '_, '_> {
             source,
             is_decoded_ahead,
             early_nul,
+            is_sheet,
             had_bom,
             is_presumed_utf8,
         } = text;
@@ -160,6 +165,7 @@ impl Answer<'_, '_, '_> {
                 None,
             ),
         };
+        let input = input.sheet(is_sheet);
         let input = if let Turn::Ahead = self.turn { input.sequential() } else { input };
         let checks_code_page = shared.is_beyond_ascii && is_presumed_utf8 && early_nul.is_none();
         let binary_at = early_nul.filter(|_| shared.files.binary != Binary::Text);
@@ -190,13 +196,14 @@ impl Answer<'_, '_, '_> {
             Question::Redact(searcher, mask) => {
                 sink.rewrite(had_bom, |sink| searcher.redact_into(input, mask, sink))
             }
+            Question::TallyLines(searcher, counted_as) => {
+                let tally = self.tally.get_or_insert_with(|| shared.tally(searcher));
+                tally.add_lines_into(input, &mut sink, counted_as)
+            }
             Question::Tally(searcher)
             | Question::Missing(searcher)
             | Question::AllKeywords(searcher) => {
-                let tally = self.tally.get_or_insert_with(|| {
-                    let spare = shared.spare_tallies().pop();
-                    spare.unwrap_or_else(|| searcher.tally())
-                });
+                let tally = self.tally.get_or_insert_with(|| shared.tally(searcher));
                 tally.add_into(input, &mut sink, |keyword| {
                     self.found += 1;
                     let flow = match (question, &mut self.turn) {
@@ -218,7 +225,19 @@ impl Answer<'_, '_, '_> {
             || matches!(question, Question::AnyLine(_))
                 && self.outcome.report.is_selected
                 && !shared.files.stats;
-        Ok(answered?)
+        match answered {
+            // The input's other texts are no worse for it.
+            Err(error) if matches!(error.kind(), ErrorKind::Layout | ErrorKind::Record) => {
+                let message = visible::within(name.members(), &error.to_string());
+                self.outcome.faults.push(Error::in_text(
+                    error.kind(),
+                    message,
+                    Some(name.path().into()),
+                ));
+                Ok(())
+            }
+            answered => Ok(answered?),
+        }
     }
 
     /// Moves what has been tallied into `report`.

@@ -31,7 +31,7 @@ pub enum Event<'a> {
     End(&'a Report),
     /// Why "not found" may not mean "not there".
     Warning(&'a Warning),
-    /// An input could not be read in full. The others are still searched.
+    /// An input could not be read in full, or some of its records not parsed. The others are still searched.
     Error(&'a Error),
     /// More of a large text has been searched: a chance to show what has come so far, or to stop.
     Progress,

@@ -2,10 +2,12 @@
 
 use std::ops::{ControlFlow, Range};
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use kwsearch_input::Name;
+use kwsearch_records::Layout;
 
 use super::event::{Begin, Event, Report};
 use super::shared::Outlet;
@@ -56,6 +58,8 @@ enum Kept {
         number: Option<u64>,
         is_selected: bool,
     },
+    /// That of the records that follow.
+    Layout(Arc<Layout>),
     /// The line that the next occurrences are in.
     Surroundings {
         bytes: Place,
@@ -98,17 +102,22 @@ impl<'a> Held<'a> {
 
     /// An outlet for one input, which breaks once too much is held.
     pub fn outlet(&mut self) -> impl FnMut(Event<'_>) -> ControlFlow<()> {
-        let mut line_offset = None;
+        let (mut line_offset, mut has_layout) = (None, false);
         move |event| {
             let kept = match event {
                 Event::Begin(begin) => {
-                    line_offset = None;
+                    (line_offset, has_layout) = (None, false);
                     Kept::Begin {
                         members: begin.name.members().map(Vec::from).collect(),
                         size: begin.size,
                     }
                 }
-                Event::Line(_, &Line { bytes, offset, number, is_selected, .. }) => {
+                Event::Line(_, &Line { bytes, offset, number, is_selected, layout, .. }) => {
+                    if let Some(layout) =
+                        layout.filter(|_| !std::mem::replace(&mut has_layout, true))
+                    {
+                        self.events.push(Kept::Layout(layout.clone()));
+                    }
                     Kept::Line { bytes: self.keep(bytes)?, offset, number, is_selected }
                 }
                 Event::Occurrence(_, found) => {
@@ -173,7 +182,7 @@ impl<'a> Held<'a> {
     ) -> ControlFlow<()> {
         let at = |place: &Place| &self.bytes[place.start as usize..place.end as usize];
         let mut name = Name::new(path, &[]);
-        let (mut surroundings, mut line_number) = ((0, &[][..]), None);
+        let (mut surroundings, mut line_number, mut layout) = ((0, &[][..]), None, None);
         for kept in &self.events[between.start.events..between.end.events] {
             match *kept {
                 Kept::Begin { ref members, size } => {
@@ -190,9 +199,11 @@ impl<'a> Held<'a> {
                             number,
                             is_selected,
                             matches: None,
+                            layout,
                         },
                     ))?;
                 }
+                Kept::Layout(ref next) => layout = Some(next),
                 Kept::Surroundings { ref bytes, offset, number } => {
                     (surroundings, line_number) = ((offset, at(bytes)), number)
                 }

@@ -24,6 +24,9 @@ pub enum Question<'a> {
     CountMatches(LineSearch<'a>),
     /// The count of each keyword.
     Tally(&'a Searcher),
+    /// The number of lines that hold each keyword. A keyword that has an entry in the slice is
+    /// counted as that other one, so that a line counts once for a group.
+    TallyLines(&'a Searcher, &'a [usize]),
     /// Which keywords occur. The search ends once all have, so the counts may be too low.
     Missing(&'a Searcher),
     /// Whether an input has every keyword.
@@ -62,6 +65,7 @@ impl<'a> Question<'a> {
     pub(super) fn searcher(self) -> Option<&'a Searcher> {
         match self {
             Self::Tally(searcher)
+            | Self::TallyLines(searcher, _)
             | Self::Missing(searcher)
             | Self::AllKeywords(searcher)
             | Self::Replace(searcher, _)
@@ -73,7 +77,10 @@ impl<'a> Question<'a> {
     /// Whether the answer depends on where lines end.
     pub(super) fn heeds_lines(self) -> bool {
         let options = self.searcher().map(|searcher| &searcher.matcher.options);
-        matches!(self, Self::Lines(_) | Self::Occurrences(_) | Self::CountLines(_))
+        matches!(
+            self,
+            Self::Lines(_) | Self::Occurrences(_) | Self::CountLines(_) | Self::TallyLines(..)
+        ) || self.searcher().is_some_and(|searcher| searcher.matcher.records.is_some())
             || options.is_some_and(|options| options.boundary == Boundary::Line || options.patterns)
             || self.line_search().is_some_and(|search| !search.selects_by_matches())
     }

@@ -11,6 +11,8 @@ use kwsearch_pipeline::thread_count;
 use super::event::{Event, Report};
 use super::question::Question;
 use super::settings::{Binary, Files};
+use crate::error::Error;
+use crate::searcher::Searcher;
 use crate::tally::Tally;
 
 /// Takes events. A break ends the input.
@@ -32,6 +34,8 @@ pub(super) struct Outcome {
     pub report: Report,
     pub warnings: Vec<Warning>,
     pub error: Option<io::Error>,
+    /// What was wrong with the records of its texts.
+    pub faults: Vec<Error>,
     pub raw_bytes: u64,
     /// The selected lines so far, where their number is limited.
     pub lines_taken: u64,
@@ -52,8 +56,8 @@ impl<'a> Shared<'a> {
 
     pub fn reader(&self) -> Reader<'a> {
         let Files { decoding, cr_lines, refuses_stdout, ref progress, .. } = *self.files;
-        let terminator =
-            self.question.searcher().map_or(b'\n', |all| all.matcher.options.terminator);
+        let matcher = self.question.searcher().map(|searcher| &searcher.matcher);
+        let terminator = matcher.map_or(b'\n', |matcher| matcher.lines().terminator);
         let containers = match self.question {
             _ if !self.files.unpacks || self.files.binary == Binary::Skip => Containers::Shut,
             Question::Replace(..) | Question::Redact(..) => Containers::Refuse,
@@ -65,6 +69,7 @@ impl<'a> Shared<'a> {
             mends_cr_lines: cr_lines,
             containers,
             reads_mail: self.files.reads_mail,
+            only_cells: matcher.is_some_and(|matcher| matcher.records.is_some()),
             member_globs: self.files.member_globs.clone(),
             ..Settings::default()
         };
@@ -73,6 +78,11 @@ impl<'a> Shared<'a> {
 
     pub fn threads(&self) -> usize {
         self.question.searcher().map_or(1, |all| thread_count(all.matcher.options.threads))
+    }
+
+    pub fn tally(&self, searcher: &Searcher) -> Tally {
+        let spare = self.spare_tallies().pop();
+        spare.unwrap_or_else(|| searcher.tally())
     }
 
     /// Tallies are as large as the list, so they are used again.

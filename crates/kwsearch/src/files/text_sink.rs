@@ -4,14 +4,15 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::sync::atomic::Ordering::Relaxed;
 
-use kwsearch_input::{CodePageCheck, Meter, Name, Source, UTF8_BOM};
+use kwsearch_input::{CodePageCheck, Meter, Name, Source, UTF8_BOM, Warning, WarningKind};
+use kwsearch_records::Column;
 
 use super::event::Event;
 use super::settings::Binary;
 use super::shared::{Outcome, Outlet, Shared};
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::input::Input;
-use crate::lines::{Line, LineSearch};
+use crate::lines::{Line, LineSearch, WhenHeader};
 use crate::occurrences::OccurrenceSearch;
 use crate::sink::Sink;
 
@@ -45,6 +46,13 @@ impl Sink for TextSink<'_, '_> {
 
     fn pause(&mut self) {
         let _ = self.emit(Event::Pause);
+    }
+
+    fn lacks(&mut self, field: &Column) {
+        let cause = format!("no record has the field {field}");
+        let warning =
+            Warning::new(WarningKind::Field, cause, "check --field and --field-separator");
+        self.outcome.warnings.push(warning.in_text(self.name));
     }
 }
 
@@ -108,14 +116,18 @@ impl TextSink<'_, '_> {
         }
         let has_stats = self.shared.files.stats;
         // Where NUL ends lines, joining them would make them binary.
-        let has_nul_ends = search.searcher.matcher.options.terminator == 0;
+        let has_nul_ends = search.searcher.matcher.lines().terminator == 0;
         let may_join = search.may_join && !has_stats && !has_nul_ends;
-        LineSearch { may_join, finds_matches: has_stats, ..search }.search_into(
+        // An archive's tables are many.
+        let header =
+            if self.name.members().len() > 0 { WhenHeader::BeforeLines } else { search.header };
+        LineSearch { may_join, finds_matches: has_stats, header, ..search }.search_into(
             input,
             self,
             |sink, line| {
                 // Context comes only with a selected line, unless every line is wanted.
-                sink.outcome.report.is_selected |= line.is_selected() || !search.passthru;
+                sink.outcome.report.is_selected |=
+                    line.is_selected() || !search.passthru && !line.is_header();
                 sink.outcome.lines_taken += u64::from(line.is_selected());
                 let was_text = sink.outcome.report.binary_offset.is_none();
                 if sink.is_binary(line.offset(), line.text()) {
@@ -140,15 +152,9 @@ impl TextSink<'_, '_> {
     /// Of lines that were joined, gives those before the first NUL.
     fn emit_before_nul(&mut self, lines: &Line<'_>) -> ControlFlow<()> {
         let text = &lines.bytes[..memchr::memchr(0, lines.bytes).unwrap_or(0)];
-        lines
-            .searcher
-            .matcher
-            .options
-            .splitter()
-            .last_end(text)
-            .map_or(ControlFlow::Continue(()), |end| {
-                self.emit(Event::Line(self.name, &Line { bytes: &text[..end], ..*lines }))
-            })
+        lines.searcher.matcher.lines().last_end(text).map_or(ControlFlow::Continue(()), |end| {
+            self.emit(Event::Line(self.name, &Line { bytes: &text[..end], ..*lines }))
+        })
     }
 
     pub fn occurrences(
@@ -189,14 +195,17 @@ impl TextSink<'_, '_> {
     ) -> Result<(), Error> {
         let mut count = 0;
         let counted = if self.shared.files.stats || of_matches && !search.selects_by_matches() {
-            let search = LineSearch { may_join: false, finds_matches: true, ..search };
-            search.context(0, 0).passthru(false).search_into(input, self, |sink, line| {
-                sink.outcome.report.is_selected = true;
-                sink.outcome.lines_taken += 1;
-                let matches = sink.add_to_stats(line);
-                count += if of_matches { matches } else { 1 };
-                ControlFlow::Continue(())
-            })
+            LineSearch { finds_matches: true, ..search.only_selected() }.search_into(
+                input,
+                self,
+                |sink, line| {
+                    sink.outcome.report.is_selected = true;
+                    sink.outcome.lines_taken += 1;
+                    let matches = sink.add_to_stats(line);
+                    count += if of_matches { matches } else { 1 };
+                    ControlFlow::Continue(())
+                },
+            )
         } else if of_matches {
             search.searcher.occurrences().count_into(input, self, &mut count)
         } else {
@@ -208,7 +217,8 @@ impl TextSink<'_, '_> {
         report.is_selected |= count > 0;
         // A count covers what could be read, but a line that could not be held was not searched.
         let cause = counted.as_ref().err().and_then(Error::io_error).map(io::Error::kind);
-        let is_known = cause != Some(io::ErrorKind::OutOfMemory);
+        let is_known = cause != Some(io::ErrorKind::OutOfMemory)
+            && !counted.as_ref().is_err_and(|error| error.kind() == ErrorKind::Layout);
         report.count = is_known.then_some(count);
         counted
     }

@@ -109,7 +109,7 @@ impl<'a, 'o> InOrder<'a, 'o> {
 
     /// Ends an input, after its events. Breaks if the search is over.
     pub fn accept(&mut self, outcome: Outcome) -> ControlFlow<()> {
-        let Outcome { report, warnings, error, is_stopped, .. } = outcome;
+        let Outcome { report, warnings, faults, error, is_stopped, .. } = outcome;
         if is_stopped {
             return ControlFlow::Break(());
         }
@@ -122,6 +122,7 @@ impl<'a, 'o> InOrder<'a, 'o> {
                 (self.outlet)(Event::Warning(&warning))?;
             }
         }
+        faults.iter().try_for_each(|fault| (self.outlet)(Event::Error(fault)))?;
         error.map_or(ControlFlow::Continue(()), |error| self.fail(error, report.path))?;
         flow?;
         report.keyword_counts.iter().try_for_each(|&(keyword, _)| self.unfound.remove(keyword))?;
@@ -135,7 +136,10 @@ impl<'a, 'o> InOrder<'a, 'o> {
 
     /// Says what the walk left out, if the answer may depend on it.
     pub fn finish(self) -> ControlFlow<()> {
-        let is_audit = matches!(self.shared.question, Question::Tally(_) | Question::Missing(_));
+        let is_audit = matches!(
+            self.shared.question,
+            Question::Tally(_) | Question::TallyLines(..) | Question::Missing(_)
+        );
         let (cause, advice) = if is_audit && self.passed_over > 0 {
             let entries = if self.passed_over == 1 { "entry was" } else { "entries were" };
             (

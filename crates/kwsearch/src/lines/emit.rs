@@ -2,43 +2,20 @@
 
 use std::collections::VecDeque;
 use std::io;
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use kwsearch_records::{Column, Layout};
 
 use super::line::Line;
-use super::search::LineSearch;
+use super::search::{LineSearch, WhenHeader};
 use super::select::{Evidence, Group, Piece, Selection};
-use crate::chunk::{Chunk, reserve_for_line};
+use super::stretch::Lines;
+use crate::buffer::reserve_for_line;
+use crate::chunk::Chunk;
 use crate::error::Error;
 use crate::found::Match;
-use crate::records::Splitter;
 use crate::sink::Sink;
-
-/// Whole lines, and the input offset of their first byte.
-#[derive(Clone, Copy)]
-struct Lines<'a> {
-    bytes: &'a [u8],
-    offset: u64,
-}
-
-impl<'a> Lines<'a> {
-    fn of(chunk: &'a Chunk<'_>, range: Range<usize>) -> Self {
-        Self { offset: chunk.offset_of(range.start), bytes: &chunk.data()[range] }
-    }
-
-    /// Splits off the first `len` bytes.
-    #[inline]
-    fn take(&mut self, len: usize) -> Self {
-        let (first, rest) = self.bytes.split_at(len);
-        let first = Self { bytes: first, offset: self.offset };
-        *self = Self { bytes: rest, offset: self.offset + len as u64 };
-        first
-    }
-
-    #[inline]
-    fn next_line(&mut self, splitter: Splitter) -> Option<Self> {
-        (!self.bytes.is_empty()).then(|| self.take(splitter.end(self.bytes, 0)))
-    }
-}
 
 /// A line that is longer than a chunk, as far as it has been seen.
 #[derive(Default)]
@@ -62,6 +39,11 @@ pub(super) struct Emitter<'a, S, F> {
     long_line: LongLine,
     matches: Option<KnownMatches>,
     error: Option<io::Error>,
+    /// Set if the lines are records.
+    layout: Option<Arc<Layout>>,
+    owes_header: bool,
+    /// The offset after the last line that was delivered.
+    horizon: u64,
 }
 
 impl<S: Sink, F> Sink for Emitter<'_, S, F> {
@@ -71,6 +53,14 @@ impl<S: Sink, F> Sink for Emitter<'_, S, F> {
 
     fn pause(&mut self) {
         self.sink.pause();
+    }
+
+    fn horizon(&self) -> u64 {
+        self.horizon
+    }
+
+    fn lacks(&mut self, field: &Column) {
+        self.sink.lacks(field);
     }
 }
 
@@ -87,6 +77,9 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
             long_line: LongLine::default(),
             matches: None,
             error: None,
+            layout: None,
+            owes_header: false,
+            horizon: 0,
         }
     }
 
@@ -95,9 +88,20 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
     }
 
     pub fn chunk(&mut self, chunk: &Chunk<'_>, selection: Selection) -> ControlFlow<()> {
-        let mut done = chunk.own().start;
-        if let Some(piece) = selection.piece {
-            done = piece.end;
+        let (mut done, splitter) = (chunk.own().start, self.search.splitter());
+        if let Some(records) = chunk.records.as_ref().filter(|_| self.layout.is_none()) {
+            self.layout = Some(records.layout.clone());
+            self.owes_header = self.search.header != WhenHeader::Never && !self.search.passthru;
+            if self.search.header == WhenHeader::Always {
+                self.header()?;
+            }
+        }
+        if let Some(layout) = self.layout.as_ref().filter(|_| !self.search.passthru) {
+            // A title is no context.
+            done = chunk.position_from(layout.body).min(chunk.own().end);
+        }
+        if let Some(piece) = selection.first_piece {
+            done = piece.range.end;
             self.piece(chunk, piece)?;
         }
         // The lines have left the cache. Reading them in one tight loop overlaps the misses.
@@ -111,22 +115,48 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
             origin: chunk.offset_of(0),
         });
         for group in selection.groups {
-            let before = self.after_context(Lines::of(chunk, done..group.range.start))?;
+            let before = self.after_context(Lines::of(chunk, done..group.range.start, splitter))?;
             done = group.range.end;
             self.number = first_number + group.lines_before;
-            self.select(before, Lines::of(chunk, group.range))?;
+            self.select(before, Lines::of(chunk, group.range, splitter))?;
         }
         self.matches = None;
-        let rest = self.after_context(Lines::of(chunk, done..chunk.own().end))?;
+        let end = selection.last_piece.as_ref().map_or(chunk.own().end, |piece| piece.range.start);
+        let rest = self.after_context(Lines::of(chunk, done..end, splitter))?;
         self.number = first_number + selection.lines;
         if !chunk.is_last() {
             self.hold(rest);
         }
-        ControlFlow::Continue(())
+        selection.last_piece.map_or(ControlFlow::Continue(()), |piece| self.piece(chunk, piece))
+    }
+
+    /// Delivers a table's header, unless that was done.
+    fn header(&mut self) -> ControlFlow<()> {
+        let layout = self.layout.as_ref().filter(|_| std::mem::take(&mut self.owes_header));
+        let Some(header) = layout.and_then(|layout| layout.header.as_ref()) else {
+            return ControlFlow::Continue(());
+        };
+        let (searcher, number) =
+            (self.search.searcher, self.search.line_numbers.then_some(header.line));
+        let (bytes, offset) = (&header.bytes[..], header.offset);
+        (self.each)(
+            self.sink,
+            &Line { searcher, bytes, offset, number, is_selected: false, matches: None, layout },
+        )
+    }
+
+    /// How much so many lines or records add to the line number.
+    #[inline]
+    fn height(&self, bytes: &[u8], count: usize) -> u64 {
+        if self.layout.is_some() && self.search.line_numbers {
+            self.search.splitter().count(bytes)
+        } else {
+            count as u64
+        }
     }
 
     fn piece(&mut self, chunk: &Chunk<'_>, piece: Piece) -> ControlFlow<()> {
-        let bytes = &chunk.data()[chunk.own().start..piece.end];
+        let bytes = &chunk.data()[piece.range.clone()];
         self.long_line.len += bytes.len();
         self.long_line.evidence.add(piece.evidence);
         if chunk.whole().is_none() {
@@ -140,11 +170,12 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
             return ControlFlow::Continue(());
         }
         let LongLine { len, copy, evidence } = std::mem::take(&mut self.long_line);
-        let bytes = chunk.whole().map_or(&copy[..], |whole| &whole[piece.end - len..piece.end]);
-        let line = Lines { bytes, offset: chunk.offset_of(piece.end) - len as u64 };
-        let following = self.number + 1;
+        let end = piece.range.end;
+        let bytes = chunk.whole().map_or(&copy[..], |whole| &whole[end - len..end]);
+        let line = Lines::one(bytes, chunk.offset_of(end) - len as u64);
+        let following = self.number + self.height(bytes, 1);
         if self.search.selects(&evidence) {
-            self.select(Lines { bytes: &[], ..line }, line)?;
+            self.select(Lines::one(&[], line.offset), line)?;
         } else {
             let rest = self.after_context(line)?;
             self.hold(rest);
@@ -156,7 +187,8 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
     #[inline]
     fn deliver(&mut self, line: Lines<'_>, is_selected: bool) -> ControlFlow<()> {
         let number = self.search.line_numbers.then_some(self.number);
-        self.number = self.number.wrapping_add(1);
+        self.number = self.number.wrapping_add(self.height(line.bytes, 1));
+        self.horizon = line.offset + line.bytes.len() as u64;
         let matches = self.matches.as_mut().filter(|_| is_selected).map(|known| known.take(line));
         (self.each)(
             self.sink,
@@ -167,6 +199,7 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
                 number,
                 is_selected,
                 matches,
+                layout: self.layout.as_ref(),
             },
         )?;
         let is_done = self.selected == self.search.max_lines && self.after_left == 0;
@@ -177,7 +210,7 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
     #[inline]
     fn after_context<'l>(&mut self, mut lines: Lines<'l>) -> ControlFlow<(), Lines<'l>> {
         while self.after_left > 0
-            && let Some(line) = lines.next_line(self.search.splitter())
+            && let Some(line) = lines.next_line()
         {
             self.after_left -= 1;
             self.deliver(line, false)?;
@@ -187,14 +220,17 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
 
     /// Delivers selected lines, after their context from `before` and from the held lines.
     fn select(&mut self, before: Lines<'_>, mut lines: Lines<'_>) -> ControlFlow<()> {
-        let splitter = self.search.splitter();
+        if self.owes_header {
+            self.header()?;
+        }
         if self.search.before > 0 {
             let (mut before, count) = self.last_lines(before);
-            self.number = self.number.wrapping_sub((self.held.len() + count) as u64);
+            let held: u64 = self.held.iter().map(|line| self.height(&line.1, 1)).sum();
+            self.number = self.number.wrapping_sub(held + self.height(before.bytes, count));
             while let Some((offset, bytes)) = self.held.pop_front() {
-                self.deliver(Lines { bytes: &bytes, offset }, false)?;
+                self.deliver(Lines::one(&bytes, offset), false)?;
             }
-            while let Some(line) = before.next_line(splitter) {
+            while let Some(line) = before.next_line() {
                 self.deliver(line, false)?;
             }
         }
@@ -203,7 +239,7 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
             return self.deliver(lines, true);
         }
         while self.selected < self.search.max_lines
-            && let Some(line) = lines.next_line(splitter)
+            && let Some(line) = lines.next_line()
         {
             self.selected += 1;
             self.after_left = self.after_left.max(self.search.after);
@@ -215,20 +251,15 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
 
     fn hold(&mut self, lines: Lines<'_>) {
         let (mut lines, _) = self.last_lines(lines);
-        while let Some(line) = lines.next_line(self.search.splitter()) {
+        while let Some(line) = lines.next_line() {
             self.held.push_back((line.offset, line.bytes.to_vec()));
         }
     }
 
     /// As many last lines as can be context, and their number. Drops the held lines that they displace.
     fn last_lines<'l>(&mut self, mut lines: Lines<'l>) -> (Lines<'l>, usize) {
-        let (mut start, mut count) = (lines.bytes.len(), 0);
-        while start > 0 && count < self.search.before {
-            start = self.search.splitter().start(lines.bytes, 0, start - 1);
-            count += 1;
-        }
+        let count = lines.keep_last(self.search.before);
         self.held.drain(..(self.held.len() + count).saturating_sub(self.search.before));
-        lines.take(start);
         (lines, count)
     }
 }

@@ -1,6 +1,9 @@
 //! A selected line, or one of context.
 
 use std::fmt;
+use std::sync::Arc;
+
+use kwsearch_records::{Layout, Stretch};
 
 use crate::find::FindIter;
 use crate::found::Match;
@@ -17,6 +20,8 @@ pub struct Line<'a> {
     pub(crate) is_selected: bool,
     /// The matches, if they were found already, and the line's position among them.
     pub(crate) matches: Option<(&'a [Match], usize)>,
+    /// Set if it is a record.
+    pub(crate) layout: Option<&'a Arc<Layout>>,
 }
 
 impl<'a> Line<'a> {
@@ -29,7 +34,7 @@ impl<'a> Line<'a> {
     /// The line without its terminator.
     #[inline]
     pub fn text(&self) -> &'a [u8] {
-        self.searcher.matcher.options.splitter().content(self.bytes)
+        self.searcher.matcher.lines().content(self.bytes)
     }
 
     /// The offset of the line's first byte in the input.
@@ -50,13 +55,34 @@ impl<'a> Line<'a> {
         self.is_selected
     }
 
+    /// True for the header of a table of [records](crate::Records), which is context that comes first.
+    #[inline]
+    pub fn is_header(&self) -> bool {
+        let header = self.layout.and_then(|layout| layout.header.as_ref());
+        header.is_some_and(|header| header.offset == self.offset)
+    }
+
     /// The matches in the line, with offsets into it.
     #[inline]
     pub fn matches(&self) -> FindIter<'a, 'a> {
-        match self.matches {
-            Some((matches, position)) => FindIter::known(&self.searcher.matcher, matches, position),
-            None => self.searcher.find_iter(self.text()),
+        match (self.matches, self.layout) {
+            (Some((matches, position)), _) => {
+                FindIter::known(&self.searcher.matcher, matches, position)
+            }
+            (None, None) => self.searcher.find_iter(self.text()),
+            (None, Some(layout)) => self.matches_in_fields(layout),
         }
+    }
+
+    fn matches_in_fields(&self, layout: &Layout) -> FindIter<'a, 'a> {
+        let (matcher, data, mut matches) = (&self.searcher.matcher, self.bytes, Vec::new());
+        let record =
+            Stretch { data, offset: self.offset, own: 0..data.len(), is_end: true, reach: None };
+        matcher.visit_view(&layout.split(&record, true), 0, matcher.mode(), &mut |found| {
+            matches.push(found);
+            true
+        });
+        FindIter::known(matcher, &matches, 0)
     }
 }
 

@@ -4,12 +4,15 @@ mod emit;
 mod line;
 mod search;
 mod select;
+mod stretch;
+mod units;
 
 use std::ops::ControlFlow;
 
 use emit::Emitter;
 pub use line::Line;
 pub use search::LineSearch;
+pub(crate) use search::WhenHeader;
 use select::Evidence;
 
 use crate::chunk::Chunk;
@@ -65,11 +68,18 @@ impl LineSearch<'_> {
             return Ok(());
         }
         let mut count = 0;
+        if self.max_lines != u64::MAX && self.searcher.matcher.records.is_some() {
+            // Only so is it known where the count ends, and which faults came before that.
+            return self.only_selected().search_into(input, sink, |_, _| {
+                *total += 1;
+                ControlFlow::Continue(())
+            });
+        }
         let mut evidence = Evidence::default();
         let work = |chunk: &Chunk<'_>| self.select(chunk, false);
         let read = input.process(self.cuts(), sink, work, |_, _, selection| {
             count += selection.count;
-            if let Some(piece) = selection.piece {
+            for piece in [selection.first_piece, selection.last_piece].into_iter().flatten() {
                 evidence.add(piece.evidence);
                 // A single long line need not be read to its end once it is sure to be the last.
                 let is_settled = !self.invert
@@ -84,5 +94,35 @@ impl LineSearch<'_> {
         });
         *total = count.min(self.max_lines);
         read
+    }
+
+    /// The same search, for each selected line on its own and no other.
+    pub(crate) fn only_selected(self) -> Self {
+        Self { header: WhenHeader::Never, ..self }.context(0, 0).passthru(false).join_lines(false)
+    }
+
+    /// Calls `each` with the keywords of each line that has any. No line needs to fit in memory.
+    pub(crate) fn keywords_into(
+        self,
+        input: Input<'_>,
+        sink: &mut impl Sink,
+        mut each: impl FnMut(Vec<usize>),
+    ) -> Result<(), Error> {
+        let (search, mut evidence) = (Self { lists_keywords: true, ..self }, Evidence::default());
+        input.process(
+            search.cuts(),
+            sink,
+            |chunk| search.select(chunk, false),
+            |_, _, selection| {
+                selection.keywords.into_iter().for_each(&mut each);
+                for piece in [selection.first_piece, selection.last_piece].into_iter().flatten() {
+                    evidence.add(piece.evidence);
+                    if piece.ends_line {
+                        each(std::mem::take(&mut evidence).keywords);
+                    }
+                }
+                ControlFlow::Continue(())
+            },
+        )
     }
 }

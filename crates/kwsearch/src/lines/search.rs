@@ -1,13 +1,14 @@
 //! The options of a search for lines.
 
 use crate::chunk::Cuts;
-use crate::records::Splitter;
 use crate::searcher::Searcher;
+use crate::splitter::Splitter;
 
 /// A search of an [`Input`](crate::Input) for lines, from [`Searcher::lines`].
 ///
 /// A line is selected if it has a match. Matches lie within a line, so a keyword that contains the
-/// line terminator selects none.
+/// line terminator selects none. With [`Records`](crate::Records), each record counts as one line,
+/// though it is numbered by the line that it starts on.
 ///
 /// ```
 /// use std::ops::ControlFlow;
@@ -37,6 +38,16 @@ pub struct LineSearch<'s> {
     pub(crate) may_join: bool,
     /// Whether each line will be asked for its matches, so that the threads had better find them.
     pub(crate) finds_matches: bool,
+    pub(crate) lists_keywords: bool,
+    pub(crate) header: WhenHeader,
+}
+
+/// When a table's header is delivered.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum WhenHeader {
+    Never,
+    BeforeLines,
+    Always,
 }
 
 impl Searcher {
@@ -60,6 +71,8 @@ impl<'s> LineSearch<'s> {
             max_lines: u64::MAX,
             may_join: false,
             finds_matches: false,
+            lists_keywords: false,
+            header: WhenHeader::BeforeLines,
         }
     }
 
@@ -120,6 +133,14 @@ impl<'s> LineSearch<'s> {
         self
     }
 
+    /// Delivers a table's [header](crate::Line::is_header) even if no record is selected, so that
+    /// what is delivered is a table too.
+    #[must_use]
+    pub fn always_header(mut self, yes: bool) -> Self {
+        self.header = if yes { WhenHeader::Always } else { WhenHeader::BeforeLines };
+        self
+    }
+
     pub(super) fn joins_lines(&self) -> bool {
         self.may_join && !self.line_numbers && self.max_lines == u64::MAX
     }
@@ -136,10 +157,10 @@ impl<'s> LineSearch<'s> {
     }
 
     pub(super) fn splitter(&self) -> Splitter {
-        self.searcher.matcher.options.splitter()
+        self.searcher.matcher.lines()
     }
 
-    pub(super) fn cuts(&self) -> Cuts {
+    pub(super) fn cuts(&self) -> Cuts<'s> {
         let own = self.searcher.matcher.cuts();
         let other = self.excluded.map_or(own, |other| other.matcher.cuts());
         Cuts {

@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
+use kwsearch_records::View;
+
 use super::search::LineSearch;
+use super::units::{Units, WholeLines};
 use crate::chunk::Chunk;
 use crate::found::Match;
 use crate::matcher::{CONTEXT, Matcher, Mode, STOP};
@@ -15,8 +18,8 @@ const MAX_MATCHES: usize = 1 << 15;
 pub(super) struct Evidence {
     has_match: bool,
     is_excluded: bool,
-    /// The distinct keywords found, if every one is required.
-    keywords: Vec<usize>,
+    /// The distinct keywords found, if every one is required or they are to be listed.
+    pub keywords: Vec<usize>,
 }
 
 impl Evidence {
@@ -29,9 +32,9 @@ impl Evidence {
     }
 }
 
-/// The piece of a long line that a chunk starts with.
+/// A chunk's piece of a long line or sequence.
 pub(super) struct Piece {
-    pub end: usize,
+    pub range: Range<usize>,
     pub ends_line: bool,
     pub evidence: Evidence,
 }
@@ -45,14 +48,42 @@ pub(super) struct Group {
 
 #[derive(Default)]
 pub(super) struct Selection {
-    pub piece: Option<Piece>,
+    /// The pieces before and after the whole lines.
+    pub first_piece: Option<Piece>,
+    pub last_piece: Option<Piece>,
     /// The selected whole lines: their groups when searching, their number when counting.
     pub groups: Vec<Group>,
     pub count: u64,
+    /// The keywords in each of them, if those are to be listed.
+    pub keywords: Vec<Vec<usize>>,
     /// The matches in the groups, if they are wanted and not too many.
     pub matches: Option<Vec<Match>>,
     /// The chunk's whole lines, if lines are counted.
     pub lines: u64,
+}
+
+impl Selection {
+    #[inline]
+    fn add(&mut self, lines: Range<usize>) {
+        match self.groups.last_mut().filter(|last| last.range.end == lines.start) {
+            Some(last) => last.range.end = lines.end,
+            None => self.groups.push(Group { range: lines, lines_before: 0 }),
+        }
+    }
+
+    /// Counts the lines before each group, and all that are `whole`.
+    fn number(&mut self, whole: Range<usize>, is_last: bool, count: impl Fn(Range<usize>) -> u64) {
+        let mut counted = whole.start;
+        for group in &mut self.groups {
+            self.lines +=
+                count(std::mem::replace(&mut counted, group.range.start)..group.range.start);
+            group.lines_before = self.lines;
+        }
+        // After the last chunk's last group, only context needs numbers, and it counts on from there.
+        if !is_last {
+            self.lines += count(counted..whole.end);
+        }
+    }
 }
 
 impl LineSearch<'_> {
@@ -62,14 +93,17 @@ impl LineSearch<'_> {
     }
 
     pub(super) fn select(&self, chunk: &Chunk<'_>, wants_groups: bool) -> Selection {
+        if let Some(view) = chunk.view() {
+            return self.select_records(chunk, view, wants_groups);
+        }
         let (data, mut own, splitter) = (chunk.data(), chunk.own(), self.splitter());
         let mut selection = Selection::default();
         let is_mid_line = |at: usize| splitter.is_within(data, at);
         let ends_line = chunk.is_last() || !is_mid_line(own.end);
         if is_mid_line(own.start) || !ends_line {
             let end = if ends_line { splitter.end(&data[..own.end], own.start) } else { own.end };
-            selection.piece = Some(Piece {
-                end,
+            selection.first_piece = Some(Piece {
+                range: own.start..end,
                 ends_line,
                 evidence: self.examine_piece(data, own.start..end, ends_line),
             });
@@ -77,7 +111,7 @@ impl LineSearch<'_> {
         }
 
         let text = &data[..own.end];
-        if !wants_groups && self.is_simple() {
+        if !wants_groups && self.is_simple() && !self.lists_keywords {
             selection.count = self.count_simply(text, own);
             return selection;
         }
@@ -85,28 +119,57 @@ impl LineSearch<'_> {
             let is_unterminated = !range.is_empty() && is_mid_line(range.end);
             splitter.count(&text[range]) + u64::from(is_unterminated)
         };
-        let mut counted = own.start;
-        self.each_selected(text, own.clone(), |range| {
-            if !wants_groups {
-                selection.count += count_lines(range);
-            } else if let Some(last) =
-                selection.groups.last_mut().filter(|last| last.range.end == range.start)
-            {
-                last.range.end = range.end;
-            } else {
-                if self.line_numbers {
-                    selection.lines +=
-                        count_lines(std::mem::replace(&mut counted, range.start)..range.start);
-                }
-                selection.groups.push(Group { range, lines_before: selection.lines });
+        let lines = WholeLines(text, splitter);
+        self.each_selected(&lines, own.clone(), |range| match wants_groups {
+            true => selection.add(range),
+            false if self.lists_keywords => {
+                selection.keywords.push(self.examine_unit(&lines, range).keywords)
             }
+            false => selection.count += count_lines(range),
         });
-        // After the last chunk's last group, only context needs numbers, and it counts on from there.
-        if wants_groups && self.line_numbers && !chunk.is_last() {
-            selection.lines += count_lines(counted..own.end);
+        if wants_groups && self.line_numbers {
+            selection.number(own, chunk.is_last(), count_lines);
         }
         if self.finds_matches && self.is_simple() && !self.searcher.matcher.needs_whole_lines() {
             selection.matches = self.matches_in(text, &selection.groups);
+        }
+        selection
+    }
+
+    fn select_records(&self, chunk: &Chunk<'_>, view: &View, wants_groups: bool) -> Selection {
+        let (mut selection, mut whole) = (Selection::default(), 0..view.records.len());
+        let in_data =
+            |records: Range<usize>| view.starts_of(records.start).0..view.starts_of(records.end).0;
+        if view.ends_within {
+            whole.end -= 1;
+            let text = &view.text[view.offset(whole.end)..];
+            let evidence = self.examine(text, 0..view.ends().1 - view.offset(whole.end));
+            selection.last_piece = Some(Piece {
+                range: in_data(whole.end..whole.end + 1),
+                ends_line: false,
+                evidence,
+            });
+        }
+        if view.starts_within && !whole.is_empty() {
+            whole.start += 1;
+            let evidence = self.examine_unit(view, 0..1);
+            selection.first_piece = Some(Piece { range: in_data(0..1), ends_line: true, evidence });
+        }
+        self.each_selected(view, whole.clone(), |records| {
+            for index in records.filter(|&index| !view.records[index].is_skipped) {
+                match wants_groups {
+                    true => selection.add(in_data(index..index + 1)),
+                    false if self.lists_keywords => {
+                        selection.keywords.push(self.examine_unit(view, index..index + 1).keywords)
+                    }
+                    false => selection.count += 1,
+                }
+            }
+        });
+        if wants_groups && self.line_numbers {
+            selection.number(in_data(whole), chunk.is_last(), |range| {
+                self.splitter().count(&chunk.data()[range])
+            });
         }
         selection
     }
@@ -144,41 +207,55 @@ impl LineSearch<'_> {
         count
     }
 
-    /// Calls `each` with ranges of selected lines, in order.
-    fn each_selected(&self, text: &[u8], lines: Range<usize>, mut each: impl FnMut(Range<usize>)) {
-        let splitter = self.splitter();
-        let examine_each = |mut lines: Range<usize>, each: &mut dyn FnMut(Range<usize>)| {
-            while !lines.is_empty() {
-                let line = lines.start..splitter.end(text, lines.start);
-                lines.start = line.end;
-                let bytes = &text[line.clone()];
-                let bytes = splitter.content(bytes);
-                if self.selects(&self.examine(bytes, 0..bytes.len())) {
-                    each(line);
+    /// Calls `each` with ranges of selected units, in order.
+    fn each_selected(
+        &self,
+        units: &impl Units,
+        all: Range<usize>,
+        mut each: impl FnMut(Range<usize>),
+    ) {
+        let examine_each = |mut some: Range<usize>, each: &mut dyn FnMut(Range<usize>)| {
+            while !some.is_empty() {
+                let unit = some.start..units.next(some.start);
+                some.start = unit.end;
+                if self.selects(&self.examine_unit(units, unit.clone())) {
+                    each(unit);
                 }
             }
         };
         if !self.scans_across_lines() || self.invert && self.excluded.is_some() {
-            return examine_each(lines, &mut each);
+            return examine_each(all, &mut each);
         }
         let needs_second_look = self.require_all || self.excluded.is_some();
-        let mut done = lines.start;
-        self.searcher.matcher.visit(text, lines.clone(), Mode::Any, |found| {
-            let line = splitter.start(text, done, found.start())..splitter.end(text, found.start());
-            if self.invert && done < line.start {
-                each(done..line.start);
-            }
-            done = line.end;
-            if needs_second_look {
-                examine_each(line, &mut each);
-            } else if !self.invert {
-                each(line);
-            }
-            done
-        });
-        if self.invert && done < lines.end {
-            each(done..lines.end);
+        let (mut done, end) = (all.start, units.offset(all.end));
+        self.searcher.matcher.visit(
+            &units.text()[..end],
+            units.offset(done)..end,
+            Mode::Any,
+            |found| {
+                let unit = units.holding(done, found.start());
+                if self.invert && done < unit.start {
+                    each(done..unit.start);
+                }
+                done = unit.end;
+                if needs_second_look {
+                    examine_each(unit, &mut each);
+                } else if !self.invert {
+                    each(unit);
+                }
+                units.offset(done)
+            },
+        );
+        if self.invert && done < all.end {
+            each(done..all.end);
         }
+    }
+
+    fn examine_unit(&self, units: &impl Units, unit: Range<usize>) -> Evidence {
+        let mut parts = units.fields(unit).map(|field| self.examine(field, 0..field.len()));
+        let mut evidence = parts.next().unwrap_or_default();
+        parts.for_each(|part| evidence.add(part));
+        evidence
     }
 
     /// Examines the piece of a line in `piece`, with as much of the rest as bears on it.
@@ -195,10 +272,10 @@ impl LineSearch<'_> {
     fn examine(&self, line: &[u8], starts: Range<usize>) -> Evidence {
         let has_match = |matcher: &Matcher| matcher.selects(line, starts.clone());
         let matcher = &self.searcher.matcher;
-        let keywords =
-            if self.require_all { matcher.keywords_in(line, starts.clone()) } else { Vec::new() };
+        let lists = self.require_all || self.lists_keywords;
+        let keywords = if lists { matcher.keywords_in(line, starts.clone()) } else { Vec::new() };
         Evidence {
-            has_match: if self.require_all { !keywords.is_empty() } else { has_match(matcher) },
+            has_match: if lists { !keywords.is_empty() } else { has_match(matcher) },
             is_excluded: self.excluded.is_some_and(|other| has_match(&other.matcher)),
             keywords,
         }

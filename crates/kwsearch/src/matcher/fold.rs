@@ -36,6 +36,11 @@ pub(super) struct KeywordFolder {
 }
 
 impl KeywordFolder {
+    /// Makes RNA read as DNA.
+    pub fn take_u_for_t(&mut self) {
+        self.variants.extend([('U', 't'), ('u', 't')]);
+    }
+
     pub fn fold_ascii(&mut self, lowered: &[u8]) {
         if !self.has_k_and_s {
             for at in memchr::memchr2_iter(b'k', b's', lowered) {
@@ -80,7 +85,7 @@ impl KeywordFolder {
             Vec::from_iter(self.variants.iter().map(|(variant, _)| variant.to_string()));
         let spellings = spellings.iter().map(String::as_bytes).collect();
         let variants = Spotter::new(spellings, &Config { ignore_case: false, ..config });
-        Some(TextFolder { variants, bases })
+        Some(TextFolder { variants, bases, has_ascii_variant: self.variants[0].0.is_ascii() })
     }
 }
 
@@ -93,6 +98,7 @@ pub(super) struct TextFolder {
     variants: Spotter,
     /// By code point; `\0` for all but the variants.
     bases: Vec<char>,
+    has_ascii_variant: bool,
 }
 
 #[cfg(feature = "lists")]
@@ -192,7 +198,7 @@ impl TextFolder {
 
     /// Copies `window` with bases for variants, unless it has none.
     fn fold(&self, text: &[u8], window: Range<usize>, folded: &mut Folded) -> bool {
-        if window.len() <= SHORT && text[window.clone()].is_ascii() {
+        if window.len() <= SHORT && !self.has_ascii_variant && text[window.clone()].is_ascii() {
             return false;
         }
         folded.bytes.clear();

@@ -161,6 +161,20 @@ impl Keywords {
         });
     }
 
+    /// Calls `each` with every occurrence that starts in `starts`: its keyword and its place.
+    #[inline]
+    pub(super) fn each_anchor(
+        &self,
+        text: &[u8],
+        starts: Range<usize>,
+        mut each: impl FnMut(usize, Range<usize>),
+    ) {
+        self.visit(text, starts, Mode::Overlapping, &mut |found: Match| {
+            self.keywords(found.run()).for_each(|keyword| each(keyword, found.range()));
+            found.start()
+        });
+    }
+
     /// The run that [`Self::each_run`] leaves out because it matches wherever `run` does.
     #[inline]
     pub fn implied(&self, run: RunId) -> Option<RunId> {

@@ -14,16 +14,19 @@ const LAYOUT: usize = 1;
 
 impl Matcher {
     pub fn of_strings(keywords: &Strings, options: Options) -> Result<Self, Error> {
+        if options.indicators {
+            return Self::of_indicators(keywords, options);
+        }
         let mut speller = Speller::new(options);
-        if options.patterns || !speller.take_all(keywords) {
+        if options.patterns || options.dna || !speller.take_all(keywords) {
             return Self::new(keywords.iter(), options);
         }
         Ok(Self::of_keywords(speller.finish(), keywords.count(), Vec::new(), options))
     }
 
-    /// Adds the built sections. Patterns have none.
+    /// Adds the built sections. Patterns, indicators and DNA have none.
     pub fn save<'a>(&'a self, writer: &mut Writer<'a>) {
-        if !self.options.patterns {
+        if !self.options.patterns && !self.options.indicators && !self.options.dna {
             writer.put_numbers([LAYOUT]);
             writer.put_copy(&Vec::from_iter(self.empty_keywords.iter().map(|&index| index as u64)));
             writer.put_flags(&[self.keywords.side.is_some()]);

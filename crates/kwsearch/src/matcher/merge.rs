@@ -6,6 +6,7 @@ use std::ops::Range;
 use kwsearch_scan::{SHORT, STOP};
 use smallvec::SmallVec;
 
+use super::finder::{Finder, MAX_WINDOW};
 use super::keywords::Keywords;
 use super::mode::Mode;
 use super::patterns::{Cursor, Patterns};
@@ -18,7 +19,7 @@ const MAX_BATCH: usize = 8 << 10;
 /// As `Matcher::visit`. The main keywords drive the search; the rest are asked as needed.
 pub(super) fn visit(
     set: &KeywordSet,
-    patterns: Option<&Patterns>,
+    (patterns, finder): (Option<&Patterns>, Option<&Finder>),
     text: &[u8],
     starts: Range<usize>,
     mode: Mode,
@@ -33,8 +34,17 @@ pub(super) fn visit(
     let patterns = patterns.map(|patterns| {
         Source::Patterns(Cursor::new(patterns, text, starts.clone(), mode), Vec::new())
     });
-    let mut sides =
-        [keywords, patterns].map(|source| Side { source, mode, waiting: SmallVec::new() });
+    let finder = finder.map(|finder| Source::Finder {
+        finder,
+        text,
+        unsearched: starts.clone(),
+        window: 4 * SHORT,
+    });
+    let mut sides = [keywords, patterns.or(finder)].map(|source| Side {
+        source,
+        mode,
+        waiting: SmallVec::new(),
+    });
 
     let mut resume = starts.start;
     let mut last: Option<Match> = None;
@@ -93,6 +103,7 @@ fn rank(a: &Match, b: &Match, mode: Mode) -> Ordering {
 enum Source<'a> {
     Keywords { keywords: &'a Keywords, text: &'a [u8], unsearched: Range<usize>, batch: usize },
     Patterns(Cursor<'a>, Vec<Match>),
+    Finder { finder: &'a Finder, text: &'a [u8], unsearched: Range<usize>, window: usize },
 }
 
 struct Side<'a> {
@@ -125,6 +136,17 @@ impl Source<'_> {
             Self::Patterns(cursor, scratch) => {
                 cursor.next_start(from, scratch);
                 found.extend(scratch.drain(..));
+            }
+            Self::Finder { finder, text, unsearched, window } => {
+                let mut all = Vec::new();
+                unsearched.start = unsearched.start.max(from);
+                while all.is_empty() && unsearched.start < unsearched.end {
+                    let end = unsearched.end.min(unsearched.start + finder.reach().max(*window));
+                    finder.find(text, std::mem::replace(&mut unsearched.start, end)..end, &mut all);
+                    *window = MAX_WINDOW.min(*window * 4);
+                }
+                all.sort_unstable_by(|a, b| rank(a, b, mode));
+                found.extend(all);
             }
             Self::Keywords { keywords, text, unsearched, batch } => {
                 let starts = unsearched.start.max(from)..unsearched.end;

@@ -2,7 +2,10 @@
 
 mod boundary;
 mod cases;
+mod dna;
+mod finder;
 mod fold;
+mod indicators;
 mod keywords;
 #[cfg(feature = "lists")]
 mod listed;
@@ -15,9 +18,15 @@ mod spellings;
 
 use std::ops::{ControlFlow, Range};
 
+use dna::MotifList;
+pub(crate) use finder::Finder;
+use indicators::Indicators;
 pub(crate) use keywords::Keywords;
+use kwsearch_automata::KeywordError;
+use kwsearch_records::{View, Wanted};
 use kwsearch_scan::Scanner;
 pub(crate) use kwsearch_scan::{SHORT, STOP};
+use kwsearch_store::Strings;
 pub(crate) use mode::{CONTEXT, Mode};
 pub(crate) use patterns::has_capital;
 use patterns::{Cursor, PatternList, Patterns, StandIns, is_plain};
@@ -27,12 +36,17 @@ use speller::{KeywordSet, Speller};
 use crate::error::Error;
 use crate::found::Match;
 use crate::options::{MatchKind, Options};
+use crate::splitter::Splitter;
 
 #[derive(Debug)]
 pub(crate) struct Matcher {
     pub options: Options,
     keywords: KeywordSet,
     pub patterns: Option<Box<Patterns>>,
+    /// There is none beside patterns.
+    pub finder: Option<Box<Finder>>,
+    /// What is searched of an input that is not searched by lines.
+    pub records: Option<Wanted>,
     /// Each pattern that repeats an earlier one, after the first of those.
     #[cfg_attr(not(feature = "lists"), expect(dead_code))]
     equal_patterns: Vec<(usize, usize)>,
@@ -51,7 +65,18 @@ impl Matcher {
         keywords: impl IntoIterator<Item = K>,
         mut options: Options,
     ) -> Result<Self, Error> {
+        if options.indicators {
+            let mut entries = Strings::default();
+            for keyword in keywords {
+                if !entries.has_room_for(keyword.as_ref().len()) {
+                    return Err(Error::from_keyword(KeywordError::TooManySymbols, entries.count()));
+                }
+                entries.push(keyword.as_ref());
+            }
+            return Self::of_indicators(&entries, options);
+        }
         options.case_folding = options.case_folding.under(options.patterns);
+        let mut motifs = options.dna.then(|| MotifList::new(&options));
         let (mut speller, mut patterns) = (Speller::new(options), PatternList::default());
         let (mut keyword_count, mut empty_keywords) = (0, Vec::new());
         for keyword in keywords {
@@ -59,6 +84,8 @@ impl Matcher {
             let pushed = if keyword.is_empty() && options.allow_empty {
                 empty_keywords.push(index);
                 Ok(())
+            } else if let Some(motifs) = &mut motifs {
+                motifs.push(keyword, index, &mut speller).map(Ok)?
             } else if options.patterns && !is_plain(keyword, options.terminator) {
                 match patterns.push(keyword, index, &options)? {
                     StandIns::Words(all) => {
@@ -79,7 +106,25 @@ impl Matcher {
             equal_patterns: std::mem::take(&mut patterns.equal),
             split_patterns: std::mem::take(&mut patterns.split),
             patterns: patterns.finish(&options)?.map(Box::new),
+            finder: motifs
+                .and_then(|all| all.finish(&options))
+                .map(|all| Box::new(Finder::Motifs(all))),
             ..Self::of_keywords(speller.finish(), keyword_count, empty_keywords, options)
+        })
+    }
+
+    fn of_indicators(entries: &Strings, options: Options) -> Result<Self, Error> {
+        let (mut speller, mut empty_keywords) = (Speller::new(options), Vec::new());
+        let indicators = Indicators::new(entries, &options, |index, keyword| {
+            if keyword.is_empty() && options.allow_empty {
+                empty_keywords.push(index);
+                return Ok(());
+            }
+            speller.push_forms(keyword, index)
+        })?;
+        Ok(Self {
+            finder: Some(Box::new(Finder::Indicators(indicators))),
+            ..Self::of_keywords(speller.finish(), entries.count(), empty_keywords, options)
         })
     }
 
@@ -96,6 +141,8 @@ impl Matcher {
             equal_patterns: Vec::new(),
             split_patterns: Vec::new(),
             patterns: None,
+            finder: None,
+            records: None,
             keywords,
             options,
             keyword_count,
@@ -105,6 +152,12 @@ impl Matcher {
 
     pub fn keyword_count(&self) -> usize {
         self.keyword_count
+    }
+
+    /// Where the lines of an input end.
+    #[inline]
+    pub fn lines(&self) -> Splitter {
+        if self.records.is_some() { Splitter::lines(b'\n') } else { self.options.splitter() }
     }
 
     pub fn empty_keywords(&self) -> &[usize] {
@@ -125,21 +178,25 @@ impl Matcher {
         self.keywords.parts()
     }
 
-    /// The scanners of the keywords, and of the strings that patterns need.
+    /// The scanners of the keywords, of the strings that patterns need, and of anchors.
     pub fn scanners(&self) -> impl Iterator<Item = &Scanner> {
         let strings = self.patterns.iter().flat_map(|patterns| patterns.strings.parts());
-        self.parts().chain(strings).map(Keywords::scanner)
+        self.parts()
+            .chain(strings)
+            .chain(self.finder.as_deref().map(Finder::anchors))
+            .map(Keywords::scanner)
     }
 
     pub fn heap_bytes(&self) -> usize {
         self.parts().map(Keywords::heap_bytes).sum::<usize>()
             + self.patterns.as_deref().map_or(0, Patterns::heap_bytes)
+            + self.finder.as_deref().map_or(0, Finder::heap_bytes)
     }
 
-    /// Whether a search must take whole lines, because it has patterns.
+    /// Whether a search must take whole lines, because it has patterns or indicators.
     #[inline]
     pub fn needs_whole_lines(&self) -> bool {
-        self.patterns.is_some() || !self.split_patterns.is_empty()
+        self.patterns.is_some() || !self.split_patterns.is_empty() || self.options.indicators
     }
 
     /// The cheapest mode that finds something exactly if there is a match.
@@ -155,7 +212,7 @@ impl Matcher {
     /// For keywords: how many bytes from a start decide what matches there.
     #[inline]
     pub fn reach(&self) -> usize {
-        self.keywords.reach()
+        self.keywords.reach().max(self.finder.as_deref().map_or(0, Finder::reach))
     }
 
     /// The mode for the searcher's own match rule.
@@ -182,11 +239,30 @@ impl Matcher {
     ) -> usize {
         if mode == Mode::Overlapping && !self.split_patterns.is_empty() {
             occurrences::visit(&self.keywords, self.patterns.as_deref(), text, starts, &mut sink)
-        } else if self.keywords.side.is_none() && self.patterns.is_none() {
+        } else if self.keywords.side.is_none() && self.patterns.is_none() && self.finder.is_none() {
             self.keywords.main.visit(text, starts, mode, &mut sink)
         } else {
-            merge::visit(&self.keywords, self.patterns.as_deref(), text, starts, mode, &mut sink)
+            let others = (self.patterns.as_deref(), self.finder.as_deref());
+            merge::visit(&self.keywords, others, text, starts, mode, &mut sink)
         }
+    }
+
+    /// Calls `each` with the matches in the records of a view from `entry` on, while it returns true.
+    /// Returns the first start that is still wanted, or [`STOP`]. All positions are in the view's data.
+    pub fn visit_view(
+        &self,
+        view: &View,
+        entry: usize,
+        mode: Mode,
+        each: &mut dyn FnMut(Match) -> bool,
+    ) -> usize {
+        let (mut exit, end) = (entry.max(view.ends().0), view.ends().1);
+        let resume = self.visit(&view.text, view.in_text(entry).min(end)..end, mode, |found| {
+            let in_data = found.at(view.in_data(found.range()));
+            exit = exit.max(mode.resume(&in_data));
+            if each(in_data) { mode.resume(&found) } else { STOP }
+        });
+        if resume == STOP { STOP } else { exit }
     }
 
     /// Every match in `text`.
@@ -229,6 +305,9 @@ impl Matcher {
         if let Some(patterns) = &self.patterns {
             Cursor::add_patterns_in(patterns, line, &mut found);
         }
+        if let Some(finder) = &self.finder {
+            finder.each(line, starts, |one| found.push(one.keyword()));
+        }
         found.sort_unstable();
         found.dedup();
         found
@@ -265,6 +344,8 @@ impl Matcher {
                     count(found);
                     ControlFlow::Continue(())
                 });
+        } else if let Some(finder) = &self.finder {
+            finder.each(text, lines, count);
         } else if let Some(patterns) = &self.patterns {
             let mut cursor = Cursor::new(patterns, text, lines, Mode::Overlapping);
             let mut found = Vec::new();
@@ -292,7 +373,10 @@ impl Matcher {
         let tree = self.keywords.main.tree();
         let symbols = kwsearch_automata::internals::chains(tree.nfa()).joined();
         let is_utf8 = || self.keywords.side.is_none() && str::from_utf8(symbols).is_ok();
-        self.has_wide_pattern || tree.alphabet()[0x80..].contains(&true) && is_utf8()
+        let anchors = self.finder.as_deref().map(|finder| finder.anchors().tree().alphabet());
+        self.has_wide_pattern
+            || anchors.is_some_and(|all| all[0x80..].contains(&true))
+            || tree.alphabet()[0x80..].contains(&true) && is_utf8()
     }
 
     /// A keyword that holds the line terminator.
@@ -303,12 +387,14 @@ impl Matcher {
     }
 
     /// Each keyword that shares its matches with an earlier one, after the first of those.
+    /// A finder's may share only some.
     #[cfg(feature = "lists")]
     pub fn equal_keywords(&self) -> impl Iterator<Item = (usize, usize)> {
         // To share one branch is not to be equal.
         let is_whole = |keyword: &usize| self.split_patterns.binary_search(keyword).is_err();
         let keywords = self.parts().flat_map(Keywords::equal_keywords);
         let keywords = keywords.filter(move |pair| is_whole(&pair.0) && is_whole(&pair.1));
-        keywords.chain(self.equal_patterns.iter().copied())
+        let alike = self.finder.as_deref().map(Finder::alike_keywords).unwrap_or_default();
+        keywords.chain(self.equal_patterns.iter().copied()).chain(alike)
     }
 }

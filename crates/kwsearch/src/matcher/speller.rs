@@ -6,7 +6,7 @@ use unicode_normalization::{UnicodeNormalization, is_nfc, is_nfd};
 use super::fold::KeywordFolder;
 use super::keywords::Keywords;
 use super::spellings::Spellings;
-use crate::options::{CaseFolding, Options};
+use crate::options::{Boundary, CaseFolding, MatchKind, Options};
 
 /// The automata for a list of plain keywords.
 #[derive(Debug)]
@@ -48,9 +48,21 @@ pub(super) struct Speller {
 }
 
 impl Speller {
-    pub fn new(options: Options) -> Self {
+    pub fn new(mut options: Options) -> Self {
         let (main, side) = Default::default();
-        Self { options, main, side, folder: KeywordFolder::default(), scratch: Vec::new() }
+        let mut folder = KeywordFolder::default();
+        if options.dna {
+            options.case_folding = CaseFolding::Ascii;
+            folder.take_u_for_t();
+        }
+        Self { options, main, side, folder, scratch: Vec::new() }
+    }
+
+    /// For strings that are found in any ASCII case, whatever lies around them.
+    pub fn of_anchors(options: &Options) -> Self {
+        let (case_folding, boundary, kind) =
+            (CaseFolding::Ascii, Boundary::None, MatchKind::Overlapping);
+        Self::new(Options { case_folding, boundary, kind, ..*options })
     }
 
     #[inline]

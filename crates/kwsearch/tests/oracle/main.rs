@@ -2,9 +2,13 @@
 
 mod answers;
 mod cases;
+mod fields;
 mod forms;
+mod indicators;
 mod lines;
 mod naive;
 mod patterns;
+mod records;
+mod sequences;
 mod slices;
 mod streams;

@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use super::xml::Xml;
 use crate::budget::Budget;
 use crate::bytes::Bytes;
-use crate::formats::format::{Content, Flow, GO_ON, Parts};
+use crate::formats::format::{Content, Context, Flow, GO_ON, Parts};
 use crate::formats::package::{Entry, Package};
 use crate::trouble;
 
@@ -14,6 +14,8 @@ pub struct Document<'a> {
     package: &'a Package<'a>,
     budget: &'a Budget<'a>,
     by_name: HashMap<String, &'a Entry>,
+    /// Whether a workbook gives only the cells of its sheets.
+    pub only_cells: bool,
 }
 
 /// Part names ignore case, and some programs write them with backslashes.
@@ -22,9 +24,10 @@ fn key(name: &str) -> String {
 }
 
 impl<'a> Document<'a> {
-    pub fn new(package: &'a Package<'a>, budget: &'a Budget<'a>) -> Self {
+    pub fn new(package: &'a Package<'a>, context: Context<'a>) -> Self {
+        let Context { budget, only_cells, .. } = context;
         let keyed = |entry: &'a Entry| (key(&String::from_utf8_lossy(&entry.name)), entry);
-        Self { package, budget, by_name: package.entries.iter().map(keyed).collect() }
+        Self { package, budget, only_cells, by_name: package.entries.iter().map(keyed).collect() }
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -56,10 +59,11 @@ pub type Step<'a> = Box<dyn FnMut(&mut String) -> io::Result<bool> + 'a>;
 pub fn give<'a>(
     parts: &mut dyn Parts,
     member: Option<&str>,
+    content: Content,
     steps: impl Iterator<Item = io::Result<Step<'a>>>,
 ) -> Flow {
     let text = Made { steps, current: None, text: String::new(), given: 0, failure: None };
-    parts.part(member.map(str::as_bytes), Content::Extracted, Bytes::stream(text))
+    parts.part(member.map(str::as_bytes), content, Bytes::stream(text))
 }
 
 /// Like [`give`], for a text that is no member if it is empty.

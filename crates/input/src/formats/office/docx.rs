@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::document::{Document, give};
 use super::opc;
 use super::prose::Prose;
-use crate::formats::format::{Flow, Parts};
+use crate::formats::format::{Content, Flow, Parts};
 
 /// A damaged file can lose the list of its parts, but these are their usual names.
 const USUAL_PARTS: &[&str] =
@@ -19,5 +19,10 @@ pub fn read(document: &Document<'_>, main: &str, parts: &mut dyn Parts) -> Flow 
         names.extend(document.names().filter(|name| is_usual(name) && !listed.contains(name)));
         names
     });
-    give(parts, None, [Ok(body)].into_iter().chain(opc::steps(document, additions, opc::role)))
+    give(
+        parts,
+        None,
+        Content::Extracted,
+        [Ok(body)].into_iter().chain(opc::steps(document, additions, opc::role)),
+    )
 }

@@ -50,7 +50,7 @@ pub fn read(
     if !package.entries.iter().any(is_mark) {
         return GO_ON;
     }
-    let document = Document::new(package, context.budget);
+    let document = Document::new(package, context);
     let mut imported = HashSet::new();
     let flow = if let Some(kind) = odf::kind(&document) {
         odf::read(&document, kind, parts)

@@ -7,7 +7,7 @@ use super::ods;
 use super::prose::{Dialect, Prose, Role};
 use super::xml::Xml;
 use crate::bytes::Bytes;
-use crate::formats::format::{Flow, GO_ON, Parts, go_on};
+use crate::formats::format::{Content, Flow, GO_ON, Parts, go_on};
 use crate::trouble;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,13 +47,16 @@ pub fn read(document: &Document<'_>, kind: Kind, parts: &mut dyn Parts) -> Flow 
     };
     if kind == Kind::Text {
         let body = Prose::new(role, true).into_step(xml, 0);
-        go_on!(give(parts, None, [Ok(body)].into_iter().chain(masters)));
+        go_on!(give(parts, None, Content::Extracted, [Ok(body)].into_iter().chain(masters)));
     } else {
         let mut declared = Prose::new(role, false);
         go_on!(
-            give_pages(&mut xml, kind, &mut declared, parts)
+            give_pages(&mut xml, kind, document.only_cells, &mut declared, parts)
                 .or_else(|error| parts.fail(None, error))
         );
+        if kind == Kind::Spreadsheet && document.only_cells {
+            return GO_ON;
+        }
         let name = if kind == Kind::Spreadsheet { "headers and footers" } else { "masters" };
         go_on!(give_if_any(
             parts,
@@ -80,7 +83,13 @@ fn is_encrypted(document: &Document<'_>) -> io::Result<bool> {
 }
 
 /// Gives each sheet or page. `declared` gets the text that stands outside them.
-fn give_pages(xml: &mut Xml<'_>, kind: Kind, declared: &mut Prose, parts: &mut dyn Parts) -> Flow {
+fn give_pages(
+    xml: &mut Xml<'_>,
+    kind: Kind,
+    only_cells: bool,
+    declared: &mut Prose,
+    parts: &mut dyn Parts,
+) -> Flow {
     let mut number = 0;
     while xml.open_within(0)? {
         let depth = xml.depth();
@@ -88,7 +97,7 @@ fn give_pages(xml: &mut Xml<'_>, kind: Kind, declared: &mut Prose, parts: &mut d
             (Kind::Spreadsheet, "table") => {
                 let name =
                     xml.attribute("name").map_or(format!("sheet {}", number + 1), String::from);
-                (name, ods::sheet(xml, role))
+                (name, ods::sheet(xml, role, only_cells))
             }
             (Kind::Pages(word), "page") => (
                 format!("{word} {}", number + 1),
@@ -101,7 +110,8 @@ fn give_pages(xml: &mut Xml<'_>, kind: Kind, declared: &mut Prose, parts: &mut d
             _ => continue,
         };
         number += 1;
-        go_on!(give(parts, Some(&name), [Ok(step)].into_iter()));
+        let content = if kind == Kind::Spreadsheet { Content::Sheet } else { Content::Extracted };
+        go_on!(give(parts, Some(&name), content, [Ok(step)].into_iter()));
         xml.leave(depth)?;
     }
     GO_ON

@@ -9,11 +9,12 @@ use super::prose::{Dialect, Prose};
 use super::xml::Xml;
 
 /// The lines of the table that was just opened.
-pub fn sheet<'a>(xml: &'a mut Xml<'_>, dialect: Dialect) -> Step<'a> {
+pub fn sheet<'a>(xml: &'a mut Xml<'_>, dialect: Dialect, only_cells: bool) -> Step<'a> {
     let depth = xml.depth();
     let mut sheet = Sheet::default();
     // The prose keeps the comments and the text in shapes.
-    Prose::new(dialect, false).after(move |prose, out| sheet.step(xml, prose, depth, out))
+    Prose::new(dialect, false)
+        .after(!only_cells, move |prose, out| sheet.step(xml, prose, depth, out))
 }
 
 #[derive(Default)]

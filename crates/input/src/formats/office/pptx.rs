@@ -6,7 +6,7 @@ use super::document::{Document, give, give_if_any};
 use super::opc::{self, Relation};
 use super::prose::Role;
 use super::xml::Xml;
-use crate::formats::format::{Flow, Parts, go_on};
+use crate::formats::format::{Content, Flow, Parts, go_on};
 
 pub fn read(document: &Document<'_>, main: &str, parts: &mut dyn Parts) -> Flow {
     let relations = opc::relations(document, main)?;
@@ -20,7 +20,12 @@ pub fn read(document: &Document<'_>, main: &str, parts: &mut dyn Parts) -> Flow 
         let own = opc::steps(document, Ok(vec![slide.into()]), opc::role);
         let additions = opc::steps(document, opc::additions(document, slide), opc::role);
         number += 1;
-        go_on!(give(parts, Some(&format!("slide {number}")), own.chain(additions)));
+        go_on!(give(
+            parts,
+            Some(&format!("slide {number}")),
+            Content::Extracted,
+            own.chain(additions)
+        ));
     }
     let is_master = |name: &String| {
         let folders = ["/slidemasters/", "/slidelayouts/", "/notesmasters/", "/handoutmasters/"];

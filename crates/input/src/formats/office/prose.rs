@@ -74,17 +74,18 @@ impl Prose {
         mut xml: impl BorrowMut<Xml<'x>> + 'a,
         depth: usize,
     ) -> Step<'a> {
-        self.after(move |prose, out| prose.step(xml.borrow_mut(), depth, out))
+        self.after(true, move |prose, out| prose.step(xml.borrow_mut(), depth, out))
     }
 
     /// The text that `step` makes until it ends or fails, and then the asides.
     pub fn after<'a>(
         mut self,
+        keeps_asides: bool,
         mut step: impl FnMut(&mut Self, &mut String) -> io::Result<bool> + 'a,
     ) -> Step<'a> {
         Box::new(move |out| {
             let goes_on = step(&mut self, out);
-            if !matches!(goes_on, Ok(true)) {
+            if keeps_asides && !matches!(goes_on, Ok(true)) {
                 self.close_all(out);
                 out.push_str(&std::mem::take(&mut self.asides));
             }

@@ -10,7 +10,7 @@ use super::opc;
 use super::prose::{Prose, Role};
 use super::xml::Xml;
 use crate::budget::{MAX_HELD, MAX_PIECE, check_size};
-use crate::formats::format::{Flow, GO_ON, Parts, go_on};
+use crate::formats::format::{Content, Flow, GO_ON, Parts, go_on};
 use crate::trouble;
 
 /// What the cells of every sheet refer to.
@@ -46,12 +46,14 @@ pub fn read(document: &Document<'_>, main: &str, parts: &mut dyn Parts) -> Flow 
         } else if xml.name() == "sheet" {
             let (name, id) = (xml.attribute("name"), xml.attribute(":id").unwrap_or_default());
             let part = by_id.get(&*id).copied().unwrap_or(&id);
-            let cells = document.xml(part).map(|xml| Sheet::new(xml, &book).into_step());
+            let cells =
+                document.xml(part).map(|xml| Sheet::new(xml, &book).into_step(document.only_cells));
             let additions = opc::steps(document, opc::additions(document, part), opc::role);
             go_on!(give(
                 parts,
                 Some(name.as_deref().unwrap_or(part)),
-                [cells].into_iter().chain(additions)
+                Content::Sheet,
+                [cells].into_iter().chain(additions.take_while(|_| !document.only_cells))
             ));
         }
     }
@@ -152,8 +154,8 @@ impl<'a> Sheet<'a> {
         Self { xml, book, grid, next_row: 0, value, formula }
     }
 
-    fn into_step(mut self) -> Step<'a> {
-        Prose::new(opc::role, false).after(move |prose, out| self.step(prose, out))
+    fn into_step(mut self, only_cells: bool) -> Step<'a> {
+        Prose::new(opc::role, false).after(!only_cells, move |prose, out| self.step(prose, out))
     }
 
     /// `prose` keeps the headers and footers.

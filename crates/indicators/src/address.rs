@@ -1,0 +1,186 @@
+//! Addresses, blocks and ranges, as they are written.
+
+use std::net::Ipv6Addr;
+
+/// The IPv6 addresses that stand for those of IPv4 start with this.
+const MAPPED: u128 = 0xFFFF;
+
+/// An IP address.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Address {
+    /// Of IPv4.
+    V4(u32),
+    /// Of IPv6.
+    V6(u128),
+}
+
+impl Address {
+    /// The address that is all of `text`. Zeros before a number of IPv4 change nothing.
+    pub fn parse(text: &[u8]) -> Option<Self> {
+        match v4_prefix(text) {
+            Some((address, len)) if len == text.len() => Some(Self::V4(address)),
+            _ => v6(text).map(Self::V6),
+        }
+    }
+
+    /// The address of IPv4 that this one stands for, or else itself.
+    pub fn unmapped(self) -> Self {
+        match self {
+            Self::V6(address) if address >> 32 == MAPPED => Self::V4(address as u32),
+            _ => self,
+        }
+    }
+}
+
+/// The address that `text` starts with, and its length. A digit may follow it.
+#[inline(always)]
+pub(crate) fn v4_prefix(text: &[u8]) -> Option<(u32, usize)> {
+    let mut padded = [0; 16];
+    let window = text.first_chunk::<16>().unwrap_or_else(|| {
+        padded[..text.len()].copy_from_slice(text);
+        &padded
+    });
+    // The lengths of the numbers are random, so no branch may depend on them.
+    let (mut address, mut at, mut is_valid) = (0, 0, true);
+    for index in 0..4 {
+        let word = u32::from_le_bytes(*window[at..].first_chunk()?);
+        let digits = word ^ 0x3030_3030;
+        let others = (digits | (digits & 0x7F7F_7F7F).wrapping_add(0x7676_7676)) & 0x8080_8080;
+        let len = (others | 1 << 31).trailing_zeros() / 8;
+        let [hundreds, tens, ones, _] = (digits << (24 - 8 * len)).to_le_bytes().map(u32::from);
+        let number = 100 * hundreds + 10 * tens + ones;
+        is_valid &= (len > 0) & (number < 256) & (index == 3 || (word >> (8 * len)) as u8 == b'.');
+        (address, at) = (address << 8 | number, at + len as usize + 1);
+    }
+    is_valid.then_some((address, at - 1))
+}
+
+pub(crate) fn v6(text: &[u8]) -> Option<u128> {
+    str::from_utf8(text).ok()?.parse::<Ipv6Addr>().ok().map(Ipv6Addr::to_bits)
+}
+
+/// The addresses from one to another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Span {
+    /// Of IPv4.
+    V4(u32, u32),
+    /// Of IPv6.
+    V6(u128, u128),
+}
+
+impl Span {
+    /// `None` if `entry` does not look like an address, a block or a range; else it, or its fault.
+    pub(crate) fn parse(entry: &[u8]) -> Option<Result<Self, &'static str>> {
+        let len = entry.iter().position(|byte| b"/- ".contains(byte)).unwrap_or(entry.len());
+        let (first, rest) = (&entry[..len], entry[len..].trim_ascii_start());
+        let first =
+            first.strip_prefix(b"[").and_then(|rest| rest.strip_suffix(b"]")).unwrap_or(first);
+        let is_v4 = count(first, b'.') == 3
+            && first[0].is_ascii_digit()
+            && is_made_of(first, |byte| byte.is_ascii_digit() || b".*".contains(&byte));
+        let is_v6 = || {
+            (count(first, b':') == 7 || first.windows(2).any(|pair| pair == b"::"))
+                && is_made_of(first, is_of_v6)
+        };
+        if !is_v4 && !is_v6() {
+            return None;
+        }
+        let is_part =
+            |byte: u8| if is_v4 { byte.is_ascii_digit() || byte == b'.' } else { is_of_v6(byte) };
+        let span = match rest.split_first().map(|(&mark, rest)| (mark, rest.trim_ascii_start())) {
+            None if first.ends_with(b"*") => Self::with_stars(first).ok_or(NO_ADDRESS),
+            None => address(first).and_then(|first| Self::between(first, first)),
+            Some((b'/', size)) if is_made_of(size, is_part) => {
+                address(first).and_then(|first| Self::block(first, size))
+            }
+            Some((b'-', last)) if is_made_of(last, is_part) => {
+                address(first).and_then(|first| Self::range(first, last))
+            }
+            _ => return None,
+        };
+        Some(span)
+    }
+
+    /// Whether it is more than one address.
+    pub fn is_range(self) -> bool {
+        match self {
+            Self::V4(first, last) => first != last,
+            Self::V6(first, last) => first != last,
+        }
+    }
+
+    fn between(first: Address, last: Address) -> Result<Self, &'static str> {
+        match [(first.unmapped(), last.unmapped()), (first, last)] {
+            [(Address::V4(first), Address::V4(last)), _] if first <= last => {
+                Ok(Self::V4(first, last))
+            }
+            [_, (Address::V6(first), Address::V6(last))] if first <= last => {
+                Ok(Self::V6(first, last))
+            }
+            _ => Err("its last address does not follow its first"),
+        }
+    }
+
+    /// The end of a range in IPv4 may be given by its last number alone.
+    fn range(first: Address, last: &[u8]) -> Result<Self, &'static str> {
+        match (first, number(last).and_then(|last| u8::try_from(last).ok())) {
+            (Address::V4(start), Some(last)) => {
+                Self::between(first, Address::V4(start & !0xFF | u32::from(last)))
+            }
+            _ => Self::between(first, address(last)?),
+        }
+    }
+
+    /// `size` is a number of bits, or a mask.
+    fn block(first: Address, size: &[u8]) -> Result<Self, &'static str> {
+        match first {
+            Address::V4(first) => {
+                let free = match (Address::parse(size), number(size)) {
+                    (Some(Address::V4(mask)), _) if mask.leading_ones() == mask.count_ones() => {
+                        !mask
+                    }
+                    (_, Some(bits @ ..=32)) => u32::MAX.checked_shr(bits).unwrap_or(0),
+                    _ => return Err("a block of IPv4 is /0 to /32"),
+                };
+                Ok(Self::V4(first & !free, first | free))
+            }
+            Address::V6(first) => {
+                let bits = number(size)
+                    .filter(|&bits| bits <= 128)
+                    .ok_or("a block of IPv6 is /0 to /128")?;
+                let free = u128::MAX.checked_shr(bits).unwrap_or(0);
+                Self::between(Address::V6(first & !free), Address::V6(first | free))
+            }
+        }
+    }
+
+    /// As in `192.0.2.*`.
+    fn with_stars(entry: &[u8]) -> Option<Self> {
+        let stars = count(entry, b'*');
+        let known = entry.strip_suffix(&b".*".repeat(stars)[..])?;
+        let first = Address::parse(&[known, &b".0".repeat(stars)].concat())?;
+        Self::block(first, (32 - 8 * stars).to_string().as_bytes()).ok()
+    }
+}
+
+const NO_ADDRESS: &str = "there is no such address";
+
+fn address(text: &[u8]) -> Result<Address, &'static str> {
+    Address::parse(text).ok_or(NO_ADDRESS)
+}
+
+fn number(digits: &[u8]) -> Option<u32> {
+    str::from_utf8(digits).ok()?.parse().ok()
+}
+
+fn count(text: &[u8], wanted: u8) -> usize {
+    text.iter().filter(|&&byte| byte == wanted).count()
+}
+
+fn is_made_of(text: &[u8], is_part: impl Fn(u8) -> bool) -> bool {
+    text.iter().all(|&byte| is_part(byte))
+}
+
+pub(crate) fn is_of_v6(byte: u8) -> bool {
+    byte.is_ascii_hexdigit() || byte == b':' || byte == b'.'
+}

@@ -1,0 +1,76 @@
+//! The memory that a reader's chunks lie in.
+
+use std::cell::RefCell;
+use std::io;
+
+/// A reader's chunks end at the first chance past this size, so that they stay in the cache.
+pub(crate) const READ_SIZE: usize = 256 << 10;
+
+/// Bytes with initialised room after them. Each thread keeps a few for reuse, since fresh memory
+/// costs more than searching a small file does.
+#[derive(Default)]
+pub(crate) struct Buffer {
+    pub bytes: Vec<u8>,
+    pub len: usize,
+}
+
+thread_local! {
+    static SPARE_BUFFERS: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
+}
+/// About as many as are in flight.
+const MAX_SPARE_BUFFERS: usize = 20;
+const MAX_SPARE_SIZE: usize = 2 << 20;
+
+impl Buffer {
+    pub fn new() -> Self {
+        let spare = SPARE_BUFFERS.try_with(|spares| spares.borrow_mut().pop());
+        Self { bytes: spare.ok().flatten().unwrap_or_default(), len: 0 }
+    }
+
+    pub fn starting_with(start: &[u8]) -> Self {
+        let mut buffer = Self::new();
+        buffer.bytes.resize(buffer.bytes.len().max(start.len()), 0);
+        buffer.bytes[..start.len()].copy_from_slice(start);
+        buffer.len = start.len();
+        buffer
+    }
+
+    #[inline]
+    pub fn filled(&self) -> &[u8] {
+        &self.bytes[..self.len]
+    }
+
+    /// Room for one read.
+    pub fn spare(&mut self) -> io::Result<&mut [u8]> {
+        if self.bytes.len() - self.len < READ_SIZE / 8 {
+            let size = self.len + (self.len + READ_SIZE / 4).min(READ_SIZE);
+            let more = size - self.bytes.len();
+            reserve_for_line(&mut self.bytes, more)?;
+            self.bytes.resize(size, 0);
+        }
+        let end = self.bytes.len().min(self.len + READ_SIZE);
+        Ok(&mut self.bytes[self.len..end])
+    }
+}
+
+impl Drop for Buffer {
+    fn drop(&mut self) {
+        if (1..=MAX_SPARE_SIZE).contains(&self.bytes.len()) {
+            // This fails only while the thread is ending.
+            let _ = SPARE_BUFFERS.try_with(|spares| {
+                let mut spares = spares.borrow_mut();
+                if spares.len() < MAX_SPARE_BUFFERS {
+                    spares.push(std::mem::take(&mut self.bytes));
+                }
+            });
+        }
+    }
+}
+
+/// Makes room for more of a line, which may be longer than memory.
+pub(crate) fn reserve_for_line(line: &mut Vec<u8>, more: usize) -> io::Result<()> {
+    line.try_reserve(more).map_err(|_| {
+        let message = format!("a line of over {} bytes does not fit in memory; split it, or search it for plain keywords without printing lines", line.len());
+        io::Error::new(io::ErrorKind::OutOfMemory, message)
+    })
+}

@@ -1,0 +1,55 @@
+//! Where lines begin and end.
+
+/// Splits a text at a terminator.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Splitter {
+    pub terminator: u8,
+}
+
+impl Splitter {
+    pub fn lines(terminator: u8) -> Self {
+        Self { terminator }
+    }
+
+    /// The position after the first line that ends in `text`.
+    #[inline]
+    pub fn first_end(self, text: &[u8]) -> Option<usize> {
+        memchr::memchr(self.terminator, text).map(|at| at + 1)
+    }
+
+    /// The position after the last line that ends in `text`.
+    #[inline]
+    pub fn last_end(self, text: &[u8]) -> Option<usize> {
+        memchr::memrchr(self.terminator, text).map(|at| at + 1)
+    }
+
+    /// The position after the line that holds `at`, or the end of `text`.
+    #[inline]
+    pub fn end(self, text: &[u8], at: usize) -> usize {
+        self.first_end(&text[at..]).map_or(text.len(), |len| at + len)
+    }
+
+    /// The start of the line that holds `at`, or `floor` if that is later.
+    #[inline]
+    pub fn start(self, text: &[u8], floor: usize, at: usize) -> usize {
+        floor + self.last_end(&text[floor..at]).unwrap_or(0)
+    }
+
+    /// Whether `at` lies within a line, past its first byte.
+    #[inline]
+    pub fn is_within(self, text: &[u8], at: usize) -> bool {
+        text[..at].last().is_some_and(|&byte| byte != self.terminator)
+    }
+
+    /// The number of lines that end in `text`.
+    #[inline]
+    pub fn count(self, text: &[u8]) -> u64 {
+        bytecount::count(text, self.terminator) as u64
+    }
+
+    /// The part of a line that is searched: all but its terminator.
+    #[inline]
+    pub fn content(self, line: &[u8]) -> &[u8] {
+        line.strip_suffix(&[self.terminator]).unwrap_or(line)
+    }
+}

@@ -1,0 +1,88 @@
+//! Tables of any width, of which one column or two are picked.
+
+use std::path::Path;
+
+use kwsearch_records::{Cell, Column, Extent, Quotes, Rows, Table};
+
+use crate::error::ListError;
+use crate::list::List;
+use crate::options::Options;
+use crate::table::{OPEN_QUOTE, text_of};
+
+/// A table, and the places of its keywords and their labels.
+pub struct Picked<'a> {
+    text: &'a [u8],
+    table: Table<'a>,
+    key: usize,
+    value: Option<usize>,
+}
+
+impl<'a> Picked<'a> {
+    /// Where a column is needed and was not named, it is the first other one.
+    pub fn new(
+        text: &'a [u8],
+        is_sheet: bool,
+        needs_values: bool,
+        options: &'a Options,
+    ) -> Result<Self, String> {
+        let columns: Vec<Column> =
+            options.key_column.iter().chain(&options.value_column).cloned().collect();
+        let dialect = match is_sheet {
+            true => (Some(&b"\t"[..]), Quotes::Never),
+            false => (options.separator.as_deref(), Quotes::Padded),
+        };
+        let table = Table::find(text, Extent::Whole, &columns, options.has_header, dialect)?;
+        let table = table.expect("the whole text was given");
+        let mut places = table.places.iter().map(|places| places.first().copied().unwrap_or(0));
+        let key = options.key_column.as_ref().and_then(|_| places.next());
+        let value = places.next();
+        let other = |place: Option<usize>| usize::from(place == Some(0));
+        Ok(Self {
+            text,
+            table,
+            key: key.unwrap_or(other(value)),
+            value: value.or(needs_values.then_some(other(key))),
+        })
+    }
+}
+
+impl List {
+    pub(crate) fn add_columns(
+        &mut self,
+        file: &Path,
+        picked: Picked<'_>,
+        options: &Options,
+    ) -> Result<(), ListError> {
+        let Picked { text, table, key, value } = picked;
+        let (mut rows, header, mut widest) =
+            (Rows::new(text, table.dialect), table.header.unwrap_or(0..0), 0);
+        rows.skips_comments = options.has_comments();
+        while let Some(line) = rows.advance() {
+            if rows.has_open_quote {
+                return Err(ListError::new(Some(file), Some(line), OPEN_QUOTE));
+            }
+            widest = widest.max(rows.cells.len());
+            // Exports that were joined each have the header.
+            if rows.span.start < header.end
+                || text[rows.span.clone()].trim_ascii() == text[header.clone()].trim_ascii()
+            {
+                continue;
+            }
+            let cell = |place: usize| {
+                rows.cells.get(place).map_or(&[][..], |cell: &Cell<'_>| text_of(cell, options))
+            };
+            if !cell(key).trim_ascii().is_empty() {
+                self.add_row(file, line, cell(key), value.map(cell), options)?;
+            }
+        }
+        let last = key.max(value.unwrap_or(0));
+        if header.is_empty() && (1..=last).contains(&widest) {
+            let message = format!(
+                "there is no column {}, since no row has more than {widest}; check --map-separator",
+                last + 1
+            );
+            return Err(ListError::new(Some(file), None, message));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,44 @@
+//! Lists in FASTA, whose names are labels.
+
+use std::path::Path;
+
+use bstr::ByteSlice;
+
+use crate::error::ListError;
+use crate::list::List;
+
+/// Whether a text starts with a header and a line of bases.
+pub fn is_fasta(text: &[u8]) -> bool {
+    let mut lines = text.trim_ascii_start().lines();
+    let is_bases = |line: &[u8]| {
+        line.len() > 3 && line.trim_ascii().iter().all(|byte| b"ACGTUNacgtun".contains(byte))
+    };
+    text.trim_ascii_start().starts_with(b">") && lines.nth(1).is_some_and(is_bases)
+}
+
+impl List {
+    pub(crate) fn add_fasta(&mut self, file: &Path, text: &[u8]) -> Result<(), ListError> {
+        let mut lines = text
+            .lines()
+            .map(<[u8]>::trim_ascii)
+            .zip(1..)
+            .filter(|line| !line.0.is_empty())
+            .peekable();
+        while let Some((header, line)) = lines.next() {
+            let mut bases = Vec::new();
+            while let Some((more, _)) = lines.next_if(|line| !line.0.starts_with(b">")) {
+                bases.extend(more.iter().filter(|byte| !byte.is_ascii_whitespace()));
+            }
+            if bases.is_empty() {
+                return Err(ListError::new(
+                    Some(file),
+                    Some(line),
+                    "the record has no sequence; remove it",
+                ));
+            }
+            self.note_line(self.len(), line);
+            self.push(&bases, header[1..].trim_ascii().split(u8::is_ascii_whitespace).next())?;
+        }
+        Ok(())
+    }
+}

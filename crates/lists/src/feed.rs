@@ -1,0 +1,120 @@
+//! The lines of threat feeds and block lists.
+
+use std::ops::Range;
+
+use bstr::ByteSlice;
+use kwsearch_indicators::{Indicator, refang};
+use kwsearch_records::unpadded;
+
+use crate::text::without_comment;
+
+/// The addresses that a hosts file sends blocked names to, and those of its first lines.
+const SINKS: [&str; 6] = ["0.0.0.0", "127.0.0.1", "::", "::1", "255.255.255.255", "fe80::1%lo0"];
+
+/// The names that every hosts file has.
+const OWN_NAMES: [&str; 5] =
+    ["localhost", "localhost.localdomain", "local", "broadcasthost", "0.0.0.0"];
+
+/// What a line holds. Its parts are given by their places in it.
+pub enum Line {
+    /// A comment.
+    Nothing,
+    /// The names on a line of a hosts file.
+    Names(Vec<Range<usize>>),
+    Indicator {
+        entry: Range<usize>,
+        label: Option<Range<usize>>,
+    },
+    /// One that looks like an indicator, and why it is none.
+    Invalid(Range<usize>, &'static str),
+    /// A keyword, and whether it looks like a row with an indicator in a later cell.
+    Plain(Range<usize>, bool),
+}
+
+/// `line` has no padding.
+#[inline]
+pub fn parse(line: &[u8]) -> Line {
+    let line = without_comment(line);
+    if matches!(line, [] | [b';' | b'!', ..] | [b'/', b'/', ..]) || line.starts_with(b"[Adblock") {
+        return Line::Nothing;
+    }
+    let len = first_len(line);
+    if len < line.len()
+        && let Some(names) = hosts(line, len)
+    {
+        return Line::Names(names);
+    }
+    let entry = unquoted(line, 0..len);
+    match Indicator::of(&refang(&line[entry.clone()])) {
+        Indicator::Invalid(cause) => Line::Invalid(entry, cause),
+        Indicator::Plain => Line::Plain(0..line.len(), has_later_indicator(line)),
+        _ => {
+            let start = len + line[len..].iter().take_while(|&&byte| is_gap(byte)).count();
+            Line::Indicator {
+                entry,
+                label: (start < line.len()).then(|| unquoted(line, start..line.len())),
+            }
+        }
+    }
+}
+
+/// Why an entry that looks like an indicator is none.
+pub fn fault_of(entry: &[u8]) -> Option<&'static str> {
+    if let Indicator::Invalid(cause) = Indicator::of(&refang(entry)) { Some(cause) } else { None }
+}
+
+#[inline]
+fn is_gap(byte: u8) -> bool {
+    (byte == b' ') | (byte == b'\t') | (byte == b',') | (byte == b';')
+}
+
+/// The length of a line's first word, or of a range that has blanks around its dash.
+#[inline]
+pub fn first_len(line: &[u8]) -> usize {
+    if !line.iter().fold(false, |any, &byte| any | is_gap(byte)) {
+        return line.len();
+    }
+    let word_end =
+        |start: usize| start + line[start..].iter().take_while(|&&byte| !is_gap(byte)).count();
+    let len = word_end(0);
+    let range = line[len..].starts_with(b" - ").then(|| word_end(len + 3));
+    let is_range = |&end: &usize| {
+        let is_address =
+            |part: &[u8]| matches!(Indicator::of(&refang(part)), Indicator::Addresses(_));
+        is_address(&line[..len]) && is_address(&line[len + 3..end])
+    };
+    range.filter(is_range).unwrap_or(len)
+}
+
+fn unquoted(line: &[u8], part: Range<usize>) -> Range<usize> {
+    match &line[part.clone()] {
+        [b'"', inner @ .., b'"'] if !inner.contains(&b'"') => part.start + 1..part.end - 1,
+        _ => part,
+    }
+}
+
+fn hosts(line: &[u8], len: usize) -> Option<Vec<Range<usize>>> {
+    let is_multicast = line[..len].starts_with(b"ff0") && line[..len].contains_str("::");
+    let is_sink = SINKS.iter().any(|sink| sink.as_bytes() == &line[..len]);
+    if !is_sink && !(is_multicast && line.contains_str("ip6-")) || line.find_byteset(",;").is_some()
+    {
+        return None;
+    }
+    let (mut names, mut start) = (Vec::new(), len);
+    for name in line[len..].split(|&byte| is_gap(byte)) {
+        if !name.is_empty()
+            && !name.starts_with(b"ip6-")
+            && !OWN_NAMES.iter().any(|own| own.as_bytes() == name)
+        {
+            names.push(start..start + name.len());
+        }
+        start += name.len() + 1;
+    }
+    Some(names)
+}
+
+fn has_later_indicator(line: &[u8]) -> bool {
+    line.split(|byte| b",;\t|".contains(byte)).skip(1).any(|cell| {
+        Indicator::of(&refang(&cell[unquoted(cell, unpadded(cell))])) != Indicator::Plain
+    })
+}

@@ -1,0 +1,191 @@
+//! CSV and TSV.
+
+use std::ops::Range;
+
+use kwsearch_scan::{CpuLevel, Marks, any_of};
+
+use crate::rows::{BLANKS, Quotes};
+use crate::table::Table;
+use crate::view::{Stop, View};
+
+/// A quote that is not closed within so many bytes never is.
+const MAX_QUOTED: usize = 64 << 20;
+
+const OPEN_QUOTE: Stop = Stop::Fault("a quote is not closed");
+
+#[derive(Debug)]
+pub(crate) struct Csv {
+    pub separator: u8,
+    pub has_quotes: bool,
+    /// The wanted columns in order, each with its bits in [`View::seen`], and then one that no row has.
+    wanted: Vec<(usize, u64)>,
+}
+
+impl Csv {
+    pub fn new(table: &Table<'_>) -> Self {
+        let mut wanted = std::collections::BTreeMap::from([(usize::MAX, 0)]);
+        for (field, places) in table.places.iter().enumerate() {
+            places.iter().for_each(|&place| *wanted.entry(place).or_default() |= View::bit(field));
+        }
+        Self {
+            separator: table.dialect.separator[0],
+            has_quotes: table.dialect.quotes != Quotes::Never,
+            wanted: wanted.into_iter().collect(),
+        }
+    }
+
+    pub fn has_blanks(&self) -> bool {
+        [self.separator] == BLANKS
+    }
+
+    pub fn split(&self, data: &[u8], is_end: bool, cpu: CpuLevel, view: &mut View) {
+        let other = if self.has_blanks() { b'\t' } else { self.separator };
+        let quote = if self.has_quotes { b'"' } else { b'\n' };
+        let mut marks = Marks::new(cpu, data, any_of([self.separator, other, quote, b'\n']));
+        view.fill(data, |view, start| {
+            marks.seek(start);
+            let (origin, waiting) = marks.waiting();
+            if let Some((end, count)) = self.plain_rows(data, start, origin, waiting, view) {
+                marks.pass(count);
+                return Ok(end);
+            }
+            self.row(data, start, is_end, || marks.next(), view)
+        });
+    }
+
+    /// As [`Self::row`], for as many rows as have several cells, no quote, and all their marks at
+    /// hand. Returns the end of the last, which is left open, and the marks that they took.
+    #[inline(never)]
+    fn plain_rows(
+        &self,
+        data: &[u8],
+        first: usize,
+        origin: usize,
+        all: &[u16],
+        view: &mut View,
+    ) -> Option<(usize, usize)> {
+        let (block, separator, mut marks, mut start) =
+            (&data[origin..], self.separator, all, first);
+        while let Some(last @ 1..) =
+            marks.iter().position(|&mark| block[usize::from(mark)] != separator)
+            && block[usize::from(marks[last])] == b'\n'
+            && !self.has_blanks()
+        {
+            if start > first {
+                view.end_record(start);
+            }
+            let (row, rest) = marks.split_at(last + 1);
+            let place = |column: usize| origin + usize::from(row[column]);
+            for &(column, bits) in self.wanted.iter().take_while(|wanted| wanted.0 <= last) {
+                let end =
+                    place(column) - usize::from(column == last && data[place(last) - 1] == b'\r');
+                view.push_plain_field(
+                    data,
+                    column.checked_sub(1).map_or(start, |before| place(before) + 1)..end,
+                );
+                view.seen |= bits;
+            }
+            (marks, start) = (rest, place(last) + 1);
+        }
+        (start > first).then_some((start, all.len() - marks.len()))
+    }
+
+    #[inline(always)]
+    fn row(
+        &self,
+        data: &[u8],
+        mut start: usize,
+        is_end: bool,
+        mut next: impl FnMut() -> usize,
+        view: &mut View,
+    ) -> Result<usize, Stop> {
+        let (mut column, mut wanted, has_blanks) = (0, 0, self.has_blanks());
+        loop {
+            let (mut end, mut quoted) = (next(), None);
+            if data.get(end) == Some(&b'"') {
+                (end, quoted) = cell_with_quote(data, start, end, is_end, &mut next)?;
+            }
+            let is_last = match data.get(end) {
+                None if !is_end => return Err(Stop::Unfinished),
+                after => after.is_none_or(|&byte| byte == b'\n'),
+            };
+            if column == self.wanted[wanted].0 && !(has_blanks && start == end) {
+                let cell = start..end - usize::from(is_last && data[start..end].ends_with(b"\r"));
+                match quoted {
+                    Some(quoted) => push_quoted(data, quoted, view),
+                    None => view.push_plain_field(data, cell),
+                }
+                view.seen |= self.wanted[wanted].1;
+                wanted += 1;
+            }
+            if is_last {
+                return Ok(data.len().min(end + 1));
+            }
+            column += usize::from(!(has_blanks && start == end));
+            start = end + 1;
+        }
+    }
+
+    /// The end of the last row in `lines` that the quotes nearby show to be one.
+    pub fn probable_end(&self, lines: &[u8]) -> Option<usize> {
+        let is_edge = |byte: u8| byte == self.separator || byte == b'\n';
+        let opens = |&at: &usize| match lines[at.saturating_sub(1)..] {
+            [before, b'"', after, ..] => {
+                is_edge(before) && !is_edge(after) && !b"\"\r".contains(&after)
+            }
+            _ => false,
+        };
+        let opening = memchr::memrchr_iter(b'"', lines).find(opens).filter(|_| self.has_quotes)?;
+        let mut is_quoted = false;
+        let end = memchr::memrchr2_iter(b'"', b'\n', &lines[..opening]).find(|&at| {
+            is_quoted ^= lines[at] == b'"';
+            !is_quoted && lines[at] == b'\n'
+        });
+        end.map(|at| at + 1)
+    }
+}
+
+/// The end of a cell that has a quote at `first`, and its quoted part if that is all of it.
+#[inline(always)]
+fn cell_with_quote(
+    data: &[u8],
+    start: usize,
+    first: usize,
+    is_end: bool,
+    next: &mut impl FnMut() -> usize,
+) -> Result<(usize, Option<Range<usize>>), Stop> {
+    let is_padding = |range: Range<usize>| data[range].iter().all(|byte| b" \r".contains(byte));
+    let (mut last, mut has_line_end) = (None, false);
+    if is_padding(start..first) {
+        last = loop {
+            let mark = next();
+            match data.get(mark) {
+                _ if mark - first > MAX_QUOTED => return Err(OPEN_QUOTE),
+                None => return Err(if is_end { OPEN_QUOTE } else { Stop::Unfinished }),
+                Some(b'"') if data.get(mark + 1) == Some(&b'"') => _ = next(),
+                Some(b'"') => break Some(mark),
+                Some(&byte) => has_line_end |= byte == b'\n',
+            }
+        };
+    }
+    let mut end = next();
+    while data.get(end) == Some(&b'"') {
+        end = next();
+    }
+    match last.filter(|last| is_padding(last + 1..end)) {
+        // A stray quote swallows the lines up to the next one, wherever that stands.
+        None if has_line_end => Err(OPEN_QUOTE),
+        last => Ok((end, last.map(|last| first..last + 1))),
+    }
+}
+
+fn push_quoted(data: &[u8], quoted: Range<usize>, view: &mut View) {
+    let (mut at, end) = (quoted.start + 1, quoted.end - 1);
+    while let Some(len) = memchr::memchr(b'"', &data[at..end]) {
+        view.push(data, at..at + len);
+        at += len + 2;
+        view.push_escape(b"\"", at - 2..at);
+    }
+    view.push(data, at..end);
+    view.end_field(quoted, true);
+}

@@ -1,0 +1,194 @@
+//! Finds a table's header and the columns that were asked for.
+
+use std::fmt;
+use std::ops::Range;
+
+use crate::rows::{Dialect, Quotes, Rows, named_separator};
+use crate::separator::{SAMPLE_BYTES, best_dialect};
+use crate::text::unpadded;
+
+/// A header is looked for in so many rows.
+const MAX_TITLE_ROWS: usize = 100;
+
+/// An error lists so many headings.
+const MAX_LISTED: usize = 50;
+
+/// A column, by its heading or by its number from 1.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Column(String);
+
+impl Column {
+    /// Digits alone are a number.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self(name.into())
+    }
+
+    /// As it was given.
+    pub fn name(&self) -> &str {
+        &self.0
+    }
+
+    /// Whether it is not a number.
+    pub fn is_heading(&self) -> bool {
+        self.number().is_none()
+    }
+
+    fn number(&self) -> Option<usize> {
+        self.0.parse().ok().filter(|_| !self.0.starts_with('+'))
+    }
+
+    /// Its places in a header. One that is spelled exactly so rules out the others.
+    fn places(&self, header: &Rows<'_>) -> Vec<usize> {
+        if let Some(number) = self.number() {
+            return Vec::from_iter(number.checked_sub(1));
+        }
+        let places = |is_same: &dyn Fn(&[u8]) -> bool| {
+            Vec::from_iter(header.filled().filter(|&place| is_same(&header.cells[place].text)))
+        };
+        let (exact, name) = (places(&|cell| cell == self.0.as_bytes()), heading(self.0.as_bytes()));
+        if exact.is_empty() { places(&|cell| heading(cell) == name) } else { exact }
+    }
+}
+
+impl fmt::Display for Column {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "'{}'", self.0.escape_debug())
+    }
+}
+
+/// In lower case, with single blanks, and without the marks of a header that is a comment.
+fn heading(cell: &[u8]) -> String {
+    let text = String::from_utf8_lossy(&cell[unpadded(cell)]).to_lowercase();
+    let bare = text.trim_start_matches(['#', ' ']).trim_matches('"');
+    Vec::from_iter(if bare.is_empty() { &text } else { bare }.split_whitespace()).join(" ")
+}
+
+/// How much of a text a head is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extent {
+    /// More can be had.
+    Start,
+    /// More may be a while.
+    SoFar,
+    /// All that there is.
+    Whole,
+}
+
+/// How a table is laid out.
+#[derive(Debug)]
+pub struct Table<'a> {
+    /// How it is written.
+    pub dialect: Dialect<'a>,
+    /// Where its header lies. All before that is a title.
+    pub header: Option<Range<usize>>,
+    /// The places of each column that was asked for, from zero: one, or more if a heading repeats.
+    pub places: Vec<Vec<usize>>,
+}
+
+impl<'a> Table<'a> {
+    /// `None` if that takes more than `head`, which is whole lines. A name implies a header.
+    pub fn find(
+        head: &'a [u8],
+        extent: Extent,
+        columns: &[Column],
+        has_header: bool,
+        (separator, quotes): (Option<&'a [u8]>, Quotes),
+    ) -> Result<Option<Self>, String> {
+        if columns.iter().any(|column| column.number() == Some(0)) {
+            return Err("there is no column 0; they count from 1".into());
+        }
+        let usual: [&[u8]; 4] = [b",", b"\t", b";", b"|"];
+        let separators = separator.or(named_separator(head)).map_or(usual.into(), |one| vec![one]);
+        let dialects =
+            Vec::from_iter(separators.into_iter().map(|separator| Dialect { separator, quotes }));
+        if columns.iter().any(Column::is_heading) {
+            return Self::by_names(head, extent, columns, &dialects);
+        }
+        let (dialect, width) = best_dialect(head, &dialects);
+        let mut rows = Rows::new(head, dialect);
+        let has_row =
+            if has_header { pass_title(&mut rows, width) } else { rows.advance().is_some() };
+        let is_sampled = match extent {
+            Extent::Start => has_row && head.len() > rows.span.end + 2 * SAMPLE_BYTES,
+            Extent::SoFar => has_row && !rows.has_open_quote,
+            Extent::Whole => true,
+        };
+        let header = (has_header && has_row).then(|| rows.span.clone());
+        let places = columns.iter().map(|column| column.places(&rows)).collect();
+        Ok(is_sampled.then_some(Self { dialect, header, places }))
+    }
+
+    fn by_names(
+        head: &'a [u8],
+        extent: Extent,
+        columns: &[Column],
+        dialects: &[Dialect<'a>],
+    ) -> Result<Option<Self>, String> {
+        let found =
+            dialects.iter().filter_map(|&dialect| Self::with_header(head, columns, dialect));
+        if let Some((_, table)) = found.min_by_key(|found| found.0) {
+            return Ok(Some(table));
+        }
+        let (dialect, width) = best_dialect(head, dialects);
+        let mut rows = Rows::new(head, dialect);
+        let count = std::iter::from_fn(|| rows.advance()).take(MAX_TITLE_ROWS + 1).count();
+        if extent != Extent::Whole && count <= MAX_TITLE_ROWS {
+            return Ok(None);
+        }
+        let mut rows = Rows::new(head, dialect);
+        if !pass_title(&mut rows, width) {
+            return Ok(Some(Self {
+                dialect,
+                header: None,
+                places: vec![Vec::new(); columns.len()],
+            }));
+        }
+        let lacking = columns.iter().find(|column| column.places(&rows).is_empty());
+        let shown = rows.filled().take(MAX_LISTED).map(|place| {
+            let text = String::from_utf8_lossy(rows.cells[place].text.trim_ascii());
+            Column::new(String::from_iter(text.chars().take(60))).to_string()
+        });
+        let more = rows.filled().nth(MAX_LISTED).map(|_| "…".into());
+        let listed = Vec::from_iter(shown.chain(more)).join(", ");
+        Err(format!(
+            "there is no column {}; its columns are {listed}",
+            lacking.unwrap_or(&columns[0])
+        ))
+    }
+
+    /// The table under the first row that has every name, after a rank: the earlier and the wider
+    /// that row, the lower.
+    fn with_header(
+        head: &'a [u8],
+        columns: &[Column],
+        dialect: Dialect<'a>,
+    ) -> Option<((usize, isize), Self)> {
+        let (mut rows, mut widest) = (Rows::new(head, dialect), 0);
+        for _ in 0..MAX_TITLE_ROWS {
+            let end_before = rows.span.end;
+            rows.advance().filter(|_| !rows.has_open_quote)?;
+            if rows.span.start > end_before {
+                widest = 0;
+            }
+            // A title is narrower than the header, or set apart. Else this is a row of values.
+            let width = rows.filled().count();
+            if widest < width.max(2) {
+                let places = Vec::from_iter(columns.iter().map(|column| column.places(&rows)));
+                if !places.iter().any(Vec::is_empty) {
+                    let rank = (rows.span.start, -(rows.cells.len() as isize));
+                    return Some((rank, Self { dialect, header: Some(rows.span), places }));
+                }
+            }
+            widest = if rows.is_comment() { widest } else { widest.max(width) };
+        }
+        None
+    }
+}
+
+/// Moves to the first row that is no title, in a table of so many columns, if there is one.
+fn pass_title(rows: &mut Rows<'_>, width: usize) -> bool {
+    let is_title = |rows: &Rows<'_>| {
+        width > 1 && rows.filled().eq([0]) || rows.is_comment() && rows.cells.len() != width
+    };
+    (0..MAX_TITLE_ROWS).any(|_| rows.advance().is_some() && !is_title(rows))
+}

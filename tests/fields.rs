@@ -1,0 +1,104 @@
+//! `--field` on CSV, TSV and JSON Lines.
+
+use crate::harness::{Folder, compress, search, wide_forms};
+use crate::packing::{sample, zip};
+
+const ORDERS: &str = "id,note\n17,\"a\n17\"\n\n20,17\n170,x\n";
+
+#[test]
+fn a_join_prints_the_header_and_whole_records() {
+    search("-x --field id 17", ORDERS).prints("id,note\n17,\"a\n17\"\n");
+    search("-vxn --field ID 17", ORDERS).prints("1-id,note\n5:20,17\n6:170,x\n");
+    search("-xc --field 1 --field 2 --header 17 id", ORDERS).prints("2\n");
+    search("--field 1 id", ORDERS).prints("id,note\n");
+    search("--field id emu", ORDERS).gives(1, "id,note\n", &[]);
+    search("-nbo --field note 17", ORDERS).prints("3:14:17\n5:22:17\n");
+    search("--field id --passthru -n 20", ORDERS)
+        .prints("1-id,note\n2-17,\"a\n17\"\n4-\n5:20,17\n6-170,x\n");
+    search("-Ec --field note '^a.17$'", ORDERS).prints("1\n");
+    search("-xc --field b ''", "a,b\n1,\n2,x\n3\n").prints("1\n");
+    search("-c --field note --not 17 x 1", ORDERS).prints("1\n");
+    search("--color=always --field note 17", "id,note\n17,17\n")
+        .prints("id,note\n17,\x1B[01;31m\x1B[K17\x1B[m\x1B[K\n");
+}
+
+#[test]
+fn tables_are_read_however_they_were_saved() {
+    for table in [
+        "\u{FEFF}sep=;\r\nReport;;\r\n\r\nno; Name \r\n1,5;\"ant\"\r\n".into(),
+        wide_forms("no\tname\n1\tant").remove(0),
+        compress("gzip", "no|name\n1|ant\n"),
+        "no, name\n1, \"ant\"\n".into(),
+    ] {
+        search("-xc --field name ant", &table).prints("1\n");
+        search("-xc --field 2 --header ant name", &table).prints("1\n");
+    }
+    search("-xc --field 2 ant", "1,5;ant;2,5\n").prints("1\n");
+    search("-x --field 2 --field-separator space ant", " 1 \t ant b\nant 2\n")
+        .prints(" 1 \t ant b\n");
+    search("-hx --field 1 --member-glob Costs -v kickback", sample("documents/openpyxl.xlsx"))
+        .prints("2024-02-29\t2024-03-01T12:30:00\ttwo lines\t00501\n");
+}
+
+#[test]
+fn each_text_has_its_own_layout() {
+    let folder = Folder::new()
+        .file("d/a.csv", "id,n\n1,ant\n")
+        .file("d/b.jsonl", "{\"n\":\"ant\"}\n")
+        .file("d/c.tsv", "n\tid\nbee\tant\n")
+        .file("d/d.zip", zip(&[("e", b"x,y\n1,ant\n"), ("f", b"n;m\nant;1\n")]));
+    folder.run("kwsearch --field n --column ant -- d").gives(
+        2,
+        "d/a.csv-1-id,n\nd/a.csv:2:3:1,ant\nd/b.jsonl:1:7:{\"n\":\"ant\"}\nd/d.zip{f}-1-n;m\nd/d.zip{f}:2:1:ant;1\n",
+        &["d/d.zip: in {e}, there is no column 'n'; its columns are 'x', 'y'"],
+    );
+}
+
+#[test]
+fn json_values_are_found_at_any_depth() {
+    let line = r#"{"a":[{"b":"x\u0040y"},{"b":{"c":12}}],"a.b":true,"z":"w"}"#;
+    search("-x --tally --field a.b x@y 12 true w b", line)
+        .prints("1\tx@y\n1\t12\n1\ttrue\n0\tw\n0\tb\n");
+    search("-o --field a.b x@y", line).prints("x\\u0040y\n");
+    search("--redact --field a.b @ 2", line)
+        .prints(line.replace("\\u0040", "***").replace("12", "\"1***\""));
+    search("--field a.x w", line).gives(1, "", &["no record has the field 'a.x'"]);
+}
+
+#[test]
+fn a_bad_record_is_reported_and_the_others_are_searched() {
+    let table = "a,b\n1,ant\n2,\"ant\n3,ant\n";
+    search("-c --field b ant", table).gives(
+        2,
+        "2\n",
+        &["text: line 3 was not searched, since a quote is not closed"],
+    );
+    search("-c -m1 --field b ant", table).prints("1\n");
+    search("--redact --field b ant", table).gives(2, "a,b\n1,***\n2,\"ant\n3,***\n", &["line 3"]);
+    let lines =
+        format!("{{\"a\":1}}\n{}{{\"a\":{}}}\n", "{\"a\":1\n".repeat(11), "[".repeat(100_000));
+    search("-c --field a 1", lines).gives(
+        2,
+        "1\n",
+        &["nor were lines 3, 4, 5, 6, 7, 8, 9, 10, 11 and 2 more"],
+    );
+    search("-c --field c ant", table).refuses(&["no column 'c'", "'a', 'b'"]);
+}
+
+#[test]
+fn quoted_cells_may_span_chunks() {
+    let table = format!("id,note\n{}", format!("1,\"{}\"\n", "2,ant\n".repeat(70_000)).repeat(9));
+    search("-xc --field id 1 2", &table).prints("9\n");
+    search("--count-matches --field note ant", &table).prints("630000\n");
+}
+
+#[test]
+fn a_live_stream_gives_each_record_as_it_ends() {
+    let folder = Folder::new();
+    let mut live = folder.live("kwsearch --field b ant");
+    live.send("a,b\n1,\"ant\n");
+    live.expect("a,b");
+    live.send("bee\"\n");
+    live.expect("1,\"ant");
+    live.expect("bee\"");
+}
