@@ -1,11 +1,11 @@
 //! Times `kwsearch` on compressed files and archives, beside the best pipeline for each.
 
 mod common;
+#[path = "common/scripts.rs"]
+mod scripts;
 
-use std::path::Path;
-use std::process::{Command, Stdio};
-
-use common::{Contestant, Table, figure, input, is_wanted, race, ratio};
+use common::{Table, is_wanted};
+use scripts::against_script;
 
 /// The file, the list, and the program that unpacks it for ripgrep. Without one, ugrep is the rival.
 const CASES: &[(&str, &str, Option<&str>)] = &[
@@ -18,19 +18,10 @@ const CASES: &[(&str, &str, Option<&str>)] = &[
     ("source.zip", "idents-1k", None),
 ];
 
-fn output(script: &str, list: &Path, file: &Path) -> Vec<u8> {
-    let mut command = Command::new("sh");
-    command.args(["-c", script, env!("CARGO_BIN_EXE_kwsearch")]).args([list, file]);
-    command.env("LC_ALL", "C").stdin(Stdio::null()).output().expect("the shell runs").stdout
-}
-
 fn main() {
     let columns = ["case", "rival", "its time, s", "kwsearch, s", "lead"];
     let mut table = Table::new("Compressed files and archives", &columns);
     for &(name, list, unpacker) in CASES.iter().filter(|case| is_wanted(&["packed", case.0])) {
-        let (Some(list), Some(file)) = (input(&format!("{list}.kw")), input(name)) else {
-            continue;
-        };
         let (rival, theirs) = match unpacker {
             Some(program) => (
                 format!("{program} \\| rg"),
@@ -38,26 +29,6 @@ fn main() {
             ),
             None => ("ugrep -z".into(), r#"ugrep -zFhnf "$1" "$2""#.into()),
         };
-        let scripts = [&*theirs, r#""$0" -hnf "$1" "$2""#];
-        let [expected, found] = scripts.map(|script| output(script, &list, &file));
-        if expected.is_empty() {
-            eprintln!("skipped: {name} needs {rival}");
-            continue;
-        }
-        assert!(found == expected, "{name}: the answers differ");
-        let (list, file) = (&list, &file);
-        let seconds =
-            race(&mut scripts.map(|script| {
-                Box::new(move || drop(output(script, list, file))) as Contestant<'_>
-            }));
-        table.row(
-            name,
-            [
-                format!("`{rival}`"),
-                figure(seconds[0]),
-                figure(seconds[1]),
-                ratio(seconds[0] / seconds[1]),
-            ],
-        );
+        against_script(&mut table, name, (list, name), "-hn", (&rival, &theirs));
     }
 }

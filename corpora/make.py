@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Make the benchmark inputs in corpora/large (about 3.5 GB).
+"""Make the benchmark inputs in corpora/large (about 4 GB).
 
 usage: corpora/make.py [SEED]
 
@@ -14,6 +14,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Callable, Iterable
+from ipaddress import ip_network
 from pathlib import Path
 
 OUT = Path(__file__).parent / "large"
@@ -118,6 +119,20 @@ def logs(rng: random.Random) -> None:
         return f"2026-05-14T{clock}Z from {client} GET {rng.choice(routes)} {reply} trace={trace}"
 
     save("log.txt", map(entry, range(2_300_000)))
+    blocks = ((new_address(), rng.choice([19, 23, 24, 24, 27])) for _ in range(20_000))
+    save("ranges-20k.kw", (str(ip_network(block, strict=False)) for block in blocks))
+
+
+def orders(rng: random.Random) -> None:
+    def customer() -> str:
+        return f"K-{rng.getrandbits(22):07}"
+
+    save("customers-100k.kw", (customer() for _ in range(100_000)))
+    rows = (
+        f"{number},2026-05-14,{customer()},{customer()},{rng.getrandbits(14)},paid by card"
+        for number in range(2_500_000)
+    )
+    save("orders.csv", ["number,day,seller,buyer,cents,remark", *rows])
 
 
 def urls(rng: random.Random) -> None:
@@ -137,6 +152,7 @@ def dna(rng: random.Random) -> None:
     letters = bytes(b"ACGT"[value >> 6] for value in range(256))
     reads = [rng.randbytes(150).translate(letters).decode() for _ in range(890_000)]
     save("dna.txt", reads)
+    save("reads.fq", (f"@r{n}\n{read}\n+\n{'I' * 150}" for n, read in enumerate(reads[::2])))
     starts = (rng.randrange(130) for _ in range(10_000))
     save("kmers-10k.kw", (rng.choice(reads)[start : start + 21] for start in starts))
 
@@ -189,6 +205,7 @@ MAKERS: dict[Callable[[random.Random], None], str] = {
     russian: "fortunes-ru",
     chinese: "fortunes-zh",
     logs: "",
+    orders: "",
     urls: "",
     dna: "",
     hostile: "",

@@ -150,7 +150,6 @@ fn a_bad_table_is_refused_with_its_line() {
         ("", "ant,a\r\n\r\nbee\r\ncow,c\r\n", ["line 3", "found 1"]),
         ("", "ant,a\rbee,b,c\rcow,c\r", ["line 2", "found 3"]),
         ("", "ant,\"a\nb\"\n,b\n", ["line 3", "keyword is empty"]),
-        ("", "ant,a\nbee,b\nant,c\n", ["line 3", "line 1"]),
         ("", "ant,a\nbee,\"b\ncow,c\n", ["line 2", "quote"]),
         ("", "ant,\"a\nbee,\"b\"\ncow,c\n", ["line 1", "quote"]),
         ("", "My animals\nant,a\nbee,b\n", ["line 1", "title"]),

@@ -105,7 +105,10 @@ fn a_pdf_that_refers_to_itself_ends() {
     capped("", pdf("4 0 R".into(), &[])).gives(0, "bomb:0\nnext:1\n", &["content is missing"]);
 
     let fanning = |level: usize| {
-        pdf_stream(&format!("/Resources<</XObject<</X {} 0 R>>>>", level + 6), "/X Do ".repeat(10))
+        pdf_stream(
+            &format!("/Resources<</XObject<</X {} 0 R>>>>", level + 6),
+            "/X Do ".repeat(10) + &" ".repeat(20_000),
+        )
     };
     refuses(
         "",

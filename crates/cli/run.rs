@@ -134,8 +134,10 @@ impl Run<'_> {
             return;
         }
         let has_members = report.has_members();
-        let printed =
-            self.conclude(report, !(has_members && self.config.is_by_member), !has_members);
+        // What is missing is known only of a whole input.
+        let is_by_member =
+            self.config.is_by_member && !matches!(self.config.task, Task::Missing { .. });
+        let printed = self.conclude(report, !(has_members && is_by_member), !has_members);
         self.stats.add(&Stats::of(report, printed - self.printed_before));
         self.printed_before = self.lines.bytes_printed(&self.out);
         self.is_selected |= report.is_selected();
