@@ -36,6 +36,8 @@ fn a_column_that_is_not_there_is_an_error() {
     with_list("-f list --key-column 3", table).refuses(&["no column 3"]);
     with_list("-f list --key-column 0", table).refuses(&["from 1"]);
     with_list("-f list --key-column name", "name,n\n\"ant,1\n").refuses(&["line 2", "quote"]);
+    with_list("--replace --map list --key-column a", "a,b\nant\n").refuses(&["line 2", "value"]);
+    with_list("-c -f list --key-column a", "a,b\nbee, big,1\n").gives(0, "1\n", &["more cells"]);
     search("--key-column 1 ant", TEXT).refuses(&["--key-column", "--map"]);
 }
 

@@ -14,7 +14,7 @@ fn each_kind_matches_by_its_own_rule() {
     for (entry, found, unfound) in [
         (
             "192.0.2.1",
-            "192.0.2.1:80|at 192.0.2.1.|::ffff:192.0.2.1|192.000.002.001",
+            "192.0.2.1:80|IP 192.0.2.1.80 > a.5:|IP a.5 > 192.0.2.1.80:|at 192.0.2.1.|::ffff:192.0.2.1|192.000.002.001",
             "192.0.2.15|1192.0.2.1|192.0.2.1.5|5.192.0.2.1",
         ),
         ("192.0.2.0-192.0.2.127", "192.0.2.77", "192.0.2.128|192.0.2.777"),
@@ -58,7 +58,17 @@ fn feeds_are_read_as_they_are_laid_out() {
     rows("", "[Adblock Plus]\n! Title\n||bad.example^\n").prints("||bad.example^\tbad.example\n");
     let table = "########\n# A feed #\n# \"seen\",\"ioc\",\"malware\"\n\"2026-01-01 10:00\", \"192.0.2.7\", \"Spy\"\n# 1 entry\n";
     rows("--key-column ioc --value-column malware", table).prints("192.0.2.7\tSpy\t192.0.2.7\n");
-    rows("", table).gives(1, "", &["line 4 has an indicator, but not at its start"]);
+    rows("", table).gives(1, "", &["line 4 has an indicator within other text"]);
+    for line in [
+        r#"{"cidr":"192.0.2.0/24"}"#,
+        "IP: 192.0.2[.]7",
+        "- bad[.]example",
+        "192.0.2.7|443",
+        "bad [.] example",
+    ] {
+        rows("", line).gives(1, "", &["within other text"]);
+    }
+    rows("", "192.0.2.0\t192.0.2.255\t24\n").gives(1, "", &["a second address"]);
 }
 
 #[test]

@@ -33,6 +33,15 @@ fn tables_are_read_however_they_were_saved() {
         search("-xc --field name ant", &table).prints("1\n");
         search("-xc --field 2 --header ant name", &table).prints("1\n");
     }
+    let zeek = "#path\tconn\n#fields\ta\tb\n#types\tant\tant\nant\t\"\nx\tant\n#close\tant\n";
+    search("--field a ant", zeek).prints("#fields\ta\tb\nant\t\"\n");
+    search("-vc --field 2 ant", zeek).prints("1\n");
+    search("-xc --field b ant", "#Software: x y z\n#Fields: a b\nx ant\nant x\nx ant\n")
+        .prints("2\n");
+    search("-c --field name Jr", "name\nBob, Jr\n").prints("1\n");
+    let padded = "a, b\n1, ant\n2,\"ant\u{A0}\"\n";
+    search("-xc --field b ant", padded).gives(1, "0\n", &["add --trim"]);
+    search("-x --trim --redact --field b ant", padded).prints(padded.replace("ant", "***"));
     search("-xc --field 2 ant", "1,5;ant;2,5\n").prints("1\n");
     search("-x --field 2 --field-separator space ant", " 1 \t ant b\nant 2\n")
         .prints(" 1 \t ant b\n");

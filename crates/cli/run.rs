@@ -219,7 +219,7 @@ impl Run<'_> {
             && config.unwanted.is_none()
             && config.task != Task::AllInFile;
         match &self.answers {
-            _ if config.patterns || config.is_plain || !self.has_inputs => None,
+            _ if config.needs_no_hint || !self.has_inputs => None,
             _ if self.queries.have_saved_options() => None,
             Some(answers) => hints::at_patterns(answers.unfound()),
             None if needs_one_keyword && !self.is_selected => {

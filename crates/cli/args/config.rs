@@ -19,9 +19,8 @@ pub struct Config {
     /// Everything but smart case, which can depend on the keywords.
     pub builder: SearcherBuilder,
     pub smart_case: bool,
-    pub patterns: bool,
-    /// Whether `-F` says that keywords are meant as plain text.
-    pub is_plain: bool,
+    /// Whether a flag says how keywords are meant, so that none needs a hint at `-E`.
+    pub needs_no_hint: bool,
     pub boundary: Boundary,
     pub selection: Selection,
     pub layout: Layout,

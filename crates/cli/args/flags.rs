@@ -102,7 +102,7 @@ pub struct KeywordFlags {
     /// Read lists as threat feeds or block lists
     #[arg(long)]
     pub indicators: bool,
-    /// Strip spaces and tabs from both ends of list entries
+    /// Strip spaces and tabs from both ends of list entries, and of the cells of --field
     #[arg(long)]
     pub trim: bool,
     /// The encoding of lists and tables, such as windows-1252

@@ -80,7 +80,7 @@ impl Config {
             builder.indicators(true);
         }
         let are_sequences = records.dna && records.field.is_empty();
-        set_records(&mut builder, records)?;
+        set_records(&mut builder, records, lists.trim)?;
         let threads = other.threads.unwrap_or(0);
         builder
             .line_terminator(layout.terminator)
@@ -131,14 +131,14 @@ impl Config {
         Ok(Self {
             explain: show.or(automata.trace.map(|text| Explain::Trace(text.into_encoded_bytes()))),
             save: lists.save.clone(),
-            has_table: keywords.iter().any(|entry| matches!(entry, Entry::Table(_))),
+            has_table: lists.value_column.is_some()
+                || keywords.iter().any(|entry| matches!(entry, Entry::Table(_))),
             keywords: with_entries(tables, keywords),
             unwanted: (!unwanted.is_empty()).then(|| with_entries(common, unwanted)),
             task,
             builder,
             smart_case: matching.smart_case && !matching.ignore_case,
-            patterns: matching.extended_regexp,
-            is_plain: matching.fixed_strings,
+            needs_no_hint: matching.fixed_strings || matching.extended_regexp || lists.indicators,
             boundary,
             selection: Selection {
                 invert: matching.invert_match,
@@ -198,7 +198,7 @@ fn with_entries(mut list: ListBuilder, entries: Vec<Entry>) -> ListBuilder {
     list
 }
 
-fn set_records(builder: &mut SearcherBuilder, flags: RecordFlags) -> Result<()> {
+fn set_records(builder: &mut SearcherBuilder, flags: RecordFlags, trims: bool) -> Result<()> {
     match (&flags.field[..], flags.dna) {
         ([], false) => builder,
         ([], true) => builder.dna(true),
@@ -207,7 +207,7 @@ fn set_records(builder: &mut SearcherBuilder, flags: RecordFlags) -> Result<()> 
         }
         (_, true) => bail!("with --dna, the only --field is id"),
         (fields, false) => {
-            let records = Records::fields(fields).header(flags.header);
+            let records = Records::fields(fields).header(flags.header).trim(trims);
             builder.records(flags.field_separator.into_iter().fold(records, Records::separator))
         }
     };

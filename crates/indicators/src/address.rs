@@ -71,6 +71,9 @@ pub enum Span {
 impl Span {
     /// `None` if `entry` does not look like an address, a block or a range; else it, or its fault.
     pub(crate) fn parse(entry: &[u8]) -> Option<Result<Self, &'static str>> {
+        if !entry.last()?.is_ascii_hexdigit() && !b":]*/-.".contains(entry.last()?) {
+            return None;
+        }
         let len = entry.iter().position(|byte| b"/- ".contains(byte)).unwrap_or(entry.len());
         let (first, rest) = (&entry[..len], entry[len..].trim_ascii_start());
         let first =

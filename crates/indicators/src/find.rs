@@ -76,8 +76,17 @@ fn v4_at(text: &[u8], dot: usize) -> Option<(u32, Range<usize>)> {
     let start = dot.checked_sub(1 + usize::from(has_two) + usize::from(has_two & has_three))?;
     let (address, len) = v4_prefix(&text[start..])?;
     let end = start + len;
-    (!goes_on(start.wrapping_sub(1), start.wrapping_sub(2)) && !goes_on(end, end + 1))
-        .then_some((address, start..end))
+    (!goes_on(start.wrapping_sub(1), start.wrapping_sub(2))
+        && (!goes_on(end, end + 1) || is_packets_port(&text[..start], &text[end..])))
+    .then_some((address, start..end))
+}
+
+/// Whether a fifth number is a port, as in tcpdump's `192.0.2.1.80 > 192.0.2.2.5000:`.
+#[cold]
+fn is_packets_port(before: &[u8], after: &[u8]) -> bool {
+    let Some(port) = after.strip_prefix(b".") else { return false };
+    let rest = &port[port.iter().take(5).take_while(|byte| byte.is_ascii_digit()).count()..];
+    rest.starts_with(b" > ") || before.ends_with(b" > ") && rest.starts_with(b":")
 }
 
 fn run_around(text: &[u8], colon: usize) -> Range<usize> {

@@ -27,7 +27,7 @@ pub enum WarningKind {
     Unread,
     /// A mail message was searched without being decoded.
     Mail,
-    /// No record of a text has a field that was to be searched.
+    /// A field that was to be searched is in no record of a text, or is padded.
     Field,
 }
 

@@ -141,6 +141,8 @@ pub(crate) struct ChunkRecords {
     pub cut_end: usize,
     /// The line ends in its own bytes.
     pub lines: u64,
+    /// Whether blanks may keep a cell from matching as a whole.
+    pub has_padding: bool,
 }
 
 /// What comes after a chunk.
@@ -179,8 +181,16 @@ impl<'a> Chunk<'a> {
             .split(&Stretch { data, offset: self.offset, own, is_end, reach }, cuts.needs_places);
         let cut_end = std::mem::replace(&mut self.own.end, view.ends().0);
         let lines = Splitter::lines(b'\n').count(self.own_bytes());
-        self.records =
-            Some(Box::new(ChunkRecords { layout: layout.clone(), view, cut_end, lines }));
+        let is_whole =
+            cuts.of_records.is_some_and(|matcher| matcher.options.boundary == Boundary::Line);
+        let has_padding = is_whole && layout.has_padding(&view);
+        self.records = Some(Box::new(ChunkRecords {
+            layout: layout.clone(),
+            view,
+            cut_end,
+            lines,
+            has_padding,
+        }));
     }
 
     #[inline]

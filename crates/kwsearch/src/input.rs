@@ -176,10 +176,9 @@ impl<'a> Input<'a> {
             (ControlFlow::Break(Ok(())), _) => sink.horizon(),
             (ControlFlow::Continue(()), None) => {
                 let wanted = cuts.of_records.and_then(|matcher| matcher.records.as_ref());
-                wanted
-                    .into_iter()
-                    .flat_map(|all| mender.lacking(all))
-                    .for_each(|field| sink.lacks(field));
+                for (cause, advice) in wanted.map(|all| mender.doubts(all)).unwrap_or_default() {
+                    sink.doubt(cause, advice);
+                }
                 u64::MAX
             }
         };

@@ -5,7 +5,7 @@
 
 use std::io;
 
-use kwsearch_records::{Column, View, Wanted};
+use kwsearch_records::{View, Wanted};
 
 use crate::buffer::reserve_for_line;
 use crate::chunk::{Chunk, Ending};
@@ -41,6 +41,7 @@ pub(crate) struct Mender {
     recent: Vec<u64>,
     /// The wanted fields that some record had, if there was a record.
     seen: Option<u64>,
+    has_padding: bool,
 }
 
 impl Mender {
@@ -77,16 +78,28 @@ impl Mender {
         self.fault_count += view.faults.len();
         self.recent = view.faults.iter().map(|fault| chunk.offset_of(fault.0)).collect();
         self.lines += records.lines;
+        self.has_padding |= records.has_padding;
         if view.records.iter().any(|record| !record.is_skipped) {
             *self.seen.get_or_insert(0) |= view.seen;
         }
     }
 
-    /// The wanted fields that no record had.
-    pub fn lacking<'w>(&self, wanted: &'w Wanted) -> impl Iterator<Item = &'w Column> {
-        let columns = if let Wanted::Fields { columns, .. } = wanted { &columns[..] } else { &[] };
-        let is_lacking = |field: usize| self.seen.is_some_and(|seen| seen & View::bit(field) == 0);
-        columns.iter().enumerate().filter(move |pair| is_lacking(pair.0)).map(|pair| pair.1)
+    /// Why a whole text may have had fewer matches than were meant: each cause, and what helps.
+    pub fn doubts(&self, wanted: &Wanted) -> Vec<(String, &'static str)> {
+        let Wanted::Fields { columns, .. } = wanted else { return Vec::new() };
+        let is_lacking =
+            |&field: &usize| self.seen.is_some_and(|seen| seen & View::bit(field) == 0);
+        let lacking = (0..columns.len()).filter(is_lacking).map(|field| {
+            (
+                format!("no record has the field {}", columns[field]),
+                "check --field and --field-separator",
+            )
+        });
+        let padded = (
+            "some cells start or end with a blank, which a whole field includes".into(),
+            "add --trim",
+        );
+        lacking.chain(self.has_padding.then_some(padded)).collect()
     }
 
     /// What is to be said of the lines before `horizon` that could not be parsed.

@@ -26,7 +26,7 @@ impl Records {
     /// A field is a column's heading in any letter case, its number from 1, or a dotted path in JSON.
     pub fn fields<F: Into<String>>(fields: impl IntoIterator<Item = F>) -> Self {
         let columns = fields.into_iter().map(Column::new).collect();
-        Self(Wanted::Fields { columns, has_header: false, separator: None })
+        Self(Wanted::Fields { columns, has_header: false, separator: None, trims: false })
     }
 
     /// The names of the records of FASTA or FASTQ, up to their first blank. For their sequences,
@@ -40,6 +40,15 @@ impl Records {
     pub fn header(mut self, yes: bool) -> Self {
         if let Wanted::Fields { has_header, .. } = &mut self.0 {
             *has_header = yes;
+        }
+        self
+    }
+
+    /// Leaves out the blanks at the ends of a table's cells. Off by default.
+    #[must_use]
+    pub fn trim(mut self, yes: bool) -> Self {
+        if let Wanted::Fields { trims, .. } = &mut self.0 {
+            *trims = yes;
         }
         self
     }

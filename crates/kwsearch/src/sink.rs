@@ -2,8 +2,6 @@
 
 use std::io;
 
-use kwsearch_records::Column;
-
 /// What an answer is delivered to. It hears how the input is getting on, but not what it was.
 pub(crate) trait Sink {
     /// Sees each stretch of input, before that stretch's results. An error ends the search.
@@ -21,8 +19,8 @@ pub(crate) trait Sink {
         0
     }
 
-    /// No record of the input had this field.
-    fn lacks(&mut self, _field: &Column) {}
+    /// Hears why the input's records may have hidden a match, and what helps.
+    fn doubt(&mut self, _cause: String, _advice: &'static str) {}
 }
 
 /// For answers that are returned, or go to a closure.

@@ -2,17 +2,20 @@
 
 use std::path::Path;
 
-use kwsearch_records::{Cell, Column, Extent, Quotes, Rows, Table};
+use kwsearch_records::{Column, Extent, Quotes, Rows, Table};
 
 use crate::error::ListError;
 use crate::list::List;
+use crate::oddity::Oddity;
 use crate::options::Options;
 use crate::table::{OPEN_QUOTE, text_of};
+use crate::text::without_comment;
 
 /// A table, and the places of its keywords and their labels.
 pub struct Picked<'a> {
     text: &'a [u8],
     table: Table<'a>,
+    is_sheet: bool,
     key: usize,
     value: Option<usize>,
 }
@@ -40,6 +43,7 @@ impl<'a> Picked<'a> {
         Ok(Self {
             text,
             table,
+            is_sheet,
             key: key.unwrap_or(other(value)),
             value: value.or(needs_values.then_some(other(key))),
         })
@@ -53,10 +57,14 @@ impl List {
         picked: Picked<'_>,
         options: &Options,
     ) -> Result<(), ListError> {
-        let Picked { text, table, key, value } = picked;
+        let Picked { text, table, is_sheet, key, value } = picked;
         let (mut rows, header, mut widest) =
             (Rows::new(text, table.dialect), table.header.unwrap_or(0..0), 0);
-        rows.skips_comments = options.has_comments();
+        // A sheet's cells cannot be quoted to keep their marks.
+        let has_comments = options.has_comments() && !is_sheet;
+        rows.skips_comments = has_comments || table.has_directives;
+        let mut headings = Rows::new(&text[header.clone()], table.dialect);
+        let width = headings.advance().map_or(usize::MAX, |_| headings.cells.len());
         while let Some(line) = rows.advance() {
             if rows.has_open_quote {
                 return Err(ListError::new(Some(file), Some(line), OPEN_QUOTE));
@@ -69,11 +77,29 @@ impl List {
                 continue;
             }
             let cell = |place: usize| {
-                rows.cells.get(place).map_or(&[][..], |cell: &Cell<'_>| text_of(cell, options))
+                let Some(cell) = rows.cells.get(place) else { return &[][..] };
+                // A colour or a hashtag may fill a cell.
+                let may_cut = place + 1 == rows.cells.len()
+                    && !cell.is_quoted
+                    && !cell.text.starts_with(b"#");
+                if has_comments && may_cut {
+                    without_comment(text_of(cell, options))
+                } else {
+                    text_of(cell, options)
+                }
             };
-            if !cell(key).trim_ascii().is_empty() {
-                self.add_row(file, line, cell(key), value.map(cell), options)?;
+            if cell(key).trim_ascii().is_empty() {
+                continue;
+            } else if !is_sheet && options.replaces && value >= Some(rows.cells.len()) {
+                return Err(ListError::new(
+                    Some(file),
+                    Some(line),
+                    "the row ends before its value; fill it in",
+                ));
+            } else if !is_sheet && rows.filled().next_back() >= Some(width) {
+                self.warn(Oddity::Ragged, file, line);
             }
+            self.add_row(file, line, cell(key), value.map(cell), options)?;
         }
         let last = key.max(value.unwrap_or(0));
         if header.is_empty() && (1..=last).contains(&widest) {

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use bstr::ByteSlice;
 use kwsearch_indicators::{Indicator, refang};
-use kwsearch_records::unpadded;
 
 use crate::text::without_comment;
 
@@ -27,8 +26,7 @@ pub enum Line {
     },
     /// One that looks like an indicator, and why it is none.
     Invalid(Range<usize>, &'static str),
-    /// A keyword, and whether it looks like a row with an indicator in a later cell.
-    Plain(Range<usize>, bool),
+    Plain(Range<usize>),
 }
 
 /// `line` has no padding.
@@ -47,7 +45,7 @@ pub fn parse(line: &[u8]) -> Line {
     let entry = unquoted(line, 0..len);
     match Indicator::of(&refang(&line[entry.clone()])) {
         Indicator::Invalid(cause) => Line::Invalid(entry, cause),
-        Indicator::Plain => Line::Plain(0..line.len(), has_later_indicator(line)),
+        Indicator::Plain => Line::Plain(0..line.len()),
         _ => {
             let start = len + line[len..].iter().take_while(|&&byte| is_gap(byte)).count();
             Line::Indicator {
@@ -113,8 +111,20 @@ fn hosts(line: &[u8], len: usize) -> Option<Vec<Range<usize>>> {
     Some(names)
 }
 
-fn has_later_indicator(line: &[u8]) -> bool {
-    line.split(|byte| b",;\t|".contains(byte)).skip(1).any(|cell| {
-        Indicator::of(&refang(&cell[unquoted(cell, unpadded(cell))])) != Indicator::Plain
-    })
+/// Whether a plain keyword has an indicator within it, which was surely meant to match alone.
+pub fn hides_indicator(entry: &[u8]) -> bool {
+    let is_indicator = |word: &[u8]| Indicator::of(&refang(word)) != Indicator::Plain;
+    let words = || entry.split(|byte| b" \t,;|\"'=^#".contains(byte));
+    let is_marked = |word: &[u8]| {
+        word.split(|&byte| byte == b':').any(|part| is_indicator(part) && !entry.contains(&b'@'))
+    };
+    !is_indicator(entry)
+        && (entry.contains_str(" [.] ")
+            || words().any(|word| is_indicator(word) || is_marked(word)))
+}
+
+/// Whether a label starts with an address, and so may be the end of a range, a mask or another entry.
+pub fn starts_with_address(label: &[u8]) -> bool {
+    label.first().is_some_and(u8::is_ascii_hexdigit)
+        && matches!(Indicator::of(&refang(&label[..first_len(label)])), Indicator::Addresses(_))
 }

@@ -135,7 +135,7 @@ impl Entries {
             if entry.is_empty() {
                 continue;
             } else if options.indicators {
-                entries.push_indicators(feed::parse(entry), span.start, line);
+                entries.push_indicators(entry, span.start, line);
                 continue;
             }
             entries.has_plain_line = entries.has_plain_line || !looks_like_row(entry);
@@ -164,12 +164,15 @@ impl Entries {
 
     /// `start` is where the line is in the text.
     #[inline]
-    fn push_indicators(&mut self, parsed: Line, start: usize, line: usize) {
+    fn push_indicators(&mut self, text: &[u8], start: usize, line: usize) {
         let placed = |part: Range<usize>| start + part.start..start + part.end;
-        match parsed {
+        match feed::parse(text) {
             Line::Nothing => {}
             Line::Names(names) => names.into_iter().for_each(|name| self.push(placed(name), line)),
             Line::Indicator { entry, label } => {
+                if label.clone().is_some_and(|label| feed::starts_with_address(&text[label])) {
+                    self.note(Oddity::AddressLabel, line);
+                }
                 self.labels.extend(label.map(|label| (self.spans.len(), placed(label))));
                 self.push(placed(entry), line);
             }
@@ -180,8 +183,8 @@ impl Entries {
                 );
                 self.push(placed(entry), line);
             }
-            Line::Plain(entry, is_row) => {
-                if is_row {
+            Line::Plain(entry) => {
+                if feed::hides_indicator(&text[entry.clone()]) {
                     self.note(Oddity::LaterIndicator, line);
                 }
                 self.push(placed(entry), line);

@@ -13,6 +13,8 @@ pub enum Oddity {
     Comment,
     Indicator,
     LaterIndicator,
+    AddressLabel,
+    Ragged,
     Fasta,
     Sheets,
 }
@@ -47,10 +49,20 @@ impl Oddity {
                 "add --indicators",
             ),
             Self::LaterIndicator => (
-                "has an indicator, but not at its start, so the whole line is a keyword",
-                "pick the column with --key-column",
+                "has an indicator within other text, and is searched for as a whole",
+                "pick its column with --key-column, or put it first on a line of its own",
             ),
-            Self::Fasta => ("starts a FASTA record, but each line is a keyword", "add --dna"),
+            Self::AddressLabel => (
+                "has a second address, which is only a label",
+                "write a range as FIRST-LAST, and give each entry a line",
+            ),
+            Self::Ragged => {
+                ("has more cells than the header", "quote a cell that holds the separator")
+            }
+            Self::Fasta => (
+                "starts a FASTA record, but each line is a keyword",
+                "to search for its sequences, use --dna without --field",
+            ),
             Self::Sheets => (
                 "and the rest of the first sheet were read, but no other sheet",
                 "give --key-column a heading to read each sheet that has it",

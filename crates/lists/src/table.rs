@@ -9,7 +9,6 @@ use crate::error::ListError;
 use crate::list::List;
 use crate::oddity::Oddity;
 use crate::options::Options;
-use crate::text::without_comment;
 use crate::{feed, looks};
 
 pub const OPEN_QUOTE: &str =
@@ -20,10 +19,7 @@ const JUDGED_LINES: usize = 10_000;
 
 /// A cell as a keyword or a label.
 pub fn text_of<'a>(cell: &'a Cell<'_>, options: &Options) -> &'a [u8] {
-    // A colour or a hashtag may fill a cell.
-    let may_cut = options.has_comments() && !cell.is_quoted && !cell.text.starts_with(b"#");
-    let text = if may_cut { without_comment(&cell.text) } else { &cell.text };
-    if options.trims() { &text[unpadded(text)] } else { text }
+    if options.trims() { &cell.text[unpadded(&cell.text)] } else { &cell.text }
 }
 
 impl List {
@@ -53,6 +49,8 @@ impl List {
         }
         if let Some(cause) = options.indicators.then(|| feed::fault_of(keyword)).flatten() {
             self.warn_of_invalid(Some((file, line)), keyword, cause);
+        } else if options.indicators && feed::hides_indicator(keyword) {
+            self.warn(Oddity::LaterIndicator, file, line);
         } else if options.judges_looks()
             && !options.replaces
             && line <= JUDGED_LINES

@@ -6,6 +6,7 @@ use kwsearch_scan::{CpuLevel, Marks, any_of};
 
 use crate::rows::{BLANKS, Quotes};
 use crate::table::Table;
+use crate::text::unpadded;
 use crate::view::{Stop, View};
 
 /// A quote that is not closed within so many bytes never is.
@@ -17,12 +18,14 @@ const OPEN_QUOTE: Stop = Stop::Fault("a quote is not closed");
 pub(crate) struct Csv {
     pub separator: u8,
     pub has_quotes: bool,
+    trims: bool,
+    has_directives: bool,
     /// The wanted columns in order, each with its bits in [`View::seen`], and then one that no row has.
     wanted: Vec<(usize, u64)>,
 }
 
 impl Csv {
-    pub fn new(table: &Table<'_>) -> Self {
+    pub fn new(table: &Table<'_>, trims: bool) -> Self {
         let mut wanted = std::collections::BTreeMap::from([(usize::MAX, 0)]);
         for (field, places) in table.places.iter().enumerate() {
             places.iter().for_each(|&place| *wanted.entry(place).or_default() |= View::bit(field));
@@ -30,6 +33,8 @@ impl Csv {
         Self {
             separator: table.dialect.separator[0],
             has_quotes: table.dialect.quotes != Quotes::Never,
+            trims,
+            has_directives: table.has_directives,
             wanted: wanted.into_iter().collect(),
         }
     }
@@ -38,11 +43,24 @@ impl Csv {
         [self.separator] == BLANKS
     }
 
+    /// The part of a cell's text that is searched.
+    #[inline(always)]
+    fn core(&self, data: &[u8], text: Range<usize>) -> Range<usize> {
+        if !self.trims {
+            return text;
+        }
+        let core = unpadded(&data[text.clone()]);
+        text.start + core.start..text.start + core.end
+    }
+
     pub fn split(&self, data: &[u8], is_end: bool, cpu: CpuLevel, view: &mut View) {
         let other = if self.has_blanks() { b'\t' } else { self.separator };
         let quote = if self.has_quotes { b'"' } else { b'\n' };
         let mut marks = Marks::new(cpu, data, any_of([self.separator, other, quote, b'\n']));
         view.fill(data, |view, start| {
+            if self.has_directives && data[start] == b'#' {
+                return Err(Stop::Comment);
+            }
             marks.seek(start);
             let (origin, waiting) = marks.waiting();
             if let Some((end, count)) = self.plain_rows(data, start, origin, waiting, view) {
@@ -70,6 +88,7 @@ impl Csv {
             marks.iter().position(|&mark| block[usize::from(mark)] != separator)
             && block[usize::from(marks[last])] == b'\n'
             && !self.has_blanks()
+            && !(self.has_directives && data[start] == b'#')
         {
             if start > first {
                 view.end_record(start);
@@ -81,7 +100,10 @@ impl Csv {
                     place(column) - usize::from(column == last && data[place(last) - 1] == b'\r');
                 view.push_plain_field(
                     data,
-                    column.checked_sub(1).map_or(start, |before| place(before) + 1)..end,
+                    self.core(
+                        data,
+                        column.checked_sub(1).map_or(start, |before| place(before) + 1)..end,
+                    ),
                 );
                 view.seen |= bits;
             }
@@ -112,8 +134,13 @@ impl Csv {
             if column == self.wanted[wanted].0 && !(has_blanks && start == end) {
                 let cell = start..end - usize::from(is_last && data[start..end].ends_with(b"\r"));
                 match quoted {
-                    Some(quoted) => push_quoted(data, quoted, view),
-                    None => view.push_plain_field(data, cell),
+                    Some(quoted) => push_quoted(
+                        data,
+                        self.core(data, quoted.start + 1..quoted.end - 1),
+                        quoted,
+                        view,
+                    ),
+                    None => view.push_plain_field(data, self.core(data, cell)),
                 }
                 view.seen |= self.wanted[wanted].1;
                 wanted += 1;
@@ -179,8 +206,8 @@ fn cell_with_quote(
     }
 }
 
-fn push_quoted(data: &[u8], quoted: Range<usize>, view: &mut View) {
-    let (mut at, end) = (quoted.start + 1, quoted.end - 1);
+fn push_quoted(data: &[u8], inside: Range<usize>, quoted: Range<usize>, view: &mut View) {
+    let (mut at, end) = (inside.start, inside.end);
     while let Some(len) = memchr::memchr(b'"', &data[at..end]) {
         view.push(data, at..at + len);
         at += len + 2;

@@ -9,7 +9,7 @@ use crate::fasta::{self, Fasta};
 use crate::rows::{Quotes, named_separator};
 use crate::table::{Column, Extent, Table};
 use crate::text::{BOM, line_end, line_start};
-use crate::view::{FIELD_END, Map, View};
+use crate::view::{FIELD_END, View};
 use crate::{fastq, json};
 
 /// A record's end is guessed from so many bytes before it.
@@ -26,6 +26,8 @@ pub enum Wanted {
         has_header: bool,
         /// A table's separator, if it is known.
         separator: Option<u8>,
+        /// Whether the blanks at the ends of a cell are no part of it.
+        trims: bool,
     },
     /// The sequences of FASTA or FASTQ.
     Sequences,
@@ -104,7 +106,7 @@ impl Layout {
             {
                 Kind::Json(columns.clone())
             }
-            (Wanted::Fields { columns, has_header, separator }, _) => {
+            (Wanted::Fields { columns, has_header, separator, trims }, _) => {
                 let dialect = match is_sheet {
                     true => (Some(&b"\t"[..]), Quotes::Never),
                     false => (separator.as_ref().map(std::slice::from_ref), Quotes::Padded),
@@ -120,7 +122,7 @@ impl Layout {
                 });
                 let past_separator = named_separator(rest).and_then(|_| line_end(head, body));
                 body = span.map(|span| span.end).or(past_separator).unwrap_or(body);
-                Kind::Csv(Csv::new(&table))
+                Kind::Csv(Csv::new(&table, *trims))
             }
             (_, Some(mark @ (b'>' | b'@'))) => {
                 body = first;
@@ -130,6 +132,18 @@ impl Layout {
         };
         let wants_names = *wanted == Wanted::Names;
         Ok(Some(Self { kind, wants_names, cpu, body: body as u64, header }))
+    }
+
+    /// Whether some cell in a view has blanks at an end.
+    pub fn has_padding(&self, view: &View) -> bool {
+        let text = &view.text;
+        let is_edge = |at: usize| text.get(at).is_none_or(|&byte| byte == FIELD_END);
+        let is_padding = |at: usize| match text[..=at] {
+            [.., b' '] => is_edge(at.wrapping_sub(1)) || is_edge(at + 1),
+            [.., 0xC2, _] => is_edge(at.wrapping_sub(2)) || is_edge(at + 1),
+            _ => false,
+        };
+        matches!(self.kind, Kind::Csv(_)) && memchr::memchr2_iter(b' ', 0xA0, text).any(is_padding)
     }
 
     /// Whether its records are sequences that can be searched in parts.
@@ -171,8 +185,7 @@ impl Layout {
 
     fn split_once(&self, stretch: &Stretch<'_>, is_mapped: bool, has_nul: bool) -> View {
         let Stretch { data, offset, ref own, is_end, reach } = *stretch;
-        let map = is_mapped.then(Map::default);
-        let mut view = View { start: own.start, map, has_nul, ..View::default() };
+        let mut view = View::new(own, is_mapped, has_nul);
         let body = own.end.min(self.body.saturating_sub(offset) as usize);
         while view.ends().0 < body {
             view.skip(line_end(&data[..body], view.ends().0).unwrap_or(body));

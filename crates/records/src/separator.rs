@@ -37,6 +37,7 @@ fn fit(text: &[u8], dialect: Dialect<'_>) -> (usize, u8, usize) {
         _ => 2,
     };
     let usual = usual.max_by_key(|same| same.len()).filter(|same| 2 * same.len() >= widths.len());
-    usual
-        .map_or((0, u8::from(dialect.separator == b","), 1), |same| (same.len(), sureness, same[0]))
+    usual.map_or((0, u8::from(dialect.separator == b"\t"), 1), |same| {
+        (same.len(), sureness, same[0])
+    })
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use crate::rows::{Dialect, Quotes, Rows, named_separator};
+use crate::rows::{BLANKS, Dialect, Quotes, Rows, named_separator};
 use crate::separator::{SAMPLE_BYTES, best_dialect};
 use crate::text::unpadded;
 
@@ -42,8 +42,10 @@ impl Column {
         if let Some(number) = self.number() {
             return Vec::from_iter(number.checked_sub(1));
         }
+        let tags = usize::from(is_tagged(header));
         let places = |is_same: &dyn Fn(&[u8]) -> bool| {
-            Vec::from_iter(header.filled().filter(|&place| is_same(&header.cells[place].text)))
+            let places = header.filled().filter(|&place| is_same(&header.cells[place].text));
+            Vec::from_iter(places.filter_map(|place| place.checked_sub(tags)))
         };
         let (exact, name) = (places(&|cell| cell == self.0.as_bytes()), heading(self.0.as_bytes()));
         if exact.is_empty() { places(&|cell| heading(cell) == name) } else { exact }
@@ -54,6 +56,11 @@ impl fmt::Display for Column {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "'{}'", self.0.escape_debug())
     }
+}
+
+/// Whether a header starts with the tag of Zeek's logs or of W3C's, which is no column.
+fn is_tagged(header: &Rows<'_>) -> bool {
+    header.cells.first().is_some_and(|cell| matches!(&*cell.text, b"#fields" | b"#Fields:"))
 }
 
 /// In lower case, with single blanks, and without the marks of a header that is a comment.
@@ -83,6 +90,8 @@ pub struct Table<'a> {
     pub header: Option<Range<usize>>,
     /// The places of each column that was asked for, from zero: one, or more if a heading repeats.
     pub places: Vec<Vec<usize>>,
+    /// Whether it is a log in which lines that start with `#` are no rows.
+    pub has_directives: bool,
 }
 
 impl<'a> Table<'a> {
@@ -97,7 +106,14 @@ impl<'a> Table<'a> {
         if columns.iter().any(|column| column.number() == Some(0)) {
             return Err("there is no column 0; they count from 1".into());
         }
-        let usual: [&[u8]; 4] = [b",", b"\t", b";", b"|"];
+        // A table of one column is split at the first of these, which its cells are least likely to hold.
+        let usual: [&[u8]; 4] = [b"\t", b",", b";", b"|"];
+        let has_line = |start: &[u8]| {
+            head.split(|&byte| byte == b'\n').take(10).any(|line| line.starts_with(start))
+        };
+        let (is_zeek, is_w3c) = (has_line(b"#fields\t"), has_line(b"#Fields: "));
+        let (separator, quotes) =
+            (separator.or(is_w3c.then_some(BLANKS)), if is_zeek { Quotes::Never } else { quotes });
         let separators = separator.or(named_separator(head)).map_or(usual.into(), |one| vec![one]);
         let dialects =
             Vec::from_iter(separators.into_iter().map(|separator| Dialect { separator, quotes }));
@@ -115,7 +131,12 @@ impl<'a> Table<'a> {
         };
         let header = (has_header && has_row).then(|| rows.span.clone());
         let places = columns.iter().map(|column| column.places(&rows)).collect();
-        Ok(is_sampled.then_some(Self { dialect, header, places }))
+        Ok(is_sampled.then_some(Self {
+            dialect,
+            header,
+            places,
+            has_directives: is_zeek || is_w3c,
+        }))
     }
 
     fn by_names(
@@ -140,6 +161,7 @@ impl<'a> Table<'a> {
             return Ok(Some(Self {
                 dialect,
                 header: None,
+                has_directives: false,
                 places: vec![Vec::new(); columns.len()],
             }));
         }
@@ -176,7 +198,15 @@ impl<'a> Table<'a> {
                 let places = Vec::from_iter(columns.iter().map(|column| column.places(&rows)));
                 if !places.iter().any(Vec::is_empty) {
                     let rank = (rows.span.start, -(rows.cells.len() as isize));
-                    return Some((rank, Self { dialect, header: Some(rows.span), places }));
+                    return Some((
+                        rank,
+                        Self {
+                            dialect,
+                            has_directives: is_tagged(&rows),
+                            header: Some(rows.span),
+                            places,
+                        },
+                    ));
                 }
             }
             widest = if rows.is_comment() { widest } else { widest.max(width) };
@@ -188,7 +218,8 @@ impl<'a> Table<'a> {
 /// Moves to the first row that is no title, in a table of so many columns, if there is one.
 fn pass_title(rows: &mut Rows<'_>, width: usize) -> bool {
     let is_title = |rows: &Rows<'_>| {
-        width > 1 && rows.filled().eq([0]) || rows.is_comment() && rows.cells.len() != width
+        width > 1 && rows.filled().eq([0])
+            || rows.is_comment() && rows.cells.len() != width && !is_tagged(rows)
     };
     (0..MAX_TITLE_ROWS).any(|_| rows.advance().is_some() && !is_title(rows))
 }

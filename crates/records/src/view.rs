@@ -1,6 +1,7 @@
 //! The records in a stretch of text, and what is searched of them.
 
 use std::ops::Range;
+use std::sync::Mutex;
 
 /// Follows each field in a view. A field that holds this byte has [`STAND_IN`] in its place.
 pub const FIELD_END: u8 = 0;
@@ -67,10 +68,44 @@ pub(crate) struct Field {
 pub(crate) enum Stop {
     /// It goes on past the data.
     Unfinished,
+    /// Its line is a comment.
+    Comment,
     Fault(&'static str),
 }
 
+/// The memory of views that are gone. One thread fills a view and another drops it, and fresh pages
+/// would cost as much as splitting does.
+static SPARE: Mutex<Vec<(Vec<u8>, Vec<Record>)>> = Mutex::new(Vec::new());
+const MAX_SPARE: usize = 32;
+const SPARE_SIZES: Range<usize> = 16 << 10..2 << 20;
+
+impl Drop for View {
+    fn drop(&mut self) {
+        if SPARE_SIZES
+            .contains(&(self.text.capacity() + size_of::<Record>() * self.records.capacity()))
+            && let Ok(mut spare) = SPARE.lock()
+            && spare.len() < MAX_SPARE
+        {
+            self.text.clear();
+            self.records.clear();
+            spare.push((std::mem::take(&mut self.text), std::mem::take(&mut self.records)));
+        }
+    }
+}
+
 impl View {
+    /// An empty view of some data.
+    pub(crate) fn new(own: &Range<usize>, is_mapped: bool, has_nul: bool) -> Self {
+        let mut view = Self::default();
+        (view.start, view.map, view.has_nul) = (own.start, is_mapped.then(Map::default), has_nul);
+        if own.len() >= SPARE_SIZES.start
+            && let Some(spare) = SPARE.lock().ok().and_then(|mut spare| spare.pop())
+        {
+            (view.text, view.records) = spare;
+        }
+        view
+    }
+
     /// The bit of a wanted field in [`Self::seen`]. Those past the last bit share it.
     pub fn bit(field: usize) -> u64 {
         1 << field.min(63)
@@ -218,8 +253,10 @@ impl View {
             match split(self, at) {
                 Ok(end) => self.end_record(end),
                 Err(Stop::Unfinished) => return self.undo(),
-                Err(Stop::Fault(cause)) => {
-                    self.faults.push((at, cause));
+                Err(stop) => {
+                    if let Stop::Fault(cause) = stop {
+                        self.faults.push((at, cause));
+                    }
                     self.skip(crate::text::line_end(data, at).unwrap_or(data.len()));
                 }
             }

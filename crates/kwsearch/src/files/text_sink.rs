@@ -5,7 +5,6 @@ use std::ops::ControlFlow;
 use std::sync::atomic::Ordering::Relaxed;
 
 use kwsearch_input::{CodePageCheck, Meter, Name, Source, UTF8_BOM, Warning, WarningKind};
-use kwsearch_records::Column;
 
 use super::event::Event;
 use super::settings::Binary;
@@ -48,10 +47,8 @@ impl Sink for TextSink<'_, '_> {
         let _ = self.emit(Event::Pause);
     }
 
-    fn lacks(&mut self, field: &Column) {
-        let cause = format!("no record has the field {field}");
-        let warning =
-            Warning::new(WarningKind::Field, cause, "check --field and --field-separator");
+    fn doubt(&mut self, cause: String, advice: &'static str) {
+        let warning = Warning::new(WarningKind::Field, cause, advice);
         self.outcome.warnings.push(warning.in_text(self.name));
     }
 }

@@ -5,7 +5,7 @@ use std::io;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use kwsearch_records::{Column, Layout};
+use kwsearch_records::Layout;
 
 use super::line::Line;
 use super::search::{LineSearch, WhenHeader};
@@ -59,8 +59,8 @@ impl<S: Sink, F> Sink for Emitter<'_, S, F> {
         self.horizon
     }
 
-    fn lacks(&mut self, field: &Column) {
-        self.sink.lacks(field);
+    fn doubt(&mut self, cause: String, advice: &'static str) {
+        self.sink.doubt(cause, advice);
     }
 }
 

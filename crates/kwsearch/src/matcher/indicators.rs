@@ -45,12 +45,14 @@ struct Piece {
     words: Vec<Word>,
     spellings: Strings,
     plain: Vec<usize>,
+    /// Whether the spellings are the entries.
+    is_verbatim: bool,
 }
 
 impl Piece {
     fn new(entries: &Strings, indexes: Range<usize>, heeds_case: bool) -> Self {
         let mut piece = Self::default();
-        for (keyword, entry) in indexes.clone().zip(entries.some(indexes)) {
+        for (keyword, entry) in indexes.clone().zip(entries.some(indexes.clone())) {
             match Indicator::of(&refang(entry)) {
                 Indicator::Addresses(span) => piece.networks.push(span, keyword as u32),
                 Indicator::Word { text, caseless, edges } => {
@@ -61,6 +63,7 @@ impl Piece {
                 Indicator::Plain | Indicator::Invalid(_) => piece.plain.push(keyword),
             }
         }
+        piece.is_verbatim = piece.spellings.iter().eq(entries.some(indexes));
         piece.networks.sort();
         piece
     }
@@ -73,8 +76,9 @@ impl Indicators {
         options: &Options,
         mut plain: impl FnMut(usize, &[u8]) -> Result<(), KeywordError>,
     ) -> Result<Self, Error> {
-        let (mut networks, mut speller) =
-            (NetworksBuilder::default(), Speller::of_anchors(options));
+        let mut networks = NetworksBuilder::default();
+        // A list of nothing but words, each as it is, need not be copied.
+        let mut copied: Option<Strings> = None;
         let (mut words, mut paths) = (Vec::new(), Strings::default());
         paths.push(b"");
         let heeds_case = options.case_folding == CaseFolding::None;
@@ -88,15 +92,17 @@ impl Indicators {
             |pieces| {
                 for piece in pieces {
                     networks.append(piece.networks);
+                    if !piece.is_verbatim && copied.is_none() {
+                        let copy = copied.insert(Strings::default());
+                        entries.some(0..words.len()).for_each(|word| copy.push(word));
+                    }
                     for (mut word, spelling) in piece.words.into_iter().zip(piece.spellings.iter())
                     {
                         if word.path > 0 {
                             paths.push(&spelling[spelling.len() - word.path as usize..]);
                             word.path = paths.count() as u32 - 1;
                         }
-                        speller
-                            .push(spelling, words.len())
-                            .map_err(|error| Error::from_keyword(error, word.keyword as usize))?;
+                        copied.iter_mut().for_each(|copy| copy.push(spelling));
                         words.push(word);
                     }
                     for index in piece.plain {
@@ -107,6 +113,10 @@ impl Indicators {
                 Ok::<_, Error>(())
             },
         )?;
+        let mut speller = Speller::of_anchors(options);
+        copied.iter_mut().for_each(Strings::share);
+        speller.take_all(copied.as_ref().unwrap_or(entries));
+        drop(copied);
         let (boundaries, cpu) = (Boundaries::new(options), options.scan.cpu);
         Ok(Self {
             networks: networks.finish(),

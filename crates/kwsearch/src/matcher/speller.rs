@@ -62,7 +62,7 @@ impl Speller {
     pub fn of_anchors(options: &Options) -> Self {
         let (case_folding, boundary, kind) =
             (CaseFolding::Ascii, Boundary::None, MatchKind::Overlapping);
-        Self::new(Options { case_folding, boundary, kind, ..*options })
+        Self::new(Options { case_folding, boundary, kind, normal_forms: false, ..*options })
     }
 
     #[inline]
@@ -104,7 +104,6 @@ impl Speller {
 
     /// Takes a whole list without copying it, if each keyword is its own only spelling but for
     /// ASCII capitals. There must be no spellings yet.
-    #[cfg(feature = "lists")]
     pub fn take_all(&mut self, keywords: &kwsearch_store::Strings) -> bool {
         let Options { case_folding, normal_forms, threads, .. } = self.options;
         if keywords.has_empty()
