@@ -19,7 +19,8 @@ impl Queries {
             sources.load().inspect(|list| list.warnings().iter().for_each(|one| warnings.give(one)))
         };
         let list = load(&config.keywords)?;
-        let unwanted = config.unwanted.as_ref().map(load).transpose()?;
+        let unwanted = config.unwanted.as_ref().map(&mut load).transpose()?;
+        let exceptions = config.exceptions.as_ref().map(load).transpose()?;
         let mut builder = config.builder.clone();
         for list in std::iter::once(&list).chain(&unwanted) {
             builder.options_of(list)?;
@@ -31,8 +32,9 @@ impl Queries {
         if !config.task.selects_lines() && list.keywords().any(<[u8]>::is_empty) {
             bail!("an empty keyword cannot be counted or replaced; remove it");
         }
-        let wanted = Query::new(list, &builder)?;
         let unwanted = unwanted.map(|list| Query::new(list, &builder)).transpose()?;
+        builder.except(exceptions.iter().flat_map(List::keywords));
+        let wanted = Query::new(list, &builder)?;
         Ok(Self { wanted, unwanted })
     }
 

@@ -16,6 +16,7 @@ pub struct Config {
     pub keywords: ListBuilder,
     pub has_table: bool,
     pub unwanted: Option<ListBuilder>,
+    pub exceptions: Option<ListBuilder>,
     /// Everything but smart case, which can depend on the keywords.
     pub builder: SearcherBuilder,
     pub smart_case: bool,

@@ -40,6 +40,10 @@ const CONFLICTS: &[(&[&str], &[&[&str]])] = &[
     ),
     (&["files"], &[ANSWERS, SUMMARIES, &["json", "stats"]]),
     (&["indicators"], &[&["extended_regexp", "dna", "raw", "explain", "trace"]]),
+    (&["loose", "encoded"], &[&["extended_regexp"]]),
+    (&["encoded"], &[&["null_data"]]),
+    (&["fuzzy"], &[&["extended_regexp", "indicators"]]),
+    (&["loose", "encoded", "fuzzy", "except", "except_file"], &[&["explain", "trace"]]),
     (&["comments"], &[&["raw"]]),
     (&["field", "dna"], &[&["null_data", "explain", "trace"]]),
     (&["dna"], &[&["header", "field_separator"]]),
@@ -61,7 +65,8 @@ pub fn check(matches: &ArgMatches) -> Result<()> {
     }
     if is_given(&&"dna")
         && !is_given(&&"field")
-        && let Some(other) = ["extended_regexp", "replace"].iter().find(is_given)
+        && let Some(other) =
+            ["extended_regexp", "replace", "loose", "encoded"].iter().find(is_given)
     {
         bail!(
             "--dna can be used with {} only on names; add --field id, or drop one of them",

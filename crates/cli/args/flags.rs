@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{ArgAction, ArgGroup, Args, Parser};
+use kwsearch::{Encoded, Loose};
 
 use super::values::{
     BinaryFiles, DeviceAction, Engine, FolderAction, Format, Generate, SortKey, Stage, Unit, When,
@@ -125,6 +126,21 @@ pub struct MatchingFlags {
     /// Heed case (the default)
     #[arg(long, visible_alias = "case-sensitive")]
     pub no_ignore_case: bool,
+    /// Overlook case, accents, width, punctuation and spaces
+    #[arg(long, value_name = "KINDS", num_args = 0..=1, require_equals = true, default_missing_value = "all")]
+    pub loose: Option<Loose>,
+    /// Also find keywords as programs write them: wide, url, json, html, base64
+    #[arg(long, value_name = "KINDS", num_args = 0..=1, require_equals = true, default_missing_value = "all")]
+    pub encoded: Option<Encoded>,
+    /// Allow N characters inserted, dropped or changed: 1 unless given, at most 3
+    #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "1", value_parser = clap::value_parser!(u8).range(..=3))]
+    pub fuzzy: Option<u8>,
+    /// Excuse a match that lies within this word
+    #[arg(long, value_name = "WORD")]
+    pub except: Vec<OsString>,
+    /// Excuse a match that lies within a word from this list
+    #[arg(long, value_name = "LIST")]
+    pub except_file: Vec<PathBuf>,
     /// Match whole words only
     #[arg(short, long)]
     pub word_regexp: bool,

@@ -11,6 +11,7 @@ const EVERYDAY: &[&str] = &[
     "indicators",
     "field",
     "ignore_case",
+    "loose",
     "word_regexp",
     "line_regexp",
     "invert_match",

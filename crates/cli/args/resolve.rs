@@ -76,6 +76,9 @@ impl Config {
         } else if matching.no_ignore_case && !matching.smart_case {
             builder.case_folding(CaseFolding::None);
         }
+        matching.loose.into_iter().fold(&mut builder, SearcherBuilder::loose);
+        matching.encoded.into_iter().fold(&mut builder, SearcherBuilder::encoded);
+        matching.fuzzy.into_iter().fold(&mut builder, SearcherBuilder::fuzzy);
         if lists.indicators {
             builder.indicators(true);
         }
@@ -101,15 +104,18 @@ impl Config {
         let either = |lines: Option<usize>| lines.or(layout_flags.context);
         let (before, after) =
             (either(layout_flags.before_context), either(layout_flags.after_context));
-        let words = matching.not.into_iter().map(Entry::Word);
-        let unwanted: Vec<_> =
-            words.chain(matching.not_file.into_iter().map(Entry::List)).collect();
         let mut common = list_options(&lists, &reading)?;
         common
             .replaces(task == Task::Replace)
             .sequences(are_sequences)
             .patterns(matching.extended_regexp)
             .threads(threads);
+        let other_list = |words: Vec<OsString>, files: Vec<PathBuf>| {
+            let entries = Vec::from_iter(
+                words.into_iter().map(Entry::Word).chain(files.into_iter().map(Entry::List)),
+            );
+            (!entries.is_empty()).then(|| with_entries(common.clone(), entries))
+        };
         let mut tables = common.clone();
         lists.key_column.iter().fold(&mut tables, ListBuilder::key_column);
         lists.value_column.iter().fold(&mut tables, ListBuilder::value_column);
@@ -134,7 +140,8 @@ impl Config {
             has_table: lists.value_column.is_some()
                 || keywords.iter().any(|entry| matches!(entry, Entry::Table(_))),
             keywords: with_entries(tables, keywords),
-            unwanted: (!unwanted.is_empty()).then(|| with_entries(common, unwanted)),
+            unwanted: other_list(matching.not, matching.not_file),
+            exceptions: other_list(matching.except, matching.except_file),
             task,
             builder,
             smart_case: matching.smart_case && !matching.ignore_case,
@@ -299,7 +306,12 @@ fn operands(
     if flags.keywords.save.as_deref().is_some_and(is_stdin) {
         bail!("--save takes a file, not -; for standard output, name /dev/stdout");
     }
-    let lists_stdin = flags.matching.not_file.iter().any(|path| is_stdin(path))
+    let lists_stdin = flags
+        .matching
+        .not_file
+        .iter()
+        .chain(&flags.matching.except_file)
+        .any(|path| is_stdin(path))
         || keywords
             .iter()
             .any(|entry| matches!(entry, Entry::List(path) | Entry::Table(path) if is_stdin(path)));

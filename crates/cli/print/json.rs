@@ -212,6 +212,10 @@ impl<'a> Printer<'a> {
                     out.push(br#","label":"#);
                     push_data(out, label);
                 }
+                if let Some(edits) = found.edits() {
+                    out.push(br#","edits":"#);
+                    out.push_number(edits.into());
+                }
                 out.push(b"}");
             }
         }

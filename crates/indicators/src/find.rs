@@ -20,7 +20,7 @@ impl Rule<2> for Shapes {
     }
 
     #[inline(always)]
-    fn marks([dots, colons]: [u64; 2]) -> u64 {
+    fn marks(&self, [dots, colons]: [u64; 2]) -> u64 {
         let dot_before = |next: u64| dots & (next >> 2 | next >> 3 | next >> 4);
         let colon_before = |next: u64| colons & (next >> 2 | next >> 3 | next >> 4 | next >> 5);
         dot_before(dot_before(dots))

@@ -4,8 +4,10 @@ use kwsearch_records::{FIELD_END, Wanted};
 use kwsearch_scan::{Config, CpuLevel};
 
 use crate::error::{Error, ErrorKind};
-use crate::matcher::{Matcher, has_capital};
-use crate::options::{Boundary, CaseFolding, Engine, MatchKind, Options, VectorLevel};
+use crate::kinds::{Encoded, Loose};
+use crate::layers;
+use crate::matcher::{Matcher, gather, has_capital};
+use crate::options::{Boundary, CaseFolding, Engine, MAX_EDITS, MatchKind, Options, VectorLevel};
 use crate::records::Records;
 use crate::searcher::Searcher;
 
@@ -29,6 +31,7 @@ pub struct SearcherBuilder {
     /// Which of the options that a saved list keeps were set.
     pub(crate) given: Given,
     pub(crate) records: Option<Records>,
+    pub(crate) exceptions: Vec<Vec<u8>>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,6 +42,9 @@ pub(crate) struct Given {
     pub patterns: bool,
     pub indicators: bool,
     pub dna: bool,
+    pub loose: bool,
+    pub encoded: bool,
+    pub fuzzy: bool,
     pub kind: bool,
     pub normal_forms: bool,
 }
@@ -75,12 +81,15 @@ impl Default for SearcherBuilder {
             patterns: false,
             indicators: false,
             dna: false,
+            loose: Loose::NONE,
+            encoded: Encoded::NONE,
+            fuzzy: 0,
             threads: 0,
             chunk_size: 1 << 20,
             engine: Engine::default(),
             scan: Config::default(),
         };
-        Self { options, given: Given::default(), records: None }
+        Self { options, given: Given::default(), records: None, exceptions: Vec::new() }
     }
 }
 
@@ -198,6 +207,62 @@ impl SearcherBuilder {
         self
     }
 
+    /// Overlooks some differences, as a reader does. The default is none.
+    ///
+    /// Offsets are still those of the text, and a match takes in its accents. One that goes on past a
+    /// line's end selects both lines. [`Boundary::Word`] then asks for no boundary in scripts that have
+    /// no spaces. With this and the next three options, a line must fit in memory.
+    ///
+    /// ```
+    /// let searcher = kwsearch::Searcher::builder().loose(kwsearch::Loose::ALL).build(["ana lopez"])?;
+    /// assert_eq!(searcher.redact("by ＡＮＡ\n  LÓPEZ.", "***"), b"by ***.");
+    /// # Ok::<(), kwsearch::Error>(())
+    /// ```
+    pub fn loose(&mut self, kinds: Loose) -> &mut Self {
+        (self.options.loose, self.given.loose) = (kinds, true);
+        self
+    }
+
+    /// Also finds keywords in some of the ways that programs write them. The default is none.
+    ///
+    /// ```
+    /// let searcher = kwsearch::Searcher::builder().encoded(kwsearch::Encoded::ALL).build(["p@ss"])?;
+    /// assert_eq!(searcher.count("p@ss p%40ss p&#64;ss cEBzcw== p\0@\0s\0s\0"), 5);
+    /// # Ok::<(), kwsearch::Error>(())
+    /// ```
+    pub fn encoded(&mut self, kinds: Encoded) -> &mut Self {
+        (self.options.encoded, self.given.encoded) = (kinds, true);
+        self
+    }
+
+    /// Allows so many characters to be inserted, dropped or changed: at most 3, and at most one for
+    /// every four in a keyword. In [DNA](Self::dna) they may only be changed. The default is 0.
+    ///
+    /// Of matches that overlap, the one with the fewest [edits](crate::Match::edits) is reported.
+    ///
+    /// ```
+    /// let searcher = kwsearch::Searcher::builder().fuzzy(1).build(["Petrov"])?;
+    /// assert_eq!(searcher.find("to Petrv").map(|m| (m.range(), m.edits())), Some((3..8, Some(1))));
+    /// # Ok::<(), kwsearch::Error>(())
+    /// ```
+    pub fn fuzzy(&mut self, edits: u8) -> &mut Self {
+        (self.options.fuzzy, self.given.fuzzy) = (edits, true);
+        self
+    }
+
+    /// Adds words that excuse a match within them. They match as the keywords do, but anywhere and
+    /// with no edits.
+    ///
+    /// ```
+    /// let searcher = kwsearch::Searcher::builder().except(["classic"]).build(["ass"])?;
+    /// assert_eq!(searcher.find("a classic ass").map(|m| m.start()), Some(10));
+    /// # Ok::<(), kwsearch::Error>(())
+    /// ```
+    pub fn except<K: AsRef<[u8]>>(&mut self, words: impl IntoIterator<Item = K>) -> &mut Self {
+        self.exceptions.extend(words.into_iter().map(|word| word.as_ref().to_vec()));
+        self
+    }
+
     /// Searches some fields of records in place of lines.
     pub fn records(&mut self, records: Records) -> &mut Self {
         self.records = Some(records);
@@ -270,7 +335,11 @@ impl SearcherBuilder {
         &self,
         keywords: impl IntoIterator<Item = K>,
     ) -> Result<Searcher, Error> {
-        self.finish(Matcher::new(keywords, self.resolved()?)?)
+        let (options, exceptions) = (self.resolved()?, gather(&self.exceptions)?);
+        self.finish(match layers::are_needed(&options, &exceptions) {
+            true => layers::build(&gather(keywords)?, &exceptions, options)?,
+            false => Matcher::new(keywords, options)?,
+        })
     }
 
     fn wanted(&self) -> Option<Wanted> {
@@ -283,7 +352,15 @@ impl SearcherBuilder {
     /// The options as a matcher takes them.
     pub(crate) fn resolved(&self) -> Result<Options, Error> {
         let Options { patterns, indicators, dna, terminator, .. } = self.options;
+        let is_folded = self.options.loose != Loose::NONE || self.options.encoded != Encoded::NONE;
         let clash = match self.wanted() {
+            _ if self.options.fuzzy > MAX_EDITS => "at most 3 edits can be allowed (--fuzzy)",
+            _ if is_folded && (patterns || dna) => {
+                "patterns (-E) and DNA (--dna) cannot be loose (--loose) or encoded (--encoded)"
+            }
+            _ if self.options.fuzzy > 0 && (patterns || indicators) => {
+                "patterns (-E) and indicators (--indicators) cannot be fuzzy (--fuzzy)"
+            }
             _ if u8::from(patterns) + u8::from(indicators) + u8::from(dna) > 1 => {
                 "keywords can be only one of patterns (-E), indicators (--indicators) and DNA (--dna)"
             }
@@ -312,7 +389,7 @@ impl SearcherBuilder {
 
     pub(crate) fn finish(&self, mut matcher: Matcher) -> Result<Searcher, Error> {
         matcher.records = self.wanted();
-        if matcher.records.is_some() && matcher.spans_lines() {
+        if matcher.records.is_some() && (matcher.spans_lines() || matcher.wraps() > 0) {
             let message = "a keyword has a NUL byte, which cannot be searched for in fields";
             return Err(Error::new(ErrorKind::Keyword, None, message.into()));
         }

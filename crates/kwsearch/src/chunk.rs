@@ -37,6 +37,8 @@ pub(crate) struct Cuts<'a> {
     pub threads: usize,
     /// The matcher, if it is to search records.
     pub of_records: Option<&'a Matcher>,
+    /// The matcher, if its matches may go on past a line's end. No chunk ends within one.
+    pub wrapping: Option<&'a Matcher>,
     /// Whether the places of the matches in records will be asked for.
     pub needs_places: bool,
 }
@@ -60,6 +62,7 @@ impl Matcher {
                 || options.dna && options.boundary != Boundary::None,
             threads: options.threads,
             of_records: self.records.as_ref().map(|_| self),
+            wrapping: (self.wraps() > 0).then_some(self),
             needs_places: false,
         }
     }
@@ -82,7 +85,10 @@ impl Cuts<'_> {
     ) -> Option<usize> {
         match layout {
             _ if at_end && rest.len() <= self.size => Some(rest.len()),
-            None => self.next_in_lines(rest, searched, at_end),
+            None => match self.wrapping {
+                Some(matcher) => self.next_break(matcher, rest, searched, at_end),
+                None => self.next_in_lines(rest, searched, at_end),
+            },
             Some(layout) if layout.has_long_sequences() && !self.keeps_lines_whole => {
                 layout.cut_sequence(rest, self.size, self.reach, at_end)
             }
@@ -92,6 +98,35 @@ impl Cuts<'_> {
                 let len = lines.next_in_lines(rest, searched, at_end)?;
                 Some(layout.probable_end(rest, len).unwrap_or(len))
             }
+        }
+    }
+
+    /// The same, for the places of matches. Which fuzzy one is reported depends on all its line.
+    pub fn with_places(self, matcher: &Matcher) -> Self {
+        let keeps_lines_whole = self.keeps_lines_whole || matcher.options.fuzzy > 0;
+        Self { needs_places: true, keeps_lines_whole, ..self }
+    }
+
+    fn next_break(
+        &self,
+        matcher: &Matcher,
+        rest: &[u8],
+        searched: &mut usize,
+        at_end: bool,
+    ) -> Option<usize> {
+        loop {
+            let limit = rest.len().min(*searched + self.size);
+            let is_all = limit == rest.len();
+            if let Some(end) = (at_end && is_all)
+                .then_some(limit)
+                .or_else(|| matcher.last_break(rest, *searched..limit, at_end))
+            {
+                *searched = 0;
+                return Some(end);
+            } else if is_all {
+                return None;
+            }
+            *searched = limit;
         }
     }
 

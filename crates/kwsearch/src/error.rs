@@ -90,6 +90,11 @@ impl Error {
         }
     }
 
+    /// The same error, where the keyword at fault is an exception.
+    pub(crate) fn of_exception(self) -> Self {
+        Self::new(self.kind(), None, format!("among the exceptions, {self}"))
+    }
+
     pub(crate) fn table_too_large(bytes: usize, limit: usize) -> Self {
         let size = |bytes: usize| match bytes {
             0..0x10_0000 => format!("{bytes} bytes"),

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::iter::FusedIterator;
+use std::ops::Range;
 
 use smallvec::SmallVec;
 
@@ -40,12 +41,15 @@ impl<'s, 't> FindIter<'s, 't> {
         }
     }
 
-    /// For a text whose matches were found while it lay at `position` in a larger one.
+    /// For a text whose matches were found while it lay at `place` in a larger one. Of those that go
+    /// on beyond it, it gets its part.
     #[inline]
-    pub(crate) fn known(matcher: &'s Matcher, matches: &[Match], position: usize) -> Self {
+    pub(crate) fn known(matcher: &'s Matcher, matches: &[Match], place: Range<usize>) -> Self {
         let mut known = Self::new(matcher, &[]);
         for found in matches {
-            known.batch.push(found.at(found.start() - position..found.end() - position));
+            let [start, end] = [found.start(), found.end()]
+                .map(|at| at.clamp(place.start, place.end) - place.start);
+            known.batch.extend((start < end).then(|| found.at(start..end)));
         }
         known
     }
@@ -57,7 +61,7 @@ impl<'s, 't> FindIter<'s, 't> {
         self.window = MAX_WINDOW.min(self.window * 4);
         let mut starts = self.resume..self.text.len().min(self.resume.saturating_add(size));
         let mut room = if self.text.len() <= SHORT { INLINE } else { size };
-        if self.matcher.needs_whole_lines() {
+        if self.matcher.needs_whole_lines() || self.matcher.options.fuzzy > 0 {
             starts.end = self.matcher.options.splitter().end(self.text, starts.end - 1);
             room = usize::MAX;
         }

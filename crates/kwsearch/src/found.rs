@@ -5,13 +5,18 @@ use std::ops::Range;
 
 use kwsearch_automata::internals::RunId;
 
+use crate::options::MAX_EDITS;
+
+/// No list has nearly so many runs.
+const EXACT: u32 = RunId::NONE - 1;
+
 /// Where a keyword was found. A match is never empty.
 #[derive(Clone, Copy)]
 pub struct Match {
     start: usize,
     end: usize,
     keyword: u32,
-    /// Meaningless for a pattern.
+    /// Meaningless unless an automaton alone decided. A fuzzy match counts down its edits from [`EXACT`].
     run: RunId,
 }
 
@@ -23,6 +28,16 @@ impl Match {
 
     pub(crate) fn of_pattern(keyword: u32, range: Range<usize>) -> Self {
         Self::new(keyword, RunId::default(), range)
+    }
+
+    pub(crate) fn with_edits(keyword: u32, range: Range<usize>, edits: usize) -> Self {
+        Self::new(keyword, RunId::unpack(EXACT - edits as u32).unwrap_or_default(), range)
+    }
+
+    /// In a [fuzzy](crate::SearcherBuilder::fuzzy) search, the characters that were inserted, dropped or changed.
+    #[inline]
+    pub fn edits(&self) -> Option<u8> {
+        u8::try_from(EXACT - RunId::pack(Some(self.run))).ok().filter(|&edits| edits <= MAX_EDITS)
     }
 
     /// The keyword's index in the list.

@@ -13,6 +13,7 @@
 //! |---|---|
 //! | choose match rules, case folding, whole words or lines | [`SearcherBuilder`] |
 //! | match addresses and domains, or DNA | [`SearcherBuilder::indicators`], [`dna`](SearcherBuilder::dna) |
+//! | overlook accents, escapes or typing slips | [`SearcherBuilder::loose`], [`encoded`](SearcherBuilder::encoded), [`fuzzy`](SearcherBuilder::fuzzy) |
 //! | search fields of CSV or JSON Lines | [`Records`] |
 //! | search a slice | [`Searcher::is_match`], [`find`](Searcher::find), [`find_iter`](Searcher::find_iter), [`count`](Searcher::count) |
 //! | search a big slice on every core | [`Searcher::par_is_match`], [`par_find_all`](Searcher::par_find_all), [`par_count`](Searcher::par_count) |
@@ -46,6 +47,8 @@ pub mod files;
 mod find;
 mod found;
 mod input;
+mod kinds;
+mod layers;
 mod lines;
 mod matcher;
 mod mend;
@@ -70,6 +73,7 @@ pub use error::{Error, ErrorKind};
 pub use find::FindIter;
 pub use found::Match;
 pub use input::Input;
+pub use kinds::{Encoded, Loose};
 #[cfg(feature = "lists")]
 pub use kwsearch_lists::{List, ListBuilder, ListError};
 pub use lines::{Line, LineSearch};

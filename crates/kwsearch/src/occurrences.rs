@@ -187,7 +187,7 @@ pub(crate) fn count_matches(
         let entry = guess_entry(matcher, chunk, mode);
         (entry, count_from(chunk, entry))
     };
-    input.process(Cuts { needs_places: true, ..cuts }, sink, work, |_, chunk, (guess, counted)| {
+    input.process(cuts.with_places(matcher), sink, work, |_, chunk, (guess, counted)| {
         let entry = chunk.position_from(resume);
         let (count, exit) = if entry == guess { counted } else { count_from(chunk, entry) };
         *total += count;
@@ -255,7 +255,7 @@ pub(crate) fn each_match<T: Send, S: Sink>(
     };
     let mut resume = 0;
     input.process(
-        Cuts { needs_places: true, ..cuts },
+        cuts.with_places(matcher),
         sink,
         work,
         |sink, chunk, (guess, stored, mut exit, inspected)| {

@@ -2,7 +2,11 @@
 
 use kwsearch_scan::Config;
 
+use crate::kinds::{Encoded, Loose};
 use crate::splitter::Splitter;
+
+/// The most edits that can be asked for.
+pub(crate) const MAX_EDITS: u8 = 3;
 
 /// Which matches are reported when they compete for the same bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -89,6 +93,10 @@ pub(crate) struct Options {
     pub patterns: bool,
     pub indicators: bool,
     pub dna: bool,
+    pub loose: Loose,
+    pub encoded: Encoded,
+    /// The most edits.
+    pub fuzzy: u8,
     pub threads: usize,
     pub chunk_size: usize,
     pub engine: Engine,
@@ -106,5 +114,10 @@ impl Options {
     #[inline]
     pub fn splitter(&self) -> Splitter {
         Splitter::lines(self.terminator)
+    }
+
+    /// The edits that a keyword of so many characters may have.
+    pub fn edits_for(&self, characters: usize) -> usize {
+        usize::from(self.fuzzy).min(characters / 4)
     }
 }

@@ -8,7 +8,6 @@ use kwsearch_lists::{List, ListError};
 
 use crate::builder::SearcherBuilder;
 use crate::error::{Error, ErrorKind};
-use crate::matcher::Finder;
 use crate::searcher::Searcher;
 
 /// A [`List`] and the [`Searcher`] for it.
@@ -114,17 +113,16 @@ impl Query {
     /// address stands for every indicator that holds it.
     #[inline]
     pub fn entries_of_match(&self, keyword: usize, text: &[u8]) -> impl Iterator<Item = usize> {
-        let mut others = match self.searcher.matcher.finder.as_deref() {
-            Some(Finder::Indicators(indicators)) => indicators.holders(text),
-            _ => Vec::new(),
-        };
+        let finder = self.searcher.matcher.finder.as_deref();
+        let mut others = finder.map(|finder| finder.holders(text)).unwrap_or_default();
         others.retain(|&other| other != keyword);
         std::iter::once(keyword).chain(others).flat_map(|keyword| self.entries(keyword))
     }
 
     /// Each keyword's label, as its replacement. Fails if keywords that match alike disagree.
     pub fn replacements(&self) -> Result<Vec<&[u8]>, Error> {
-        let (list, is_rough) = (&self.list, self.searcher.matcher.finder.is_some());
+        let options = &self.searcher.matcher.options;
+        let (list, is_rough) = (&self.list, options.indicators || options.dna || options.fuzzy > 0);
         let is_equal =
             |pair: &(usize, usize)| !is_rough || list.keyword(pair.0) == list.keyword(pair.1);
         let labelled = self

@@ -206,6 +206,8 @@ impl Searcher {
         let mut undecided = data.len().saturating_sub(reach);
         if !self.matcher.spans_lines() {
             undecided = self.matcher.options.splitter().start(data, undecided, data.len());
+            undecided =
+                self.matcher.options.splitter().back(data, 0, undecided, self.matcher.wraps());
         }
         undecided.clamp(own.start, own.end)
     }

@@ -10,7 +10,9 @@ use same_file::Handle;
 use crate::builder::SearcherBuilder;
 use crate::error::{Error, ErrorKind};
 use crate::files::write_atomically;
-use crate::matcher::Matcher;
+use crate::kinds::{Encoded, Loose};
+use crate::layers;
+use crate::matcher::{Matcher, gather};
 use crate::options::{Boundary, CaseFolding, MatchKind, Options};
 use crate::searcher::Searcher;
 
@@ -43,7 +45,12 @@ fn entry<T: PartialEq + Copy>(words: &Words<T>, value: T) -> (T, &'static str, &
     *words.iter().find(|entry| entry.0 == value).expect("every value has a word")
 }
 
-fn to_words(options: &Options) -> String {
+/// Says that the exceptions follow the labels.
+const EXCEPT: &str = "except";
+
+fn to_words(matcher: &Matcher) -> String {
+    let options = &matcher.options;
+    let valued = valued_words(options);
     let words = [
         entry(CASE, options.case_folding).1,
         entry(BOUNDARY, options.boundary).1,
@@ -52,8 +59,23 @@ fn to_words(options: &Options) -> String {
         entry(DNA, options.dna).1,
         entry(KIND, options.kind).1,
         entry(NORMAL_FORMS, options.normal_forms).1,
+        &valued[0],
+        &valued[1],
+        &valued[2],
+        if matcher.exceptions.count() > 0 { EXCEPT } else { "" },
     ];
     Vec::from_iter(words.into_iter().filter(|word| !word.is_empty())).join(" ")
+}
+
+/// The options that have a value, each as its flag has it, or empty if it is off.
+fn valued_words(options: &Options) -> [String; 3] {
+    let Options { loose, encoded, fuzzy, .. } = *options;
+    [
+        (loose != Loose::NONE).then(|| format!("loose={loose}")),
+        (encoded != Encoded::NONE).then(|| format!("encoded={encoded}")),
+        (fuzzy > 0).then(|| format!("fuzzy={fuzzy}")),
+    ]
+    .map(Option::unwrap_or_default)
 }
 
 /// `options`, with those of a saved list put in.
@@ -64,8 +86,18 @@ fn with_words(saved: &Saved, options: Options) -> Result<Options, Error> {
         left.retain(|other| other != word);
         *value
     }
-    let left = &mut saved.options.split_whitespace().collect();
+    fn take_value<T: std::str::FromStr + Default>(left: &mut Vec<&str>, key: &str) -> T {
+        let found = left
+            .iter()
+            .enumerate()
+            .find_map(|(at, word)| Some((at, word.strip_prefix(key)?.parse().ok()?)));
+        found.inspect(|found| _ = left.remove(found.0)).map(|found| found.1).unwrap_or_default()
+    }
+    let left = &mut saved.options.split_whitespace().filter(|&word| word != EXCEPT).collect();
     let options = Options {
+        loose: take_value(left, "loose="),
+        encoded: take_value(left, "encoded="),
+        fuzzy: take_value(left, "fuzzy="),
         case_folding: take(left, CASE),
         boundary: take(left, BOUNDARY),
         patterns: take(left, PATTERNS),
@@ -109,7 +141,7 @@ impl SearcherBuilder {
     /// Takes up the options that `list` was saved with, or read with as a feed. [`Query::new`](crate::Query::new)
     /// does this itself; call it to build another searcher that matches alike.
     ///
-    /// Fails if case folding, the boundary, patterns, indicators or DNA were set otherwise. A match
+    /// Fails if case folding, the boundary or what the keywords stand for were set otherwise. A match
     /// kind or normal forms that were set stay.
     pub fn options_of(&mut self, list: &List) -> Result<&mut Self, Error> {
         if lists::is_feed(list) {
@@ -129,6 +161,19 @@ impl SearcherBuilder {
                 given.indicators.then_some(self.options.indicators),
             )?;
             agree(saved, DNA, kept.dna, given.dna.then_some(self.options.dna))?;
+            let pairs = valued_words(&kept).into_iter().zip(valued_words(&self.options));
+            for ((kept, asked), is_given) in pairs.zip([given.loose, given.encoded, given.fuzzy]) {
+                if is_given && kept != asked {
+                    let [kept, asked] = [kept, asked].map(|word| {
+                        if word.is_empty() { "none".into() } else { format!("--{word}") }
+                    });
+                    let problem = format!(
+                        "the list was saved with {kept}, where {asked} is given; make the options and lists agree"
+                    );
+                    return Err(refusal(&saved.path, problem));
+                }
+            }
+            self.loose(kept.loose).encoded(kept.encoded).fuzzy(kept.fuzzy);
             self.indicators(kept.indicators).dna(kept.dna);
             self.case_folding(kept.case_folding).boundary(kept.boundary).patterns(kept.patterns);
             self.match_kind(if given.kind { kind } else { kept.kind });
@@ -141,14 +186,19 @@ impl SearcherBuilder {
     pub(crate) fn build_list(&self, list: &List) -> Result<Searcher, Error> {
         let mut builder = self.clone();
         let options = builder.options_of(list)?.resolved()?;
-        let loaded = lists::built(list).and_then(|(saved, mut sections)| {
+        let kept = lists::saved(list).iter().flat_map(|saved| saved.exceptions.iter());
+        let exceptions = gather(kept.chain(self.exceptions.iter().map(Vec::as_slice)))?;
+        let is_plain = |_: &_| !layers::are_needed(&options, &exceptions);
+        let loaded = lists::built(list).filter(is_plain).and_then(|(saved, mut sections)| {
             let has_same_forms =
                 with_words(saved, options).ok()?.normal_forms == options.normal_forms;
             (has_same_forms || lists::keywords(list).is_ascii(options.threads))
                 .then(|| Matcher::load(&mut sections, list.len(), options))?
         });
-        builder
-            .finish(loaded.map_or_else(|| Matcher::of_strings(lists::keywords(list), options), Ok)?)
+        builder.finish(
+            loaded
+                .map_or_else(|| layers::build(lists::keywords(list), &exceptions, options), Ok)?,
+        )
     }
 }
 
@@ -158,7 +208,10 @@ pub(crate) fn save(list: &List, matcher: &Matcher, path: &Path) -> Result<(), Er
         return Err(refusal(path, "the keywords come from this file; save to another".into()));
     }
     let mut writer = Writer::default();
-    lists::save(list, &to_words(&matcher.options), &mut writer);
+    lists::save(list, &to_words(matcher), &mut writer);
+    if matcher.exceptions.count() > 0 {
+        matcher.exceptions.save(&mut writer);
+    }
     matcher.save(&mut writer);
     if writer.size() > Strings::MAX_BYTES {
         let limit = Strings::MAX_BYTES;

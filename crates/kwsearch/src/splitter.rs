@@ -52,4 +52,16 @@ impl Splitter {
     pub fn content(self, line: &[u8]) -> &[u8] {
         line.strip_suffix(&[self.terminator]).unwrap_or(line)
     }
+
+    /// The start of the line that is `count` lines before the one that starts at `at`, or `floor`.
+    pub fn back(self, text: &[u8], floor: usize, at: usize, count: usize) -> usize {
+        let mut ends = memchr::memrchr_iter(self.terminator, &text[floor..at]);
+        ends.nth(count).map_or(floor, |end| floor + end + 1)
+    }
+
+    /// The position `count` whole lines after `at`, if the text has them.
+    pub fn forth(self, text: &[u8], at: usize, count: usize) -> Option<usize> {
+        let mut ends = memchr::memchr_iter(self.terminator, &text[at..]);
+        count.checked_sub(1).map_or(Some(at), |last| Some(at + ends.nth(last)? + 1))
+    }
 }

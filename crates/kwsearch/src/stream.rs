@@ -50,16 +50,27 @@ impl Stream {
 
     /// Adds a piece, and calls `each` with the matches that are now certain.
     pub fn push(&mut self, piece: &(impl AsRef<[u8]> + ?Sized), mut each: impl FnMut(Match)) {
+        let matcher = &self.searcher.matcher;
         let Cuts { splitter, reach, spans_lines, keeps_lines_whole, .. } =
-            self.searcher.matcher.plain_cuts();
+            matcher.plain_cuts().with_places(matcher);
         for piece in piece.as_ref().chunks(STEP) {
             let before = self.buffer.len();
             self.buffer.extend_from_slice(piece);
             let line_end = splitter.last_end(piece).filter(|_| !spans_lines);
+            let line_end = match line_end.map(|len| before + len) {
+                Some(end) if self.searcher.matcher.wraps() > 0 => {
+                    let unsearched = &self.buffer[self.resume..];
+                    self.searcher
+                        .matcher
+                        .last_break(unsearched, 0..end - self.resume, false)
+                        .map(|len| self.resume + len)
+                }
+                end => end,
+            };
             // Waiting for twice the reach keeps the cost linear when pieces are tiny.
             let has_backlog = !keeps_lines_whole && (self.buffer.len() - self.resume) / 2 >= reach;
             let decided = has_backlog.then(|| self.buffer.len() - reach);
-            if let Some(end) = decided.max(line_end.map(|len| before + len)) {
+            if let Some(end) = decided.max(line_end) {
                 self.search(end, &mut each);
             }
         }

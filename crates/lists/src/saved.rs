@@ -1,4 +1,4 @@
-//! The sections of a saved list that every release reads: options, keywords and labels.
+//! The sections of a saved list that every release reads: options, keywords, labels and exceptions.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -21,6 +21,8 @@ pub struct Saved {
     pub path: PathBuf,
     /// Its matching options, as words.
     pub options: String,
+    /// The words that excuse a match within them.
+    pub exceptions: Strings,
     keyword_count: usize,
     built: Sections,
     whole: Arc<Whole>,
@@ -31,7 +33,7 @@ pub fn saved(list: &List) -> &[Saved] {
     &list.saved
 }
 
-/// The saved list that holds all of a list's keywords, and its sections after the labels.
+/// The saved list that holds all of a list's keywords, and its built sections.
 pub fn built(list: &List) -> Option<(&Saved, Sections)> {
     let saved = list.saved.iter().find(|saved| saved.keyword_count == list.len())?;
     Some((saved, saved.built.clone()))
@@ -74,10 +76,15 @@ impl List {
             let message = "the list was saved with its padding; save it again with --trim";
             return Err(ListError::new(Some(file), None, message));
         }
+        let exceptions = match words.split(' ').any(|word| word == "except") {
+            true => Strings::load(&mut sections).ok_or_else(|| fail(FileError::Damaged))?,
+            false => Strings::default(),
+        };
         let (keyword_count, whole) = (keywords.count(), whole.clone());
         self.saved.push(Saved {
             path: file.into(),
             options: words,
+            exceptions,
             keyword_count,
             built: sections,
             whole,

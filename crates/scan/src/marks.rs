@@ -14,8 +14,11 @@ pub trait Rule<const N: usize> {
     /// The bytes that it looks for.
     fn bytes(&self) -> [u8; N];
 
+    /// The bits of each that count.
+    const MASKS: [u8; N] = [0xFF; N];
+
     /// The marks among 64 positions, given a bit for each that has each of the bytes.
-    fn marks(places: [u64; N]) -> u64;
+    fn marks(&self, places: [u64; N]) -> u64;
 }
 
 struct AnyOf<const N: usize>([u8; N]);
@@ -33,7 +36,7 @@ impl<const N: usize> Rule<N> for AnyOf<N> {
     }
 
     #[inline(always)]
-    fn marks(places: [u64; N]) -> u64 {
+    fn marks(&self, places: [u64; N]) -> u64 {
         places.into_iter().fold(0, |all, one| all | one)
     }
 }
@@ -142,12 +145,14 @@ impl<R: Rule<N>, const N: usize> Kernel for Marking<'_, R, N> {
             unsafe {
                 for first in (0..64).step_by(V::BYTES) {
                     let vector = V::load(window.as_ptr().add(first));
-                    for (place, byte) in places.iter_mut().zip(bytes) {
-                        let same = vector.same_bytes(V::splat(u32::from_ne_bytes([byte; 4])));
+                    for ((place, byte), mask) in places.iter_mut().zip(bytes).zip(R::MASKS) {
+                        let [byte, mask] =
+                            [u32::from_ne_bytes([byte; 4]), u32::from_ne_bytes([mask; 4])];
+                        let same = vector.and(V::splat(mask)).same_bytes(V::splat(byte));
                         *place |= same.nonzero_bytes() << first;
                     }
                 }
-                let marks = R::marks(places) & u64::MAX >> (64 - own);
+                let marks = self.rule.marks(places) & u64::MAX >> (64 - own);
                 V::write_ones(marks, at as u16, self.found.as_mut_ptr().add(count));
                 count += marks.count_ones() as usize;
             }

@@ -11,6 +11,7 @@ use kwsearch_records::Layout;
 
 use super::event::{Begin, Event, Report};
 use super::shared::Outlet;
+use crate::found::Match;
 use crate::lines::Line;
 use crate::occurrences::Occurrence;
 use crate::searcher::Searcher;
@@ -58,6 +59,8 @@ enum Kept {
         number: Option<u64>,
         is_selected: bool,
     },
+    /// Those of the next line, which it does not show by itself.
+    Matches(Vec<Match>),
     /// That of the records that follow.
     Layout(Arc<Layout>),
     /// The line that the next occurrences are in.
@@ -112,7 +115,12 @@ impl<'a> Held<'a> {
                         size: begin.size,
                     }
                 }
-                Event::Line(_, &Line { bytes, offset, number, is_selected, layout, .. }) => {
+                Event::Line(_, line @ &Line { bytes, offset, number, is_selected, layout, .. }) => {
+                    if line.searcher.matcher.wraps() > 0 {
+                        let matches = Vec::from_iter(line.matches());
+                        self.boxed_bytes += size_of_val(&matches[..]);
+                        self.events.push(Kept::Matches(matches));
+                    }
                     if let Some(layout) =
                         layout.filter(|_| !std::mem::replace(&mut has_layout, true))
                     {
@@ -183,6 +191,7 @@ impl<'a> Held<'a> {
         let at = |place: &Place| &self.bytes[place.start as usize..place.end as usize];
         let mut name = Name::new(path, &[]);
         let (mut surroundings, mut line_number, mut layout) = ((0, &[][..]), None, None);
+        let mut matches = None;
         for kept in &self.events[between.start.events..between.end.events] {
             match *kept {
                 Kept::Begin { ref members, size } => {
@@ -198,11 +207,12 @@ impl<'a> Held<'a> {
                             offset,
                             number,
                             is_selected,
-                            matches: None,
+                            matches: matches.take(),
                             layout,
                         },
                     ))?;
                 }
+                Kept::Matches(ref next) => matches = Some((&next[..], 0)),
                 Kept::Layout(ref next) => layout = Some(next),
                 Kept::Surroundings { ref bytes, offset, number } => {
                     (surroundings, line_number) = ((offset, at(bytes)), number)

@@ -40,6 +40,15 @@ impl Files {
             let advice = "--tally, --replace and --redact can";
             sink(Event::Warning(&Warning::new(WarningKind::List, cause, advice)))?;
         }
+        if let Some(word) =
+            question.searcher().and_then(|searcher| searcher.matcher.unspaced_word())
+        {
+            let cause = format!(
+                "'{}' is in a script without spaces, so it is seldom a whole word",
+                String::from_utf8_lossy(word)
+            );
+            sink(Event::Warning(&Warning::new(WarningKind::List, cause, "add --loose")))?;
+        }
         let shared = Shared::new(self, question);
         let mut in_order = InOrder::new(&shared, sink);
         let listings = walk::Listings::default();

@@ -279,7 +279,7 @@ impl KnownMatches {
         let (rest, position) = (&self.all[self.delivered..], (line.offset - self.origin) as usize);
         let end = position + line.bytes.len();
         let count = rest.iter().take_while(|found| found.start() < end).count();
-        self.delivered += count;
+        self.delivered += rest[..count].iter().take_while(|found| found.end() <= end).count();
         (&rest[..count], position)
     }
 }

@@ -66,9 +66,11 @@ impl<'a> Line<'a> {
     #[inline]
     pub fn matches(&self) -> FindIter<'a, 'a> {
         match (self.matches, self.layout) {
-            (Some((matches, position)), _) => {
-                FindIter::known(&self.searcher.matcher, matches, position)
-            }
+            (Some((matches, position)), _) => FindIter::known(
+                &self.searcher.matcher,
+                matches,
+                position..position + self.text().len(),
+            ),
             (None, None) => self.searcher.find_iter(self.text()),
             (None, Some(layout)) => self.matches_in_fields(layout),
         }
@@ -82,7 +84,7 @@ impl<'a> Line<'a> {
             matches.push(found);
             true
         });
-        FindIter::known(matcher, &matches, 0)
+        FindIter::known(matcher, &matches, 0..data.len())
     }
 }
 

@@ -123,17 +123,47 @@ impl LineSearch<'_> {
         self.each_selected(&lines, own.clone(), |range| match wants_groups {
             true => selection.add(range),
             false if self.lists_keywords => {
-                selection.keywords.push(self.examine_unit(&lines, range).keywords)
+                self.list_keywords(&lines, range, &mut selection.keywords)
             }
             false => selection.count += count_lines(range),
         });
         if wants_groups && self.line_numbers {
             selection.number(own, chunk.is_last(), count_lines);
         }
-        if self.finds_matches && self.is_simple() && !self.searcher.matcher.needs_whole_lines() {
+        // A line alone does not show a match that goes on in another.
+        let matcher = &self.searcher.matcher;
+        if wants_groups && matcher.wraps() > 0
+            || self.finds_matches && self.is_simple() && !matcher.needs_whole_lines()
+        {
             selection.matches = self.matches_in(text, &selection.groups);
         }
         selection
+    }
+
+    /// Adds the keywords of each of some lines that share their matches.
+    fn list_keywords(
+        &self,
+        lines: &WholeLines<'_>,
+        mut range: Range<usize>,
+        all: &mut Vec<Vec<usize>>,
+    ) {
+        if lines.next(range.start) == range.end {
+            return all.push(self.examine_unit(lines, range).keywords);
+        }
+        let (mut found, first) = (Vec::new(), all.len());
+        self.searcher.matcher.find_all(lines.text(), range.clone(), &mut found);
+        let mut ends = Vec::new();
+        while !range.is_empty() {
+            range.start = lines.next(range.start);
+            ends.push(range.start);
+        }
+        all.resize(first + ends.len(), Vec::new());
+        for one in found {
+            let line = |at: usize| first + ends.partition_point(|&end| end <= at);
+            all[line(one.start())..=line(one.end() - 1)]
+                .iter_mut()
+                .for_each(|keywords| keywords.push(one.keyword()));
+        }
     }
 
     fn select_records(&self, chunk: &Chunk<'_>, view: &View, wants_groups: bool) -> Selection {
@@ -180,7 +210,11 @@ impl LineSearch<'_> {
         let fits = groups.iter().all(|group| {
             let keep = |found: Match| {
                 matches.push(found);
-                if matches.len() < MAX_MATCHES { mode.resume(&found) } else { STOP }
+                if matches.len() < MAX_MATCHES || matcher.wraps() > 0 {
+                    mode.resume(&found)
+                } else {
+                    STOP
+                }
             };
             matcher.visit(text, group.range.clone(), mode, keep) != STOP
         });
@@ -190,7 +224,7 @@ impl LineSearch<'_> {
     /// Whether any match in a stretch of whole lines selects the line that it is in.
     fn scans_across_lines(&self) -> bool {
         let matcher = &self.searcher.matcher;
-        !matcher.spans_lines() && matcher.empty_keywords().is_empty()
+        !matcher.spans_lines() && matcher.wraps() == 0 && matcher.empty_keywords().is_empty()
     }
 
     fn is_simple(&self) -> bool {
@@ -223,6 +257,27 @@ impl LineSearch<'_> {
                 }
             }
         };
+        if self.searcher.matcher.wraps() > 0 {
+            let gaps_are_alike =
+                self.excluded.is_none() && self.searcher.matcher.empty_keywords().is_empty();
+            let mut done = all.start;
+            for lines in self.with_matches(units, all.clone()).into_iter().chain([all.end..all.end])
+            {
+                match std::mem::replace(&mut done, lines.end)..lines.start {
+                    gap if !gaps_are_alike => examine_each(gap, &mut each),
+                    gap if self.invert && !gap.is_empty() => each(gap),
+                    _ => {}
+                }
+                let is_selected = || match self.require_all || self.excluded.is_some() {
+                    true => self.selects(&self.examine_unit(units, lines.clone())),
+                    false => !self.invert,
+                };
+                if !lines.is_empty() && is_selected() {
+                    each(lines);
+                }
+            }
+            return;
+        }
         if !self.scans_across_lines() || self.invert && self.excluded.is_some() {
             return examine_each(all, &mut each);
         }
@@ -249,6 +304,29 @@ impl LineSearch<'_> {
         if self.invert && done < all.end {
             each(done..all.end);
         }
+    }
+
+    /// The units that have a match. Those that share one come as one.
+    fn with_matches(&self, units: &impl Units, all: Range<usize>) -> Vec<Range<usize>> {
+        let (mut groups, end) = (Vec::<Range<usize>>::new(), units.offset(all.end));
+        self.searcher.matcher.visit(
+            &units.text()[..end],
+            units.offset(all.start)..end,
+            Mode::Covering,
+            |found| {
+                let done = groups.last().map_or(all.start, |last| last.end);
+                if found.start() >= units.offset(done) {
+                    groups.push(units.holding(done, found.start()));
+                }
+                if let Some(last) =
+                    groups.last_mut().filter(|last| found.end() > units.offset(last.end))
+                {
+                    last.end = units.holding(last.end, found.end() - 1).end;
+                }
+                found.start() + 1
+            },
+        );
+        groups
     }
 
     fn examine_unit(&self, units: &impl Units, unit: Range<usize>) -> Evidence {

@@ -1,22 +1,50 @@
 //! What may lie on each side of a match.
 
+use std::ops::Range;
+
+use super::scripts::{is_unspaced, past_particles};
+use crate::kinds::Loose;
 use crate::options::{Boundary, Options};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Boundaries {
+pub(crate) struct Boundaries {
     boundary: Boundary,
     terminator: u8,
     crlf: bool,
+    /// Whether words are told apart as each script does it.
+    heeds_scripts: bool,
 }
 
 impl Boundaries {
     pub fn new(options: &Options) -> Self {
-        Self { boundary: options.boundary, terminator: options.terminator, crlf: options.crlf }
+        Self {
+            boundary: options.boundary,
+            terminator: options.terminator,
+            crlf: options.crlf,
+            heeds_scripts: options.boundary == Boundary::Word && options.loose != Loose::NONE,
+        }
     }
 
     #[inline]
     pub fn are_free(&self) -> bool {
         self.boundary == Boundary::None
+    }
+
+    /// Whether a match may lie at `place`. Only this heeds scripts.
+    #[inline]
+    pub fn allow(&self, text: &[u8], place: Range<usize>) -> bool {
+        let is_unspaced_at = |at: usize| {
+            self.heeds_scripts
+                && [last_char(&text[..at]), first_char(&text[at..])]
+                    .into_iter()
+                    .flatten()
+                    .any(is_unspaced)
+        };
+        let after = &text[place.end..];
+        (self.allow_start(&text[..place.start]) || is_unspaced_at(place.start))
+            && (self.allow_end(after)
+                || is_unspaced_at(place.end)
+                || self.heeds_scripts && past_particles(after, &|rest| self.allow_end(rest)))
     }
 
     /// Whether a match may start right after `before`.
@@ -96,11 +124,11 @@ pub(super) fn is_inside_char(text: &[u8], at: usize) -> bool {
     (1..=at.min(3)).any(|back| first_char(&text[at - back..]).is_some_and(|c| c.len_utf8() > back))
 }
 
-pub(super) fn first_char(bytes: &[u8]) -> Option<char> {
+pub(crate) fn first_char(bytes: &[u8]) -> Option<char> {
     bytes[..bytes.len().min(4)].utf8_chunks().next()?.valid().chars().next()
 }
 
-pub(super) fn last_char(bytes: &[u8]) -> Option<char> {
+pub(crate) fn last_char(bytes: &[u8]) -> Option<char> {
     let tail = &bytes[bytes.len().saturating_sub(4)..];
     let tail = &tail[tail.iter().rposition(|&byte| !is_continuation(byte))?..];
     first_char(tail).filter(|c| c.len_utf8() == tail.len())

@@ -1,7 +1,8 @@
 //! Spells DNA keywords on both strands.
 //!
 //! A keyword with IUPAC codes is a *motif*. Only its most telling stretch is spelled out, as its
-//! anchor, and the rest is compared base by base.
+//! anchor, and the rest is compared base by base. Where bases may be changed, every keyword is a
+//! motif, cut into parts that have an anchor each. One part has no change.
 
 use std::ops::Range;
 
@@ -9,6 +10,7 @@ use kwsearch_automata::KeywordError;
 use kwsearch_store::Strings;
 
 use super::boundary::Boundaries;
+use super::finder::{Finder, Needs};
 use super::keywords::Keywords;
 use super::mode::CONTEXT;
 use super::speller::Speller;
@@ -38,11 +40,12 @@ const MAX_SPELLINGS: usize = 16;
 #[derive(Debug)]
 pub(crate) struct Motifs {
     /// Each is known by its index in `strands`.
-    pub(super) anchors: Keywords,
+    anchors: Keywords,
     strands: Vec<Strand>,
-    /// The sets of each of those.
+    /// The sets of each keyword on each strand.
     sets: Strings,
-    pub(super) reach: usize,
+    reach: usize,
+    options: Options,
     boundaries: Boundaries,
 }
 
@@ -50,10 +53,13 @@ pub(crate) struct Motifs {
 struct Strand {
     keyword: u32,
     anchor_start: u32,
+    /// Its index in `sets`.
+    sets: u32,
 }
 
 /// [`Motifs`] in the making.
 pub(super) struct MotifList {
+    options: Options,
     anchors: Speller,
     strands: Vec<Strand>,
     sets: Strings,
@@ -62,6 +68,7 @@ pub(super) struct MotifList {
 impl MotifList {
     pub fn new(options: &Options) -> Self {
         Self {
+            options: *options,
             anchors: Speller::of_anchors(options),
             strands: Vec::new(),
             sets: Strings::default(),
@@ -79,7 +86,7 @@ impl MotifList {
             return Err(Error::new(ErrorKind::Keyword, Some(index), message));
         }
         let backward = Vec::from_iter(forward.iter().rev().map(|set| set.reverse_bits() >> 4));
-        let is_plain = forward.iter().all(|set| set.is_power_of_two());
+        let is_plain = self.options.fuzzy == 0 && forward.iter().all(|set| set.is_power_of_two());
         let backward = Some(backward).filter(|backward| *backward != forward);
         let pushed = [forward].into_iter().chain(backward).try_for_each(|mut sets| {
             if !is_plain {
@@ -95,7 +102,23 @@ impl MotifList {
         if !self.sets.has_room_for(sets.len()) {
             return Err(KeywordError::TooManySymbols);
         }
-        let anchor = anchor(sets);
+        let count = self.options.edits_for(sets.len()) + 1;
+        for part in
+            (0..count).map(|part| part * sets.len() / count..(part + 1) * sets.len() / count)
+        {
+            let anchor = anchor(&sets[part.clone()]);
+            self.push_anchor(sets, part.start + anchor.start..part.start + anchor.end, keyword)?;
+        }
+        self.sets.push(sets);
+        Ok(())
+    }
+
+    fn push_anchor(
+        &mut self,
+        sets: &[u8],
+        anchor: Range<usize>,
+        keyword: usize,
+    ) -> Result<(), KeywordError> {
         let mut spellings = vec![Vec::new()];
         for &set in &sets[anchor.clone()] {
             let longer = |start: &Vec<u8>| {
@@ -106,21 +129,25 @@ impl MotifList {
         spellings
             .iter()
             .try_for_each(|spelling| self.anchors.push(spelling, self.strands.len()))?;
-        self.strands.push(Strand { keyword: keyword as u32, anchor_start: anchor.start as u32 });
-        self.sets.push(sets);
+        self.strands.push(Strand {
+            keyword: keyword as u32,
+            anchor_start: anchor.start as u32,
+            sets: self.sets.count() as u32,
+        });
         Ok(())
     }
 
     /// `None` if there are none.
-    pub fn finish(self, options: &Options) -> Option<Motifs> {
-        let Self { anchors, strands, sets } = self;
+    pub fn finish(self) -> Option<Motifs> {
+        let Self { options, anchors, strands, sets } = self;
         let reach = sets.iter().map(<[u8]>::len).max()? + CONTEXT;
         Some(Motifs {
             anchors: anchors.finish().main,
             strands,
             sets,
             reach,
-            boundaries: Boundaries::new(options),
+            boundaries: Boundaries::new(&options),
+            options,
         })
     }
 }
@@ -155,37 +182,54 @@ fn anchor(sets: &[u8]) -> Range<usize> {
     best
 }
 
-impl Motifs {
-    pub(super) fn find(&self, text: &[u8], starts: Range<usize>, found: &mut Vec<Match>) {
+impl Finder for Motifs {
+    fn find(&self, text: &[u8], starts: Range<usize>, found: &mut Vec<Match>) {
         self.anchors.each_anchor(
             text,
             starts.start..text.len().min(starts.end + self.reach),
             |index, anchor| {
-                let (Strand { keyword, anchor_start }, sets) =
-                    (self.strands[index], self.sets.get(index));
-                let start = anchor.start.wrapping_sub(anchor_start as usize);
-                let fits = |letters: &[u8]| {
-                    sets.iter()
-                        .zip(letters)
-                        .all(|(&set, &letter)| admits(set, SETS[usize::from(letter)]))
+                let Strand { keyword, anchor_start, sets } = self.strands[index];
+                let (sets, start) = (
+                    self.sets.get(sets as usize),
+                    anchor.start.wrapping_sub(anchor_start as usize),
+                );
+                let Some(letters) =
+                    starts.contains(&start).then(|| text.get(start..start + sets.len())).flatten()
+                else {
+                    return;
                 };
-                if starts.contains(&start)
-                    && text.get(start..start + sets.len()).is_some_and(fits)
-                    && self.boundaries.allow_start(&text[..start])
-                    && self.boundaries.allow_end(&text[start + sets.len()..])
-                {
-                    found.push(Match::of_pattern(keyword, start..start + sets.len()));
+                let (most, place) = (self.options.edits_for(sets.len()), start..start + sets.len());
+                let changed = sets
+                    .iter()
+                    .zip(letters)
+                    .filter(|pair| !admits(*pair.0, SETS[usize::from(*pair.1)]));
+                let edits = changed.take(most + 1).count();
+                if edits > most || !self.boundaries.allow(text, place.clone()) {
+                    return;
+                } else if self.options.fuzzy == 0 {
+                    return found.push(Match::of_pattern(keyword, place));
+                }
+                if !letters.contains(&self.options.terminator) {
+                    found.push(Match::with_edits(keyword, place, edits));
                 }
             },
         );
     }
 
-    pub(super) fn heap_bytes(&self) -> usize {
-        size_of_val(&self.strands[..]) + self.sets.bytes()
+    fn needs(&self) -> Needs {
+        Needs { reach: self.reach, ..Needs::default() }
+    }
+
+    fn automata(&self) -> Vec<&Keywords> {
+        vec![&self.anchors]
+    }
+
+    fn heap_bytes(&self) -> usize {
+        self.anchors.heap_bytes() + size_of_val(&self.strands[..]) + self.sets.bytes()
     }
 
     #[cfg(feature = "lists")]
-    pub(super) fn alike_keywords(&self) -> Vec<(usize, usize)> {
+    fn alike_keywords(&self) -> Vec<(usize, usize)> {
         let keyword = |index: usize| self.strands[index].keyword as usize;
         let pairs = self.anchors.equal_keywords().map(|pair| (keyword(pair.0), keyword(pair.1)));
         pairs.filter(|pair| pair.0 != pair.1).collect()

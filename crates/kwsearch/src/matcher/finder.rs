@@ -1,71 +1,163 @@
 //! Matches that a keyword alone does not decide.
 
+use std::fmt::Debug;
 use std::ops::Range;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
-use super::dna::Motifs;
-use super::indicators::Indicators;
 use super::keywords::Keywords;
+use super::mode::Mode;
 use crate::found::Match;
+use crate::options::{MAX_EDITS, Options};
+use crate::splitter::Splitter;
 
-/// Occurrences are gathered from at most this many starts at a time, or a keyword's reach.
+/// Occurrences are gathered from about this many starts at a time, or a keyword's reach.
 pub(super) const MAX_WINDOW: usize = 64 << 10;
 
-/// Finds *anchors* with an automaton of its own, and checks the text around each.
-#[derive(Debug)]
-pub(crate) enum Finder {
-    Indicators(Indicators),
-    Motifs(Motifs),
+/// Gives every occurrence in a window of text. The match rules are applied afterwards.
+pub(crate) trait Finder: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
+    /// Appends the occurrences that start in `starts`, in any order. One may come twice.
+    fn find(&self, text: &[u8], starts: Range<usize>, found: &mut Vec<Match>);
+
+    fn needs(&self) -> Needs;
+
+    /// The automata that it runs.
+    fn automata(&self) -> Vec<&Keywords>;
+
+    fn heap_bytes(&self) -> usize;
+
+    /// Each keyword that may equal an earlier one, after the first of those.
+    #[cfg(feature = "lists")]
+    fn alike_keywords(&self) -> Vec<(usize, usize)>;
+
+    /// The entries that hold the address that is all of `text`, in order.
+    #[cfg(feature = "lists")]
+    fn holders(&self, _text: &[u8]) -> Vec<usize> {
+        Vec::new()
+    }
+
+    /// False if no occurrence can go on past the line end that `before` ends with.
+    fn may_cross(&self, _before: &[u8]) -> bool {
+        false
+    }
+
+    /// Whether something that starts in some whole lines goes on past them.
+    fn crosses(&self, _text: &[u8], _lines: Range<usize>) -> bool {
+        false
+    }
 }
 
-impl Finder {
-    /// Appends the occurrences that start in `starts`, in any order. One may come twice.
-    pub(super) fn find(&self, text: &[u8], starts: Range<usize>, found: &mut Vec<Match>) {
-        match self {
-            Self::Indicators(indicators) => indicators.find(text, starts, found),
-            Self::Motifs(motifs) => motifs.find(text, starts, found),
+/// What a finder must see.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Needs {
+    /// The bytes after a start, unless it takes whole lines.
+    pub reach: usize,
+    pub whole_lines: bool,
+    /// The most line ends within an occurrence.
+    pub wraps: usize,
+}
+
+/// The occurrences that start in a part of a text, a window at a time.
+pub(super) struct Windows<'a> {
+    finder: &'a dyn Finder,
+    text: &'a [u8],
+    pub unsearched: Range<usize>,
+    size: usize,
+    /// Set if windows are whole lines.
+    lines: Option<Splitter>,
+    /// Whether matches with more edits give way to those with fewer that they overlap.
+    prefers_closer: bool,
+}
+
+impl<'a> Windows<'a> {
+    /// `first_size` is small for a search that may soon stop.
+    pub fn new(
+        finder: &'a dyn Finder,
+        options: &Options,
+        (text, starts): (&'a [u8], Range<usize>),
+        mode: Mode,
+        first_size: usize,
+    ) -> Self {
+        let needs = finder.needs();
+        let prefers_closer =
+            options.fuzzy > 0 && matches!(mode, Mode::LeftmostLongest | Mode::LeftmostFirst);
+        let lines = (needs.whole_lines || prefers_closer).then(|| options.splitter());
+        Self {
+            finder,
+            text,
+            unsearched: starts,
+            size: first_size.max(needs.reach),
+            lines,
+            prefers_closer,
         }
     }
 
-    /// Calls `each` once with each occurrence that starts in `starts`.
-    pub(super) fn each(&self, text: &[u8], starts: Range<usize>, mut each: impl FnMut(Match)) {
-        let (size, mut found) = (MAX_WINDOW.max(self.reach()), Vec::new());
-        for first in starts.clone().step_by(size) {
-            self.find(text, first..starts.end.min(first + size), &mut found);
+    /// Appends the occurrences of the next window, if there is one.
+    pub fn next(&mut self, found: &mut Vec<Match>) -> bool {
+        let (Range { start, end }, known) = (self.unsearched.clone(), found.len());
+        if start >= end {
+            return false;
+        }
+        let mut window = start..end.min(start.saturating_add(self.size));
+        if let Some(lines) = self.lines {
+            window = lines.start(self.text, 0, start)..lines.end(self.text, window.end - 1);
+        }
+        self.finder.find(self.text, window.clone(), found);
+        if self.prefers_closer {
+            keep_closest(found);
+        }
+        if window.start < start || window.end > end {
+            retain_from(found, known, |one| (start..end).contains(&one.start()));
+        }
+        (self.unsearched.start, self.size) =
+            (window.end, self.size.max(MAX_WINDOW.min(self.size.saturating_mul(4))));
+        true
+    }
+
+    /// Calls `each` once with each occurrence.
+    pub fn for_each(mut self, mut each: impl FnMut(Match)) {
+        let mut found = Vec::new();
+        while self.next(&mut found) {
             found.sort_unstable_by_key(|one| (one.start(), one.end(), one.keyword()));
             found.dedup();
             found.drain(..).for_each(&mut each);
         }
     }
+}
 
-    pub(super) fn anchors(&self) -> &Keywords {
-        match self {
-            Self::Indicators(indicators) => &indicators.anchors,
-            Self::Motifs(motifs) => &motifs.anchors,
-        }
+/// Of the matches from index `first` on, keeps those that `keep` is true of. It may change them.
+pub(crate) fn retain_from(
+    found: &mut Vec<Match>,
+    first: usize,
+    mut keep: impl FnMut(&mut Match) -> bool,
+) {
+    found.extract_if(first.., |one| !keep(one)).for_each(drop);
+}
+
+fn keep_closest(found: &mut Vec<Match>) {
+    found.sort_unstable_by_key(Match::start);
+    for edits in 0..MAX_EDITS {
+        let closer = Cover::new(found.iter().filter(|one| one.edits() == Some(edits)));
+        found.retain(|one| {
+            one.edits() <= Some(edits) || closer.reach_from_before(one.end()) <= one.start()
+        });
+    }
+}
+
+/// How far some matches reach.
+pub(crate) struct Cover(Vec<(usize, usize)>);
+
+impl Cover {
+    /// The matches must come by start.
+    pub fn new<'m>(matches: impl Iterator<Item = &'m Match>) -> Self {
+        let furthest = matches.scan(0, |end: &mut usize, one| {
+            *end = one.end().max(*end);
+            Some((one.start(), *end))
+        });
+        Self(furthest.collect())
     }
 
-    /// As `Matcher::reach`.
-    pub(super) fn reach(&self) -> usize {
-        match self {
-            Self::Indicators(indicators) => indicators.anchors.reach(),
-            Self::Motifs(motifs) => motifs.reach,
-        }
-    }
-
-    pub(super) fn heap_bytes(&self) -> usize {
-        self.anchors().heap_bytes()
-            + match self {
-                Self::Indicators(indicators) => indicators.heap_bytes(),
-                Self::Motifs(motifs) => motifs.heap_bytes(),
-            }
-    }
-
-    /// Each keyword that may equal an earlier one, after the first of those.
-    #[cfg(feature = "lists")]
-    pub(super) fn alike_keywords(&self) -> Vec<(usize, usize)> {
-        match self {
-            Self::Indicators(indicators) => indicators.alike_keywords(),
-            Self::Motifs(motifs) => motifs.alike_keywords(),
-        }
+    /// The furthest end of those that start before `at`.
+    pub fn reach_from_before(&self, at: usize) -> usize {
+        self.0[..self.0.partition_point(|one| one.0 < at)].last().map_or(0, |one| one.1)
     }
 }

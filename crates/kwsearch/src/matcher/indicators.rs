@@ -10,6 +10,7 @@ use kwsearch_scan::CpuLevel;
 use kwsearch_store::Strings;
 
 use super::boundary::Boundaries;
+use super::finder::{Finder, Needs};
 use super::keywords::Keywords;
 use super::speller::Speller;
 use crate::error::Error;
@@ -21,7 +22,7 @@ use crate::options::{CaseFolding, Options};
 pub(crate) struct Indicators {
     networks: Option<Networks>,
     /// The domains, digests and URLs, in any case. Each is known by its index in `words`.
-    pub(super) anchors: Keywords,
+    anchors: Keywords,
     words: Vec<Word>,
     /// The ends of URLs that must match in their own case.
     paths: Strings,
@@ -127,8 +128,10 @@ impl Indicators {
             cpu,
         })
     }
+}
 
-    pub(super) fn find(&self, text: &[u8], starts: Range<usize>, found: &mut Vec<Match>) {
+impl Finder for Indicators {
+    fn find(&self, text: &[u8], starts: Range<usize>, found: &mut Vec<Match>) {
         let is_bounded = |start: usize, end: usize| {
             self.boundaries.allow_start(&text[..start]) && self.boundaries.allow_end(&text[end..])
         };
@@ -159,8 +162,35 @@ impl Indicators {
         }
     }
 
-    pub(super) fn heap_bytes(&self) -> usize {
-        self.networks.as_ref().map_or(0, Networks::heap_bytes)
+    fn needs(&self) -> Needs {
+        Needs { whole_lines: true, ..Needs::default() }
+    }
+
+    fn automata(&self) -> Vec<&Keywords> {
+        vec![&self.anchors]
+    }
+
+    #[cfg(feature = "lists")]
+    fn holders(&self, text: &[u8]) -> Vec<usize> {
+        let mut holders = Vec::new();
+        if let Some((networks, address)) = self.networks.as_ref().zip(Address::parse(text)) {
+            each_owner(networks, address, text, |keyword| holders.push(keyword as usize));
+        }
+        holders.sort_unstable();
+        holders
+    }
+
+    #[cfg(feature = "lists")]
+    fn alike_keywords(&self) -> Vec<(usize, usize)> {
+        let keyword = |index: usize| self.words[index].keyword;
+        let words = self.anchors.equal_keywords().map(|pair| (keyword(pair.0), keyword(pair.1)));
+        let pairs = words.chain(self.networks.iter().flat_map(Networks::sharers));
+        pairs.map(|pair| (pair.0 as usize, pair.1 as usize)).collect()
+    }
+
+    fn heap_bytes(&self) -> usize {
+        self.anchors.heap_bytes()
+            + self.networks.as_ref().map_or(0, Networks::heap_bytes)
             + size_of_val(&self.words[..])
             + self.paths.bytes()
     }
@@ -172,25 +202,5 @@ fn each_owner(networks: &Networks, address: Address, spelling: &[u8], mut each: 
     networks.each_owner(address, &mut each);
     if address.unmapped() != address && !spelling.contains(&b'.') {
         networks.each_owner(address.unmapped(), each);
-    }
-}
-
-#[cfg(feature = "lists")]
-impl Indicators {
-    /// The entries that hold the address that is all of `text`, in order.
-    pub fn holders(&self, text: &[u8]) -> Vec<usize> {
-        let mut holders = Vec::new();
-        if let Some((networks, address)) = self.networks.as_ref().zip(Address::parse(text)) {
-            each_owner(networks, address, text, |keyword| holders.push(keyword as usize));
-        }
-        holders.sort_unstable();
-        holders
-    }
-
-    pub(super) fn alike_keywords(&self) -> Vec<(usize, usize)> {
-        let keyword = |index: usize| self.words[index].keyword;
-        let words = self.anchors.equal_keywords().map(|pair| (keyword(pair.0), keyword(pair.1)));
-        let pairs = words.chain(self.networks.iter().flat_map(Networks::sharers));
-        pairs.map(|pair| (pair.0 as usize, pair.1 as usize)).collect()
     }
 }

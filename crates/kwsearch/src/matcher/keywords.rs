@@ -163,7 +163,7 @@ impl Keywords {
 
     /// Calls `each` with every occurrence that starts in `starts`: its keyword and its place.
     #[inline]
-    pub(super) fn each_anchor(
+    pub fn each_anchor(
         &self,
         text: &[u8],
         starts: Range<usize>,

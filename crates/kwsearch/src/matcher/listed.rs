@@ -1,11 +1,10 @@
-//! Matchers that share a list's memory, and their part of a saved list.
+//! A matcher's part of a saved list.
 
-use kwsearch_store::{Sections, Strings, Writer};
+use kwsearch_store::{Sections, Writer};
 
 use super::Matcher;
 use super::keywords::Keywords;
-use super::speller::{KeywordSet, Speller};
-use crate::error::Error;
+use super::speller::KeywordSet;
 use crate::options::Options;
 
 /// Numbers the form of the built sections. Raise it whenever a table's layout or hash changes, or
@@ -13,20 +12,9 @@ use crate::options::Options;
 const LAYOUT: usize = 1;
 
 impl Matcher {
-    pub fn of_strings(keywords: &Strings, options: Options) -> Result<Self, Error> {
-        if options.indicators {
-            return Self::of_indicators(keywords, options);
-        }
-        let mut speller = Speller::new(options);
-        if options.patterns || options.dna || !speller.take_all(keywords) {
-            return Self::new(keywords.iter(), options);
-        }
-        Ok(Self::of_keywords(speller.finish(), keywords.count(), Vec::new(), options))
-    }
-
-    /// Adds the built sections. Patterns, indicators and DNA have none.
+    /// Adds the built sections. Only plain keywords have any.
     pub fn save<'a>(&'a self, writer: &mut Writer<'a>) {
-        if !self.options.patterns && !self.options.indicators && !self.options.dna {
+        if !self.options.patterns && !self.options.dna && self.finder.is_none() {
             writer.put_numbers([LAYOUT]);
             writer.put_copy(&Vec::from_iter(self.empty_keywords.iter().map(|&index| index as u64)));
             writer.put_flags(&[self.keywords.side.is_some()]);

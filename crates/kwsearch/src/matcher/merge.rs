@@ -6,7 +6,7 @@ use std::ops::Range;
 use kwsearch_scan::{SHORT, STOP};
 use smallvec::SmallVec;
 
-use super::finder::{Finder, MAX_WINDOW};
+use super::finder::Windows;
 use super::keywords::Keywords;
 use super::mode::Mode;
 use super::patterns::{Cursor, Patterns};
@@ -19,7 +19,7 @@ const MAX_BATCH: usize = 8 << 10;
 /// As `Matcher::visit`. The main keywords drive the search; the rest are asked as needed.
 pub(super) fn visit(
     set: &KeywordSet,
-    (patterns, finder): (Option<&Patterns>, Option<&Finder>),
+    (patterns, finder): (Option<&Patterns>, Option<Windows<'_>>),
     text: &[u8],
     starts: Range<usize>,
     mode: Mode,
@@ -34,12 +34,7 @@ pub(super) fn visit(
     let patterns = patterns.map(|patterns| {
         Source::Patterns(Cursor::new(patterns, text, starts.clone(), mode), Vec::new())
     });
-    let finder = finder.map(|finder| Source::Finder {
-        finder,
-        text,
-        unsearched: starts.clone(),
-        window: 4 * SHORT,
-    });
+    let finder = finder.map(Source::Finder);
     let mut sides = [keywords, patterns.or(finder)].map(|source| Side {
         source,
         mode,
@@ -103,7 +98,7 @@ fn rank(a: &Match, b: &Match, mode: Mode) -> Ordering {
 enum Source<'a> {
     Keywords { keywords: &'a Keywords, text: &'a [u8], unsearched: Range<usize>, batch: usize },
     Patterns(Cursor<'a>, Vec<Match>),
-    Finder { finder: &'a Finder, text: &'a [u8], unsearched: Range<usize>, window: usize },
+    Finder(Windows<'a>),
 }
 
 struct Side<'a> {
@@ -137,15 +132,11 @@ impl Source<'_> {
                 cursor.next_start(from, scratch);
                 found.extend(scratch.drain(..));
             }
-            Self::Finder { finder, text, unsearched, window } => {
+            Self::Finder(windows) => {
                 let mut all = Vec::new();
-                unsearched.start = unsearched.start.max(from);
-                while all.is_empty() && unsearched.start < unsearched.end {
-                    let end = unsearched.end.min(unsearched.start + finder.reach().max(*window));
-                    finder.find(text, std::mem::replace(&mut unsearched.start, end)..end, &mut all);
-                    *window = MAX_WINDOW.min(*window * 4);
-                }
-                all.sort_unstable_by(|a, b| rank(a, b, mode));
+                windows.unsearched.start = windows.unsearched.start.max(from);
+                while all.is_empty() && windows.next(&mut all) {}
+                all.sort_unstable_by(|a, b| rank(a, b, mode).then(a.edits().cmp(&b.edits())));
                 found.extend(all);
             }
             Self::Keywords { keywords, text, unsearched, batch } => {

@@ -13,13 +13,17 @@ mod merge;
 mod mode;
 mod occurrences;
 pub(crate) mod patterns;
+mod scripts;
 mod speller;
 mod spellings;
 
 use std::ops::{ControlFlow, Range};
 
+pub(crate) use boundary::{Boundaries, first_char, last_char};
+pub(crate) use cases::cases_of;
 use dna::MotifList;
-pub(crate) use finder::Finder;
+pub(crate) use finder::{Cover, Finder, Needs, retain_from};
+use finder::{MAX_WINDOW, Windows};
 use indicators::Indicators;
 pub(crate) use keywords::Keywords;
 use kwsearch_automata::KeywordError;
@@ -31,10 +35,18 @@ pub(crate) use mode::{CONTEXT, Mode};
 pub(crate) use patterns::has_capital;
 use patterns::{Cursor, PatternList, Patterns, StandIns, is_plain};
 use rustc_hash::FxHashMap;
-use speller::{KeywordSet, Speller};
+pub(crate) use scripts::Characters;
+#[cfg(feature = "files")]
+use scripts::is_unspaced;
+use speller::KeywordSet;
+pub(crate) use speller::Speller;
 
 use crate::error::Error;
 use crate::found::Match;
+#[cfg(feature = "files")]
+use crate::kinds::Loose;
+#[cfg(feature = "files")]
+use crate::options::Boundary;
 use crate::options::{MatchKind, Options};
 use crate::splitter::Splitter;
 
@@ -44,7 +56,10 @@ pub(crate) struct Matcher {
     keywords: KeywordSet,
     pub patterns: Option<Box<Patterns>>,
     /// There is none beside patterns.
-    pub finder: Option<Box<Finder>>,
+    pub finder: Option<Box<dyn Finder>>,
+    needs: Needs,
+    /// The words that excuse a match within them.
+    pub exceptions: Strings,
     /// What is searched of an input that is not searched by lines.
     pub records: Option<Wanted>,
     /// Each pattern that repeats an earlier one, after the first of those.
@@ -60,20 +75,28 @@ pub(crate) struct Matcher {
     has_wide_pattern: bool,
 }
 
+/// Some keywords, end to end.
+pub(crate) fn gather<K: AsRef<[u8]>>(
+    keywords: impl IntoIterator<Item = K>,
+) -> Result<Strings, Error> {
+    let mut all = Strings::default();
+    for keyword in keywords {
+        if !all.has_room_for(keyword.as_ref().len()) {
+            return Err(Error::from_keyword(KeywordError::TooManySymbols, all.count()));
+        }
+        all.push(keyword.as_ref());
+    }
+    all.share();
+    Ok(all)
+}
+
 impl Matcher {
     pub fn new<K: AsRef<[u8]>>(
         keywords: impl IntoIterator<Item = K>,
         mut options: Options,
     ) -> Result<Self, Error> {
         if options.indicators {
-            let mut entries = Strings::default();
-            for keyword in keywords {
-                if !entries.has_room_for(keyword.as_ref().len()) {
-                    return Err(Error::from_keyword(KeywordError::TooManySymbols, entries.count()));
-                }
-                entries.push(keyword.as_ref());
-            }
-            return Self::of_indicators(&entries, options);
+            return Self::of_indicators(&gather(keywords)?, options);
         }
         options.case_folding = options.case_folding.under(options.patterns);
         let mut motifs = options.dna.then(|| MotifList::new(&options));
@@ -106,11 +129,41 @@ impl Matcher {
             equal_patterns: std::mem::take(&mut patterns.equal),
             split_patterns: std::mem::take(&mut patterns.split),
             patterns: patterns.finish(&options)?.map(Box::new),
-            finder: motifs
-                .and_then(|all| all.finish(&options))
-                .map(|all| Box::new(Finder::Motifs(all))),
             ..Self::of_keywords(speller.finish(), keyword_count, empty_keywords, options)
-        })
+        }
+        .with_finder(motifs.and_then(MotifList::finish)))
+    }
+
+    /// Shares the keywords' memory where it can.
+    pub fn of_strings(keywords: &Strings, options: Options) -> Result<Self, Error> {
+        if options.indicators {
+            return Self::of_indicators(keywords, options);
+        }
+        let mut speller = Speller::new(options);
+        if options.patterns || options.dna || !speller.take_all(keywords) {
+            return Self::new(keywords.iter(), options);
+        }
+        Ok(Self::of_keywords(speller.finish(), keywords.count(), Vec::new(), options))
+    }
+
+    /// A matcher whose every match comes from `finder`.
+    pub fn of_finder(finder: impl Finder + 'static, keywords: &Strings, options: Options) -> Self {
+        let empty = keywords.iter().enumerate().filter(|pair| pair.1.is_empty()).map(|pair| pair.0);
+        Self::of_keywords(
+            Speller::new(options).finish(),
+            keywords.count(),
+            empty.collect(),
+            options,
+        )
+        .with_finder(Some(finder))
+    }
+
+    fn with_finder(mut self, finder: Option<impl Finder + 'static>) -> Self {
+        if let Some(finder) = finder {
+            self.needs = finder.needs();
+            self.finder = Some(Box::new(finder));
+        }
+        self
     }
 
     fn of_indicators(entries: &Strings, options: Options) -> Result<Self, Error> {
@@ -122,10 +175,8 @@ impl Matcher {
             }
             speller.push_forms(keyword, index)
         })?;
-        Ok(Self {
-            finder: Some(Box::new(Finder::Indicators(indicators))),
-            ..Self::of_keywords(speller.finish(), entries.count(), empty_keywords, options)
-        })
+        Ok(Self::of_keywords(speller.finish(), entries.count(), empty_keywords, options)
+            .with_finder(Some(indicators)))
     }
 
     fn of_keywords(
@@ -142,6 +193,8 @@ impl Matcher {
             split_patterns: Vec::new(),
             patterns: None,
             finder: None,
+            needs: Needs::default(),
+            exceptions: Strings::default(),
             records: None,
             keywords,
             options,
@@ -178,13 +231,14 @@ impl Matcher {
         self.keywords.parts()
     }
 
-    /// The scanners of the keywords, of the strings that patterns need, and of anchors.
-    pub fn scanners(&self) -> impl Iterator<Item = &Scanner> {
+    /// The automata of the keywords, of the strings that patterns need, and of a finder.
+    pub fn automata(&self) -> impl Iterator<Item = &Keywords> {
         let strings = self.patterns.iter().flat_map(|patterns| patterns.strings.parts());
-        self.parts()
-            .chain(strings)
-            .chain(self.finder.as_deref().map(Finder::anchors))
-            .map(Keywords::scanner)
+        self.parts().chain(strings).chain(self.finder.iter().flat_map(|finder| finder.automata()))
+    }
+
+    pub fn scanners(&self) -> impl Iterator<Item = &Scanner> {
+        self.automata().map(Keywords::scanner)
     }
 
     pub fn heap_bytes(&self) -> usize {
@@ -193,10 +247,74 @@ impl Matcher {
             + self.finder.as_deref().map_or(0, Finder::heap_bytes)
     }
 
-    /// Whether a search must take whole lines, because it has patterns or indicators.
+    /// Whether a search must take whole lines.
     #[inline]
     pub fn needs_whole_lines(&self) -> bool {
-        self.patterns.is_some() || !self.split_patterns.is_empty() || self.options.indicators
+        self.patterns.is_some() || !self.split_patterns.is_empty() || self.needs.whole_lines
+    }
+
+    /// The most line ends in a match that selects all of its lines.
+    #[inline]
+    pub fn wraps(&self) -> usize {
+        self.needs.wraps
+    }
+
+    /// False if no such match can go on past the line end that `before` ends with.
+    pub fn may_cross(&self, before: &[u8]) -> bool {
+        self.spans_lines
+            || self.wraps() > 0
+                && self.finder.as_ref().is_some_and(|finder| finder.may_cross(before))
+    }
+
+    /// The last line end in a part of `text` that no match goes on past, if one is near its end.
+    /// `text` starts at another.
+    pub fn last_break(&self, text: &[u8], within: Range<usize>, at_end: bool) -> Option<usize> {
+        const TRIED_LINES: usize = 16;
+        let (lines, wraps) = (self.options.splitter(), self.wraps());
+        let ends = memchr::memrchr_iter(lines.terminator, &text[within.clone()]);
+        ends.take(TRIED_LINES).map(|end| within.start + end + 1).find(|&end| {
+            !self.may_cross(&text[..end])
+                || (at_end || lines.forth(text, end, wraps).is_some())
+                    && !self.crosses(text, lines.back(text, 0, end, wraps)..end)
+        })
+    }
+
+    /// As [`Finder::crosses`].
+    pub fn crosses(&self, text: &[u8], lines: Range<usize>) -> bool {
+        let mut crosses =
+            self.finder.as_ref().is_some_and(|finder| finder.crosses(text, lines.clone()));
+        for part in self.parts().filter(|_| self.spans_lines) {
+            part.each_anchor(text, lines.clone(), |_, place| crosses |= place.end > lines.end);
+        }
+        crosses
+    }
+
+    /// Appends every occurrence that starts in some whole lines, in any order. One may come twice.
+    pub fn find_all(&self, text: &[u8], lines: Range<usize>, found: &mut Vec<Match>) {
+        if self.patterns.is_some() || !self.split_patterns.is_empty() {
+            let _ =
+                occurrences::each(&self.keywords, self.patterns.as_deref(), text, lines, |one| {
+                    found.push(one);
+                    ControlFlow::Continue(())
+                });
+            return;
+        }
+        for part in self.parts() {
+            part.each_anchor(text, lines.clone(), |keyword, place| {
+                found.push(Match::of_pattern(keyword as u32, place))
+            });
+        }
+        self.finder.iter().for_each(|finder| finder.find(text, lines.clone(), found));
+    }
+
+    fn windows<'a>(
+        &'a self,
+        text: &'a [u8],
+        starts: Range<usize>,
+        mode: Mode,
+        first_size: usize,
+    ) -> Option<Windows<'a>> {
+        Some(Windows::new(self.finder.as_deref()?, &self.options, (text, starts), mode, first_size))
     }
 
     /// The cheapest mode that finds something exactly if there is a match.
@@ -212,7 +330,7 @@ impl Matcher {
     /// For keywords: how many bytes from a start decide what matches there.
     #[inline]
     pub fn reach(&self) -> usize {
-        self.keywords.reach().max(self.finder.as_deref().map_or(0, Finder::reach))
+        self.keywords.reach().max(self.needs.reach)
     }
 
     /// The mode for the searcher's own match rule.
@@ -242,7 +360,8 @@ impl Matcher {
         } else if self.keywords.side.is_none() && self.patterns.is_none() && self.finder.is_none() {
             self.keywords.main.visit(text, starts, mode, &mut sink)
         } else {
-            let others = (self.patterns.as_deref(), self.finder.as_deref());
+            let others =
+                (self.patterns.as_deref(), self.windows(text, starts.clone(), mode, 16 * SHORT));
             merge::visit(&self.keywords, others, text, starts, mode, &mut sink)
         }
     }
@@ -305,8 +424,8 @@ impl Matcher {
         if let Some(patterns) = &self.patterns {
             Cursor::add_patterns_in(patterns, line, &mut found);
         }
-        if let Some(finder) = &self.finder {
-            finder.each(line, starts, |one| found.push(one.keyword()));
+        if let Some(windows) = self.windows(line, starts, Mode::Overlapping, MAX_WINDOW) {
+            windows.for_each(|one| found.push(one.keyword()));
         }
         found.sort_unstable();
         found.dedup();
@@ -344,8 +463,10 @@ impl Matcher {
                     count(found);
                     ControlFlow::Continue(())
                 });
-        } else if let Some(finder) = &self.finder {
-            finder.each(text, lines, count);
+        } else if let Some(windows) =
+            self.windows(text, lines.clone(), Mode::Overlapping, MAX_WINDOW)
+        {
+            windows.for_each(count);
         } else if let Some(patterns) = &self.patterns {
             let mut cursor = Cursor::new(patterns, text, lines, Mode::Overlapping);
             let mut found = Vec::new();
@@ -360,7 +481,7 @@ impl Matcher {
 
     /// Whether an empty keyword selects `line` at one of the positions in `within`.
     fn empty_keyword_fits(&self, line: &[u8], within: Range<usize>) -> bool {
-        let boundaries = boundary::Boundaries::new(&self.options);
+        let boundaries = Boundaries::new(&self.options);
         !self.empty_keywords.is_empty()
             && (within.start..=within.end).any(|at| boundaries.allow_empty(line, at))
     }
@@ -373,10 +494,22 @@ impl Matcher {
         let tree = self.keywords.main.tree();
         let symbols = kwsearch_automata::internals::chains(tree.nfa()).joined();
         let is_utf8 = || self.keywords.side.is_none() && str::from_utf8(symbols).is_ok();
-        let anchors = self.finder.as_deref().map(|finder| finder.anchors().tree().alphabet());
+        let is_wide = |keywords: &Keywords| keywords.tree().alphabet()[0x80..].contains(&true);
         self.has_wide_pattern
-            || anchors.is_some_and(|all| all[0x80..].contains(&true))
-            || tree.alphabet()[0x80..].contains(&true) && is_utf8()
+            || self.options.loose.contains(Loose::ACCENTS)
+            || self.finder.iter().flat_map(|finder| finder.automata()).any(is_wide)
+            || is_wide(&self.keywords.main) && is_utf8()
+    }
+
+    /// A keyword that cannot be a whole word, since it starts or ends in a script without spaces.
+    pub fn unspaced_word(&self) -> Option<&[u8]> {
+        let is_asked = self.options.boundary == Boundary::Word && self.options.loose == Loose::NONE;
+        let may_have =
+            |part: &&Keywords| is_asked && part.tree().alphabet()[0xE0..].contains(&true);
+        let mut spellings =
+            self.automata().filter(may_have).flat_map(|part| part.tree().nfa().keywords());
+        spellings
+            .find(|word| [first_char(word), last_char(word)].into_iter().flatten().any(is_unspaced))
     }
 
     /// A keyword that holds the line terminator.

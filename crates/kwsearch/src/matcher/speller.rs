@@ -10,7 +10,7 @@ use crate::options::{Boundary, CaseFolding, MatchKind, Options};
 
 /// The automata for a list of plain keywords.
 #[derive(Debug)]
-pub(super) struct KeywordSet {
+pub(crate) struct KeywordSet {
     pub main: Keywords,
     /// Keywords that are not UTF-8. They must see the text as it is, so Unicode folding sets them apart.
     pub side: Option<Keywords>,
@@ -39,7 +39,7 @@ impl KeywordSet {
 }
 
 /// A [`KeywordSet`] in the making.
-pub(super) struct Speller {
+pub(crate) struct Speller {
     options: Options,
     main: Spellings,
     side: Spellings,

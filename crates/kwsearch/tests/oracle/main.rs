@@ -2,10 +2,13 @@
 
 mod answers;
 mod cases;
+mod encoded;
 mod fields;
 mod forms;
+mod fuzzy;
 mod indicators;
 mod lines;
+mod loose;
 mod naive;
 mod patterns;
 mod records;

@@ -48,7 +48,7 @@ pub fn matches(kind: MatchKind, all: &[Found]) -> Vec<Found> {
     let (mut all, mut done) = (all.to_vec(), 0);
     all.sort_by_key(|&(start, end, keyword)| match kind {
         MatchKind::Overlapping => (start, end, keyword),
-        MatchKind::LeftmostFirst => (start, keyword, 0),
+        MatchKind::LeftmostFirst => (start, keyword, usize::MAX - end),
         _ => (start, usize::MAX - end, keyword),
     });
     all.dedup_by_key(|found| (found.0, found.1));

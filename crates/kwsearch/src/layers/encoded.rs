@@ -1,0 +1,197 @@
+//! Finds keywords as programs write them: escaped, in UTF-16 or in base64.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use kwsearch_store::Strings;
+
+use super::base64::Base64;
+use super::escapes::Escapes;
+use super::folded::Folded;
+use super::layer::Layer;
+use super::wide::Wide;
+use crate::error::Error;
+use crate::found::Match;
+use crate::kinds::{Encoded, Loose};
+use crate::matcher::{Keywords, Matcher};
+use crate::options::Options;
+
+/// Lines with escapes are decoded together if fewer bytes than this lie between them.
+const MAX_GAP: usize = 512;
+
+/// The shortest address of IPv4.
+const SHORTEST_INDICATOR: usize = 7;
+
+/// The layer. The text is searched as it is, and again in each way that it can be read.
+#[derive(Debug)]
+pub(super) struct Decoder {
+    inner: Matcher,
+    inner_wraps: usize,
+    escapes: Vec<Escapes>,
+    wide: Option<Box<Wide>>,
+    base64: Option<Base64>,
+}
+
+impl Decoder {
+    pub fn new(
+        inner: Matcher,
+        inner_wraps: usize,
+        keywords: &Strings,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let has = |kind: Encoded| options.encoded.contains(kind);
+        let has_space = keywords.joined().contains(&b' ')
+            || options.loose != Loose::NONE && !keywords.is_ascii(options.threads);
+        let has_plus = keywords.joined().contains(&b'+');
+        let escapes = [
+            (has(Encoded::URL) && (has_plus || !has_space), Escapes::Url),
+            (has(Encoded::URL) && has_space, Escapes::Form),
+            (has(Encoded::JSON), Escapes::Json),
+            (has(Encoded::HTML), Escapes::Html),
+        ];
+        let shortest = keywords
+            .iter()
+            .filter(|keyword| !keyword.is_empty())
+            .map(|keyword| shortest_match(keyword, options))
+            .min()
+            .unwrap_or(1);
+        let too_large = |error| Error::from_keyword(error, keywords.count().saturating_sub(1));
+        Ok(Self {
+            inner,
+            inner_wraps,
+            escapes: escapes
+                .into_iter()
+                .filter_map(|(is_wanted, kind)| is_wanted.then_some(kind))
+                .collect(),
+            wide: has(Encoded::WIDE)
+                .then(|| Wide::new(keywords, shortest, options))
+                .transpose()
+                .map_err(too_large)?
+                .map(Box::new),
+            base64: has(Encoded::BASE64)
+                .then(|| Base64::new(keywords, shortest, options))
+                .transpose()
+                .map_err(too_large)?,
+        })
+    }
+
+    /// Searches the lines that have escapes of one kind, with those undone.
+    fn find_escaped(
+        &self,
+        escapes: Escapes,
+        text: &[u8],
+        lines: Range<usize>,
+        found: &mut Vec<Match>,
+    ) {
+        let (splitter, wraps) = (self.inner.options.splitter(), self.inner_wraps);
+        let text = &text[..splitter.forth(text, lines.end, wraps).unwrap_or(text.len())];
+        let mut next = escapes.next(text, lines.start..text.len());
+        while let Some((first, _)) = &next {
+            let line = splitter.start(text, lines.start, first.start);
+            let mut folded = Folded::new(text, splitter.back(text, lines.start, line, wraps));
+            let mut end = first.start;
+            while let Some((place, meaning)) = next.take_if(|escape| escape.0.start < end + MAX_GAP)
+            {
+                let is_on_new_line =
+                    || splitter.first_end(&text[folded.done()..place.start]).is_some();
+                if place.start >= end || wraps > 0 && is_on_new_line() {
+                    end = splitter.forth(text, place.start, wraps + 1).unwrap_or(text.len());
+                }
+                next = escapes.next(text, place.end..text.len());
+                folded.replace(place, &meaning);
+            }
+            folded.keep_to(end);
+            folded.search(&self.inner, &lines, found);
+        }
+    }
+}
+
+/// No match of a keyword has fewer characters.
+fn shortest_match(keyword: &[u8], options: &Options) -> usize {
+    // Marks may vanish, and so may all but one of a run of blanks.
+    let is_sure = |c: &char| {
+        if options.loose == Loose::NONE {
+            !unicode_normalization::char::is_combining_mark(*c)
+        } else {
+            c.is_ascii_graphic()
+        }
+    };
+    let count = String::from_utf8_lossy(keyword).chars().filter(is_sure).count();
+    let count = count - options.edits_for(keyword.len()).min(count);
+    count.clamp(1, if options.indicators { SHORTEST_INDICATOR } else { usize::MAX })
+}
+
+impl Layer for Decoder {
+    fn inner(&self) -> &Matcher {
+        &self.inner
+    }
+
+    fn wraps(&self) -> usize {
+        let (wide, base64) = (
+            self.wide.as_ref().map(|wide| wide.wraps),
+            self.base64.as_ref().map(|base64| base64.wraps),
+        );
+        self.inner_wraps.max(wide.max(base64).unwrap_or(0))
+    }
+
+    fn find_in(&self, text: &[u8], lines: Range<usize>, found: &mut Vec<Match>) {
+        // By reading: as it is, UTF-16 in each order, base64, and each kind of escape.
+        let mut readings: [Vec<Match>; 8] = Default::default();
+        self.inner.find_all(text, lines.clone(), &mut readings[0]);
+        self.wide
+            .iter()
+            .for_each(|wide| wide.find(&self.inner, text, lines.clone(), &mut readings[1..3]));
+        self.base64
+            .iter()
+            .for_each(|base64| base64.find(&self.inner, text, lines.clone(), &mut readings[3]));
+        for (&escapes, found) in self.escapes.iter().zip(&mut readings[4..]) {
+            self.find_escaped(escapes, text, lines.clone(), found);
+        }
+        if readings[1..].iter().all(Vec::is_empty) {
+            return found.append(&mut readings[0]);
+        }
+        // Where readings of a keyword overlap, the closest stays; then the longest, and the first.
+        let mut all = Vec::from_iter(
+            readings
+                .iter()
+                .zip(0u8..)
+                .flat_map(|(all, reading)| all.iter().map(move |&one| (one, reading))),
+        );
+        all.sort_unstable_by_key(|(one, _)| (one.keyword(), one.start()));
+        let rank =
+            |&(one, reading): &(Match, u8)| (one.edits(), Reverse(one.range().len()), reading);
+        let mut is_beaten = vec![false; all.len()];
+        for (index, this) in all.iter().enumerate() {
+            let overlaps = |other: &(usize, &(Match, u8))| {
+                other.1.0.keyword() == this.0.keyword() && other.1.0.start() < this.0.end()
+            };
+            for (later, other) in all
+                .iter()
+                .enumerate()
+                .skip(index + 1)
+                .take_while(overlaps)
+                .filter(|other| other.1.1 != this.1)
+            {
+                is_beaten[if rank(this) < rank(other) { later } else { index }] = true;
+            }
+        }
+        found.extend(all.iter().zip(is_beaten).filter(|pair| !pair.1).map(|pair| pair.0.0));
+    }
+
+    fn may_go_on(&self, before: &[u8]) -> bool {
+        let line = self.inner.options.splitter().back(before, 0, before.len(), 1)..before.len();
+        self.inner.may_cross(before)
+            || self.inner_wraps > 0
+                && self.escapes.iter().any(|escapes| escapes.next(before, line.clone()).is_some())
+            || self.wide.as_ref().is_some_and(|wide| wide.wraps > 0)
+            || self.base64.is_some() && Base64::may_go_on(before)
+    }
+
+    fn own_bytes(&self) -> usize {
+        let anchors = self.base64.iter().flat_map(|base64| &base64.anchors);
+        anchors
+            .chain(self.wide.iter().flat_map(|wide| &wide.spelled))
+            .map(Keywords::heap_bytes)
+            .sum()
+    }
+}

@@ -1,0 +1,310 @@
+//! Overlooks what a reader would: case, accents, width, punctuation and spaces.
+
+use std::ops::Range;
+
+use kwsearch_scan::{CpuLevel, Marks, Rule};
+use kwsearch_store::Strings;
+use rustc_hash::FxHashSet;
+use unicode_normalization::char::{canonical_combining_class, compose};
+
+use super::folded::Folded;
+use super::layer::Layer;
+use super::letters::{Fold, Letters};
+use crate::error::{Error, ErrorKind};
+use crate::found::Match;
+use crate::kinds::Loose;
+use crate::matcher::{Boundaries, Matcher, first_char, gather, last_char, retain_from};
+use crate::options::{Boundary, CaseFolding, Options};
+
+/// Marks are put in order and composed within so many bytes of their letter.
+const MAX_CLUSTER: usize = 64;
+
+/// So many bytes before a line's end tell whether a phrase may go on there.
+const ENDING: usize = 8;
+
+/// Marks where a fold may start: beyond ASCII, and if blanks are folded, at any but a lone space.
+struct Unusual {
+    folds_blanks: bool,
+}
+
+impl Rule<3> for Unusual {
+    const REACH: usize = 16;
+    const MASKS: [u8; 3] = [0xC0, 0xF8, 0xFF];
+
+    fn bytes(&self) -> [u8; 3] {
+        [0xC0, 0x08, b' ']
+    }
+
+    #[inline(always)]
+    fn marks(&self, [leads, controls, spaces]: [u64; 3]) -> u64 {
+        let blanks = controls | spaces & (leads | controls | spaces) >> 1;
+        leads | if self.folds_blanks { blanks } else { 0 }
+    }
+}
+
+/// Folds keywords and texts.
+#[derive(Debug)]
+pub(super) struct Folder {
+    letters: Letters,
+    cpu: CpuLevel,
+    /// Whether a run of blanks becomes one space, and whether it may hold a line end.
+    folds_blanks: bool,
+    joins_lines: bool,
+}
+
+impl Folder {
+    pub fn new(options: &Options) -> Self {
+        let letters = Letters::new(options.loose, options.case_folding == CaseFolding::Unicode);
+        Self {
+            letters,
+            cpu: options.scan.cpu,
+            folds_blanks: options.loose.contains(Loose::SPACES),
+            joins_lines: true,
+        }
+    }
+
+    /// From now on, blanks are folded only if one of these has any.
+    pub fn fold_keywords(&mut self, keywords: &Strings) -> Result<Strings, Error> {
+        let is_plain =
+            |part: &[u8]| part.iter().fold(true, |all, byte| all & byte.is_ascii_graphic());
+        let folded = match is_plain(keywords.joined()) {
+            true => keywords.clone(),
+            false => {
+                gather(keywords.iter().map(|keyword| self.fold(keyword, 0..keyword.len()).bytes))?
+            }
+        };
+        if let Some(index) = folded
+            .iter()
+            .zip(keywords.iter())
+            .position(|pair| pair.0.is_empty() && !pair.1.is_empty())
+        {
+            let message = "the keyword has only accents or invisible characters, which --loose ignores; remove it";
+            return Err(Error::new(ErrorKind::Keyword, Some(index), message.into()));
+        }
+        self.folds_blanks &= folded.joined().contains(&b' ');
+        Ok(folded)
+    }
+
+    fn fold<'a>(&self, text: &'a [u8], part: Range<usize>) -> Folded<'a> {
+        let text = &text[..part.end];
+        let mut folded = Folded::new(text, part.start);
+        folded.bytes.reserve(part.len());
+        let mut marks = Marks::new(self.cpu, text, Unusual { folds_blanks: self.folds_blanks });
+        marks.seek(part.start);
+        loop {
+            let at = marks.next();
+            if at == text.len() {
+                folded.keep_to(at);
+                return folded;
+            }
+            let Some(c) = char_at(text, at) else { continue };
+            let place = at..at + c.len_utf8();
+            match self.letters.fold(c) {
+                Fold::Same => {}
+                Fold::Swap(new) => folded.swap(at, new.as_bytes()),
+                Fold::Text(new) => folded.replace(place, new.as_bytes()),
+                Fold::Blank if self.folds_blanks => {
+                    marks.seek(self.fold_blanks(text, at, &mut folded))
+                }
+                Fold::Blank => folded.replace(place, b" "),
+                Fold::Nothing { clings } => {
+                    folded.keep_to(at);
+                    match last_char(&folded.bytes) {
+                        Some(before) if Letters::makes_letter(before, c) => {
+                            self.join(c, place, &mut folded)
+                        }
+                        _ => folded.leave_out(place, *clings),
+                    }
+                }
+                Fold::Joins(mark) => self.join(*mark, place, &mut folded),
+            }
+        }
+    }
+
+    /// Adds a mark to the letter before it.
+    fn join(&self, mark: char, place: Range<usize>, folded: &mut Folded<'_>) {
+        folded.keep_to(place.start);
+        let (end, class) = (folded.bytes.len(), canonical_combining_class(mark));
+        // Most marks of India and South-East Asia follow a letter that they do not change.
+        let stands_alone = |before: char| {
+            before > '\u{900}'
+                && before < '\u{1D00}'
+                && canonical_combining_class(before) <= class
+                && compose(before, mark).is_none()
+        };
+        let mut start = end;
+        while let Some(before) = last_char(&folded.bytes[..start])
+            .filter(|&c| end - start < MAX_CLUSTER && !stands_alone(c))
+        {
+            start -= before.len_utf8();
+            if canonical_combining_class(before) == 0 {
+                if !before.is_alphabetic() && compose(before, mark).is_none() {
+                    break;
+                }
+                let mut letters = String::from_utf8_lossy(&folded.take_back(start)).into_owned();
+                letters.push(mark);
+                return folded.replace(
+                    folded.done()..place.end,
+                    self.letters.fold_text(&letters).as_bytes(),
+                );
+            }
+        }
+        match mark.encode_utf8(&mut [0; 4]).as_bytes() {
+            new if new.len() == place.len() => folded.swap(place.start, new),
+            new => folded.replace(place, new),
+        }
+    }
+
+    /// Folds the run of blanks that starts at `start`, and returns its end.
+    #[inline]
+    fn fold_blanks(&self, text: &[u8], start: usize, folded: &mut Folded<'_>) -> usize {
+        let (mut end, mut at, mut line_ends) = (start, start, 0);
+        while let Some(&byte) = text.get(at) {
+            if let b' ' | b'\t'..=b'\r' = byte {
+                (at, end, line_ends) = (at + 1, at + 1, line_ends + usize::from(byte == b'\n'));
+                continue;
+            }
+            match char_at(text, at)
+                .filter(|_| !byte.is_ascii())
+                .map(|c| (c.len_utf8(), self.letters.fold(c)))
+            {
+                Some((len, Fold::Blank)) => (at, end) = (at + len, at + len),
+                Some((len, Fold::Nothing { .. })) => at += len,
+                _ => break,
+            }
+        }
+        if line_ends <= usize::from(self.joins_lines) {
+            match text[start..end] {
+                [b' '] => {}
+                [_] => folded.swap(start, b" "),
+                _ => folded.replace(start..end, b" "),
+            }
+            return end;
+        }
+        let mut at = start;
+        for line in text[start..end].split_inclusive(|&byte| byte == b'\n') {
+            if let len @ 1.. = without_end(line).len() {
+                folded.replace(at..at + len, b" ");
+            }
+            at += line.len();
+        }
+        end
+    }
+}
+
+fn without_end(line: &[u8]) -> &[u8] {
+    line.strip_suffix(b"\n").map_or(line, |line| line.strip_suffix(b"\r").unwrap_or(line))
+}
+
+#[inline(always)]
+fn char_at(text: &[u8], at: usize) -> Option<char> {
+    match text[at..] {
+        [byte @ ..0x80, ..] => Some(byte.into()),
+        [lead @ 0xC2..0xE0, last @ 0x80..0xC0, ..] => {
+            char::from_u32(u32::from(lead & 0x1F) << 6 | u32::from(last & 0x3F))
+        }
+        [lead @ 0xE0..0xF0, next @ 0x80..0xC0, last @ 0x80..0xC0, ..]
+            if lead > 0xE0 || next >= 0xA0 =>
+        {
+            char::from_u32(
+                u32::from(lead & 0xF) << 12 | u32::from(next & 0x3F) << 6 | u32::from(last & 0x3F),
+            )
+        }
+        _ => first_char(&text[at..]),
+    }
+}
+
+/// The layer. Its inner matcher has the folded keywords.
+#[derive(Debug)]
+pub(super) struct LooseText {
+    folder: Folder,
+    inner: Matcher,
+    boundaries: Boundaries,
+    wraps: usize,
+    /// The last bytes, in lower case, of each word that a space follows within a keyword.
+    endings: FxHashSet<Box<[u8]>>,
+}
+
+impl LooseText {
+    /// `wraps` is that of `inner`, and `keywords` are folded.
+    pub fn new(
+        mut folder: Folder,
+        inner: Matcher,
+        mut wraps: usize,
+        keywords: &Strings,
+        options: &Options,
+    ) -> Self {
+        let (mut endings, mut most) = (FxHashSet::default(), 0);
+        // Within a record's field, a line end is a blank like any other.
+        let has_lines = options.terminator == b'\n';
+        let may_join = folder.folds_blanks
+            && has_lines
+            && options.boundary != Boundary::Line
+            && options.fuzzy == 0;
+        for keyword in keywords.iter().filter(|_| may_join) {
+            let mut words = keyword.trim_ascii().split(|&byte| byte == b' ');
+            words.next_back();
+            let ending =
+                |word: &[u8]| word[word.len().saturating_sub(ENDING)..].to_ascii_lowercase().into();
+            most = most.max(words.map(|word| endings.insert(ending(word))).count());
+        }
+        wraps += most;
+        folder.joins_lines = most > 0 || !has_lines;
+        Self { folder, inner, boundaries: Boundaries::new(options), wraps, endings }
+    }
+}
+
+impl Layer for LooseText {
+    fn inner(&self) -> &Matcher {
+        &self.inner
+    }
+
+    fn wraps(&self) -> usize {
+        self.wraps
+    }
+
+    fn find_in(&self, text: &[u8], lines: Range<usize>, found: &mut Vec<Match>) {
+        let end =
+            self.inner.options.splitter().forth(text, lines.end, self.wraps).unwrap_or(text.len());
+        let (folded, known) = (self.folder.fold(text, lines.start..end), found.len());
+        let copy = &folded.bytes[..];
+        self.inner.find_all(copy, 0..copy.len(), found);
+        retain_from(found, known, |one| {
+            let Range { mut start, mut end } = folded.in_text(one.range());
+            // A blank at a keyword's end is one on the line of the rest.
+            if self.wraps > 0 && copy[one.start()] == b' ' {
+                let blanks = folded.in_text(one.start()..one.start() + 1);
+                start += memchr::memrchr(b'\n', &text[blanks.clone()]).map_or(0, |at| at + 1);
+                end = if start < blanks.end { end } else { start };
+            }
+            if self.wraps > 0 && copy[one.end() - 1] == b' ' && one.range().len() > 1 {
+                let blanks = folded.in_text(one.end() - 1..one.end());
+                let first = text[blanks.clone()]
+                    .split_inclusive(|&byte| byte == b'\n')
+                    .next()
+                    .map_or(0, |line| without_end(line).len());
+                end = if first > 0 { end.min(blanks.start + first) } else { start };
+            }
+            let is_kept =
+                start < end && start < lines.end && self.boundaries.allow(copy, one.range());
+            *one = one.at(start..end);
+            is_kept
+        });
+    }
+
+    fn may_go_on(&self, before: &[u8]) -> bool {
+        let line = self.inner.options.splitter().back(before, 0, before.len(), 1)..before.len();
+        // A long line is folded from near its end, unless nothing there tells.
+        let near = line.start.max(line.end.saturating_sub(4 * MAX_CLUSTER));
+        let folded = self.folder.fold(before, near..line.end).bytes.to_ascii_lowercase();
+        let words = folded.trim_ascii_end();
+        self.inner.spans_lines()
+            || near > line.start && words.len() < MAX_CLUSTER + ENDING
+            || (1..=ENDING.min(words.len()))
+                .any(|len| self.endings.contains(&words[words.len() - len..]))
+    }
+
+    fn own_bytes(&self) -> usize {
+        self.endings.len() * (size_of::<Box<[u8]>>() + ENDING)
+    }
+}

@@ -1,0 +1,116 @@
+//! Loose, encoded and fuzzy matching, and exceptions.
+//!
+//! Each is a *layer* around a matcher that knows nothing of it. Encoded and loose text is folded into
+//! a copy, with a map back to the text, and that matcher searches the copy.
+
+mod base64;
+mod encoded;
+mod escapes;
+mod except;
+mod folded;
+mod fuzzy;
+mod layer;
+mod letters;
+mod loose;
+mod wide;
+
+use kwsearch_automata::KeywordError;
+use kwsearch_store::Strings;
+
+use self::encoded::Decoder;
+use self::except::Excuser;
+use self::fuzzy::Fuzzy;
+use self::loose::{Folder, LooseText};
+use crate::error::Error;
+use crate::kinds::{Encoded, Loose};
+use crate::matcher::Matcher;
+use crate::options::{Boundary, CaseFolding, Options};
+
+/// Whether a matcher has layers.
+pub(crate) fn are_needed(options: &Options, exceptions: &Strings) -> bool {
+    options.loose != Loose::NONE
+        || options.encoded != Encoded::NONE
+        || options.fuzzy > 0
+        || exceptions.count() > 0
+}
+
+/// A matcher with all the layers that it needs.
+pub(crate) fn build(
+    keywords: &Strings,
+    exceptions: &Strings,
+    options: Options,
+) -> Result<Matcher, Error> {
+    if !are_needed(&options, exceptions) {
+        return Matcher::of_strings(keywords, options);
+    } else if let Some(index) =
+        keywords.iter().position(<[u8]>::is_empty).filter(|_| !options.allow_empty)
+    {
+        return Err(Error::from_keyword(KeywordError::Empty, index));
+    }
+    let matcher = decoding(keywords, options)?;
+    if exceptions.count() == 0 {
+        return Ok(matcher);
+    }
+    let alike = Options { boundary: Boundary::None, fuzzy: 0, allow_empty: true, ..options };
+    let excuses = decoding(exceptions, alike).map_err(Error::of_exception)?;
+    let wraps =
+        [(keywords, &matcher), (exceptions, &excuses)].map(|(all, matcher)| wraps(all, matcher));
+    let mut matcher =
+        Matcher::of_finder(Excuser { inner: matcher, excuses, wraps }, keywords, options);
+    matcher.exceptions = exceptions.clone();
+    Ok(matcher)
+}
+
+fn decoding(keywords: &Strings, options: Options) -> Result<Matcher, Error> {
+    let inner = folding(keywords, Options { encoded: Encoded::NONE, ..options })?;
+    if options.encoded == Encoded::NONE {
+        return Ok(inner);
+    }
+    let wraps = wraps(keywords, &inner);
+    Ok(Matcher::of_finder(Decoder::new(inner, wraps, keywords, &options)?, keywords, options))
+}
+
+fn folding(keywords: &Strings, options: Options) -> Result<Matcher, Error> {
+    let is_fuzzy = options.fuzzy > 0 && !options.dna;
+    // Edits are counted in letters, so each must have one form.
+    let has_forms = options.case_folding == CaseFolding::Unicode
+        || options.normal_forms && !keywords.is_ascii(options.threads);
+    let innermost = |keywords: &Strings, options: Options| match is_fuzzy {
+        true => Ok(Matcher::of_finder(Fuzzy::new(keywords, &options)?, keywords, options)),
+        false => Matcher::of_strings(keywords, options),
+    };
+    if options.loose == Loose::NONE && !(is_fuzzy && has_forms) {
+        return innermost(keywords, options);
+    }
+    let mut folder = Folder::new(&options);
+    let folded = folder.fold_keywords(keywords)?;
+    let ignores_case =
+        options.case_folding != CaseFolding::None || options.loose.contains(Loose::CASE);
+    let inner = Options {
+        case_folding: if ignores_case { CaseFolding::Ascii } else { CaseFolding::None },
+        // The layer tells words apart, as their scripts ask.
+        boundary: if options.boundary == Boundary::Word && !is_fuzzy {
+            Boundary::None
+        } else {
+            options.boundary
+        },
+        normal_forms: false,
+        ..options
+    };
+    let inner = innermost(&folded, inner)?;
+    let wraps = wraps(&folded, &inner);
+    Ok(Matcher::of_finder(
+        LooseText::new(folder, inner, wraps, &folded, &options),
+        keywords,
+        options,
+    ))
+}
+
+/// The most line ends in a match.
+fn wraps(keywords: &Strings, matcher: &Matcher) -> usize {
+    let written = keywords
+        .iter()
+        .filter(|_| matcher.spans_lines())
+        .map(|keyword| matcher.options.splitter().count(keyword));
+    matcher.wraps().max(written.max().unwrap_or(0) as usize)
+}

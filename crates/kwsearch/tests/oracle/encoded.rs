@@ -1,0 +1,93 @@
+//! Keywords that were encoded, in texts with nothing else to find.
+
+use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
+use fastrand::Rng;
+use kwsearch::{Boundary, CaseFolding, Encoded};
+
+use crate::cases::pick;
+use crate::loose::check_across_lines;
+use crate::records::blank_case;
+
+const KEYWORDS: &[&str] =
+    &["p@ss/w0rd?>", "café & crème", "a+b=c 100%", "пароль😀", "東京上野", "\"quoted\\\""];
+
+/// With some of its characters escaped, and surely those that would be misread.
+fn escaped(rng: &mut Rng, keyword: &str) -> String {
+    let kind = rng.u8(..3);
+    let mut text = String::new();
+    for c in keyword.chars() {
+        let hex = match kind {
+            _ if rng.bool() && !["%+", "\\", "&"][usize::from(kind)].contains(c) => {
+                text.push(c);
+                continue;
+            }
+            0 if c == ' ' && rng.bool() => "+".into(),
+            0 => String::from_iter(c.to_string().bytes().map(|byte| format!("%{byte:02x}"))),
+            1 if "\"\\/".contains(c) && rng.bool() => format!("\\{c}"),
+            1 => String::from_iter(
+                c.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04X}")),
+            ),
+            _ if c == '&' => "&amp;".into(),
+            _ if c == 'é' => "&eacute;".into(),
+            _ if rng.bool() => format!("&#{};", u32::from(c)),
+            _ => format!("&#x{:X};", u32::from(c)),
+        };
+        text += &hex;
+    }
+    text
+}
+
+#[test]
+fn each_encoding_of_a_keyword_is_one_occurrence() {
+    for seed in 0..1500 {
+        let mut case = blank_case(seed);
+        let rng = &mut case.rng;
+        let ignores_case = rng.u8(..3) == 0;
+        let keywords = rng.choose_multiple(KEYWORDS.iter().copied(), 1 + seed as usize % 3);
+        let (mut text, mut all) = (Vec::new(), Vec::new());
+        for _ in 0..rng.usize(..8) {
+            text.extend(pick(rng, &[&b"\n"[..], b"\xFF\xFF\0\n", b"50% &; \\q \n~", b"\n~~ "]));
+            let (index, start) = (rng.usize(..keywords.len()), text.len());
+            let keyword = if ignores_case && rng.bool() {
+                keywords[index].to_uppercase()
+            } else {
+                keywords[index].into()
+            };
+            match rng.u8(..4) {
+                0 => {
+                    let order = pick(rng, &[u16::to_le_bytes, u16::to_be_bytes]);
+                    text.extend(keyword.encode_utf16().flat_map(order));
+                    all.push((start, text.len(), index));
+                }
+                1 if !text.ends_with(b"~") => {
+                    let (before, after) = (rng.usize(..150), rng.usize(..60));
+                    let plain = format!("{}{keyword}{}", "~".repeat(before), "~".repeat(after));
+                    let code = if rng.bool() {
+                        BASE64_STANDARD.encode(plain)
+                    } else {
+                        BASE64_URL_SAFE_NO_PAD.encode(plain)
+                    };
+                    let (width, end) =
+                        (pick(rng, &[64, 76, 35, 1000]), pick(rng, &["\n", "\r\n", "\n "]));
+                    text.extend(Vec::from_iter(code.as_bytes().chunks(width)).join(end.as_bytes()));
+                    let place = |bit: usize| start + bit / 6 + bit / 6 / width * end.len();
+                    all.push((
+                        place(8 * before),
+                        place(8 * (before + keyword.len()) - 1) + 1,
+                        index,
+                    ));
+                }
+                _ => {
+                    text.extend(escaped(rng, &keyword).bytes());
+                    all.push((start, text.len(), index));
+                }
+            }
+            text.push(b'~');
+        }
+        (case.keywords, case.text) = (keywords.into_iter().map(Vec::from).collect(), text);
+        case.rules.boundary = Boundary::None;
+        case.rules.folding = if ignores_case { CaseFolding::Unicode } else { CaseFolding::None };
+        let searcher = case.builder().encoded(Encoded::ALL).build(&case.keywords).unwrap();
+        check_across_lines(&case, &searcher, &all);
+    }
+}
