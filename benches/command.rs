@@ -82,6 +82,7 @@ fn main() {
     patterns_among_words();
     patterns_at_scale();
     answers();
+    loose();
 }
 
 fn run(program: &str, flags: &str, list: &Path, text: &Path, output: &Path) {
@@ -244,5 +245,36 @@ fn answers() {
             .map(|mode| (KWSEARCH, format!("{mode} {rules}")));
         let Some([count, tally, missing]) = measure(case, programs) else { continue };
         table.row(name, [figure(count.0), ratio(tally.0 / count.0), ratio(missing.0 / count.0)]);
+    }
+}
+
+fn loose() {
+    let columns = ["list", "text", "flag", "compared with", "that, s", "with the flag, s", "cost"];
+    let mut table = Table::new("Loose, encoded and fuzzy", &columns);
+    for (flag, baseline, list, text) in [
+        ("--loose", "-i", "web-ebay", "prose.txt"),
+        ("--loose", "-i", "words-1k", "prose.txt"),
+        ("--loose", "-i", "phrases-1k", "prose.txt"),
+        ("--encoded", "-F", "web-ebay", "prose.txt"),
+        ("--encoded", "-F", "words-1k", "prose.txt"),
+        ("--encoded", "-F", "addresses-100k", "log.txt"),
+        ("-i --encoded", "-i", "words-1k", "prose.txt"),
+        ("--fuzzy", "-F", "words-100", "prose-16m.txt"),
+        ("--fuzzy", "-F", "words-10k", "prose-16m.txt"),
+        ("--fuzzy=2", "-F", "words-10k", "prose-16m.txt"),
+    ] {
+        let programs = [baseline, flag].map(|flags| (KWSEARCH, format!("-c {flags}")));
+        let measured =
+            is_wanted(&["loose", list]).then(|| measure(&("", "", list, text), programs));
+        let Some([(plain, _), (seconds, _)]) = measured.flatten() else { continue };
+        let flags = [flag, baseline].map(|flags| format!("`{flags}`"));
+        table.row(
+            list,
+            [text.into()].into_iter().chain(flags).chain([
+                figure(plain),
+                figure(seconds),
+                ratio(seconds / plain),
+            ]),
+        );
     }
 }

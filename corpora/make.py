@@ -69,6 +69,10 @@ def english(rng: random.Random) -> None:
         "Mrs?\\. [A-Z]\\w+",
     ]
     save("words-10k-patterns.kw", [*long_words[:10_000], *extras, *patterns[:5]])
+    words = draw(rng, "^[a-z]{3,}$", everyday, 2000)
+    save("phrases-1k.kw", (f"{a} {b}" for a, b in zip(words[::2], words[1::2], strict=True)))
+    with open(OUT / "prose.txt", "rb") as prose:
+        (OUT / "prose-16m.txt").write_bytes(prose.read(16 * MB))
 
 
 def kernel(rng: random.Random) -> None:

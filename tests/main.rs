@@ -20,6 +20,7 @@ mod grep;
 mod harness;
 mod limits;
 mod lists;
+mod loose;
 mod mail;
 mod matching;
 mod members;

@@ -23,6 +23,8 @@ pub struct Settings {
     pub decoding: Decoding,
     /// The byte that ends a line.
     pub terminator: u8,
+    /// Whether a text without a BOM may be taken for UTF-16 or UTF-32.
+    pub guesses_wide: bool,
     /// Whether a text whose lines end in CR alone gets LFs in their place.
     pub mends_cr_lines: bool,
     /// The formats that are known.
@@ -44,6 +46,7 @@ impl Default for Settings {
         Self {
             decoding: Decoding::default(),
             terminator: b'\n',
+            guesses_wide: true,
             mends_cr_lines: false,
             formats: formats::ALL,
             containers: Containers::Shut,

@@ -228,13 +228,14 @@ impl Unpacker<'_> {
             let cause = "it is mail, whose encoded parts were searched as they are";
             self.warn(Warning::new(WarningKind::Mail, cause, "add --mail"));
         }
+        // Where NUL ends lines, it is no sign of a wide encoding.
+        let guesses_wide = self.settings.guesses_wide && terminator != 0;
         let (mut had_bom, mut is_presumed_utf8) = (false, false);
         if let Decoding::Detect(named) = decoding
             && may_be_encoded
             && !is_verbatim(input.head())
         {
-            // Where NUL ends lines, it is no sign of a wide encoding.
-            let (encoding, bom) = named.resolve(input.head(), terminator != 0);
+            let (encoding, bom) = named.resolve(input.head(), guesses_wide);
             input.skip(bom);
             if encoding.is_transcoded() {
                 input = self.peek(Bytes::Stream(encoding.transcode(input.into_bytes())));
@@ -252,7 +253,7 @@ impl Unpacker<'_> {
         let early_nul = memchr::memchr(0, input.head());
         if early_nul.is_some()
             && is_presumed_utf8
-            && terminator != 0
+            && guesses_wide
             && decode::could_be_utf16(input.head())
         {
             let cause = "it may be UTF-16, but was searched as it is";

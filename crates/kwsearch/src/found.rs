@@ -26,7 +26,7 @@ impl Match {
         Self { start: range.start, end: range.end, keyword, run }
     }
 
-    pub(crate) fn of_pattern(keyword: u32, range: Range<usize>) -> Self {
+    pub(crate) fn of_keyword(keyword: u32, range: Range<usize>) -> Self {
         Self::new(keyword, RunId::default(), range)
     }
 

@@ -94,7 +94,7 @@ fn unquoted(line: &[u8], part: Range<usize>) -> Range<usize> {
 fn hosts(line: &[u8], len: usize) -> Option<Vec<Range<usize>>> {
     let is_multicast = line[..len].starts_with(b"ff0") && line[..len].contains_str("::");
     let is_sink = SINKS.iter().any(|sink| sink.as_bytes() == &line[..len]);
-    if !is_sink && !(is_multicast && line.contains_str("ip6-")) || line.find_byteset(",;").is_some()
+    if !(is_sink || is_multicast && line.contains_str("ip6-")) || line.find_byteset(",;").is_some()
     {
         return None;
     }

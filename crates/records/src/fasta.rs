@@ -70,7 +70,7 @@ impl Fasta {
                 }
                 at = end.min(mark + 1);
             }
-            let goes_on = !starts_record(data, at) && !(is_end && at == data.len());
+            let goes_on = !(starts_record(data, at) || is_end && at == data.len());
             match self.reach {
                 None if goes_on => return view.undo(),
                 Some(reach) if goes_on => {

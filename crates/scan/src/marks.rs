@@ -14,6 +14,9 @@ pub trait Rule<const N: usize> {
     /// The bytes that it looks for.
     fn bytes(&self) -> [u8; N];
 
+    /// Whether most texts have few marks or none.
+    const IS_SPARSE: bool = false;
+
     /// The bits of each that count.
     const MASKS: [u8; N] = [0xFF; N];
 
@@ -128,7 +131,7 @@ impl<R: Rule<N>, const N: usize> Kernel for Marking<'_, R, N> {
 
     #[inline(always)]
     unsafe fn run<V: Vector>(self) -> usize {
-        const { assert!(BLOCK % (64 - R::REACH) == 0) };
+        const { assert!(BLOCK.is_multiple_of(64 - R::REACH)) };
         let (bytes, step, mut count) = (self.rule.bytes(), 64 - R::REACH, 0);
         for at in (0..self.text.len().min(BLOCK)).step_by(step) {
             let (rest, mut padded) = (&self.text[at..], [0; 64]);
@@ -153,6 +156,9 @@ impl<R: Rule<N>, const N: usize> Kernel for Marking<'_, R, N> {
                     }
                 }
                 let marks = self.rule.marks(places) & u64::MAX >> (64 - own);
+                if R::IS_SPARSE && marks == 0 {
+                    continue;
+                }
                 V::write_ones(marks, at as u16, self.found.as_mut_ptr().add(count));
                 count += marks.count_ones() as usize;
             }

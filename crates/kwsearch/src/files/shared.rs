@@ -12,6 +12,7 @@ use super::event::{Event, Report};
 use super::question::Question;
 use super::settings::{Binary, Files};
 use crate::error::Error;
+use crate::kinds::Encoded;
 use crate::searcher::Searcher;
 use crate::tally::Tally;
 
@@ -66,6 +67,10 @@ impl<'a> Shared<'a> {
         let settings = Settings {
             decoding,
             terminator,
+            // A guess would hide the UTF-16 at other offsets, and the plain text, that lie among it.
+            guesses_wide: matcher.is_none_or(|matcher| {
+                matcher.records.is_some() || !matcher.options.encoded.contains(Encoded::WIDE)
+            }),
             mends_cr_lines: cr_lines,
             containers,
             reads_mail: self.files.reads_mail,

@@ -40,6 +40,7 @@ struct Runs(usize);
 
 impl Rule<3> for Runs {
     const REACH: usize = 16;
+    const IS_SPARSE: bool = true;
     const MASKS: [u8; 3] = [0xC0, 0xF0, 0xF9];
 
     fn bytes(&self) -> [u8; 3] {
@@ -61,6 +62,8 @@ pub(super) struct Base64 {
     shortest: usize,
     /// Whether every keyword is UTF-8.
     is_text: bool,
+    /// So many groups of four digits in any match stand for ASCII.
+    ascii_groups: usize,
     pub wraps: usize,
 }
 
@@ -101,6 +104,14 @@ impl Base64 {
         Ok(Self {
             anchors: speller.map(|speller| speller.finish().main),
             shortest,
+            ascii_groups: if options.loose == Loose::NONE
+                && options.fuzzy == 0
+                && keywords.is_ascii(options.threads)
+            {
+                shortest.saturating_sub(2) / 3
+            } else {
+                0
+            },
             is_text: keywords.iter().all(|keyword| str::from_utf8(keyword).is_ok()),
             wraps: if options.terminator == b'\n' { digits.div_ceil(WRAPPED) + 1 } else { 0 },
         })
@@ -146,7 +157,9 @@ impl Base64 {
                 done = run.end.max(at + 1);
                 let is_worthy = anchor.is_some() || worthy.peek().is_some_and(|&at| at < run.end);
                 if is_worthy
-                    || self.anchors.is_none() && run.len() >= least
+                    || self.anchors.is_none()
+                        && run.len() >= least
+                        && self.may_hold_ascii(&text[run.clone()])
                     || next_line(text, run.clone()).is_some()
                 {
                     done = decoder.read(text, run).max(done);
@@ -158,6 +171,26 @@ impl Base64 {
                 mark = marks.next();
             }
         }
+    }
+
+    /// This rules out most words of a language, at every alignment at once.
+    #[inline]
+    fn may_hold_ascii(&self, run: &[u8]) -> bool {
+        if self.ascii_groups == 0 || run.len() > 64 {
+            return true;
+        }
+        // The top bits of a group's three bytes lie in its first three digits.
+        let [first, second, third] = run.iter().rev().fold([0u64; 3], |clear, &byte| {
+            let value = u64::from(!VALUES[usize::from(byte)]);
+            [
+                clear[0] << 1 | value >> 5 & 1,
+                clear[1] << 1 | value >> 3 & 1,
+                clear[2] << 1 | value >> 1 & 1,
+            ]
+        });
+        (1..self.ascii_groups)
+            .fold(first & second >> 1 & third >> 2, |groups, _| groups & groups >> 4)
+            != 0
     }
 
     fn search(

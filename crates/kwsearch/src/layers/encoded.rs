@@ -26,6 +26,7 @@ const SHORTEST_INDICATOR: usize = 7;
 #[derive(Debug)]
 pub(super) struct Decoder {
     inner: Matcher,
+    /// The most line ends in a match that is not encoded.
     inner_wraps: usize,
     escapes: Vec<Escapes>,
     wide: Option<Box<Wide>>,
@@ -131,7 +132,7 @@ impl Layer for Decoder {
             self.wide.as_ref().map(|wide| wide.wraps),
             self.base64.as_ref().map(|base64| base64.wraps),
         );
-        self.inner_wraps.max(wide.max(base64).unwrap_or(0))
+        self.inner_wraps.max(self.inner.wraps()).max(wide.max(base64).unwrap_or(0))
     }
 
     fn find_in(&self, text: &[u8], lines: Range<usize>, found: &mut Vec<Match>) {

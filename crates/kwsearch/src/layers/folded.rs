@@ -1,5 +1,6 @@
 //! A folded copy of some text, with the way back.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::found::Match;
@@ -25,6 +26,15 @@ struct Change {
 impl<'a> Folded<'a> {
     pub fn new(text: &'a [u8], origin: usize) -> Self {
         Self { text, origin, done: origin, bytes: Vec::new(), changes: Vec::new() }
+    }
+
+    /// Takes the rest of the text, up to `end`, and gives up the copy. If nothing was changed, there was none.
+    pub fn finish(&mut self, end: usize) -> Cow<'a, [u8]> {
+        if self.done == self.origin {
+            return self.text[self.origin..end].into();
+        }
+        self.keep_to(end);
+        std::mem::take(&mut self.bytes).into()
     }
 
     /// Where the text that is not yet folded starts.

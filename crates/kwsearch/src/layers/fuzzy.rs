@@ -5,6 +5,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::iter::from_fn;
 use std::ops::Range;
 
 use kwsearch_store::Strings;
@@ -42,15 +43,62 @@ struct Piece {
     before: Range<u32>,
     after: Range<u32>,
     edits: u8,
-    /// The [bits](bit) of the letters that start `after`, and of those that end `before`. One of
-    /// them is at the text's edge, or next to it, in any match. All ones if that need not be.
-    nearby: [u32; 2],
+    /// Its [`Sides`], and the top bit of each byte of those that is a letter.
+    nearby: [u64; 2],
+    is_letter: [u64; 2],
 }
 
-/// A bit that stands for a letter and others, in any case.
-#[inline(always)]
-fn bit(byte: u8) -> u32 {
-    1 << (byte & 31)
+/// The letters after a piece and those before it, from the nearest on, as seven bits each that
+/// ignore case. Three empty bytes come first.
+#[derive(Clone, Copy, Default)]
+struct Sides([u128; 2]);
+
+const EACH_BYTE: u64 = u64::MAX / 255;
+
+impl Sides {
+    fn of_letters(
+        after: impl Iterator<Item = Letter>,
+        before: impl Iterator<Item = Letter>,
+    ) -> Self {
+        fn packed(letters: impl Iterator<Item = Letter>) -> u128 {
+            letters
+                .zip(3..16)
+                .fold(0, |all, (letter, at)| all | u128::from(letter & 0x7F | 0x20) << (8 * at))
+        }
+        Self([packed(after), packed(before)])
+    }
+
+    #[inline]
+    fn of_text(mut after: &[u8], mut before: &[u8], options: &Options) -> Self {
+        let each = |byte: u8| u128::from_ne_bytes([byte; 16]);
+        match after
+            .first_chunk()
+            .zip(before.last_chunk())
+            .map(|pair| [u128::from_le_bytes(*pair.0), u128::from_be_bytes(*pair.1)])
+        {
+            Some(sides) if (sides[0] | sides[1]) & each(0x80) == 0 => {
+                Self(sides.map(|side| (side | each(0x20)) << 24))
+            }
+            _ => Self::of_letters(
+                from_fn(|| take_first(&mut after, options)).map(|letter| letter.0),
+                from_fn(|| take_last(&mut before, options)).map(|letter| letter.0),
+            ),
+        }
+    }
+
+    /// The letters beside a piece that are not within its edits of their place in this text. Each
+    /// takes an edit.
+    #[inline(always)]
+    fn lacking(&self, piece: &Piece) -> usize {
+        let mut lacks = piece.is_letter;
+        for shift in 3 - piece.edits..=3 + piece.edits {
+            for (side, lacks) in lacks.iter_mut().enumerate() {
+                *lacks &=
+                    ((self.0[side] >> (8 * shift)) as u64 ^ piece.nearby[side]) + 0x7F * EACH_BYTE;
+            }
+        }
+        (((lacks[0] >> 7) + (lacks[1] >> 7)).wrapping_mul(EACH_BYTE) >> 56) as usize
+    }
 }
 
 impl Fuzzy {
@@ -73,15 +121,12 @@ impl Fuzzy {
                 speller
                     .push(&keyword[start..end], pieces.len())
                     .map_err(|error| Error::from_keyword(error, index))?;
-                let bits = |side: Option<&[u8]>| {
-                    side.filter(|side| side.is_ascii())
-                        .map_or(u32::MAX, |side| side.iter().fold(0, |all, &byte| all | bit(byte)))
-                };
-                let nearby = [
-                    keyword[end..].get(..2 * edits + 1),
-                    start.checked_sub(2 * edits + 1).map(|from| &keyword[from..start]),
-                ]
-                .map(bits);
+                let (after, before) =
+                    (&letters[first + piece.end..], &letters[first..first + piece.start]);
+                let nearby = Sides::of_letters(after.iter().copied(), before.iter().rev().copied())
+                    .0
+                    .map(|side| (side >> 24) as u64);
+                let is_letter = nearby.map(|side| (side & (0x20 * EACH_BYTE)) << 2);
                 let at = |letter: usize| (first + letter) as u32;
                 pieces.push(Piece {
                     keyword: index as u32,
@@ -89,6 +134,7 @@ impl Fuzzy {
                     after: at(piece.end)..at(count),
                     edits: edits as u8,
                     nearby,
+                    is_letter,
                 });
             }
         }
@@ -101,43 +147,30 @@ impl Fuzzy {
         })
     }
 
-    /// Appends the parts of the text that hold a piece at `place`, and are close enough to its keyword.
-    #[inline]
+    /// Appends the parts of the text that hold a piece at `place`, and are closest to its keyword, if that is close enough.
+    #[inline(never)]
     fn confirm(&self, piece: &Piece, text: &[u8], place: Range<usize>, found: &mut Vec<Match>) {
         let (most, options) = (usize::from(piece.edits), &self.options);
         let (mut before, mut after) = (&text[..place.start], &text[place.end..]);
-        // Of the first letters on a side, no more than the edits can be strangers to the keyword there.
-        let strangers = |near: &[u8], bits: u32| {
-            if near.is_ascii() {
-                near.iter().filter(|&&byte| bit(byte) & bits == 0).count()
-            } else {
-                0
-            }
-        };
-        let near =
-            [&after[..after.len().min(most + 1)], &before[before.len().saturating_sub(most + 1)..]];
-        if strangers(near[0], piece.nearby[0]) + strangers(near[1], piece.nearby[1]) > most {
-            return;
-        }
         let letters = |part: &Range<u32>| {
             self.letters[part.start as usize..part.end as usize].iter().copied()
         };
-        let onward = || next_letter(after, options).inspect(|letter| after = &after[letter.1..]);
+        let onward = || take_first(&mut after, options);
         let ends = reaches(letters(&piece.after), onward, most, options);
         let Some(least) = ends.iter().map(|end| end.1).min() else { return };
-        let backward = || {
-            last_letter(before, options)
-                .inspect(|letter| before = &before[..before.len() - letter.1])
-        };
+        let mut close = SmallVec::<[Match; BAND]>::new();
+        let backward = || take_last(&mut before, options);
         for (back, edits) in reaches(letters(&piece.before).rev(), backward, most - least, options)
         {
             for &(on, more) in ends.iter().filter(|end| edits + end.1 <= most) {
                 let place = place.start - back..place.end + on;
                 if self.boundaries.allow(text, place.clone()) {
-                    found.push(Match::with_edits(piece.keyword, place, edits + more));
+                    close.push(Match::with_edits(piece.keyword, place, edits + more));
                 }
             }
         }
+        let fewest = close.iter().map(Match::edits).min();
+        found.extend(close.into_iter().filter(|one| Some(one.edits()) == fewest));
     }
 }
 
@@ -157,8 +190,15 @@ fn next_letter(text: &[u8], options: &Options) -> Option<(Letter, usize)> {
 }
 
 #[inline(always)]
-fn last_letter(text: &[u8], options: &Options) -> Option<(Letter, usize)> {
-    Some(letter(*text.last()?, || last_char(text), options))
+fn take_first(text: &mut &[u8], options: &Options) -> Option<(Letter, usize)> {
+    next_letter(text, options).inspect(|letter| *text = &text[letter.1..])
+}
+
+#[inline(always)]
+fn take_last(text: &mut &[u8], options: &Options) -> Option<(Letter, usize)> {
+    let last = letter(*text.last()?, || last_char(text), options);
+    *text = &text[..text.len() - last.1];
+    Some(last)
 }
 
 /// Compares the rest of a keyword with the letters that `next` gives, up to the line's end.
@@ -211,9 +251,17 @@ impl Finder for Fuzzy {
     /// Of a keyword's matches that overlap, the one with the fewest edits stays. After that, the one
     /// with the fewest blanks and signs at its ends; then the longest, and the first.
     fn find(&self, text: &[u8], lines: Range<usize>, found: &mut Vec<Match>) {
-        let mut all = Vec::new();
+        let (mut all, mut sides, mut sides_of) = (Vec::new(), Sides::default(), 0..0);
         self.anchors.each_anchor(text, lines, |piece, place| {
-            self.confirm(&self.pieces[piece], text, place, &mut all)
+            // Many pieces may be spelled alike.
+            if place != sides_of {
+                sides = Sides::of_text(&text[place.end..], &text[..place.start], &self.options);
+                sides_of = place.clone();
+            }
+            let piece = &self.pieces[piece];
+            if sides.lacking(piece) <= usize::from(piece.edits) {
+                self.confirm(piece, text, place, &mut all);
+            }
         });
         let rank = |one: &Match| {
             let ends = [first_char(&text[one.range()]), last_char(&text[one.range()])];

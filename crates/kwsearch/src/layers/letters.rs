@@ -53,7 +53,6 @@ pub(super) enum Fold {
     Text(Box<str>),
     /// A mark that counts, and may join the letter before it.
     Joins(char),
-    Blank,
     /// Nothing. An accent or a selector clings to the letter before it.
     Nothing {
         clings: bool,
@@ -100,10 +99,10 @@ impl Letters {
 
     fn work_out(&self, c: char) -> Fold {
         let has = |kind: Loose| self.kinds.contains(kind);
-        if has(Loose::SPACES) && c.is_whitespace() {
-            return Fold::Blank;
-        } else if c.is_ascii() {
+        if c.is_ascii() {
             return Fold::Same;
+        } else if has(Loose::SPACES) && c.is_whitespace() {
+            return Fold::Text(" ".into());
         } else if has(Loose::SPACES) && INVISIBLE.contains(c) {
             return Fold::Nothing { clings: is_combining_mark(c) };
         }
@@ -115,7 +114,6 @@ impl Letters {
         };
         match Vec::from_iter(text.chars())[..] {
             [] => Fold::Nothing { clings: true },
-            [' '] if has(Loose::SPACES) => Fold::Blank,
             [only] if joins(only) => Fold::Joins(only),
             [only] if only == c => Fold::Same,
             [only] if only.len_utf8() == c.len_utf8() => Fold::Swap(text.into()),

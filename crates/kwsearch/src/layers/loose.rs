@@ -1,5 +1,6 @@
 //! Overlooks what a reader would: case, accents, width, punctuation and spaces.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use kwsearch_scan::{CpuLevel, Marks, Rule};
@@ -7,6 +8,7 @@ use kwsearch_store::Strings;
 use rustc_hash::FxHashSet;
 use unicode_normalization::char::{canonical_combining_class, compose};
 
+use super::blanks::Squeezed;
 use super::folded::Folded;
 use super::layer::Layer;
 use super::letters::{Fold, Letters};
@@ -22,23 +24,21 @@ const MAX_CLUSTER: usize = 64;
 /// So many bytes before a line's end tell whether a phrase may go on there.
 const ENDING: usize = 8;
 
-/// Marks where a fold may start: beyond ASCII, and if blanks are folded, at any but a lone space.
-struct Unusual {
-    folds_blanks: bool,
-}
+/// Marks the first byte of each character beyond ASCII.
+struct Leads;
 
-impl Rule<3> for Unusual {
-    const REACH: usize = 16;
-    const MASKS: [u8; 3] = [0xC0, 0xF8, 0xFF];
+impl Rule<1> for Leads {
+    const REACH: usize = 0;
+    const IS_SPARSE: bool = true;
+    const MASKS: [u8; 1] = [0xC0];
 
-    fn bytes(&self) -> [u8; 3] {
-        [0xC0, 0x08, b' ']
+    fn bytes(&self) -> [u8; 1] {
+        [0xC0]
     }
 
     #[inline(always)]
-    fn marks(&self, [leads, controls, spaces]: [u64; 3]) -> u64 {
-        let blanks = controls | spaces & (leads | controls | spaces) >> 1;
-        leads | if self.folds_blanks { blanks } else { 0 }
+    fn marks(&self, [leads]: [u64; 1]) -> u64 {
+        leads
     }
 }
 
@@ -69,9 +69,14 @@ impl Folder {
             |part: &[u8]| part.iter().fold(true, |all, byte| all & byte.is_ascii_graphic());
         let folded = match is_plain(keywords.joined()) {
             true => keywords.clone(),
-            false => {
-                gather(keywords.iter().map(|keyword| self.fold(keyword, 0..keyword.len()).bytes))?
-            }
+            false => gather(keywords.iter().map(|keyword| {
+                let (letters, _) = self.fold(keyword, 0..keyword.len());
+                if self.folds_blanks {
+                    Squeezed::new(self.cpu, &letters, true).bytes
+                } else {
+                    letters.into()
+                }
+            }))?,
         };
         if let Some(index) = folded
             .iter()
@@ -85,17 +90,16 @@ impl Folder {
         Ok(folded)
     }
 
-    fn fold<'a>(&self, text: &'a [u8], part: Range<usize>) -> Folded<'a> {
+    /// Folds each character. Runs of blanks are left to be squeezed.
+    fn fold<'a>(&self, text: &'a [u8], part: Range<usize>) -> (Cow<'a, [u8]>, Folded<'a>) {
         let text = &text[..part.end];
         let mut folded = Folded::new(text, part.start);
-        folded.bytes.reserve(part.len());
-        let mut marks = Marks::new(self.cpu, text, Unusual { folds_blanks: self.folds_blanks });
+        let mut marks = Marks::new(self.cpu, text, Leads);
         marks.seek(part.start);
         loop {
             let at = marks.next();
             if at == text.len() {
-                folded.keep_to(at);
-                return folded;
+                return (folded.finish(at), folded);
             }
             let Some(c) = char_at(text, at) else { continue };
             let place = at..at + c.len_utf8();
@@ -103,10 +107,6 @@ impl Folder {
                 Fold::Same => {}
                 Fold::Swap(new) => folded.swap(at, new.as_bytes()),
                 Fold::Text(new) => folded.replace(place, new.as_bytes()),
-                Fold::Blank if self.folds_blanks => {
-                    marks.seek(self.fold_blanks(text, at, &mut folded))
-                }
-                Fold::Blank => folded.replace(place, b" "),
                 Fold::Nothing { clings } => {
                     folded.keep_to(at);
                     match last_char(&folded.bytes) {
@@ -154,52 +154,11 @@ impl Folder {
             new => folded.replace(place, new),
         }
     }
-
-    /// Folds the run of blanks that starts at `start`, and returns its end.
-    #[inline]
-    fn fold_blanks(&self, text: &[u8], start: usize, folded: &mut Folded<'_>) -> usize {
-        let (mut end, mut at, mut line_ends) = (start, start, 0);
-        while let Some(&byte) = text.get(at) {
-            if let b' ' | b'\t'..=b'\r' = byte {
-                (at, end, line_ends) = (at + 1, at + 1, line_ends + usize::from(byte == b'\n'));
-                continue;
-            }
-            match char_at(text, at)
-                .filter(|_| !byte.is_ascii())
-                .map(|c| (c.len_utf8(), self.letters.fold(c)))
-            {
-                Some((len, Fold::Blank)) => (at, end) = (at + len, at + len),
-                Some((len, Fold::Nothing { .. })) => at += len,
-                _ => break,
-            }
-        }
-        if line_ends <= usize::from(self.joins_lines) {
-            match text[start..end] {
-                [b' '] => {}
-                [_] => folded.swap(start, b" "),
-                _ => folded.replace(start..end, b" "),
-            }
-            return end;
-        }
-        let mut at = start;
-        for line in text[start..end].split_inclusive(|&byte| byte == b'\n') {
-            if let len @ 1.. = without_end(line).len() {
-                folded.replace(at..at + len, b" ");
-            }
-            at += line.len();
-        }
-        end
-    }
-}
-
-fn without_end(line: &[u8]) -> &[u8] {
-    line.strip_suffix(b"\n").map_or(line, |line| line.strip_suffix(b"\r").unwrap_or(line))
 }
 
 #[inline(always)]
 fn char_at(text: &[u8], at: usize) -> Option<char> {
     match text[at..] {
-        [byte @ ..0x80, ..] => Some(byte.into()),
         [lead @ 0xC2..0xE0, last @ 0x80..0xC0, ..] => {
             char::from_u32(u32::from(lead & 0x1F) << 6 | u32::from(last & 0x3F))
         }
@@ -266,29 +225,21 @@ impl Layer for LooseText {
     fn find_in(&self, text: &[u8], lines: Range<usize>, found: &mut Vec<Match>) {
         let end =
             self.inner.options.splitter().forth(text, lines.end, self.wraps).unwrap_or(text.len());
-        let (folded, known) = (self.folder.fold(text, lines.start..end), found.len());
-        let copy = &folded.bytes[..];
+        let ((letters, folded), known) = (self.folder.fold(text, lines.start..end), found.len());
+        let squeezed = self
+            .folder
+            .folds_blanks
+            .then(|| Squeezed::new(self.folder.cpu, &letters, self.folder.joins_lines));
+        let copy = squeezed.as_ref().map_or(&letters[..], |squeezed| &squeezed.bytes);
         self.inner.find_all(copy, 0..copy.len(), found);
         retain_from(found, known, |one| {
-            let Range { mut start, mut end } = folded.in_text(one.range());
-            // A blank at a keyword's end is one on the line of the rest.
-            if self.wraps > 0 && copy[one.start()] == b' ' {
-                let blanks = folded.in_text(one.start()..one.start() + 1);
-                start += memchr::memrchr(b'\n', &text[blanks.clone()]).map_or(0, |at| at + 1);
-                end = if start < blanks.end { end } else { start };
-            }
-            if self.wraps > 0 && copy[one.end() - 1] == b' ' && one.range().len() > 1 {
-                let blanks = folded.in_text(one.end() - 1..one.end());
-                let first = text[blanks.clone()]
-                    .split_inclusive(|&byte| byte == b'\n')
-                    .next()
-                    .map_or(0, |line| without_end(line).len());
-                end = if first > 0 { end.min(blanks.start + first) } else { start };
-            }
-            let is_kept =
-                start < end && start < lines.end && self.boundaries.allow(copy, one.range());
-            *one = one.at(start..end);
-            is_kept
+            let place =
+                Some(one.range()).filter(|place| self.boundaries.allow(copy, place.clone()));
+            let place = place.and_then(|place| {
+                squeezed.as_ref().map_or(Some(place.clone()), |all| all.in_text(place))
+            });
+            place.map(|place| *one = one.at(folded.in_text(place))).is_some()
+                && one.start() < lines.end
         });
     }
 
@@ -296,8 +247,11 @@ impl Layer for LooseText {
         let line = self.inner.options.splitter().back(before, 0, before.len(), 1)..before.len();
         // A long line is folded from near its end, unless nothing there tells.
         let near = line.start.max(line.end.saturating_sub(4 * MAX_CLUSTER));
-        let folded = self.folder.fold(before, near..line.end).bytes.to_ascii_lowercase();
-        let words = folded.trim_ascii_end();
+        let folded = self.folder.fold(before, near..line.end).0.to_ascii_lowercase();
+        let words = &folded[..folded
+            .iter()
+            .rposition(|byte| !matches!(byte, b' ' | b'\t'..=b'\r'))
+            .map_or(0, |at| at + 1)];
         self.inner.spans_lines()
             || near > line.start && words.len() < MAX_CLUSTER + ENDING
             || (1..=ENDING.min(words.len()))

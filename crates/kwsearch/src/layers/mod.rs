@@ -4,6 +4,7 @@
 //! a copy, with a map back to the text, and that matcher searches the copy.
 
 mod base64;
+mod blanks;
 mod encoded;
 mod escapes;
 mod except;
@@ -62,12 +63,19 @@ pub(crate) fn build(
 }
 
 fn decoding(keywords: &Strings, options: Options) -> Result<Matcher, Error> {
-    let inner = folding(keywords, Options { encoded: Encoded::NONE, ..options })?;
-    if options.encoded == Encoded::NONE {
-        return Ok(inner);
+    let mut matcher = folding(keywords, Options { encoded: Encoded::NONE, ..options })?;
+    let wraps = wraps(keywords, &matcher);
+    // Base64 is often escaped in its turn.
+    for kinds in
+        [&[Encoded::WIDE, Encoded::BASE64][..], &[Encoded::URL, Encoded::JSON, Encoded::HTML]]
+    {
+        let kinds = kinds.iter().copied().filter(|&kind| options.encoded.contains(kind));
+        if let Some(encoded) = kinds.reduce(|all, kind| all | kind) {
+            let decoder = Decoder::new(matcher, wraps, keywords, &Options { encoded, ..options })?;
+            matcher = Matcher::of_finder(decoder, keywords, options);
+        }
     }
-    let wraps = wraps(keywords, &inner);
-    Ok(Matcher::of_finder(Decoder::new(inner, wraps, keywords, &options)?, keywords, options))
+    Ok(matcher)
 }
 
 fn folding(keywords: &Strings, options: Options) -> Result<Matcher, Error> {

@@ -26,6 +26,7 @@ struct Units;
 
 impl Rule<2> for Units {
     const REACH: usize = 16;
+    const IS_SPARSE: bool = true;
     const MASKS: [u8; 2] = [!(CONTROLS - 1), 0xFF];
 
     fn bytes(&self) -> [u8; 2] {
@@ -44,6 +45,7 @@ pub(super) struct Wide {
     is_high: [bool; 256],
     /// A stretch with fewer units holds no match.
     shortest: usize,
+    /// Each keyword in each order.
     pub spelled: Option<Keywords>,
     /// The most bytes in a keyword's units that pass for line ends.
     pub wraps: usize,
@@ -77,8 +79,11 @@ impl Wide {
             }
             if keyword.encode_utf16().all(|unit| unit >> 8 >= CONTROLS.into()) {
                 has_spelled = true;
-                for order in [u16::to_le_bytes, u16::to_be_bytes] {
-                    speller.push(&Vec::from_iter(keyword.encode_utf16().flat_map(order)), index)?;
+                for (order, bytes) in [u16::to_le_bytes, u16::to_be_bytes].into_iter().enumerate() {
+                    speller.push(
+                        &Vec::from_iter(keyword.encode_utf16().flat_map(bytes)),
+                        2 * index + order,
+                    )?;
                 }
             }
         }
@@ -101,7 +106,7 @@ impl Wide {
             return;
         }
         if let Some(spelled) = &self.spelled {
-            spelled.each_anchor(text, lines.clone(), |keyword, place| {
+            spelled.each_anchor(text, lines.clone(), |spelling, place| {
                 let before = text[..place.start]
                     .iter()
                     .rev()
@@ -112,7 +117,7 @@ impl Wide {
                 if str::from_utf8(&text[place.clone()]).is_err()
                     || before.chain(after).any(|&byte| byte == 0)
                 {
-                    found[0].push(Match::of_pattern(keyword as u32, place));
+                    found[spelling % 2].push(Match::of_keyword((spelling / 2) as u32, place));
                 }
             });
         }

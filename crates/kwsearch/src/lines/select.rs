@@ -261,7 +261,10 @@ impl LineSearch<'_> {
             let gaps_are_alike =
                 self.excluded.is_none() && self.searcher.matcher.empty_keywords().is_empty();
             let mut done = all.start;
-            for lines in self.with_matches(units, all.clone()).into_iter().chain([all.end..all.end])
+            for lines in self
+                .with_matches(units, all.clone())
+                .into_iter()
+                .chain(std::iter::once(all.end..all.end))
             {
                 match std::mem::replace(&mut done, lines.end)..lines.start {
                     gap if !gaps_are_alike => examine_each(gap, &mut each),

@@ -207,7 +207,7 @@ impl Finder for Motifs {
                 if edits > most || !self.boundaries.allow(text, place.clone()) {
                     return;
                 } else if self.options.fuzzy == 0 {
-                    return found.push(Match::of_pattern(keyword, place));
+                    return found.push(Match::of_keyword(keyword, place));
                 }
                 if !letters.contains(&self.options.terminator) {
                     found.push(Match::with_edits(keyword, place, edits));

@@ -148,14 +148,14 @@ impl Finder for Indicators {
                 && text[place.clone()].ends_with(self.paths.get(path as usize))
                 && (is_bounded(place.start, place.end) || is_bounded(start, place.end))
             {
-                found.push(Match::of_pattern(keyword, place));
+                found.push(Match::of_keyword(keyword, place));
             }
         });
         if let Some(networks) = &self.networks {
             each_address(self.cpu, text, starts, |address, place| {
                 each_owner(networks, address, &text[place.clone()], |keyword| {
                     if is_bounded(place.start, place.end) {
-                        found.push(Match::of_pattern(keyword, place.clone()));
+                        found.push(Match::of_keyword(keyword, place.clone()));
                     }
                 });
             });

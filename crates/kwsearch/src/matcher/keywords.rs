@@ -115,6 +115,11 @@ impl Keywords {
         self.reach
     }
 
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.scanner.longest() == 0
+    }
+
     pub fn heap_bytes(&self) -> usize {
         self.scanner.heap_bytes()
             + self.folder.as_deref().map_or(0, TextFolder::heap_bytes)
@@ -154,6 +159,9 @@ impl Keywords {
     /// match in `starts`.
     #[inline]
     pub fn each_run(&self, text: &[u8], starts: Range<usize>, mut each: impl FnMut(RunId)) {
+        if self.is_empty() {
+            return;
+        }
         let mode = if self.prefixes_are_certain { Mode::Covering } else { Mode::Overlapping };
         self.visit(text, starts, mode, &mut |found: Match| {
             each(found.run());
@@ -169,10 +177,25 @@ impl Keywords {
         starts: Range<usize>,
         mut each: impl FnMut(usize, Range<usize>),
     ) {
-        self.visit(text, starts, Mode::Overlapping, &mut |found: Match| {
-            self.keywords(found.run()).for_each(|keyword| each(keyword, found.range()));
-            found.start()
-        });
+        if self.is_empty() {
+            return;
+        }
+        // Where lengths are the tree's own, its prefixes can be followed here, which is quicker.
+        let is_plain = self.folder.is_none() && self.boundaries.are_free();
+        self.visit(
+            text,
+            starts,
+            if is_plain { Mode::Hits } else { Mode::Overlapping },
+            &mut |found: Match| {
+                let (mut run, mut end) = (found.run(), found.end());
+                loop {
+                    self.keywords(run).for_each(|keyword| each(keyword, found.start()..end));
+                    let Some(prefix) = self.tree().shorter(run).filter(|_| is_plain) else { break };
+                    (run, end) = (prefix, found.start() + self.tree().len(prefix));
+                }
+                found.start()
+            },
+        );
     }
 
     /// The run that [`Self::each_run`] leaves out because it matches wherever `run` does.

@@ -51,7 +51,8 @@ pub(super) fn visit(
             *resume = sink(found).max(found.start() + usize::from(mode != Mode::Overlapping));
         }
     };
-    set.main.visit(text, starts.clone(), mode, &mut |found: Match| {
+    let own = if set.main.is_empty() { starts.start..starts.start } else { starts.clone() };
+    set.main.visit(text, own, mode, &mut |found: Match| {
         while resume <= found.start()
             && let Some(other) = take_next(&mut sides, resume, Some(&found), mode)
         {

@@ -32,7 +32,7 @@ pub(super) fn each(
         for part in set.parts() {
             part.visit(text, starts.clone(), Mode::Overlapping, &mut |hit: Match| {
                 let owners = part.keywords(hit.run());
-                found.extend(owners.map(|keyword| Match::of_pattern(keyword as u32, hit.range())));
+                found.extend(owners.map(|keyword| Match::of_keyword(keyword as u32, hit.range())));
                 hit.start()
             });
         }

@@ -66,7 +66,7 @@ impl<'a> Cursor<'a> {
             } else if self.mode != Mode::Any {
                 self.find_starts();
             } else if self.is_selected() {
-                found.push(Match::of_pattern(0, self.line.start..self.line.start + 1));
+                found.push(Match::of_keyword(0, self.line.start..self.line.start + 1));
             }
         }
     }
@@ -181,7 +181,7 @@ impl<'a> Cursor<'a> {
     fn choose_matches(&mut self, start: usize, found: &mut Vec<Match>) {
         let offset = self.line.start;
         let matched = |&(pattern, end): &(u32, usize)| {
-            Match::of_pattern(pattern, offset + start..offset + end)
+            Match::of_keyword(pattern, offset + start..offset + end)
         };
         let ends = &mut self.ends;
         match self.mode {
