@@ -35,23 +35,28 @@ const WRAPPED: usize = 32;
 /// So many bytes of a keyword are spelled out.
 const MAX_ANCHOR: usize = 18;
 
-/// Marks where so many bytes in a row may be digits: 2, 4, 8 or 16.
-struct Runs(usize);
+/// Marks where some bytes in a row may be digits.
+struct Runs {
+    /// So many: 2, 4, 8 or 16.
+    len: usize,
+    /// Whether a run matters only after a blank, which is then marked in its place.
+    needs_blank: bool,
+}
 
-impl Rule<3> for Runs {
+impl Rule<4> for Runs {
     const REACH: usize = 16;
     const IS_SPARSE: bool = true;
-    const MASKS: [u8; 3] = [0xC0, 0xF0, 0xF9];
+    const MASKS: [u8; 4] = [0xC0, 0xF0, 0xF9, 0xD4];
 
-    fn bytes(&self) -> [u8; 3] {
-        [0x40, 0x30, 0x29]
+    fn bytes(&self) -> [u8; 4] {
+        [0x40, 0x30, 0x29, 0]
     }
 
     #[inline(always)]
-    fn marks(&self, [letters, digits, signs]: [u64; 3]) -> u64 {
-        [1, 2, 4, 8].into_iter().fold(letters | digits | signs, |runs, len| {
-            if len < self.0 { runs & runs >> len } else { runs }
-        })
+    fn marks(&self, [letters, digits, signs, blanks]: [u64; 4]) -> u64 {
+        let longer = |runs: u64, len: usize| if len < self.len { runs & runs >> len } else { runs };
+        let runs = [1, 2, 4, 8].into_iter().fold(letters | digits | signs, longer);
+        if self.needs_blank { blanks & runs >> 1 } else { runs }
     }
 }
 
@@ -139,14 +144,15 @@ impl Base64 {
             all.each_anchor(text, lines.clone(), |_, place| worthy.push(place.start))
         });
         let least = if self.anchors.is_some() { WRAPPED } else { self.shortest.max(2) };
+        let needs_blank = self.anchors.is_some();
         let mut marks = Marks::new(
             inner.options.scan.cpu,
             &text[..lines.end],
-            Runs(1 << least.min(16).ilog2()),
+            Runs { len: 1 << least.min(16).ilog2(), needs_blank },
         );
         marks.seek(start);
         let (mut worthy, mut done) = (worthy.into_iter().peekable(), start);
-        let (mut mark, mut decoder) = (marks.next(), Decoder::default());
+        let (mut mark, mut decoder) = (start, Decoder::default());
         loop {
             let anchor = worthy.next_if(|&at| at <= mark);
             let at = anchor.unwrap_or(mark);
@@ -168,7 +174,7 @@ impl Base64 {
             }
             if mark < done {
                 marks.seek(done.min(lines.end));
-                mark = marks.next();
+                mark = marks.next() + usize::from(needs_blank);
             }
         }
     }
