@@ -355,6 +355,9 @@ impl SearcherBuilder {
         let is_folded = self.options.loose != Loose::NONE || self.options.encoded != Encoded::NONE;
         let clash = match self.wanted() {
             _ if self.options.fuzzy > MAX_EDITS => "at most 3 edits can be allowed (--fuzzy)",
+            _ if self.options.encoded.contains(Encoded::WIDE) && terminator == 0 => {
+                "UTF-16 (--encoded) cannot be found where NUL ends lines (-z)"
+            }
             _ if is_folded && (patterns || dna) => {
                 "patterns (-E) and DNA (--dna) cannot be loose (--loose) or encoded (--encoded)"
             }

@@ -2,7 +2,8 @@
 //!
 //! A chunk owns a range of starts, and can see enough bytes on each side to decide them. It ends at
 //! a line's end, unless the line is longer than a chunk; then it has no terminator at all.
-//! Patterns have no such bound, so with them a chunk always ends at a line's end.
+//! Patterns, indicators and loose matching have no such bound, so with them a chunk always ends at a
+//! line's end.
 //!
 //! Among records, a chunk ends where one is likely to. Its view shows whether one does.
 

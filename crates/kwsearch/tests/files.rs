@@ -118,7 +118,9 @@ fn lists_and_tables_load_as_the_command_loads_them() {
     assert_eq!([0, 1, 2].map(|keyword| query.is_repeat(keyword)), [false, false, true]);
 
     let twice = List::builder().table(path("bad")).load().unwrap();
-    let error = Query::new(twice, &Searcher::builder()).unwrap_err();
+    let twice = Query::new(twice, &Searcher::builder()).unwrap();
+    assert_eq!(Vec::from_iter(twice.entries(0)), [0, 1]);
+    let error = twice.replacements().unwrap_err();
     assert!(
         error.kind() == ErrorKind::List && error.to_string().contains("bad: line 2"),
         "{error}"

@@ -9,7 +9,7 @@ use kwsearch_records::Layout;
 
 use super::line::Line;
 use super::search::{LineSearch, WhenHeader};
-use super::select::{Evidence, Group, Piece, Selection};
+use super::selection::{Evidence, Group, Piece, Selection};
 use super::stretch::Lines;
 use crate::buffer::reserve_for_line;
 use crate::chunk::Chunk;

@@ -4,6 +4,7 @@ mod emit;
 mod line;
 mod search;
 mod select;
+mod selection;
 mod stretch;
 mod units;
 
@@ -13,7 +14,7 @@ use emit::Emitter;
 pub use line::Line;
 pub use search::LineSearch;
 pub(crate) use search::WhenHeader;
-use select::Evidence;
+use selection::Evidence;
 
 use crate::chunk::Chunk;
 use crate::error::Error;

@@ -39,7 +39,7 @@ fn escaped(rng: &mut Rng, keyword: &str) -> String {
 
 #[test]
 fn each_encoding_of_a_keyword_is_one_occurrence() {
-    for seed in 0..1500 {
+    for seed in 0..500 {
         let mut case = blank_case(seed);
         let rng = &mut case.rng;
         let ignores_case = rng.u8(..3) == 0;

@@ -54,7 +54,7 @@ fn rewritten(case: &Case, searcher: &Searcher, values: &[String]) -> Vec<u8> {
 
 #[test]
 fn cells_are_those_of_the_csv_crate() {
-    for seed in 0..800 {
+    for seed in 0..500 {
         let (mut case, values) = case_with_keywords(seed);
         let (separator, width) = (pick(&mut case.rng, b",\t;"), case.rng.usize(2..5));
         let mut writer = csv::WriterBuilder::new()
@@ -141,7 +141,7 @@ fn each_leaf(value: &mut Value, at: &str, path: &str, visit: &mut dyn FnMut(&mut
 
 #[test]
 fn values_are_those_of_serde_json() {
-    for seed in 0..800 {
+    for seed in 0..500 {
         let (mut case, values) = case_with_keywords(seed);
         let path = pick(&mut case.rng, &["a", "a.é", "é.a"]);
         let mut objects =

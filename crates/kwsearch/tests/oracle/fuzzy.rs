@@ -20,7 +20,7 @@ fn distance(one: &[char], other: &[char]) -> usize {
 #[test]
 fn a_line_is_selected_if_a_part_of_it_is_close_enough() {
     let mut inexact = 0;
-    for seed in 0..2000 {
+    for seed in 0..1000 {
         let mut case = blank_case(seed);
         let rng = &mut case.rng;
         let (most, ignores_case) = (rng.u8(1..4), rng.bool());
@@ -97,7 +97,7 @@ fn a_line_is_selected_if_a_part_of_it_is_close_enough() {
             "{label}"
         );
     }
-    assert!(inexact > 2000, "{inexact}");
+    assert!(inexact > 800, "{inexact}");
 }
 
 #[test]

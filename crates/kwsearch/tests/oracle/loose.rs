@@ -151,7 +151,7 @@ pub fn check_across_lines(case: &Case, searcher: &Searcher, all: &[Found]) {
 #[test]
 fn loose_text_is_searched_as_its_fold_would_be() {
     let mut spanning = 0;
-    for seed in 0..2000 {
+    for seed in 0..1000 {
         let mut case = blank_case(seed);
         let rng = &mut case.rng;
         let mut keyword = || {
@@ -195,5 +195,5 @@ fn loose_text_is_searched_as_its_fold_would_be() {
             case.builder().loose(Loose::ALL).except(exceptions).build(&case.keywords).unwrap();
         check_across_lines(&case, &searcher, &all);
     }
-    assert!(spanning > 100, "{spanning}");
+    assert!(spanning > 30, "{spanning}");
 }

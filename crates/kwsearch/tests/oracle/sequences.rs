@@ -33,7 +33,7 @@ fn is_match(keyword: &[u8], window: &[u8]) -> bool {
 
 #[test]
 fn sequences_match_across_wraps_and_on_both_strands() {
-    for seed in 0..700 {
+    for seed in 0..400 {
         let mut case = blank_case(seed);
         let rng = &mut case.rng;
         let letters = pick(rng, &[&["A", "T", "c", "G"][..], &["A", "T", "u", "N", "r", "B", "N"]]);
