@@ -111,6 +111,9 @@ fn an_exception_excuses_only_what_lies_within_it() {
     let folder = Folder::new().file("fine", "Classic\r\nbad ass\r\n");
     folder.search("-io ass --except-file fine", "CLASSIC bass\nbad ass\n").prints("ass\n");
     folder.search("--loose -n ass --except-file fine", "bad\n ass\nass\n").prints("3:ass\n");
+    folder
+        .search("--loose --all ass x --except-file fine", "bad\nass x\nass x\n")
+        .prints("ass x\n");
     search("-Eo 'a.s' --except 'cl[a-z]+'", "classic axs\n").prints("axs\n");
     search("--indicators -o 10.0.0.0/8 --except 10.1.0.0/16", "10.1.1.1 10.2.2.2\n")
         .prints("10.2.2.2\n");

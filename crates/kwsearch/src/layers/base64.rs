@@ -173,7 +173,7 @@ impl Base64 {
                 }
             }
             if mark < done {
-                marks.seek(done.min(lines.end));
+                marks.seek(done.min(lines.end) - usize::from(needs_blank));
                 mark = marks.next() + usize::from(needs_blank);
             }
         }

@@ -75,7 +75,7 @@ impl LineSearch<'_> {
         mut range: Range<usize>,
         all: &mut Vec<Vec<usize>>,
     ) {
-        if lines.next(range.start) == range.end {
+        if self.searcher.matcher.wraps() == 0 {
             return all.push(self.examine_unit(lines, range).keywords);
         }
         let (mut found, first) = (Vec::new(), all.len());
@@ -200,7 +200,7 @@ impl LineSearch<'_> {
                     _ => {}
                 }
                 let is_selected = || match self.require_all || self.excluded.is_some() {
-                    true => self.selects(&self.examine_unit(units, lines.clone())),
+                    true => self.selects(&self.examine_in_place(units, lines.clone())),
                     false => !self.invert,
                 };
                 if !lines.is_empty() && is_selected() {
@@ -258,6 +258,22 @@ impl LineSearch<'_> {
             },
         );
         groups
+    }
+
+    /// Examines some lines among their neighbours, from which an exception may reach into them.
+    fn examine_in_place(&self, units: &impl Units, lines: Range<usize>) -> Evidence {
+        let (matcher, mut found) = (&self.searcher.matcher, Vec::new());
+        let mut evidence = self.examine_unit(units, lines.clone());
+        matcher.find_all(
+            units.text(),
+            units.offset(lines.start)..units.offset(lines.end),
+            &mut found,
+        );
+        let mut present = Vec::from_iter(found.iter().map(Match::keyword));
+        present.extend(matcher.empty_keywords());
+        present.sort_unstable();
+        evidence.keywords.retain(|keyword| present.binary_search(keyword).is_ok());
+        evidence
     }
 
     fn examine_unit(&self, units: &impl Units, unit: Range<usize>) -> Evidence {
