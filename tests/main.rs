@@ -26,6 +26,8 @@ mod matching;
 mod members;
 mod packing;
 mod pdf;
+mod rewriting;
+mod rewriting_safely;
 mod ripgrep;
 mod saved;
 mod sequences;

@@ -127,3 +127,17 @@ fn there_is_no_bar_in_a_pipe_or_when_it_is_turned_off() {
     assert_eq!(terminal.output.recv_timeout(PATIENCE), Err(mpsc::RecvTimeoutError::Disconnected));
     terminal.finish();
 }
+
+#[test]
+fn a_rewrite_ends_with_one_line_and_its_diff_steers_nothing() {
+    let folder = Folder::new().file("a", "tok \x1b[2J tok\n").file("b", "tok").file("c", "");
+    let screen = |flags: &str| {
+        text(&Terminal::start(&folder, &format!("kwsearch --redact tok {flags}")).finish())
+    };
+    let diff = "--- a\n+++ a\n@@ -1,1 +1,1 @@\n-tok \\x1B[2J tok\n+*** \\x1B[2J ***\n";
+    assert_eq!(
+        screen("--diff -- a"),
+        format!("{diff}kwsearch: 1 file would change, with 2 replacements")
+    );
+    assert_eq!(screen("--in-place -- ."), "kwsearch: 2 files changed, with 3 replacements");
+}

@@ -18,7 +18,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 use std::time::Instant;
 
-use args::{Config, Explain, Request};
+use args::{Config, Destination, Explain, Request};
 use kwsearch::explain;
 use status::Status;
 use warnings::Warnings;
@@ -43,6 +43,12 @@ fn search(config: &Config) -> anyhow::Result<Status> {
     let queries = &*Box::leak(Box::new(query::Queries::new(config, &mut warnings)?));
     let build_time = started.elapsed();
     explain_panics(queries);
+    let writes = matches!(config.destination, Some(Destination::InPlace | Destination::Folder(_)));
+    if writes || config.save.is_some() {
+        // Without a thread for it, a signal only leaves a temporary file.
+        let _ = platform::before_termination(kwsearch::files::abandon_writes);
+        platform::survive_file_size_limit();
+    }
     let status = match &config.explain {
         Some(Explain::Show(format, stage)) => {
             print_text(explain::show(&queries.wanted, *stage, *format).as_bytes())?

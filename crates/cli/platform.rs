@@ -7,17 +7,22 @@ pub use unix::*;
 
 /// The most memory that has been resident, mapped files included. Only Linux tells.
 pub fn peak_kibibytes() -> Option<u64> {
+    own_status("VmHWM:")?.strip_suffix(" kB")?.parse().ok()
+}
+
+fn own_status(field: &str) -> Option<String> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    line.trim().strip_suffix(" kB")?.parse().ok()
+    status.lines().find_map(|line| Some(line.strip_prefix(field)?.trim().into()))
 }
 
 #[cfg(unix)]
 mod unix {
     use std::io;
     use std::os::fd::AsFd;
+    use std::sync::{Mutex, PoisonError};
 
     use rustix::fs::FileType;
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
 
     fn kind(stream: impl AsFd) -> Option<FileType> {
         rustix::fs::fstat(stream).ok().map(|stat| FileType::from_raw_mode(stat.st_mode))
@@ -34,18 +39,39 @@ mod unix {
     }
 
     /// Runs `clean_up` when a signal asks the process to end, then lets the signal take effect.
-    pub fn before_termination(clean_up: impl Fn() + Send + 'static) -> io::Result<()> {
-        use signal_hook::consts::{SIGINT, SIGQUIT, SIGTERM};
-        let mut signals = signal_hook::iterator::Signals::new([0; 0])?;
-        let handle = signals.handle();
-        std::thread::Builder::new().spawn(move || {
-            for signal in signals.forever() {
-                clean_up();
-                let _ = signal_hook::low_level::emulate_default_handler(signal);
-            }
-        })?;
-        // Only now that a thread is there to answer them.
-        [SIGINT, SIGTERM, SIGQUIT].into_iter().try_for_each(|signal| handle.add_signal(signal))
+    pub fn before_termination(clean_up: fn()) -> io::Result<()> {
+        static CLEAN_UPS: Mutex<Vec<fn()>> = Mutex::new(Vec::new());
+        let lock = || CLEAN_UPS.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut clean_ups = lock();
+        if clean_ups.is_empty() {
+            let mut signals = signal_hook::iterator::Signals::new([0; 0])?;
+            let handle = signals.handle();
+            std::thread::Builder::new().spawn(move || {
+                for signal in signals.forever() {
+                    lock().iter().for_each(|clean_up| clean_up());
+                    let _ = signal_hook::low_level::emulate_default_handler(signal);
+                }
+            })?;
+            // Only now that a thread is there to answer them.
+            let ignored = ignored_signals();
+            let signals = [SIGINT, SIGTERM, SIGQUIT, SIGHUP].into_iter();
+            let mut heeded = signals.filter(|signal| ignored >> (signal - 1) & 1 == 0);
+            heeded.try_for_each(|signal| handle.add_signal(signal))?;
+        }
+        clean_ups.push(clean_up);
+        Ok(())
+    }
+
+    /// A bit for each. Where the system does not tell, `nohup` is presumed.
+    fn ignored_signals() -> u64 {
+        let mask =
+            super::own_status("SigIgn:").and_then(|mask| u64::from_str_radix(&mask, 16).ok());
+        mask.unwrap_or(1 << (SIGHUP - 1))
+    }
+
+    /// Makes a write past `ulimit -f` fail, where it would end the process.
+    pub fn survive_file_size_limit() {
+        let _ = signal_hook::flag::register(SIGXFSZ, Default::default());
     }
 }
 
@@ -61,7 +87,9 @@ mod portable {
         !io::stdout().is_terminal()
     }
 
-    pub fn before_termination(_: impl Fn() + Send + 'static) -> io::Result<()> {
+    pub fn before_termination(_: fn()) -> io::Result<()> {
         Ok(())
     }
+
+    pub fn survive_file_size_limit() {}
 }

@@ -1,16 +1,19 @@
 //! The keywords, loaded and built into searchers, and the question that the flags ask with them.
 
+use std::path::Path;
+
 use anyhow::{Result, bail};
-use kwsearch::files::Question;
+use kwsearch::files::{Question, Rewrite};
 use kwsearch::{Boundary, CaseFolding, LineSearch, List, ListBuilder, Query};
 
-use crate::args::{Config, Task, Unit};
+use crate::args::{Config, Destination, Task, Unit};
 use crate::warnings::Warnings;
 
 pub struct Queries {
     pub wanted: Query,
     /// The keywords of `--not` and `--not-file`.
     unwanted: Option<Query>,
+    exceptions: Option<List>,
 }
 
 impl Queries {
@@ -35,12 +38,17 @@ impl Queries {
         let unwanted = unwanted.map(|list| Query::new(list, &builder)).transpose()?;
         builder.except(exceptions.iter().flat_map(List::keywords));
         let wanted = Query::new(list, &builder)?;
-        Ok(Self { wanted, unwanted })
+        Ok(Self { wanted, unwanted, exceptions })
     }
 
     /// Whether a saved list has brought options that the flags do not show.
     pub fn have_saved_options(&self) -> bool {
         self.unwanted.iter().chain([&self.wanted]).any(|query| query.list().is_saved())
+    }
+
+    /// The files that steer a rewrite.
+    pub fn files(&self) -> Vec<&Path> {
+        self.exceptions.iter().chain([self.wanted.list()]).flat_map(List::files).collect()
     }
 
     /// Fails if a saved list changed under the search.
@@ -66,6 +74,7 @@ impl Queries {
         config: &'a Config,
         replacements: &'a [&'a [u8]],
         rows: &'a [usize],
+        lists: &'a [&'a Path],
     ) -> Question<'a> {
         let (searcher, selection) = (self.wanted.searcher(), &config.selection);
         let lines = searcher
@@ -74,6 +83,15 @@ impl Queries {
             .require_all(selection.all)
             .max_lines(selection.max_lines);
         let lines = self.unwanted.as_ref().map_or(lines, |other| lines.exclude(other.searcher()));
+        let rewrite = |rewrite: Rewrite<'a>| {
+            let rewrite = rewrite.keep_case(config.keeps_case).spare(lists);
+            Question::Rewrite(match &config.destination {
+                None => rewrite,
+                Some(Destination::InPlace) => rewrite.in_place(),
+                Some(Destination::Folder(folder)) => rewrite.into_folder(folder),
+                Some(Destination::Diff) => rewrite.diff(),
+            })
+        };
         match &config.task {
             Task::Lines => self.question_of_lines(config, lines),
             Task::CountLines => Question::CountLines(lines),
@@ -83,8 +101,8 @@ impl Queries {
             Task::Tally { unit: Unit::Lines, .. } => Question::TallyLines(searcher, rows),
             Task::Tally { .. } => Question::Tally(searcher),
             Task::Missing { .. } => Question::Missing(searcher),
-            Task::Replace => Question::Replace(searcher, replacements),
-            Task::Redact(mask) => Question::Redact(searcher, mask),
+            Task::Replace => rewrite(Rewrite::replace(searcher, replacements)),
+            Task::Redact(mask) => rewrite(Rewrite::redact(searcher, mask)),
             Task::ListFiles => Question::Names,
         }
     }

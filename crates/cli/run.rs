@@ -1,5 +1,6 @@
 //! One run: prints the events of the search, and works out the exit status.
 
+use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::Instant;
@@ -9,7 +10,7 @@ use kwsearch::files::{Begin, Event, Report, Warning};
 use kwsearch_input::visible;
 
 use crate::answers::Answers;
-use crate::args::{Config, Task};
+use crate::args::{Config, Destination, Task};
 use crate::output::Output;
 use crate::print::{Label, LinePrinter, json};
 use crate::query::Queries;
@@ -52,11 +53,13 @@ pub fn run(
         printed_before: 0,
         printed_before_text: 0,
         is_selected: false,
+        changed: [0; 2],
         has_inputs: false,
         has_failed: false,
     };
     let rows = run.answers.as_ref().map_or(Vec::new(), |answers| answers.first_with_label.clone());
-    files.search(queries.question(config, &replacements, &rows), |event| {
+    let lists = queries.files();
+    files.search(queries.question(config, &replacements, &rows, &lists), |event| {
         let may_flush =
             matches!(event, Event::Progress | Event::Pause | Event::Member(_) | Event::End(_));
         if may_flush && queries.check().is_err() { ControlFlow::Break(()) } else { run.take(event) }
@@ -81,6 +84,8 @@ struct Run<'a> {
     printed_before: u64,
     printed_before_text: u64,
     is_selected: bool,
+    /// The files that a rewrite changed, and its replacements.
+    changed: [u64; 2],
     has_inputs: bool,
     has_failed: bool,
 }
@@ -93,6 +98,14 @@ impl Run<'_> {
             Event::Line(name, line) if config.json => self.json.line(out, name, line),
             Event::Line(_, line) => self.lines.line(out, line),
             Event::Occurrence(_, found) => self.lines.occurrence(out, found),
+            Event::Rewritten(diff) if config.destination.is_some() => {
+                for line in diff.split_inclusive(|&byte| byte == b'\n') {
+                    let (text, end) =
+                        line.split_at(line.len() - usize::from(line.ends_with(b"\n")));
+                    config.layout.text(out, text);
+                    out.push(end);
+                }
+            }
             Event::Rewritten(text) => out.push(text),
             Event::Progress => out.flush_if_stale(),
             Event::Pause => out.flush_for_pause(),
@@ -141,6 +154,8 @@ impl Run<'_> {
         self.stats.add(&Stats::of(report, printed - self.printed_before));
         self.printed_before = self.lines.bytes_printed(&self.out);
         self.is_selected |= report.is_selected();
+        self.changed[0] += u64::from(report.is_selected());
+        self.changed[1] += report.matches();
     }
 
     /// Prints what follows an input or a member: its summary if it `is_summed_up`, and what ends
@@ -243,6 +258,12 @@ impl Run<'_> {
             messages::say("the answer is incomplete, since some input could not be read in full");
         }
         self.hint_at_patterns().inspect(|hint| self.warnings.give(hint));
+        if let Some(destination) =
+            config.destination.as_ref().filter(|_| io::stderr().is_terminal())
+        {
+            self.warnings.sum_up();
+            messages::say(changes(destination, self.changed));
+        }
         let forgives_errors = config.quiet && self.is_selected && self.answers.is_none();
         Ok(match self.is_selected {
             _ if self.has_failed && !forgives_errors => Status::Trouble,
@@ -250,4 +271,11 @@ impl Run<'_> {
             false => Status::NothingSelected,
         })
     }
+}
+
+fn changes(destination: &Destination, [files, replacements]: [u64; 2]) -> String {
+    let counted =
+        |count: u64, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+    let verb = if *destination == Destination::Diff { "would change" } else { "changed" };
+    format!("{} {verb}, with {}", counted(files, "file"), counted(replacements, "replacement"))
 }

@@ -40,12 +40,18 @@ impl Warnings {
         self.is_strict && !self.counts.is_empty()
     }
 
-    pub fn finish(self, status: Status) -> Status {
+    /// Says how many were not shown.
+    pub fn sum_up(&mut self) {
         let shown = self.counts.iter().filter(|(kind, _)| !self.is_silenced(**kind));
         let more: u64 = shown.map(|(_, count)| count.saturating_sub(MAX_LINES)).sum();
         if more > 0 {
             messages::say(format_args!("warning: and {more} more like those above"));
         }
+        self.counts.values_mut().for_each(|count| *count = MAX_LINES.min(*count));
+    }
+
+    pub fn finish(mut self, status: Status) -> Status {
+        self.sum_up();
         if self.are_fatal() { Status::Trouble } else { status }
     }
 }

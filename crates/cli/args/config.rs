@@ -11,6 +11,8 @@ use crate::print::{Layout, Selection};
 
 pub struct Config {
     pub task: Task,
+    pub destination: Option<Destination>,
+    pub keeps_case: bool,
     pub explain: Option<Explain>,
     pub save: Option<PathBuf>,
     pub keywords: ListBuilder,
@@ -67,6 +69,14 @@ impl Task {
                 | Self::FilesWithout
         )
     }
+}
+
+/// Where a rewritten text goes, if not to standard output as it is.
+#[derive(PartialEq, Eq)]
+pub enum Destination {
+    InPlace,
+    Folder(PathBuf),
+    Diff,
 }
 
 /// What to show instead of searching.

@@ -18,12 +18,15 @@ const LINE_LAYOUT: &[&str] = &[
 ];
 const SUMMARIES: &[&str] = &["count", "count_matches", "files_with_matches", "files_without_match"];
 const ANSWERS: &[&str] = &["tally", "missing", "all_in_file", "replace", "redact"];
+const DESTINATIONS: &[&str] = &["in_place", "output_dir", "diff"];
 
 /// No flag on the left may meet another from the groups on its right.
 const CONFLICTS: &[(&[&str], &[&[&str]])] = &[
     (ANSWERS, &[ANSWERS, LINE_SELECTION, LINE_LAYOUT, SUMMARIES, &["stats"]]),
     (&["replace", "redact"], &[&["quiet", "json"]]),
     (&["replace"], &[&["overlapping", "regexp"]]),
+    (DESTINATIONS, &[DESTINATIONS]),
+    (&["keep_case"], &[&["encoded"]]),
     (&["json"], &[SUMMARIES, &["all_in_file", "vimgrep"]]),
     (&["show_keyword"], &[&["invert_match", "passthru"]]),
     (&["tally", "missing", "all_in_file"], &[&["passthru"]]),
@@ -62,6 +65,11 @@ pub fn check(matches: &ArgMatches) -> Result<()> {
     }
     if is_given(&&"by_label") && !["tally", "missing"].iter().any(|id| is_given(&id)) {
         bail!("--by-label groups the rows of --tally or --missing; add one of them");
+    }
+    if let Some(flag) = DESTINATIONS.iter().chain(&["keep_case"]).find(is_given)
+        && !["replace", "redact"].iter().any(|id| is_given(&id))
+    {
+        bail!("{} works with --replace or --redact; add one of them", spell(flag));
     }
     if is_given(&&"dna")
         && !is_given(&&"field")

@@ -246,6 +246,18 @@ pub struct AnswerFlags {
     /// Print the input with keywords masked, by default as ***
     #[arg(long, value_name = "MASK", num_args = 0..=1, require_equals = true, default_missing_value = "***")]
     pub redact: Option<OsString>,
+    /// With --replace or --redact: rewrite the files themselves
+    #[arg(long)]
+    pub in_place: bool,
+    /// With --replace or --redact: write a copy of every file under DIR
+    #[arg(long, value_name = "DIR")]
+    pub output_dir: Option<PathBuf>,
+    /// With --replace or --redact: print the changes as a diff, and make none
+    #[arg(long)]
+    pub diff: bool,
+    /// Give each value the shape of its match: lower, UPPER or Capitalised
+    #[arg(long)]
+    pub keep_case: bool,
 }
 
 #[derive(Debug, Args)]

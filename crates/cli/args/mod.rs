@@ -19,7 +19,7 @@ use clap::error::{ContextKind, ErrorKind};
 use clap::{Command, CommandFactory, FromArgMatches};
 use clap_complete::Shell;
 
-pub use config::{Config, Explain, Task};
+pub use config::{Config, Destination, Explain, Task};
 use flags::Flags;
 use values::Generate;
 pub use values::Unit;

@@ -12,8 +12,8 @@ use kwsearch::{
     explain,
 };
 
-use super::config::{Config, Explain, Task};
-use super::flags::{Flags, KeywordFlags, ReadingFlags, RecordFlags};
+use super::config::{Config, Destination, Explain, Task};
+use super::flags::{AnswerFlags, Flags, KeywordFlags, ReadingFlags, RecordFlags};
 use super::inputs::{self, Operand, is_stdin};
 use super::layout::layout;
 use super::order::{merged, placed};
@@ -40,6 +40,7 @@ impl Config {
         if task == Task::Replace && keywords.iter().any(|entry| matches!(entry, Entry::Word(_))) {
             bail!("--replace takes its keywords from --map alone; put paths after the --");
         }
+        let (destination, keeps_case) = (destination(&flags.answers), flags.answers.keep_case);
         let layout = layout(&flags, &inputs)?;
         let Flags {
             keywords: lists,
@@ -143,6 +144,8 @@ impl Config {
             unwanted: other_list(matching.not, matching.not_file),
             exceptions: other_list(matching.except, matching.except_file),
             task,
+            destination,
+            keeps_case,
             builder,
             smart_case: matching.smart_case && !matching.ignore_case,
             needs_no_hint: matching.fixed_strings || matching.extended_regexp || lists.indicators,
@@ -272,6 +275,13 @@ fn task(flags: &Flags) -> Task {
     }
 }
 
+fn destination(flags: &AnswerFlags) -> Option<Destination> {
+    let folder = flags.output_dir.clone().map(Destination::Folder);
+    folder
+        .or(flags.in_place.then_some(Destination::InPlace))
+        .or(flags.diff.then_some(Destination::Diff))
+}
+
 /// The keywords in the order given, and the inputs.
 fn operands(
     flags: &mut Flags,
@@ -290,6 +300,12 @@ fn operands(
         paths.splice(..0, words);
     } else {
         let is_path = |word: &&OsString| !has_separator && Path::new(word).exists();
+        // Without a path, the whole current folder would be rewritten.
+        if flags.answers.in_place && !has_separator && words.len() > 1 {
+            bail!(
+                "--in-place needs -- between the keywords and the paths; for this folder, add -- ."
+            );
+        }
         warnings.extend(words.iter().skip(1).find(is_path).map(|word| {
             let cause = format!("'{}' is taken as a keyword", word.display());
             Warning::new(WarningKind::Usage, cause, "to search in it, put -- before it")

@@ -45,6 +45,11 @@ impl Opened {
         Self::new(platform::stdin()?)
     }
 
+    /// What the file was like when it was opened.
+    pub fn metadata(&self) -> &Metadata {
+        &self.metadata
+    }
+
     /// The size of a regular file.
     pub fn size(&self) -> Option<u64> {
         self.metadata.is_file().then_some(self.metadata.len())

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 
 use crate::bytes::Bytes;
 use crate::name::Name;
+use crate::origin::Origin;
 use crate::source::Source;
 use crate::warning::Warning;
 
@@ -26,6 +27,8 @@ pub struct Text<'a> {
     pub had_bom: bool,
     /// Whether it is taken for UTF-8 only because nothing said otherwise.
     pub is_presumed_utf8: bool,
+    /// The way back to its file. It is empty unless the visitor [wants](Visitor::wants_origin) it.
+    pub origin: Origin,
 }
 
 /// Takes the texts of an input, in order.
@@ -35,6 +38,11 @@ pub trait Visitor {
 
     /// Hears that the texts from here on are those of an archive, a document or a mail message.
     fn container(&mut self) {}
+
+    /// Whether the text will be written back.
+    fn wants_origin(&self) -> bool {
+        false
+    }
 
     /// Takes a warning about the next text, or about a part that gives none.
     fn warning(&mut self, warning: Warning);

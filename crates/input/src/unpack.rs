@@ -1,15 +1,16 @@
 //! From an input's bytes to its texts: opens each format in turn, then decodes what is left.
 
-use std::io;
 use std::ops::ControlFlow;
 use std::path::Path;
+use std::{fmt, io};
 
 use crate::budget::Budget;
 use crate::bytes::Bytes;
-use crate::decode::{self, Decoding, Encoding};
+use crate::decode::{self, Decoding, Encoding, Recoder};
 use crate::formats::{self, Content, Context, Family, Flow, Format, Parts, stub};
 use crate::head::Peeked;
 use crate::name::Name;
+use crate::origin::Origin;
 use crate::region::Region;
 use crate::settings::{Containers, Settings};
 use crate::source::Source;
@@ -51,11 +52,31 @@ pub fn unpack(
         members: Vec::new(),
         place: Place::default(),
         refusal: None,
+        origin: visitor.wants_origin().then(Origin::default),
         source,
         visitor,
     };
     let _ = unpacker.open(Content::Unknown, bytes)?;
     unpacker.refusal.map_or(Ok(()), Err)
+}
+
+/// What [`Containers::Refuse`] makes of one.
+#[derive(Debug)]
+struct Container;
+
+impl fmt::Display for Container {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(
+            "an archive, document or message cannot be rewritten; unpack or export it first",
+        )
+    }
+}
+
+impl std::error::Error for Container {}
+
+/// Whether an input failed only because it is an archive, a document or mail.
+pub fn is_container(error: &io::Error) -> bool {
+    error.get_ref().is_some_and(|cause| cause.is::<Container>())
 }
 
 struct Unpacker<'a> {
@@ -66,6 +87,8 @@ struct Unpacker<'a> {
     place: Place,
     /// The first part that passed a limit.
     refusal: Option<io::Error>,
+    /// What has been undone so far, if the visitor wants to know.
+    origin: Option<Origin>,
     source: Source<'a>,
     visitor: &'a mut dyn Visitor,
 }
@@ -154,7 +177,12 @@ impl Unpacker<'_> {
         match content {
             Content::Unknown | Content::Decoding => {
                 match self.settings.format_of(input.head(), self.name()) {
-                    Some(format) => self.enter(format, input.into_bytes()),
+                    Some(format) => {
+                        if let Some(origin) = &mut self.origin {
+                            origin.compressions.push((format, input.head().into()));
+                        }
+                        self.enter(format, input.into_bytes())
+                    }
                     None if self.settings.heeds(Family::Container) => self.look_past_stub(input),
                     None => self.text(input, Content::Unopened),
                 }
@@ -171,9 +199,7 @@ impl Unpacker<'_> {
         let inside = if format.family() == Family::Compression {
             Place { layers, compressions: outside.compressions + 1, ..outside }
         } else if self.settings.containers == Containers::Refuse {
-            return Err(io::Error::other(
-                "an archive, document or message cannot be rewritten; unpack or export it first",
-            ));
+            return Err(io::Error::other(Container));
         } else {
             self.visitor.container();
             Place { layers, compressions: 0, is_in_container: true, ..outside }
@@ -214,6 +240,14 @@ impl Unpacker<'_> {
         Ok(flow)
     }
 
+    /// The bytes for the next step of decoding, which the origin learns to undo.
+    fn record<'b>(&mut self, encoding: Option<Encoding>, input: Peeked<'b>) -> Bytes<'b> {
+        let Some(origin) = &mut self.origin else { return input.into_bytes() };
+        let (recoder, source) = Recoder::new(encoding, input.into_bytes().into_stream());
+        origin.recoders.insert(0, recoder);
+        Bytes::stream(source)
+    }
+
     fn text(&mut self, mut input: Peeked<'_>, content: Content) -> Flow {
         let may_be_encoded = matches!(content, Content::Unopened);
         if self.choice() != Choice::Picked {
@@ -236,15 +270,19 @@ impl Unpacker<'_> {
             && !is_verbatim(input.head())
         {
             let (encoding, bom) = named.resolve(input.head(), guesses_wide);
+            if let Some(origin) = &mut self.origin {
+                origin.bom = input.head()[..bom].into();
+            }
             input.skip(bom);
             if encoding.is_transcoded() {
-                input = self.peek(Bytes::Stream(encoding.transcode(input.into_bytes())));
+                let source = self.record(Some(encoding), input);
+                input = self.peek(Bytes::Stream(encoding.transcode(source)));
             } else {
                 (had_bom, is_presumed_utf8) = (bom > 0, named == Encoding::AUTO);
             }
             if terminator == b'\n' && mends_cr_lines && decode::lone_crs(input.head()) > 0 {
-                input =
-                    self.peek(Bytes::stream(decode::CrToLf::new(input.into_bytes().into_stream())));
+                let source = self.record(None, input).into_stream();
+                input = self.peek(Bytes::stream(decode::CrToLf::new(source)));
             } else if terminator == b'\n' && decode::has_cr_lines(input.head()) {
                 let cause = "its lines end in CR alone, so it was searched as one line";
                 self.warn(Warning::new(WarningKind::LineEnds, cause, "add --cr-lines"));
@@ -273,6 +311,7 @@ impl Unpacker<'_> {
             is_sheet: matches!(content, Content::Sheet),
             had_bom,
             is_presumed_utf8,
+            origin: self.origin.take().unwrap_or_default(),
         })
     }
 }

@@ -29,6 +29,8 @@ pub enum WarningKind {
     Mail,
     /// A field that was to be searched is in no record of a text, or is padded.
     Field,
+    /// A rewrite left a file as it was, or did not copy it.
+    NotRewritten,
 }
 
 /// Something that may have hidden a match, with what helps. It changes no result.

@@ -130,7 +130,7 @@ impl Error {
         Self(Box::new(Details { kind: ErrorKind::Write, keyword: None, path: None, cause }))
     }
 
-    #[cfg(feature = "lists")]
+    #[cfg(feature = "files")]
     pub(crate) fn write_to(error: io::Error, path: &Path) -> Self {
         let mut error =
             Self::write(io::Error::new(error.kind(), kwsearch_input::visible::cause(&error)));

@@ -27,7 +27,7 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `files` | the `files` module: folders, compressed files, archives, documents and encodings, with warnings |
+//! | `files` | the `files` module: folders, compressed files, archives, documents and encodings, with warnings; rewriting files in place |
 //! | `lists` | `List` and `Query`: lists and tables as people keep them, and saved lists; `Query` has an example of both |
 //! | `explain` | the `explain` module: the automata as tables, drawings and traces |
 //!
@@ -38,6 +38,8 @@
 
 mod buffer;
 mod builder;
+#[cfg(feature = "files")]
+mod case_shape;
 mod chunk;
 mod error;
 #[cfg(feature = "explain")]

@@ -1,11 +1,12 @@
 //! Replaces and masks matches in one pass.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::ops::{ControlFlow, Range};
 
 use kwsearch_records::Edit;
 
-use crate::chunk::{Chunk, ChunkRecords, Ending};
+use crate::chunk::{Chunk, Ending};
 use crate::error::{Error, ErrorKind};
 use crate::found::Match;
 use crate::input::Input;
@@ -13,6 +14,19 @@ use crate::matcher::Mode;
 use crate::occurrences::{ChunkMatches, each_match};
 use crate::searcher::Searcher;
 use crate::sink::Sink;
+
+/// The next part of a text that is being rewritten. The old parts add up to the text.
+#[derive(Clone, Copy)]
+pub(crate) enum Piece<'a> {
+    Kept(&'a [u8]),
+    Changed {
+        #[cfg_attr(not(feature = "files"), allow(dead_code))]
+        old: &'a [u8],
+        new: &'a [u8],
+    },
+    /// The input pauses or ends.
+    Pause,
+}
 
 impl Searcher {
     /// Replaces each match with its keyword's entry in `replacements`. Replaced text is not searched.
@@ -51,21 +65,9 @@ impl Searcher {
         replacements: &[R],
         output: impl Write,
     ) -> Result<u64, Error> {
-        self.replace_into(input, replacements, &mut Plain(output))
-    }
-
-    pub(crate) fn replace_into<R: AsRef<[u8]>>(
-        &self,
-        input: Input<'_>,
-        replacements: &[R],
-        output: &mut (impl Write + Sink),
-    ) -> Result<u64, Error> {
-        self.check_replacements(replacements.len())?;
-        if self.matcher.options.dna {
-            let message = "bases can be masked (--redact), but not replaced (--replace)";
-            return Err(Error::new(ErrorKind::Options, None, message.into()));
-        }
-        self.rewrite(input, self.replacing_mode(), |keyword| replacements[keyword].as_ref(), output)
+        let mode = self.mode_for_values(replacements.len())?;
+        let value = |keyword: usize, _: &[u8]| replacements[keyword].as_ref().into();
+        self.rewrite(input, mode, value, &mut (), write_to(output))
     }
 
     /// Hides every occurrence of every keyword. Occurrences that overlap share one `mask`.
@@ -91,16 +93,17 @@ impl Searcher {
         mask: &(impl AsRef<[u8]> + ?Sized),
         output: impl Write,
     ) -> Result<u64, Error> {
-        self.redact_into(input, mask.as_ref(), &mut Plain(output))
+        self.rewrite(input, Mode::Covering, |_, _| mask.as_ref().into(), &mut (), write_to(output))
     }
 
-    pub(crate) fn redact_into(
-        &self,
-        input: Input<'_>,
-        mask: &[u8],
-        output: &mut (impl Write + Sink),
-    ) -> Result<u64, Error> {
-        self.rewrite(input, Mode::Covering, |_| mask, output)
+    /// The mode in which an input's matches are replaced, if they can be with `count` values.
+    pub(crate) fn mode_for_values(&self, count: usize) -> Result<Mode, Error> {
+        self.check_replacements(count)?;
+        if self.matcher.options.dna {
+            let message = "bases can be masked (--redact), but not replaced (--replace)";
+            return Err(Error::new(ErrorKind::Options, None, message.into()));
+        }
+        Ok(self.replacing_mode())
     }
 
     fn replacing_mode(&self) -> Mode {
@@ -138,56 +141,60 @@ impl Searcher {
         output
     }
 
-    fn rewrite<'r>(
+    /// Gives `put` the input's pieces, and returns the number of replacements. `value` gets a match's
+    /// keyword and text.
+    pub(crate) fn rewrite<'r, S: Sink>(
         &self,
         input: Input<'_>,
         mode: Mode,
-        replacement: impl Fn(usize) -> &'r [u8],
-        output: &mut (impl Write + Sink),
+        value: impl Fn(usize, &[u8]) -> Cow<'r, [u8]>,
+        sink: &mut S,
+        mut put: impl FnMut(&mut S, Piece<'_>) -> io::Result<()>,
     ) -> Result<u64, Error> {
-        let (mut count, mut covered) = (0, 0);
-        let mut written = Ok(());
+        let (mut count, mut covered, mut failure) = (0, 0, None);
+        let mut rewrite_chunk = |sink: &mut S, chunk: &Chunk<'_>, matches: ChunkMatches<'_>| {
+            let (data, end) = (chunk.data(), self.safe_end(chunk));
+            let mut done = chunk.position_from(covered);
+            let within = done..end;
+            let mut change = |range: Range<usize>, new: &[u8]| {
+                put(
+                    sink,
+                    Piece::Kept(&data[std::mem::replace(&mut done, range.end)..range.start]),
+                )?;
+                put(sink, Piece::Changed { old: &data[range], new })
+            };
+            let value = |found: &Match| value(found.keyword(), &data[found.range()]);
+            if let Some(records) = &chunk.records {
+                let mut edits = Vec::<Edit<'r>>::new();
+                count += each_edit(matches, within, |range, found, overlaps| {
+                    match edits.last_mut().filter(|_| overlaps) {
+                        Some(last) => last.0.end = range.end,
+                        None => edits.push((range, value(found))),
+                    }
+                    Ok(())
+                })?;
+                records.layout.rewrite(&records.view, data, &edits, &mut change)?;
+            } else {
+                count += each_edit(matches, within, |range, found, overlaps| {
+                    if overlaps { change(range, b"") } else { change(range, &value(found)) }
+                })?;
+            }
+            covered = chunk.offset_of(done);
+            put(sink, Piece::Kept(data.get(done..end).unwrap_or_default()))?;
+            if chunk.ending == Ending::More { Ok(()) } else { put(sink, Piece::Pause) }
+        };
         let read = each_match(
             &self.matcher,
             (input, self.matcher.cuts()),
             mode,
-            output,
+            sink,
             |_| (),
-            |output, chunk, (), matches| {
-                let (data, end) = (chunk.data(), self.safe_end(chunk));
-                let mut done = chunk.position_from(covered);
-                let mut check = |result: io::Result<()>| {
-                    written = result;
-                    if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-                };
-                if let Some(records) = &chunk.records {
-                    let edits = edits(matches, done..end, &replacement, &mut count);
-                    check(
-                        rewrite_records(records, data, &edits, &mut done)
-                            .and_then(|new| output.write_all(&new)),
-                    )?;
-                } else {
-                    matches.try_for_each(|found| {
-                        if found.start() < end
-                            && let Some(kept) = advance(data, &mut done, &found)
-                        {
-                            count += 1;
-                            check(
-                                output
-                                    .write_all(kept)
-                                    .and_then(|()| output.write_all(replacement(found.keyword()))),
-                            )?;
-                        }
-                        ControlFlow::Continue(())
-                    })?;
-                }
-                covered = chunk.offset_of(done);
-                check(output.write_all(data.get(done..end).unwrap_or_default()))?;
-                check(if chunk.ending == Ending::More { Ok(()) } else { output.flush() })
+            |sink, chunk, (), matches| {
+                failure = rewrite_chunk(sink, chunk, matches).err();
+                if failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             },
         );
-        written.map_err(Error::write)?;
-        read.map(|()| count)
+        failure.map_or(read, |error| Err(Error::write(error))).map(|()| count)
     }
 
     /// Where a chunk's output ends: before any bytes that a failed read left undecided.
@@ -213,59 +220,31 @@ impl Searcher {
     }
 }
 
-/// What is to be changed from the start of `within` on. Matches that overlap are one edit.
-fn edits<'r>(
+/// Gives `edit` each stretch that changes from the start of `within` on, with its match and whether
+/// that overlaps the one before. Returns the number of those that do not.
+#[inline]
+fn each_edit(
     matches: ChunkMatches<'_>,
     within: Range<usize>,
-    replacement: impl Fn(usize) -> &'r [u8],
-    count: &mut u64,
-) -> Vec<Edit<'r>> {
-    let (mut edits, mut done) = (Vec::<Edit<'r>>::new(), within.start);
+    mut edit: impl FnMut(Range<usize>, &Match, bool) -> io::Result<()>,
+) -> io::Result<u64> {
+    let (mut done, mut count, mut edited) = (within.start, 0, Ok(()));
     let _ = matches.try_for_each(|found| {
-        if found.start() < within.end && found.end() > done {
-            *count += u64::from(found.start() >= done);
-            match edits.last_mut().filter(|_| found.start() < done) {
-                Some(last) => last.0.end = found.end(),
-                None => {
-                    edits.push((done.max(found.start())..found.end(), replacement(found.keyword())))
-                }
-            }
+        let overlaps = found.start() < done;
+        if found.start() < within.end && (!overlaps || found.end() > done) {
+            count += u64::from(!overlaps);
+            edited = edit(done.max(found.start())..found.end(), &found, overlaps);
             done = found.end();
         }
-        ControlFlow::Continue(())
+        if edited.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     });
-    edits
+    edited.map(|()| count)
 }
 
-fn rewrite_records(
-    records: &ChunkRecords,
-    data: &[u8],
-    edits: &[Edit<'_>],
-    done: &mut usize,
-) -> io::Result<Vec<u8>> {
-    let mut new = Vec::new();
-    records.layout.rewrite(&records.view, data, edits, done, &mut new).map_err(io::Error::other)?;
-    Ok(new)
-}
-
-/// A writer as a sink.
-struct Plain<W>(W);
-
-impl<W> Sink for Plain<W> {}
-
-impl<W: Write> Write for Plain<W> {
-    #[inline]
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes)
-    }
-
-    #[inline]
-    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.0.write_all(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
+fn write_to(mut output: impl Write) -> impl FnMut(&mut (), Piece<'_>) -> io::Result<()> {
+    move |(), piece| match piece {
+        Piece::Kept(bytes) | Piece::Changed { new: bytes, .. } => output.write_all(bytes),
+        Piece::Pause => output.flush(),
     }
 }
 

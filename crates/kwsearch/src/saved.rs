@@ -5,11 +5,10 @@ use std::path::Path;
 use kwsearch_input::visible;
 use kwsearch_lists::{List, Saved, internals as lists};
 use kwsearch_store::{Strings, Writer};
-use same_file::Handle;
 
 use crate::builder::SearcherBuilder;
 use crate::error::{Error, ErrorKind};
-use crate::files::write_atomically;
+use crate::files::{FileId, write_atomically};
 use crate::kinds::{Encoded, Loose};
 use crate::layers;
 use crate::matcher::{Matcher, gather};
@@ -204,7 +203,8 @@ impl SearcherBuilder {
 
 pub(crate) fn save(list: &List, matcher: &Matcher, path: &Path) -> Result<(), Error> {
     let is_plain = |source: &&Path| lists::saved(list).iter().all(|saved| saved.path != *source);
-    if path.is_file() && lists::sources(list).filter(is_plain).any(|source| is_same(source, path)) {
+    let is_target = |source| FileId::of_list(source) == FileId::of(path);
+    if path.is_file() && list.files().filter(is_plain).any(is_target) {
         return Err(refusal(path, "the keywords come from this file; save to another".into()));
     }
     let mut writer = Writer::default();
@@ -225,14 +225,4 @@ pub(crate) fn save(list: &List, matcher: &Matcher, path: &Path) -> Result<(), Er
         list.check().map_err(std::io::Error::other)
     });
     written.map_err(|error| Error::write_to(error, path))
-}
-
-fn is_same(source: &Path, target: &Path) -> bool {
-    let source = if source == kwsearch_input::shown_path(Path::new("-")) {
-        Handle::stdin().ok()
-    } else {
-        // Opening a FIFO again would wait for a writer.
-        source.is_file().then(|| Handle::from_path(source).ok()).flatten()
-    };
-    source.is_some() && source == Handle::from_path(target).ok()
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use kwsearch::files::{Event, Files, Name, Question, Walk, WarningKind};
+use kwsearch::files::{Event, Files, Name, Question, Rewrite, Walk, WarningKind};
 use kwsearch::{ErrorKind, List, Query, Searcher};
 
 /// "web\n", as GNU gzip writes it.
@@ -79,7 +79,7 @@ fn events_are_the_same_whether_or_not_they_were_held() {
         let questions = [
             Question::Lines(searcher.lines().context(0, 1)),
             Question::Occurrences(searcher.occurrences()),
-            Question::Redact(&searcher, b"*"),
+            Question::Rewrite(Rewrite::redact(&searcher, b"*")),
         ];
         // Rewritten text comes in pieces of any size.
         questions.map(|question| events(&files, question).concat())

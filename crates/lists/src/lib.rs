@@ -27,6 +27,6 @@ pub use saved::Saved;
 
 /// What `kwsearch` needs of a list beyond its stable API.
 pub mod internals {
-    pub use crate::list::{is_feed, keywords, sources};
+    pub use crate::list::{is_feed, keywords};
     pub use crate::saved::{built, save, saved};
 }

@@ -48,12 +48,12 @@ pub fn is_feed(list: &List) -> bool {
     list.is_feed
 }
 
-/// The files that a list was read from.
-pub fn sources(list: &List) -> impl Iterator<Item = &Path> {
-    list.files.iter().map(|file| &*file.0)
-}
-
 impl List {
+    /// The files that it was read from, where standard input is `(standard input)`.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().map(|file| &*file.0)
+    }
+
     /// The number of keywords.
     pub fn len(&self) -> usize {
         self.keywords.count()

@@ -2,9 +2,11 @@
 
 mod bom;
 mod code_page;
+mod encode;
 mod encoding;
 mod line_ends;
 mod names;
+mod recoder;
 mod sniff;
 mod transcode;
 mod utf16;
@@ -14,5 +16,6 @@ pub use bom::UTF8_BOM;
 pub use code_page::CodePageCheck;
 pub use encoding::{Decoding, Encoding};
 pub(crate) use line_ends::{CrToLf, has_cr_lines, lone_crs};
+pub use recoder::Recoder;
 pub(crate) use sniff::{has_odd_controls, is_text};
 pub(crate) use wide::could_be_utf16;

@@ -2,9 +2,11 @@
 
 use std::io;
 
+use bzip2::write::BzEncoder;
 use bzip2::{Decompress, Status};
 
 use super::compression::{Compression, Decoder, Packed, Piece, Step, drive};
+use super::packer::Packer;
 use crate::region::Region;
 
 pub static BZIP2: Compression = Compression {
@@ -16,6 +18,10 @@ pub static BZIP2: Compression = Compression {
     quick_piece: |_| None,
     quick_stream: |_| None,
     is_parallel: |_| true,
+    pack: |head, output| {
+        let level = bzip2::Compression::new(u32::from(head[3] - b'0'));
+        Ok(Packer::new(BzEncoder::new(output, level), BzEncoder::finish))
+    },
 };
 
 fn begin<'a>(bytes: Packed<'a>, _: usize) -> io::Result<Box<dyn Decoder<'a> + 'a>> {

@@ -3,6 +3,7 @@
 use std::io;
 use std::ops::ControlFlow;
 
+use super::packer::{Packer, cannot_pack};
 use crate::budget::Budget;
 use crate::bytes::Bytes;
 use crate::decode::Encoding;
@@ -51,6 +52,11 @@ pub trait Format: Sync {
     /// Whether many threads can share the work on bytes that start with `head`.
     fn is_parallel(&self, _head: &[u8]) -> bool {
         false
+    }
+
+    /// An encoder that writes to `output` in the manner of bytes that started with `head`.
+    fn pack<'a>(&self, _head: &[u8], _output: Packer<'a>) -> io::Result<Packer<'a>> {
+        Err(cannot_pack())
     }
 }
 

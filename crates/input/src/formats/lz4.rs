@@ -2,36 +2,44 @@
 
 use std::io::{self, BufRead, Chain, Cursor, Read};
 
-use lz4_flex::frame::FrameDecoder;
+use lz4_flex::frame::{FrameDecoder, FrameEncoder, FrameInfo};
 
 use super::compression::{Compression, Decoder, Packed, Step, drive};
+use super::packer::Packer;
 use super::zstd::skippable_len;
 use crate::trouble;
 
 const MAGIC: &[u8] = b"\x04\x22\x4D\x18";
 const LEGACY_MAGIC: &[u8] = b"\x02\x21\x4C\x18";
 
-pub static LZ4: Compression = Compression::serial(
-    "lz4",
-    |head| {
-        let frame = head.get(skippable_len(head).unwrap_or(0) as usize..).unwrap_or_default();
-        frame.starts_with(MAGIC) || frame.starts_with(LEGACY_MAGIC)
+pub static LZ4: Compression = Compression {
+    pack: |_, output| {
+        let encoder =
+            FrameEncoder::with_frame_info(FrameInfo::new().content_checksum(true), output);
+        Ok(Packer::new(encoder, |encoder| Ok(encoder.finish()?)))
     },
-    4,
-    |mut bytes, _| {
-        let mut start = [0; 8];
-        bytes.read_exact(&mut start[..4])?;
-        if start.starts_with(LEGACY_MAGIC) {
-            return Ok(Box::new(Legacy { bytes, text: Cursor::default(), total: 0 }));
-        }
-        bytes.read_exact(&mut start[4..])?;
-        if let Some(len) = skippable_len(&start) {
-            io::copy(&mut bytes.by_ref().take(len - 8), &mut io::sink())?;
-            return Ok(drive(bytes, |_, _| Step { read: 0, written: 0, outcome: Ok(true) }));
-        }
-        Ok(Box::new(FrameDecoder::new(Frame(Cursor::new(start).chain(bytes)))))
-    },
-);
+    ..Compression::serial(
+        "lz4",
+        |head| {
+            let frame = head.get(skippable_len(head).unwrap_or(0) as usize..).unwrap_or_default();
+            frame.starts_with(MAGIC) || frame.starts_with(LEGACY_MAGIC)
+        },
+        4,
+        |mut bytes, _| {
+            let mut start = [0; 8];
+            bytes.read_exact(&mut start[..4])?;
+            if start.starts_with(LEGACY_MAGIC) {
+                return Ok(Box::new(Legacy { bytes, text: Cursor::default(), total: 0 }));
+            }
+            bytes.read_exact(&mut start[4..])?;
+            if let Some(len) = skippable_len(&start) {
+                io::copy(&mut bytes.by_ref().take(len - 8), &mut io::sink())?;
+                return Ok(drive(bytes, |_, _| Step { read: 0, written: 0, outcome: Ok(true) }));
+            }
+            Ok(Box::new(FrameDecoder::new(Frame(Cursor::new(start).chain(bytes)))))
+        },
+    )
+};
 
 /// The decoder would take the end of the input for that of a frame, and loses its place if a read
 /// is interrupted.

@@ -1,14 +1,19 @@
 //! The `.lzma` files that came before xz. They have no magic number, only a likely header.
 
-use liblzma::stream::Stream;
+use liblzma::stream::{LzmaOptions, Stream};
 
 use super::compression::{Compression, MAX_WINDOW_LOG};
 use super::xz;
 use crate::decode::has_odd_controls;
 
-pub static LZMA: Compression = Compression::serial("lzma", has_header, 13, |bytes, _| {
-    Ok(xz::decode(bytes, Stream::new_lzma_decoder(1 << MAX_WINDOW_LOG)?))
-});
+pub static LZMA: Compression = Compression {
+    pack: |_, output| {
+        Ok(xz::encode(output, Stream::new_lzma_encoder(&LzmaOptions::new_preset(xz::PRESET)?)?))
+    },
+    ..Compression::serial("lzma", has_header, 13, |bytes, _| {
+        Ok(xz::decode(bytes, Stream::new_lzma_decoder(1 << MAX_WINDOW_LOG)?))
+    })
+};
 
 /// What encoders write unless they are told otherwise.
 const USUAL_PROPERTIES: u8 = 0x5D;

@@ -11,6 +11,7 @@ mod lzw;
 mod mail;
 mod office;
 mod package;
+mod packer;
 mod pdf;
 mod seekable;
 mod seven_zip;
@@ -23,6 +24,7 @@ mod zstd;
 
 pub use format::{Content, Context, Family, Flow, Format, Parts};
 pub(crate) use mail::is_encoded_mail;
+pub use packer::Packer;
 
 /// Every format, in the order that they are tried. A tar starts with a name, which could be anything.
 pub static ALL: &[&dyn Format] = &[

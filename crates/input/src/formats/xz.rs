@@ -1,15 +1,25 @@
 //! xz. liblzma decodes blocks side by side if they state their sizes, as those of `xz -T` do.
 
-use liblzma::stream::{Action, MtStreamBuilder, Status, Stream};
+use liblzma::stream::{Action, Check, MtStreamBuilder, Status, Stream};
+use liblzma::write::XzEncoder;
 
 use super::compression::{Compression, Decoder, MAX_WINDOW_LOG, Packed, Step, drive};
+use super::packer::Packer;
 
 /// Room for a block of `xz -9`. With no such limit, liblzma stays on one thread.
 const BYTES_PER_THREAD: u64 = 320 << 20;
 const MAX_BYTES: u64 = 1 << MAX_WINDOW_LOG;
 
+/// The default of `xz`.
+pub const PRESET: u32 = 6;
+
 pub static XZ: Compression = Compression {
     is_parallel: |head| head.get(13).is_some_and(|block_flags| block_flags & 0xC0 == 0xC0),
+    pack: |head, output| {
+        // Some readers know only the shorter check.
+        let check = if head.get(7) == Some(&1) { Check::Crc32 } else { Check::Crc64 };
+        Ok(encode(output, Stream::new_easy_encoder(PRESET, check)?))
+    },
     ..Compression::serial(
         "xz",
         |head| head.starts_with(b"\xFD7zXZ\0"),
@@ -27,6 +37,11 @@ pub static XZ: Compression = Compression {
         },
     )
 };
+
+/// Runs any of liblzma's encoders.
+pub fn encode(output: Packer<'_>, stream: Stream) -> Packer<'_> {
+    Packer::new(XzEncoder::new_stream(output, stream), XzEncoder::finish)
+}
 
 /// Runs any of liblzma's decoders.
 pub fn decode<'a>(bytes: Packed<'a>, mut stream: Stream) -> Box<dyn Decoder<'a> + 'a> {

@@ -7,6 +7,7 @@ use zstd::stream::raw::{self, DParameter, InBuffer, Operation, OutBuffer};
 use super::compression::{
     Compression, Decoder, MAX_WINDOW_LOG, Packed, Step, drive, whole_streams,
 };
+use super::packer::Packer;
 use crate::region::Region;
 
 pub static ZSTD: Compression = Compression {
@@ -19,6 +20,11 @@ pub static ZSTD: Compression = Compression {
     quick_stream: |_| None,
     // That is how pzstd starts.
     is_parallel: |head| skippable_len(head).is_some(),
+    pack: |_, output| {
+        let mut encoder = zstd::Encoder::new(output, zstd::DEFAULT_COMPRESSION_LEVEL)?;
+        encoder.include_checksum(true)?;
+        Ok(Packer::new(encoder, zstd::Encoder::finish))
+    },
 };
 
 const MAGIC: &[u8] = b"\x28\xB5\x2F\xFD";

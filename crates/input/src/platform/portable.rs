@@ -15,6 +15,7 @@ pub fn stdin() -> io::Result<File> {
     std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned().map(File::from)
 }
 
+/// Standard output's metadata, where files can be told apart.
 pub fn stdout_file() -> Option<Metadata> {
     None
 }

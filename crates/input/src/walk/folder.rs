@@ -88,6 +88,9 @@ impl FolderWalk {
     fn visit(&mut self, path: PathBuf, name: &[u8], mut kind: FileType, steps: &mut Vec<Step>) {
         let options = &*self.options;
         let is_link = kind.is_symlink();
+        if options.shuns_git && (name == b".git" || is_link && is_in_git(&path)) {
+            return;
+        }
         let mut broken = None;
         if is_link && options.follows_links {
             broken = path.metadata().map(|target| kind = target.file_type()).err();
@@ -166,6 +169,10 @@ impl Iterator for FolderWalk {
             }
         }
     }
+}
+
+pub(super) fn is_in_git(path: &Path) -> bool {
+    path.canonicalize().is_ok_and(|path| path.iter().any(|part| part == ".git"))
 }
 
 #[cfg(unix)]

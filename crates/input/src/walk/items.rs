@@ -8,28 +8,71 @@ use std::time::SystemTime;
 use ignore::gitignore::Gitignore;
 
 use super::builder::Walk;
-use super::folder::FolderWalk;
+use super::folder::{FolderWalk, is_in_git};
 use super::listings::Listings;
 use super::options::{Devices, Folders, Item, Operand, Options, SortBy};
 use crate::read::Opened;
+use crate::warning::{Warning, WarningKind};
 
 /// The items of a walk, found as they are asked for.
 pub type Items = Box<dyn Iterator<Item = Item> + Send + Sync>;
 
 /// Starts a walk. Other threads may work on its `listings`.
 pub fn items(walk: &Walk, listings: Listings) -> Items {
+    let items = by_operand(walk, listings).flat_map(|(_, items)| items);
+    let Options { sort_by, is_reversed, .. } = walk.options;
+    if (sort_by, is_reversed) == (SortBy::Path, false) {
+        return Box::new(items);
+    }
+    Box::new(sorted(items, sort_by, is_reversed))
+}
+
+/// The items, unsorted. A file comes with its path within the folder that was named, or its name.
+pub fn named_items(walk: &Walk) -> impl Iterator<Item = (Item, PathBuf)> {
+    by_operand(walk, Listings::default()).flat_map(|(root, items)| {
+        items.map(move |item| {
+            let name = match &item {
+                Item::File(path) if *path == root => path.file_name().unwrap_or_default().into(),
+                Item::File(path) => path.strip_prefix(&root).unwrap_or(path).into(),
+                _ => PathBuf::new(),
+            };
+            (item, name)
+        })
+    })
+}
+
+/// The items of each operand, after the path that they start with.
+fn by_operand(walk: &Walk, listings: Listings) -> impl Iterator<Item = (PathBuf, Items)> + use<> {
     let (options, mut warnings) = (Arc::new(walk.options.clone()), Vec::new());
     let named =
         options.ignore_files.read_named(&mut |warning| warnings.push(Item::Warning(warning)));
-    let (named, by, is_reversed) = (Arc::new(named), options.sort_by, options.is_reversed);
-    let operands = walk.operands.clone().into_iter();
-    let items = warnings
-        .into_iter()
-        .chain(operands.flat_map(move |one| items_of(one, &options, &named, &listings)));
-    if (by, is_reversed) == (SortBy::Path, false) {
-        return Box::new(items);
-    }
-    Box::new(sorted(items, by, is_reversed))
+    let named = Arc::new(named);
+    let operands = walk.operands.clone().into_iter().map(move |one| {
+        let root = if let Operand::Path(path) = &one { path.clone() } else { PathBuf::new() };
+        (root, items_of(one, &options, &named, &listings))
+    });
+    std::iter::once((PathBuf::new(), Box::new(warnings.into_iter()) as Items)).chain(operands)
+}
+
+/// The same walk, with `.git` out of its reach.
+pub fn for_rewriting(walk: &Walk) -> Walk {
+    let options = Options { shuns_git: true, ..walk.options.clone() };
+    Walk { operands: walk.operands.clone(), options }
+}
+
+/// The folders that a walk starts from.
+pub fn folders(walk: &Walk) -> impl Iterator<Item = &Path> {
+    let paths = walk.operands.iter().filter_map(|operand| match operand {
+        Operand::Path(path) => Some(path.as_path()),
+        Operand::CurrentFolder => Some(Path::new(".")),
+        Operand::Stdin(_) => None,
+    });
+    paths.filter(|path| walk.options.folders == Folders::Search && path.is_dir())
+}
+
+/// Whether a walk may come upon one entry of a folder twice.
+pub fn may_repeat(walk: &Walk) -> bool {
+    walk.operands.len() > 1 || walk.options.follows_links
 }
 
 fn items_of(
@@ -46,6 +89,11 @@ fn items_of(
     };
     match path.metadata() {
         Ok(metadata) if metadata.is_dir() => match options.folders {
+            Folders::Search if options.shuns_git && is_in_git(&path) => {
+                let cause = "what is in .git is not rewritten by a walk";
+                let warning = Warning::new(WarningKind::NotRewritten, cause, "name the files");
+                one(Some(Item::Warning(warning.in_file(path))))
+            }
             Folders::Search => Box::new(FolderWalk::new(
                 options.clone(),
                 named_ignores.clone(),

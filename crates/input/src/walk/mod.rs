@@ -12,7 +12,9 @@ mod rules;
 
 pub use builder::Walk;
 pub use ignores::IgnoreKind;
-pub use items::{Items, hides_something, items, total_size};
+pub use items::{
+    Items, folders, for_rewriting, hides_something, items, may_repeat, named_items, total_size,
+};
 pub use listings::Listings;
 pub(crate) use members::Choice;
 pub use members::MemberGlobs;

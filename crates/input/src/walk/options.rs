@@ -39,6 +39,8 @@ pub(super) struct Options {
     pub ignore_files: IgnoreFiles,
     pub skips_hidden: bool,
     pub follows_links: bool,
+    /// Whether `.git` is out of reach, whatever else is set.
+    pub shuns_git: bool,
     pub stays_on_file_system: bool,
     pub max_depth: Option<usize>,
     pub max_file_size: Option<u64>,

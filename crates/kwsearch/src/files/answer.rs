@@ -12,6 +12,7 @@ use kwsearch_input::{
 
 use super::event::{Begin, Event, Report};
 use super::question::Question;
+use super::rewriting::{Editor, rewrite_file};
 use super::settings::Binary;
 use super::shared::{Outcome, Outlet, Shared};
 use super::text_sink::TextSink;
@@ -33,18 +34,36 @@ const MAX_WARNINGS: usize = 1000;
 pub(super) fn search(
     shared: &Shared<'_>,
     reader: &mut Reader<'_>,
-    (path, opened): (PathBuf, Opened),
+    input: (PathBuf, Opened),
     turn: Turn<'_>,
     outlet: &mut Outlet<'_>,
 ) -> Outcome {
+    match &shared.plan {
+        Some(plan) => {
+            rewrite_file((shared, plan), reader, input, matches!(turn, Turn::Own(_)), outlet)
+        }
+        None => read(shared, reader, input, turn, outlet, None),
+    }
+}
+
+/// Reads an input once. With an `editor`, a rewritten text goes to that, and gives no events.
+pub(super) fn read(
+    shared: &Shared<'_>,
+    reader: &mut Reader<'_>,
+    (path, opened): (PathBuf, Opened),
+    turn: Turn<'_>,
+    outlet: &mut Outlet<'_>,
+    editor: Option<&mut Editor<'_>>,
+) -> Outcome {
     let started = shared.files.stats.then(Instant::now);
-    // Held events have no guard.
-    let may_map = shared.files.may_map && matches!(turn, Turn::Own(_));
+    // Neither held events nor written files have a guard.
+    let may_map = shared.files.may_map && matches!(turn, Turn::Own(_)) && editor.is_none();
     let threads = if let Turn::Own(_) = turn { shared.threads() } else { 1 };
     let mut answer = Answer {
         shared,
         turn,
         outlet,
+        editor,
         outcome: Outcome::default(),
         tally: None,
         found: 0,
@@ -64,10 +83,11 @@ pub(super) fn search(
 }
 
 /// The answer for one input, as its texts come.
-struct Answer<'a, 't, 'o> {
+struct Answer<'a, 't, 'o, 'e> {
     shared: &'a Shared<'a>,
     turn: Turn<'t>,
     outlet: &'a mut Outlet<'o>,
+    editor: Option<&'a mut Editor<'e>>,
     outcome: Outcome,
     tally: Option<Tally>,
     /// The number of different keywords in `tally`.
@@ -79,7 +99,7 @@ struct Answer<'a, 't, 'o> {
     unkept_warnings: u64,
 }
 
-impl Visitor for Answer<'_, '_, '_> {
+impl Visitor for Answer<'_, '_, '_, '_> {
     fn text(&mut self, text: Text<'_>) -> io::Result<ControlFlow<()>> {
         let answered =
             if self.outcome.report.has_members { self.member(text) } else { self.answer(text) };
@@ -100,6 +120,10 @@ impl Visitor for Answer<'_, '_, '_> {
         }
     }
 
+    fn wants_origin(&self) -> bool {
+        self.editor.as_ref().is_some_and(|editor| editor.wants_origin())
+    }
+
     fn warning(&mut self, warning: Warning) {
         let warnings = &mut self.outcome.warnings;
         let matters = match warning.kind() {
@@ -115,7 +139,7 @@ impl Visitor for Answer<'_, '_, '_> {
     }
 }
 
-impl Answer<'_, '_, '_> {
+impl Answer<'_, '_, '_, '_> {
     /// Answers for a text within a container, and gives its own report.
     fn member(&mut self, text: Text<'_>) -> io::Result<()> {
         let (name, question) = (text.name, self.shared.question);
@@ -151,7 +175,11 @@ impl Answer<'_, '_, '_> {
             is_sheet,
             had_bom,
             is_presumed_utf8,
+            origin,
         } = text;
+        if let Some(editor) = &mut self.editor {
+            editor.begin(origin, early_nul.is_some(), is_presumed_utf8)?;
+        }
         let shared = self.shared;
         if early_nul.is_some() && shared.files.binary == Binary::Skip {
             bytes = Bytes::Slice(&[], None);
@@ -190,11 +218,8 @@ impl Answer<'_, '_, '_> {
             Question::AnyLine(search) => sink.any_line(search, input),
             Question::CountLines(search) => sink.count(search, input, false),
             Question::CountMatches(search) => sink.count(search, input, !search.invert),
-            Question::Replace(searcher, values) => {
-                sink.rewrite(had_bom, |sink| searcher.replace_into(input, values, sink))
-            }
-            Question::Redact(searcher, mask) => {
-                sink.rewrite(had_bom, |sink| searcher.redact_into(input, mask, sink))
+            Question::Rewrite(rewrite) => {
+                sink.rewrite(rewrite, input, had_bom, self.editor.as_deref_mut())
             }
             Question::TallyLines(searcher, counted_as) => {
                 let tally = self.tally.get_or_insert_with(|| shared.tally(searcher));

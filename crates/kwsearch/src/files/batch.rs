@@ -34,6 +34,10 @@ const MAX_PARALLEL_BYTES: u64 = 4 << 20;
 /// Standard streams, the walker's folder and ignore file, and a spare.
 const RESERVED_FILES: u64 = 6;
 const FILES_PER_THREAD: u64 = 2;
+const FILES_PER_REWRITE: u64 = 4;
+
+/// Threads that rewrite files mostly wait for the disk, which serves many of them in one go.
+const MIN_REWRITING_THREADS: usize = 16;
 
 struct Batch<'a> {
     held: Held<'a>,
@@ -75,7 +79,14 @@ pub(super) fn search_all(
     let items = std::iter::once(first).chain(items);
     let spare_files = kwsearch_input::open_file_limit()
         .map_or(u64::MAX, |limit| limit.saturating_sub(RESERVED_FILES));
-    let threads = (spare_files / FILES_PER_THREAD).clamp(1, threads as u64) as usize;
+    let (files_each, threads) = match &shared.plan {
+        None => (FILES_PER_THREAD, threads),
+        Some(plan) if plan.waits_for_disk() && searcher.matcher.options.threads == 0 => {
+            (FILES_PER_REWRITE, threads.max(MIN_REWRITING_THREADS))
+        }
+        Some(_) => (FILES_PER_REWRITE, threads),
+    };
+    let threads = (spare_files / files_each).clamp(1, threads as u64) as usize;
     let readers = Mutex::new(Vec::new());
     let readers = || readers.lock().unwrap_or_else(PoisonError::into_inner);
     let spare_shares = SpareShares::new(threads);

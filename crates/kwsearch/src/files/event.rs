@@ -23,7 +23,7 @@ pub enum Event<'a> {
     Line(Name<'a>, &'a Line<'a>),
     /// A match.
     Occurrence(Name<'a>, &'a Occurrence<'a>),
-    /// The next bytes of a rewritten text.
+    /// The next bytes of a rewritten text, or of a diff.
     Rewritten(&'a [u8]),
     /// A text of an archive, a document or mail ends. The report is of that text alone.
     Member(&'a Report),
@@ -129,12 +129,12 @@ impl Report {
         self.selected_lines
     }
 
-    /// The number of matches in them, likewise.
+    /// The number of matches in them, likewise. For a rewrite, the number of replacements.
     pub fn matches(&self) -> u64 {
         self.matches
     }
 
-    /// The time that the search took, likewise.
+    /// The time that the search took, with [`Files::stats`](super::Files::stats).
     pub fn elapsed(&self) -> Duration {
         self.elapsed
     }

@@ -5,12 +5,15 @@
 //! the answer as [`Event`]s, with warnings and errors among them.
 
 mod answer;
-#[cfg(feature = "lists")]
 mod atomic;
 mod batch;
 mod event;
 mod held;
+mod identity;
+#[cfg(unix)]
+mod ownership;
 mod question;
+mod rewriting;
 mod search;
 mod settings;
 mod shared;
@@ -18,9 +21,12 @@ mod text_sink;
 mod turn;
 
 #[cfg(feature = "lists")]
-pub(crate) use atomic::write_atomically;
+pub(crate) use {atomic::write_atomically, identity::FileId};
+
+pub use atomic::abandon_writes;
 pub use event::{Begin, Event, Report};
 pub use kwsearch_input::walk::{Devices, Folders, IgnoreKind, Rule, SortBy};
 pub use kwsearch_input::{Decoding, Encoding, Guard, Name, Walk, Warning, WarningKind};
 pub use question::Question;
+pub use rewriting::Rewrite;
 pub use settings::{Binary, Files};

@@ -1,5 +1,6 @@
 //! What can be asked of files.
 
+use super::rewriting::Rewrite;
 use crate::lines::LineSearch;
 use crate::occurrences::OccurrenceSearch;
 use crate::options::Boundary;
@@ -31,10 +32,8 @@ pub enum Question<'a> {
     Missing(&'a Searcher),
     /// Whether an input has every keyword.
     AllKeywords(&'a Searcher),
-    /// The text with each match replaced by its keyword's entry, as events.
-    Replace(&'a Searcher, &'a [&'a [u8]]),
-    /// The text with every occurrence masked, as events.
-    Redact(&'a Searcher, &'a [u8]),
+    /// The text with its matches replaced or masked.
+    Rewrite(Rewrite<'a>),
 }
 
 impl<'a> Question<'a> {
@@ -67,9 +66,8 @@ impl<'a> Question<'a> {
             Self::Tally(searcher)
             | Self::TallyLines(searcher, _)
             | Self::Missing(searcher)
-            | Self::AllKeywords(searcher)
-            | Self::Replace(searcher, _)
-            | Self::Redact(searcher, _) => Some(searcher),
+            | Self::AllKeywords(searcher) => Some(searcher),
+            Self::Rewrite(rewrite) => Some(rewrite.searcher),
             _ => self.line_search().map(|search| search.searcher),
         }
     }

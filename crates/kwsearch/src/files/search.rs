@@ -7,6 +7,7 @@ use kwsearch_input::{Warning, WarningKind, walk};
 use super::batch;
 use super::event::Event;
 use super::question::Question;
+use super::rewriting::{Plan, Rewrite};
 use super::settings::Files;
 use super::shared::Shared;
 use super::turn::InOrder;
@@ -49,10 +50,18 @@ impl Files {
             );
             sink(Event::Warning(&Warning::new(WarningKind::List, cause, "add --loose")))?;
         }
-        let shared = Shared::new(self, question);
-        let mut in_order = InOrder::new(&shared, sink);
         let listings = walk::Listings::default();
-        let mut items = walk::items(&self.walk, listings.clone());
+        let (plan, mut items) = match question {
+            Question::Rewrite(rewrite @ Rewrite { target: Some(target), .. }) => {
+                match Plan::new(self, rewrite, target) {
+                    Ok((plan, items)) => (Some(plan), Box::new(items.into_iter()) as walk::Items),
+                    Err(error) => return sink(Event::Error(&error)),
+                }
+            }
+            _ => (None, walk::items(&self.walk, listings.clone())),
+        };
+        let shared = Shared::new(self, question, plan);
+        let mut in_order = InOrder::new(&shared, sink);
         match (question.searcher(), shared.threads()) {
             (Some(searcher), threads @ 2..) => {
                 batch::search_all(&mut in_order, searcher, threads, items, &listings)?

@@ -10,6 +10,7 @@ use kwsearch_pipeline::thread_count;
 
 use super::event::{Event, Report};
 use super::question::Question;
+use super::rewriting::Plan;
 use super::settings::{Binary, Files};
 use crate::error::Error;
 use crate::kinds::Encoded;
@@ -23,6 +24,8 @@ pub(super) type Outlet<'a> = dyn FnMut(Event<'_>) -> ControlFlow<()> + 'a;
 pub(super) struct Shared<'a> {
     pub files: &'a Files,
     pub question: Question<'a>,
+    /// Set if files are written, or a diff.
+    pub plan: Option<Plan>,
     /// Whether a text in a code page could hide matches.
     pub is_beyond_ascii: bool,
     spare_tallies: Mutex<Vec<Tally>>,
@@ -45,10 +48,11 @@ pub(super) struct Outcome {
 }
 
 impl<'a> Shared<'a> {
-    pub fn new(files: &'a Files, question: Question<'a>) -> Self {
+    pub fn new(files: &'a Files, question: Question<'a>, plan: Option<Plan>) -> Self {
         Self {
             files,
             question,
+            plan,
             is_beyond_ascii: question.searcher().is_some_and(|all| all.matcher.is_beyond_ascii()),
             spare_tallies: Mutex::default(),
             is_cancelled: AtomicBool::new(false),
@@ -60,8 +64,10 @@ impl<'a> Shared<'a> {
         let matcher = self.question.searcher().map(|searcher| &searcher.matcher);
         let terminator = matcher.map_or(b'\n', |matcher| matcher.lines().terminator);
         let containers = match self.question {
-            _ if !self.files.unpacks || self.files.binary == Binary::Skip => Containers::Shut,
-            Question::Replace(..) | Question::Redact(..) => Containers::Refuse,
+            _ if !self.files.unpacks => Containers::Shut,
+            // Not every document has an early NUL.
+            _ if self.files.binary == Binary::Skip && self.plan.is_none() => Containers::Shut,
+            Question::Rewrite(_) => Containers::Refuse,
             _ => Containers::Open,
         };
         let settings = Settings {

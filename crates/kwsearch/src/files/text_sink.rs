@@ -1,18 +1,20 @@
 //! Each question's answer for one text.
 
-use std::io::{self, Write};
+use std::io;
 use std::ops::ControlFlow;
 use std::sync::atomic::Ordering::Relaxed;
 
 use kwsearch_input::{CodePageCheck, Meter, Name, Source, UTF8_BOM, Warning, WarningKind};
 
 use super::event::Event;
+use super::rewriting::{Editor, Rewrite};
 use super::settings::Binary;
 use super::shared::{Outcome, Outlet, Shared};
 use crate::error::{Error, ErrorKind};
 use crate::input::Input;
 use crate::lines::{Line, LineSearch, WhenHeader};
 use crate::occurrences::OccurrenceSearch;
+use crate::rewrite::Piece;
 use crate::sink::Sink;
 
 /// Turns the results for one text into events and a report.
@@ -50,19 +52,6 @@ impl Sink for TextSink<'_, '_> {
     fn doubt(&mut self, cause: String, advice: &'static str) {
         let warning = Warning::new(WarningKind::Field, cause, advice);
         self.outcome.warnings.push(warning.in_text(self.name));
-    }
-}
-
-impl Write for TextSink<'_, '_> {
-    #[inline]
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let _ = self.emit(Event::Rewritten(bytes));
-        self.unless_stopped().map(|()| bytes.len())
-    }
-
-    /// [`Sink::pause`] says when it matters.
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }
 
@@ -230,12 +219,27 @@ impl TextSink<'_, '_> {
 
     pub fn rewrite(
         &mut self,
+        rewrite: Rewrite<'_>,
+        input: Input<'_>,
         had_bom: bool,
-        run: impl FnOnce(&mut Self) -> Result<u64, Error>,
+        editor: Option<&mut Editor<'_>>,
     ) -> Result<(), Error> {
-        if had_bom {
-            let _ = self.emit(Event::Rewritten(UTF8_BOM));
-        }
-        run(self).map(|count| self.outcome.report.is_selected |= count > 0)
+        let count = if let Some(editor) = editor {
+            rewrite.run(input, self, |_, piece| editor.put(piece))?
+        } else {
+            if had_bom {
+                let _ = self.emit(Event::Rewritten(UTF8_BOM));
+            }
+            rewrite.run(input, self, |sink, piece| {
+                // `Sink::pause` says when a pause matters.
+                if let Piece::Kept(bytes) | Piece::Changed { new: bytes, .. } = piece {
+                    let _ = sink.emit(Event::Rewritten(bytes));
+                }
+                sink.unless_stopped()
+            })?
+        };
+        self.outcome.report.is_selected |= count > 0;
+        self.outcome.report.matches += count;
+        Ok(())
     }
 }

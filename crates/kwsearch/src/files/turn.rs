@@ -20,7 +20,7 @@ pub(super) struct InOrder<'a, 'o> {
     unfound: Unfound,
     /// The hidden and ignored entries so far.
     passed_over: u64,
-    /// Whether an input was searched, or failed.
+    /// Whether an input was searched, failed, or was said to be left out.
     has_inputs: bool,
     has_warned_of_encoding: bool,
 }
@@ -66,7 +66,10 @@ impl<'a, 'o> InOrder<'a, 'o> {
     pub fn search(&mut self, item: Item) -> ControlFlow<()> {
         let (opened, path) = match item {
             Item::Error(path, error) => return self.fail(error, path),
-            Item::Warning(warning) => return (self.outlet)(Event::Warning(&warning)),
+            Item::Warning(warning) => {
+                self.has_inputs |= warning.kind() == WarningKind::NotRewritten;
+                return (self.outlet)(Event::Warning(&warning));
+            }
             Item::PassedOver => {
                 self.passed_over += 1;
                 return ControlFlow::Continue(());
@@ -139,7 +142,7 @@ impl<'a, 'o> InOrder<'a, 'o> {
         let is_audit = matches!(
             self.shared.question,
             Question::Tally(_) | Question::TallyLines(..) | Question::Missing(_)
-        );
+        ) || self.shared.plan.is_some();
         let (cause, advice) = if is_audit && self.passed_over > 0 {
             let entries = if self.passed_over == 1 { "entry was" } else { "entries were" };
             (

@@ -12,6 +12,7 @@ pub use self::pieces::{MAX_PIECE_BYTES, Piece, Pieces, whole_streams};
 use self::streams::Streams;
 pub use self::streams::{Begin, Decoder, Packed};
 use super::format::{Content, Context, Family, Flow, Format, Parts};
+use super::packer::{Packer, cannot_pack};
 use crate::bytes::Bytes;
 use crate::decode::is_text;
 use crate::head::HEAD;
@@ -40,6 +41,7 @@ pub struct Compression {
     pub quick_stream: for<'a> fn(Region<'a>) -> Option<Box<dyn Decoder<'a> + 'a>>,
     /// Whether a head shows that there will be pieces, or that the decoder has threads of its own.
     pub is_parallel: fn(&[u8]) -> bool,
+    pub pack: for<'a> fn(&[u8], Packer<'a>) -> io::Result<Packer<'a>>,
 }
 
 impl Format for Compression {
@@ -80,6 +82,10 @@ impl Format for Compression {
     fn is_parallel(&self, head: &[u8]) -> bool {
         (self.is_parallel)(head)
     }
+
+    fn pack<'a>(&self, head: &[u8], output: Packer<'a>) -> io::Result<Packer<'a>> {
+        (self.pack)(head, output)
+    }
 }
 
 impl Compression {
@@ -99,6 +105,7 @@ impl Compression {
             quick_piece: |_| None,
             quick_stream: |_| None,
             is_parallel: |_| false,
+            pack: |_, _| Err(cannot_pack()),
         }
     }
 

@@ -3,6 +3,7 @@
 mod bits;
 mod blocks;
 mod inflate;
+mod pack;
 mod splice;
 
 use flate2::Decompress;
@@ -21,6 +22,7 @@ pub static GZIP: Compression = Compression {
     quick_piece: decode_bgzf,
     quick_stream: splice::begin,
     is_parallel: |head| bgzf_len(head).is_some(),
+    pack: pack::pack,
 };
 
 fn bgzf_len(head: &[u8]) -> Option<u64> {

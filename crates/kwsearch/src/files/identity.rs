@@ -1,0 +1,56 @@
+//! Tells files apart, and a file from what it was.
+
+use std::fs::Metadata;
+#[cfg(unix)]
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+
+use kwsearch_input::{Opened, shown_path};
+
+/// The same for every path to one file.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct FileId(#[cfg(unix)] (u64, u64), #[cfg(not(unix))] Option<std::path::PathBuf>);
+
+impl FileId {
+    #[cfg(unix)]
+    pub fn new(_: &Path, metadata: &Metadata) -> Self {
+        Self((metadata.dev(), metadata.ino()))
+    }
+
+    #[cfg(not(unix))]
+    pub fn new(path: &Path, _: &Metadata) -> Self {
+        Self(path.canonicalize().ok())
+    }
+
+    pub fn of(path: &Path) -> Option<Self> {
+        Some(Self::new(path, &path.metadata().ok()?))
+    }
+
+    /// That of a file that a list was read from, which may be standard input.
+    pub fn of_list(path: &Path) -> Option<Self> {
+        if path != shown_path(Path::new("-")) {
+            return Self::of(path);
+        }
+        Some(Self::new(path, Opened::stdin().ok()?.metadata()))
+    }
+}
+
+/// Whether nothing was done to a file between two looks at it.
+pub(super) fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
+    #[cfg(unix)]
+    let stamp = |it: &Metadata| (it.dev(), it.ino(), it.len(), it.ctime(), it.ctime_nsec());
+    #[cfg(not(unix))]
+    let stamp = Metadata::len;
+    stamp(before) == stamp(now) && before.modified().ok() == now.modified().ok()
+}
+
+/// The number of names that a file has.
+#[cfg(unix)]
+pub(super) fn name_count(metadata: &Metadata) -> u64 {
+    metadata.nlink()
+}
+
+#[cfg(not(unix))]
+pub(super) fn name_count(_: &Metadata) -> u64 {
+    1
+}

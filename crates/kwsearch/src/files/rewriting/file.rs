@@ -1,0 +1,216 @@
+//! Rewrites one file.
+
+use std::fs::{File, Metadata};
+use std::io::{self, BufRead, BufReader, Read};
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::atomic::Ordering::Relaxed;
+
+use kwsearch_input::{Opened, Opener, Reader, WarningKind, is_container, visible};
+
+use super::copies::Copies;
+use super::diff::Diff;
+use super::editor::{Editor, Halt, Output};
+use super::plan::{Action, Plan, left_alone};
+use crate::error::Error;
+use crate::files::answer::{self, Turn};
+use crate::files::atomic::{NewFile, check_writable};
+use crate::files::event::Event;
+use crate::files::identity::{is_unchanged, name_count};
+use crate::files::settings::Binary;
+use crate::files::shared::{Outcome, Outlet, Shared};
+
+pub(in crate::files) fn rewrite_file(
+    (shared, plan): (&Shared<'_>, &Plan),
+    reader: &mut Reader<'_>,
+    (path, opened): (PathBuf, Opened),
+    is_own_turn: bool,
+    outlet: &mut Outlet<'_>,
+) -> Outcome {
+    let before = opened.metadata().clone();
+    let outcome = Outcome::default();
+    let mut job = Job { shared, reader, outlet, is_own_turn, path, before, outcome };
+    let done = match plan.spares(&job.path, &job.before) {
+        Some(warning) => {
+            job.outcome.warnings.extend(warning);
+            Err(Stop::Told)
+        }
+        None => job.run(plan, opened),
+    };
+    let Job { path, mut outcome, .. } = job;
+    if done.is_err() {
+        (outcome.report.is_selected, outcome.report.matches) = (false, 0);
+    }
+    if let Err(Stop::Failure(error)) = done {
+        let (culprit, verdict) = match &plan.action {
+            Action::Copy(copies) => (copies.target(&path), "not written"),
+            _ => (path.clone(), "not rewritten"),
+        };
+        let error = io::Error::new(error.kind(), format!("{verdict}: {}", visible::cause(&error)));
+        outcome.faults.push(Error::write_to(error, &culprit));
+    }
+    outcome.report.is_complete = outcome.error.is_none() && outcome.faults.is_empty();
+    outcome.report.path = path;
+    outcome
+}
+
+struct Job<'a, 'r, 'o> {
+    shared: &'a Shared<'a>,
+    reader: &'a mut Reader<'r>,
+    outlet: &'a mut Outlet<'o>,
+    is_own_turn: bool,
+    path: PathBuf,
+    /// The file as it was first opened.
+    before: Metadata,
+    /// That of the last reading.
+    outcome: Outcome,
+}
+
+/// Why nothing is written.
+enum Stop {
+    /// The outcome says.
+    Told,
+    Failure(io::Error),
+}
+
+impl From<io::Error> for Stop {
+    fn from(error: io::Error) -> Self {
+        Self::Failure(error)
+    }
+}
+
+impl Job<'_, '_, '_> {
+    fn run(&mut self, plan: &Plan, opened: Opened) -> Result<(), Stop> {
+        let must_be_text = matches!(plan.action, Action::Copy(_));
+        let has_change = self.read(opened, Output::Probe { must_be_text })?;
+        (self.outcome.report.is_selected, self.outcome.report.matches) = (false, 0);
+        match &plan.action {
+            Action::Copy(copies) => self.copy(copies, has_change),
+            _ if !has_change => Ok(()),
+            Action::Replace => self.replace(),
+            Action::Diff => self.diff(),
+        }
+    }
+
+    fn replace(&mut self) -> Result<(), Stop> {
+        self.check_alone()?;
+        let new = NewFile::replacing(&self.path, &self.before)?;
+        self.read_again(Output::File(new.file()))?;
+        new.inherit(&self.path, &self.before)?;
+        new.file().sync_all()?;
+        self.check_unchanged()?;
+        Ok(new.replace()?)
+    }
+
+    /// A crash can cost only the copy, so this does not wait for the disk.
+    fn copy(&mut self, copies: &Copies, has_change: bool) -> Result<(), Stop> {
+        copies.prepare(&self.path)?;
+        let new = NewFile::new(copies.target(&self.path), true)?;
+        if has_change {
+            self.read_again(Output::File(new.file()))?;
+        } else {
+            io::copy(&mut File::open(&self.path)?, &mut new.file())?;
+        }
+        new.inherit(&self.path, &self.before).or_else(|_| new.inherit_plain_mode(&self.before))?;
+        self.check_unchanged()?;
+        Ok(new.add()?)
+    }
+
+    fn diff(&mut self) -> Result<(), Stop> {
+        let mut diff = Diff::new(&self.path)?;
+        self.read_again(Output::Diff(&mut diff))?;
+        self.check_unchanged()?;
+        if let Err(error) = self.check_alone().and(check_writable(&self.path, &self.before)) {
+            self.warn(&visible::cause(&error), "--in-place would leave it as it is");
+        }
+        let (mut text, mut piece) = (BufReader::new(diff.finish()?), Vec::new());
+        while text.by_ref().take(64 << 10).read_to_end(&mut piece)? > 0 {
+            // A character that was cut in two could not be shown.
+            text.read_until(b'\n', &mut piece)?;
+            if (self.outlet)(Event::Rewritten(&piece)).is_break() {
+                self.outcome.is_stopped = true;
+                return Err(Stop::Told);
+            }
+            piece.clear();
+        }
+        Ok(())
+    }
+
+    fn check_alone(&self) -> io::Result<()> {
+        match name_count(&self.before) {
+            ..2 => Ok(()),
+            count => Err(io::Error::other(format!(
+                "it has {count} hard links, which a rewrite would split (--output-dir would not)"
+            ))),
+        }
+    }
+
+    fn check_unchanged(&self) -> io::Result<()> {
+        let is_same = is_unchanged(&self.before, &self.path.metadata()?);
+        if is_same { Ok(()) } else { Err(changed()) }
+    }
+
+    fn read_again(&mut self, output: Output<'_>) -> Result<(), Stop> {
+        if let Some(progress) = &self.shared.files.progress {
+            progress.fetch_sub(self.outcome.raw_bytes, Relaxed);
+        }
+        let opened = Opened::regular(&mut Opener::default(), &self.path)?.ok_or_else(changed)?;
+        self.read(opened, output).map(drop)
+    }
+
+    /// Says whether a probe found a change.
+    fn read(&mut self, opened: Opened, output: Output<'_>) -> Result<bool, Stop> {
+        let binary = self.shared.files.binary;
+        let mut editor = Editor::new(output, binary != Binary::Text);
+        let has_begun = editor.wants_origin();
+        let outlet = &mut |event: Event<'_>| match event {
+            Event::Begin(_) if has_begun => ControlFlow::Continue(()),
+            _ => (self.outlet)(event),
+        };
+        let on_first = &mut |_| ControlFlow::Continue(());
+        let turn = if self.is_own_turn { Turn::Own(on_first) } else { Turn::Ahead };
+        let input = (self.path.clone(), opened);
+        self.outcome =
+            answer::read(self.shared, self.reader, input, turn, outlet, Some(&mut editor));
+
+        let (halt, outcome) = (editor.take_halt(), &mut self.outcome);
+        let is_container = outcome.error.take_if(|error| is_container(error)).is_some();
+        outcome.error.take_if(|_| halt.is_some());
+        let has_warning = |kind| outcome.warnings.iter().any(|warning| warning.kind() == kind);
+        let is_sound = outcome.error.is_none() && !outcome.is_stopped;
+        match halt {
+            _ if !outcome.faults.is_empty() => {
+                return Err(io::Error::other("not all of it could be searched").into());
+            }
+            _ if !is_sound || has_warning(WarningKind::Unread) => {}
+            _ if has_warning(WarningKind::Mail) => {
+                outcome.warnings.clear();
+                let cause = "it is mail with encoded parts, so it was left out";
+                self.warn(cause, "to rewrite only its plain parts, add --no-unpack");
+            }
+            _ if is_container => {
+                let cause = "it is an archive, a document or mail, so it was left out";
+                self.warn(cause, "unpack or export it first");
+            }
+            Some(Halt::Binary) if binary == Binary::Skip => {}
+            Some(Halt::Binary) => {
+                self.warn("it is binary, so it was left out", "add -a to rewrite it")
+            }
+            Some(Halt::Compressed) => {
+                self.warn("it would change, but no diff can patch it", "decompress it to see how")
+            }
+            Some(Halt::Failure(error)) => return Err(error.into()),
+            Some(Halt::Change) => return Ok(true),
+            None => return Ok(editor.finish().map(|()| false)?),
+        }
+        Err(Stop::Told)
+    }
+
+    fn warn(&mut self, cause: &str, advice: &str) {
+        self.outcome.warnings.push(left_alone(&self.path, cause, advice));
+    }
+}
+
+fn changed() -> io::Error {
+    io::Error::other("the input changed while it was read; run again once nothing writes to it")
+}

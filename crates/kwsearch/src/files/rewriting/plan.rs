@@ -1,0 +1,95 @@
+//! Lists the inputs of a rewrite before anything is written, so that the walk never meets its own
+//! work.
+
+use std::collections::HashSet;
+use std::fs::Metadata;
+use std::io;
+use std::path::Path;
+
+use kwsearch_input::walk::{self, Item, Listings};
+use kwsearch_input::{Warning, WarningKind, stdout_file};
+
+use super::copies::Copies;
+use super::request::{Rewrite, Target};
+use crate::error::Error;
+use crate::files::atomic::is_leftover;
+use crate::files::identity::FileId;
+use crate::files::settings::Files;
+
+pub(in crate::files) struct Plan {
+    pub(super) action: Action,
+    lists: Vec<FileId>,
+    /// The file that standard output goes to.
+    output: Option<FileId>,
+}
+
+pub(super) enum Action {
+    Replace,
+    Copy(Copies),
+    Diff,
+}
+
+impl Plan {
+    /// The plan and its inputs, each file once.
+    pub fn new(
+        files: &Files,
+        rewrite: Rewrite<'_>,
+        target: Target<'_>,
+    ) -> Result<(Self, Vec<Item>), Error> {
+        let walk = walk::for_rewriting(&files.walk);
+        let (action, items) = match target {
+            Target::Folder(folder) => {
+                let items = walk::named_items(&walk).map(|(item, name)| (admit(item), name));
+                let (copies, items) = Copies::new(folder, walk::folders(&walk), items)?;
+                (Action::Copy(copies), items)
+            }
+            Target::InPlace | Target::Diff => {
+                let (may_repeat, mut seen) = (walk::may_repeat(&walk), HashSet::new());
+                let items = walk::items(&walk, Listings::default()).map(admit).filter(|item| {
+                    let Item::File(path) = item else { return true };
+                    !may_repeat || FileId::of(path).is_none_or(|id| seen.insert(id))
+                });
+                let action = if target == Target::Diff { Action::Diff } else { Action::Replace };
+                (action, items.collect())
+            }
+        };
+        let lists = rewrite.spared.iter().filter_map(|path| FileId::of_list(path)).collect();
+        let output = files.refuses_stdout.then(stdout_file).flatten();
+        let output = output.map(|output| FileId::new(Path::new(""), &output));
+        Ok((Self { action, lists, output }, items))
+    }
+
+    /// Whether each change waits for the disk.
+    pub fn waits_for_disk(&self) -> bool {
+        matches!(self.action, Action::Replace)
+    }
+
+    /// If a file is no input after all: what is to be said of it.
+    pub(super) fn spares(&self, path: &Path, metadata: &Metadata) -> Option<Option<Warning>> {
+        let id = FileId::new(path, metadata);
+        if self.lists.contains(&id) {
+            let cause = "the keywords come from this file, so it was left out";
+            return Some(Some(left_alone(path, cause, "keep it outside the folder")));
+        }
+        (self.output == Some(id)).then_some(None)
+    }
+}
+
+/// Turns what can be no input into the reason why.
+fn admit(item: Item) -> Item {
+    match item {
+        Item::File(path) if is_leftover(&path) => {
+            let cause = "a run that was killed left this file, so it was left out";
+            Item::Warning(left_alone(&path, cause, "delete it"))
+        }
+        Item::Special(path) | Item::Stdin(path) => {
+            let cause = "only files can be rewritten; name a file or a folder";
+            Item::Error(path, io::Error::other(cause))
+        }
+        item => item,
+    }
+}
+
+pub(super) fn left_alone(path: &Path, cause: impl Into<String>, advice: &str) -> Warning {
+    Warning::new(WarningKind::NotRewritten, cause, advice).in_file(path)
+}
