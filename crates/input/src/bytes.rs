@@ -1,6 +1,7 @@
 //! Bytes on their way to being a text.
 
 use std::io::{self, BufRead, BufReader, Read};
+use std::ops::Range;
 
 use crate::region::Region;
 use crate::source::Meter;
@@ -43,6 +44,23 @@ impl<'a> Bytes<'a> {
             Self::Slice(slice, None) => Box::new(slice),
             _ => Box::new(BufReader::with_capacity(capacity, self.into_stream())),
         }
+    }
+
+    /// The lines that start within `range`, and where the first does. A stream cannot be cut.
+    pub fn lines_within(
+        &self,
+        range: Range<u64>,
+        terminator: u8,
+    ) -> io::Result<Option<(u64, Self)>> {
+        let Some(all) = self.region() else { return Ok(None) };
+        let next_start = |offset: u64| match offset.checked_sub(1) {
+            Some(before) => {
+                all.find(&[terminator], before).map(|end| end.map_or(all.len(), |at| at + 1))
+            }
+            None => Ok(0),
+        };
+        let (start, end) = (next_start(range.start)?, next_start(range.end)?);
+        Ok(Some((start, all.part(start, end.saturating_sub(start)).into())))
     }
 
     /// The bytes, if they can be read in any order.

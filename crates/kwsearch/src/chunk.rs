@@ -67,11 +67,6 @@ impl Matcher {
             needs_places: false,
         }
     }
-
-    /// For a text that is taken as one field.
-    pub fn plain_cuts(&self) -> Cuts<'_> {
-        Cuts { of_records: None, ..self.cuts() }
-    }
 }
 
 impl Cuts<'_> {

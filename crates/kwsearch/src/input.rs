@@ -30,6 +30,7 @@ pub struct Input<'a> {
     is_sequential: bool,
     is_made_ahead: bool,
     is_sheet: bool,
+    is_one_field: bool,
     inspector: Option<Inspector<'a>>,
 }
 
@@ -48,6 +49,7 @@ impl<'a> Input<'a> {
             is_sequential: false,
             is_made_ahead: false,
             is_sheet: false,
+            is_one_field: false,
             inspector: None,
         }
     }
@@ -94,6 +96,13 @@ impl<'a> Input<'a> {
         self
     }
 
+    /// Takes it as one field, as a slice is taken, and not as [records](crate::Records).
+    #[must_use]
+    pub fn one_field(mut self) -> Self {
+        self.is_one_field = true;
+        self
+    }
+
     /// Shows `inspector` each stretch of input, before that stretch's results; say, for progress.
     /// An error from it ends the search, as a read error.
     #[must_use]
@@ -122,7 +131,10 @@ impl<'a> Input<'a> {
         work: impl Fn(&Chunk<'a>) -> R + Sync,
         mut consume: impl FnMut(&mut S, &Chunk<'a>, R) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        let Self { mut source, path, is_sequential, is_made_ahead, is_sheet, mut inspector } = self;
+        let cuts = Cuts { of_records: cuts.of_records.filter(|_| !self.is_one_field), ..cuts };
+        let Self {
+            mut source, path, is_sequential, is_made_ahead, is_sheet, mut inspector, ..
+        } = self;
         let mut cutter = ReadCutter::new(cuts);
         let layout = match source.layout(&mut cutter, &cuts, is_sheet, sink) {
             Ok(layout) => layout.map(Arc::new),

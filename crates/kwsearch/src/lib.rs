@@ -92,7 +92,7 @@ pub use tally::Tally;
 #[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
 struct Readme;
 
-/// For tests and benchmarks. Anything here may change in any release.
+/// For tests, benchmarks and the Python package. Anything here may change in any release.
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;

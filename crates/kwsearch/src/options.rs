@@ -80,7 +80,8 @@ pub enum VectorLevel {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Options {
+#[allow(missing_docs, reason = "only `internals` shows it")]
+pub struct Options {
     pub kind: MatchKind,
     pub case_folding: CaseFolding,
     pub boundary: Boundary,
@@ -112,7 +113,7 @@ impl Options {
     }
 
     #[inline]
-    pub fn splitter(&self) -> Splitter {
+    pub(crate) fn splitter(&self) -> Splitter {
         Splitter::lines(self.terminator)
     }
 

@@ -11,8 +11,8 @@ impl Searcher {
     /// [`is_match`](Self::is_match), on every core.
     pub fn par_is_match(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> bool {
         let mut found = false;
-        let outcome = Input::bytes(text).process(
-            self.matcher.plain_cuts(),
+        let outcome = Input::bytes(text).one_field().process(
+            self.matcher.cuts(),
             &mut (),
             |chunk| {
                 self.matcher
@@ -39,7 +39,7 @@ impl Searcher {
         let mut all = Vec::new();
         let outcome = each_match(
             &self.matcher,
-            (Input::bytes(text), self.matcher.plain_cuts()),
+            (Input::bytes(text).one_field(), self.matcher.cuts()),
             self.matcher.mode(),
             &mut (),
             |_| (),
@@ -58,7 +58,7 @@ impl Searcher {
         let mut count = 0;
         let outcome = count_matches(
             &self.matcher,
-            (Input::bytes(text), self.matcher.plain_cuts()),
+            (Input::bytes(text).one_field(), self.matcher.cuts()),
             &mut (),
             &mut count,
         );

@@ -52,7 +52,7 @@ impl Stream {
     pub fn push(&mut self, piece: &(impl AsRef<[u8]> + ?Sized), mut each: impl FnMut(Match)) {
         let matcher = &self.searcher.matcher;
         let Cuts { splitter, reach, spans_lines, keeps_lines_whole, .. } =
-            matcher.plain_cuts().with_places(matcher);
+            Cuts { of_records: None, ..matcher.cuts() }.with_places(matcher);
         for piece in piece.as_ref().chunks(STEP) {
             let before = self.buffer.len();
             self.buffer.extend_from_slice(piece);

@@ -90,6 +90,36 @@ fn events_are_the_same_whether_or_not_they_were_held() {
 }
 
 #[test]
+fn the_parts_of_a_file_have_each_of_its_lines_once() {
+    let tree = folder(&[("a", b"\xEF\xBB\xBFweb\n\nno\na long line of web\nweb"), ("b", GZIP)]);
+    for keywords in [["web"], ["b\n\nn"]] {
+        let searcher = Searcher::builder().threads(2).build(keywords).unwrap();
+        let found = |part: std::ops::Range<u64>| {
+            let (mut found, mut offset) = (Vec::new(), 0);
+            let mut files = Files::new(Walk::new([tree.path()]));
+            files.part(part).search(Question::Occurrences(searcher.occurrences()), |event| {
+                match event {
+                    Event::Begin(text) => offset = text.offset(),
+                    Event::Occurrence(name, one) => {
+                        found.push((name.to_string(), offset + one.start()))
+                    }
+                    _ => {}
+                }
+                ControlFlow::Continue(())
+            });
+            found
+        };
+        let whole = found(0..u64::MAX);
+        assert!(!whole.is_empty());
+        for step in 1..16 {
+            let mut parts = [0..step, step..2 * step, 2 * step..u64::MAX].map(found).concat();
+            parts.sort();
+            assert_eq!(parts, whole, "{step}");
+        }
+    }
+}
+
+#[test]
 fn a_break_ends_the_search() {
     let tree = folder(&[("a", b"web\nweb\n"), ("b", b"web\n")]);
     let (searcher, mut lines) = (Searcher::new(["web"]).unwrap(), 0);

@@ -49,6 +49,18 @@ pub fn is_feed(list: &List) -> bool {
 }
 
 impl List {
+    /// A list of these keywords and their labels, byte for byte.
+    pub fn new<K: AsRef<[u8]>>(
+        entries: impl IntoIterator<Item = (K, Option<K>)>,
+    ) -> Result<Self, ListError> {
+        let mut list = Self::default();
+        for (keyword, label) in entries {
+            list.push(keyword.as_ref(), label.as_ref().map(K::as_ref))?;
+        }
+        list.keywords.share();
+        Ok(list)
+    }
+
     /// The files that it was read from, where standard input is `(standard input)`.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         self.files.iter().map(|file| &*file.0)

@@ -1,24 +1,25 @@
 //! Searches Arrow columns. Each result has the input's chunks and nulls.
 
-use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use arrow_array::{
-    Array, ArrayRef, BinaryArray, BinaryViewArray, BooleanArray, Int64Array, LargeBinaryArray,
-    LargeListArray, LargeStringArray, StringArray, StringViewArray, StructArray, new_empty_array,
+    Array, ArrayRef, BooleanArray, Int64Array, LargeListArray, StructArray, new_empty_array,
 };
 use arrow_buffer::{BooleanBufferBuilder, OffsetBuffer};
 use arrow_schema::{DataType, Field};
-use kwsearch::{Input, Searcher};
+use kwsearch::{Input, Query, Searcher, internals};
 use kwsearch_pipeline::{pipeline, thread_count};
-use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
+use pyo3_arrow::input::AnyArray;
 use pyo3_arrow::{PyArray, PyChunkedArray};
 
 use crate::errors::value_error;
-use crate::rows::{Rows, rows};
+use crate::large::LARGE;
+use crate::rows::{Rows, plain, rows, text_array};
+use crate::searcher::has_labels;
 use crate::text::{Found, located};
+use crate::wait::{Interest, wait_for};
 
 /// The rows that one thread takes at a time.
 const BATCH_ROWS: usize = 4096;
@@ -31,29 +32,32 @@ pub struct Column(PyChunkedArray, Option<PyArray>);
 type Sparse<T> = Vec<Vec<(usize, T)>>;
 
 pub struct ColumnSearch<'a> {
+    query: &'a Query,
     searcher: &'a Searcher,
-    field: &'a Field,
+    name: &'a str,
+    /// With one at least, there is always a result to take the type from.
     chunks: Vec<ArrayRef>,
-    threads: usize,
+    interest: &'a Interest,
 }
 
-impl<'a> ColumnSearch<'a> {
-    pub fn new(
-        searcher: &'a Searcher,
-        column: &'a PyChunkedArray,
-        threads: usize,
-    ) -> PyResult<Self> {
-        let field = &**column.field();
-        let empty = new_empty_array(field.data_type());
-        if rows(&empty).is_none() {
-            return Err(PyTypeError::new_err(format!(
-                "expected a column of strings or bytes, not {}; cast it first",
-                field.data_type()
-            )));
+impl ColumnSearch<'_> {
+    pub fn run<T: Send + 'static>(
+        py: Python<'_>,
+        query: &Arc<Query>,
+        column: AnyArray,
+        work: impl FnOnce(&ColumnSearch<'_>) -> PyResult<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let (query, (mut chunks, field)) =
+            (query.clone(), column.into_chunked_array()?.into_inner());
+        if chunks.is_empty() {
+            chunks.push(new_empty_array(field.data_type()));
         }
-        // With one chunk at least, there is always a result to take the type from.
-        let chunks = if column.chunks().is_empty() { vec![empty] } else { column.chunks().into() };
-        Ok(Self { searcher, field, chunks, threads })
+        let size: usize = chunks.iter().map(|chunk| chunk.get_buffer_memory_size()).sum();
+        wait_for(py, size >= LARGE, move |interest| {
+            let chunks = chunks.into_iter().map(plain).collect::<PyResult<_>>()?;
+            let (searcher, name) = (query.searcher(), field.name());
+            work(&ColumnSearch { query: &query, searcher, name, chunks, interest })
+        })
     }
 
     fn chunks(&self) -> impl Iterator<Item = &dyn Rows> {
@@ -61,7 +65,7 @@ impl<'a> ColumnSearch<'a> {
     }
 
     fn is_str(&self) -> bool {
-        matches!(self.field.data_type(), DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View)
+        self.chunks[0].data_type().is_string()
     }
 
     /// Runs `work` on the candidate rows of each batch, in parallel, and `take` on its results, in order.
@@ -69,31 +73,38 @@ impl<'a> ColumnSearch<'a> {
         &self,
         work: impl Fn(&dyn Rows, Vec<usize>) -> T + Sync,
         mut take: impl FnMut(usize, T),
-    ) {
+    ) -> PyResult<()> {
         let chunks: Vec<_> = self.chunks().collect();
         let is_small = chunks.iter().map(|chunk| chunk.len()).sum::<usize>() <= BATCH_ROWS;
         let work = |(index, range): (usize, Range<usize>)| {
             (index, work(chunks[index], chunks[index].candidates(self.searcher, range)))
         };
-        pipeline(if is_small { 1 } else { thread_count(self.threads) }, work, |pipeline| {
-            for (index, chunk) in chunks.iter().enumerate() {
-                for start in (0..chunk.len()).step_by(BATCH_ROWS) {
-                    std::iter::from_fn(|| pipeline.next_due())
-                        .for_each(|(index, result)| take(index, result));
-                    pipeline.submit((index, start..chunk.len().min(start + BATCH_ROWS)));
+        pipeline(
+            if is_small { 1 } else { thread_count(internals::options(self.searcher).threads) },
+            work,
+            |pipeline| {
+                for (index, chunk) in chunks.iter().enumerate() {
+                    for start in (0..chunk.len()).step_by(BATCH_ROWS) {
+                        self.interest.check()?;
+                        std::iter::from_fn(|| pipeline.next_due())
+                            .for_each(|(index, result)| take(index, result));
+                        pipeline.submit((index, start..chunk.len().min(start + BATCH_ROWS)));
+                    }
                 }
-            }
-            std::iter::from_fn(|| pipeline.wait()).for_each(|(index, result)| take(index, result));
-        });
+                std::iter::from_fn(|| pipeline.wait())
+                    .for_each(|(index, result)| take(index, result));
+                Ok(())
+            },
+        )
     }
 
-    fn map_rows<T: Send>(&self, search: impl Fn(&[u8]) -> T + Sync) -> Sparse<T> {
+    fn map_rows<T: Send>(&self, search: impl Fn(&[u8]) -> T + Sync) -> PyResult<Sparse<T>> {
         let mut results: Sparse<T> = self.chunks.iter().map(|_| Vec::new()).collect();
         let work = |chunk: &dyn Rows, rows: Vec<usize>| {
             Vec::from_iter(rows.into_iter().map(|row| (row, search(chunk.row(row)))))
         };
-        self.batches(work, |chunk, found| results[chunk].extend(found));
-        results
+        self.batches(work, |chunk, found| results[chunk].extend(found))?;
+        Ok(results)
     }
 
     fn assemble<T>(
@@ -106,13 +117,13 @@ impl<'a> ColumnSearch<'a> {
             .zip(results)
             .map(|(chunk, found)| build(chunk, found))
             .collect::<PyResult<Vec<_>>>()?;
-        let field = Arc::new(Field::new(self.field.name(), chunks[0].data_type().clone(), true));
+        let field = Arc::new(Field::new(self.name, chunks[0].data_type().clone(), true));
         let single = (chunks.len() == 1).then(|| PyArray::new(chunks[0].clone(), field.clone()));
         Ok(Column(PyChunkedArray::try_new(chunks, field)?, single))
     }
 
     pub fn is_match(&self) -> PyResult<Column> {
-        self.assemble(self.map_rows(|row| self.searcher.is_match(row)), |chunk, found| {
+        self.assemble(self.map_rows(|row| self.searcher.is_match(row))?, |chunk, found| {
             let mut bits = BooleanBufferBuilder::new(chunk.len());
             bits.append_n(chunk.len(), false);
             found.into_iter().for_each(|(row, is_match)| bits.set_bit(row, is_match));
@@ -121,23 +132,17 @@ impl<'a> ColumnSearch<'a> {
     }
 
     pub fn count(&self) -> PyResult<Column> {
-        self.assemble(self.map_rows(|row| self.searcher.count(row)), |chunk, found| {
+        self.assemble(self.map_rows(|row| self.searcher.count(row))?, |chunk, found| {
             let mut counts = vec![0; chunk.len()];
             found.into_iter().for_each(|(row, count)| counts[row] = count as i64);
             Ok(Arc::new(Int64Array::new(counts.into(), chunk.nulls().cloned())))
         })
     }
 
-    pub fn find_all(&self, spell: impl Fn(usize) -> PyResult<Vec<u8>>) -> PyResult<Column> {
-        let results =
-            self.map_rows(|row| located(row, self.is_str(), self.searcher.find_iter(row)));
-        let mut spellings = HashMap::new();
-        for found in results.iter().flatten().flat_map(|(_, found)| found) {
-            if let std::collections::hash_map::Entry::Vacant(slot) = spellings.entry(found.keyword)
-            {
-                slot.insert(spell(found.keyword)?);
-            }
-        }
+    pub fn find_all(&self) -> PyResult<Column> {
+        let (list, is_str) = (self.query.list(), self.is_str());
+        let results = self
+            .map_rows(|row| located(row, is_str, self.searcher.find_iter(row).map(Found::from)))?;
         let keyword_type = if self.is_str() { DataType::LargeUtf8 } else { DataType::LargeBinary };
         self.assemble(results, |chunk, found| {
             let mut lengths = vec![0; chunk.len()];
@@ -147,14 +152,18 @@ impl<'a> ColumnSearch<'a> {
                 Arc::new(Int64Array::from_iter_values(all().map(|found| get(found) as i64)))
                     as ArrayRef
             };
-            let keywords = all().map(|found| Some(&spellings[&found.keyword][..])).collect();
-            let fields = [
+            let keywords = all().map(|found| Some(list.keyword(found.keyword))).collect();
+            let mut fields = vec![
                 ("keyword", text_array(&keyword_type, keywords)?),
                 ("index", numbers(|found| found.keyword)),
                 ("start", numbers(|found| found.start)),
                 ("end", numbers(|found| found.end)),
             ];
-            let matches = StructArray::try_from(Vec::from(fields)).map_err(value_error)?;
+            if has_labels(self.query) {
+                let labels = all().map(|found| list.label(found.keyword)).collect();
+                fields.push(("label", text_array(&keyword_type, labels)?));
+            }
+            let matches = StructArray::try_from(fields).map_err(value_error)?;
             let item = Arc::new(Field::new_list_field(matches.data_type().clone(), true));
             Ok(Arc::new(LargeListArray::new(
                 item,
@@ -165,8 +174,11 @@ impl<'a> ColumnSearch<'a> {
         })
     }
 
-    pub fn rewrite(&self, rewrite: impl Fn(&[u8]) -> PyResult<Vec<u8>> + Sync) -> PyResult<Column> {
-        self.assemble(self.map_rows(rewrite), |chunk, found| {
+    pub fn rewrite(
+        &self,
+        rewrite: impl Fn(&Searcher, &[u8]) -> PyResult<Vec<u8>> + Sync,
+    ) -> PyResult<Column> {
+        self.assemble(self.map_rows(|row| rewrite(self.searcher, row))?, |chunk, found| {
             let changed = found
                 .into_iter()
                 .map(|(row, text)| Ok((row, text?)))
@@ -184,45 +196,17 @@ impl<'a> ColumnSearch<'a> {
         let work = |chunk: &dyn Rows, rows: Vec<usize>| {
             let spare = spares().pop();
             let mut tally = spare.unwrap_or_else(|| self.searcher.tally());
-            let outcome = rows
-                .into_iter()
-                .try_for_each(|row| tally.add(Input::bytes(chunk.row(row)).sequential()));
+            let outcome = rows.into_iter().try_for_each(|row| {
+                tally.add(Input::bytes(chunk.row(row)).one_field().sequential())
+            });
             spares().push(tally);
             outcome
         };
         let mut outcome = Ok(());
         self.batches(work, |_, result| {
             outcome = std::mem::replace(&mut outcome, Ok(())).and(result)
-        });
+        })?;
         outcome.map_err(value_error)?;
         Ok(spares().iter_mut().flat_map(kwsearch::Tally::take).collect())
     }
-}
-
-fn text_array(data_type: &DataType, texts: Vec<Option<&[u8]>>) -> PyResult<ArrayRef> {
-    let lengths = texts.iter().flatten().map(|text| text.len());
-    let needed = match data_type {
-        DataType::Utf8 | DataType::Binary => lengths.sum(),
-        DataType::Utf8View | DataType::BinaryView => lengths.max().unwrap_or(0),
-        _ => 0,
-    };
-    if needed > i32::MAX as usize {
-        return Err(value_error(format!(
-            "the result is too large for {data_type}; cast the column to a large type first"
-        )));
-    }
-    let strings = || {
-        let strings = texts.iter().map(|text| text.map(str::from_utf8).transpose());
-        strings
-            .collect::<Result<Vec<_>, _>>()
-            .map_err(|_| value_error("the result is not UTF-8; cast the column to binary first"))
-    };
-    Ok(match data_type {
-        DataType::Utf8 => Arc::new(StringArray::from(strings()?)),
-        DataType::LargeUtf8 => Arc::new(LargeStringArray::from(strings()?)),
-        DataType::Utf8View => Arc::new(StringViewArray::from(strings()?)),
-        DataType::Binary => Arc::new(BinaryArray::from(texts)),
-        DataType::BinaryView => Arc::new(BinaryViewArray::from(texts)),
-        _ => Arc::new(LargeBinaryArray::from(texts)),
-    })
 }

@@ -2,15 +2,33 @@
 
 mod columns;
 mod errors;
+mod feed;
 mod files;
+mod found;
+mod large;
+mod list;
+mod options;
 mod rows;
 mod searcher;
 mod text;
+mod values;
+mod wait;
 
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
+    use crate::feed::Feed;
+    #[pymodule_export]
     use crate::files::Paths;
     #[pymodule_export]
-    use crate::searcher::{Match, Searcher};
+    use crate::found::Match;
+    #[pymodule_export]
+    use crate::list::List;
+    #[pymodule_export]
+    use crate::rows::pack;
+    #[pymodule_export]
+    use crate::searcher::Searcher;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

@@ -1,150 +1,125 @@
 //! The searcher, and its methods for one text.
 
+use std::ops::ControlFlow;
 use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
 
-use kwsearch::{Boundary, CaseFolding, Input, MatchKind};
-use pyo3::exceptions::PyTypeError;
+use kwsearch::{Input, Query};
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyDict, PyTuple};
-use pyo3_arrow::PyChunkedArray;
 use pyo3_arrow::input::AnyArray;
 
-use crate::columns::{self, ColumnSearch};
-use crate::errors::value_error;
-use crate::files;
-use crate::text::{Text, located};
+use crate::columns::{Column, ColumnSearch};
+use crate::errors::{exception, value_error};
+use crate::found::Match;
+use crate::large::Subject;
+use crate::list::List;
+use crate::options::{Given, settled};
+use crate::text::{Found, Text, located, same_type, text_object};
+use crate::values::Values;
+use crate::wait::{check_signals_at, wait_for};
 
-/// A text of this size has enough chunks for several threads.
-const PARALLEL_SIZE: usize = 2 << 20;
-
-/// Where a keyword was found. Offsets count code points in a str, and bytes in bytes.
-#[pyclass(frozen, get_all, module = "kwsearch")]
-pub struct Match {
-    keyword: Py<PyAny>,
-    index: usize,
-    start: usize,
-    end: usize,
-}
-
-#[pymethods]
-impl Match {
-    #[new]
-    fn new(keyword: Py<PyAny>, index: usize, start: usize, end: usize) -> Self {
-        Self { keyword, index, start, end }
-    }
-
-    fn __getnewargs__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
-        (&self.keyword, self.index, self.start, self.end).into_pyobject(py)
-    }
-
-    fn __eq__(&self, other: &Self, py: Python<'_>) -> PyResult<bool> {
-        self.__getnewargs__(py)?.eq(other.__getnewargs__(py)?)
-    }
-
-    fn __hash__(&self, py: Python<'_>) -> PyResult<isize> {
-        self.__getnewargs__(py)?.hash()
-    }
-
-    fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
-        let Self { index, start, end, .. } = self;
-        Ok(format!(
-            "Match(keyword={}, index={index}, start={start}, end={end})",
-            self.keyword.bind(py).repr()?
-        ))
-    }
-}
+/// A longer list of plain keywords takes a noticeable time to build.
+const QUICK_LIST: usize = 100;
 
 #[pyclass(frozen, subclass, module = "kwsearch._native")]
 pub struct Searcher {
-    inner: kwsearch::Searcher,
-    /// The keywords as they were given.
-    #[pyo3(get)]
-    keywords: Py<PyTuple>,
-    threads: usize,
+    pub query: Arc<Query>,
+    /// As they were given. Those of a file are made only if they are asked for.
+    keywords: PyOnceLock<Py<PyTuple>>,
+    labels: Option<Py<PyTuple>>,
+    /// Why the labels cannot replace their keywords.
+    label_fault: OnceLock<Option<String>>,
 }
 
 #[pymethods]
 impl Searcher {
     #[new]
-    fn new(keywords: Bound<'_, PyTuple>, options: &Bound<'_, PyDict>) -> PyResult<Self> {
-        let option = |name: &str| options.as_any().get_item(name);
-        let is_on = |name: &str| option(name)?.is_truthy();
-        let kind = match &*option("match_kind")?.extract::<String>()? {
-            "longest" => MatchKind::LeftmostLongest,
-            "first" => MatchKind::LeftmostFirst,
-            "overlapping" => MatchKind::Overlapping,
-            other => {
-                return Err(value_error(format!(
-                    "match_kind must be 'longest', 'first' or 'overlapping', not '{other}'"
-                )));
-            }
-        };
-        let boundary = match (is_on("whole_lines")?, is_on("whole_words")?) {
-            (true, _) => Boundary::Line,
-            (_, true) => Boundary::Word,
-            _ => Boundary::None,
-        };
-        let threads = option("threads")?
-            .extract::<isize>()?
-            .try_into()
-            .map_err(|_| value_error("threads must be 0 or more"))?;
-        let mut builder = kwsearch::Searcher::builder();
-        builder
-            .match_kind(kind)
-            .case_folding(if is_on("ignore_case")? {
-                CaseFolding::Unicode
-            } else {
-                CaseFolding::None
-            })
-            .boundary(boundary)
-            .crlf(true)
-            .normal_forms(is_on("normal_forms")?)
-            .patterns(is_on("patterns")?)
-            .threads(threads);
-        let objects: Vec<_> = keywords.iter().collect();
-        let texts = objects.iter().map(Text::new).collect::<PyResult<Vec<_>>>()?;
-        let inner = keywords.py().detach(|| builder.build(texts.iter().map(|text| &text.bytes)));
-        Ok(Self { inner: inner.map_err(value_error)?, keywords: keywords.unbind(), threads })
+    fn new(py: Python<'_>, list: &List, options: Given<'_>) -> PyResult<Self> {
+        let (builder, inner) = (options.builder(&list.inner)?, list.inner.clone());
+        let is_long = inner.len() > QUICK_LIST || options.is_on("patterns")?;
+        let build = move |_: &_| Query::new((*inner).clone(), &builder).map_err(value_error);
+        let query = wait_for(py, is_long, build)?.into();
+        let (keywords, mut labels) = (PyOnceLock::new(), None);
+        if let Some(given) = &list.objects {
+            keywords.get_or_init(py, || given.0.clone_ref(py));
+            labels = given.1.as_ref().map(|labels| labels.clone_ref(py));
+        }
+        Ok(Self { query, keywords, labels, label_fault: OnceLock::new() })
+    }
+
+    /// The keywords, in order.
+    #[getter]
+    fn keywords(&self, py: Python<'_>) -> PyResult<&Py<PyTuple>> {
+        let objects = self.query.list().keywords().map(|keyword| text_object(py, keyword));
+        self.keywords.get_or_try_init(py, || PyTuple::new(py, objects).map(Bound::unbind))
+    }
+
+    /// Each keyword's label or None; or None if no keyword has one.
+    #[getter]
+    fn labels<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyTuple>>> {
+        let labels = (0..self.query.list().len()).map(|index| self.label(py, index));
+        has_labels(&self.query)
+            .then(|| PyTuple::new(py, labels.collect::<PyResult<Vec<_>>>()?))
+            .transpose()
     }
 
     /// Whether the text has a match.
     fn is_match(&self, text: &Bound<'_, PyAny>) -> PyResult<bool> {
-        Ok(Text::new(text)?.search(text.py(), |bytes| {
-            if bytes.len() < PARALLEL_SIZE {
-                self.inner.is_match(bytes)
-            } else {
-                self.inner.par_is_match(bytes)
+        let small = |bytes: &[u8]| Ok(self.inner().is_match(bytes));
+        Subject::new(text)?.search(text.py(), small, || {
+            let query = self.query.clone();
+            move |input: Input<'_>, _: Option<&[u8]>| {
+                let mut is_found = false;
+                let searched = query.searcher().occurrences().search(input, |_| {
+                    is_found = true;
+                    ControlFlow::Break(())
+                });
+                searched.map(|()| is_found)
             }
-        }))
+        })
     }
 
     /// The number of matches in the text.
     fn count(&self, text: &Bound<'_, PyAny>) -> PyResult<u64> {
-        Ok(Text::new(text)?.search(text.py(), |bytes| {
-            if bytes.len() < PARALLEL_SIZE {
-                self.inner.count(bytes)
-            } else {
-                self.inner.par_count(bytes)
-            }
-        }))
+        Subject::new(text)?.search(
+            text.py(),
+            |bytes| Ok(self.inner().count(bytes)),
+            || {
+                let query = self.query.clone();
+                move |input: Input<'_>, _: Option<&[u8]>| {
+                    query.searcher().occurrences().count(input)
+                }
+            },
+        )
     }
 
     /// The matches in the text, in order.
     fn find_all(&self, text: &Bound<'_, PyAny>) -> PyResult<Vec<Match>> {
-        let (py, text) = (text.py(), Text::new(text)?);
-        let all = text.search(py, |bytes| {
-            if bytes.len() < PARALLEL_SIZE {
-                located(bytes, text.is_str, self.inner.find_iter(bytes))
-            } else {
-                located(bytes, text.is_str, self.inner.par_find_all(bytes))
+        let (py, text) = (text.py(), Subject::new(text)?);
+        let is_str = text.is_str();
+        let small = |bytes: &[u8]| {
+            Ok(located(bytes, is_str, self.inner().find_iter(bytes).map(Found::from)))
+        };
+        let all = text.search(py, small, || {
+            let query = self.query.clone();
+            move |input: Input<'_>, bytes: Option<&[u8]>| {
+                let mut all = Vec::new();
+                query.searcher().occurrences().search(input, |found| {
+                    let [start, end] = [found.start(), found.end()].map(|at| at as usize);
+                    all.push(Found { keyword: found.keyword(), start, end });
+                    ControlFlow::Continue(())
+                })?;
+                Ok(if let Some(bytes) = bytes { located(bytes, is_str, all) } else { all })
             }
-        });
-        let keyword = |index| self.keywords.bind(py).get_item(index).map(Bound::unbind);
-        all.into_iter()
-            .map(|found| {
-                Ok(Match::new(keyword(found.keyword)?, found.keyword, found.start, found.end))
-            })
-            .collect()
+        })?;
+        let object = |(count, Found { keyword: index, start, end })| {
+            check_signals_at(py, count)?;
+            let label = self.label(py, index)?.map(Bound::unbind);
+            Ok(Match::new(self.keyword(py, index)?.unbind(), index, start, end, label))
+        };
+        all.into_iter().enumerate().map(object).collect()
     }
 
     /// The text with every occurrence hidden. Occurrences that overlap share one mask.
@@ -154,41 +129,66 @@ impl Searcher {
         text: &Bound<'py, PyAny>,
         mask: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let (py, text, mask) = (text.py(), Text::new(text)?, mask_bytes(mask)?);
-        text.like(py, &text.search(py, |bytes| self.inner.redact(bytes, &mask)))
+        let (py, text, mask) = (text.py(), Subject::new(text)?, mask_bytes(mask)?);
+        let is_str = text.is_str();
+        let redacted = text.search(
+            py,
+            |bytes| Ok(self.inner().redact(bytes, &mask)),
+            || {
+                let (query, mask) = (self.query.clone(), mask.clone());
+                move |input: Input<'_>, _: Option<&[u8]>| {
+                    let mut output = Vec::new();
+                    query.searcher().redact_to(input, &mask, &mut output).map(|_| output)
+                }
+            },
+        )?;
+        same_type(py, is_str, &redacted)
     }
 
-    /// The text with each match replaced by its keyword's value, from a mapping or a sequence.
+    /// The text with each match replaced by its keyword's value, from a mapping or a sequence, or
+    /// else by its label.
+    #[pyo3(signature = (text, values = None))]
     fn replace<'py>(
         &self,
         text: &Bound<'py, PyAny>,
-        values: &Bound<'py, PyAny>,
+        values: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let (py, text) = (text.py(), Text::new(text)?);
-        self.check_values(values)?;
-        let matches = text.search(py, |bytes| self.inner.find_replaced(bytes));
+        let (py, whole, values) = (text.py(), Text::new(text)?, Values::new(self, values)?);
+        let matches = Subject::of_text(text, whole.clone())?.search(
+            py,
+            |bytes| Ok(self.inner().find_replaced(bytes)),
+            || {
+                let query = self.query.clone();
+                move |_: Input<'_>, bytes: Option<&[u8]>| {
+                    Ok(query.searcher().find_replaced(bytes.unwrap_or_default()))
+                }
+            },
+        )?;
         // Only the values that are used are looked up, so a call costs per match, not per keyword.
-        let (mut output, mut done) = (Vec::with_capacity(text.bytes.len()), 0);
-        for found in matches {
-            output.extend_from_slice(
-                &text.bytes[std::mem::replace(&mut done, found.end())..found.start()],
-            );
-            output.extend_from_slice(&Text::new(&self.value(values, found.keyword())?)?.bytes);
+        let (mut output, mut done) = (Vec::with_capacity(whole.bytes.len()), 0);
+        for (count, found) in matches.into_iter().enumerate() {
+            check_signals_at(py, count)?;
+            output.extend(&whole.bytes[std::mem::replace(&mut done, found.end())..found.start()]);
+            values.append(self, found.keyword(), &mut output)?;
         }
-        output.extend_from_slice(&text.bytes[done..]);
-        text.like(py, &output)
+        output.extend(&whole.bytes[done..]);
+        same_type(py, whole.is_str, &output)
     }
 
     fn _tally(&self, text: &Bound<'_, PyAny>) -> PyResult<Vec<(usize, u64)>> {
-        Text::new(text)?.search(text.py(), |bytes| {
-            let mut tally = self.inner.tally();
-            tally.add(Input::bytes(bytes)).map(|()| tally.take()).map_err(value_error)
+        let tally = |query: &Query, input: Input<'_>| {
+            let mut tally = query.searcher().tally();
+            tally.add(input.one_field()).map(|()| tally.take())
+        };
+        let small = |bytes: &[u8]| tally(&self.query, Input::bytes(bytes)).map_err(value_error);
+        Subject::new(text)?.search(text.py(), small, || {
+            let query = self.query.clone();
+            move |input: Input<'_>, _: Option<&[u8]>| tally(&query, input)
         })
     }
 
     fn _tally_column(&self, py: Python<'_>, column: AnyArray) -> PyResult<Vec<(usize, u64)>> {
-        let column = column.into_chunked_array()?;
-        py.detach(|| self.column_search(&column)?.tally())
+        ColumnSearch::run(py, &self.query, column, |search| search.tally())
     }
 
     /// `argument` is the mask or the values, where the operation takes one.
@@ -199,72 +199,81 @@ impl Searcher {
         operation: &str,
         column: AnyArray,
         argument: Option<&Bound<'_, PyAny>>,
-    ) -> PyResult<columns::Column> {
-        let column = column.into_chunked_array()?;
-        let search = self.column_search(&column)?;
-        match (operation, argument) {
-            ("is_match", _) => py.detach(|| search.is_match()),
-            ("count", _) => py.detach(|| search.count()),
-            ("find_all", _) => {
-                let keyword = |index| {
-                    Python::attach(|py| {
-                        Ok(Text::new(&self.keywords.bind(py).get_item(index)?)?.bytes.into_owned())
+    ) -> PyResult<Column> {
+        let query = &self.query;
+        match operation {
+            "is_match" => ColumnSearch::run(py, query, column, |search| search.is_match()),
+            "count" => ColumnSearch::run(py, query, column, |search| search.count()),
+            "find_all" => ColumnSearch::run(py, query, column, |search| search.find_all()),
+            "replace" => {
+                let given = Values::new(self, argument)?;
+                let mut values = vec![Vec::new(); query.list().len()];
+                values
+                    .iter_mut()
+                    .enumerate()
+                    .try_for_each(|(index, value)| given.append(self, index, value))?;
+                ColumnSearch::run(py, query, column, move |search| {
+                    search.rewrite(|searcher, row| {
+                        searcher.replace(row, &values).map_err(value_error)
                     })
-                };
-                py.detach(|| search.find_all(keyword))
-            }
-            ("replace", Some(values)) => {
-                self.check_values(values)?;
-                let value = |index| Ok(Text::new(&self.value(values, index)?)?.bytes.into_owned());
-                let values =
-                    (0..self.inner.keyword_count()).map(value).collect::<PyResult<Vec<_>>>()?;
-                py.detach(|| {
-                    search.rewrite(|row| self.inner.replace(row, &values).map_err(value_error))
                 })
             }
-            ("redact", mask) => {
-                let mask = mask_bytes(mask)?;
-                py.detach(|| search.rewrite(|row| Ok(self.inner.redact(row, &mask))))
+            "redact" => {
+                let mask = mask_bytes(argument)?;
+                ColumnSearch::run(py, query, column, move |search| {
+                    search.rewrite(|searcher, row| Ok(searcher.redact(row, &mask)))
+                })
             }
-            _ => Err(PyTypeError::new_err(format!("{operation} needs other arguments"))),
+            _ => Err(value_error(format!("there is no operation {operation}"))),
         }
     }
 
-    fn _search_file(
-        &self,
-        py: Python<'_>,
-        path: PathBuf,
-        encoding: Option<&str>,
-        invert: bool,
-    ) -> PyResult<Vec<files::Line>> {
-        py.detach(|| files::search(self.inner.lines().invert(invert), path, encoding))
+    fn _save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        let query = self.query.clone();
+        wait_for(py, true, move |_| query.save(path).map_err(|error| exception(&error)))
+    }
+
+    fn _settled_options<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        settled(py, self.inner())
     }
 }
 
 impl Searcher {
-    fn column_search<'a>(&'a self, column: &'a PyChunkedArray) -> PyResult<ColumnSearch<'a>> {
-        ColumnSearch::new(&self.inner, column, self.threads)
+    fn inner(&self) -> &kwsearch::Searcher {
+        self.query.searcher()
     }
 
-    fn check_values(&self, values: &Bound<'_, PyAny>) -> PyResult<()> {
-        if Text::new(values).is_ok() {
-            return Err(PyTypeError::new_err(
-                "values must be a mapping or a sequence; to use one text for all, call redact",
-            ));
+    pub fn keyword<'py>(&self, py: Python<'py>, index: usize) -> PyResult<Bound<'py, PyAny>> {
+        match self.keywords.get(py) {
+            Some(keywords) => keywords.bind(py).get_item(index),
+            None => Ok(text_object(py, self.query.list().keyword(index))),
         }
-        let (given, needed) = (values.len()?, self.inner.keyword_count());
-        if given == needed || values.cast::<pyo3::types::PyMapping>().is_ok() {
-            return Ok(());
-        }
-        Err(value_error(format!("{given} values were given for {needed} keywords")))
     }
 
-    fn value<'py>(&self, values: &Bound<'py, PyAny>, index: usize) -> PyResult<Bound<'py, PyAny>> {
-        match values.cast::<pyo3::types::PyMapping>() {
-            Ok(mapping) => mapping.get_item(self.keywords.bind(values.py()).get_item(index)?),
-            Err(_) => values.get_item(index),
-        }
+    fn label<'py>(&self, py: Python<'py>, index: usize) -> PyResult<Option<Bound<'py, PyAny>>> {
+        let object = |label| match &self.labels {
+            Some(labels) => labels.bind(py).get_item(index),
+            None => Ok(text_object(py, label)),
+        };
+        self.query.list().label(index).map(object).transpose()
     }
+
+    pub fn check_labels(&self) -> PyResult<()> {
+        let fault = self.label_fault.get_or_init(|| {
+            let list = self.query.list();
+            match (0..list.len()).find(|&index| list.label(index).is_none()) {
+                Some(index) => {
+                    Some(format!("keyword {index} has no label to replace it; pass values"))
+                }
+                None => self.query.replacements().err().map(|error| error.to_string()),
+            }
+        });
+        fault.as_ref().map_or(Ok(()), |fault| Err(value_error(fault)))
+    }
+}
+
+pub fn has_labels(query: &Query) -> bool {
+    (0..query.list().len()).any(|index| query.list().label(index).is_some())
 }
 
 fn mask_bytes(mask: Option<&Bound<'_, PyAny>>) -> PyResult<Vec<u8>> {

@@ -1,15 +1,16 @@
-//! `str` and `bytes` as the engine sees them, and its offsets as Python sees them.
+//! `str`, `bytes` and other buffers as the engine sees them, and its offsets as Python sees them.
 
 use std::borrow::Cow;
 
 use kwsearch::Match;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyByteArray, PyBytes, PyString};
+use pyo3::types::{PyByteArray, PyBytes, PyFloat, PyMemoryView, PyString};
 
 /// Below this size, giving up the interpreter costs more than the search.
 const DETACH_SIZE: usize = 2048;
 
+#[derive(Clone)]
 pub struct Text<'a> {
     pub bytes: Cow<'a, [u8]>,
     pub is_str: bool,
@@ -32,16 +33,28 @@ impl<'a> Text<'a> {
             return Ok(Self { bytes, is_str: true });
         } else if let Ok(bytes) = object.cast::<PyBytes>() {
             bytes.as_bytes().into()
-        } else if let Ok(bytes) = object.cast::<PyByteArray>() {
-            // Another thread could change it during the search.
-            bytes.to_vec().into()
         } else {
-            return Err(PyTypeError::new_err(format!(
-                "expected str or bytes, not {}",
-                object.get_type().name()?
-            )));
+            // Another thread could change it during the search.
+            view_of(object)?.call_method0("tobytes")?.cast::<PyBytes>()?.as_bytes().to_vec().into()
         };
         Ok(Self { bytes, is_str: false })
+    }
+
+    /// One of a sequence of texts, such as the keywords.
+    pub fn item(what: &str, index: usize, object: &'a Bound<'_, PyAny>) -> PyResult<Self> {
+        let is_text = object.is_instance_of::<PyString>()
+            || object.is_instance_of::<PyBytes>()
+            || object.is_instance_of::<PyByteArray>();
+        if is_text {
+            return Self::new(object);
+        }
+        let kind = object.get_type().name()?;
+        let is_nan = object.cast::<PyFloat>().is_ok_and(|number| number.value().is_nan());
+        Err(PyTypeError::new_err(if is_nan || object.is_none() || kind == "NAType" {
+            format!("{what} {index} is missing ({}); drop or fill it", object.str()?)
+        } else {
+            format!("{what} {index} must be str or bytes, not {kind}")
+        }))
     }
 
     /// Runs `search` on the bytes, letting other Python threads run if they are many.
@@ -50,16 +63,47 @@ impl<'a> Text<'a> {
         let bytes = &*self.bytes;
         if bytes.len() < DETACH_SIZE { search(bytes) } else { py.detach(|| search(bytes)) }
     }
+}
 
-    /// New contents, of this text's type.
-    pub fn like<'py>(&self, py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyAny>> {
-        match self.is_str.then(|| str::from_utf8(bytes)) {
-            None => Ok(PyBytes::new(py, bytes).into_any()),
-            Some(Ok(string)) => Ok(PyString::new(py, string).into_any()),
-            Some(Err(_)) => {
-                PyBytes::new(py, bytes).call_method1("decode", ("utf-8", "surrogatepass"))
-            }
+/// A view of anything that holds bytes.
+pub fn view_of<'py>(object: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyMemoryView>> {
+    let kind = object.get_type().name()?;
+    let refusal =
+        |advice| PyTypeError::new_err(format!("expected str or bytes, not {kind}{advice}"));
+    let advice = if object.hasattr("dtype")? {
+        "; for a column, call the method's _column form"
+    } else {
+        ""
+    };
+    let view = PyMemoryView::from(object).map_err(|error| {
+        match error.is_instance_of::<PyTypeError>(object.py()) {
+            true => refusal(advice),
+            false => error,
         }
+    })?;
+    // NumPy offers the bytes of a number, of pointers and of strings in UTF-32.
+    let format: String = view.getattr("format")?.extract()?;
+    if view.getattr("ndim")?.eq(0)? || format.ends_with(['O', 'w', 'u']) {
+        Err(refusal(advice))
+    } else {
+        Ok(view)
+    }
+}
+
+/// Bytes from a file: a `str`, unless they are not UTF-8.
+pub fn text_object<'py>(py: Python<'py>, bytes: &[u8]) -> Bound<'py, PyAny> {
+    match str::from_utf8(bytes) {
+        Ok(string) => PyString::new(py, string).into_any(),
+        Err(_) => PyBytes::new(py, bytes).into_any(),
+    }
+}
+
+/// New contents for a text, as a `str` if that was one.
+pub fn same_type<'py>(py: Python<'py>, is_str: bool, bytes: &[u8]) -> PyResult<Bound<'py, PyAny>> {
+    let object = if is_str { text_object(py, bytes) } else { PyBytes::new(py, bytes).into_any() };
+    match is_str && object.is_instance_of::<PyBytes>() {
+        true => object.call_method1("decode", ("utf-8", "surrogatepass")),
+        false => Ok(object),
     }
 }
 
@@ -71,9 +115,15 @@ pub struct Found {
     pub end: usize,
 }
 
-/// `matches` come by start.
+impl From<Match> for Found {
+    fn from(found: Match) -> Self {
+        Self { keyword: found.keyword(), start: found.start(), end: found.end() }
+    }
+}
+
+/// Turns offsets in bytes into the text's own units. `matches` come by start.
 #[inline]
-pub fn located(bytes: &[u8], is_str: bool, matches: impl IntoIterator<Item = Match>) -> Vec<Found> {
+pub fn located(bytes: &[u8], is_str: bool, matches: impl IntoIterator<Item = Found>) -> Vec<Found> {
     let units = |bytes: &[u8]| {
         if !is_str || bytes.is_ascii() {
             bytes.len()
@@ -82,9 +132,9 @@ pub fn located(bytes: &[u8], is_str: bool, matches: impl IntoIterator<Item = Mat
         }
     };
     let (mut done, mut start) = (0, 0);
-    let locate = |found: Match| {
-        start += units(&bytes[std::mem::replace(&mut done, found.start())..found.start()]);
-        Found { keyword: found.keyword(), start, end: start + units(&bytes[found.range()]) }
+    let locate = |found: Found| {
+        start += units(&bytes[std::mem::replace(&mut done, found.start)..found.start]);
+        Found { start, end: start + units(&bytes[found.start..found.end]), ..found }
     };
     matches.into_iter().map(locate).collect()
 }

@@ -1,6 +1,7 @@
 """A Spark cluster of two executor processes, all on loopback."""
 
 import os
+import socket
 import sys
 
 import pyspark
@@ -8,6 +9,9 @@ from pyspark.sql import SparkSession
 
 
 def start():
+    """It serves Spark Connect too."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
     os.environ.update(
         SPARK_HOME=os.path.dirname(pyspark.__file__),
         SPARK_LOCAL_IP="127.0.0.1",
@@ -24,7 +28,16 @@ def start():
         .config("spark.ui.showConsoleProgress", "false")
         .config("spark.sql.shuffle.partitions", "2")
         .config("spark.scheduler.minRegisteredResourcesRatio", "1")
+        .config("spark.plugins", "org.apache.spark.sql.connect.SparkConnectPlugin")
+        .config("spark.connect.grpc.binding.address", "127.0.0.1")
+        .config("spark.connect.grpc.binding.port", port)
         .getOrCreate()
     )
     session.sparkContext.setLogLevel("ERROR")
     return session
+
+
+def connect(classic):
+    """A Connect client. Until it stops, PySpark's functions make its kind of column."""
+    port = classic.conf.get("spark.connect.grpc.binding.port")
+    return SparkSession.builder.remote(f"sc://127.0.0.1:{port}").create()

@@ -3,6 +3,7 @@ import random
 import resource
 import sys
 
+import numpy as np
 import polars as pl
 import pyarrow as pa
 import pytest
@@ -65,6 +66,52 @@ def test_polars_series_even_when_their_rows_are_out_of_order():
     check(Searcher(KEYWORDS, patterns=True), series, series.to_list(), pl.Series.to_list)
 
 
+def test_dictionaries_and_categories_give_what_their_rows_give():
+    rows, searcher = random_rows(500), Searcher(KEYWORDS)
+    for nulls in ("mask", "encode"):
+        column = pa.array(rows).dictionary_encode(nulls)
+        check(searcher, column.slice(3), rows[3:], pa.Array.to_pylist)
+    for kind in (pl.Categorical, pl.Enum(sorted(set(rows) - {None}))):
+        check(searcher, pl.Series(rows, dtype=kind), rows, pl.Series.to_list)
+    for nothing in (pa.nulls(2), pa.nulls(2, pa.dictionary(pa.int8(), pa.string()))):
+        check(searcher, nothing, [None] * 2, pa.Array.to_pylist)
+
+
+@pytest.mark.parametrize("kind", [pl.String, pl.Categorical, pl.Binary], ids=str)
+@pytest.mark.parametrize("engine", ["in-memory", "streaming"])
+def test_polars_expressions(kind, engine):
+    searcher = Searcher(KEYWORDS, labels=VALUES)
+    frame = pl.DataFrame({"t": random_rows(300)}).cast(kind)
+    for name in ("is_match", "count", "find_all", "redact", "replace"):
+        method = getattr(searcher, f"{name}_column")
+        found = frame.lazy().select(method(pl.col("t"))).collect(engine=engine)
+        assert found["t"].to_list() == method(frame["t"]).to_list()
+    kept = frame.lazy().filter(searcher.is_match_column(pl.col("t"))).collect(engine=engine)
+    assert 0 < len(kept) == searcher.is_match_column(frame["t"]).sum()
+
+
+def test_lists_give_lists_and_arrays_give_arrays():
+    searcher, rows = Searcher(["web"]), ["a web", None, "\udcff", b"web", float("nan")]
+    assert searcher.is_match_column(rows) == [True, None, False, True, None]
+    assert searcher.redact_column(rows) == ["a ***", None, "\udcff", b"***", None]
+    assert searcher.find_all_column(rows)[0] == searcher.find_all(rows[0])
+    assert searcher.tally_column(rows) == {"web": 2}
+    for dtype in (str, bytes, object, np.dtypes.StringDType()):
+        array = np.array(["a web", "no"], dtype)
+        assert list(array[searcher.is_match_column(array)]) == [array[0]]
+        assert searcher.count_column(array).dtype == np.int64
+        assert searcher.find_all_column(array[:1]).shape == (1,)
+    with pytest.raises(TypeError, match="_column"):
+        searcher.is_match(np.array(["web"]))
+
+
+def test_keywords_and_values_may_be_columns():
+    for make in (pa.array, pl.Series, np.array):
+        assert Searcher(make(["a", "b"])).replace("ab", make(["1", "2"])) == "12"
+    with pytest.raises(TypeError, match="one column"):
+        Searcher(pl.DataFrame({"key": ["a"]}))
+
+
 def test_no_match_crosses_two_rows():
     column = pa.array(["the w", "eb", "", "we", None, "b", "web"])
     assert Searcher(["web"]).count_column(column).to_pylist() == [0, 0, 0, 0, None, 0, 1]
@@ -94,7 +141,7 @@ def test_any_exporter_of_the_capsule_interface_will_do():
 
 
 def test_bad_columns_are_refused():
-    for column in [pa.array([1]), pa.array(["a"]).dictionary_encode(), pa.table({"a": ["b"]})]:
+    for column in [pa.array([1]), pa.array([1]).dictionary_encode(), pa.table({"a": ["b"]})]:
         with pytest.raises(TypeError, match="cast it first"):
             Searcher(["a"]).is_match_column(column)
     with pytest.raises(ValueError, match="not UTF-8"):

@@ -1,5 +1,8 @@
+import array
 import bz2
 import gzip
+import importlib.metadata
+import mmap
 import multiprocessing
 import pickle
 import random
@@ -10,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+import kwsearch
 from kwsearch import Line, Match, Searcher
 
 
@@ -56,6 +60,29 @@ def test_replace_and_redact_keep_the_type():
     assert searcher.redact(b"a cat", "#") == b"a #"
 
 
+@pytest.mark.parametrize("repeats", [1, 500_000])
+def test_any_buffer_is_searched(tmp_path, repeats):
+    searcher, text = Searcher(["web"]), "é web, ".encode() * repeats
+    (tmp_path / "text").write_bytes(text)
+    methods = [
+        searcher.is_match,
+        searcher.count,
+        searcher.find_all,
+        searcher.tally,
+        searcher.redact,
+    ]
+    methods.append(lambda text: searcher.replace(text, ["net"]))
+    expected = [method(text) for method in methods]
+    spaced = memoryview(bytes(byte for byte in text for _ in range(2)))[::2]
+    with open(tmp_path / "text", "r+b") as file, mmap.mmap(file.fileno(), 0) as mapped:
+        for buffer in [mapped, memoryview(text), bytearray(text), array.array("I", text), spaced]:
+            assert [method(buffer) for method in methods] == expected
+
+
+def test_the_version_is_the_distributions():
+    assert kwsearch.__version__ == importlib.metadata.version("kwsearch-rs")
+
+
 def test_big_texts_give_the_same_answers():
     text = "é web " * 1_000_000
     searcher = Searcher(["web"])
@@ -76,7 +103,17 @@ def test_big_texts_give_the_same_answers():
         (lambda: Searcher(["a"]).replace("a", []), ValueError, "0 values"),
         (lambda: Searcher(["a"]).replace("a", "b"), TypeError, "redact"),
         (lambda: Searcher(["a"]).replace("a", {"b": "c"}), KeyError, "a"),
-        (lambda: Searcher(["a"]).count_column(["a"]), TypeError, "Arrow column"),
+        (lambda: Searcher(["a"]).replace("a"), ValueError, "keyword 0 has no label"),
+        (lambda: Searcher(["a"]).replace("a", [None]), TypeError, "value 0 is missing"),
+        (lambda: Searcher(["a"]).count_column("a"), TypeError, "expected a column"),
+        (lambda: Searcher(["a", None]), TypeError, "keyword 1 is missing"),
+        (lambda: Searcher(["a"], labels=[]), ValueError, "0 labels"),
+        (lambda: Searcher(["a"], lose=True), TypeError, "lose"),
+        (lambda: Searcher(["a"], loose="cases"), ValueError, "not one of case"),
+        (lambda: Searcher(["a"], fuzzy=4), ValueError, "at most 3"),
+        (lambda: Searcher(["a"], exceptions="ab"), TypeError, "brackets"),
+        (lambda: Searcher(Path("list.txt")), TypeError, "from_file"),
+        (lambda: Searcher.from_file("gone"), FileNotFoundError, "gone"),
         (lambda: list(Searcher(["a"]).search_files("gone")), FileNotFoundError, "gone"),
     ],
 )
@@ -85,6 +122,7 @@ def test_errors_are_ordinary_exceptions(call, error, words):
         call()
 
 
+@pytest.mark.filterwarnings("ignore:.*it is not UTF-8")
 def test_files_are_decoded_and_come_in_order(tmp_path):
     (tmp_path / "a").mkdir()
     (tmp_path / "a" / "z").write_bytes(gzip.compress("no\nthe web\n".encode("utf-16")))
@@ -128,10 +166,19 @@ def test_a_pickle_of_format_1_loads():
     assert (match, line) == (Match("web", 1, 2, 5), Line("a.txt", 2, 7, "the web"))
 
 
+def test_a_pickle_of_format_2_loads():
+    stored = (Path(__file__).parent / "fixtures" / "format-2.pickle").read_bytes()
+    searcher, match, line = pickle.loads(stored)
+    assert (searcher.keywords, searcher.labels) == (("ana lópez", b"petrov"), ("C-1", None))
+    found = searcher.find_all("ANA%20LOPEZ, Petrv, petrov bank")
+    assert found == [Match("ana lópez", 0, 0, 11, "C-1"), Match(b"petrov", 1, 13, 18)]
+    assert (match, line.member) == (Match("web", 1, 2, 5, "net"), ("a.tar", "b.txt"))
+
+
 def test_a_pickle_of_a_later_format_is_refused():
     restore, (record,) = Searcher(["a"]).__reduce__()
     with pytest.raises(pickle.UnpicklingError, match="upgrade"):
-        restore({**record, "format": 2})
+        restore({**record, "format": 3})
 
 
 def test_other_threads_run_during_a_search():

@@ -1,8 +1,11 @@
 """Spark's results against the command's, on the same files."""
 
+import gzip
+import json
 import os
 import random
 import subprocess
+import zipfile
 from collections import Counter
 
 import cluster
@@ -15,10 +18,21 @@ KEYWORDS = ["web", "ebay", "cat", "catalog", "école", "web", "emu"]
 
 
 @pytest.fixture(scope="module")
-def session():
+def classic():
     session = cluster.start()
     yield session
     session.stop()
+
+
+@pytest.fixture(scope="module", params=["classic", "connect"])
+def session(request, classic):
+    if request.param == "classic":
+        yield classic
+        return
+    client = cluster.connect(classic)
+    assert "connect" in type(sql.col("a")).__module__
+    yield client
+    client.stop()
 
 
 @pytest.fixture(scope="module")
@@ -56,12 +70,11 @@ def failing_once(frame, marker):
     return frame.mapInArrow(relay, frame.schema)
 
 
-@pytest.mark.parametrize("fails", [False, True])
-def test_results_equal_the_commands(session, folder, searcher, tmp_path, fails):
+def test_results_equal_the_commands_though_a_task_fails(session, folder, searcher, tmp_path):
     def rows(name, query):
         frame = session.read.text(str(folder))
-        collected = query(failing_once(frame, tmp_path / name) if fails else frame).collect()
-        assert (tmp_path / name).exists() == fails
+        collected = query(failing_once(frame, tmp_path / name)).collect()
+        assert (tmp_path / name).exists()
         return collected
 
     hits = spark.contains("value", searcher), spark.find("value", searcher)
@@ -75,11 +88,57 @@ def test_results_equal_the_commands(session, folder, searcher, tmp_path, fails):
     assert [f"{row['count']}\t{row.keyword}" for row in counts] == command(folder, "--tally")
 
 
+def test_a_job_over_files_equals_the_command(session, folder, tmp_path):
+    text = (folder / "a").read_text(encoding="utf-8")[:40_000]
+    files, table = tmp_path / "files", tmp_path / "table.csv"
+    files.mkdir()
+    (files / "plain").write_text(text + "web " * 9000, encoding="utf-8-sig")
+    (files / "wide").write_text(text, encoding="utf-16")
+    (files / "empty").write_text("")
+    (files / "packed.gz").write_bytes(gzip.compress(text.encode(), compresslevel=0))
+    with zipfile.ZipFile(files / "archive.zip", "w") as archive:
+        archive.writestr("inner.txt", text)
+    table.write_text("web,net\nécole,school\nemu,bird\n", encoding="utf-8")
+    searcher = Searcher.from_file(table, map=True, ignore_case=True)
+
+    def answer(*flags):
+        arguments = [os.environ["KWSEARCH"], "-i", "--json", "--map", table, *flags, files]
+        return map(json.loads, subprocess.check_output(arguments).splitlines())
+
+    expected = [
+        (
+            line["path"]["text"],
+            [name["text"] for name in line.get("member", [])],
+            line["absolute_offset"] + match["start"],
+            *(match[field]["text"] for field in ("keyword", "label", "match")),
+        )
+        for line in (event["data"] for event in answer() if event["type"] == "match")
+        for match in line["submatches"]
+    ]
+    found = spark.search_files(session, files, searcher, task_bytes=30_000)
+    assert sorted(map(tuple, found.collect())) == sorted(expected)
+    plain = found.filter(sql.col("path").endswith("plain"))
+    assert plain.select(sql.spark_partition_id()).distinct().count() > 1
+    counts = spark.tally_files(session, [files], searcher, task_bytes=30_000).collect()
+    tallied = [(row["keyword"]["text"], row["count"]) for row in answer("--tally")]
+    assert list(map(tuple, counts)) == tallied
+
+
+def test_what_cannot_be_read_fails_the_job_unless_that_is_waived(session, tmp_path):
+    assert spark.search_files(session, tmp_path, ["web"]).count() == 0
+    (tmp_path / "a.rar").write_bytes(b"Rar!\x1a\x07\x01\x00 web")
+    with pytest.raises(Exception, match="a.rar.*strict=False"):
+        spark.search_files(session, tmp_path, ["web"]).collect()
+    assert spark.search_files(session, tmp_path, ["web"], strict=False).count() == 1
+
+
 def test_nulls_stay_null_and_a_plain_list_will_do(session):
     frame = session.createDataFrame([("a web",), (None,)], "text string")
     columns = [function("text", ["web"]) for function in (spark.contains, spark.find, spark.redact)]
     expected = [(True, [("web", 0, 2, 5)], "a ***"), (None, None, None)]
     assert [tuple(row) for row in frame.select(*columns).collect()] == expected
+    labelled = spark.find("text", Searcher(["web"], labels=["net"]))
+    assert frame.select(labelled).first()[0][0].label == "net"
 
 
 def test_two_executors_build_the_list_once_per_worker(session, searcher):

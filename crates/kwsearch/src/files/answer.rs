@@ -39,6 +39,7 @@ pub(super) fn search(
     outlet: &mut Outlet<'_>,
 ) -> Outcome {
     match &shared.plan {
+        Some(_) if shared.is_later_part() => Outcome::default(),
         Some(plan) => {
             rewrite_file((shared, plan), reader, input, matches!(turn, Turn::Own(_)), outlet)
         }
@@ -66,6 +67,7 @@ pub(super) fn read(
         editor,
         outcome: Outcome::default(),
         tally: None,
+        offset: 0,
         found: 0,
         earlier_counts: BTreeMap::new(),
         is_settled: false,
@@ -90,6 +92,8 @@ struct Answer<'a, 't, 'o, 'e> {
     editor: Option<&'a mut Editor<'e>>,
     outcome: Outcome,
     tally: Option<Tally>,
+    /// Where the part that is searched starts in its text.
+    offset: u64,
     /// The number of different keywords in `tally`.
     found: usize,
     /// The keyword counts that were taken out of `tally` for members' reports.
@@ -100,7 +104,13 @@ struct Answer<'a, 't, 'o, 'e> {
 }
 
 impl Visitor for Answer<'_, '_, '_, '_> {
-    fn text(&mut self, text: Text<'_>) -> io::Result<ControlFlow<()>> {
+    fn text(&mut self, mut text: Text<'_>) -> io::Result<ControlFlow<()>> {
+        let part = self.shared.part_of_lines().filter(|_| !self.outcome.report.has_members);
+        match part.map_or(Ok(None), |(range, end)| text.bytes.lines_within(range, end))? {
+            Some(lines) => (self.offset, text.bytes) = lines,
+            None if self.shared.is_later_part() => return Ok(ControlFlow::Break(())),
+            None => {}
+        }
         let answered =
             if self.outcome.report.has_members { self.member(text) } else { self.answer(text) };
         if self.outcome.is_stopped {
@@ -129,7 +139,7 @@ impl Visitor for Answer<'_, '_, '_, '_> {
         let matters = match warning.kind() {
             WarningKind::Encoding => self.shared.is_beyond_ascii,
             WarningKind::LineEnds => self.shared.question.heeds_lines(),
-            _ => true,
+            _ => !self.shared.is_later_part(),
         };
         if matters && warnings.len() < MAX_WARNINGS {
             warnings.push(warning);
@@ -207,7 +217,12 @@ impl Answer<'_, '_, '_, '_> {
             outlet: self.outlet,
             outcome: &mut self.outcome,
         };
-        let _ = sink.emit(Event::Begin(&Begin { name, size: source.size, guard: source.guard }));
+        let _ = sink.emit(Event::Begin(&Begin {
+            name,
+            size: source.size,
+            offset: self.offset,
+            guard: source.guard,
+        }));
         let answered = match question {
             Question::Names => {
                 sink.outcome.report.is_selected = true;

@@ -44,6 +44,7 @@ pub enum Event<'a> {
 pub struct Begin<'a> {
     pub(super) name: Name<'a>,
     pub(super) size: Option<u64>,
+    pub(super) offset: u64,
     pub(super) guard: Option<&'a Guard>,
 }
 
@@ -56,6 +57,11 @@ impl<'a> Begin<'a> {
     /// The size of its file, unless that is a pipe or a device.
     pub fn file_size(&self) -> Option<u64> {
         self.size
+    }
+
+    /// The bytes of it that lie before the [part](super::Files::part) that is searched.
+    pub fn offset(&self) -> u64 {
+        self.offset
     }
 
     /// Set if its file is [mapped](super::Files::map).

@@ -52,6 +52,7 @@ enum Kept {
     Begin {
         members: Vec<Vec<u8>>,
         size: Option<u64>,
+        offset: u64,
     },
     Line {
         bytes: Place,
@@ -113,6 +114,7 @@ impl<'a> Held<'a> {
                     Kept::Begin {
                         members: begin.name.members().map(Vec::from).collect(),
                         size: begin.size,
+                        offset: begin.offset,
                     }
                 }
                 Event::Line(_, line @ &Line { bytes, offset, number, is_selected, layout, .. }) => {
@@ -194,9 +196,9 @@ impl<'a> Held<'a> {
         let mut matches = None;
         for kept in &self.events[between.start.events..between.end.events] {
             match *kept {
-                Kept::Begin { ref members, size } => {
+                Kept::Begin { ref members, size, offset } => {
                     name = Name::new(path, members);
-                    outlet(Event::Begin(&Begin { name, size, guard: None }))?;
+                    outlet(Event::Begin(&Begin { name, size, offset, guard: None }))?;
                 }
                 Kept::Line { ref bytes, offset, number, is_selected } => {
                     outlet(Event::Line(

@@ -53,8 +53,8 @@ impl Files {
         let listings = walk::Listings::default();
         let (plan, mut items) = match question {
             Question::Rewrite(rewrite @ Rewrite { target: Some(target), .. }) => {
-                match Plan::new(self, rewrite, target) {
-                    Ok((plan, items)) => (Some(plan), Box::new(items.into_iter()) as walk::Items),
+                match Plan::new(self, rewrite, target, listings.clone()) {
+                    Ok((plan, items)) => (Some(plan), items),
                     Err(error) => return sink(Event::Error(&error)),
                 }
             }

@@ -1,5 +1,6 @@
 //! The options of a search of files.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
@@ -34,6 +35,7 @@ pub struct Files {
     pub(super) reads_mail: bool,
     pub(super) is_by_member: bool,
     pub(super) member_globs: MemberGlobs,
+    pub(super) part: Option<Range<u64>>,
     pub(super) may_map: bool,
     pub(super) stats: bool,
     pub(super) refuses_stdout: bool,
@@ -52,6 +54,7 @@ impl Files {
             reads_mail: false,
             is_by_member: false,
             member_globs: MemberGlobs::default(),
+            part: None,
             may_map: false,
             stats: false,
             refuses_stdout: false,
@@ -109,6 +112,18 @@ impl Files {
         self.member_globs =
             globs.map_err(|message| Error::new(ErrorKind::Pattern, None, message))?;
         Ok(self)
+    }
+
+    /// Searches only the lines that start within a range of each input's bytes, so that several
+    /// machines can share a file. The last range must end at `u64::MAX`. Offsets and line numbers
+    /// count from the first such line, whose own offset is in [`Begin`](super::Begin::offset).
+    ///
+    /// An input that cannot be cut is searched whole if the range starts at 0, and otherwise not at
+    /// all: one that is packed or must be decoded, and any for records, for matches that may cross
+    /// a line's end, or for a rewrite.
+    pub fn part(&mut self, range: Range<u64>) -> &mut Self {
+        self.part = Some(range);
+        self
     }
 
     /// Maps large files, which is faster than reading them. Off by default.

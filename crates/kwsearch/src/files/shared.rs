@@ -1,7 +1,7 @@
 //! What the threads of a search share, and what each input leaves.
 
 use std::io;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::atomic::AtomicBool;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -85,6 +85,20 @@ impl<'a> Shared<'a> {
             ..Settings::default()
         };
         Reader::new(settings, progress.as_deref(), refuses_stdout)
+    }
+
+    /// Whether the range of bytes that is searched leaves the start to another search.
+    pub fn is_later_part(&self) -> bool {
+        self.files.part.as_ref().is_some_and(|part| part.start > 0)
+    }
+
+    /// The range to search and the byte that ends a line, if there is one and lines stand alone.
+    pub fn part_of_lines(&self) -> Option<(Range<u64>, u8)> {
+        let part = self.files.part.clone()?;
+        let matcher = &self.question.searcher()?.matcher;
+        let is_bound = matcher.records.is_some() || matcher.spans_lines() || matcher.wraps() > 0;
+        let can_cut = !is_bound && !matches!(self.question, Question::Rewrite(_));
+        can_cut.then_some((part, matcher.lines().terminator))
     }
 
     pub fn threads(&self) -> usize {

@@ -1,14 +1,17 @@
-"""Fast search for many keywords at once, in strings, files and Arrow columns.
+"""Fast search for many keywords at once, in strings, files and columns.
 
 >>> Searcher(["web", "ebay"]).find_all("on ebay")
 [Match(keyword='ebay', index=1, start=3, end=7)]
 """
 
+from kwsearch._files import Line, SearchWarning
+from kwsearch._native import VERSION as _VERSION
 from kwsearch._native import Match
-from kwsearch._searcher import Line, Searcher
+from kwsearch._searcher import Searcher
 from kwsearch._searcher import _restore as _restore
 
-__all__ = ["Line", "Match", "Searcher"]
+__all__ = ["Line", "Match", "SearchWarning", "Searcher"]
+__version__: str = _VERSION
 
 # Pickles hold these names, so they must not depend on how the package is laid out.
-_restore.__module__ = Line.__module__ = Searcher.__module__ = __name__
+_restore.__module__ = Line.__module__ = Searcher.__module__ = SearchWarning.__module__ = __name__

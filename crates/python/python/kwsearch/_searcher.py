@@ -1,36 +1,18 @@
-"""The public searcher: options, pickling, files and columns around the native one."""
+"""The public searcher: lists, pickling, files and columns around the native one."""
 
 import os
 import pickle
-import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any
 
-from kwsearch import _native
+from kwsearch import _arguments, _columns, _files, _native
+from kwsearch._arguments import Field, Keyword, Matching
+from kwsearch._files import Line, Path
 
-_PICKLE_FORMAT = 1
+if TYPE_CHECKING:
+    from typing_extensions import Buffer, Self, Unpack
 
-
-class _ArrowArray(Protocol):
-    def __arrow_c_array__(self, requested_schema: Any = None) -> tuple[object, object]: ...
-
-
-class _ArrowStream(Protocol):
-    def __arrow_c_stream__(self, requested_schema: Any = None) -> object: ...
-
-
-_Column: TypeAlias = _ArrowArray | _ArrowStream
-_Keyword: TypeAlias = str | bytes
-_Path: TypeAlias = str | os.PathLike[str]
-
-
-class Line(NamedTuple):
-    """A line of a file. Bytes that are not UTF-8 are kept as in `os.fsdecode`."""
-
-    path: str
-    number: int
-    offset: int
-    text: str
+_PICKLE_FORMAT = 2
 
 
 class Searcher(_native.Searcher):
@@ -38,117 +20,154 @@ class Searcher(_native.Searcher):
 
     `match_kind` picks among matches that compete: the leftmost and then the "longest" or the
     "first" in the list, or all of them, "overlapping". With `patterns`, keywords are regular
-    expressions. With `normal_forms`, each also matches its NFC and NFD spellings. `threads` is the
-    most that one call uses; 0 is one per core.
+    expressions. With `normal_forms`, the default, each also matches its NFC and NFD spellings.
+    `threads` is the most that one call uses; 0 is one per core. The other options are named after
+    the command's flags: `whole_lines`, `smart_case`, `indicators`, `dna`, `loose`, `encoded`,
+    `fuzzy`, `exceptions`, `except_file`, `field`, `header` and `field_separator`.
     """
 
     _options: dict[str, Any]
 
     def __new__(
         cls,
-        keywords: Iterable[_Keyword],
+        keywords: Iterable[Keyword],
         ignore_case: bool = False,
         whole_words: bool = False,
         *,
-        whole_lines: bool = False,
-        match_kind: Literal["longest", "first", "overlapping"] = "longest",
-        patterns: bool = False,
-        normal_forms: bool = True,
-        threads: int = 0,
-    ) -> "Searcher":
-        if isinstance(keywords, str | bytes):
-            raise TypeError("keywords must be a list; put a single keyword in brackets")
-        options = {
-            "ignore_case": bool(ignore_case),
-            "whole_words": bool(whole_words),
-            "whole_lines": bool(whole_lines),
-            "match_kind": match_kind,
-            "patterns": bool(patterns),
-            "normal_forms": bool(normal_forms),
-            "threads": threads,
+        labels: Iterable[Keyword | None] | None = None,
+        **matching: "Unpack[Matching]",
+    ) -> "Self":
+        words = _arguments.sequence("keywords", keywords)
+        names = None if labels is None else _arguments.sequence("labels", labels)
+        if names is not None and len(names) != len(words):
+            raise ValueError(f"{len(names)} labels were given for {len(words)} keywords")
+        listed = _native.List(words, names)
+        _arguments.warn_of_line_ends(words)
+        options = _arguments.matching(matching, {})
+        options.update(ignore_case=bool(ignore_case), whole_words=bool(whole_words))
+        return cls._build(listed, options)
+
+    @classmethod
+    def from_file(
+        cls,
+        path: Path | Iterable[Path],
+        *,
+        map: bool = False,
+        key_column: Field | None = None,
+        value_column: Field | None = None,
+        map_header: bool = False,
+        map_separator: str | None = None,
+        comments: bool = False,
+        trim: bool = False,
+        list_encoding: str = "auto",
+        ignore_case: bool | None = None,
+        whole_words: bool | None = None,
+        **matching: "Unpack[Matching]",
+    ) -> "Self":
+        """Loads lists as `-f` does or, with `map`, tables of keywords and labels as `--map` does.
+
+        A column is a heading, or a number from 1. A saved list brings its own matching options.
+        """
+        reading = {"comments": comments, "trim": trim, "list_encoding": list_encoding}
+        options = _arguments.matching(matching, reading)
+        options.update(ignore_case=ignore_case, whole_words=whole_words)
+        table = {
+            "map": map,
+            "key_column": None if key_column is None else str(key_column),
+            "value_column": None if value_column is None else str(value_column),
+            "map_header": map_header,
+            "map_separator": map_separator,
         }
-        frozen = (bytes(word) if isinstance(word, bytearray) else word for word in keywords)
-        searcher: Searcher = super().__new__(cls, tuple(frozen), options)
+        return cls._build(_arguments.load(path, options | reading | table, stacklevel=2), options)
+
+    @classmethod
+    def _build(cls, listed: _native.List, options: dict[str, Any]) -> "Self":
+        searcher = super().__new__(cls, listed, options)
         searcher._options = options
         return searcher
 
+    def save(self, path: Path) -> None:
+        """Writes a saved list, which `from_file` and `-f` load without building it again."""
+        if "field" in self._options:
+            raise ValueError("a saved list does not keep field; pass that to from_file")
+        self._save(os.fspath(path))
+
     def __reduce__(self) -> tuple[Callable[..., "Searcher"], tuple[dict[str, Any]]]:
-        record = {"format": _PICKLE_FORMAT, "keywords": self.keywords, "options": self._options}
+        record = {
+            "format": _PICKLE_FORMAT,
+            "keywords": self.keywords,
+            "labels": self.labels,
+            "options": self._options | self._settled_options() | {"smart_case": False},
+        }
         return _restore, (record,)
 
     def __repr__(self) -> str:
         return f"<kwsearch.Searcher for {len(self.keywords)} keywords>"
 
-    def tally(self, text: str | bytes | bytearray) -> dict[_Keyword, int]:
+    def tally(self, text: "str | Buffer") -> dict[Keyword, int]:
         """Each keyword's occurrences, overlapping ones too, in list order and with the zeros."""
         return self._by_keyword(self._tally(text))
 
     def search_files(
-        self, paths: _Path | Iterable[_Path], *, invert: bool = False, encoding: str | None = "auto"
+        self,
+        paths: Path | Iterable[Path],
+        *,
+        invert: bool = False,
+        encoding: str | None = "auto",
+        mail: bool = False,
+        cr_lines: bool = False,
     ) -> Iterator[Line]:
         """The lines with a match, or with `invert` those without, in files and under folders.
 
-        Compressed files and UTF-16 and UTF-32 are recognised; `encoding` names any other, and None
-        searches the bytes as they are. Each file's lines are held until they have been taken.
+        Archives, documents, compression, UTF-16 and UTF-32 are recognised; `encoding` names any
+        other, and None searches the bytes as they are. What cannot be read gives a `SearchWarning`.
         """
-        for root in [paths] if isinstance(paths, str | os.PathLike) else paths:
-            for path in _native.Paths(os.fspath(root)):
-                for number, offset, text in self._search_file(path, encoding, invert):
-                    yield Line(path, number, offset, text.decode(errors="surrogateescape"))
+        options = {"encoding": encoding, "mail": mail, "cr_lines": cr_lines}
+        wanted = "other lines" if invert else "lines"
+        roots = _files.each_path(paths)
+        return _files.lines(_native.Feed(self, root, wanted, options) for root in roots)
 
-    def is_match_column(self, column: _Column) -> Any:
-        """`is_match` for each row of an Arrow column of strings or bytes. Nulls stay null."""
-        return self._map("is_match", column)
+    def is_match_column(self, column: Any) -> Any:
+        """`is_match` for each row of a column of strings or bytes, as a column of the same kind.
 
-    def count_column(self, column: _Column) -> Any:
+        It may be of pandas, Polars, Arrow or NumPy, a Polars expression or a list. Nulls stay null.
+        """
+        return _columns.Operation(self, "is_match")(column)
+
+    def count_column(self, column: Any) -> Any:
         """`count` for each row."""
-        return self._map("count", column)
+        return _columns.Operation(self, "count")(column)
 
-    def find_all_column(self, column: _Column) -> Any:
-        """`find_all` for each row, as lists of structs with keyword, index, start and end."""
-        return self._map("find_all", column)
+    def find_all_column(self, column: Any) -> Any:
+        """`find_all` for each row. In Arrow, lists of structs with the fields of `Match`."""
+        return _columns.Operation(self, "find_all")(column)
 
-    def redact_column(self, column: _Column, mask: _Keyword = "***") -> Any:
+    def redact_column(self, column: Any, mask: Keyword = "***") -> Any:
         """`redact` for each row."""
-        return self._map("redact", column, mask)
+        return _columns.Operation(self, "redact", (mask,))(column)
 
     def replace_column(
-        self, column: _Column, values: Mapping[Any, _Keyword] | Sequence[_Keyword]
+        self, column: Any, values: Mapping[Any, Keyword] | Sequence[Keyword] | None = None
     ) -> Any:
         """`replace` for each row."""
-        return self._map("replace", column, values)
+        return _columns.Operation(self, "replace", (values,))(column)
 
-    def tally_column(self, column: _Column) -> dict[_Keyword, int]:
+    def tally_column(self, column: Any) -> dict[Keyword, int]:
         """`tally`, summed over the rows."""
-        return self._by_keyword(self._tally_column(_checked(column)))
+        return self._by_keyword(self._tally_column(_columns.as_arrow(column)))
 
-    def _by_keyword(self, counts: list[tuple[int, int]]) -> dict[_Keyword, int]:
+    def _by_keyword(self, counts: list[tuple[int, int]]) -> dict[Keyword, int]:
         totals = [0] * len(self.keywords)
         for index, count in counts:
             totals[index] += count
         return dict(zip(self.keywords, totals, strict=True))
 
-    def _map(self, operation: str, column: _Column, argument: object = None) -> Any:
-        """Answers pyarrow and Polars in kind, and others with a bare Arrow array or stream."""
-        stream, array = self._column(operation, _checked(column), argument)
-        is_array = hasattr(column, "__arrow_c_array__")
-        pyarrow, polars = sys.modules.get("pyarrow"), sys.modules.get("polars")
-        if pyarrow and isinstance(column, pyarrow.Array | pyarrow.ChunkedArray):
-            return pyarrow.array(array) if is_array else pyarrow.chunked_array(stream)
-        if polars and isinstance(column, polars.Series):
-            return polars.Series(column.name, stream)
-        return array if is_array and array is not None else stream
-
-
-def _checked(column: _Column) -> _Column:
-    if not hasattr(column, "__arrow_c_array__") and not hasattr(column, "__arrow_c_stream__"):
-        raise TypeError(f"expected an Arrow column, not {type(column).__name__}; try pyarrow.array")
-    return column
-
 
 def _restore(record: dict[str, Any]) -> Searcher:
-    if record["format"] != _PICKLE_FORMAT:
+    """Format 1 differs only in having no labels, and fewer options."""
+    if record["format"] not in range(1, _PICKLE_FORMAT + 1):
         raise pickle.UnpicklingError(
             f"this Searcher is in pickle format {record['format']}; upgrade kwsearch-rs to load it"
         )
-    return Searcher(record["keywords"], **record["options"])
+    listed = _native.List(tuple(record["keywords"]), record.get("labels"))
+    return Searcher._build(listed, record["options"])

@@ -1,70 +1,60 @@
-"""Keyword search over Spark DataFrames, on Arrow batches.
+"""Keyword search on Spark, classic or Connect: over the rows of a DataFrame, or over files.
 
-Each function takes a `Searcher` or a list of keywords. The list is broadcast, and each Python
-worker builds it once. Pass the same `Searcher` to several functions to share that work.
+Each function takes a `Searcher` or a list of keywords. Each Python worker builds it once.
 """
 
+import os
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeAlias, cast
 from weakref import WeakKeyDictionary
 
 try:
     import pyarrow as pa
-    from pyspark import Broadcast, SparkContext
     from pyspark.sql import Column, DataFrame, SparkSession
     from pyspark.sql import functions as sql
 except ImportError as error:
     raise ImportError("kwsearch.spark needs the extra: pip install 'kwsearch-rs[spark]'") from error
 
-from kwsearch import Searcher, _restore
+from kwsearch import Searcher, _workers
+from kwsearch._files import Path, each_path
 
-__all__ = ["contains", "find", "redact", "tally"]
+__all__ = ["contains", "find", "redact", "search_files", "tally", "tally_files"]
 
 _Keywords: TypeAlias = Searcher | Iterable[str]
-_MATCHES = "array<struct<keyword:string,index:bigint,start:bigint,end:bigint>>"
-_MATCH_FIELDS = [
-    ("keyword", pa.string()),
-    *((name, pa.int64()) for name in ("index", "start", "end")),
-]
+_Batches: TypeAlias = Iterable[pa.RecordBatch]
+_COUNTS = "index long, count long"
+_FILE_MATCHES = (
+    "path string, member array<string>, offset long, keyword string, label string, text string"
+)
+_TASK_BYTES = 512 << 20
 
-
-class _ForWorkers:
-    """Unpickles as a searcher with one thread, since Spark gives each task one core."""
-
-    def __init__(self, searcher: Searcher) -> None:
-        self._record = searcher.__reduce__()[1][0]
-        self._record["options"] = {**self._record["options"], "threads": 1}
-
-    def __reduce__(self) -> tuple[Callable[..., Searcher], tuple[dict[str, Any]]]:
-        return _restore, (self._record,)
-
-
-_broadcasts: WeakKeyDictionary[Searcher, tuple[SparkContext, Broadcast[Any]]] = WeakKeyDictionary()
+_shipped: WeakKeyDictionary[Searcher, _workers.Shipped] = WeakKeyDictionary()
 
 
 def _as_searcher(keywords: _Keywords) -> Searcher:
     return keywords if isinstance(keywords, Searcher) else Searcher(keywords)
 
 
-def _broadcast(searcher: Searcher) -> Broadcast[Any]:
-    """A worker unpickles a broadcast value on first use and keeps it."""
-    context = SparkSession.active().sparkContext
-    if searcher not in _broadcasts or _broadcasts[searcher][0] is not context:
-        _broadcasts[searcher] = context, context.broadcast(_ForWorkers(searcher))
-    return _broadcasts[searcher][1]
+def _ship(searcher: Searcher) -> _workers.Shipped:
+    if searcher not in _shipped:
+        _shipped[searcher] = _workers.Shipped(searcher)
+    return _shipped[searcher]
+
+
+def _as_text(column: Column | str) -> Column:
+    return (sql.col(column) if isinstance(column, str) else column).cast("string")
 
 
 def _apply(
     column: Column | str, keywords: _Keywords, result: str, search: Callable[[Searcher, Any], Any]
 ) -> Column:
-    shared = _broadcast(_as_searcher(keywords))
+    shipped = _ship(_as_searcher(keywords))
 
     def on_batch(batch: pa.Array) -> pa.Array:
-        return search(shared.value, batch)
+        return search(shipped.searcher, batch)
 
-    source = sql.col(column) if isinstance(column, str) else column
     function = sql.arrow_udf(on_batch, result)  # type: ignore[attr-defined]  # not in the stubs
-    return cast(Column, function(source.cast("string")))
+    return cast(Column, function(_as_text(column)))
 
 
 def contains(column: Column | str, keywords: _Keywords) -> Column:
@@ -73,37 +63,102 @@ def contains(column: Column | str, keywords: _Keywords) -> Column:
 
 
 def find(column: Column | str, keywords: _Keywords) -> Column:
-    """Each row's matches: keyword, index, start and end. Offsets count code points from 0."""
+    """Each row's matches: keyword, index, start, end and, if the list has labels, label.
 
-    def search(searcher: Searcher, batch: pa.Array) -> pa.Array:
-        return searcher.find_all_column(batch).cast(pa.list_(pa.struct(_MATCH_FIELDS)))
-
-    return _apply(column, keywords, _MATCHES, search)
+    Offsets count code points from 0.
+    """
+    searcher = _as_searcher(keywords)
+    fields = {"keyword": "string", "index": "bigint", "start": "bigint", "end": "bigint"}
+    if searcher.labels is not None:
+        fields["label"] = "string"
+    types = {"string": pa.string(), "bigint": pa.int64()}
+    matches = pa.list_(pa.struct([(name, types[kind]) for name, kind in fields.items()]))
+    result = f"array<struct<{','.join(f'{name}:{kind}' for name, kind in fields.items())}>>"
+    return _apply(
+        column, searcher, result, lambda built, rows: built.find_all_column(rows).cast(matches)
+    )
 
 
 def redact(column: Column | str, keywords: _Keywords, mask: str = "***") -> Column:
     """Each row with every occurrence hidden."""
-    return _apply(
-        column, keywords, "string", lambda searcher, rows: searcher.redact_column(rows, mask)
-    )
+    return _apply(column, keywords, "string", lambda built, rows: built.redact_column(rows, mask))
 
 
 def tally(frame: DataFrame, column: Column | str, keywords: _Keywords) -> DataFrame:
     """A row of `keyword` and `count` for each keyword, in list order and with the zeros."""
     searcher = _as_searcher(keywords)
-    shared = _broadcast(searcher)
+    shipped = _ship(searcher)
 
-    # Counts are task output, not accumulators, so a task that is retried counts once.
-    def count(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        totals: dict[int, int] = {}
-        for batch in batches:
-            for index, found in shared.value._tally_column(batch.column(0)):
-                totals[index] = totals.get(index, 0) + found
-        columns = [pa.array(list(part), pa.int64()) for part in (totals, totals.values())]
-        yield pa.record_batch(columns, names=["index", "count"])
+    def count(batches: _Batches) -> Iterator[pa.RecordBatch]:
+        tally_batch = shipped.searcher._tally_column
+        yield _workers.counts_as_batch(tally_batch(batch.column(0)) for batch in batches)
 
-    source = sql.col(column) if isinstance(column, str) else column
-    counts = frame.select(source.cast("string")).mapInArrow(count, "index long, count long")
+    return _totals(frame.select(_as_text(column)).mapInArrow(count, _COUNTS), searcher)
+
+
+def search_files(
+    session: SparkSession,
+    paths: Path | Iterable[Path],
+    keywords: _Keywords,
+    *,
+    encoding: str | None = "auto",
+    mail: bool = False,
+    strict: bool = True,
+    task_bytes: int = _TASK_BYTES,
+) -> DataFrame:
+    """A row for each match in files and under folders, which the executors read for themselves.
+
+    Its columns are `path`, `member`, `offset` in bytes, `keyword`, `label` and the matched `text`.
+    Files are read as by `Searcher.search_files`, and listed at once. A plain one of more than
+    `task_bytes` is shared among tasks. What cannot be read fails the job or, unless it is `strict`,
+    goes to the executor's log.
+    """
+    shipped = _ship(_as_searcher(keywords))
+    options = {"encoding": encoding, "mail": mail, "strict": strict}
+
+    def search(tasks: _Batches) -> Iterator[pa.RecordBatch]:
+        found = _workers.search_parts(shipped, tasks, "matches", options)
+        return _workers.matches_as_batches(found)
+
+    return _tasks(session, paths, task_bytes).mapInArrow(search, _FILE_MATCHES)
+
+
+def tally_files(
+    session: SparkSession,
+    paths: Path | Iterable[Path],
+    keywords: _Keywords,
+    *,
+    encoding: str | None = "auto",
+    mail: bool = False,
+    strict: bool = True,
+    task_bytes: int = _TASK_BYTES,
+) -> DataFrame:
+    """As `tally`, over files that are read as by `search_files`."""
+    searcher = _as_searcher(keywords)
+    shipped = _ship(searcher)
+    options = {"encoding": encoding, "mail": mail, "strict": strict}
+
+    def count(tasks: _Batches) -> Iterator[pa.RecordBatch]:
+        found = _workers.search_parts(shipped, tasks, "counts", options)
+        yield _workers.counts_as_batch(counts for _, counts in found)
+
+    return _totals(_tasks(session, paths, task_bytes).mapInArrow(count, _COUNTS), searcher)
+
+
+def _tasks(session: SparkSession, paths: Path | Iterable[Path], task_bytes: int) -> DataFrame:
+    """A partition for each task. An executor lists the files, since a client may not see them."""
+    if task_bytes < 1:
+        raise ValueError("task_bytes must be 1 or more")
+    roots = [os.path.abspath(path) for path in each_path(paths)]
+
+    def share_out(seed: _Batches) -> Iterator[pa.RecordBatch]:
+        return (tasks for _ in seed for tasks in _workers.list_tasks(roots, task_bytes))
+
+    tasks = session.range(1, numPartitions=1).mapInArrow(share_out, "task binary").toArrow()
+    return session.createDataFrame(tasks, "task binary").coalesce(1).repartition(max(len(tasks), 1))
+
+
+def _totals(counts: DataFrame, searcher: Searcher) -> DataFrame:
     firsts: dict[str | bytes, int] = {}
     for index, keyword in enumerate(searcher.keywords):
         firsts.setdefault(keyword, index)
@@ -112,7 +167,7 @@ def tally(frame: DataFrame, column: Column | str, keywords: _Keywords) -> DataFr
         "index": pa.array(firsts.values(), pa.int64()),
     }
     return (
-        frame.sparkSession.createDataFrame(pa.table(listed))
+        counts.sparkSession.createDataFrame(pa.table(listed))
         .join(counts.groupBy("index").agg(sql.sum("count").alias("count")), "index", "left")
         .orderBy("index")
         .select("keyword", sql.coalesce("count", sql.lit(0)).alias("count"))

@@ -1,6 +1,6 @@
 //! Rewrites files: in place, into another folder, or as a diff.
 //!
-//! A [`Plan`] lists the inputs before anything is written. Each file is then read until its first
+//! A [`Plan`] finds the inputs. Each file is read until its first
 //! change and, if it has one, read again by an [`Editor`] that writes.
 
 mod copies;

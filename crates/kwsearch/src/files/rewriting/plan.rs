@@ -1,13 +1,12 @@
-//! Lists the inputs of a rewrite before anything is written, so that the walk never meets its own
-//! work.
+//! Finds the inputs of a rewrite, so that the walk never meets its own work.
 
 use std::collections::HashSet;
 use std::fs::Metadata;
 use std::io;
 use std::path::Path;
 
-use kwsearch_input::walk::{self, Item, Listings};
-use kwsearch_input::{Warning, WarningKind, stdout_file};
+use kwsearch_input::walk::{self, Item, Items, Listings};
+use kwsearch_input::{Walk, Warning, WarningKind, stdout_file};
 
 use super::copies::Copies;
 use super::request::{Rewrite, Target};
@@ -35,23 +34,17 @@ impl Plan {
         files: &Files,
         rewrite: Rewrite<'_>,
         target: Target<'_>,
-    ) -> Result<(Self, Vec<Item>), Error> {
+        listings: Listings,
+    ) -> Result<(Self, Items), Error> {
         let walk = walk::for_rewriting(&files.walk);
         let (action, items) = match target {
             Target::Folder(folder) => {
                 let items = walk::named_items(&walk).map(|(item, name)| (admit(item), name));
                 let (copies, items) = Copies::new(folder, walk::folders(&walk), items)?;
-                (Action::Copy(copies), items)
+                (Action::Copy(copies), Box::new(items.into_iter()) as Items)
             }
-            Target::InPlace | Target::Diff => {
-                let (may_repeat, mut seen) = (walk::may_repeat(&walk), HashSet::new());
-                let items = walk::items(&walk, Listings::default()).map(admit).filter(|item| {
-                    let Item::File(path) = item else { return true };
-                    !may_repeat || FileId::of(path).is_none_or(|id| seen.insert(id))
-                });
-                let action = if target == Target::Diff { Action::Diff } else { Action::Replace };
-                (action, items.collect())
-            }
+            Target::InPlace => (Action::Replace, each_once(&walk, listings)),
+            Target::Diff => (Action::Diff, each_once(&walk, listings)),
         };
         let lists = rewrite.spared.iter().filter_map(|path| FileId::of_list(path)).collect();
         let output = files.refuses_stdout.then(stdout_file).flatten();
@@ -73,6 +66,21 @@ impl Plan {
         }
         (self.output == Some(id)).then_some(None)
     }
+}
+
+fn each_once(walk: &Walk, listings: Listings) -> Items {
+    let items = walk::items(walk, listings).map(admit);
+    if !walk::may_repeat(walk) {
+        // A folder is listed before any file in it is rewritten, and never again.
+        return Box::new(items);
+    }
+    // A file that is rewritten gets a new identity, so all are told apart first.
+    let mut seen = HashSet::new();
+    let items = Vec::from_iter(items.filter(|item| match item {
+        Item::File(path) => FileId::of(path).is_none_or(|id| seen.insert(id)),
+        _ => true,
+    }));
+    Box::new(items.into_iter())
 }
 
 /// Turns what can be no input into the reason why.

@@ -1,0 +1,92 @@
+"""Checks the arguments of a searcher, and puts them as the native part takes them."""
+
+import io
+import os
+import warnings
+from collections.abc import Iterable
+from typing import Any, Literal, TypeAlias, TypedDict
+
+from kwsearch import _native
+from kwsearch._files import Path, SearchWarning, each_path
+
+Keyword: TypeAlias = str | bytes
+Field: TypeAlias = str | int
+
+
+class Matching(TypedDict, total=False):
+    """How keywords match. Each option is named after its flag; see the manual."""
+
+    whole_lines: bool
+    match_kind: Literal["longest", "first", "overlapping"]
+    patterns: bool
+    normal_forms: bool
+    smart_case: bool
+    indicators: bool
+    dna: bool
+    loose: bool | str | Iterable[str]
+    encoded: bool | str | Iterable[str]
+    fuzzy: int
+    exceptions: Iterable[Keyword]
+    except_file: Path | Iterable[Path]
+    field: Field | Iterable[Field]
+    header: bool
+    field_separator: str
+    threads: int
+
+
+def sequence(what: str, items: Any) -> tuple[Any, ...]:
+    """The items by position, unless they are something that only seems to be a list of texts."""
+    if isinstance(items, io.IOBase | os.PathLike):
+        raise TypeError(f"{what} must be a list, not a file; use Searcher.from_file(path)")
+    if isinstance(items, str | bytes):
+        raise TypeError(
+            f"{what} must be a list; put a single one in brackets, or use Searcher.from_file(path)"
+        )
+    if hasattr(type(items), "columns"):
+        raise TypeError(f"{what} must be one column, not a table; pass frame['name of the column']")
+    for method in ("to_pylist", "to_list", "tolist"):
+        if hasattr(type(items), method):
+            return tuple(getattr(items, method)())
+    return tuple(bytes(item) if isinstance(item, bytearray) else item for item in items)
+
+
+def warn_of_line_ends(keywords: tuple[Keyword, ...]) -> None:
+    """The last line of a file may have no end."""
+    lines = keywords[:-1] or keywords
+    if lines and all(_ends_a_line(line) for line in lines):
+        message = (
+            "the keywords end in newlines, which must match too; use Searcher.from_file(path), "
+            "or strip them"
+        )
+        warnings.warn(message, SearchWarning, stacklevel=3)
+
+
+def load(paths: Path | Iterable[Path], options: dict[str, Any], stacklevel: int) -> _native.List:
+    loaded = _native.List.load(list(each_path(paths)), options)
+    for warning in loaded.warnings:
+        warnings.warn(warning, SearchWarning, stacklevel=stacklevel + 1)
+    return loaded
+
+
+def matching(given: Matching, reading: dict[str, Any]) -> dict[str, Any]:
+    """`reading` says how a file of exceptions is read."""
+    options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    for name in given.keys() - Matching.__annotations__.keys():
+        raise TypeError(f"Searcher got an unexpected keyword argument {name!r}")
+    for name in options.keys() & {"loose", "encoded"}:
+        kinds = options[name]
+        kinds = "all" if kinds is True else kinds or ""
+        options[name] = kinds if isinstance(kinds, str) else ",".join(kinds)
+    if "field" in options:
+        fields = options["field"]
+        options["field"] = [str(one) for one in ([fields] if isinstance(fields, Field) else fields)]
+    elif options.get("header") or "field_separator" in options:
+        raise ValueError("header and field_separator need a field")
+    exceptions = list(sequence("exceptions", options.get("exceptions", ())))
+    if "except_file" in options:
+        exceptions += load(options.pop("except_file"), reading, stacklevel=3).keywords
+    return {**options, "exceptions": exceptions}
+
+
+def _ends_a_line(keyword: Keyword) -> bool:
+    return keyword.endswith("\n") if isinstance(keyword, str) else keyword.endswith(b"\n")

@@ -1,0 +1,57 @@
+//! The values that replace keywords.
+
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::types::{PyByteArray, PyBytes, PyList, PyMapping, PyString, PyTuple};
+
+use crate::errors::value_error;
+use crate::searcher::Searcher;
+use crate::text::Text;
+
+pub enum Values<'py> {
+    Labels,
+    ByKeyword(Bound<'py, PyMapping>),
+    ByPosition(Bound<'py, PyAny>),
+}
+
+impl<'py> Values<'py> {
+    pub fn new(searcher: &Searcher, values: Option<&Bound<'py, PyAny>>) -> PyResult<Self> {
+        let Some(values) = values else { return searcher.check_labels().map(|()| Self::Labels) };
+        let is_plain = values.is_instance_of::<PyList>() || values.is_instance_of::<PyTuple>();
+        if !is_plain && let Ok(mapping) = values.cast::<PyMapping>() {
+            return Ok(Self::ByKeyword(mapping.clone()));
+        } else if values.is_instance_of::<PyString>()
+            || values.is_instance_of::<PyBytes>()
+            || values.is_instance_of::<PyByteArray>()
+        {
+            let message =
+                "values must be a mapping or a sequence; to use one text for all, call redact";
+            return Err(PyTypeError::new_err(message));
+        }
+        let (given, needed) = (values.len()?, searcher.query.list().len());
+        if given != needed {
+            return Err(value_error(format!("{given} values were given for {needed} keywords")));
+        }
+        // The brackets of a pandas Series go by label.
+        let by_position = if is_plain { None } else { values.getattr_opt("iloc")? };
+        Ok(Self::ByPosition(by_position.unwrap_or_else(|| values.clone())))
+    }
+
+    pub fn append(&self, searcher: &Searcher, index: usize, output: &mut Vec<u8>) -> PyResult<()> {
+        let mut value = match self {
+            Self::Labels => {
+                output.extend(searcher.query.list().label(index).unwrap_or_default());
+                return Ok(());
+            }
+            Self::ByKeyword(mapping) => mapping.get_item(searcher.keyword(mapping.py(), index)?)?,
+            Self::ByPosition(sequence) => sequence.get_item(index)?,
+        };
+        if !value.is_instance_of::<PyString>()
+            && let Some(unwrap_arrow_scalar) = value.getattr_opt("as_py")?
+        {
+            value = unwrap_arrow_scalar.call0()?;
+        }
+        output.extend(Text::item("value", index, &value)?.bytes.iter());
+        Ok(())
+    }
+}
