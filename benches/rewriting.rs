@@ -16,8 +16,10 @@ const CASES: &[(&str, &str, usize, usize)] =
 /// Some 7,000 of Linux's files have it.
 const COMMON: &str = "kzalloc";
 
-const THEIRS: &str = "rg --no-config -0lwFf words theirs | xargs -0r sed -i -f script";
-const OURS: &str = r#""$0" --replace --in-place -w --map pairs.csv ours"#;
+/// The translations are left out, since `sed` in the C locale takes no Chinese sign for a letter.
+const THEIRS: &str =
+    "rg --no-config -g '!translations' -0lwFf words theirs | xargs -0r sed -i -f script";
+const OURS: &str = r#""$0" --replace --in-place -g '!translations' -w --map pairs.csv ours"#;
 
 /// Whether the script's last command succeeded.
 fn run(folder: &Path, script: &str) -> bool {

@@ -3,9 +3,17 @@
 #[path = "../crates/kwsearch/tests/oracle/naive.rs"]
 pub mod naive;
 
+use std::io::{self, Read};
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::Once;
+
 use arbitrary::Arbitrary;
 use kwsearch::internals::{CpuLevel, Engine};
-use kwsearch::{Boundary, CaseFolding, List, ListError, MatchKind, Searcher, SearcherBuilder};
+use kwsearch::{
+    Boundary, CaseFolding, Input, List, ListError, MatchKind, Searcher, SearcherBuilder,
+};
+use kwsearch_input::{Bytes, Containers, Source, Text, Visitor, Warning};
 
 #[derive(Arbitrary, Clone, Copy, Debug)]
 pub struct Settings([u8; 8]);
@@ -79,12 +87,73 @@ pub fn found(found: kwsearch::Match) -> naive::Found {
     (found.start(), found.end(), found.keyword())
 }
 
+/// Puts `bytes` in a file that lasts until the next call.
+pub fn scratch_file(bytes: &[u8]) -> PathBuf {
+    thread_local!(static FOLDER: tempfile::TempDir = tempfile::tempdir().expect("a scratch folder"));
+    let path = FOLDER.with(|folder| folder.path().join("input"));
+    std::fs::write(&path, bytes).expect("a scratch file");
+    path
+}
+
 /// Loads `bytes` as a list or a table.
 pub fn load(is_table: bool, bytes: &[u8], trim: bool) -> Result<List, ListError> {
-    thread_local!(static FILE: tempfile::NamedTempFile = tempfile::NamedTempFile::new().expect("a scratch file"));
-    let path = FILE.with(|file| file.path().to_owned());
-    std::fs::write(&path, bytes).expect("a scratch file");
-    let mut builder = List::builder();
+    let (path, mut builder) = (scratch_file(bytes), List::builder());
     builder.trim(trim).replaces(true);
     if is_table { builder.table(path) } else { builder.file(path) }.load()
+}
+
+/// Checks that every way to search a text agrees with a search of the slice, in tiny chunks too.
+pub fn check_agreement(builder: &SearcherBuilder, keywords: &[&[u8]], text: &[u8]) {
+    let build = |size| builder.clone().threads(1).force_chunk_size(size).build(keywords);
+    let (Ok(whole), Ok(chunked)) = (build(1 << 20), build(3)) else { return };
+    let expected = Vec::from_iter(whole.find_iter(text));
+    assert!(expected.iter().all(|found| found.start() < found.end() && found.end() <= text.len()));
+    assert_eq!(whole.is_match(text), !expected.is_empty());
+    assert_eq!(chunked.par_find_all(text), expected);
+    assert_eq!(chunked.occurrences().count(Input::reader(text)).unwrap(), expected.len() as u64);
+    let mut redacted = Vec::new();
+    chunked.redact_to(Input::reader(text), "*", &mut redacted).unwrap();
+    assert_eq!(redacted, whole.redact(text, "*"));
+    let lines = whole.lines().count(Input::bytes(text)).unwrap();
+    assert_eq!(chunked.lines().count(Input::reader(text)).unwrap(), lines);
+}
+
+/// Reads the texts of a file, each up to a megabyte. What a shielded parser does is not judged.
+pub fn unpack(name: &str, bytes: Bytes<'_>) {
+    struct Drain(usize);
+
+    impl Visitor for Drain {
+        fn text(&mut self, text: Text<'_>) -> io::Result<ControlFlow<()>> {
+            io::copy(&mut text.bytes.into_stream().take(1 << 20), &mut io::sink())?;
+            self.0 += 1;
+            Ok(if self.0 < 100 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+        }
+
+        fn warning(&mut self, warning: Warning) {
+            assert!(!warning.to_string().contains(['\n', '\x1B']), "{warning:?}");
+        }
+    }
+
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let abort = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            if !kwsearch_input::is_shielded() {
+                abort(panic)
+            }
+        }));
+    });
+    let settings = kwsearch_input::Settings {
+        containers: Containers::Open,
+        reads_mail: true,
+        ..Default::default()
+    };
+    let _ = kwsearch_input::unpack(
+        &settings,
+        name.as_ref(),
+        bytes,
+        Source::default(),
+        1,
+        &mut Drain(0),
+    );
 }

@@ -99,6 +99,7 @@ def on_spark() -> None:
             "search_files": lambda: spark.search_files(session, folder, searcher).count(),
         }
         race("Two executors", 2 * SPARK_COPIES * len(text), 3, entries)
+    session.stop()
 
 
 on_spark() if MODE == "spark" else in_process()

@@ -2,11 +2,16 @@
 
 #![no_main]
 
-use kwsearch_fuzz::load;
+use kwsearch::List;
+use kwsearch_fuzz::{load, scratch_file};
 
 libfuzzer_sys::fuzz_target!(|input: (u8, Vec<(&str, &str)>, &[u8])| {
     let (form, mut rows, bytes) = input;
     let _ = load(true, bytes, false);
+    let mut picked = List::builder();
+    picked.file(scratch_file(bytes)).comments(form & 16 != 0).header(form & 32 != 0);
+    picked.key_column(["id", "2"][usize::from(form & 1)]);
+    let _ = if form & 64 != 0 { picked.value_column("1") } else { &mut picked }.load();
 
     let is_blank =
         |cell: &str| cell.trim_matches([' ', '\t', '\u{A0}', '\u{200B}', '\u{3000}']).is_empty();

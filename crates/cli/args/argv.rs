@@ -9,8 +9,8 @@ use bstr::ByteSlice;
 use clap::{Arg, Command};
 use kwsearch::files::{Warning, WarningKind};
 
-/// What `--pretty` stands for, so that a later flag can undo any part of it.
-const PRETTY: [&str; 3] = ["--color=always", "--heading", "--line-number"];
+/// `--pretty` and what it stands for, so that a later flag can undo any part of it.
+const PRETTY: [&str; 4] = ["--pretty", "--color=always", "--heading", "--line-number"];
 
 pub struct Argv {
     pub args: Vec<OsString>,

@@ -1,9 +1,10 @@
-//! The flags as they are typed. Help, the man page and completions all come from here.
+//! The flags as they are typed. Help, the man page and completions all come from here. Which of them
+//! combine is in `conflicts.rs`.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{ArgAction, ArgGroup, Args, Parser};
+use clap::{ArgAction, Args, Parser};
 use kwsearch::{Encoded, Loose};
 
 use super::values::{
@@ -74,7 +75,7 @@ pub struct Flags {
 }
 
 #[derive(Debug, Args)]
-#[command(next_help_heading = "Keywords", group = ArgGroup::new("tables").multiple(true))]
+#[command(next_help_heading = "Keywords")]
 pub struct KeywordFlags {
     /// A keyword, even one that starts with a dash
     #[arg(short = 'e', long, value_name = "KEYWORD")]
@@ -83,19 +84,19 @@ pub struct KeywordFlags {
     #[arg(short, long, value_name = "LIST")]
     pub file: Vec<PathBuf>,
     /// A table or workbook of keywords and their values
-    #[arg(long, value_name = "TABLE", group = "tables")]
+    #[arg(long, value_name = "TABLE")]
     pub map: Vec<PathBuf>,
     /// Take the keywords from this column of each list or table: a heading, or a number from 1
-    #[arg(long, value_name = "COLUMN", group = "tables")]
+    #[arg(long, value_name = "COLUMN")]
     pub key_column: Option<String>,
     /// Take their values from this one
-    #[arg(long, value_name = "COLUMN", group = "tables")]
+    #[arg(long, value_name = "COLUMN")]
     pub value_column: Option<String>,
     /// Skip the first row of each table
-    #[arg(long, requires = "tables")]
+    #[arg(long)]
     pub map_header: bool,
     /// The tables' separator: tab, comma, semicolon, space or any text
-    #[arg(long, value_name = "NAME", requires = "tables", value_parser = parse_separator, allow_hyphen_values = true)]
+    #[arg(long, value_name = "NAME", value_parser = parse_separator, allow_hyphen_values = true)]
     pub map_separator: Option<String>,
     /// Skip the comments in lists, which start with #
     #[arg(long)]
@@ -169,7 +170,7 @@ pub struct MatchingFlags {
     #[arg(short = 'F', long)]
     pub fixed_strings: bool,
     /// Keywords are regular expressions, in Rust syntax
-    #[arg(short = 'E', long, conflicts_with = "fixed_strings")]
+    #[arg(short = 'E', long)]
     pub extended_regexp: bool,
 }
 
@@ -180,10 +181,10 @@ pub struct RecordFlags {
     #[arg(long, value_name = "NAME|N")]
     pub field: Vec<String>,
     /// With --field: the first row is a header, to print first and not to search
-    #[arg(long, requires = "field")]
+    #[arg(long)]
     pub header: bool,
     /// With --field: tab, comma, semicolon, space or any one character, where it cannot be told
-    #[arg(long, value_name = "NAME", requires = "field", value_parser = parse_byte_separator)]
+    #[arg(long, value_name = "NAME", value_parser = parse_byte_separator)]
     pub field_separator: Option<u8>,
     /// Search the sequences of FASTA or FASTQ, on both strands; with --field id, their names
     #[arg(long)]
@@ -226,7 +227,7 @@ pub struct AnswerFlags {
     #[arg(long, value_name = "UNIT", num_args = 0..=1, require_equals = true, default_missing_value = "matches")]
     pub tally: Option<Unit>,
     /// With --tally: a row for each file and keyword found in it
-    #[arg(long, requires = "tally")]
+    #[arg(long)]
     pub per_file: bool,
     /// With --tally or --missing: group keywords by their label
     #[arg(long)]
@@ -482,9 +483,6 @@ pub struct FolderFlags {
     pub files: bool,
 }
 
-/// The flags that leave archives and documents shut.
-const SHUTTING_FLAGS: [&str; 3] = ["no_unpack", "raw", "skip_binary"];
-
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Reading")]
 pub struct ReadingFlags {
@@ -507,7 +505,7 @@ pub struct ReadingFlags {
     #[arg(short = 'U', long)]
     pub binary: bool,
     /// In a text whose lines end in CR alone, read each CR as a newline
-    #[arg(long, conflicts_with = "null_data")]
+    #[arg(long)]
     pub cr_lines: bool,
     /// Search compressed files (the default)
     #[arg(long)]
@@ -516,19 +514,19 @@ pub struct ReadingFlags {
     #[arg(long)]
     pub no_unpack: bool,
     /// Read eml and mbox files as messages, with their attachments
-    #[arg(long, conflicts_with_all = SHUTTING_FLAGS)]
+    #[arg(long)]
     pub mail: bool,
     /// Make -l, -c, -m and the like speak of an archive's members, not of its file
-    #[arg(long, conflicts_with_all = SHUTTING_FLAGS)]
+    #[arg(long)]
     pub members: bool,
     /// Search only the members that match GLOB; with a leading !, skip them
-    #[arg(long, value_name = "GLOB", conflicts_with_all = SHUTTING_FLAGS)]
+    #[arg(long, value_name = "GLOB")]
     pub member_glob: Vec<String>,
     /// The encoding of texts without a BOM, such as cp1252
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<String>,
     /// Take lists and texts byte for byte, as grep does
-    #[arg(long, conflicts_with_all = ["encoding", "list_encoding", "trim", "cr_lines", "search_zip"])]
+    #[arg(long)]
     pub raw: bool,
     /// Map large files (the default)
     #[arg(long, overrides_with = "no_mmap")]
@@ -545,10 +543,10 @@ pub struct AutomatonFlags {
     #[arg(long, value_name = "FORMAT", num_args = 0..=1, require_equals = true, default_missing_value = "table")]
     pub explain: Option<Format>,
     /// With --explain: which automaton (the default is dfa)
-    #[arg(long, requires = "explain")]
+    #[arg(long)]
     pub stage: Option<Stage>,
     /// Print the DFA's state after each symbol of TEXT, and the hits
-    #[arg(long, value_name = "TEXT", conflicts_with_all = ["explain", "stage"])]
+    #[arg(long, value_name = "TEXT")]
     pub trace: Option<OsString>,
 }
 

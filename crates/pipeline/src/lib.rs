@@ -78,7 +78,8 @@ pub fn pipeline<J: Send, R: Send, T>(
     work: impl Fn(J) -> R + Sync,
     body: impl FnOnce(&Pipeline<'_, J, R>) -> T,
 ) -> T {
-    let state = State { jobs: VecDeque::new(), results: VecDeque::new(), first: 0, helpers: 0 };
+    let state =
+        State { jobs: VecDeque::new(), results: VecDeque::new(), first: 0, helpers: 0, threads };
     let shared = Shared { state: Mutex::new(state), finished: Condvar::new(), work: &work };
     let in_pool = rayon::current_thread_index().is_some();
     let pool = if threads > 1 && !in_pool { own_pool(threads - 1) } else { None };
@@ -125,6 +126,8 @@ struct State<J, R> {
     /// The serial number of the first slot. Serial numbers wrap.
     first: usize,
     helpers: usize,
+    /// How many may work at present, the calling thread among them.
+    threads: usize,
 }
 
 struct Shared<'a, J, R> {
@@ -151,7 +154,9 @@ impl<J, R> Shared<'_, J, R> {
     /// Helpers never wait, so nested pipelines can share a pool.
     fn help(&self) {
         let mut state = self.lock();
-        while let Some(job) = state.jobs.pop_front() {
+        while state.helpers < state.threads
+            && let Some(job) = state.jobs.pop_front()
+        {
             drop(state);
             state = self.run(job);
             self.finished.notify_one();
@@ -187,8 +192,13 @@ impl<J, R> Pipeline<'_, J, R> {
         self.call_helper(state);
     }
 
+    /// Lets only so many of its threads begin jobs, from now on.
+    pub fn use_threads(&self, count: usize) {
+        self.shared.lock().threads = count;
+    }
+
     fn call_helper(&self, mut state: MutexGuard<'_, State<J, R>>) {
-        if state.helpers + 1 < self.threads && state.results.len() > 1 {
+        if state.helpers + 1 < self.threads.min(state.threads) && state.results.len() > 1 {
             state.helpers += 1;
             drop(state);
             (self.spawn)();

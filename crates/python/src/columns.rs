@@ -140,7 +140,7 @@ impl ColumnSearch<'_> {
     }
 
     pub fn find_all(&self) -> PyResult<Column> {
-        let (list, is_str) = (self.query.list(), self.is_str());
+        let (list, is_str, has_labels) = (self.query.list(), self.is_str(), has_labels(self.query));
         let results = self
             .map_rows(|row| located(row, is_str, self.searcher.find_iter(row).map(Found::from)))?;
         let keyword_type = if self.is_str() { DataType::LargeUtf8 } else { DataType::LargeBinary };
@@ -159,7 +159,7 @@ impl ColumnSearch<'_> {
                 ("start", numbers(|found| found.start)),
                 ("end", numbers(|found| found.end)),
             ];
-            if has_labels(self.query) {
+            if has_labels {
                 let labels = all().map(|found| list.label(found.keyword)).collect();
                 fields.push(("label", text_array(&keyword_type, labels)?));
             }

@@ -20,6 +20,7 @@ pub fn files(root: PathBuf, options: &Given<'_>) -> PyResult<Files> {
     files
         .decoding(decoding(options.get::<String>("encoding")?.as_deref())?)
         .binary(Binary::Text)
+        .map(options.is_on("map")?)
         .mail(options.is_on("mail")?)
         .cr_lines(options.is_on("cr_lines")?);
     options.get("part")?.into_iter().fold(&mut files, |it, (start, end)| it.part(start..end));

@@ -52,6 +52,12 @@ enum Entry {
 }
 
 impl Batch<'_> {
+    fn selected_count(&self) -> usize {
+        let is_selected =
+            |entry: &&Entry| matches!(entry, Entry::Searched(it, _) if it.report.is_selected);
+        self.entries.iter().filter(is_selected).count()
+    }
+
     /// How many files like these make a batch.
     fn fitting_count(&self) -> u64 {
         let size = |entry: &Entry| match entry {
@@ -79,6 +85,7 @@ pub(super) fn search_all(
     let items = std::iter::once(first).chain(items);
     let spare_files = kwsearch_input::open_file_limit()
         .map_or(u64::MAX, |limit| limit.saturating_sub(RESERVED_FILES));
+    let cores = threads;
     let (files_each, threads) = match &shared.plan {
         None => (FILES_PER_THREAD, threads),
         Some(plan) if plan.waits_for_disk() && searcher.matcher.options.threads == 0 => {
@@ -99,7 +106,16 @@ pub(super) fn search_all(
         batch
     };
     pipeline(threads, work, |pipeline| {
-        let flow = feed(pipeline, threads, items, |batch| deliver(in_order, searcher, batch));
+        let mut at_work = cores;
+        pipeline.use_threads(at_work);
+        let flow = feed(pipeline, threads, items, |batch| {
+            if threads > cores {
+                // Where nothing is written, more threads than cores only starve the walk.
+                at_work = (at_work + batch.selected_count() - 1).clamp(cores, threads);
+                pipeline.use_threads(at_work);
+            }
+            deliver(in_order, searcher, batch)
+        });
         shared.is_cancelled.store(true, Relaxed);
         flow
     })

@@ -101,7 +101,7 @@ impl Folder {
             if at == text.len() {
                 return (folded.finish(at), folded);
             }
-            let Some(c) = char_at(text, at) else { continue };
+            let Some(c) = first_char(&text[at..]) else { continue };
             let place = at..at + c.len_utf8();
             match self.letters.fold(c) {
                 Fold::Same => {}
@@ -153,23 +153,6 @@ impl Folder {
             new if new.len() == place.len() => folded.swap(place.start, new),
             new => folded.replace(place, new),
         }
-    }
-}
-
-#[inline(always)]
-fn char_at(text: &[u8], at: usize) -> Option<char> {
-    match text[at..] {
-        [lead @ 0xC2..0xE0, last @ 0x80..0xC0, ..] => {
-            char::from_u32(u32::from(lead & 0x1F) << 6 | u32::from(last & 0x3F))
-        }
-        [lead @ 0xE0..0xF0, next @ 0x80..0xC0, last @ 0x80..0xC0, ..]
-            if lead > 0xE0 || next >= 0xA0 =>
-        {
-            char::from_u32(
-                u32::from(lead & 0xF) << 12 | u32::from(next & 0x3F) << 6 | u32::from(last & 0x3F),
-            )
-        }
-        _ => first_char(&text[at..]),
     }
 }
 

@@ -124,8 +124,18 @@ pub(super) fn is_inside_char(text: &[u8], at: usize) -> bool {
     (1..=at.min(3)).any(|back| first_char(&text[at - back..]).is_some_and(|c| c.len_utf8() > back))
 }
 
+#[inline(always)]
 pub(crate) fn first_char(bytes: &[u8]) -> Option<char> {
-    bytes[..bytes.len().min(4)].utf8_chunks().next()?.valid().chars().next()
+    let bits = |byte: u8, shift: u8| u32::from(byte & 0x3F) << shift;
+    match *bytes {
+        [lead @ 0xC2..0xE0, last @ 0x80..0xC0, ..] => char::from_u32(bits(lead, 6) | bits(last, 0)),
+        [lead @ 0xE0..0xF0, next @ 0x80..0xC0, last @ 0x80..0xC0, ..]
+            if lead > 0xE0 || next >= 0xA0 =>
+        {
+            char::from_u32(bits(lead & 0xF, 12) | bits(next, 6) | bits(last, 0))
+        }
+        _ => bytes[..bytes.len().min(4)].utf8_chunks().next()?.valid().chars().next(),
+    }
 }
 
 pub(crate) fn last_char(bytes: &[u8]) -> Option<char> {

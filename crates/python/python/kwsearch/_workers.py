@@ -5,6 +5,7 @@ import hashlib
 import os
 import pickle
 import warnings
+import zlib
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -77,16 +78,17 @@ def list_tasks(roots: list[str], task_bytes: int) -> Iterator[pa.RecordBatch]:
 
 
 def _task_as_batch(task: list[tuple[str, int, int]]) -> pa.RecordBatch:
-    return pa.record_batch([pa.array([pickle.dumps(task)])], names=["task"])
+    return pa.record_batch([pa.array([zlib.compress(pickle.dumps(task), 1)])], names=["task"])
 
 
 def search_parts(
-    shipped: Shipped, tasks: Iterable[pa.RecordBatch], wanted: str, options: dict[str, Any]
+    shipped: Shipped, tasks: Iterable[bytes], wanted: str, options: dict[str, Any]
 ) -> Iterator[tuple[str, Any]]:
     """The batches that the native search gives for the parts of the tasks."""
-    for task in (task for batch in tasks for task in batch.column(0).to_pylist()):
-        for path, start, end in pickle.loads(task):
-            part = options | {"part": (start, end)}
+    for task in tasks:
+        for path, start, end in pickle.loads(zlib.decompress(task)):
+            # The handler for SIGBUS that maps need is no harm in a worker.
+            part = options | {"part": (start, end), "map": True}
             for kind, batch in _native.Feed(shipped.searcher, path, wanted, part):
                 if kind != "warning":
                     yield kind, batch

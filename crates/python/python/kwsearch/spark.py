@@ -116,11 +116,11 @@ def search_files(
     shipped = _ship(_as_searcher(keywords))
     options = {"encoding": encoding, "mail": mail, "strict": strict}
 
-    def search(tasks: _Batches) -> Iterator[pa.RecordBatch]:
+    def search(tasks: Iterable[bytes]) -> Iterator[pa.RecordBatch]:
         found = _workers.search_parts(shipped, tasks, "matches", options)
         return _workers.matches_as_batches(found)
 
-    return _tasks(session, paths, task_bytes).mapInArrow(search, _FILE_MATCHES)
+    return _over_files(session, paths, task_bytes, search, _FILE_MATCHES)
 
 
 def tally_files(
@@ -138,14 +138,20 @@ def tally_files(
     shipped = _ship(searcher)
     options = {"encoding": encoding, "mail": mail, "strict": strict}
 
-    def count(tasks: _Batches) -> Iterator[pa.RecordBatch]:
+    def count(tasks: Iterable[bytes]) -> Iterator[pa.RecordBatch]:
         found = _workers.search_parts(shipped, tasks, "counts", options)
         yield _workers.counts_as_batch(counts for _, counts in found)
 
-    return _totals(_tasks(session, paths, task_bytes).mapInArrow(count, _COUNTS), searcher)
+    return _totals(_over_files(session, paths, task_bytes, count, _COUNTS), searcher)
 
 
-def _tasks(session: SparkSession, paths: Path | Iterable[Path], task_bytes: int) -> DataFrame:
+def _over_files(
+    session: SparkSession,
+    paths: Path | Iterable[Path],
+    task_bytes: int,
+    work: Callable[[Iterable[bytes]], _Batches],
+    schema: str,
+) -> DataFrame:
     """A partition for each task. An executor lists the files, since a client may not see them."""
     if task_bytes < 1:
         raise ValueError("task_bytes must be 1 or more")
@@ -154,8 +160,14 @@ def _tasks(session: SparkSession, paths: Path | Iterable[Path], task_bytes: int)
     def share_out(seed: _Batches) -> Iterator[pa.RecordBatch]:
         return (tasks for _ in seed for tasks in _workers.list_tasks(roots, task_bytes))
 
-    tasks = session.range(1, numPartitions=1).mapInArrow(share_out, "task binary").toArrow()
-    return session.createDataFrame(tasks, "task binary").coalesce(1).repartition(max(len(tasks), 1))
+    listed = session.range(1, numPartitions=1).mapInArrow(share_out, "task binary")
+    # They travel with the function, since a shuffle would take longer than a small job.
+    tasks = [bytes(row.task) for row in listed.collect()]
+
+    def run(numbers: _Batches) -> _Batches:
+        return work(tasks[number] for batch in numbers for number in batch.column(0).to_pylist())
+
+    return session.range(len(tasks), numPartitions=max(len(tasks), 1)).mapInArrow(run, schema)
 
 
 def _totals(counts: DataFrame, searcher: Searcher) -> DataFrame:
