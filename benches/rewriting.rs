@@ -9,17 +9,21 @@ use std::process::{Command, Stdio};
 
 use common::{Table, figure, input, is_wanted, ratio, timed};
 
-/// Name, list, how many of its words are renamed, and rounds.
-const CASES: &[(&str, &str, usize, usize)] =
-    &[("rare-1", "idents-1k", 1, 5), ("common-1", "", 1, 5), ("pairs-1k", "idents-1k", 1000, 1)];
+/// Name, list, how many of its words are renamed, where, and rounds. With 1,000 pairs, `sed` would
+/// need over 20 minutes for the whole tree.
+const CASES: &[(&str, &str, usize, &str, usize)] = &[
+    ("rare-1", "idents-1k", 1, "", 5),
+    ("common-1", "", 1, "", 5),
+    ("pairs-1k", "idents-1k", 1000, "fs", 1),
+];
 
 /// Some 7,000 of Linux's files have it.
 const COMMON: &str = "kzalloc";
 
 /// The translations are left out, since `sed` in the C locale takes no Chinese sign for a letter.
 const THEIRS: &str =
-    "rg --no-config -g '!translations' -0lwFf words theirs | xargs -0r sed -i -f script";
-const OURS: &str = r#""$0" --replace --in-place -g '!translations' -w --map pairs.csv ours"#;
+    "rg --no-config -g '!translations' -0lwFf words theirs/$1 | xargs -0r sed -i -f script";
+const OURS: &str = r#""$0" --replace --in-place -g '!translations' -w --map pairs.csv ours/$1"#;
 
 /// Whether the script's last command succeeded.
 fn run(folder: &Path, script: &str) -> bool {
@@ -38,7 +42,7 @@ fn main() {
     let scratch = tempfile::tempdir_in(tree.parent().unwrap()).unwrap();
     let folder = scratch.path();
     assert!(run(folder, "rg -V > /dev/null && cp -R ../tree/. ours && cp -R ours theirs"));
-    for &(name, list, count, rounds) in cases {
+    for &(name, list, count, part, rounds) in cases {
         let list = match list {
             "" => COMMON.into(),
             _ => fs::read_to_string(input(&format!("{list}.kw")).unwrap()).unwrap(),
@@ -57,7 +61,7 @@ fn main() {
             write("script", |word| format!("s/\\<{word}\\>/&_q/g\n"));
             for (script, times) in [THEIRS, OURS].into_iter().zip(&mut times) {
                 run(folder, "rg -q -uu 'no such text' ours theirs; sync");
-                let (is_done, seconds) = timed(|| run(folder, script));
+                let (is_done, seconds) = timed(|| run(folder, &script.replace("$1", part)));
                 assert!(is_done, "{name}: {script} failed");
                 times.push(seconds);
             }

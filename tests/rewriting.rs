@@ -75,7 +75,10 @@ fn a_value_that_the_encoding_lacks_is_an_error() {
     run("--encoding cp1252 t").refuses(&["t: not rewritten", "cannot hold '日'"]);
     run("--encoding iso-2022-jp u").refuses(&["u: not rewritten", "ISO-2022-JP"]);
     run("t").refuses(&["t: not rewritten", "--encoding"]);
-    folder.run("cat t u; ls -A").prints(b"a \xE9t\xE9\nam.csv\nt\nu\n");
+    let folder = folder.file("m.csv", "a,ë\né,e\n").file("u", "aé");
+    let messages = ["u: it seems to be UTF-8", "u: not rewritten: a value is not ASCII"];
+    folder.run(&format!("{REPLACE} --in-place --encoding cp1252 u")).gives(2, "", &messages);
+    folder.run("cat t u; ls -A").prints(b"a \xE9t\xE9\na\xC3\xA9m.csv\nt\nu\n");
 }
 
 #[test]
@@ -96,7 +99,7 @@ fn a_file_keeps_its_compression() {
     for format in FORMATS {
         let folder = with_pairs("old,new").file("t", compress(format, compress("gzip", &old)));
         let message = "t: it would change, but no diff can patch it";
-        folder.run(&format!("{REPLACE} --diff t")).gives(1, "", &[message]);
+        folder.run(&format!("{REPLACE} --diff t")).gives(0, "", &[message]);
         let packed = folder.run(&format!("{REPLACE} --in-place t && cat t")).stdout;
         assert!(decompress("gzip", &decompress(format, &packed)) == new, "{format}");
     }
@@ -200,6 +203,6 @@ fn flags_that_would_mislead_are_refused() {
     run("--redact --in-place --diff tok -- t").refuses(&["--in-place", "--diff"]);
     run("--redact --in-place tok").refuses(&["(standard input)", "only files"]);
     run("--redact --in-place tok -- /dev/null").refuses(&["/dev/null", "only files"]);
-    folder.run("kwsearch --redact --in-place tok t").refuses(&["needs --"]);
+    folder.run("kwsearch --redact --in-place tok t").refuses(&["needs a path"]);
     folder.run("cat t").prints("tok");
 }

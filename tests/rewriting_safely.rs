@@ -130,6 +130,11 @@ fn a_failure_costs_one_file_and_nothing_of_it() {
         "t/one: not rewritten: it has 2 hard links",
     ];
     folder.run(&format!("ulimit -f 200; {GROW} t")).gives(2, "", &messages);
+    folder.run(&format!("{} t/locked t/one", GROW.replace("in-place", "diff"))).gives(
+        2,
+        "",
+        &[messages[2], messages[4]],
+    );
     folder.run("diff -r t kept").prints("");
     let script =
         "ulimit -f 200; kwsearch --redact --output-dir out b -- t/big t/z; echo $?; ls -A out";
@@ -182,7 +187,7 @@ fn the_lists_and_git_are_left_alone() {
         .file("t", "a ab");
     folder.run("ln -s .git/HEAD head; ln -s .git repository").prints("");
     let messages = ["m.csv: the keywords come from this file", "no.txt: the keywords"];
-    folder.run(&format!("{GROW} -uu -R -g '*' --except-file no.txt")).gives(0, "", &messages);
+    folder.run(&format!("{GROW} -uu -R -g '*' --except-file no.txt .")).gives(0, "", &messages);
     folder.run(&format!("{GROW} .git")).gives(1, "", &[".git: what is in .git"]);
     folder.run("kwsearch --replace --in-place --map - m.csv < m.csv").gives(1, "", &messages[..1]);
     folder.run("cat m.csv no.txt .git/HEAD sub/.git t").prints("a,aa\nab\naaaa ab");
@@ -220,5 +225,8 @@ fn what_is_not_redacted_is_reported_and_not_copied() {
     folder
         .run("kwsearch --redact -I --output-dir some tok -- t/early t/text; ls some")
         .prints("text\n");
+    let forced =
+        "kwsearch --redact -a --no-unpack --output-dir forced tok -- t/a.tgz t/mail; ls forced";
+    folder.run(forced).gives(0, "mail\n", &[all[0], all[4]]);
     folder.run("kwsearch --redact -a --in-place tok -- t/early; cat t/early").prints("\0\x01***");
 }

@@ -22,7 +22,9 @@ mod unix {
     use std::sync::{Mutex, PoisonError};
 
     use rustix::fs::FileType;
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
+    use signal_hook::consts::{
+        SIGALRM, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ,
+    };
 
     fn kind(stream: impl AsFd) -> Option<FileType> {
         rustix::fs::fstat(stream).ok().map(|stat| FileType::from_raw_mode(stat.st_mode))
@@ -54,7 +56,8 @@ mod unix {
             })?;
             // Only now that a thread is there to answer them.
             let ignored = ignored_signals();
-            let signals = [SIGINT, SIGTERM, SIGQUIT, SIGHUP].into_iter();
+            let signals =
+                [SIGINT, SIGTERM, SIGQUIT, SIGHUP, SIGXCPU, SIGALRM, SIGUSR1, SIGUSR2].into_iter();
             let mut heeded = signals.filter(|signal| ignored >> (signal - 1) & 1 == 0);
             heeded.try_for_each(|signal| handle.add_signal(signal))?;
         }

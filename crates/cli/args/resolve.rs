@@ -300,12 +300,6 @@ fn operands(
         paths.splice(..0, words);
     } else {
         let is_path = |word: &&OsString| !has_separator && Path::new(word).exists();
-        // Without a path, the whole current folder would be rewritten.
-        if flags.answers.in_place && !has_separator && words.len() > 1 {
-            bail!(
-                "--in-place needs -- between the keywords and the paths; for this folder, add -- ."
-            );
-        }
         warnings.extend(words.iter().skip(1).find(is_path).map(|word| {
             let cause = format!("'{}' is taken as a keyword", word.display());
             Warning::new(WarningKind::Usage, cause, "to search in it, put -- before it")
@@ -343,6 +337,9 @@ fn operands(
         );
     }
     let inputs = inputs::operands(paths, &flags.folders, warnings)?;
+    if flags.answers.in_place && inputs == [Operand::CurrentFolder] {
+        bail!("--in-place needs a path, after a --; for the current folder, add -- .");
+    }
     let searches = flags.automata.explain.is_none()
         && flags.automata.trace.is_none()
         && flags.keywords.save.is_none();

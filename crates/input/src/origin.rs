@@ -11,6 +11,8 @@ pub struct Origin {
     pub(crate) compressions: Vec<(&'static dyn Format, Vec<u8>)>,
     /// The byte order mark that was taken off.
     pub bom: Vec<u8>,
+    /// Whether it was read in a code page, though it seems to be UTF-8.
+    pub is_misread: bool,
     /// What turns the text's bytes back into the file's, in the order to be applied.
     pub recoders: Vec<Recoder>,
 }

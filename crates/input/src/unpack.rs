@@ -270,8 +270,18 @@ impl Unpacker<'_> {
             && !is_verbatim(input.head())
         {
             let (encoding, bom) = named.resolve(input.head(), guesses_wide);
+            let is_misread = encoding.misreads_utf8(input.head());
+            if is_misread {
+                let cause =
+                    "it seems to be UTF-8, so matches with letters beyond ASCII may be missed";
+                self.warn(Warning::new(
+                    WarningKind::Encoding,
+                    cause,
+                    "search it without --encoding",
+                ));
+            }
             if let Some(origin) = &mut self.origin {
-                origin.bom = input.head()[..bom].into();
+                (origin.bom, origin.is_misread) = (input.head()[..bom].into(), is_misread);
             }
             input.skip(bom);
             if encoding.is_transcoded() {

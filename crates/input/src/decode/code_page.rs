@@ -1,5 +1,6 @@
 //! Notices a text that is in a code page.
 
+use super::encoding::{Encoding, Scheme};
 use crate::head::HEAD;
 use crate::warning::{Warning, WarningKind};
 
@@ -21,6 +22,17 @@ impl CodePageCheck {
         let cause = "it is not UTF-8, so matches with letters beyond ASCII may be missed";
         let advice = "name its code page with --encoding, such as --encoding windows-1252";
         (self.verdict == Some(true)).then(|| Warning::new(WarningKind::Encoding, cause, advice))
+    }
+}
+
+impl Encoding {
+    /// Whether it is a code page, though the text that starts with `head` plainly is UTF-8. In
+    /// encodings of two bytes, that happens by chance.
+    pub(crate) fn misreads_utf8(self, head: &[u8]) -> bool {
+        let is_code_page = matches!(self.0, Scheme::Dos(_))
+            || matches!(self.0, Scheme::Standard(encoding) if encoding.is_single_byte());
+        let is_cut = |error: std::str::Utf8Error| error.error_len().is_none() && head.len() == HEAD;
+        is_code_page && !head.is_ascii() && str::from_utf8(head).map_or_else(is_cut, |_| true)
     }
 }
 

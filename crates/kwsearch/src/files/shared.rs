@@ -64,9 +64,9 @@ impl<'a> Shared<'a> {
         let matcher = self.question.searcher().map(|searcher| &searcher.matcher);
         let terminator = matcher.map_or(b'\n', |matcher| matcher.lines().terminator);
         let containers = match self.question {
-            _ if !self.files.unpacks => Containers::Shut,
-            // Not every document has an early NUL.
-            _ if self.files.binary == Binary::Skip && self.plan.is_none() => Containers::Shut,
+            // One that was taken for text would be damaged, or copied with its secrets.
+            _ if self.plan.is_some() => Containers::Refuse,
+            _ if !self.files.unpacks || self.files.binary == Binary::Skip => Containers::Shut,
             Question::Rewrite(_) => Containers::Refuse,
             _ => Containers::Open,
         };

@@ -119,8 +119,9 @@ impl<'a, 'o> InOrder<'a, 'o> {
         self.has_inputs = true;
         let flow = (self.outlet)(Event::End(&report));
         for warning in warnings {
-            // Where one file is in a code page, many are.
-            let is_of_encoding = warning.kind() == WarningKind::Encoding;
+            // Where one file is in a code page, many are. But each could leak from a rewrite.
+            let is_of_encoding =
+                warning.kind() == WarningKind::Encoding && self.shared.plan.is_none();
             if !is_of_encoding || !std::mem::replace(&mut self.has_warned_of_encoding, true) {
                 (self.outlet)(Event::Warning(&warning))?;
             }

@@ -19,6 +19,7 @@ pub(in crate::files) struct Editor<'a> {
     recoders: Vec<Recoder>,
     /// For a text that is only presumed to be UTF-8.
     code_page: Option<CodePageCheck>,
+    is_misread: bool,
     has_added_non_ascii: bool,
     halt: Option<Halt>,
 }
@@ -58,6 +59,7 @@ impl<'a> Editor<'a> {
             has_early_nul: false,
             recoders: Vec::new(),
             code_page: None,
+            is_misread: false,
             has_added_non_ascii: false,
             halt: None,
         }
@@ -75,6 +77,7 @@ impl<'a> Editor<'a> {
     ) -> io::Result<()> {
         self.has_early_nul = has_nul && self.heeds_nul;
         self.code_page = (is_presumed_utf8 && origin.bom.is_empty()).then(CodePageCheck::default);
+        self.is_misread = origin.is_misread;
         let begun = self.open(origin);
         self.note(begun)
     }
@@ -95,10 +98,14 @@ impl<'a> Editor<'a> {
 
     /// Ends a text that was read to its end.
     pub(super) fn finish(self) -> io::Result<()> {
-        if self.has_added_non_ascii && self.code_page.is_some_and(|it| it.warning().is_some()) {
-            let cause =
-                "it is not UTF-8, and a value is not ASCII; name its code page with --encoding";
-            return Err(io::Error::other(cause));
+        let doubt = match self.code_page.and_then(|check| check.warning()) {
+            Some(_) => Some("it is not UTF-8; name its code page with --encoding"),
+            None => {
+                self.is_misread.then_some("it seems to be UTF-8; rewrite it without --encoding")
+            }
+        };
+        if let Some(doubt) = doubt.filter(|_| self.has_added_non_ascii) {
+            return Err(io::Error::other(format!("a value is not ASCII, and {doubt}")));
         }
         if let Output::Packed(packer) = self.output { packer.finish() } else { Ok(()) }
     }

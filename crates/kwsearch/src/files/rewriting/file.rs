@@ -39,7 +39,8 @@ pub(in crate::files) fn rewrite_file(
     };
     let Job { path, mut outcome, .. } = job;
     if done.is_err() {
-        (outcome.report.is_selected, outcome.report.matches) = (false, 0);
+        outcome.report.is_selected = matches!(done, Err(Stop::Unshown));
+        outcome.report.matches = 0;
     }
     if let Err(Stop::Failure(error)) = done {
         let (culprit, verdict) = match &plan.action {
@@ -70,6 +71,8 @@ struct Job<'a, 'r, 'o> {
 enum Stop {
     /// The outcome says.
     Told,
+    /// It says too that the file would change.
+    Unshown,
     Failure(io::Error),
 }
 
@@ -117,12 +120,10 @@ impl Job<'_, '_, '_> {
     }
 
     fn diff(&mut self) -> Result<(), Stop> {
+        self.check_alone().and(check_writable(&self.path, &self.before))?;
         let mut diff = Diff::new(&self.path)?;
         self.read_again(Output::Diff(&mut diff))?;
         self.check_unchanged()?;
-        if let Err(error) = self.check_alone().and(check_writable(&self.path, &self.before)) {
-            self.warn(&visible::cause(&error), "--in-place would leave it as it is");
-        }
         let (mut text, mut piece) = (BufReader::new(diff.finish()?), Vec::new());
         while text.by_ref().take(64 << 10).read_to_end(&mut piece)? > 0 {
             // A character that was cut in two could not be shown.
@@ -183,7 +184,7 @@ impl Job<'_, '_, '_> {
                 return Err(io::Error::other("not all of it could be searched").into());
             }
             _ if !is_sound || has_warning(WarningKind::Unread) => {}
-            _ if has_warning(WarningKind::Mail) => {
+            _ if has_warning(WarningKind::Mail) && self.shared.files.unpacks => {
                 outcome.warnings.clear();
                 let cause = "it is mail with encoded parts, so it was left out";
                 self.warn(cause, "to rewrite only its plain parts, add --no-unpack");
@@ -197,7 +198,8 @@ impl Job<'_, '_, '_> {
                 self.warn("it is binary, so it was left out", "add -a to rewrite it")
             }
             Some(Halt::Compressed) => {
-                self.warn("it would change, but no diff can patch it", "decompress it to see how")
+                self.warn("it would change, but no diff can patch it", "decompress it to see how");
+                return Err(Stop::Unshown);
             }
             Some(Halt::Failure(error)) => return Err(error.into()),
             Some(Halt::Change) => return Ok(true),
