@@ -15,7 +15,7 @@ use pyo3_arrow::input::AnyArray;
 use pyo3_arrow::{PyArray, PyChunkedArray};
 
 use crate::errors::value_error;
-use crate::large::LARGE;
+use crate::large::large_size;
 use crate::rows::{Rows, plain, rows, text_array};
 use crate::searcher::has_labels;
 use crate::text::{Found, located};
@@ -53,7 +53,7 @@ impl ColumnSearch<'_> {
             chunks.push(new_empty_array(field.data_type()));
         }
         let size: usize = chunks.iter().map(|chunk| chunk.get_buffer_memory_size()).sum();
-        wait_for(py, size >= LARGE, move |interest| {
+        wait_for(py, size >= large_size(&query), move |interest| {
             let chunks = chunks.into_iter().map(plain).collect::<PyResult<_>>()?;
             let (searcher, name) = (query.searcher(), field.name());
             work(&ColumnSearch { query: &query, searcher, name, chunks, interest })

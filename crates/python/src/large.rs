@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use kwsearch::{Error, Input};
+use kwsearch::{Error, Input, Query, internals};
 use pyo3::prelude::*;
 use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
 use pyo3::types::{PyBytes, PySlice, PyString};
@@ -11,8 +11,12 @@ use crate::errors::exception;
 use crate::text::{Text, view_of};
 use crate::wait::{Interest, wait_for};
 
-/// A text of this size has enough chunks for several threads.
-pub const LARGE: usize = 2 << 20;
+/// The size from which a text has enough chunks for several threads, or may take a noticeable time.
+#[inline]
+pub fn large_size(query: &Query) -> usize {
+    let options = internals::options(query.searcher());
+    if options.fuzzy > 0 || options.patterns { 32 << 10 } else { 2 << 20 }
+}
 
 pub enum Subject<'a> {
     Small(Text<'a>),
@@ -29,22 +33,22 @@ pub enum Large {
 
 impl<'a> Subject<'a> {
     #[inline]
-    pub fn new(object: &'a Bound<'_, PyAny>) -> PyResult<Self> {
+    pub fn new(object: &'a Bound<'_, PyAny>, query: &Query) -> PyResult<Self> {
         if !object.is_instance_of::<PyString>() && !object.is_instance_of::<PyBytes>() {
             let view = view_of(object)?;
-            if view.getattr("nbytes")?.ge(LARGE)?
+            if view.getattr("nbytes")?.ge(large_size(query))?
                 && let Ok(flat) = view.call_method1("cast", ("B",))
             {
                 return Ok(Self::Large { text: Large::View(flat.unbind()), is_str: false });
             }
         }
-        Self::of_text(object, Text::new(object)?)
+        Self::of_text(object, Text::new(object)?, query)
     }
 
     /// For an `object` whose `text` is at hand. It is never a view.
     #[inline]
-    pub fn of_text(object: &Bound<'_, PyAny>, text: Text<'a>) -> PyResult<Self> {
-        if text.bytes.len() < LARGE {
+    pub fn of_text(object: &Bound<'_, PyAny>, text: Text<'a>, query: &Query) -> PyResult<Self> {
+        if text.bytes.len() < large_size(query) {
             return Ok(Self::Small(text));
         }
         let Text { bytes, is_str } = text;

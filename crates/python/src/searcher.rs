@@ -51,14 +51,12 @@ impl Searcher {
 
     /// The keywords, in order.
     #[getter]
-    fn keywords(&self, py: Python<'_>) -> PyResult<&Py<PyTuple>> {
+    pub fn keywords(&self, py: Python<'_>) -> PyResult<&Py<PyTuple>> {
         let objects = self.query.list().keywords().map(|keyword| text_object(py, keyword));
         self.keywords.get_or_try_init(py, || PyTuple::new(py, objects).map(Bound::unbind))
     }
 
-    /// Each keyword's label or None; or None if no keyword has one.
-    #[getter]
-    fn labels<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyTuple>>> {
+    fn _list_labels<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyTuple>>> {
         let labels = (0..self.query.list().len()).map(|index| self.label(py, index));
         has_labels(&self.query)
             .then(|| PyTuple::new(py, labels.collect::<PyResult<Vec<_>>>()?))
@@ -68,7 +66,7 @@ impl Searcher {
     /// Whether the text has a match.
     fn is_match(&self, text: &Bound<'_, PyAny>) -> PyResult<bool> {
         let small = |bytes: &[u8]| Ok(self.inner().is_match(bytes));
-        Subject::new(text)?.search(text.py(), small, || {
+        Subject::new(text, &self.query)?.search(text.py(), small, || {
             let query = self.query.clone();
             move |input: Input<'_>, _: Option<&[u8]>| {
                 let mut is_found = false;
@@ -83,7 +81,7 @@ impl Searcher {
 
     /// The number of matches in the text.
     fn count(&self, text: &Bound<'_, PyAny>) -> PyResult<u64> {
-        Subject::new(text)?.search(
+        Subject::new(text, &self.query)?.search(
             text.py(),
             |bytes| Ok(self.inner().count(bytes)),
             || {
@@ -97,7 +95,7 @@ impl Searcher {
 
     /// The matches in the text, in order.
     fn find_all(&self, text: &Bound<'_, PyAny>) -> PyResult<Vec<Match>> {
-        let (py, text) = (text.py(), Subject::new(text)?);
+        let (py, text) = (text.py(), Subject::new(text, &self.query)?);
         let is_str = text.is_str();
         let small = |bytes: &[u8]| {
             Ok(located(bytes, is_str, self.inner().find_iter(bytes).map(Found::from)))
@@ -129,7 +127,7 @@ impl Searcher {
         text: &Bound<'py, PyAny>,
         mask: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let (py, text, mask) = (text.py(), Subject::new(text)?, mask_bytes(mask)?);
+        let (py, text, mask) = (text.py(), Subject::new(text, &self.query)?, mask_bytes(mask)?);
         let is_str = text.is_str();
         let redacted = text.search(
             py,
@@ -154,7 +152,7 @@ impl Searcher {
         values: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let (py, whole, values) = (text.py(), Text::new(text)?, Values::new(self, values)?);
-        let matches = Subject::of_text(text, whole.clone())?.search(
+        let matches = Subject::of_text(text, whole.clone(), &self.query)?.search(
             py,
             |bytes| Ok(self.inner().find_replaced(bytes)),
             || {
@@ -181,7 +179,7 @@ impl Searcher {
             tally.add(input.one_field()).map(|()| tally.take())
         };
         let small = |bytes: &[u8]| tally(&self.query, Input::bytes(bytes)).map_err(value_error);
-        Subject::new(text)?.search(text.py(), small, || {
+        Subject::new(text, &self.query)?.search(text.py(), small, || {
             let query = self.query.clone();
             move |input: Input<'_>, _: Option<&[u8]>| tally(&query, input)
         })

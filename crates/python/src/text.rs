@@ -81,9 +81,9 @@ pub fn view_of<'py>(object: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyMemoryV
             false => error,
         }
     })?;
-    // NumPy offers the bytes of a number, of pointers and of strings in UTF-32.
+    // NumPy offers the bytes of a number, of pointers, and of strings that are padded or in UTF-32.
     let format: String = view.getattr("format")?.extract()?;
-    if view.getattr("ndim")?.eq(0)? || format.ends_with(['O', 'w', 'u']) {
+    if view.getattr("ndim")?.eq(0)? || format.ends_with(['O', 'w', 'u', 's']) {
         Err(refusal(advice))
     } else {
         Ok(view)

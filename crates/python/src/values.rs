@@ -34,6 +34,11 @@ impl<'py> Values<'py> {
         }
         // The brackets of a pandas Series go by label.
         let by_position = if is_plain { None } else { values.getattr_opt("iloc")? };
+        if by_position.is_some() && is_keyed_in_another_order(searcher, values)? {
+            return Err(value_error(
+                "values are read by position, but their index has the keywords in another order; pass values.to_dict()",
+            ));
+        }
         Ok(Self::ByPosition(by_position.unwrap_or_else(|| values.clone())))
     }
 
@@ -54,4 +59,14 @@ impl<'py> Values<'py> {
         output.extend(Text::item("value", index, &value)?.bytes.iter());
         Ok(())
     }
+}
+
+fn is_keyed_in_another_order(searcher: &Searcher, series: &Bound<'_, PyAny>) -> PyResult<bool> {
+    let index = series.getattr("index")?;
+    if index.getattr("dtype")?.getattr("kind")?.eq("i")? {
+        return Ok(false);
+    }
+    let keywords = searcher.keywords(series.py())?.bind(series.py()).to_list();
+    let is_keyed = index.call_method1("isin", (&keywords,))?.call_method0("all")?.is_truthy()?;
+    Ok(is_keyed && index.call_method0("tolist")?.ne(keywords)?)
 }

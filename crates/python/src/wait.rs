@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
 const PATIENCE: Duration = Duration::from_millis(50);
@@ -30,6 +31,7 @@ pub struct Worker<T> {
     results: Receiver<T>,
     interest: Interest,
     thread: Option<std::thread::JoinHandle<()>>,
+    process: u32,
 }
 
 impl<T: Send + 'static> Worker<T> {
@@ -41,11 +43,16 @@ impl<T: Send + 'static> Worker<T> {
         let thread = std::thread::Builder::new()
             .stack_size(8 << 20)
             .spawn(move || work(&its_interest, &|result| drop(sender.send(result))))?;
-        Ok(Self { results, interest, thread: Some(thread) })
+        Ok(Self { results, interest, thread: Some(thread), process: std::process::id() })
     }
 
     /// The next result, unless the work is over. Raises what a signal handler raises.
     pub fn next(&mut self, py: Python<'_>) -> PyResult<Option<T>> {
+        if self.process != std::process::id() {
+            return Err(PyRuntimeError::new_err(
+                "a search cannot go on in a forked process; start it there",
+            ));
+        }
         loop {
             py.check_signals()?;
             let results = &mut self.results;

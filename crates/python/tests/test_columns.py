@@ -73,6 +73,7 @@ def test_dictionaries_and_categories_give_what_their_rows_give():
         check(searcher, column.slice(3), rows[3:], pa.Array.to_pylist)
     for kind in (pl.Categorical, pl.Enum(sorted(set(rows) - {None}))):
         check(searcher, pl.Series(rows, dtype=kind), rows, pl.Series.to_list)
+    check(searcher, pl.Series([None]), [None], pl.Series.to_list)
     for nothing in (pa.nulls(2), pa.nulls(2, pa.dictionary(pa.int8(), pa.string()))):
         check(searcher, nothing, [None] * 2, pa.Array.to_pylist)
 
@@ -101,8 +102,8 @@ def test_lists_give_lists_and_arrays_give_arrays():
         assert list(array[searcher.is_match_column(array)]) == [array[0]]
         assert searcher.count_column(array).dtype == np.int64
         assert searcher.find_all_column(array[:1]).shape == (1,)
-    with pytest.raises(TypeError, match="_column"):
-        searcher.is_match(np.array(["web"]))
+        with pytest.raises((TypeError, ValueError), match="_column|buffer"):
+            searcher.is_match(array)
 
 
 def test_keywords_and_values_may_be_columns():

@@ -27,6 +27,7 @@ signal.setitimer(signal.ITIMER_REAL, 0.3)
         "searcher.is_match(huge)",
         "searcher.tally(huge)",
         "searcher.count_column(column)",
+        "Searcher([f'{n:012b}' for n in range(4096)], fuzzy=3).count('0110' * 400_000)",
         "list(searcher.search_files('pipe'))",
         "Searcher.from_file('pipe')",
     ],

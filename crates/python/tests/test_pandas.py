@@ -51,10 +51,22 @@ def test_the_result_still_serves_as_arrow(dtype):
         assert b"kwsearch" not in pickle.dumps(result)
 
 
+def test_results_fit_the_frame_that_their_rows_came_from(tmp_path):
+    frame, searcher = pd.DataFrame({"t": ["web", "a", "b"]}, [2, 1, 0]), Searcher(["web"])
+    for rows in (frame.t.values, frame.t.array, pd.Index(frame.t)):
+        assert list(frame.assign(hit=searcher.is_match_column(rows)).hit) == [True, False, False]
+    matches = frame.assign(m=searcher.find_all_column(frame.t)).explode("m")
+    matches.to_parquet(tmp_path / "m")
+    assert pd.read_parquet(tmp_path / "m").m[2]["end"] == 3
+
+
 def test_odd_columns():
     searcher = Searcher(["web"])
-    empty = pd.read_csv(io.StringIO("t,n\n,1\n")).t
-    assert values(searcher.is_match_column(empty)) == [None]
+    for options in ({}, {"dtype": "category"}, {"dtype_backend": "numpy_nullable"}):
+        empty = pd.read_csv(io.StringIO("t,n\n,1\n"), **options).t
+        assert values(searcher.is_match_column(empty)) == [None]
+        assert values(searcher.redact_column(empty)) == [None]
+    assert list(searcher.is_match_column(pd.Series([b"a\0web"], dtype="S5"))) == [True]
     for odd, hidden in [("\udcff web", "\udcff ***"), (b"web", b"***")]:
         column = pd.Series(["web", odd, pd.NA], dtype=object)
         assert values(searcher.redact_column(column)) == ["***", hidden, None]
@@ -83,6 +95,12 @@ def test_sequences_are_read_by_position():
     searcher = Searcher(pairs.key, labels=pairs.value)
     assert searcher.replace("ab", pairs.value) == searcher.replace("ab") == "AB"
     assert list(searcher.replace_column(pd.Series(["ab"]), pairs.value)) == ["AB"]
+    keyed = pairs.set_index("key").value
+    assert searcher.replace("ab", keyed) == "AB"
+    with pytest.raises(ValueError, match="to_dict"):
+        searcher.replace("ab", keyed[::-1])
+    assert Searcher(["b", "c"], labels=keyed.to_dict()).labels == ("B", None)
+    assert Searcher(["a", "b"], labels=pd.Series(["A", None])).labels == ("A", None)
 
 
 def test_what_is_no_list_of_keywords_is_refused():

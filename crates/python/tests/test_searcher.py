@@ -225,3 +225,19 @@ def test_workers_search_after_the_parent_has_used_threads(method):
     assert count_big(searcher) == 1_000_000
     with multiprocessing.get_context(method).Pool(2) as pool:
         assert pool.map_async(count_big, [searcher] * 4).get(60) == [1_000_000] * 4
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_search_of_files_does_not_hang_a_forked_child(tmp_path):
+    (tmp_path / "big").write_text("the web\n" * 400_000)
+    lines = Searcher(["web"]).search_files(tmp_path)
+    next(lines)
+
+    def go_on():
+        with pytest.raises(RuntimeError, match="forked"):
+            list(lines)
+
+    child = multiprocessing.get_context("fork").Process(target=go_on, daemon=True)
+    child.start()
+    child.join(60)
+    assert child.exitcode == 0

@@ -3,7 +3,7 @@
 import io
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, TypeAlias, TypedDict
 
 from kwsearch import _native
@@ -46,8 +46,23 @@ def sequence(what: str, items: Any) -> tuple[Any, ...]:
         raise TypeError(f"{what} must be one column, not a table; pass frame['name of the column']")
     for method in ("to_pylist", "to_list", "tolist"):
         if hasattr(type(items), method):
-            return tuple(getattr(items, method)())
+            items = getattr(items, method)()
     return tuple(bytes(item) if isinstance(item, bytearray) else item for item in items)
+
+
+def is_missing(row: Any) -> bool:
+    if isinstance(row, str | bytes):
+        return False
+    return row is None or (isinstance(row, float) and row != row) or type(row).__name__ == "NAType"
+
+
+def labels(given: Any, keywords: tuple[Keyword, ...]) -> tuple[Keyword | None, ...]:
+    if isinstance(given, Mapping):
+        given = map(given.get, keywords)
+    listed = tuple(None if is_missing(label) else label for label in sequence("labels", given))
+    if len(listed) != len(keywords):
+        raise ValueError(f"{len(listed)} labels were given for {len(keywords)} keywords")
+    return listed
 
 
 def warn_of_line_ends(keywords: tuple[Keyword, ...]) -> None:
@@ -73,6 +88,8 @@ def matching(given: Matching, reading: dict[str, Any]) -> dict[str, Any]:
     options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     for name in given.keys() - Matching.__annotations__.keys():
         raise TypeError(f"Searcher got an unexpected keyword argument {name!r}")
+    if "normal_forms" in given:
+        options["normal_forms"] = bool(given["normal_forms"])
     for name in options.keys() & {"loose", "encoded"}:
         kinds = options[name]
         kinds = "all" if kinds is True else kinds or ""

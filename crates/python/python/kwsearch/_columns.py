@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from kwsearch import _native
+from kwsearch._arguments import is_missing
 
 # What released programs may ask of the result for a pandas Series, which was an Arrow stream.
-_ARROW_ATTRIBUTES = (
-    "cast chunk combine_chunks length null_count num_chunks rechunk slice to_pylist".split()
-)
+_ARROW_ATTRIBUTES = """
+    __arrow_c_stream__ cast chunk combine_chunks length null_count num_chunks rechunk slice
+    to_pylist
+""".split()
 _DTYPES = {"is_match": ("bool", "boolean"), "count": ("int64", "Int64")}
 
 
@@ -28,9 +30,11 @@ class Operation:
             return column.map_batches(self._on_polars, is_elementwise=True)
         if _is(column, "polars", "Series"):
             return self._on_polars(column)
-        column = _as_series(column)
         if _is(column, "pandas", "Series"):
             return self._on_pandas(column)
+        if _is_pandas_array(column):
+            # A Series would be aligned by an index that the column does not have.
+            return self._on_pandas(sys.modules["pandas"].Series(column)).array
         if _is(column, "numpy", "ndarray"):
             return self._on_numpy(column)
         return self._on_arrow(column) if _is_arrow(column) else self._on_rows(_rows(column))
@@ -40,7 +44,7 @@ class Operation:
 
     def _on_rows(self, rows: Iterable[Any]) -> list[Any]:
         method, arguments = getattr(self.searcher, self.name), self.arguments
-        return [None if _is_missing(row) else method(row, *arguments) for row in rows]
+        return [None if is_missing(row) else method(row, *arguments) for row in rows]
 
     def _on_arrow(self, column: Any) -> Any:
         stream, array = self.searcher._column(self.name, column, *self.arguments)
@@ -51,7 +55,7 @@ class Operation:
         return array if hasattr(column, "__arrow_c_array__") and array is not None else stream
 
     def _on_polars(self, column: Any) -> Any:
-        return sys.modules["polars"].Series(column.name, self._stream(column))
+        return sys.modules["polars"].Series(column.name, self._stream(as_arrow(column)))
 
     def _on_numpy(self, column: Any) -> Any:
         results = self._on_rows(_rows(column))
@@ -66,17 +70,23 @@ class Operation:
             rows = self._on_rows(_rows(column))
             if self.name == "find_all":
                 rows = [row and list(map(self._struct, row)) for row in rows]
-            return pandas.Series(rows, column.index, dtype or object, column.name)
+            result = pandas.Series(rows, column.index, dtype or object, column.name)
+            vars(result)["to_pylist"] = rows.copy
+            return result
         stream = self._stream(arrow)
         found = sys.modules["pyarrow"].chunked_array(stream)
-        if self.name == "find_all" or isinstance(dtype, pandas.ArrowDtype):
+        if self.name == "find_all":
+            # pandas cannot yet explode or store Arrow's lists of structs reliably.
+            values = sys.modules["numpy"].fromiter(found.to_pylist(), object, len(found))
+        elif isinstance(dtype, pandas.ArrowDtype):
             values = pandas.arrays.ArrowExtensionArray(found)
         elif dtype is None:
             values = found.to_numpy()
         else:
             values = pandas.api.types.pandas_dtype(dtype).__from_arrow__(found)
         result = pandas.Series(values, column.index, values.dtype, column.name, copy=False)
-        vars(result).update({name: getattr(stream, name) for name in _ARROW_ATTRIBUTES})
+        lacking = (name for name in _ARROW_ATTRIBUTES if not hasattr(pandas.Series, name))
+        vars(result).update({name: getattr(stream, name) for name in lacking})
         return result
 
     def _pandas_dtype(self, column: Any) -> Any:
@@ -99,14 +109,17 @@ def as_arrow(column: Any) -> Any:
     """The column for a search whose answer does not depend on the type of its rows."""
     if _is(column, "polars", "Expr"):
         raise TypeError("a tally needs the rows; collect the column first")
-    column = _as_series(column)
+    if _is(column, "polars", "Series") and column.dtype == sys.modules["polars"].Null:
+        return column.cast(str)
+    if _is_pandas_array(column):
+        column = sys.modules["pandas"].Series(column)
     if _is(column, "pandas", "Series"):
         arrow = _pandas_as_arrow(column)
     else:
         arrow = column if _is_arrow(column) else None
     if arrow is not None:
         return arrow
-    return _native.pack([row for row in _rows(column) if not _is_missing(row)])
+    return _native.pack([row for row in _rows(column) if not is_missing(row)])
 
 
 def _is(column: Any, module: str, name: str) -> bool:
@@ -116,12 +129,6 @@ def _is(column: Any, module: str, name: str) -> bool:
 
 def _is_arrow(column: Any) -> bool:
     return hasattr(column, "__arrow_c_array__") or hasattr(column, "__arrow_c_stream__")
-
-
-def _is_missing(row: Any) -> bool:
-    if isinstance(row, str | bytes):
-        return False
-    return row is None or (isinstance(row, float) and row != row) or type(row).__name__ == "NAType"
 
 
 def _rows(column: Any) -> Iterable[Any]:
@@ -135,28 +142,25 @@ def _rows(column: Any) -> Iterable[Any]:
     )
 
 
-def _as_series(column: Any) -> Any:
-    """A Series for pandas' other kinds of column."""
-    pandas = sys.modules.get("pandas")
-    if pandas and isinstance(column, pandas.Index):
-        return column.to_series()
-    if pandas and isinstance(column, pandas.api.extensions.ExtensionArray):
-        return pandas.Series(column)
-    return column
+def _is_pandas_array(column: Any) -> bool:
+    return _is(column, "pandas", "Index") or _is(column, "pandas.api.extensions", "ExtensionArray")
 
 
 def _pandas_as_arrow(column: Any) -> Any:
     """None if Arrow is not installed, or cannot hold the rows as they are."""
-    if importlib.util.find_spec("pyarrow") is None:
+    # Arrow would cut NumPy's bytes at a NUL.
+    if importlib.util.find_spec("pyarrow") is None or column.dtype.kind == "S":
         return None
     pyarrow = importlib.import_module("pyarrow")
-    if column.dtype.kind == "f" and column.isna().all():
-        # That is how an empty column of a CSV file is read.
-        return pyarrow.nulls(len(column))
     try:
         arrow = pyarrow.array(column)
     except (pyarrow.ArrowException, UnicodeError):
         return None
+    if arrow.null_count == len(arrow) and not isinstance(
+        column.dtype, sys.modules["pandas"].ArrowDtype
+    ):
+        # An empty column of a CSV file is read as numbers.
+        return pyarrow.nulls(len(arrow))
     # Arrow makes bytes of strings that lie among bytes.
     is_mixed = column.dtype == object and arrow.type == pyarrow.binary()
     return None if is_mixed and any(isinstance(row, str) for row in column) else arrow

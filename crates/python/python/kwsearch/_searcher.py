@@ -1,5 +1,6 @@
 """The public searcher: lists, pickling, files and columns around the native one."""
 
+import functools
 import os
 import pickle
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -34,14 +35,11 @@ class Searcher(_native.Searcher):
         ignore_case: bool = False,
         whole_words: bool = False,
         *,
-        labels: Iterable[Keyword | None] | None = None,
+        labels: Iterable[Keyword | None] | Mapping[Any, Keyword] | None = None,
         **matching: "Unpack[Matching]",
     ) -> "Self":
         words = _arguments.sequence("keywords", keywords)
-        names = None if labels is None else _arguments.sequence("labels", labels)
-        if names is not None and len(names) != len(words):
-            raise ValueError(f"{len(names)} labels were given for {len(words)} keywords")
-        listed = _native.List(words, names)
+        listed = _native.List(words, None if labels is None else _arguments.labels(labels, words))
         _arguments.warn_of_line_ends(words)
         options = _arguments.matching(matching, {})
         options.update(ignore_case=bool(ignore_case), whole_words=bool(whole_words))
@@ -86,6 +84,11 @@ class Searcher(_native.Searcher):
         searcher._options = options
         return searcher
 
+    @functools.cached_property
+    def labels(self) -> tuple[Keyword | None, ...] | None:
+        """Each keyword's label or None; or None if no keyword has one."""
+        return self._list_labels()
+
     def save(self, path: Path) -> None:
         """Writes a saved list, which `from_file` and `-f` load without building it again."""
         if "field" in self._options:
@@ -96,7 +99,7 @@ class Searcher(_native.Searcher):
         record = {
             "format": _PICKLE_FORMAT,
             "keywords": self.keywords,
-            "labels": self.labels,
+            "labels": self._list_labels(),
             "options": self._options | self._settled_options() | {"smart_case": False},
         }
         return _restore, (record,)
