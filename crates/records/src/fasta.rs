@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use kwsearch_scan::{CpuLevel, Marks, any_of};
 
-use crate::text::{line_end, line_start};
+use crate::text::{BOM, line_end, line_start};
 use crate::view::View;
 
 const BLANKS: [u8; 4] = *b"\n\r \t";
@@ -28,8 +28,9 @@ pub(crate) fn last_start(data: &[u8]) -> Option<usize> {
 /// the next record.
 pub(crate) fn cut(rest: &[u8], size: usize, reach: usize, at_end: bool) -> Option<usize> {
     let mut cut = size.min(rest.len());
-    let start = line_start(rest, cut);
-    if rest.get(start) == Some(&b'>') {
+    // The first header may follow a BOM or blanks.
+    let line = &rest[line_start(rest, cut)..];
+    if line.strip_prefix(BOM).unwrap_or(line).trim_ascii_start().starts_with(b">") {
         cut = line_end(rest, cut).unwrap_or(rest.len());
     }
     // Within a line, this mark would pass for a record's start.

@@ -1,6 +1,6 @@
 //! DNA against a naive matcher.
 
-use kwsearch::Records;
+use kwsearch::{Input, Records, Searcher};
 
 use crate::cases::pick;
 use crate::records::{Record, blank_case, check, occurrences, word};
@@ -100,6 +100,18 @@ fn sequences_match_across_wraps_and_on_both_strands() {
             let mut output = Vec::new();
             searcher.redact_to(input, "***", &mut output).unwrap();
             assert_eq!(String::from_utf8(output), String::from_utf8(masked.clone()), "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn a_first_header_is_no_sequence_whatever_comes_before_it() {
+    for start in ["", " ", "\n\t", "\u{FEFF}"] {
+        for size in 1..12 {
+            let searcher =
+                Searcher::builder().dna(true).force_chunk_size(size).build(["GAT"]).unwrap();
+            let text = format!("{start}>name GAT GAT\nCCGAT\n");
+            assert_eq!(searcher.occurrences().count(Input::bytes(&text)).unwrap(), 1, "{text:?}");
         }
     }
 }
