@@ -1,6 +1,6 @@
 //! `--in-place`, `--output-dir`, `--diff` and `--keep-case`: what they write.
 
-use std::io::Read;
+use std::io::{Read, Write};
 
 use crate::harness::{FORMATS, Folder, compress, search, wide_forms};
 
@@ -205,4 +205,39 @@ fn flags_that_would_mislead_are_refused() {
     run("--redact --in-place tok -- /dev/null").refuses(&["/dev/null", "only files"]);
     folder.run("kwsearch --redact --in-place tok t").refuses(&["needs a path"]);
     folder.run("cat t").prints("tok");
+}
+
+#[test]
+fn rarer_compressions_are_kept_or_refused() {
+    let mut bgzf = flate2::GzBuilder::new()
+        .extra(*b"BC\x02\0\0\0")
+        .write(Vec::new(), flate2::Compression::fast());
+    bgzf.write_all(b"old\n").unwrap();
+    let mut bgzf = bgzf.finish().unwrap();
+    bgzf[16] = bgzf.len() as u8 - 1;
+    let options = liblzma::stream::LzmaOptions::new_preset(0).unwrap();
+    let stream = liblzma::stream::Stream::new_lzma_encoder(&options).unwrap();
+    let mut lzma = Vec::new();
+    liblzma::read::XzEncoder::new_stream(&b"old\n"[..], stream).read_to_end(&mut lzma).unwrap();
+    let lz4 = b"\x04\x22\x4D\x18\x60\x40\x82\x04\0\0\x80old\n\0\0\0\0".to_vec();
+    // More than a block of BGZF.
+    let value = "new ".repeat(40_000);
+    for packed in [bgzf, lzma, lz4] {
+        let folder = with_pairs(&format!("old,{value}")).file("t", &packed);
+        folder
+            .run(&format!("{REPLACE} --in-place t && kwsearch new -- t"))
+            .prints(format!("{value}\n"));
+        assert_eq!(std::fs::read(folder.path("t")).unwrap()[..3], packed[..3]);
+        folder.run("head -c 14 t | tail -c 2 | grep -c BC; :").prints(if packed[0] == 0x1F {
+            "1\n"
+        } else {
+            "0\n"
+        });
+    }
+    let old_in_lzw = b"\x1F\x9D\x90\x6F\xD8\x90\x51\x00";
+    let folder = with_pairs("old,new").file("t", old_in_lzw);
+    folder
+        .run(&format!("{REPLACE} --in-place t"))
+        .refuses(&["t: not rewritten", "decompress it first"]);
+    folder.run("cat t").prints(old_in_lzw);
 }
