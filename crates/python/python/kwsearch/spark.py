@@ -149,7 +149,7 @@ def _over_files(
     session: SparkSession,
     paths: Path | Iterable[Path],
     task_bytes: int,
-    work: Callable[[Iterable[bytes]], _Batches],
+    work: Callable[[Iterable[bytes]], Iterator[pa.RecordBatch]],
     schema: str,
 ) -> DataFrame:
     """A partition for each task. An executor lists the files, since a client may not see them."""
@@ -164,7 +164,7 @@ def _over_files(
     # They travel with the function, since a shuffle would take longer than a small job.
     tasks = [bytes(row.task) for row in listed.collect()]
 
-    def run(numbers: _Batches) -> _Batches:
+    def run(numbers: _Batches) -> Iterator[pa.RecordBatch]:
         return work(tasks[number] for batch in numbers for number in batch.column(0).to_pylist())
 
     return session.range(len(tasks), numPartitions=max(len(tasks), 1)).mapInArrow(run, schema)
