@@ -148,3 +148,17 @@ fn every_flipped_bit_and_every_cut_is_an_error_that_names_the_file() {
     (1..64).chain((64..FORMAT_1.len()).step_by(61)).for_each(|len| check(&FORMAT_1[..len]));
     check(&[FORMAT_1, b"more\n"].concat());
 }
+
+#[test]
+fn keywords_out_of_bounds_are_damage_whatever_the_checksum_says() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let list = List::new([("web", None), ("ebay", None)]).unwrap();
+    Query::new(list, &Searcher::builder()).unwrap().save(file.path()).unwrap();
+    let mut bytes = std::fs::read(file.path()).unwrap();
+    let bounds = u64::from_le_bytes(*bytes[40 + 2 * 16..].first_chunk().unwrap()) as usize;
+    bytes[bounds + 4] = 200;
+    let checksum = crc32fast::hash(&[&bytes[..20], &bytes[24..]].concat());
+    bytes[20..24].copy_from_slice(&checksum.to_le_bytes());
+    std::fs::write(file.path(), bytes).unwrap();
+    assert!(List::open(file.path()).unwrap_err().to_string().contains("damaged"));
+}

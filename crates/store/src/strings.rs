@@ -171,6 +171,6 @@ impl Strings {
     pub fn load(sections: &mut Sections) -> Option<Self> {
         let (bytes, bounds) = (sections.take::<u8>()?, sections.take::<u32>()?);
         let is_whole = *bounds.last()? as usize == bytes.len() && bytes.len() <= Self::MAX_BYTES;
-        is_whole.then_some(Self { bytes, bounds })
+        (is_whole && bounds[0] == 0 && bounds.is_sorted()).then_some(Self { bytes, bounds })
     }
 }
