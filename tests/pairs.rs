@@ -24,6 +24,7 @@ const SAMPLES: &str = "
     --regexp=cub; --file=words; --map=pairs; --key-column=1; --value-column=2; --map-separator=comma;
     --list-encoding=utf-8; --save=out; --except=cattys; --except-file=words; --not=ads; --not-file=words;
     --max-count=2; --field=note; --header --field=note; --field-separator=comma --field=note;
+    --missing --regexp=yam;
     --include-zero --count-matches; --per-file --tally; --by-label --tally; --in-place --redact;
     --output-dir=out --redact; --diff --redact; --keep-case --redact=Xy; --label=in; --after-context=1;
     --before-context=1; --context=2; --group-separator=@ --context=2; --context-separator=@ --context=2;

@@ -106,7 +106,9 @@ fn the_progress_bar_never_mixes_with_results_and_leaves_nothing() {
 fn the_bar_shows_bytes_rate_and_time_left_and_ctrl_c_clears_it() {
     let folder = Folder::new();
     File::create(folder.path("sparse")).unwrap().set_len(1 << 40).unwrap();
-    let mut terminal = Terminal::start(&folder, "exec kwsearch -c --no-mmap web -- sparse");
+    // A job in the background inherits an order to ignore Ctrl-C, which the command obeys.
+    let script = "exec env --default-signal=INT kwsearch -c --no-mmap web -- sparse";
+    let mut terminal = Terminal::start(&folder, script);
     terminal.wait_for(|screen| {
         screen.contains(" of 1.00 TiB, ") && screen.contains("/s, ") && screen.contains(" left")
     });
