@@ -3,6 +3,7 @@
 use std::mem::MaybeUninit;
 
 use super::block::BLOCK;
+use crate::bits::ones;
 use crate::vector::{MAX_VECTOR, Vector};
 
 /// Room for every position of a block, and for what a listing scribbles past its end.
@@ -18,9 +19,21 @@ pub(super) unsafe fn list_few<'r, V: Vector>(marks: &[u64], room: &'r mut Room) 
     let (slots, mut count) = (room.as_mut_ptr().cast::<u16>(), 0);
     // SAFETY: there is room for every bit and 64 more, and the first `count` were written.
     unsafe {
-        for (index, &bits) in marks.iter().enumerate() {
-            V::write_ones(bits, index as u16 * 64, slots.add(count));
-            count += bits.count_ones() as usize;
+        if V::BYTES == MAX_VECTOR {
+            for (index, &bits) in marks.iter().enumerate() {
+                V::write_ones(bits, index as u16 * 64, slots.add(count));
+                count += bits.count_ones() as usize;
+            }
+        } else {
+            // Without an instruction that lists a word, the empty ones are worth skipping.
+            let used = marks
+                .iter()
+                .zip(0..)
+                .fold(0, |used, (&bits, index)| used | u64::from(bits != 0) << index);
+            for index in ones(used) {
+                V::write_ones(marks[index], index as u16 * 64, slots.add(count));
+                count += marks[index].count_ones() as usize;
+            }
         }
         std::slice::from_raw_parts_mut(slots, count)
     }
