@@ -121,11 +121,15 @@ fn help_the_man_page_and_completions_cover_the_flags() {
     let help = notes().run("kwsearch --help");
     assert!(help.status == Some(0) && help.text().find("Examples:") < help.text().find("Usage:"));
     assert!(help.text().lines().all(|line| line.len() <= 100));
+    let spellings = help.text().lines().filter_map(|line| line.get(6..)?.strip_prefix("--"));
+    let flags = Vec::from_iter(spellings.filter_map(|rest| rest.split([' ', '[', '.']).next()));
+    assert!(flags.len() > 120, "{flags:?}");
     for kind in ["man", "complete-bash", "complete-zsh", "complete-fish", "complete-powershell"] {
-        assert!(
-            notes().run(&format!("kwsearch --generate {kind}")).text().contains("tally"),
-            "{kind}"
-        );
+        let text = notes().run(&format!("kwsearch --generate {kind}")).text().replace("\\-", "-");
+        let dashes = if kind == "complete-fish" { "-l " } else { "--" };
+        flags
+            .iter()
+            .for_each(|flag| assert!(text.contains(&format!("{dashes}{flag}")), "{kind}: {flag}"));
     }
     notes().run("kwsearch --generate complete-bash | bash -n").prints("");
     notes().run("kwsearch -V").prints(format!("kwsearch {}\n", env!("CARGO_PKG_VERSION")));
