@@ -54,6 +54,16 @@ fn a_slow_reader_holds_the_search_back() {
 }
 
 #[test]
+fn a_chunk_may_print_more_than_a_thread_holds() {
+    let name = "n".repeat(200);
+    let folder = Folder::new().file(&name, "a\n".repeat(600_000));
+    let expected = String::from_iter((1..=600_000).map(|line| format!("{name}:{line}:a\n")));
+    folder
+        .run(&format!("ulimit -v 300000; MALLOC_ARENA_MAX=1 kwsearch -j2 -Hn a -- {name}"))
+        .prints(expected);
+}
+
+#[test]
 fn patterns_keep_to_their_memory_budget_on_a_long_line() {
     let keys = Vec::from_iter((0..20).map(|n| format!("key{n}=")));
     let folder = Folder::new()

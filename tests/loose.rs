@@ -51,6 +51,14 @@ fn a_match_takes_all_of_its_text() {
 }
 
 #[test]
+fn a_match_on_two_lines_counts_once() {
+    let text = "the web\nsite\n";
+    search("--loose --count-matches --not emu 'web site'", text).prints("1\n");
+    let stats = Folder::new().file("a", text).run("kwsearch --loose --stats 'web site' -- a");
+    assert!(stats.text().contains("\n1 matches\n2 matched lines\n"), "{stats:?}");
+}
+
+#[test]
 fn words_are_told_apart_as_each_script_does() {
     search("--loose -w 바보 iphone 笨蛋", "바보들은\niPhone이\n바보상자\nabc笨蛋def\niphones\n")
         .prints("바보들은\niPhone이\nabc笨蛋def\n");

@@ -16,6 +16,9 @@ const MAX_BUFFERED: usize = 256 << 10;
 /// Results wait in the buffer no longer than this while the search goes on.
 const MAX_DELAY: Duration = Duration::from_millis(50);
 
+/// A chunk's lines that take more than this to print are left to the thread that can write them.
+const MAX_GATHERED: usize = 4 << 20;
+
 /// When output is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Buffering {
@@ -27,7 +30,8 @@ pub enum Buffering {
 
 pub struct Output {
     buffer: Vec<u8>,
-    buffering: Buffering,
+    /// `None` if it is only gathered.
+    buffering: Option<Buffering>,
     /// The bytes that have left the buffer.
     flushed: u64,
     last_flush: Instant,
@@ -41,6 +45,18 @@ pub struct Output {
 
 impl Output {
     pub fn new(buffering: Buffering) -> Self {
+        Self::with(Some(buffering))
+    }
+
+    /// Fills `buffer` with what `print` puts out. False if that is too much to hold.
+    pub fn gather(buffer: &mut Vec<u8>, print: impl FnOnce(&mut Self)) -> bool {
+        let mut out = Self { buffer: std::mem::take(buffer), ..Self::with(None) };
+        print(&mut out);
+        *buffer = out.buffer;
+        out.write_error.is_none()
+    }
+
+    fn with(buffering: Option<Buffering>) -> Self {
         Self {
             buffer: Vec::new(),
             buffering,
@@ -84,6 +100,17 @@ impl Output {
         }
     }
 
+    /// Takes whole records that were gathered.
+    pub fn push_records(&mut self, records: &[u8]) {
+        if records.len() < FLUSH_SIZE / 4 {
+            self.push(records);
+            self.end_record();
+        } else {
+            self.flush();
+            self.write_now(records, false);
+        }
+    }
+
     #[inline]
     pub fn push_number(&mut self, number: u64) {
         self.push(itoa::Buffer::new().format(number).as_bytes());
@@ -92,7 +119,7 @@ impl Output {
     /// Ends a line or row.
     #[inline]
     pub fn end_record(&mut self) {
-        if self.buffering == Buffering::Line || self.buffer.len() >= FLUSH_SIZE {
+        if self.buffering == Some(Buffering::Line) || self.buffer.len() >= FLUSH_SIZE {
             self.flush();
         }
     }
@@ -105,7 +132,7 @@ impl Output {
 
     /// Writes what is ready before the search waits, unless only full blocks are wanted.
     pub fn flush_for_pause(&mut self) {
-        if self.buffering != Buffering::Block {
+        if self.buffering != Some(Buffering::Block) {
             self.flush();
         }
     }
@@ -115,21 +142,31 @@ impl Output {
     }
 
     fn write_out(&mut self, is_mid_record: bool) {
-        if self.buffer.is_empty() {
-            return;
+        if self.buffering.is_none() {
+            if self.buffer.len() > MAX_GATHERED {
+                self.write_error = Some(io::ErrorKind::OutOfMemory.into());
+                self.buffer.clear();
+            }
+        } else if !self.buffer.is_empty() {
+            let mut buffer = std::mem::take(&mut self.buffer);
+            self.write_now(&buffer, is_mid_record);
+            buffer.clear();
+            self.buffer = buffer;
         }
+    }
+
+    fn write_now(&mut self, bytes: &[u8], is_mid_record: bool) {
         if self.map_error.is_none() {
             self.map_error = self.guard.as_ref().and_then(|guard| guard.check().err());
         }
         if self.map_error.is_none() && self.write_error.is_none() {
             self.is_mid_record = is_mid_record;
             let mut lock = io::stdout().lock();
-            let write = || lock.write_all(&self.buffer).and_then(|()| lock.flush());
-            self.write_error = progress::around_results(!self.buffer.ends_with(b"\n"), write).err();
+            let write = || lock.write_all(bytes).and_then(|()| lock.flush());
+            self.write_error = progress::around_results(!bytes.ends_with(b"\n"), write).err();
             self.last_flush = Instant::now();
         }
-        self.flushed += self.buffer.len() as u64;
-        self.buffer.clear();
+        self.flushed += bytes.len() as u64;
     }
 
     /// From now on, output is written only if the mapped file is still whole.

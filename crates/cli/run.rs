@@ -7,6 +7,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 use kwsearch::files::{Begin, Event, Report, Warning};
+use kwsearch::{Line, Query};
 use kwsearch_input::visible;
 
 use crate::answers::Answers;
@@ -53,20 +54,59 @@ pub fn run(
         printed_before: 0,
         printed_before_text: 0,
         is_selected: false,
-        changed: [0; 2],
+        changes: Changes::default(),
         has_inputs: false,
         has_failed: false,
     };
     let rows = run.answers.as_ref().map_or(Vec::new(), |answers| answers.first_with_label.clone());
     let lists = queries.files();
-    files.search(queries.question(config, &replacements, &rows, &lists), |event| {
-        let may_flush =
-            matches!(event, Event::Progress | Event::Pause | Event::Member(_) | Event::End(_));
-        if may_flush && queries.check().is_err() { ControlFlow::Break(()) } else { run.take(event) }
-    });
+    let question = queries.question(config, &replacements, &rows, &lists);
+    files.search_formatted(
+        question,
+        |text, lines, buffer| format(config, query, text, lines, buffer),
+        |event| {
+            let may_flush =
+                matches!(event, Event::Progress | Event::Pause | Event::Member(_) | Event::End(_));
+            if may_flush && queries.check().is_err() {
+                ControlFlow::Break(())
+            } else {
+                run.take(event)
+            }
+        },
+    );
     progress::stop();
     queries.check()?;
     run.finish(started)
+}
+
+/// Prints some lines into memory, on the thread that found them.
+fn format(
+    config: &Config,
+    query: &Query,
+    text: &Begin<'_>,
+    lines: &mut dyn Iterator<Item = Line<'_>>,
+    buffer: &mut Vec<u8>,
+) -> bool {
+    // Even `-C0` separates groups, which takes the line before.
+    config.selection.context.is_none()
+        && Output::gather(buffer, |out| {
+            let mut json = json::Printer::new(query);
+            let mut plain = LinePrinter::new(&config.layout, query, &config.selection);
+            if config.json {
+                json.resume_text(text.name())
+            } else {
+                plain.resume_text(text)
+            }
+            while !out.is_closed()
+                && let Some(line) = lines.next()
+            {
+                if config.json {
+                    json.line(out, text.name(), &line)
+                } else {
+                    plain.line(out, &line)
+                }
+            }
+        })
 }
 
 struct Run<'a> {
@@ -84,8 +124,7 @@ struct Run<'a> {
     printed_before: u64,
     printed_before_text: u64,
     is_selected: bool,
-    /// The files that a rewrite changed, and its replacements.
-    changed: [u64; 2],
+    changes: Changes,
     has_inputs: bool,
     has_failed: bool,
 }
@@ -97,6 +136,8 @@ impl Run<'_> {
         match event {
             Event::Line(name, line) if config.json => self.json.line(out, name, line),
             Event::Line(_, line) => self.lines.line(out, line),
+            Event::Formatted(name, lines) if config.json => self.json.formatted(out, name, lines),
+            Event::Formatted(_, lines) => self.lines.formatted(out, lines),
             Event::Occurrence(_, found) => self.lines.occurrence(out, found),
             Event::Rewritten(diff) if config.destination.is_some() => {
                 for line in diff.split_inclusive(|&byte| byte == b'\n') {
@@ -154,8 +195,8 @@ impl Run<'_> {
         self.stats.add(&Stats::of(report, printed - self.printed_before));
         self.printed_before = self.lines.bytes_printed(&self.out);
         self.is_selected |= report.is_selected();
-        self.changed[0] += u64::from(report.is_selected());
-        self.changed[1] += report.matches();
+        self.changes.files += u64::from(report.is_selected());
+        self.changes.replacements += report.matches();
     }
 
     /// Prints what follows an input or a member: its summary if it `is_summed_up`, and what ends
@@ -262,7 +303,7 @@ impl Run<'_> {
             config.destination.as_ref().filter(|_| io::stderr().is_terminal())
         {
             self.warnings.sum_up();
-            messages::say(changes(destination, self.changed));
+            messages::say(self.changes.summary(destination));
         }
         let forgives_errors = config.quiet && self.is_selected && self.answers.is_none();
         Ok(match self.is_selected {
@@ -273,9 +314,22 @@ impl Run<'_> {
     }
 }
 
-fn changes(destination: &Destination, [files, replacements]: [u64; 2]) -> String {
-    let counted =
-        |count: u64, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
-    let verb = if *destination == Destination::Diff { "would change" } else { "changed" };
-    format!("{} {verb}, with {}", counted(files, "file"), counted(replacements, "replacement"))
+/// What a rewrite did.
+#[derive(Default)]
+struct Changes {
+    files: u64,
+    replacements: u64,
+}
+
+impl Changes {
+    fn summary(&self, destination: &Destination) -> String {
+        let counted =
+            |count: u64, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+        let verb = if *destination == Destination::Diff { "would change" } else { "changed" };
+        format!(
+            "{} {verb}, with {}",
+            counted(self.files, "file"),
+            counted(self.replacements, "replacement")
+        )
+    }
 }

@@ -170,12 +170,22 @@ impl<'a> Printer<'a> {
     }
 
     fn begin(&mut self, out: &mut Output, name: Name<'_>) {
-        if !std::mem::replace(&mut self.has_begun, true) {
-            let place = Place::from(name);
-            self.place = serde_json::to_vec(&place).unwrap_or_default();
-            self.place.pop();
-            write(out, &Message::Begin(&place));
+        if !self.has_begun {
+            self.resume_text(name);
+            write(out, &Message::Begin(&name.into()));
         }
+    }
+
+    /// Readies it for lines from the midst of a text, which go to [`Self::formatted`].
+    pub fn resume_text(&mut self, name: Name<'_>) {
+        self.has_begun = true;
+        self.place = serde_json::to_vec(&Place::from(name)).unwrap_or_default();
+        self.place.pop();
+    }
+
+    pub fn formatted(&mut self, out: &mut Output, name: Name<'_>, lines: &[u8]) {
+        self.begin(out, name);
+        out.push_records(lines);
     }
 
     pub fn line(&mut self, out: &mut Output, name: Name<'_>, line: &Line<'_>) {

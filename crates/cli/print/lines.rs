@@ -89,6 +89,17 @@ impl<'a> LinePrinter<'a> {
         }
     }
 
+    /// Readies it for lines from the midst of a text, which go to [`Self::formatted`].
+    pub fn resume_text(&mut self, text: &Begin<'_>) {
+        self.begin_text(text);
+        self.has_begun = true;
+    }
+
+    pub fn formatted(&mut self, out: &mut Output, lines: &[u8]) {
+        self.begin(out);
+        out.push_records(lines);
+    }
+
     #[inline]
     pub fn occurrence(&mut self, out: &mut Output, found: &Occurrence<'_>) {
         self.begin(out);

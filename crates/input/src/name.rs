@@ -36,3 +36,8 @@ impl fmt::Display for Name<'_> {
         write!(f, "{}{}", visible::name(self.path), visible::members(self.members()))
     }
 }
+
+/// How messages name a file, where `-` is standard input.
+pub fn shown_path(path: &Path) -> &Path {
+    if path.as_os_str() == "-" { Path::new("(standard input)") } else { path }
+}

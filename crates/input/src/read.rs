@@ -7,6 +7,7 @@ use std::sync::atomic::AtomicU64;
 
 use crate::bytes::Bytes;
 use crate::head::HEAD;
+use crate::identity::FileId;
 use crate::platform::{self, Opener};
 use crate::region::Region;
 use crate::settings::Settings;
@@ -82,7 +83,7 @@ pub struct Reader<'a> {
     settings: Settings,
     progress: Option<&'a AtomicU64>,
     /// The file that standard output goes to, if it must not be read.
-    refused: Option<Metadata>,
+    refused: Option<FileId>,
     /// Holds small files.
     buffer: Vec<u8>,
 }
@@ -90,7 +91,7 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     /// `progress` is raised by the bytes read.
     pub fn new(settings: Settings, progress: Option<&'a AtomicU64>, refuses_stdout: bool) -> Self {
-        let refused = refuses_stdout.then(platform::stdout_file).flatten();
+        let refused = refuses_stdout.then(FileId::of_stdout).flatten();
         Self { settings, progress, refused, buffer: Vec::new() }
     }
 
@@ -115,7 +116,7 @@ impl<'a> Reader<'a> {
     ) -> Reading {
         let size = opened.size();
         let Opened { file, metadata } = opened;
-        if self.refused.as_ref().is_some_and(|output| platform::is_same_file(output, &metadata)) {
+        if self.refused.as_ref().is_some_and(|output| *output == FileId::new(path, &metadata)) {
             let error =
                 io::Error::other("input file is also the output; write the output somewhere else");
             return Reading { raw_bytes: 0, error: Some(error), is_void: false };

@@ -1,12 +1,10 @@
 //! Large buffers that are used again, since fresh memory costs a tenth of what inflating does.
 
 use std::ops::{Deref, DerefMut};
-use std::sync::Mutex;
 
-/// Nobody waits for this lock, which in a forked process may never be released.
-static SPARE: Mutex<Vec<Vec<u8>>> = Mutex::new(Vec::new());
+use kwsearch_store::Spares;
 
-const MAX_SPARE_BYTES: usize = 32 << 20;
+static SPARE: Spares<Vec<u8>> = Spares::new(32 << 20);
 
 /// A smaller one is as well left to the allocator.
 const MIN_SPARE_LEN: usize = 64 << 10;
@@ -23,10 +21,7 @@ impl Scratch {
         if len < MIN_SPARE_LEN {
             return vec![0; len].into();
         }
-        let spare = SPARE.try_lock().ok().and_then(|mut spare| {
-            let index = spare.iter().rposition(|bytes| (len..4 * len).contains(&bytes.len()))?;
-            Some(spare.remove(index))
-        });
+        let spare = SPARE.take(|size| (len..4 * len).contains(&size));
         Self { bytes: spare.unwrap_or_else(|| vec![0; len.next_power_of_two()]), len }
     }
 }
@@ -39,13 +34,10 @@ impl From<Vec<u8>> for Scratch {
 
 impl Drop for Scratch {
     fn drop(&mut self) {
-        if self.bytes.len() >= MIN_SPARE_LEN
-            && let Ok(mut spare) = SPARE.try_lock()
-        {
-            spare.push(std::mem::take(&mut self.bytes));
-            while spare.iter().map(Vec::capacity).sum::<usize>() > MAX_SPARE_BYTES {
-                spare.remove(0);
-            }
+        if self.bytes.len() >= MIN_SPARE_LEN {
+            // Its size is to tell how much of it is filled.
+            self.bytes.shrink_to_fit();
+            SPARE.keep(self.bytes.len(), std::mem::take(&mut self.bytes));
         }
     }
 }

@@ -17,11 +17,6 @@ use crate::warning::{Warning, WarningKind};
 /// The most bytes in a file of paths or globs.
 const MAX_NAMES_BYTES: usize = 1 << 30;
 
-/// How messages name a file, where `-` is standard input.
-pub fn shown_path(path: &Path) -> &Path {
-    if path.as_os_str() == "-" { Path::new("(standard input)") } else { path }
-}
-
 /// The whole text of a file.
 #[derive(Default)]
 pub struct Whole {

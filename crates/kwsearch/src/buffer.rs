@@ -1,7 +1,8 @@
 //! The memory that a reader's chunks lie in.
 
-use std::cell::RefCell;
 use std::io;
+
+use kwsearch_store::Spares;
 
 /// A reader's chunks end at the first chance past this size, so that they stay in the cache.
 pub(crate) const READ_SIZE: usize = 256 << 10;
@@ -15,15 +16,14 @@ pub(crate) struct Buffer {
 }
 
 thread_local! {
-    static SPARE_BUFFERS: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
+    /// Room for about as many as are in flight.
+    static SPARE: Spares<Vec<u8>> = const { Spares::new(16 << 20) };
 }
-/// About as many as are in flight.
-const MAX_SPARE_BUFFERS: usize = 20;
 const MAX_SPARE_SIZE: usize = 2 << 20;
 
 impl Buffer {
     pub fn new() -> Self {
-        let spare = SPARE_BUFFERS.try_with(|spares| spares.borrow_mut().pop());
+        let spare = SPARE.try_with(|spare| spare.take(|_| true));
         Self { bytes: spare.ok().flatten().unwrap_or_default(), len: 0 }
     }
 
@@ -57,11 +57,8 @@ impl Drop for Buffer {
     fn drop(&mut self) {
         if (1..=MAX_SPARE_SIZE).contains(&self.bytes.len()) {
             // This fails only while the thread is ending.
-            let _ = SPARE_BUFFERS.try_with(|spares| {
-                let mut spares = spares.borrow_mut();
-                if spares.len() < MAX_SPARE_BUFFERS {
-                    spares.push(std::mem::take(&mut self.bytes));
-                }
+            let _ = SPARE.try_with(|spare| {
+                spare.keep(self.bytes.capacity(), std::mem::take(&mut self.bytes))
             });
         }
     }

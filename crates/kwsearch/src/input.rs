@@ -32,6 +32,7 @@ pub struct Input<'a> {
     is_sheet: bool,
     is_one_field: bool,
     inspector: Option<Inspector<'a>>,
+    upkeep: Option<&'a (dyn Fn() + Sync)>,
 }
 
 type Inspector<'a> = Box<dyn FnMut(&[u8]) -> io::Result<()> + 'a>;
@@ -51,6 +52,7 @@ impl<'a> Input<'a> {
             is_sheet: false,
             is_one_field: false,
             inspector: None,
+            upkeep: None,
         }
     }
 
@@ -117,6 +119,12 @@ impl<'a> Input<'a> {
         Self { is_made_ahead: yes, ..self }
     }
 
+    /// Has `upkeep` done before each chunk by the thread that searches it, to spare the calling one.
+    #[cfg(feature = "files")]
+    pub(crate) fn upkeep(self, upkeep: &'a (dyn Fn() + Sync)) -> Self {
+        Self { upkeep: Some(upkeep), ..self }
+    }
+
     /// Says whether it is a sheet of a workbook, whose cells are never quoted.
     #[cfg(feature = "files")]
     pub(crate) fn sheet(self, yes: bool) -> Self {
@@ -133,7 +141,14 @@ impl<'a> Input<'a> {
     ) -> Result<(), Error> {
         let cuts = Cuts { of_records: cuts.of_records.filter(|_| !self.is_one_field), ..cuts };
         let Self {
-            mut source, path, is_sequential, is_made_ahead, is_sheet, mut inspector, ..
+            mut source,
+            path,
+            is_sequential,
+            is_made_ahead,
+            is_sheet,
+            mut inspector,
+            upkeep,
+            ..
         } = self;
         let mut cutter = ReadCutter::new(cuts);
         let layout = match source.layout(&mut cutter, &cuts, is_sheet, sink) {
@@ -147,6 +162,7 @@ impl<'a> Input<'a> {
         };
         cutter.layout.clone_from(&layout);
         let work = |mut chunk: Chunk<'a>| {
+            upkeep.inspect(|upkeep| upkeep());
             layout.as_ref().inspect(|layout| chunk.split(layout, &cuts));
             let result = work(&chunk);
             (chunk, result)

@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
+use kwsearch_input::FileId;
 use kwsearch_input::visible;
 use kwsearch_lists::{List, Saved, internals as lists};
 use kwsearch_store::{Strings, Writer};
 
 use crate::builder::SearcherBuilder;
 use crate::error::{Error, ErrorKind};
-use crate::files::{FileId, write_atomically};
+use crate::files::write_atomically;
 use crate::kinds::{Encoded, Loose};
 use crate::layers;
 use crate::matcher::{Matcher, gather};

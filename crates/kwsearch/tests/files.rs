@@ -4,8 +4,8 @@ use std::fs;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use kwsearch::files::{Event, Files, Name, Question, Rewrite, Walk, WarningKind};
-use kwsearch::{ErrorKind, List, Query, Searcher};
+use kwsearch::files::{Begin, Event, Files, Name, Question, Rewrite, Walk, WarningKind};
+use kwsearch::{ErrorKind, Line, List, Loose, Query, Searcher};
 
 /// "web\n", as GNU gzip writes it.
 const GZIP: &[u8] = b"\x1F\x8B\x08\x00\x00\x00\x00\x00\x00\x03\x2B\x4F\x4D\xE2\x02\x00\xC9\xAE\xAE\x2E\x04\x00\x00\x00";
@@ -87,6 +87,69 @@ fn events_are_the_same_whether_or_not_they_were_held() {
     let expected = answers(1, false);
     assert!(expected[0].starts_with(&["a:web no web", "a:no", "a None []"].concat()));
     assert!(answers(3, false) == expected && answers(3, true) == expected);
+}
+
+#[test]
+fn lines_are_the_same_whichever_thread_formats_them() {
+    let mut random = fastrand::Rng::with_seed(7);
+    let mut text = |lines: usize| {
+        let kinds = ["web\n", "no\n", "\n", "a web\nsite, web\n", &("x".repeat(300) + "web\n")];
+        String::from_iter((0..lines).map(|_| kinds[random.usize(..kinds.len())])) + "web"
+    };
+    let binary = text(400) + "\0\nweb\n";
+    let tree = folder(&[("a", text(900).as_bytes()), ("b", binary.as_bytes()), ("c", GZIP)]);
+    let show = |line: &Line<'_>, out: &mut Vec<u8>| {
+        let matches = Vec::from_iter(line.matches().map(|found| found.range()));
+        out.extend(
+            format!("{:?} {} {matches:?} {:?}\n", line.number(), line.offset(), line.bytes())
+                .bytes(),
+        );
+    };
+    for (path, loose, invert) in [
+        ("", false, false),
+        ("a", false, false),
+        ("a", false, true),
+        ("a", true, false),
+        ("b", false, false),
+    ] {
+        let mut builder = Searcher::builder();
+        builder.threads(3).force_chunk_size(128).loose(if loose {
+            Loose::SPACES
+        } else {
+            Loose::NONE
+        });
+        let searcher = builder.build(["web site", "web"]).unwrap();
+        let question = Question::Lines(searcher.lines().line_numbers(true).invert(invert));
+        let files = Files::new(Walk::new([tree.path().join(path).components().as_path()]))
+            .stats(true)
+            .clone();
+        let printed = |most_lines: usize| {
+            let (mut all, mut is_used) = (Vec::new(), false);
+            let format =
+                |_: &Begin<'_>, lines: &mut dyn Iterator<Item = Line<'_>>, out: &mut Vec<u8>| {
+                    lines.map(|line| show(&line, out)).count() <= most_lines
+                };
+            files.search_formatted(question, format, |event| {
+                is_used |= matches!(event, Event::Formatted(..));
+                match event {
+                    Event::Line(_, line) => show(line, &mut all),
+                    Event::Formatted(_, bytes) => all.extend(bytes),
+                    Event::End(it) => all.extend(
+                        format!("{:?}", (it.selected_lines(), it.matches(), it.binary_offset()))
+                            .bytes(),
+                    ),
+                    _ => {}
+                }
+                ControlFlow::Continue(())
+            });
+            assert_eq!(is_used, most_lines > 0);
+            all
+        };
+        assert!(
+            printed(0) == printed(2) && printed(0) == printed(usize::MAX),
+            "{path} {loose} {invert}"
+        );
+    }
 }
 
 #[test]

@@ -1,7 +1,8 @@
 //! The records in a stretch of text, and what is searched of them.
 
 use std::ops::Range;
-use std::sync::Mutex;
+
+use kwsearch_store::Spares;
 
 /// Follows each field in a view. A field that holds this byte has [`STAND_IN`] in its place.
 pub const FIELD_END: u8 = 0;
@@ -73,22 +74,16 @@ pub(crate) enum Stop {
     Fault(&'static str),
 }
 
-/// The memory of views that are gone. One thread fills a view and another drops it, and fresh pages
-/// would cost as much as splitting does.
-static SPARE: Mutex<Vec<(Vec<u8>, Vec<Record>)>> = Mutex::new(Vec::new());
-const MAX_SPARE: usize = 32;
+static SPARE: Spares<(Vec<u8>, Vec<Record>)> = Spares::new(32 << 20);
 const SPARE_SIZES: Range<usize> = 16 << 10..2 << 20;
 
 impl Drop for View {
     fn drop(&mut self) {
-        if SPARE_SIZES
-            .contains(&(self.text.capacity() + size_of::<Record>() * self.records.capacity()))
-            && let Ok(mut spare) = SPARE.lock()
-            && spare.len() < MAX_SPARE
-        {
+        let bytes = self.text.capacity() + size_of::<Record>() * self.records.capacity();
+        if SPARE_SIZES.contains(&bytes) {
             self.text.clear();
             self.records.clear();
-            spare.push((std::mem::take(&mut self.text), std::mem::take(&mut self.records)));
+            SPARE.keep(bytes, (std::mem::take(&mut self.text), std::mem::take(&mut self.records)));
         }
     }
 }
@@ -99,7 +94,7 @@ impl View {
         let mut view = Self::default();
         (view.start, view.map, view.has_nul) = (own.start, is_mapped.then(Map::default), has_nul);
         if own.len() >= SPARE_SIZES.start
-            && let Some(spare) = SPARE.lock().ok().and_then(|mut spare| spare.pop())
+            && let Some(spare) = SPARE.take(|_| true)
         {
             (view.text, view.records) = spare;
         }

@@ -6,9 +6,11 @@
 mod array;
 mod file;
 mod prefetch;
+mod spares;
 mod strings;
 
 pub use array::{Array, Owner};
 pub use file::{FileError, Sections, Writer, is_saved};
 pub use prefetch::prefetch;
+pub use spares::Spares;
 pub use strings::Strings;

@@ -19,7 +19,7 @@ impl Encoding {
             Scheme::Standard(encoding) => {
                 // What an encoder lacks, it swaps for a look-alike or for an HTML entity.
                 let bytes = encoding.encode(text).0;
-                (self.decode_whole(&bytes) == text).then(|| bytes.into_owned())?
+                (self.decode(&bytes) == text).then(|| bytes.into_owned())?
             }
             Scheme::Utf32 { is_big_endian } => {
                 let bytes = if is_big_endian { u32::to_be_bytes } else { u32::to_le_bytes };
@@ -33,7 +33,7 @@ impl Encoding {
     }
 
     /// What `bytes` decode to when nothing follows them.
-    pub(super) fn decode_whole(self, bytes: &[u8]) -> Cow<'_, str> {
+    pub(crate) fn decode(self, bytes: &[u8]) -> Cow<'_, str> {
         match self.0 {
             Scheme::Standard(encoding) => encoding.decode_without_bom_handling(bytes).0,
             Scheme::Utf32 { is_big_endian } => {

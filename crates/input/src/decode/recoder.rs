@@ -98,7 +98,7 @@ fn source_len(encoding: Encoding, mut text: &str, source: &[u8]) -> Option<usize
     while !text.is_empty() {
         let rest = &source[len..];
         let lens = (1..=MAX_CHAR / unit).map(|units| rest.len().min(units * unit));
-        let mut readings = lens.map(|len| (len, encoding.decode_whole(&rest[..len])));
+        let mut readings = lens.map(|len| (len, encoding.decode(&rest[..len])));
         // The start of a character reads as invalid too.
         let (count, read) = match text.starts_with(INVALID) {
             true => readings.rfind(|reading| reading.1 == INVALID)?,

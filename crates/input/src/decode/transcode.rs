@@ -26,14 +26,6 @@ impl Encoding {
             || matches!(self.0, Scheme::Standard(other) if is_utf16(other))
     }
 
-    /// A short text in UTF-8.
-    pub(crate) fn decode(self, bytes: &[u8]) -> Vec<u8> {
-        let mut text = Vec::new();
-        // Only memory can fail.
-        let _ = self.transcode(Bytes::Slice(bytes, None)).read_to_end(&mut text);
-        text
-    }
-
     pub(crate) fn transcode<'a>(self, source: Bytes<'a>) -> Box<dyn Read + 'a> {
         let decoder = match self.0 {
             Scheme::Standard(encoding) if encoding == encoding_rs::UTF_16LE => {

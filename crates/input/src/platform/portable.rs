@@ -27,10 +27,6 @@ pub fn read_at(mut file: &File, buffer: &mut [u8], offset: u64) -> io::Result<us
     file.read(buffer)
 }
 
-pub fn is_same_file(_: &Metadata, _: &Metadata) -> bool {
-    false
-}
-
 /// Opens files.
 #[derive(Default)]
 pub struct Opener {}

@@ -61,9 +61,9 @@ impl Guard {
     /// Unmaps the pages well before `passed`. That keeps memory flat, and spreads a cost that would
     /// otherwise come last, on one thread.
     pub(crate) fn release_before(&self, passed: usize) {
-        let released = self.0.released.load(Relaxed);
-        if passed.min(self.0.map.len()) >= released + RELEASE_STEP {
-            self.0.released.store(released + RELEASE_STEP, Relaxed);
+        let passed = passed.min(self.0.map.len());
+        let step = |released: usize| Some(released + RELEASE_STEP).filter(|&end| end <= passed);
+        if let Ok(released) = self.0.released.fetch_update(Relaxed, Relaxed, step) {
             self.0.faults.release(released..released + RELEASE_STEP);
         }
     }

@@ -18,14 +18,24 @@ impl<'a> Meter<'a> {
 
     /// Notes that so many more bytes have been got through.
     #[inline]
-    pub fn advance(&self, count: usize) {
-        let before = self.total.fetch_add(count as u64, Relaxed);
+    pub fn count(&self, count: usize) {
+        self.total.fetch_add(count as u64, Relaxed);
         if let Some(progress) = self.progress {
             progress.fetch_add(count as u64, Relaxed);
         }
-        if let Some(guard) = self.guard {
-            guard.release_before(before as usize);
-        }
+    }
+
+    /// Gives back the pages of a map that were got through. Any thread may do that.
+    #[inline]
+    pub fn release(&self) {
+        self.guard.inspect(|guard| guard.release_before(self.total() as usize));
+    }
+
+    /// Does both.
+    #[inline]
+    pub fn advance(&self, count: usize) {
+        self.release();
+        self.count(count);
     }
 
     pub(crate) fn total(&self) -> u64 {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use kwsearch_input::{
-    Bytes, CodePageCheck, Opened, Reader, Text, Visitor, Warning, WarningKind, visible,
+    Bytes, CodePageCheck, Meter, Opened, Reader, Text, Visitor, Warning, WarningKind, visible,
 };
 
 use super::event::{Begin, Event, Report};
@@ -39,7 +39,10 @@ pub(super) fn search(
     outlet: &mut Outlet<'_>,
 ) -> Outcome {
     match &shared.plan {
-        Some(_) if shared.is_later_part() => Outcome::default(),
+        Some(_) if shared.is_later_part() => {
+            let report = Report { path: input.0, is_complete: true, ..Report::default() };
+            Outcome { report, ..Outcome::default() }
+        }
         Some(plan) => {
             rewrite_file((shared, plan), reader, input, matches!(turn, Turn::Own(_)), outlet)
         }
@@ -203,7 +206,8 @@ impl Answer<'_, '_, '_, '_> {
                 None,
             ),
         };
-        let input = input.sheet(is_sheet);
+        let release = || meter.into_iter().for_each(Meter::release);
+        let input = input.sheet(is_sheet).upkeep(&release);
         let input = if let Turn::Ahead = self.turn { input.sequential() } else { input };
         let checks_code_page = shared.is_beyond_ascii && is_presumed_utf8 && early_nul.is_none();
         let binary_at = early_nul.filter(|_| shared.files.binary != Binary::Text);
@@ -217,18 +221,14 @@ impl Answer<'_, '_, '_, '_> {
             outlet: self.outlet,
             outcome: &mut self.outcome,
         };
-        let _ = sink.emit(Event::Begin(&Begin {
-            name,
-            size: source.size,
-            offset: self.offset,
-            guard: source.guard,
-        }));
+        let begin = Begin { name, size: source.size, offset: self.offset, guard: source.guard };
+        let _ = sink.emit(Event::Begin(&begin));
         let answered = match question {
             Question::Names => {
                 sink.outcome.report.is_selected = true;
                 Ok(())
             }
-            Question::Lines(search) => sink.lines(search, input, binary_at),
+            Question::Lines(search) => sink.lines(search, input, &begin, binary_at),
             Question::Occurrences(search) => sink.occurrences(search, input, binary_at),
             Question::AnyLine(search) => sink.any_line(search, input),
             Question::CountLines(search) => sink.count(search, input, false),

@@ -21,6 +21,8 @@ pub enum Event<'a> {
     Begin(&'a Begin<'a>),
     /// A selected line, or one of context.
     Line(Name<'a>, &'a Line<'a>),
+    /// What [`search_formatted`](super::Files::search_formatted) made of some selected lines.
+    Formatted(Name<'a>, &'a [u8]),
     /// A match.
     Occurrence(Name<'a>, &'a Occurrence<'a>),
     /// The next bytes of a rewritten text, or of a diff.

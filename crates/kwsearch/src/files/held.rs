@@ -75,6 +75,7 @@ enum Kept {
         keyword: usize,
         start: u64,
     },
+    Formatted(Place),
     Rewritten(Place),
     Member(Box<Report>),
 }
@@ -146,6 +147,7 @@ impl<'a> Held<'a> {
                         start: found.start,
                     }
                 }
+                Event::Formatted(_, bytes) => Kept::Formatted(self.keep(bytes)?),
                 Event::Rewritten(bytes) => Kept::Rewritten(self.keep(bytes)?),
                 Event::Member(report) => {
                     // Its `Begin` has the names too.
@@ -225,6 +227,7 @@ impl<'a> Held<'a> {
                     outlet(Event::Occurrence(name, &found))?;
                 }
                 Kept::Member(ref report) => outlet(Event::Member(report))?,
+                Kept::Formatted(ref bytes) => outlet(Event::Formatted(name, at(bytes)))?,
                 Kept::Rewritten(ref bytes) => outlet(Event::Rewritten(at(bytes)))?,
             }
         }

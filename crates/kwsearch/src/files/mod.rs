@@ -8,8 +8,8 @@ mod answer;
 mod atomic;
 mod batch;
 mod event;
+mod formatted;
 mod held;
-mod identity;
 #[cfg(unix)]
 mod ownership;
 mod question;
@@ -21,7 +21,7 @@ mod text_sink;
 mod turn;
 
 #[cfg(feature = "lists")]
-pub(crate) use {atomic::write_atomically, identity::FileId};
+pub(crate) use atomic::write_atomically;
 
 pub use atomic::abandon_writes;
 pub use event::{Begin, Event, Report};

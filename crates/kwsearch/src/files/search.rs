@@ -5,12 +5,14 @@ use std::ops::ControlFlow;
 use kwsearch_input::{Warning, WarningKind, walk};
 
 use super::batch;
-use super::event::Event;
+use super::event::{Begin, Event};
+use super::formatted::Format;
 use super::question::Question;
 use super::rewriting::{Plan, Rewrite};
 use super::settings::Files;
 use super::shared::Shared;
 use super::turn::InOrder;
+use crate::lines::Line;
 
 impl Files {
     /// Answers `question` for each input. `sink` gets the events in order, on this thread.
@@ -22,12 +24,27 @@ impl Files {
         question: Question<'_>,
         mut sink: impl FnMut(Event<'_>) -> ControlFlow<()>,
     ) {
-        let _ = self.search_all(question, &mut sink);
+        let _ = self.search_all(question, None, &mut sink);
+    }
+
+    /// The same, but the threads that find lines format them too, so that many cores can share that.
+    ///
+    /// `format` gets some selected lines of a text, in order, and an empty buffer. If it takes them
+    /// all and returns true, the buffer comes as one [`Event::Formatted`], in place of their
+    /// [`Event::Line`]s. Those still come for lines that it declines or is not shown, such as any with context.
+    pub fn search_formatted(
+        &self,
+        question: Question<'_>,
+        format: impl Fn(&Begin<'_>, &mut dyn Iterator<Item = Line<'_>>, &mut Vec<u8>) -> bool + Sync,
+        mut sink: impl FnMut(Event<'_>) -> ControlFlow<()>,
+    ) {
+        let _ = self.search_all(question, Some(&format), &mut sink);
     }
 
     fn search_all(
         &self,
         question: Question<'_>,
+        format: Option<&Format<'_>>,
         sink: &mut dyn FnMut(Event<'_>) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let line_search = question.line_search();
@@ -60,7 +77,7 @@ impl Files {
             }
             _ => (None, walk::items(&self.walk, listings.clone())),
         };
-        let shared = Shared::new(self, question, plan);
+        let shared = Shared::new(self, question, format, plan);
         let mut in_order = InOrder::new(&shared, sink);
         match (question.searcher(), shared.threads()) {
             (Some(searcher), threads @ 2..) => {

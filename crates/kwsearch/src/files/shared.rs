@@ -9,6 +9,7 @@ use kwsearch_input::{Containers, Reader, Settings, Warning};
 use kwsearch_pipeline::thread_count;
 
 use super::event::{Event, Report};
+use super::formatted::Format;
 use super::question::Question;
 use super::rewriting::Plan;
 use super::settings::{Binary, Files};
@@ -24,6 +25,7 @@ pub(super) type Outlet<'a> = dyn FnMut(Event<'_>) -> ControlFlow<()> + 'a;
 pub(super) struct Shared<'a> {
     pub files: &'a Files,
     pub question: Question<'a>,
+    pub format: Option<&'a Format<'a>>,
     /// Set if files are written, or a diff.
     pub plan: Option<Plan>,
     /// Whether a text in a code page could hide matches.
@@ -48,10 +50,16 @@ pub(super) struct Outcome {
 }
 
 impl<'a> Shared<'a> {
-    pub fn new(files: &'a Files, question: Question<'a>, plan: Option<Plan>) -> Self {
+    pub fn new(
+        files: &'a Files,
+        question: Question<'a>,
+        format: Option<&'a Format<'a>>,
+        plan: Option<Plan>,
+    ) -> Self {
         Self {
             files,
             question,
+            format,
             plan,
             is_beyond_ascii: question.searcher().is_some_and(|all| all.matcher.is_beyond_ascii()),
             spare_tallies: Mutex::default(),

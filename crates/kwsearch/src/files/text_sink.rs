@@ -6,7 +6,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use kwsearch_input::{CodePageCheck, Meter, Name, Source, UTF8_BOM, Warning, WarningKind};
 
-use super::event::Event;
+use super::event::{Begin, Event};
+use super::formatted::Formatted;
 use super::rewriting::{Editor, Rewrite};
 use super::settings::Binary;
 use super::shared::{Outcome, Outlet, Shared};
@@ -33,7 +34,7 @@ impl Sink for TextSink<'_, '_> {
     #[inline]
     fn pass(&mut self, stretch: &[u8]) -> io::Result<()> {
         self.source.check_faults()?;
-        self.meter.inspect(|meter| meter.advance(stretch.len()));
+        self.meter.inspect(|meter| meter.count(stretch.len()));
         if let Some(check) = &mut self.code_page {
             check.pass(stretch);
         }
@@ -95,6 +96,7 @@ impl TextSink<'_, '_> {
         &mut self,
         search: LineSearch<'_>,
         input: Input<'_>,
+        text: &Begin<'_>,
         binary_at: Option<usize>,
     ) -> Result<(), Error> {
         if let Some(nul) = binary_at {
@@ -107,32 +109,47 @@ impl TextSink<'_, '_> {
         // An archive's tables are many.
         let header =
             if self.name.members().len() > 0 { WhenHeader::BeforeLines } else { search.header };
-        LineSearch { may_join, finds_matches: has_stats, header, ..search }.search_into(
-            input,
-            self,
-            |sink, line| {
-                // Context comes only with a selected line, unless every line is wanted.
-                sink.outcome.report.is_selected |=
-                    line.is_selected() || !search.passthru && !line.is_header();
-                sink.outcome.lines_taken += u64::from(line.is_selected());
-                let was_text = sink.outcome.report.binary_offset.is_none();
-                if sink.is_binary(line.offset(), line.text()) {
-                    if was_text {
-                        sink.emit_before_nul(line)?;
-                    }
-                    let is_settled = sink.outcome.report.is_selected;
-                    return if is_settled {
-                        ControlFlow::Break(())
-                    } else {
-                        ControlFlow::Continue(())
-                    };
-                }
-                if has_stats {
-                    sink.add_to_stats(line);
-                }
-                sink.emit(Event::Line(sink.name, line))
-            },
-        )
+        let search = LineSearch { may_join, finds_matches: has_stats, header, ..search };
+        let each = |sink: &mut Self, line: &Line<'_>| sink.line(line, search.passthru);
+        let shared = self.shared;
+        match shared.format.filter(|_| shared.threads() > 1 && search.has_independent_chunks()) {
+            Some(format) => search.format_into(
+                input,
+                self,
+                |lines| Formatted::new(format, shared.files, text, lines),
+                Self::formatted,
+                each,
+            ),
+            None => search.search_into(input, self, each),
+        }
+    }
+
+    #[inline]
+    fn line(&mut self, line: &Line<'_>, is_every_line_wanted: bool) -> ControlFlow<()> {
+        // Otherwise, context comes only with a selected line.
+        self.outcome.report.is_selected |=
+            line.is_selected() || !is_every_line_wanted && !line.is_header();
+        self.outcome.lines_taken += u64::from(line.is_selected());
+        let was_text = self.outcome.report.binary_offset.is_none();
+        if self.is_binary(line.offset(), line.text()) {
+            if was_text {
+                self.emit_before_nul(line)?;
+            }
+            let is_settled = self.outcome.report.is_selected;
+            return if is_settled { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+        }
+        if self.shared.files.stats {
+            self.add_to_stats(line);
+        }
+        self.emit(Event::Line(self.name, line))
+    }
+
+    fn formatted(&mut self, formatted: Formatted) -> ControlFlow<()> {
+        let report = &mut self.outcome.report;
+        report.is_selected = true;
+        report.selected_lines += formatted.lines;
+        report.matches += formatted.matches;
+        self.emit(Event::Formatted(self.name, &formatted.bytes))
     }
 
     /// Of lines that were joined, gives those before the first NUL.
@@ -211,7 +228,7 @@ impl TextSink<'_, '_> {
 
     /// Returns the number of matches that it added.
     fn add_to_stats(&mut self, line: &Line<'_>) -> u64 {
-        let matches = if line.is_selected() { line.matches().count() as u64 } else { 0 };
+        let matches = if line.is_selected() { line.match_count() } else { 0 };
         self.outcome.report.selected_lines += u64::from(line.is_selected());
         self.outcome.report.matches += matches;
         matches

@@ -28,7 +28,7 @@ struct LongLine {
 
 pub(super) struct Emitter<'a, S, F> {
     search: &'a LineSearch<'a>,
-    sink: &'a mut S,
+    pub sink: &'a mut S,
     each: F,
     /// The number of the next line; meaningless unless lines are counted.
     number: u64,
@@ -37,7 +37,7 @@ pub(super) struct Emitter<'a, S, F> {
     /// The last lines of earlier chunks, with their offsets, in case they turn out to be context.
     held: VecDeque<(u64, Vec<u8>)>,
     long_line: LongLine,
-    matches: Option<KnownMatches>,
+    matches: Option<(Vec<Match>, KnownMatches)>,
     error: Option<io::Error>,
     /// Set if the lines are records.
     layout: Option<Arc<Layout>>,
@@ -109,11 +109,7 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
             |group: &Group| chunk.data()[group.range.start] ^ chunk.data()[group.range.end - 1];
         std::hint::black_box(selection.groups.iter().map(ends).fold(0, u8::wrapping_add));
         let first_number = self.number;
-        self.matches = selection.matches.map(|all| KnownMatches {
-            all,
-            delivered: 0,
-            origin: chunk.offset_of(0),
-        });
+        self.matches = selection.matches.map(|all| (all, KnownMatches::new(chunk)));
         for group in selection.groups {
             let before = self.after_context(Lines::of(chunk, done..group.range.start, splitter))?;
             done = group.range.end;
@@ -189,7 +185,8 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
         let number = self.search.line_numbers.then_some(self.number);
         self.number = self.number.wrapping_add(self.height(line.bytes, 1));
         self.horizon = line.offset + line.bytes.len() as u64;
-        let matches = self.matches.as_mut().filter(|_| is_selected).map(|known| known.take(line));
+        let matches =
+            self.matches.as_mut().filter(|_| is_selected).map(|(all, known)| known.take(all, line));
         (self.each)(
             self.sink,
             &Line {
@@ -264,19 +261,22 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
     }
 }
 
-/// The matches of the current chunk.
-struct KnownMatches {
-    all: Vec<Match>,
+/// Hands out the matches of a chunk, line by line.
+pub(super) struct KnownMatches {
     delivered: usize,
     /// The input offset that they count from.
     origin: u64,
 }
 
 impl KnownMatches {
-    /// Those in the next selected line, and the position of its start.
+    pub fn new(chunk: &Chunk<'_>) -> Self {
+        Self { delivered: 0, origin: chunk.offset_of(0) }
+    }
+
+    /// Those of `all` that are in the next selected line, and the position of its start.
     #[inline]
-    fn take(&mut self, line: Lines<'_>) -> (&[Match], usize) {
-        let (rest, position) = (&self.all[self.delivered..], (line.offset - self.origin) as usize);
+    pub fn take<'m>(&mut self, all: &'m [Match], line: Lines<'_>) -> (&'m [Match], usize) {
+        let (rest, position) = (&all[self.delivered..], (line.offset - self.origin) as usize);
         let end = position + line.bytes.len();
         let count = rest.iter().take_while(|found| found.start() < end).count();
         self.delivered += rest[..count].iter().take_while(|found| found.end() <= end).count();

@@ -76,6 +76,17 @@ impl<'a> Line<'a> {
         }
     }
 
+    /// The number of matches that start in it.
+    #[cfg(feature = "files")]
+    pub(crate) fn match_count(&self) -> u64 {
+        match self.matches {
+            Some((matches, position)) => {
+                matches.iter().filter(|found| found.start() >= position).count() as u64
+            }
+            None => self.matches().count() as u64,
+        }
+    }
+
     fn matches_in_fields(&self, layout: &Layout) -> FindIter<'a, 'a> {
         let (matcher, data, mut matches) = (&self.searcher.matcher, self.bytes, Vec::new());
         let record =

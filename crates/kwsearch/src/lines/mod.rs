@@ -1,12 +1,15 @@
 //! Selects lines, as grep does.
 
 mod emit;
+#[cfg(feature = "files")]
+mod formatted;
 mod line;
 mod search;
 mod select;
 mod selection;
 mod stretch;
 mod units;
+mod wrapped;
 
 use std::ops::ControlFlow;
 

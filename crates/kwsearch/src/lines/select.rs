@@ -50,8 +50,11 @@ impl LineSearch<'_> {
         let lines = WholeLines(text, splitter);
         self.each_selected(&lines, own.clone(), |range| match wants_groups {
             true => selection.add(range),
-            false if self.lists_keywords => {
+            false if self.lists_keywords && self.searcher.matcher.wraps() > 0 => {
                 self.list_keywords(&lines, range, &mut selection.keywords)
+            }
+            false if self.lists_keywords => {
+                selection.keywords.push(self.examine_unit(&lines, range).keywords)
             }
             false => selection.count += count_lines(range),
         });
@@ -66,32 +69,6 @@ impl LineSearch<'_> {
             selection.matches = self.matches_in(text, &selection.groups);
         }
         selection
-    }
-
-    /// Adds the keywords of each of some lines that share their matches.
-    fn list_keywords(
-        &self,
-        lines: &WholeLines<'_>,
-        mut range: Range<usize>,
-        all: &mut Vec<Vec<usize>>,
-    ) {
-        if self.searcher.matcher.wraps() == 0 {
-            return all.push(self.examine_unit(lines, range).keywords);
-        }
-        let (mut found, first) = (Vec::new(), all.len());
-        self.searcher.matcher.find_all(lines.text(), range.clone(), &mut found);
-        let mut ends = Vec::new();
-        while !range.is_empty() {
-            range.start = lines.next(range.start);
-            ends.push(range.start);
-        }
-        all.resize(first + ends.len(), Vec::new());
-        for one in found {
-            let line = |at: usize| first + ends.partition_point(|&end| end <= at);
-            all[line(one.start())..=line(one.end() - 1)]
-                .iter_mut()
-                .for_each(|keywords| keywords.push(one.keyword()));
-        }
     }
 
     fn select_records(&self, chunk: &Chunk<'_>, view: &View, wants_groups: bool) -> Selection {
@@ -176,41 +153,10 @@ impl LineSearch<'_> {
         all: Range<usize>,
         mut each: impl FnMut(Range<usize>),
     ) {
-        let examine_each = |mut some: Range<usize>, each: &mut dyn FnMut(Range<usize>)| {
-            while !some.is_empty() {
-                let unit = some.start..units.next(some.start);
-                some.start = unit.end;
-                if self.selects(&self.examine_unit(units, unit.clone())) {
-                    each(unit);
-                }
-            }
-        };
         if self.searcher.matcher.wraps() > 0 {
-            let gaps_are_alike =
-                self.excluded.is_none() && self.searcher.matcher.empty_keywords().is_empty();
-            let mut done = all.start;
-            for lines in self
-                .with_matches(units, all.clone())
-                .into_iter()
-                .chain(std::iter::once(all.end..all.end))
-            {
-                match std::mem::replace(&mut done, lines.end)..lines.start {
-                    gap if !gaps_are_alike => examine_each(gap, &mut each),
-                    gap if self.invert && !gap.is_empty() => each(gap),
-                    _ => {}
-                }
-                let is_selected = || match self.require_all || self.excluded.is_some() {
-                    true => self.selects(&self.examine_in_place(units, lines.clone())),
-                    false => !self.invert,
-                };
-                if !lines.is_empty() && is_selected() {
-                    each(lines);
-                }
-            }
-            return;
-        }
-        if !self.scans_across_lines() || self.invert && self.excluded.is_some() {
-            return examine_each(all, &mut each);
+            return self.each_selected_wrapped(units, all, &mut each);
+        } else if !self.scans_across_lines() || self.invert && self.excluded.is_some() {
+            return self.examine_each(units, all, &mut each);
         }
         let needs_second_look = self.require_all || self.excluded.is_some();
         let (mut done, end) = (all.start, units.offset(all.end));
@@ -225,7 +171,7 @@ impl LineSearch<'_> {
                 }
                 done = unit.end;
                 if needs_second_look {
-                    examine_each(unit, &mut each);
+                    self.examine_each(units, unit, &mut each);
                 } else if !self.invert {
                     each(unit);
                 }
@@ -237,46 +183,23 @@ impl LineSearch<'_> {
         }
     }
 
-    /// The units that have a match. Those that share one come as one.
-    fn with_matches(&self, units: &impl Units, all: Range<usize>) -> Vec<Range<usize>> {
-        let (mut groups, end) = (Vec::<Range<usize>>::new(), units.offset(all.end));
-        self.searcher.matcher.visit(
-            &units.text()[..end],
-            units.offset(all.start)..end,
-            Mode::Covering,
-            |found| {
-                let done = groups.last().map_or(all.start, |last| last.end);
-                if found.start() >= units.offset(done) {
-                    groups.push(units.holding(done, found.start()));
-                }
-                if let Some(last) =
-                    groups.last_mut().filter(|last| found.end() > units.offset(last.end))
-                {
-                    last.end = units.holding(last.end, found.end() - 1).end;
-                }
-                found.start() + 1
-            },
-        );
-        groups
+    /// The same, looking at each unit alone.
+    pub(super) fn examine_each(
+        &self,
+        units: &impl Units,
+        mut all: Range<usize>,
+        each: &mut dyn FnMut(Range<usize>),
+    ) {
+        while !all.is_empty() {
+            let unit = all.start..units.next(all.start);
+            all.start = unit.end;
+            if self.selects(&self.examine_unit(units, unit.clone())) {
+                each(unit);
+            }
+        }
     }
 
-    /// Examines some lines among their neighbours, from which an exception may reach into them.
-    fn examine_in_place(&self, units: &impl Units, lines: Range<usize>) -> Evidence {
-        let (matcher, mut found) = (&self.searcher.matcher, Vec::new());
-        let mut evidence = self.examine_unit(units, lines.clone());
-        matcher.find_all(
-            units.text(),
-            units.offset(lines.start)..units.offset(lines.end),
-            &mut found,
-        );
-        let mut present = Vec::from_iter(found.iter().map(Match::keyword));
-        present.extend(matcher.empty_keywords());
-        present.sort_unstable();
-        evidence.keywords.retain(|keyword| present.binary_search(keyword).is_ok());
-        evidence
-    }
-
-    fn examine_unit(&self, units: &impl Units, unit: Range<usize>) -> Evidence {
+    pub(super) fn examine_unit(&self, units: &impl Units, unit: Range<usize>) -> Evidence {
         let mut parts = units.fields(unit).map(|field| self.examine(field, 0..field.len()));
         let mut evidence = parts.next().unwrap_or_default();
         parts.for_each(|part| evidence.add(part));

@@ -36,7 +36,7 @@ impl<'a> Lines<'a> {
 
     /// Splits off the first `len` bytes.
     #[inline]
-    fn take(&mut self, len: usize) -> Self {
+    pub fn take(&mut self, len: usize) -> Self {
         let (first, rest) = self.bytes.split_at(len);
         let first = Self { bytes: first, ..*self };
         (self.bytes, self.offset) = (rest, self.offset + len as u64);

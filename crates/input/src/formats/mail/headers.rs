@@ -57,7 +57,7 @@ fn from_charset<'a>(charset: &str, bytes: &'a [u8]) -> Option<Cow<'a, [u8]>> {
         }
         Some(encoding) => {
             let (encoding, bom) = encoding.resolve(bytes, false);
-            Some(encoding.decode(&bytes[bom..]).into())
+            Some(encoding.decode(&bytes[bom..]).into_owned().into_bytes().into())
         }
         None if bytes.is_ascii() && !bytes.contains(&0x1B) && !charset.starts_with("hz") => {
             Some(bytes.into())

@@ -33,7 +33,7 @@ pub fn decode_name(name: &[u8], encoding: Encoding) -> Vec<u8> {
     let is_wide = encoding.is_wide() || !encoding.is_transcoded();
     match Encoding::named("cp437").filter(|_| is_wide).unwrap_or(encoding) {
         _ if str::from_utf8(name).is_ok() => name.into(),
-        encoding => encoding.decode(name),
+        encoding => encoding.decode(name).into_owned().into(),
     }
 }
 

@@ -5,11 +5,11 @@ use std::fs::{self, DirBuilder};
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
+use kwsearch_input::FileId;
 use kwsearch_input::visible;
 use kwsearch_input::walk::Item;
 
 use crate::error::Error;
-use crate::files::identity::FileId;
 
 pub(super) struct Copies {
     folder: PathBuf,

@@ -6,7 +6,9 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 
-use kwsearch_input::{Opened, Opener, Reader, WarningKind, is_container, visible};
+use kwsearch_input::{
+    Opened, Opener, Reader, WarningKind, is_container, is_unchanged, name_count, visible,
+};
 
 use super::copies::Copies;
 use super::diff::Diff;
@@ -16,7 +18,6 @@ use crate::error::Error;
 use crate::files::answer::{self, Turn};
 use crate::files::atomic::{NewFile, check_writable};
 use crate::files::event::Event;
-use crate::files::identity::{is_unchanged, name_count};
 use crate::files::settings::Binary;
 use crate::files::shared::{Outcome, Outlet, Shared};
 

@@ -6,13 +6,12 @@ use std::io;
 use std::path::Path;
 
 use kwsearch_input::walk::{self, Item, Items, Listings};
-use kwsearch_input::{Walk, Warning, WarningKind, stdout_file};
+use kwsearch_input::{FileId, Walk, Warning, WarningKind};
 
 use super::copies::Copies;
 use super::request::{Rewrite, Target};
 use crate::error::Error;
 use crate::files::atomic::is_leftover;
-use crate::files::identity::FileId;
 use crate::files::settings::Files;
 
 pub(in crate::files) struct Plan {
@@ -47,8 +46,7 @@ impl Plan {
             Target::Diff => (Action::Diff, each_once(&walk, listings)),
         };
         let lists = rewrite.spared.iter().filter_map(|path| FileId::of_list(path)).collect();
-        let output = files.refuses_stdout.then(stdout_file).flatten();
-        let output = output.map(|output| FileId::new(Path::new(""), &output));
+        let output = files.refuses_stdout.then(FileId::of_stdout).flatten();
         Ok((Self { action, lists, output }, items))
     }
 

@@ -5,23 +5,27 @@ use std::fs::Metadata;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use kwsearch_input::{Opened, shown_path};
+use crate::name::shown_path;
+use crate::platform;
 
 /// The same for every path to one file.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) struct FileId(#[cfg(unix)] (u64, u64), #[cfg(not(unix))] Option<std::path::PathBuf>);
+pub struct FileId(#[cfg(unix)] (u64, u64), #[cfg(not(unix))] Option<std::path::PathBuf>);
 
 impl FileId {
+    /// That of a file that is open.
     #[cfg(unix)]
     pub fn new(_: &Path, metadata: &Metadata) -> Self {
         Self((metadata.dev(), metadata.ino()))
     }
 
+    /// That of a file that is open.
     #[cfg(not(unix))]
     pub fn new(path: &Path, _: &Metadata) -> Self {
         Self(path.canonicalize().ok())
     }
 
+    /// `None` if there is no such file.
     pub fn of(path: &Path) -> Option<Self> {
         Some(Self::new(path, &path.metadata().ok()?))
     }
@@ -31,12 +35,17 @@ impl FileId {
         if path != shown_path(Path::new("-")) {
             return Self::of(path);
         }
-        Some(Self::new(path, Opened::stdin().ok()?.metadata()))
+        Some(Self::new(path, &platform::stdin().ok()?.metadata().ok()?))
+    }
+
+    /// That of standard output, if it is a regular file.
+    pub fn of_stdout() -> Option<Self> {
+        Some(Self::new(Path::new(""), &platform::stdout_file()?))
     }
 }
 
 /// Whether nothing was done to a file between two looks at it.
-pub(super) fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
+pub fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
     #[cfg(unix)]
     let stamp = |it: &Metadata| (it.dev(), it.ino(), it.len(), it.ctime(), it.ctime_nsec());
     #[cfg(not(unix))]
@@ -46,11 +55,12 @@ pub(super) fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
 
 /// The number of names that a file has.
 #[cfg(unix)]
-pub(super) fn name_count(metadata: &Metadata) -> u64 {
+pub fn name_count(metadata: &Metadata) -> u64 {
     metadata.nlink()
 }
 
+/// The number of names that a file has.
 #[cfg(not(unix))]
-pub(super) fn name_count(_: &Metadata) -> u64 {
+pub fn name_count(_: &Metadata) -> u64 {
     1
 }
