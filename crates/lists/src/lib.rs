@@ -23,7 +23,7 @@ mod workbook;
 pub use builder::ListBuilder;
 pub use error::ListError;
 pub use list::List;
-pub use saved::Saved;
+pub use list::Saved;
 
 /// What `kwsearch` needs of a list beyond its stable API.
 pub mod internals {

@@ -3,13 +3,13 @@
 use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use kwsearch_input::{Warning, WarningKind};
-use kwsearch_store::Strings;
+use kwsearch_input::{Warning, WarningKind, Whole};
+use kwsearch_store::{Sections, Strings};
 
 use crate::error::ListError;
 use crate::oddity::Oddity;
-use crate::saved::Saved;
 
 pub(crate) const MAX_BYTES: usize = Strings::MAX_BYTES;
 
@@ -36,6 +36,20 @@ pub struct List {
     pub(crate) warnings: Vec<Warning>,
     oddities: Vec<Oddity>,
     pub(crate) is_feed: bool,
+}
+
+/// One saved list among the sources of a [`List`].
+#[derive(Clone)]
+pub struct Saved {
+    /// Its file.
+    pub path: PathBuf,
+    /// Its matching options, as words.
+    pub options: String,
+    /// The words that excuse a match within them.
+    pub exceptions: Strings,
+    pub(crate) keyword_count: usize,
+    pub(crate) built: Sections,
+    pub(crate) whole: Arc<Whole>,
 }
 
 /// The keywords of a list.

@@ -1,6 +1,6 @@
 //! The sections of a saved list that every release reads: options, keywords, labels and exceptions.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use kwsearch_input::{Whole, visible};
@@ -8,25 +8,11 @@ use kwsearch_records::unpadded;
 use kwsearch_store::{FileError, Sections, Strings, Writer};
 
 use crate::error::ListError;
-use crate::list::List;
+use crate::list::{List, Saved};
 use crate::options::Options;
 
 const CHANGED: &str =
     "the saved list was overwritten while in use; search again, and replace it by renaming";
-
-/// One saved list among the sources of a [`List`].
-#[derive(Clone)]
-pub struct Saved {
-    /// Its file.
-    pub path: PathBuf,
-    /// Its matching options, as words.
-    pub options: String,
-    /// The words that excuse a match within them.
-    pub exceptions: Strings,
-    keyword_count: usize,
-    built: Sections,
-    whole: Arc<Whole>,
-}
 
 /// The saved lists among a list's sources.
 pub fn saved(list: &List) -> &[Saved] {

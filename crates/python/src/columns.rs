@@ -14,10 +14,10 @@ use pyo3::prelude::*;
 use pyo3_arrow::input::AnyArray;
 use pyo3_arrow::{PyArray, PyChunkedArray};
 
+use crate::entries::has_labels;
 use crate::errors::value_error;
 use crate::large::large_size;
 use crate::rows::{Rows, plain, rows, text_array};
-use crate::searcher::has_labels;
 use crate::text::{Found, located};
 use crate::wait::{Interest, wait_for};
 

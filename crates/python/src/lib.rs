@@ -1,6 +1,7 @@
 //! The native part of the `kwsearch` Python package. Its documentation is in the Python source.
 
 mod columns;
+mod entries;
 mod errors;
 mod feed;
 mod files;

@@ -2,21 +2,21 @@
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use kwsearch::{Input, Query};
 use pyo3::prelude::*;
-use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyDict, PyTuple};
 use pyo3_arrow::input::AnyArray;
 
 use crate::columns::{Column, ColumnSearch};
+use crate::entries::{Entries, has_labels};
 use crate::errors::{exception, value_error};
 use crate::found::Match;
 use crate::large::Subject;
 use crate::list::List;
 use crate::options::{Given, settled};
-use crate::text::{Found, Text, located, same_type, text_object};
+use crate::text::{Found, Text, located, same_type};
 use crate::values::Values;
 use crate::wait::{check_signals_at, wait_for};
 
@@ -26,11 +26,7 @@ const QUICK_LIST: usize = 100;
 #[pyclass(frozen, subclass, module = "kwsearch._native")]
 pub struct Searcher {
     pub query: Arc<Query>,
-    /// As they were given. Those of a file are made only if they are asked for.
-    keywords: PyOnceLock<Py<PyTuple>>,
-    labels: Option<Py<PyTuple>>,
-    /// Why the labels cannot replace their keywords.
-    label_fault: OnceLock<Option<String>>,
+    entries: Entries,
 }
 
 #[pymethods]
@@ -40,24 +36,18 @@ impl Searcher {
         let (builder, inner) = (options.builder(&list.inner)?, list.inner.clone());
         let is_long = inner.len() > QUICK_LIST || options.is_on("patterns")?;
         let build = move |_: &_| Query::new((*inner).clone(), &builder).map_err(value_error);
-        let query = wait_for(py, is_long, build)?.into();
-        let (keywords, mut labels) = (PyOnceLock::new(), None);
-        if let Some(given) = &list.objects {
-            keywords.get_or_init(py, || given.0.clone_ref(py));
-            labels = given.1.as_ref().map(|labels| labels.clone_ref(py));
-        }
-        Ok(Self { query, keywords, labels, label_fault: OnceLock::new() })
+        let query: Arc<Query> = wait_for(py, is_long, build)?.into();
+        Ok(Self { entries: Entries::new(py, query.clone(), list), query })
     }
 
     /// The keywords, in order.
     #[getter]
-    pub fn keywords(&self, py: Python<'_>) -> PyResult<&Py<PyTuple>> {
-        let objects = self.query.list().keywords().map(|keyword| text_object(py, keyword));
-        self.keywords.get_or_try_init(py, || PyTuple::new(py, objects).map(Bound::unbind))
+    fn keywords(&self, py: Python<'_>) -> PyResult<&Py<PyTuple>> {
+        self.entries.keywords(py)
     }
 
     fn _list_labels<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyTuple>>> {
-        let labels = (0..self.query.list().len()).map(|index| self.label(py, index));
+        let labels = (0..self.query.list().len()).map(|index| self.entries.label(py, index));
         has_labels(&self.query)
             .then(|| PyTuple::new(py, labels.collect::<PyResult<Vec<_>>>()?))
             .transpose()
@@ -114,8 +104,8 @@ impl Searcher {
         })?;
         let object = |(count, Found { keyword: index, start, end })| {
             check_signals_at(py, count)?;
-            let label = self.label(py, index)?.map(Bound::unbind);
-            Ok(Match::new(self.keyword(py, index)?.unbind(), index, start, end, label))
+            let label = self.entries.label(py, index)?.map(Bound::unbind);
+            Ok(Match::new(self.entries.keyword(py, index)?.unbind(), index, start, end, label))
         };
         all.into_iter().enumerate().map(object).collect()
     }
@@ -151,7 +141,8 @@ impl Searcher {
         text: &Bound<'py, PyAny>,
         values: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let (py, whole, values) = (text.py(), Text::new(text)?, Values::new(self, values)?);
+        let (py, whole, values) =
+            (text.py(), Text::new(text)?, Values::new(&self.entries, values)?);
         let matches = Subject::of_text(text, whole.clone(), &self.query)?.search(
             py,
             |bytes| Ok(self.inner().find_replaced(bytes)),
@@ -167,7 +158,7 @@ impl Searcher {
         for (count, found) in matches.into_iter().enumerate() {
             check_signals_at(py, count)?;
             output.extend(&whole.bytes[std::mem::replace(&mut done, found.end())..found.start()]);
-            values.append(self, found.keyword(), &mut output)?;
+            values.append(&self.entries, found.keyword(), &mut output)?;
         }
         output.extend(&whole.bytes[done..]);
         same_type(py, whole.is_str, &output)
@@ -204,12 +195,12 @@ impl Searcher {
             "count" => ColumnSearch::run(py, query, column, |search| search.count()),
             "find_all" => ColumnSearch::run(py, query, column, |search| search.find_all()),
             "replace" => {
-                let given = Values::new(self, argument)?;
+                let given = Values::new(&self.entries, argument)?;
                 let mut values = vec![Vec::new(); query.list().len()];
                 values
                     .iter_mut()
                     .enumerate()
-                    .try_for_each(|(index, value)| given.append(self, index, value))?;
+                    .try_for_each(|(index, value)| given.append(&self.entries, index, value))?;
                 ColumnSearch::run(py, query, column, move |search| {
                     search.rewrite(|searcher, row| {
                         searcher.replace(row, &values).map_err(value_error)
@@ -240,38 +231,6 @@ impl Searcher {
     fn inner(&self) -> &kwsearch::Searcher {
         self.query.searcher()
     }
-
-    pub fn keyword<'py>(&self, py: Python<'py>, index: usize) -> PyResult<Bound<'py, PyAny>> {
-        match self.keywords.get(py) {
-            Some(keywords) => keywords.bind(py).get_item(index),
-            None => Ok(text_object(py, self.query.list().keyword(index))),
-        }
-    }
-
-    fn label<'py>(&self, py: Python<'py>, index: usize) -> PyResult<Option<Bound<'py, PyAny>>> {
-        let object = |label| match &self.labels {
-            Some(labels) => labels.bind(py).get_item(index),
-            None => Ok(text_object(py, label)),
-        };
-        self.query.list().label(index).map(object).transpose()
-    }
-
-    pub fn check_labels(&self) -> PyResult<()> {
-        let fault = self.label_fault.get_or_init(|| {
-            let list = self.query.list();
-            match (0..list.len()).find(|&index| list.label(index).is_none()) {
-                Some(index) => {
-                    Some(format!("keyword {index} has no label to replace it; pass values"))
-                }
-                None => self.query.replacements().err().map(|error| error.to_string()),
-            }
-        });
-        fault.as_ref().map_or(Ok(()), |fault| Err(value_error(fault)))
-    }
-}
-
-pub fn has_labels(query: &Query) -> bool {
-    (0..query.list().len()).any(|index| query.list().label(index).is_some())
 }
 
 fn mask_bytes(mask: Option<&Bound<'_, PyAny>>) -> PyResult<Vec<u8>> {

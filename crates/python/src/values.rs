@@ -4,8 +4,8 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes, PyList, PyMapping, PyString, PyTuple};
 
+use crate::entries::Entries;
 use crate::errors::value_error;
-use crate::searcher::Searcher;
 use crate::text::Text;
 
 pub enum Values<'py> {
@@ -15,8 +15,8 @@ pub enum Values<'py> {
 }
 
 impl<'py> Values<'py> {
-    pub fn new(searcher: &Searcher, values: Option<&Bound<'py, PyAny>>) -> PyResult<Self> {
-        let Some(values) = values else { return searcher.check_labels().map(|()| Self::Labels) };
+    pub fn new(entries: &Entries, values: Option<&Bound<'py, PyAny>>) -> PyResult<Self> {
+        let Some(values) = values else { return entries.check_labels().map(|()| Self::Labels) };
         let is_plain = values.is_instance_of::<PyList>() || values.is_instance_of::<PyTuple>();
         if !is_plain && let Ok(mapping) = values.cast::<PyMapping>() {
             return Ok(Self::ByKeyword(mapping.clone()));
@@ -28,13 +28,13 @@ impl<'py> Values<'py> {
                 "values must be a mapping or a sequence; to use one text for all, call redact";
             return Err(PyTypeError::new_err(message));
         }
-        let (given, needed) = (values.len()?, searcher.query.list().len());
+        let (given, needed) = (values.len()?, entries.query.list().len());
         if given != needed {
             return Err(value_error(format!("{given} values were given for {needed} keywords")));
         }
         // The brackets of a pandas Series go by label.
         let by_position = if is_plain { None } else { values.getattr_opt("iloc")? };
-        if by_position.is_some() && is_keyed_in_another_order(searcher, values)? {
+        if by_position.is_some() && is_keyed_in_another_order(entries, values)? {
             return Err(value_error(
                 "values are read by position, but their index has the keywords in another order; pass values.to_dict()",
             ));
@@ -42,13 +42,13 @@ impl<'py> Values<'py> {
         Ok(Self::ByPosition(by_position.unwrap_or_else(|| values.clone())))
     }
 
-    pub fn append(&self, searcher: &Searcher, index: usize, output: &mut Vec<u8>) -> PyResult<()> {
+    pub fn append(&self, entries: &Entries, index: usize, output: &mut Vec<u8>) -> PyResult<()> {
         let mut value = match self {
             Self::Labels => {
-                output.extend(searcher.query.list().label(index).unwrap_or_default());
+                output.extend(entries.query.list().label(index).unwrap_or_default());
                 return Ok(());
             }
-            Self::ByKeyword(mapping) => mapping.get_item(searcher.keyword(mapping.py(), index)?)?,
+            Self::ByKeyword(mapping) => mapping.get_item(entries.keyword(mapping.py(), index)?)?,
             Self::ByPosition(sequence) => sequence.get_item(index)?,
         };
         if !value.is_instance_of::<PyString>()
@@ -61,12 +61,12 @@ impl<'py> Values<'py> {
     }
 }
 
-fn is_keyed_in_another_order(searcher: &Searcher, series: &Bound<'_, PyAny>) -> PyResult<bool> {
+fn is_keyed_in_another_order(entries: &Entries, series: &Bound<'_, PyAny>) -> PyResult<bool> {
     let index = series.getattr("index")?;
     if index.getattr("dtype")?.getattr("kind")?.eq("i")? {
         return Ok(false);
     }
-    let keywords = searcher.keywords(series.py())?.bind(series.py()).to_list();
+    let keywords = entries.keywords(series.py())?.bind(series.py()).to_list();
     let is_keyed = index.call_method1("isin", (&keywords,))?.call_method0("all")?.is_truthy()?;
     Ok(is_keyed && index.call_method0("tolist")?.ne(keywords)?)
 }

@@ -12,7 +12,7 @@ use kwsearch_input::{
 
 use super::event::{Begin, Event, Report};
 use super::question::Question;
-use super::rewriting::{Editor, rewrite_file};
+use super::rewriting::Editor;
 use super::settings::Binary;
 use super::shared::{Outcome, Outlet, Shared};
 use super::text_sink::TextSink;
@@ -30,25 +30,6 @@ pub(super) enum Turn<'a> {
 
 /// An input keeps this many warnings, and then counts them.
 const MAX_WARNINGS: usize = 1000;
-
-pub(super) fn search(
-    shared: &Shared<'_>,
-    reader: &mut Reader<'_>,
-    input: (PathBuf, Opened),
-    turn: Turn<'_>,
-    outlet: &mut Outlet<'_>,
-) -> Outcome {
-    match &shared.plan {
-        Some(_) if shared.is_later_part() => {
-            let report = Report { path: input.0, is_complete: true, ..Report::default() };
-            Outcome { report, ..Outcome::default() }
-        }
-        Some(plan) => {
-            rewrite_file((shared, plan), reader, input, matches!(turn, Turn::Own(_)), outlet)
-        }
-        None => read(shared, reader, input, turn, outlet, None),
-    }
-}
 
 /// Reads an input once. With an `editor`, a rewritten text goes to that, and gives no events.
 pub(super) fn read(

@@ -12,10 +12,10 @@ use kwsearch_input::walk::{Item, Listings};
 use kwsearch_input::{Opened, Opener, Packing, Reader};
 use kwsearch_pipeline::{Pipeline, pipeline};
 
-use super::answer::{self, Turn};
+use super::answer::Turn;
 use super::held::{Held, Mark, SpareShares};
 use super::shared::{Outcome, Shared};
-use super::turn::InOrder;
+use super::turn::{InOrder, search_one};
 use crate::searcher::Searcher;
 
 /// Batches are sized to hold about this much text, going by the one before.
@@ -197,7 +197,7 @@ fn search_ahead(
         return Entry::Waiting(Item::File(path));
     };
     let start = held.mark();
-    let outcome = answer::search(shared, reader, (path, opened), Turn::Ahead, &mut held.outlet());
+    let outcome = search_one(shared, reader, (path, opened), Turn::Ahead, &mut held.outlet());
     if !outcome.is_stopped {
         return Entry::Searched(outcome, start..held.mark());
     }

@@ -10,8 +10,29 @@ use kwsearch_input::{Opened, Opener, Reader, Warning, WarningKind};
 use super::answer::{self, Turn};
 use super::event::{Event, Report};
 use super::question::Question;
+use super::rewriting::rewrite_file;
 use super::shared::{Outcome, Outlet, Shared};
 use crate::error::Error;
+
+/// Searches one input, or rewrites it.
+pub(super) fn search_one(
+    shared: &Shared<'_>,
+    reader: &mut Reader<'_>,
+    input: (PathBuf, Opened),
+    turn: Turn<'_>,
+    outlet: &mut Outlet<'_>,
+) -> Outcome {
+    match &shared.plan {
+        Some(_) if shared.is_later_part() => {
+            let report = Report { path: input.0, is_complete: true, ..Report::default() };
+            Outcome { report, ..Outcome::default() }
+        }
+        Some(plan) => {
+            rewrite_file((shared, plan), reader, input, matches!(turn, Turn::Own(_)), outlet)
+        }
+        None => answer::read(shared, reader, input, turn, outlet, None),
+    }
+}
 
 pub(super) struct InOrder<'a, 'o> {
     pub shared: &'a Shared<'a>,
@@ -96,13 +117,8 @@ impl<'a, 'o> InOrder<'a, 'o> {
         match opened {
             Ok(Some(opened)) => {
                 let turn = Turn::Own(&mut |keyword| self.unfound.remove(keyword));
-                let outcome = answer::search(
-                    self.shared,
-                    &mut self.reader,
-                    (path, opened),
-                    turn,
-                    self.outlet,
-                );
+                let outcome =
+                    search_one(self.shared, &mut self.reader, (path, opened), turn, self.outlet);
                 self.accept(outcome)
             }
             Ok(None) => ControlFlow::Continue(()),
