@@ -107,6 +107,56 @@ fn what_surrounds_an_archive_is_searched_too() {
 }
 
 #[test]
+fn a_script_ends_where_a_format_starts() {
+    // A checksum that holds a line end makes the header read as a line.
+    let packed =
+        (0..).map(|n| compress("bzip2", format!("web {n}\n"))).find(|it| it[10] == b'\n').unwrap();
+    for script in ["#!/bin/sh\n", "#!/bin/sh\nIFS='\x01'\nexit\n", "@ECHO off\r\n"] {
+        search("-c web", [script.as_bytes(), &packed].concat()).prints("1\n");
+    }
+}
+
+#[test]
+fn the_last_part_of_a_split_zip_is_searched_with_a_warning() {
+    let mut whole = zip(&[("a", &[b'x'; 100]), ("b", b"web\n")]);
+    let disk = whole.len() - 18;
+    whole[disk] = 1;
+    search("web", &whole[10..]).gives(0, "text{b}:web\n", &["split"]);
+    let folder = Folder::new().file("part", [&[1; 20_000], &whole[10..]].concat());
+    folder.run("cat part | kwsearch emu").gives(1, "", &["ends in a zip"]);
+}
+
+#[test]
+fn rare_but_sound_streams_are_no_damage() {
+    let mut label = tar::Header::new_gnu();
+    label.as_old_mut().size = [0; 12];
+    label.set_entry_type(tar::EntryType::new(b'V'));
+    label.set_cksum();
+    search("web", [&label.as_bytes()[..], &tar(&[("a", b"web\n")])].concat())
+        .prints("text{a}:web\n");
+
+    let frame = &b"\x04\x22\x4D\x18\x60\x40\x82\x04\0\0\x80web\n\0\0\0\0"[..];
+    let (legacy, notes) =
+        (&b"\x02\x21\x4C\x18\x05\0\0\0\x40web\n"[..], &b"\x50\x2A\x4D\x18\x05\0\0\0notes"[..]);
+    search("-c web", [legacy, frame].concat()).prints("2\n");
+    search("-c web", [notes, notes, frame].concat()).prints("1\n");
+    for packed in [frame, &compress("zstd", "web\n")] {
+        let folder = Folder::new().file("a", [notes, packed].concat());
+        folder.run("kwsearch --redact --in-place web -- a").refuses(&["would be lost"]);
+    }
+}
+
+#[test]
+fn a_file_from_gnupg_gets_a_warning() {
+    let with_password = [&b"\x8C\x0D\x04\x09\x03\x02"[..], &[7; 9], b"\xD2\x40\x01"].concat();
+    let for_a_key = [&b"\x85\x01\x8C\x03"[..], &[7; 0x18B], b"\xD4\x50\x01"].concat();
+    for encrypted in [with_password, for_a_key] {
+        search("web", &encrypted).gives(1, "", &["OpenPGP"]);
+        search("web", &encrypted[..encrypted.len() - 3]).finds_nothing();
+    }
+}
+
+#[test]
 fn long_names_and_holes_are_restored() {
     for form in ["gnu", "pax"] {
         search("web", sample(&format!("archives/odd/long-{form}.tgz")))

@@ -88,6 +88,24 @@ fn cells_of_every_kind_keep_their_places() {
 }
 
 #[test]
+fn text_beside_the_body_keeps_its_words_whole() {
+    let gone = |text: &str| format!("<del><r><delText>{text}</delText></r></del>");
+    let body =
+        [gone("top"), gone(" "), gone("se"), gone("cret"), "<t>a</t>".into(), gone("b")].concat();
+    let xml = format!(
+        r#"<document><p>{body}</p><p><t>c</t>{}<listItem displayText="e"/></p></document>"#,
+        gone("d")
+    );
+    let comments =
+        [("word/comments.xml", &b"<comment><text><t>f_x000D_g</t></text></comment>"[..])];
+    search("-e ''", docx(xml, &comments)).prints("a\nc\ntop secret\nb\nd\ne\nf g\n");
+    let content = br#"<c><form:checkbox form:label="a"/><p><hidden-text is-hidden="true" string-value="b"/>c</p></c>"#;
+    let odt =
+        zip(&[("mimetype", b"application/vnd.oasis.opendocument.text"), ("content.xml", content)]);
+    search("-e ''", odt).prints("c\na\nb\n");
+}
+
+#[test]
 fn a_damaged_document_gives_what_it_can_and_says_so() {
     let header = [("word/header1.xml", &b"<hdr><p><t>top</t></p></hdr>"[..])];
     lines(docx("<document><p><t>one</t></p><p><t>two</t></q>", &header)).gives(

@@ -83,7 +83,9 @@ fn faulty_and_unusual_mail_is_decoded_or_warned_about() {
             &b"web"[..],
             "encrypted",
         ),
-        ("Subject: web", b"-----BEGIN PGP MESSAGE-----", "encrypted"),
+        ("Content-Type: application/pkcs7-mime; smime-type=signed-data", b"web", "signature"),
+        ("Subject: web", b"Hi,\n-----BEGIN PGP MESSAGE-----", "encrypted"),
+        ("Subject: web", b"Hi,\nbegin 644 a.txt\n#=V5B\n`\nend\n", "uuencode"),
         ("Content-Transfer-Encoding: x-uuencode", b"web", "x-uuencode"),
         ("Content-Type: text/plain; charset=iso-2022-kr", b"\x1B$)C web", "iso-2022-kr"),
         (
@@ -96,6 +98,28 @@ fn faulty_and_unusual_mail_is_decoded_or_warned_about() {
         search("--mail -c web", message(headers, body)).gives(0, "1\n", &[cause]);
     }
     search("-c web", format!("from: a\nto: b\n{}", "key: web\n".repeat(1000))).prints("1000\n");
+}
+
+#[test]
+fn utf7_keeps_its_plus_signs_and_line_ends() {
+    let message = format!(
+        "{HEADERS}Content-Type: text/plain; charset=utf-7\n\nC+-+- +ZeVnLIqe caf+AOk\n+AOkA6Q-s\n"
+    );
+    search("--mail C++ éés", message).prints("C++ 日本語 café\néés\n");
+}
+
+#[test]
+fn mail_that_may_hide_a_word_is_warned_about() {
+    for message in [
+        format!("{HEADERS}Content-Transfer-Encoding:base64\n\nd2Vi\n"),
+        format!("{HEADERS}Content-Type: text/plain; charset=\"ISO-2022-JP\"\n\n"),
+        format!(
+            "From a Sat Jan  3 01:05:34 2026\n{HEADERS}Subject: [PATCH] a\n\n{}",
+            "+ a\n".repeat(3000)
+        ),
+    ] {
+        search("web", message).gives(1, "", &["add --mail"]);
+    }
 }
 
 #[test]

@@ -40,11 +40,27 @@ fn glyphs_make_the_words_that_are_seen() {
         (r"/G 10 Tf(\001n \003\002)Tj", "fin אב\n"),
         ("12 TL(Smith-)Tj(Jones AB-)'(12 dis-)'(tant -)'(x)'", "Smith-Jones AB-12 distant -\nx\n"),
         ("(a)Tj/Span<</ActualText(ff)>>BDC(X)Tj EMC(b)Tj", "affb\n"),
+        (r"/Span<</ActualText(\223n)>>BDC(X)Tj EMC", "fin\n"),
         ("0 1 -1 0 50 50 Tm(up)Tj(ward)Tj 0 -20 Td(too)Tj", "upward\ntoo\n"),
         ("3 Tr(unseen)Tj", "unseen\n"),
     ] {
         let content = pdf_stream("", format!("BT/F 10 Tf {content} ET"));
         search("-h -e ''", pdf(content, &[ligatures.into()])).prints(expected);
+    }
+}
+
+#[test]
+fn a_fields_value_is_searched_unless_it_was_drawn_as_it_is() {
+    for (value, look, expected) in
+        [("1234", "1,234", "1,234\n1234\n"), ("a\\rb", "a b", "a b\n"), ("\\223n", "", "fin\n")]
+    {
+        let objects = [
+            "<</Type/Catalog/Pages 2 0 R>>".into(),
+            "<</Type/Pages/Kids[3 0 R]/Count 1/Resources<</Font<</F<</Subtype/Type1/BaseFont/Helvetica>>>>>>>>".into(),
+            format!("<</Type/Page/Parent 2 0 R/Annots[<</V({value})/AP<</N 4 0 R>>>>]>>").into(),
+            pdf_stream("/Subtype/Form", format!("BT/F 9 Tf({look})Tj ET")),
+        ];
+        search("-h -e ''", pdf_of(&objects)).prints(expected);
     }
 }
 

@@ -221,8 +221,7 @@ impl Unpacker<'_> {
     /// Takes bytes that start in no format, and yet may end in an archive.
     fn look_past_stub(&mut self, input: Peeked<'_>) -> Flow {
         if let Some(whole) = input.region() {
-            let is_format = |head: &[u8]| self.settings.format_of(head, b"").is_some();
-            return match stub::archive_in(input.head(), whole, is_format)? {
+            return match stub::archive_in(input.head(), whole)? {
                 Some(format) => self.enter(format, input.into_bytes()),
                 None => self.text(input, Content::Unopened),
             };

@@ -6,14 +6,15 @@ use lz4_flex::frame::{FrameDecoder, FrameEncoder, FrameInfo};
 
 use super::compression::{Compression, Decoder, Packed, Step, drive};
 use super::packer::Packer;
-use super::zstd::skippable_len;
+use super::zstd::{check_no_notes, skippable_len};
 use crate::trouble;
 
 const MAGIC: &[u8] = b"\x04\x22\x4D\x18";
 const LEGACY_MAGIC: &[u8] = b"\x02\x21\x4C\x18";
 
 pub static LZ4: Compression = Compression {
-    pack: |_, output| {
+    pack: |head, output| {
+        check_no_notes(head)?;
         let encoder =
             FrameEncoder::with_frame_info(FrameInfo::new().content_checksum(true), output);
         Ok(Packer::new(encoder, |encoder| Ok(encoder.finish()?)))
@@ -21,7 +22,9 @@ pub static LZ4: Compression = Compression {
     ..Compression::serial(
         "lz4",
         |head| {
-            let frame = head.get(skippable_len(head).unwrap_or(0) as usize..).unwrap_or_default();
+            let frames =
+                std::iter::successors(Some(head), |rest| rest.get(skippable_len(rest)? as usize..));
+            let frame = frames.last().unwrap_or(head);
             frame.starts_with(MAGIC) || frame.starts_with(LEGACY_MAGIC)
         },
         4,
@@ -77,6 +80,14 @@ impl Legacy<'_> {
     /// False at the end.
     fn decode_block(&mut self) -> io::Result<bool> {
         const BLOCK: usize = 8 << 20;
+        // No block is as long as a frame's mark would say.
+        if self
+            .bytes
+            .fill_buf()
+            .is_ok_and(|next| next.starts_with(MAGIC) || skippable_len(next).is_some())
+        {
+            return Ok(false);
+        }
         let mut packed = Vec::new();
         self.bytes.by_ref().take(4).read_to_end(&mut packed)?;
         let len = match packed[..] {

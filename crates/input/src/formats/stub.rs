@@ -4,7 +4,8 @@ use std::io::{self, Read};
 
 use memchr::memmem;
 
-use super::format::{Content, Context, Flow, Format, Parts, give_outside, go_on};
+use super::ALL;
+use super::format::{Content, Context, Family, Flow, Format, Parts, give_outside, go_on};
 use super::package::{self, END_LEN, END_MARK, MAX_TAIL, MEMBER_MARK};
 use super::seekable::Seekable;
 use super::seven_zip::{self, MAX_STUB, SEVEN_ZIP};
@@ -44,26 +45,24 @@ fn is_program(head: &[u8]) -> bool {
     }
 }
 
+fn is_script(head: &[u8]) -> bool {
+    head.starts_with(b"#!") || head.get(..5).is_some_and(|word| word.eq_ignore_ascii_case(b"@echo"))
+}
+
 /// Whether a stream should be kept whole, to look for an archive in it.
 pub fn is_worth_keeping(head: &[u8]) -> bool {
     // A shorter head is all there is, or that of a pipe whose lines should not wait.
-    let is_long_script = head.starts_with(b"#!") && (head.len() == HEAD || head.contains(&0));
+    let is_long_script = is_script(head) && (head.len() == HEAD || head.contains(&0));
     is_program(head) || is_long_script || memmem::find(head, MEMBER_MARK).is_some()
 }
 
-/// The format of the archive that follows a stub, if one does. `is_format` is given a head.
+/// The format of the archive that follows a stub, if one does.
 #[inline]
-pub fn archive_in(
-    head: &[u8],
-    whole: Region<'_>,
-    is_format: impl Fn(&[u8]) -> bool,
-) -> io::Result<Option<&'static dyn Format>> {
-    let is_script = head.starts_with(b"#!");
-    let is_binary = memchr::memchr(0, head).is_some();
-    let may_end_in_zip = is_script
-        || is_binary
-        || whole.get(whole.len().saturating_sub(END_LEN as u64), END_LEN)?.starts_with(END_MARK);
-    Ok(if may_end_in_zip && package::has_members(whole) {
+pub fn archive_in(head: &[u8], whole: Region<'_>) -> io::Result<Option<&'static dyn Format>> {
+    let (is_script, is_binary) = (is_script(head), memchr::memchr(0, head).is_some());
+    let end = whole.get(whole.len().saturating_sub(END_LEN as u64), END_LEN)?;
+    let may_end_in_zip = is_script || is_binary || end.starts_with(END_MARK);
+    Ok(if may_end_in_zip && (package::ends_split_zip(&end) || package::has_members(whole)) {
         Some(&ZIP)
     } else if is_program(head) && seven_zip::start(whole)?.is_some() {
         Some(&SEVEN_ZIP)
@@ -71,23 +70,29 @@ pub fn archive_in(
         Some(&PROGRAM)
     } else if is_binary && whole.get(DISC_MARK.0, DISC_MARK.1.len())? == DISC_MARK.1 {
         Some(&DISC)
-    } else if is_script
-        && let Some(len) = script_len(whole)?
-        && is_format(&whole.get(len, HEAD)?)
-    {
+    } else if is_script && script_len(whole)?.is_some() {
         Some(&SCRIPT)
     } else {
         None
     })
 }
 
-/// Up to the first line that is not text.
+/// Up to the first line that starts a format. Only those shortly before binary data are tried.
 fn script_len(whole: Region<'_>) -> io::Result<Option<u64>> {
-    let start = whole.get(0, MAX_STUB as usize)?;
+    const NEAR: usize = 256;
+    let start = whole.get(0, MAX_STUB as usize + HEAD)?;
     let Some(nul) = memchr::memchr(0, &start) else { return Ok(None) };
-    let lines = start[..=nul].split_inclusive(|&byte| byte == b'\n');
-    let len = lines.take_while(|line| !has_odd_controls(line)).map(|line| line.len() as u64).sum();
-    Ok(Some(len).filter(|&len| len > 0))
+    let starts_format = |&at: &usize| {
+        let head = &start[at..start.len().min(at + HEAD)];
+        has_odd_controls(&head[..head.len().min(NEAR)])
+            && ALL
+                .iter()
+                .any(|format| format.family() != Family::Mail && format.recognises(head, b""))
+    };
+    Ok(memchr::memchr_iter(b'\n', &start[..nul])
+        .map(|end| end + 1)
+        .find(starts_format)
+        .map(|at| at as u64))
 }
 
 fn read_script(whole: Region<'_>, _: Context<'_>, parts: &mut dyn Parts) -> Flow {
@@ -108,7 +113,7 @@ fn read_program(whole: Region<'_>, context: Context<'_>, parts: &mut dyn Parts) 
 /// Looks for the marks of a zip and of a disc image in a stream that was not kept.
 #[derive(Default)]
 pub struct Tail {
-    /// The last bytes, in which a mark may have begun.
+    /// The last [`END_LEN`] bytes, in which a mark may have begun.
     last: Vec<u8>,
     since_mark: Option<u64>,
     len: u64,
@@ -132,17 +137,19 @@ impl Tail {
         let (tail, known) = (&bytes[last(bytes, MAX_TAIL as usize)..], self.last.len());
         self.last.extend(bytes.iter().take(mark_len - 1));
         let within = memmem::find_iter(tail, WHOLE_END_MARK).last().map(|at| tail.len() - at);
-        let across = memmem::find(&self.last, WHOLE_END_MARK).map(|at| known + bytes.len() - at);
+        let across = memmem::rfind(&self.last, WHOLE_END_MARK).map(|at| known + bytes.len() - at);
         let earlier = self.since_mark.map(|len| len + bytes.len() as u64);
         self.since_mark = within.or(across).map(|len| len as u64).or(earlier);
         self.last.truncate(known);
-        self.last.extend(&bytes[last(bytes, mark_len - 1)..]);
-        self.last.drain(..last(&self.last, mark_len - 1));
+        self.last.extend(&bytes[last(bytes, END_LEN)..]);
+        self.last.drain(..last(&self.last, END_LEN));
     }
 
     /// Why the stream, which has been searched as it is, may hold more text.
     pub fn trouble(&self, is_binary: bool) -> Option<io::Error> {
-        if self.since_mark.is_some_and(|len| (END_LEN as u64..=MAX_TAIL).contains(&len)) {
+        if self.since_mark.is_some_and(|len| (END_LEN as u64..=MAX_TAIL).contains(&len))
+            || package::ends_split_zip(&self.last)
+        {
             let cause = "it ends in a zip, which cannot be opened in a stream";
             return Some(trouble::unread(cause, "save it to a file first"));
         }

@@ -43,12 +43,36 @@ const ROWS: &[Row] = &[
     (b"age-encryption.org/v1\n", "encrypted by age", DECRYPT),
 ];
 
+const OPENPGP: Row = (b"", "encrypted by OpenPGP", DECRYPT);
+
 pub struct Unread;
 
 #[inline]
 fn row_of(head: &[u8]) -> Option<&'static Row> {
     let first = head.first()?;
-    ROWS.iter().find(|row| row.0[0] == *first && head.starts_with(row.0))
+    let marked = ROWS.iter().find(|row| row.0[0] == *first && head.starts_with(row.0));
+    marked.or(is_openpgp(head).then_some(&OPENPGP))
+}
+
+/// Whether a head starts with the packet of a session key, and goes on with another or with the
+/// encrypted data, as in RFC 9580.
+#[inline]
+fn is_openpgp(head: &[u8]) -> bool {
+    let (start, len) = match *head {
+        [0x84 | 0x8C, len, 3..=6, ..] | [0xC1 | 0xC3, len @ ..192, 3..=6, ..] => {
+            (2, usize::from(len))
+        }
+        [0x85, high, low, 3..=6, ..] => (3, usize::from(u16::from_be_bytes([high, low]))),
+        [0xC1, high @ 192..224, low, 3..=6, ..] => {
+            (3, usize::from(u16::from_be_bytes([high - 192, low])) + 192)
+        }
+        _ => return false,
+    };
+    len >= 4
+        && matches!(
+            head.get(start + len),
+            Some(0x84 | 0x85 | 0x8C | 0xC1 | 0xC3 | 0xC9 | 0xD2 | 0xD4)
+        )
 }
 
 /// cpio's marks are short, or digits, so more of its header must fit.

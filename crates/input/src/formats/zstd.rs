@@ -20,7 +20,8 @@ pub static ZSTD: Compression = Compression {
     quick_stream: |_| None,
     // That is how pzstd starts.
     is_parallel: |head| skippable_len(head).is_some(),
-    pack: |_, output| {
+    pack: |head, output| {
+        check_no_notes(head)?;
         let mut encoder = zstd::Encoder::new(output, zstd::DEFAULT_COMPRESSION_LEVEL)?;
         encoder.include_checksum(true)?;
         Ok(Packer::new(encoder, zstd::Encoder::finish))
@@ -33,6 +34,16 @@ const MAGIC: &[u8] = b"\x28\xB5\x2F\xFD";
 pub fn skippable_len(head: &[u8]) -> Option<u64> {
     let [0x50..=0x5F, 0x2A, 0x4D, 0x18, rest @ ..] = head else { return None };
     Some(8 + u64::from(rest.first_chunk().map_or(0, |&len| u32::from_le_bytes(len))))
+}
+
+/// Fails if a head starts with a skippable frame that says more than the next one's size, as pzstd's does.
+pub fn check_no_notes(head: &[u8]) -> io::Result<()> {
+    match skippable_len(head) {
+        Some(13..) => Err(io::Error::other(
+            "it starts with a frame of notes, which would be lost; decompress it first",
+        )),
+        _ => Ok(()),
+    }
 }
 
 /// Steps over a frame's blocks, as RFC 8878 lays them out.

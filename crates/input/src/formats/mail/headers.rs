@@ -2,10 +2,9 @@
 
 use std::borrow::Cow;
 
-use mail_parser::decoders::charsets::map::charset_decoder;
 use memchr::memmem;
 
-use super::transfer::{from_base64, from_quoted_printable, without_end};
+use super::transfer::{from_base64, from_quoted_printable, from_utf7, without_end};
 use crate::decode::Encoding;
 
 /// An encoded word should have 75 bytes at most, but some programs write a whole subject as one.
@@ -52,9 +51,7 @@ fn from_charset<'a>(charset: &str, bytes: &'a [u8]) -> Option<Cow<'a, [u8]>> {
     match Encoding::named(&charset) {
         // Much that is called ASCII is UTF-8.
         _ if charset.contains("ascii") && str::from_utf8(bytes).is_ok() => Some(bytes.into()),
-        _ if charset.ends_with("utf-7") => {
-            Some(charset_decoder(b"utf-7")?(bytes).into_bytes().into())
-        }
+        _ if charset.ends_with("utf-7") => Some(from_utf7(bytes).into()),
         Some(encoding) => {
             let (encoding, bom) = encoding.resolve(bytes, false);
             Some(encoding.decode(&bytes[bom..]).into_owned().into_bytes().into())

@@ -95,8 +95,12 @@ impl<'a> Reading<'a> {
             None if is_in_digest => ("message", "rfc822"),
             None => ("text", "plain"),
         };
-        let is_signed_only = attribute("smime-type").is_some_and(|kind| kind.contains("signed"));
-        if minor == "encrypted" || minor.ends_with("pkcs7-mime") && !is_signed_only {
+        if attribute("smime-type").is_some_and(|kind| kind.contains("signed")) {
+            self.note(trouble::unread(
+                "a part is wrapped in its signature, so it was not decoded",
+                "unwrap it with openssl cms -verify",
+            ));
+        } else if minor == "encrypted" || minor.ends_with("pkcs7-mime") {
             self.note(trouble::encrypted());
         }
         if let ("multipart", Some(boundary)) = (major, attribute("boundary")) {
@@ -123,9 +127,7 @@ impl<'a> Reading<'a> {
                     attribute("delsp").is_some_and(|yes| yes.eq_ignore_ascii_case("yes"));
                 bytes = unflow(&bytes, drops_space).into();
             }
-            if bytes.trim_ascii_start().starts_with(b"-----BEGIN PGP MESSAGE") {
-                self.note(trouble::encrypted());
-            }
+            self.note_inline_codes(&bytes);
             self.add_text(&bytes);
         } else {
             self.add_text(name.as_deref().unwrap_or_default().as_bytes());
@@ -166,15 +168,24 @@ impl<'a> Reading<'a> {
         self.unread.get_or_insert(error);
     }
 
+    fn note_inline_codes(&mut self, body: &[u8]) {
+        for line in body.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii_start) {
+            if line.starts_with(b"-----BEGIN PGP MESSAGE") {
+                self.note(trouble::encrypted());
+            } else if let Some([b'0'..=b'7', b'0'..=b'7', b'0'..=b'7', b' ', ..]) =
+                line.strip_prefix(b"begin ")
+            {
+                self.note(unread_part("uuencode"));
+            }
+        }
+    }
+
     fn undo_transfer(&mut self, name: &str, body: &'a [u8]) -> Cow<'a, [u8]> {
         let name = name.to_ascii_lowercase();
         match name.split([' ', ';', '"', '(']).find(|word| !word.is_empty()).unwrap_or_default() {
             "base64" => return from_base64(body).into(),
             "quoted-printable" => return from_quoted_printable(body).into(),
-            name if name.contains("uu") || name.starts_with("x-") => self.note(trouble::unread(
-                format!("a part is in {name}, which is not read"),
-                "save its attachments first",
-            )),
+            name if name.contains("uu") || name.starts_with("x-") => self.note(unread_part(name)),
             _ => {}
         }
         body.into()
@@ -210,4 +221,11 @@ impl<'a> Reading<'a> {
         }
         Ok(())
     }
+}
+
+fn unread_part(encoding: &str) -> io::Error {
+    trouble::unread(
+        format!("a part is in {encoding}, which is not read"),
+        "save its attachments first",
+    )
 }

@@ -74,8 +74,17 @@ pub fn is_encoded_mail(head: &[u8]) -> bool {
     let lower = head.to_ascii_lowercase();
     let has = |text: &&str| memchr::memmem::find(&lower, text.as_bytes()).is_some();
     // git writes patches as mail, with this date. They are meant to be read as they are.
-    let is_patch = has(&" mon sep 17 00:00:00 2001") || has(&"subject: [patch");
-    let encodes_body = ["encoding: base64", "encoding: quoted-printable"].iter().any(has);
+    let is_patch = has(&" mon sep 17 00:00:00 2001")
+        || has(&"subject: [patch") && !head.starts_with(SEPARATOR);
+    let follows = |label: &str, values: &[&str]| {
+        memchr::memmem::find_iter(&lower, label).any(|at| {
+            let rest = lower[at + label.len()..].trim_ascii_start();
+            let rest = rest.strip_prefix(b"\"").unwrap_or(rest);
+            values.iter().any(|value| rest.starts_with(value.as_bytes()))
+        })
+    };
+    let encodes_body = follows("encoding:", &["base64", "quoted-printable", "x-uu", "uu"])
+        || follows("charset=", &["iso-2022", "utf-7", "unicode-1-1-utf-7", "hz-"]);
     let may_encode = ["?b?", "?q?", "multipart/"].iter().any(has)
         || head.len() == HEAD
             && ["mime-version:", "received:", "message-id:", "dkim-signature:", "arc-seal:"]

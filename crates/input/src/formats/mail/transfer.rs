@@ -48,6 +48,23 @@ pub fn from_quoted_printable(mut body: &[u8]) -> Vec<u8> {
     bytes
 }
 
+/// From RFC 2152's UTF-7 to UTF-8. The crate loses `+-`, and the character that ends a code.
+pub fn from_utf7(mut text: &[u8]) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(text.len());
+    while let Some(at) = memchr::memchr(b'+', text) {
+        let is_code = |byte: &&u8| byte.is_ascii_alphanumeric() || b"+/".contains(byte);
+        let (code, rest) =
+            text[at + 1..].split_at(text[at + 1..].iter().take_while(is_code).count());
+        let wide = base64_decode(&[code, b"="].concat()).unwrap_or_default();
+        let units = Vec::from_iter(wide.as_chunks().0.iter().copied().map(u16::from_be_bytes));
+        bytes.extend(&text[..at + usize::from(code.is_empty())]);
+        bytes.extend(String::from_utf16_lossy(&units).bytes());
+        text = rest.strip_prefix(b"-").unwrap_or(rest);
+    }
+    bytes.extend(text);
+    bytes
+}
+
 /// Joins the lines of a paragraph in RFC 3676's flowed text, where a blank ends each but the last.
 pub fn unflow(text: &[u8], drops_space: bool) -> Vec<u8> {
     let (mut joined, mut open_quotes) = (Vec::with_capacity(text.len()), None);

@@ -98,11 +98,15 @@ pub fn time(seconds: u64) -> String {
 
 /// The mask of a format that has only zeros and text, such as `000-00-0000`.
 fn mask_of(code: &str) -> Option<String> {
+    let code =
+        Some(code.trim_start_matches('#')).filter(|rest| rest.starts_with('0')).unwrap_or(code);
     let (mut mask, mut rest) = (String::new(), code.chars());
     while let Some(c) = rest.next() {
         match c {
             ';' => break,
             '0' => mask.push(DIGIT),
+            // After a zero, it too always shows a digit.
+            '#' if mask.contains(DIGIT) => mask.push(DIGIT),
             '"' => mask.extend(rest.by_ref().take_while(|&c| c != '"')),
             '\\' => mask.extend(rest.next()),
             '_' | '*' => drop(rest.next()),
@@ -172,6 +176,9 @@ mod tests {
             ("00000", "501", "00501"),
             (r"000\-00\-0000", "12345678", "012-34-5678"),
             (r#""INV-"00"#, "1234", "INV-1234"),
+            (r"0#\ ##\ ##", "61234", "06 12 34"),
+            ("#00000", "501", "00501"),
+            ("###-0000", "5551234", "5551234"),
             ("#,##0.00", "1234", "1234"),
             (r#"0.0 "days";[Red]-0"#, "3.5", "3.5"),
             (r"[$-409]d\-mmm\-yy", "45351", "2024-02-29"),

@@ -126,7 +126,12 @@ fn role(xml: &Xml<'_>) -> Role {
         "note" | "annotation" | "tracked-changes" | "notes" => Role::Aside,
         "ruby-text" => Role::AsideText,
         "binary-data" | "page-number" => Role::Skip(0),
-        _ if xml.text().starts_with("form:") => Role::Value("current-value"),
+        "hidden-text" if xml.attribute("is-hidden").as_deref() == Some("true") => {
+            Role::Value("string-value")
+        }
+        _ if xml.text().starts_with("form:") => {
+            Role::Value(xml.attribute("label").map_or("current-value", |_| "label"))
+        }
         // What a shape holds besides its paragraphs describes it, and is not shown.
         name if name != "a" && xml.text().starts_with("draw:") => Role::Frame,
         _ => Role::Inline,

@@ -139,12 +139,14 @@ pub fn role(xml: &Xml<'_>) -> Role {
         // A watermark, and the choices in a list.
         "textpath" => Role::Value("string"),
         "listEntry" => Role::Value("val"),
+        "listItem" => Role::Value("displayText"),
         "sym" => greek_symbol(xml).map_or(Role::Inline, |letter| Role::Put(letter, 1)),
         "tab" | "ptab" => Role::Put('\t', 1),
         "br" | "cr" => Role::Put(' ', 1),
         "noBreakHyphen" => Role::Put('-', 1),
         // Tracked changes, and the reading of a word in ruby.
-        "del" | "moveFrom" | "rt" => Role::Aside,
+        "del" | "moveFrom" => Role::Deleted,
+        "rt" => Role::Aside,
         // Tab stops, a second copy for older programs, and a cell's reading.
         "pPr" | "tabLst" | "Fallback" | "rPh" => Role::Skip(0),
         "fld" if xml.attribute("type").as_deref() == Some("slidenum") => Role::Skip(0),

@@ -16,7 +16,7 @@ pub enum Role {
     Text,
     /// A line, made of the texts within it.
     Paragraph,
-    /// Both of those.
+    /// Both of those, with escapes such as `_x000D_`.
     Line,
     /// A line in which any run of white space is one blank.
     CollapsedLine,
@@ -32,6 +32,8 @@ pub enum Role {
     Aside,
     /// The same, and its characters are text.
     AsideText,
+    /// An aside that goes on from one that stands just before it.
+    Deleted,
     /// It is not seen, nor are so many of the elements around it.
     Skip(usize),
 }
@@ -60,12 +62,23 @@ pub struct Prose {
     /// The lines of text boxes, which follow the paragraph that they stand in.
     boxed: String,
     asides: String,
+    /// Where the last deleted text stood in `open`, and ends in `asides`.
+    deleted_at: Option<(usize, usize)>,
 }
 
 impl Prose {
     pub fn new(dialect: Dialect, keeps_empty: bool) -> Self {
         let (open, boxed, asides) = Default::default();
-        Self { dialect, keeps_empty, scopes: Vec::new(), open, starts: Vec::new(), boxed, asides }
+        Self {
+            dialect,
+            keeps_empty,
+            scopes: Vec::new(),
+            open,
+            starts: Vec::new(),
+            boxed,
+            asides,
+            deleted_at: None,
+        }
     }
 
     /// The lines of what is left of the element at `depth`, and then the asides.
@@ -167,9 +180,9 @@ impl Prose {
             }
             _ => {
                 scope.role = Some(role);
-                scope.has_text = !matches!(role, Role::Paragraph | Role::Aside);
+                scope.has_text = !matches!(role, Role::Paragraph | Role::Aside | Role::Deleted);
                 scope.collapses = role == Role::CollapsedLine;
-                scope.is_aside |= matches!(role, Role::Aside | Role::AsideText);
+                scope.is_aside |= matches!(role, Role::Aside | Role::AsideText | Role::Deleted);
                 self.starts.push(self.open.len());
             }
         }
@@ -180,18 +193,29 @@ impl Prose {
     fn close(&mut self, out: &mut String) {
         let Some(Scope { role: Some(role), is_aside, .. }) = self.scopes.pop() else { return };
         let start = self.starts.pop().unwrap_or(0);
-        let (line, is_outermost) = (&self.open[start..], self.starts.is_empty());
-        let line = if role == Role::CodedLine { &without_codes(line) } else { line };
+        let (mut line, is_outermost) = (self.open.split_off(start), self.starts.is_empty());
+        match role {
+            Role::CodedLine => line = without_codes(&line),
+            Role::Line => unescape(&mut line),
+            _ => {}
+        }
+        let goes_on = role == Role::Deleted && self.deleted_at == Some((start, self.asides.len()));
+        if goes_on {
+            self.asides.pop();
+        }
         let lines = match is_outermost {
             _ if is_aside => &mut self.asides,
             true => &mut *out,
             false => &mut self.boxed,
         };
-        if !line.trim().is_empty() || self.keeps_empty && is_outermost && !is_aside {
-            push_on_one_line(lines, line, false);
+        let is_kept =
+            goes_on || !line.trim().is_empty() || self.keeps_empty && is_outermost && !is_aside;
+        if is_kept {
+            push_on_one_line(lines, &line, false);
             lines.push('\n');
         }
-        self.open.truncate(start);
+        self.deleted_at = (is_kept && role == Role::Deleted && !is_outermost)
+            .then_some((start, self.asides.len()));
         if is_outermost {
             out.push_str(&std::mem::take(&mut self.boxed));
         }
@@ -230,4 +254,25 @@ fn without_codes(mut rest: &str) -> String {
         };
     }
     text + rest
+}
+
+/// Undoes `_x000D_` and the like, which stand for what XML cannot hold.
+pub fn unescape(text: &mut String) {
+    if !text.contains("_x") {
+        return;
+    }
+    let escaped = std::mem::take(text);
+    let mut rest = &*escaped;
+    while let Some((before, after)) = rest.split_once("_x") {
+        let digits = after.get(..5).and_then(|code| code.strip_suffix('_'));
+        let letter =
+            digits.and_then(|digits| char::from_u32(u32::from_str_radix(digits, 16).ok()?));
+        text.push_str(before);
+        match letter {
+            Some(letter) => text.push(if letter == '\0' { ' ' } else { letter }),
+            None => text.push_str("_x"),
+        }
+        rest = if letter.is_some() { &after[5..] } else { after };
+    }
+    text.push_str(rest);
 }

@@ -7,7 +7,7 @@ use super::cell::Style;
 use super::document::{Document, Step, give};
 use super::grid::Grid;
 use super::opc;
-use super::prose::{Prose, Role};
+use super::prose::{Prose, Role, unescape};
 use super::xml::Xml;
 use crate::budget::{MAX_HELD, MAX_PIECE, check_size};
 use crate::formats::format::{Content, Flow, GO_ON, Parts, go_on};
@@ -98,27 +98,6 @@ fn read_string(xml: &mut Xml<'_>, text: &mut String) -> io::Result<()> {
     }
     unescape(text);
     Ok(())
-}
-
-/// Undoes `_x000D_` and the like, which stand for what XML cannot hold.
-fn unescape(text: &mut String) {
-    if !text.contains("_x") {
-        return;
-    }
-    let escaped = std::mem::take(text);
-    let mut rest = &*escaped;
-    while let Some((before, after)) = rest.split_once("_x") {
-        let digits = after.get(..5).and_then(|code| code.strip_suffix('_'));
-        let letter =
-            digits.and_then(|digits| char::from_u32(u32::from_str_radix(digits, 16).ok()?));
-        text.push_str(before);
-        match letter {
-            Some(letter) => text.push(if letter == '\0' { ' ' } else { letter }),
-            None => text.push_str("_x"),
-        }
-        rest = if letter.is_some() { &after[5..] } else { after };
-    }
-    text.push_str(rest);
 }
 
 fn read_styles(mut xml: Xml<'_>) -> io::Result<Vec<Style>> {

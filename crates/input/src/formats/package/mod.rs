@@ -83,6 +83,15 @@ pub fn has_members(whole: Region<'_>) -> bool {
             .is_some_and(|(archive, _)| archive.entries_hint() > 0)
 }
 
+/// Whether the last bytes of a file are those of a zip's last part, which follows others.
+pub fn ends_split_zip(end: &[u8]) -> bool {
+    // The number of its part comes first, and the length of its comment last.
+    end.len() == END_LEN
+        && end.starts_with(END_MARK)
+        && end[4..6] != [0, 0]
+        && end.ends_with(&[0, 0])
+}
+
 impl<'a> Package<'a> {
     /// `encoding` is that of names which are not UTF-8.
     pub fn read(whole: Region<'a>, encoding: Encoding) -> io::Result<Self> {

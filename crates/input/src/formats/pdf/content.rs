@@ -8,7 +8,7 @@ use hayro_font::kurbo::{Affine, Point, Vec2};
 use hayro_syntax::content::{Instruction, UntypedIter};
 use hayro_syntax::object::{Array, Dict, Name, Object, Stream};
 
-use super::font::Fonts;
+use super::font::{Fonts, as_read};
 use super::glyph::Placed;
 use super::lines::Lines;
 use super::resources::{Resources, Shared};
@@ -252,7 +252,7 @@ impl<'f, 'a> Pen<'f, 'a> {
             b"BMC" | b"BDC" => {
                 let text = |span: &Dict<'_>| {
                     span.get::<hayro_syntax::object::String<'_>>("ActualText")
-                        .map(|text| text_string(text.as_bytes()))
+                        .map(|text| as_read(&text_string(text.as_bytes())).into_string())
                 };
                 match (&mut self.actual, instruction.operands().nth(1)) {
                     (Some((_, depth)), _) => *depth += 1,

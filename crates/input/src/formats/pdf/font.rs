@@ -178,7 +178,7 @@ impl Font<'_> {
 
 /// Ligatures, the joined forms of Arabic and the radicals that look like kanji become the letters
 /// that they show.
-fn as_read(text: &str) -> Box<str> {
+pub fn as_read(text: &str) -> Box<str> {
     let mut plain = String::new();
     for c in text.chars() {
         match c {

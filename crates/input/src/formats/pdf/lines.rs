@@ -1,5 +1,6 @@
 //! Makes words and lines of glyphs, taken in the order that they are drawn.
 
+use super::font::as_read;
 use super::glyph::{Placed, WORD_GAP, accented, as_mark, is_right_to_left, read_backwards};
 use super::hyphens::{self, HYPHENS};
 
@@ -149,14 +150,14 @@ impl Lines {
     /// Adds lines that were not drawn, unless the text has shown them since it was `len` long.
     pub fn add_lines(&mut self, text: &str, len: usize) {
         self.part();
-        let letters = |text: &str| String::from_iter(text.chars().filter(|c| c.is_alphanumeric()));
+        let words = |text: &str| Vec::from_iter(text.split_whitespace()).join(" ");
         if self.len() > len
-            && letters(self.text.get(len..).unwrap_or_default()).contains(&letters(text))
+            && words(self.text.get(len..).unwrap_or_default()).contains(&words(&as_read(text)))
         {
             return;
         }
         for line in text.split(['\r', '\n']).filter(|line| !line.trim().is_empty()) {
-            self.text.extend([line, "\n"]);
+            self.text.extend([&as_read(line), "\n"]);
         }
     }
 

@@ -123,7 +123,9 @@ fn entry(
     tape: &mut Tape<'_>,
     parts: &mut dyn Parts,
 ) -> Flow {
-    let Ok(size) = header.entry_size() else {
+    // GNU leaves that of a label empty.
+    let is_empty = header.as_old().size == [0; 12];
+    let Some(size) = header.entry_size().ok().or(is_empty.then_some(0)) else {
         return parts.fail(None, trouble::damaged("tar", "a size is bad"));
     };
     let kind = header.entry_type();
