@@ -25,8 +25,8 @@ fn each_kind_matches_by_its_own_rule() {
         ),
         (
             "bad[.]example",
-            "BAD.example|www.bad.example|me@bad.example|bad.example.|-bad.example|访问bad.example。",
-            "not-bad.example|bad.example.org|bad.examples|ébad.example|bad.example-x.org",
+            "BAD.example|www.bad.example|me@bad.example|bad.example.|-bad.example|a\\nbad.example|http%3A%2F%2Fbad.example|me%40bad.example|访问bad.example。",
+            "not-bad.example|not%2Dbad.example|%41bad.example|bad.example.org|bad.examples|ébad.example|bad.example-x.org",
         ),
         (&digest, &upper, &longer),
         ("hxxps://bad.example/Path", "HTTPS://Bad.Example/Path?q", "https://bad.example/path"),
@@ -40,6 +40,17 @@ fn each_kind_matches_by_its_own_rule() {
         let lines = |some: &str| some.replace('|', "\n") + "\n";
         with_feed("", entry, &(lines(found) + &lines(unfound))).prints(lines(found));
     }
+}
+
+#[test]
+fn an_entry_that_would_go_unheeded_gets_a_warning() {
+    let digests = format!("{},{}", "a".repeat(32), "b".repeat(64));
+    for (feed, cause) in
+        [(r"bad\.example", "not undone"), ("192.0.2[.1", "not undone"), (&digests, "only a label")]
+    {
+        with_feed("-F", feed, "bad.example 192.0.2.1\n").gives(1, "", &[cause]);
+    }
+    with_feed("", r"C:\me\.ssh", "C:\\me\\.ssh\n").prints("C:\\me\\.ssh\n");
 }
 
 #[test]

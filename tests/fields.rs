@@ -111,3 +111,11 @@ fn a_live_stream_gives_each_record_as_it_ends() {
     live.expect("1,\"ant");
     live.expect("bee\"");
 }
+
+#[test]
+fn a_row_wider_than_its_header_gets_a_warning() {
+    for row in ["Smith,John,7\n", "\"Smith\",John,7\n", "Smith,John,7"] {
+        search("-c --field id 7", format!("name,id\n{row}")).gives(1, "0\n", &["more cells"]);
+    }
+    search("-c --field id 7", "name,id\r\na,7,\r\n\"b\",7,\r\n").prints("2\n");
+}

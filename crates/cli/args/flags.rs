@@ -133,7 +133,7 @@ pub struct MatchingFlags {
     /// Also find keywords as programs write them: wide, url, json, html, base64
     #[arg(long, value_name = "KINDS", num_args = 0..=1, require_equals = true, default_missing_value = "all")]
     pub encoded: Option<Encoded>,
-    /// Allow N characters inserted, dropped or changed: 1 unless given, at most 3
+    /// Allow N characters inserted, dropped or changed: 1 unless given, at most 3, and one per four of the keyword
     #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "1", value_parser = clap::value_parser!(u8).range(..=3))]
     pub fuzzy: Option<u8>,
     /// Excuse a match that lies within this word

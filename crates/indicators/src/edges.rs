@@ -23,6 +23,7 @@ impl Edges {
     /// Whether a match may lie between two texts.
     #[inline]
     pub fn allow(self, before: &[u8], after: &[u8]) -> bool {
+        let before = if ends_in_escape(before) { &[] } else { before };
         match self {
             Self::Domain => starts_label(before) && ends_name(after),
             Self::Digest => {
@@ -39,6 +40,18 @@ impl Edges {
 pub fn host_start(before: &[u8]) -> usize {
     let in_host = |byte: &&u8| byte.is_ascii_alphanumeric() || b"-_.".contains(byte);
     before.len() - before.iter().rev().take(MAX_HOST).take_while(in_host).count()
+}
+
+/// Whether a text ends in an escape of JSON or of a URL, for something that parts words.
+#[inline]
+fn ends_in_escape(text: &[u8]) -> bool {
+    match *text {
+        [.., b'\\', b'n' | b'r' | b't'] => true,
+        [.., b'%', b'2', b'D' | b'd'] => false,
+        [.., b'%', b'0' | b'2', last] => last.is_ascii_hexdigit(),
+        [.., b'%', b'3', b'A'..=b'F' | b'a'..=b'f'] | [.., b'%', b'4', b'0'] => true,
+        _ => false,
+    }
 }
 
 fn starts_label(before: &[u8]) -> bool {

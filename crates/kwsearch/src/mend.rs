@@ -42,6 +42,7 @@ pub(crate) struct Mender {
     /// The wanted fields that some record had, if there was a record.
     seen: Option<u64>,
     has_padding: bool,
+    has_wide_row: bool,
 }
 
 impl Mender {
@@ -79,6 +80,7 @@ impl Mender {
         self.recent = view.faults.iter().map(|fault| chunk.offset_of(fault.0)).collect();
         self.lines += records.lines;
         self.has_padding |= records.has_padding;
+        self.has_wide_row |= view.has_wide_row;
         if view.records.iter().any(|record| !record.is_skipped) {
             *self.seen.get_or_insert(0) |= view.seen;
         }
@@ -99,7 +101,14 @@ impl Mender {
             "some cells start or end with a blank, which a whole field includes".into(),
             "add --trim",
         );
-        lacking.chain(self.has_padding.then_some(padded)).collect()
+        let wide = (
+            "some rows have more cells than the header, so a field may be in another place".into(),
+            "quote each cell that holds the separator",
+        );
+        lacking
+            .chain(self.has_padding.then_some(padded))
+            .chain(self.has_wide_row.then_some(wide))
+            .collect()
     }
 
     /// What is to be said of the lines before `horizon` that could not be parsed.

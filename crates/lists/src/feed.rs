@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use bstr::ByteSlice;
-use kwsearch_indicators::{Indicator, refang};
+use kwsearch_indicators::{Edges, Indicator, refang};
 
 use crate::text::without_comment;
 
@@ -45,6 +45,9 @@ pub fn parse(line: &[u8]) -> Line {
     let entry = unquoted(line, 0..len);
     match Indicator::of(&refang(&line[entry.clone()])) {
         Indicator::Invalid(cause) => Line::Invalid(entry, cause),
+        Indicator::Plain if is_oddly_defanged(line) => {
+            Line::Invalid(0..line.len(), "its backslashes or brackets are not undone")
+        }
         Indicator::Plain => Line::Plain(0..line.len()),
         _ => {
             let start = len + line[len..].iter().take_while(|&&byte| is_gap(byte)).count();
@@ -54,6 +57,12 @@ pub fn parse(line: &[u8]) -> Line {
             }
         }
     }
+}
+
+fn is_oddly_defanged(entry: &[u8]) -> bool {
+    let bare = || Vec::from_iter(entry.iter().copied().filter(|byte| !b"\\[]".contains(byte)));
+    ["\\.", "[.", ".]"].iter().any(|mark| refang(entry).contains_str(mark))
+        && Indicator::of(&bare()) != Indicator::Plain
 }
 
 /// Why an entry that looks like an indicator is none.
@@ -123,8 +132,12 @@ pub fn hides_indicator(entry: &[u8]) -> bool {
             || words().any(|word| is_indicator(word) || is_marked(word)))
 }
 
-/// Whether a label starts with an address, and so may be the end of a range, a mask or another entry.
-pub fn starts_with_address(label: &[u8]) -> bool {
+/// Whether a label starts with an address or a digest, and so may be the end of a range, a mask or
+/// another entry. The names of threats and of sources often look like domains.
+pub fn starts_with_indicator(label: &[u8]) -> bool {
     label.first().is_some_and(u8::is_ascii_hexdigit)
-        && matches!(Indicator::of(&refang(&label[..first_len(label)])), Indicator::Addresses(_))
+        && matches!(
+            Indicator::of(&refang(&label[..first_len(label)])),
+            Indicator::Addresses(_) | Indicator::Word { edges: Edges::Digest, .. }
+        )
 }

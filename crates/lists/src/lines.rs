@@ -170,8 +170,8 @@ impl Entries {
             Line::Nothing => {}
             Line::Names(names) => names.into_iter().for_each(|name| self.push(placed(name), line)),
             Line::Indicator { entry, label } => {
-                if label.clone().is_some_and(|label| feed::starts_with_address(&text[label])) {
-                    self.note(Oddity::AddressLabel, line);
+                if label.clone().is_some_and(|label| feed::starts_with_indicator(&text[label])) {
+                    self.note(Oddity::IndicatorLabel, line);
                 }
                 self.labels.extend(label.map(|label| (self.spans.len(), placed(label))));
                 self.push(placed(entry), line);

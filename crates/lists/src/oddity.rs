@@ -13,7 +13,7 @@ pub enum Oddity {
     Comment,
     Indicator,
     LaterIndicator,
-    AddressLabel,
+    IndicatorLabel,
     Ragged,
     Fasta,
     Sheets,
@@ -52,9 +52,9 @@ impl Oddity {
                 "has an indicator within other text, and is searched for as a whole",
                 "pick its column with --key-column, or put it first on a line of its own",
             ),
-            Self::AddressLabel => (
-                "has a second address, which is only a label",
-                "write a range as FIRST-LAST, and give each entry a line",
+            Self::IndicatorLabel => (
+                "has a second address or digest, which is only a label",
+                "write a range as FIRST-LAST, and give each entry a line or pick it with --key-column",
             ),
             Self::Ragged => {
                 ("has more cells than the header", "quote a cell that holds the separator")

@@ -20,6 +20,8 @@ pub(crate) struct Csv {
     pub has_quotes: bool,
     trims: bool,
     has_directives: bool,
+    /// The first column that has no heading.
+    width: usize,
     /// The wanted columns in order, each with its bits in [`View::seen`], and then one that no row has.
     wanted: Vec<(usize, u64)>,
 }
@@ -35,6 +37,7 @@ impl Csv {
             has_quotes: table.dialect.quotes != Quotes::Never,
             trims,
             has_directives: table.has_directives,
+            width: table.width.unwrap_or(usize::MAX),
             wanted: wanted.into_iter().collect(),
         }
     }
@@ -107,6 +110,10 @@ impl Csv {
                 );
                 view.seen |= bits;
             }
+            if last >= self.width {
+                view.has_wide_row |=
+                    !data[place(last - 1) + 1..place(last)].trim_ascii().is_empty();
+            }
             (marks, start) = (rest, place(last) + 1);
         }
         (start > first).then_some((start, all.len() - marks.len()))
@@ -146,6 +153,9 @@ impl Csv {
                 wanted += 1;
             }
             if is_last {
+                view.has_wide_row |= column >= self.width
+                    && !has_blanks
+                    && !data[start..end].trim_ascii().is_empty();
                 return Ok(data.len().min(end + 1));
             }
             column += usize::from(!(has_blanks && start == end));

@@ -88,6 +88,8 @@ pub struct Table<'a> {
     pub dialect: Dialect<'a>,
     /// Where its header lies. All before that is a title.
     pub header: Option<Range<usize>>,
+    /// The cells in that header.
+    pub width: Option<usize>,
     /// The places of each column that was asked for, from zero: one, or more if a heading repeats.
     pub places: Vec<Vec<usize>>,
     /// Whether it is a log in which lines that start with `#` are no rows.
@@ -133,6 +135,7 @@ impl<'a> Table<'a> {
         let places = columns.iter().map(|column| column.places(&rows)).collect();
         Ok(is_sampled.then_some(Self {
             dialect,
+            width: header.is_some().then_some(rows.cells.len()),
             header,
             places,
             has_directives: is_zeek || is_w3c,
@@ -161,6 +164,7 @@ impl<'a> Table<'a> {
             return Ok(Some(Self {
                 dialect,
                 header: None,
+                width: None,
                 has_directives: false,
                 places: vec![Vec::new(); columns.len()],
             }));
@@ -203,6 +207,7 @@ impl<'a> Table<'a> {
                         Self {
                             dialect,
                             has_directives: is_tagged(&rows),
+                            width: Some(rows.cells.len()),
                             header: Some(rows.span),
                             places,
                         },

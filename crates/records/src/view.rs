@@ -36,6 +36,8 @@ pub struct View {
     pub faults: Vec<(usize, &'static str)>,
     /// A [bit](Self::bit) for each wanted field that some record has.
     pub seen: u64,
+    /// Whether some row has more cells than its header.
+    pub has_wide_row: bool,
     pub(crate) map: Option<Map>,
     pub(crate) field_count: usize,
     pub(crate) has_nul: bool,
