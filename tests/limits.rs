@@ -8,6 +8,7 @@ use std::os::unix::fs::FileExt;
 use std::process::{Child, Stdio};
 
 use crate::harness::{Folder, Outcome, compress};
+use crate::packing::{docx, pdf, pdf_stream};
 
 fn peak_megabytes(child: &Child) -> u64 {
     let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
@@ -88,6 +89,64 @@ fn line_numbers_go_past_four_billion() {
     let folder = Folder::new();
     File::create(folder.path("sparse")).unwrap().write_all_at(b"web", 1 << 32).unwrap();
     folder.run("kwsearch -zn web -- sparse").prints("4294967297:web\0");
+}
+
+/// Makes the arguments and the text for a size.
+type Case = fn(usize) -> (String, Vec<u8>);
+
+#[test]
+fn small_limits_hold_exactly() {
+    fn nest(open: &str, core: &str, close: &str, depth: usize) -> String {
+        open.repeat(depth) + core + &close.repeat(depth)
+    }
+    let cases: [(usize, &str, Case); 8] = [
+        (250, "250 deep", |n| (format!("-E '{}'", nest("(", "web", ")", n)), "web".into())),
+        (32, "nests more", |n| (format!("web -g '{}'", nest("{x,", "a", "}", n)), "web".into())),
+        (100, "100 rows", |n| {
+            ("web --field b".into(), ("# t\n".repeat(n - 1) + "a,b\n1,web").into())
+        }),
+        (256, "256 levels", |n| {
+            (
+                "web --field a".into(),
+                ("{}\n".to_owned() + &nest(r#"{"a":"#, r#""web""#, "}", n)).into(),
+            )
+        }),
+        (1000, "1,000 deep", |n| {
+            (
+                "web".into(),
+                docx(
+                    format!(
+                        "<document>{}</document>",
+                        nest("<a>", "<p><t>web</t></p>", "</a>", n - 3)
+                    ),
+                    &[],
+                ),
+            )
+        }),
+        (4, "4 times", |n| {
+            ("web".into(), (0..n).fold("web".into(), |inner, _| compress("gzip", inner)))
+        }),
+        (31, "2 GiB", |log| {
+            (
+                "web".into(),
+                [b"\x28\xB5\x2F\xFD\0", &[(log as u8 - 10) << 3][..], b"\x21\0\0web\n"].concat(),
+            )
+        }),
+        (32, "32 deep", |n| {
+            let form = |level: usize| {
+                let text = if level < n { "/X Do" } else { "BT/F 9 Tf(web)Tj ET" };
+                pdf_stream(&format!("/Resources<</XObject<</X {} 0 R>>>>", level + 5), text)
+            };
+            ("web".into(), pdf(pdf_stream("", "/X Do"), &Vec::from_iter((1..=n).map(form))))
+        }),
+    ];
+    for (limit, cause, make) in cases {
+        let run =
+            |(args, text)| Folder::new().file("a", text).run(&format!("kwsearch -hc {args} -- ."));
+        run(make(limit)).prints("1\n");
+        let past = run(make(limit + 1));
+        assert!(past.status == Some(2) && past.stderr.contains(cause), "{past:?}");
+    }
 }
 
 #[test]

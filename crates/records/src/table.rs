@@ -161,6 +161,11 @@ impl<'a> Table<'a> {
         }
         let mut rows = Rows::new(head, dialect);
         if !pass_title(&mut rows, width) {
+            if count > MAX_TITLE_ROWS {
+                return Err(format!(
+                    "its first {MAX_TITLE_ROWS} rows have no header; remove its title"
+                ));
+            }
             return Ok(Some(Self {
                 dialect,
                 header: None,

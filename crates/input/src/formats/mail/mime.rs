@@ -153,7 +153,7 @@ impl<'a> Reading<'a> {
                     name.iter().chain(header[name.len()..].trim_ascii_start()).chain(b"\n"),
                 );
             } else if is_telling {
-                self.note(trouble::damaged("mail", "a header is too long"));
+                self.note(trouble::damaged("mail", "its Content- headers take more than 8 KiB"));
             }
             if depth == 0 || !is_telling && !matches!(&name[..], b"mime-version" | b"content-id") {
                 let decoded = headers::decoded(&header, &mut self.unknown_charset);
