@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use kwsearch::internals::CpuLevel;
+
 /// Every contestant runs at least this often, unless that takes too long, and more if time allows.
 const MIN_ROUNDS: usize = 5;
 const ENOUGH: Duration = Duration::from_millis(1500);
@@ -62,19 +64,28 @@ pub fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
 }
 
 /// A Markdown table that prints its heading with its first row.
-pub struct Table(Option<String>);
+pub struct Table {
+    heading: Option<String>,
+    /// A column for AVX2 is left out unless the CPU has something wider.
+    is_shown: Vec<bool>,
+}
 
 impl Table {
     pub fn new(title: &str, columns: &[&str]) -> Self {
-        let rule = "--:|".repeat(columns.len() - 1);
-        Self(Some(format!("\n### {title}\n\n| {} |\n|---|{rule}", columns.join(" | "))))
+        let is_wide = CpuLevel::available().any(|cpu| cpu.name() == "AVX-512");
+        let is_shown = |column: &&str| is_wide || !column.ends_with("with AVX2");
+        let shown = Vec::from_iter(columns.iter().copied().filter(is_shown));
+        let rule = "--:|".repeat(shown.len() - 1);
+        let heading = format!("\n### {title}\n\n| {} |\n|---|{rule}", shown.join(" | "));
+        Self { heading: Some(heading), is_shown: columns.iter().map(is_shown).collect() }
     }
 
     pub fn row(&mut self, name: &str, cells: impl IntoIterator<Item = String>) {
-        if let Some(heading) = self.0.take() {
+        if let Some(heading) = self.heading.take() {
             println!("{heading}");
         }
-        println!("| {name} | {} |", Vec::from_iter(cells).join(" | "));
+        let cells = cells.into_iter().zip(&self.is_shown[1..]).filter(|cell| *cell.1);
+        println!("| {name} | {} |", Vec::from_iter(cells.map(|cell| cell.0)).join(" | "));
     }
 }
 

@@ -9,7 +9,6 @@ use kwsearch_input::visible;
 
 use crate::progress;
 
-/// Output is written after the record that passes this size, and within a record past the next.
 const FLUSH_SIZE: usize = 64 << 10;
 const MAX_BUFFERED: usize = 256 << 10;
 
@@ -32,6 +31,9 @@ pub struct Output {
     buffer: Vec<u8>,
     /// `None` if it is only gathered.
     buffering: Option<Buffering>,
+    /// It is emptied after the record that passes one size, and within a record past the other.
+    flush_size: usize,
+    max_size: usize,
     /// The bytes that have left the buffer.
     flushed: u64,
     last_flush: Instant,
@@ -57,9 +59,16 @@ impl Output {
     }
 
     fn with(buffering: Option<Buffering>) -> Self {
+        let (flush_size, max_size) = match buffering {
+            Some(Buffering::Line) => (0, MAX_BUFFERED),
+            Some(_) => (FLUSH_SIZE, MAX_BUFFERED),
+            None => (MAX_GATHERED, MAX_GATHERED),
+        };
         Self {
             buffer: Vec::new(),
             buffering,
+            flush_size,
+            max_size,
             flushed: 0,
             last_flush: Instant::now(),
             is_mid_record: false,
@@ -83,7 +92,7 @@ impl Output {
 
     #[inline]
     pub fn push(&mut self, bytes: &[u8]) {
-        if self.buffer.len() + bytes.len() <= MAX_BUFFERED {
+        if self.buffer.len() + bytes.len() <= self.max_size {
             self.buffer.extend_from_slice(bytes);
         } else {
             self.push_large(bytes);
@@ -94,7 +103,7 @@ impl Output {
         // Even a huge line is copied first, so that a mapped file can be checked after it was read.
         for piece in bytes.chunks(FLUSH_SIZE) {
             self.buffer.extend_from_slice(piece);
-            if self.buffer.len() > MAX_BUFFERED {
+            if self.buffer.len() > self.max_size {
                 self.write_out(true);
             }
         }
@@ -119,7 +128,7 @@ impl Output {
     /// Ends a line or row.
     #[inline]
     pub fn end_record(&mut self) {
-        if self.buffering == Some(Buffering::Line) || self.buffer.len() >= FLUSH_SIZE {
+        if self.buffer.len() >= self.flush_size {
             self.flush();
         }
     }
@@ -143,10 +152,8 @@ impl Output {
 
     fn write_out(&mut self, is_mid_record: bool) {
         if self.buffering.is_none() {
-            if self.buffer.len() > MAX_GATHERED {
-                self.write_error = Some(io::ErrorKind::OutOfMemory.into());
-                self.buffer.clear();
-            }
+            self.write_error = Some(io::ErrorKind::OutOfMemory.into());
+            self.buffer.clear();
         } else if !self.buffer.is_empty() {
             let mut buffer = std::mem::take(&mut self.buffer);
             self.write_now(&buffer, is_mid_record);

@@ -79,7 +79,7 @@ impl LineSearch<'_> {
         let mut known = KnownMatches::new(chunk);
         let (mut groups, mut rest, mut number) = (selection.groups.iter(), Lines::one(&[], 0), 0);
         std::iter::from_fn(move || {
-            if rest.bytes.is_empty() {
+            while rest.bytes.is_empty() {
                 let group = groups.next()?;
                 rest = Lines::of(chunk, group.range.clone(), self.splitter());
                 number = first + group.lines_before;
@@ -128,10 +128,12 @@ struct Sums {
 impl LineCounts {
     /// Returns the line ends before the chunk at `start`, if those are awaited and come in time.
     fn add(&self, start: u64, count: Count) -> Option<u64> {
+        // An empty chunk shares its start with the next.
+        if count.end == start {
+            return None;
+        }
         let mut guard = self.sums.lock().unwrap_or_else(PoisonError::into_inner);
         let (sums, is_awaited) = (&mut *guard, count.is_awaited);
-        // An empty chunk shares its start with the next.
-        (count.end > start).then_some(())?;
         sums.later.insert(start, count);
         while let Some(count) = sums.later.remove(&sums.offset) {
             sums.awaited.extend(count.is_awaited.then_some((sums.offset, sums.lines)));
