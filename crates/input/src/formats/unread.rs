@@ -49,8 +49,17 @@ pub struct Unread;
 
 #[inline]
 fn row_of(head: &[u8]) -> Option<&'static Row> {
-    let first = head.first()?;
-    let marked = ROWS.iter().find(|row| row.0[0] == *first && head.starts_with(row.0));
+    // Every small file comes here, and most need not touch the rows.
+    const FIRST_BYTES: [u8; ROWS.len()] = {
+        let (mut bytes, mut index) = ([0; ROWS.len()], 0);
+        while index < ROWS.len() {
+            bytes[index] = ROWS[index].0[0];
+            index += 1;
+        }
+        bytes
+    };
+    let rows = if FIRST_BYTES.contains(head.first()?) { ROWS } else { &[] };
+    let marked = rows.iter().find(|row| head.starts_with(row.0));
     marked.or(is_openpgp(head).then_some(&OPENPGP))
 }
 
