@@ -21,9 +21,10 @@ const CASES: &[(&str, &str, usize, &str, usize)] = &[
 const COMMON: &str = "kzalloc";
 
 /// The translations are left out, since `sed` in the C locale takes no Chinese sign for a letter.
+/// Within a git repository, the ignore file of Debian's tree would hide all of it.
 const THEIRS: &str =
-    "rg --no-config -g '!translations' -0lwFf words theirs/$1 | xargs -0r sed -i -f script";
-const OURS: &str = r#""$0" --replace --in-place -g '!translations' -w --map pairs.csv ours/$1"#;
+    "rg --no-config -u -g '!translations' -0lwFf words theirs/$1 | xargs -0r sed -i -f script";
+const OURS: &str = r#""$0" --replace --in-place -u -g '!translations' -w --map pairs.csv ours/$1"#;
 
 /// Whether the script's last command succeeded.
 fn run(folder: &Path, script: &str) -> bool {
