@@ -35,7 +35,7 @@ impl From<Vec<u8>> for Scratch {
 impl Drop for Scratch {
     fn drop(&mut self) {
         if self.bytes.len() >= MIN_SPARE_LEN {
-            // Its size is to tell how much of it is filled.
+            // Spares are taken by their length, so they must hold no more than that.
             self.bytes.shrink_to_fit();
             SPARE.keep(self.bytes.len(), std::mem::take(&mut self.bytes));
         }

@@ -183,6 +183,19 @@ fn the_parts_of_a_file_have_each_of_its_lines_once() {
 }
 
 #[test]
+fn only_the_first_part_of_a_file_rewrites_it() {
+    let (tree, searcher) = (folder(&[("a", b"web\nweb\n")]), Searcher::new(["web"]).unwrap());
+    let question = Question::Rewrite(Rewrite::redact(&searcher, b"*").in_place());
+    for (part, text) in [(4..u64::MAX, "web\nweb\n"), (0..4, "*\n*\n")] {
+        assert_eq!(
+            events(Files::new(Walk::new([tree.path()])).part(part), question),
+            ["a None []"]
+        );
+        assert_eq!(fs::read_to_string(tree.path().join("a")).unwrap(), text);
+    }
+}
+
+#[test]
 fn a_break_ends_the_search() {
     let tree = folder(&[("a", b"web\nweb\n"), ("b", b"web\n")]);
     let (searcher, mut lines) = (Searcher::new(["web"]).unwrap(), 0);

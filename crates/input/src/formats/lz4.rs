@@ -81,11 +81,8 @@ impl Legacy<'_> {
     fn decode_block(&mut self) -> io::Result<bool> {
         const BLOCK: usize = 8 << 20;
         // No block is as long as a frame's mark would say.
-        if self
-            .bytes
-            .fill_buf()
-            .is_ok_and(|next| next.starts_with(MAGIC) || skippable_len(next).is_some())
-        {
+        let next = self.bytes.fill_buf()?;
+        if next.starts_with(MAGIC) || skippable_len(next).is_some() {
             return Ok(false);
         }
         let mut packed = Vec::new();
