@@ -100,7 +100,7 @@ fn small_limits_hold_exactly() {
         open.repeat(depth) + core + &close.repeat(depth)
     }
     let cases: [(usize, &str, Case); 8] = [
-        (250, "250 deep", |n| (format!("-E '{}'", nest("(", "web", ")", n)), "web".into())),
+        (250, "250 deep", |n| (format!("-E '{}'", nest("(", "w", ")", n)), "web".into())),
         (32, "nests more", |n| (format!("web -g '{}'", nest("{x,", "a", "}", n)), "web".into())),
         (100, "100 rows", |n| {
             ("web --field b".into(), ("# t\n".repeat(n - 1) + "a,b\n1,web").into())
