@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use kwsearch_input::FileId;
-use kwsearch_input::visible;
+use kwsearch_input::{FileId, visible};
 use kwsearch_lists::{List, Saved, internals as lists};
 use kwsearch_store::{Strings, Writer};
 

@@ -60,8 +60,9 @@ pub fn parse(line: &[u8]) -> Line {
 }
 
 fn is_oddly_defanged(entry: &[u8]) -> bool {
+    let fanged = refang(entry);
     let bare = || Vec::from_iter(entry.iter().copied().filter(|byte| !b"\\[]".contains(byte)));
-    ["\\.", "[.", ".]"].iter().any(|mark| refang(entry).contains_str(mark))
+    ["\\.", "[.", ".]"].iter().any(|mark| fanged.contains_str(mark))
         && Indicator::of(&bare()) != Indicator::Plain
 }
 

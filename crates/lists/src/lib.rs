@@ -22,8 +22,7 @@ mod workbook;
 
 pub use builder::ListBuilder;
 pub use error::ListError;
-pub use list::List;
-pub use list::Saved;
+pub use list::{List, Saved};
 
 /// What `kwsearch` needs of a list beyond its stable API.
 pub mod internals {

@@ -3,7 +3,7 @@
 use kwsearch_store::Spares;
 
 use super::event::Begin;
-use super::settings::{Binary, Files};
+use super::settings::Files;
 use crate::lines::Line;
 
 /// Appends some lines of a text to a buffer, on any thread, and says whether it did.
@@ -35,7 +35,7 @@ impl Formatted {
                 all.lines += 1;
                 all.matches += line.match_count();
             }
-            is_binary |= files.binary != Binary::Text && memchr::memchr(0, line.text()).is_some();
+            is_binary |= files.binary.nul_in(line.text()).is_some();
             !is_binary
         });
         (format(text, &mut lines, &mut all.bytes) && !is_binary).then_some(all)

@@ -24,6 +24,14 @@ pub enum Binary {
     Text,
 }
 
+impl Binary {
+    /// The position of the first NUL in `text`, if that makes it binary.
+    #[inline]
+    pub(super) fn nul_in(self, text: &[u8]) -> Option<usize> {
+        if self == Self::Text { None } else { memchr::memchr(0, text) }
+    }
+}
+
 /// Files and folders, and how to read them.
 #[derive(Clone, Debug)]
 pub struct Files {

@@ -9,7 +9,6 @@ use kwsearch_input::{CodePageCheck, Meter, Name, Source, UTF8_BOM, Warning, Warn
 use super::event::{Begin, Event};
 use super::formatted::Formatted;
 use super::rewriting::{Editor, Rewrite};
-use super::settings::Binary;
 use super::shared::{Outcome, Outlet, Shared};
 use crate::error::{Error, ErrorKind};
 use crate::input::Input;
@@ -73,8 +72,8 @@ impl TextSink<'_, '_> {
     #[inline]
     fn is_binary(&mut self, offset: u64, text: &[u8]) -> bool {
         let binary_offset = &mut self.outcome.report.binary_offset;
-        if binary_offset.is_none() && self.shared.files.binary != Binary::Text {
-            *binary_offset = memchr::memchr(0, text).map(|at| offset + at as u64);
+        if binary_offset.is_none() {
+            *binary_offset = self.shared.files.binary.nul_in(text).map(|at| offset + at as u64);
         }
         binary_offset.is_some()
     }

@@ -33,11 +33,11 @@ impl LineSearch<'_> {
         let work = |chunk: &Chunk<'_>| {
             let mut selection = self.select(chunk, true);
             let mut first = (!selection.groups.is_empty()).then_some(1);
-            if self.line_numbers {
+            let [start, end] = [chunk.own().start, chunk.own().end].map(|at| chunk.offset_of(at));
+            // Most files are one chunk, which has nothing to learn from others or to tell them.
+            if self.line_numbers && !(start == 0 && chunk.is_last()) {
                 let piece =
                     u64::from(selection.first_piece.as_ref().is_some_and(|it| it.ends_line));
-                let [start, end] =
-                    [chunk.own().start, chunk.own().end].map(|at| chunk.offset_of(at));
                 let count =
                     Count { end, lines: piece + selection.lines, is_awaited: first.is_some() };
                 first = counts.add(start, count).map(|before| before + piece + 1);

@@ -1,6 +1,6 @@
 //! Turns marked-up text into lines: one for each paragraph, however its formatting splits it.
 
-use std::borrow::BorrowMut;
+use std::borrow::{BorrowMut, Cow};
 use std::io;
 
 use super::document::Step;
@@ -193,12 +193,16 @@ impl Prose {
     fn close(&mut self, out: &mut String) {
         let Some(Scope { role: Some(role), is_aside, .. }) = self.scopes.pop() else { return };
         let start = self.starts.pop().unwrap_or(0);
-        let (mut line, is_outermost) = (self.open.split_off(start), self.starts.is_empty());
-        match role {
-            Role::CodedLine => line = without_codes(&line),
-            Role::Line => unescape(&mut line),
-            _ => {}
-        }
+        let (line, is_outermost) = (&self.open[start..], self.starts.is_empty());
+        let line = match role {
+            Role::CodedLine => Cow::Owned(without_codes(line)),
+            Role::Line => {
+                let mut line = line.to_owned();
+                unescape(&mut line);
+                line.into()
+            }
+            _ => line.into(),
+        };
         let goes_on = role == Role::Deleted && self.deleted_at == Some((start, self.asides.len()));
         if goes_on {
             self.asides.pop();
@@ -214,6 +218,7 @@ impl Prose {
             push_on_one_line(lines, &line, false);
             lines.push('\n');
         }
+        self.open.truncate(start);
         self.deleted_at = (is_kept && role == Role::Deleted && !is_outermost)
             .then_some((start, self.asides.len()));
         if is_outermost {

@@ -5,9 +5,8 @@ use std::fs::{self, DirBuilder};
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
-use kwsearch_input::FileId;
-use kwsearch_input::visible;
 use kwsearch_input::walk::Item;
+use kwsearch_input::{FileId, visible};
 
 use crate::error::Error;
 
