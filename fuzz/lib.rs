@@ -118,7 +118,7 @@ pub fn check_agreement(builder: &SearcherBuilder, keywords: &[&[u8]], text: &[u8
     assert_eq!(chunked.lines().count(Input::reader(text)).unwrap(), lines);
 }
 
-/// Reads the texts of a file, each up to a megabyte. What a shielded parser does is not judged.
+/// Reads the texts of a file, each up to a megabyte. Only a panic in another crate's parser is let pass.
 pub fn unpack(name: &str, bytes: Bytes<'_>) {
     struct Drain(usize);
 

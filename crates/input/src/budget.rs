@@ -1,9 +1,15 @@
-//! How much one input may unpack to, so that a small file cannot take for ever.
+//! How much work one input may cause, so that a small file cannot take for ever.
+//!
+//! The unit is a byte that is unpacked, which takes about a nanosecond. Work that a file can ask for
+//! again and again, and that gives few bytes or none, is charged as the bytes that would take as long.
 
+use std::cell::Cell;
 use std::io::{self, Read};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
 use crate::bytes::Bytes;
+use crate::platform;
 use crate::source::{Meter, Source};
 use crate::trouble;
 
@@ -11,6 +17,12 @@ use crate::trouble;
 const FREE_BYTES: u64 = 8 << 30;
 const BYTES_PER_BYTE: u64 = 10_000;
 const FREE_MEMBERS: u64 = 1_000_000;
+
+/// What each byte of a name costs, every time that it is looked up or reported.
+pub const NAME_COST: u64 = 32;
+
+/// What each compressed byte costs. It may be one of countless empty blocks, which give nothing.
+pub const PACKED_COST: u64 = 10;
 
 /// The most that is held of one file: a PDF, a message, a zip's directory, a workbook's strings.
 pub const MAX_HELD: usize = 1 << 30;
@@ -46,15 +58,20 @@ impl<'a> Budget<'a> {
     }
 
     pub(crate) fn spend(&self, count: u64) -> io::Result<()> {
-        let spent = self.bytes.fetch_add(count, Relaxed).saturating_add(count);
+        let add = |spent: u64| Some(spent.saturating_add(count));
+        let (Ok(before) | Err(before)) = self.bytes.fetch_update(Relaxed, Relaxed, add);
+        let spent = before.saturating_add(count);
         if spent.saturating_sub(FREE_BYTES) / BYTES_PER_BYTE > self.input_size() {
-            let cause = "it unpacks to more than 8 GiB plus 10,000 times its size";
+            let cause =
+                "it unpacks to more than 8 GiB plus 10,000 times its size, or takes as much work";
             return Err(trouble::outer(cause));
         }
         Ok(())
     }
 
-    pub(crate) fn spend_member(&self) -> io::Result<()> {
+    /// Pays for one member, whose name has so many bytes together with those of the members around it.
+    pub(crate) fn spend_member(&self, name_len: usize) -> io::Result<()> {
+        self.spend(NAME_COST * name_len as u64)?;
         if self.members.fetch_add(1, Relaxed) >= FREE_MEMBERS + self.input_size() {
             let cause = "it has more than a million members plus one for each of its bytes";
             return Err(trouble::outer(cause));
@@ -69,6 +86,26 @@ impl<'a> Budget<'a> {
             None => Bytes::stream(Charged(bytes.into_stream(), self)),
         })
     }
+}
+
+/// Measures the work of another crate's parser, which can be told only from the processor time of
+/// the thread that runs it.
+pub(crate) struct WorkClock(Cell<Duration>);
+
+impl WorkClock {
+    pub fn start() -> Self {
+        Self(Cell::new(platform::thread_time()))
+    }
+
+    /// The cost of what this thread has done since the last call, or since the start.
+    pub fn lap(&self) -> u64 {
+        let now = platform::thread_time();
+        cost_of(now.saturating_sub(self.0.replace(now)))
+    }
+}
+
+pub(crate) fn cost_of(time: Duration) -> u64 {
+    time.as_nanos() as u64
 }
 
 struct Charged<'a, R>(R, &'a Budget<'a>);

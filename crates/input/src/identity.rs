@@ -1,6 +1,7 @@
 //! Tells files apart, and a file from what it was.
 
 use std::fs::Metadata;
+use std::hash::Hash;
 #[cfg(unix)]
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
@@ -44,13 +45,13 @@ impl FileId {
     }
 }
 
-/// Whether nothing was done to a file between two looks at it.
-pub fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
+/// A value that changes whenever something is done to a file, or another takes its place.
+pub fn version_of(file: &Metadata) -> impl Eq + Hash + use<> {
     #[cfg(unix)]
-    let stamp = |it: &Metadata| (it.dev(), it.ino(), it.len(), it.ctime(), it.ctime_nsec());
+    let identity = (file.ino(), file.ctime(), file.ctime_nsec());
     #[cfg(not(unix))]
-    let stamp = Metadata::len;
-    stamp(before) == stamp(now) && before.modified().ok() == now.modified().ok()
+    let identity = ();
+    (identity, file.len(), file.modified().ok())
 }
 
 /// The number of names that a file has.

@@ -31,7 +31,7 @@ mod whole;
 
 pub use bytes::Bytes;
 pub use decode::{CodePageCheck, Decoding, Encoding, Recoder, UTF8_BOM};
-pub use identity::{FileId, is_unchanged, name_count};
+pub use identity::{FileId, name_count, version_of};
 pub use name::{Name, shown_path};
 pub use origin::Origin;
 pub use platform::{Opener, open_file_limit};

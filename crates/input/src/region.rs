@@ -100,13 +100,15 @@ impl<'a> Region<'a> {
 
     /// Where `needle` first stands at or after `offset`.
     pub(crate) fn find(&self, needle: &[u8], mut offset: u64) -> io::Result<Option<u64>> {
-        const STEP: usize = 64 << 10;
+        // A file must copy each window, so a needle that is near must not cost a large one.
+        let mut step = 256;
         while offset < self.len() {
-            let window = self.get(offset, STEP + needle.len())?;
+            let window = self.get(offset, step + needle.len())?;
             if let Some(at) = memchr::memmem::find(&window, needle) {
                 return Ok(Some(offset + at as u64));
             }
-            offset += STEP as u64;
+            offset += step as u64;
+            step = (4 * step).min(64 << 10);
         }
         Ok(None)
     }

@@ -24,6 +24,10 @@ impl Scratch {
         let spare = SPARE.take(|size| (len..4 * len).contains(&size));
         Self { bytes: spare.unwrap_or_else(|| vec![0; len.next_power_of_two()]), len }
     }
+
+    pub fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
 }
 
 impl From<Vec<u8>> for Scratch {

@@ -27,6 +27,8 @@ pub struct Text<'a> {
     pub had_bom: bool,
     /// Whether it is taken for UTF-8 only because nothing said otherwise.
     pub is_presumed_utf8: bool,
+    /// Whether it starts as JSON or JSON Lines does.
+    pub starts_as_json: bool,
     /// The way back to its file. It is empty unless the visitor [wants](Visitor::wants_origin) it.
     pub origin: Origin,
 }

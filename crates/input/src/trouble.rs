@@ -79,11 +79,25 @@ pub fn explain(format: &str, error: io::Error) -> io::Error {
         _ if error.raw_os_error().is_some() || Trouble::of(&error).is_some() => error,
         io::ErrorKind::Interrupted => error,
         io::ErrorKind::UnexpectedEof => cut_off(format),
-        _ if error.to_string().contains("memory") => refused(format!(
-            "the {format} data needs a window of over 2 GiB, or more memory than there is"
-        )),
+        io::ErrorKind::OutOfMemory => out_of_memory(format),
+        // The crates around liblzma, zstd and PPMd give these causes only as words.
+        _ if error.to_string().to_lowercase().contains("allocat") => out_of_memory(format),
+        _ if error.to_string().contains("memory") => {
+            refused(format!("the {format} data needs a window of over 2 GiB"))
+        }
         _ => damaged(format, error),
     }
+}
+
+/// Says that the data may well be sound, and that there was no memory to read or write it.
+pub fn out_of_memory(format: &str) -> io::Error {
+    let cause = format!("memory ran out while working on the {format} data");
+    error(Severity::Refused, cause, "allow more memory, or use fewer threads")
+}
+
+/// Runs another crate's constructor, which panics if it cannot get its memory.
+pub fn allocating<T>(format: &str, make: impl FnOnce() -> T) -> io::Result<T> {
+    shield(format, || Ok(make())).map_err(|_| out_of_memory(format))
 }
 
 thread_local! {
@@ -97,10 +111,43 @@ pub fn is_shielded() -> bool {
 
 /// Runs another crate's parser, whose panic is taken for damage.
 pub fn shield<T>(format: &str, parse: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
+    #[cfg(feature = "testing")]
+    expose_own_panics();
     let before = IS_SHIELDED.replace(true);
     let outcome = catch_unwind(AssertUnwindSafe(parse));
     IS_SHIELDED.set(before);
     outcome.unwrap_or_else(|_| Err(damaged(format, "its parser failed")))
+}
+
+/// A shield also covers the code of ours that calls a parser, or that the parser calls. Users are
+/// best served by a warning either way, but a test or a fuzzer must see our own panics. So there,
+/// any shielded panic that does not come from a dependency's source ends the process.
+#[cfg(feature = "testing")]
+fn expose_own_panics() {
+    static HOOK: std::sync::Once = std::sync::Once::new();
+    HOOK.call_once(|| {
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            let is_own =
+                is_shielded() && !panic.location().is_some_and(|at| is_dependency(at.file()));
+            if is_own {
+                eprintln!("a shield would have hidden this: {panic}");
+                IS_SHIELDED.set(false);
+            }
+            report(panic);
+            if is_own {
+                std::process::abort();
+            }
+        }));
+    });
+}
+
+/// Whether a source file is one that Cargo fetched. A panic within the standard library may be
+/// ours, so that does not count.
+#[cfg(feature = "testing")]
+fn is_dependency(file: &str) -> bool {
+    let file = file.replace('\\', "/");
+    file.contains("/registry/src/") || file.contains("/vendor/") && !file.starts_with("/rustc/")
 }
 
 /// Runs our own code from within a [`shield`]. The caller must pass its panic on.
@@ -117,5 +164,29 @@ pub struct Explained<R>(pub &'static str, pub R);
 impl<R: Read> Read for Explained<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         shield(self.0, || self.1.read(buffer)).map_err(|error| explain(self.0, error))
+    }
+}
+
+#[cfg(all(test, feature = "testing"))]
+mod tests {
+    use super::*;
+
+    /// The panic ends the process, so this test runs a second one.
+    #[test]
+    fn a_shield_hides_another_crates_panic_but_not_ours() {
+        const IS_CHILD: &str = "KWSEARCH_TEST_SHIELD";
+        let theirs = shield("gzip", || Ok(flate2::Decompress::new_gzip(1)));
+        assert!(theirs.unwrap_err().to_string().contains("its parser failed"));
+        if std::env::var_os(IS_CHILD).is_some() {
+            let _ = shield("test", || -> io::Result<()> { panic!("our own fault") });
+            return;
+        }
+        let child = std::process::Command::new(std::env::current_exe().unwrap())
+            .args(["a_shield_hides_another_crates_panic_but_not_ours", "--nocapture"])
+            .env(IS_CHILD, "")
+            .output()
+            .unwrap();
+        assert!(!child.status.success());
+        assert!(String::from_utf8_lossy(&child.stderr).contains("our own fault"));
     }
 }

@@ -106,14 +106,16 @@ struct Place {
 impl Parts for Unpacker<'_> {
     fn part(&mut self, member: Option<&[u8]>, content: Content, bytes: Bytes<'_>) -> Flow {
         let budget = self.context.budget;
-        let bytes = if self.place.is_in_container { budget.charge(bytes)? } else { bytes };
+        // A file that is compressed once has no limit, as for any tool that reads such files.
+        let is_multiplied = self.place.is_in_container || self.place.compressions > 1;
+        let bytes = if is_multiplied { budget.charge(bytes)? } else { bytes };
         let member = match member {
             // A compression has no other part to go on with.
             None if self.place.compressions > 0 => return self.open(content, bytes),
             None => return self.open(content, bytes).or_else(|error| self.fail(None, error)),
             Some(member) => member,
         };
-        budget.spend_member()?;
+        budget.spend_member(self.name_len() + member.len())?;
         self.members.push(member.into());
         let outcome = match self.choice() {
             Choice::Excluded => Ok(ControlFlow::Continue(())),
@@ -132,6 +134,7 @@ impl Parts for Unpacker<'_> {
             None if error.kind() != io::ErrorKind::OutOfMemory => return Err(error),
             None => (Severity::Refused, error.to_string(), "it was not searched in full"),
         };
+        self.context.budget.spend_member(self.name_len() + member.map_or(0, <[u8]>::len))?;
         if !self.settings.member_globs.may_matter(&members) {
             return Ok(ControlFlow::Continue(()));
         }
@@ -148,6 +151,10 @@ impl Parts for Unpacker<'_> {
 impl Unpacker<'_> {
     fn choice(&self) -> Choice {
         self.settings.member_globs.judge(&self.members)
+    }
+
+    fn name_len(&self) -> usize {
+        self.members.iter().map(Vec::len).sum()
     }
 
     fn warn(&mut self, warning: Warning) {
@@ -189,7 +196,9 @@ impl Unpacker<'_> {
             }
             Content::Known(format) => self.enter(format, input.into_bytes()),
             Content::Unopened => self.text(input, Content::Unopened),
-            Content::Extracted | Content::Sheet => self.text(input, content),
+            Content::Extracted | Content::PartlyDecoded | Content::Sheet => {
+                self.text(input, content)
+            }
         }
     }
 
@@ -261,6 +270,9 @@ impl Unpacker<'_> {
             let cause = "it is mail, whose encoded parts were searched as they are";
             self.warn(Warning::new(WarningKind::Mail, cause, "add --mail"));
         }
+        if matches!(content, Content::PartlyDecoded) {
+            self.warn(decode::code_page_warning());
+        }
         // Where NUL ends lines, it is no sign of a wide encoding.
         let guesses_wide = self.settings.guesses_wide && terminator != 0;
         let (mut had_bom, mut is_presumed_utf8) = (false, false);
@@ -313,6 +325,7 @@ impl Unpacker<'_> {
         let (name, source) = (Name::new(self.path, &self.members), self.source);
         self.visitor.text(Text {
             name,
+            starts_as_json: early_nul.is_none() && decode::starts_as_json(input.head()),
             bytes: input.into_bytes(),
             source,
             is_decoded_ahead: self.place.is_decoded_ahead,

@@ -31,6 +31,8 @@ pub enum WarningKind {
     Field,
     /// A rewrite left a file as it was, or did not copy it.
     NotRewritten,
+    /// JSON was searched as plain text, and its escapes hid a keyword, or a rewrite cut one in two.
+    Escapes,
 }
 
 /// Something that may have hidden a match, with what helps. It changes no result.

@@ -38,8 +38,9 @@ pub(crate) struct Cuts<'a> {
     pub threads: usize,
     /// The matcher, if it is to search records.
     pub of_records: Option<&'a Matcher>,
-    /// The matcher, if its matches may go on past a line's end. No chunk ends within one.
-    pub wrapping: Option<&'a Matcher>,
+    /// The matchers whose matches may go on past a line's end: the one that selects, and the one
+    /// that excludes. No chunk ends within a match of either.
+    pub wrapping: [Option<&'a Matcher>; 2],
     /// Whether the places of the matches in records will be asked for.
     pub needs_places: bool,
 }
@@ -63,16 +64,42 @@ impl Matcher {
                 || options.dna && options.boundary != Boundary::None,
             threads: options.threads,
             of_records: self.records.as_ref().map(|_| self),
-            wrapping: (self.wraps() > 0).then_some(self),
+            wrapping: [(self.wraps() > 0).then_some(self), None],
             needs_places: false,
         }
     }
 }
 
 impl Cuts<'_> {
-    /// The length of the next chunk of `rest`, if it can be told before more bytes come.
-    /// The first `searched` bytes are known to have no terminator.
+    /// The length of the next chunk of `rest`, which starts at `offset`, if it can be told before
+    /// more bytes come. The first `searched` bytes are known to have no terminator.
+    ///
+    /// A chunk has one layout. So it ends before a header that changes the columns of a log, and
+    /// if it starts with one, that replaces `layout`.
     fn next(
+        &self,
+        layout: &mut Option<Arc<Layout>>,
+        (rest, offset): (&[u8], u64),
+        searched: &mut usize,
+        at_end: bool,
+    ) -> Option<usize> {
+        let len = self.next_by_size(layout.as_deref(), rest, searched, at_end)?;
+        let wanted = self.of_records.and_then(|matcher| matcher.records.as_ref());
+        let Some((layout, wanted)) = layout.as_mut().zip(wanted) else { return Some(len) };
+        let mut start = 0;
+        while let Some(at) = layout.next_header(&rest[start..len], offset + start as u64) {
+            if start + at > 0 {
+                return Some(start + at);
+            }
+            if let Some(next) = layout.under_header(wanted, rest, offset) {
+                *layout = Arc::new(next);
+            }
+            start = Splitter::lines(b'\n').end(rest, 0);
+        }
+        Some(len)
+    }
+
+    fn next_by_size(
         &self,
         layout: Option<&Layout>,
         rest: &[u8],
@@ -81,10 +108,10 @@ impl Cuts<'_> {
     ) -> Option<usize> {
         match layout {
             _ if at_end && rest.len() <= self.size => Some(rest.len()),
-            None => match self.wrapping {
-                Some(matcher) => self.next_break(matcher, rest, searched, at_end),
-                None => self.next_in_lines(rest, searched, at_end),
-            },
+            None if self.wrapping.iter().any(Option::is_some) => {
+                self.next_break(rest, searched, at_end)
+            }
+            None => self.next_in_lines(rest, searched, at_end),
             Some(layout) if layout.has_long_sequences() && !self.keeps_lines_whole => {
                 layout.cut_sequence(rest, self.size, self.reach, at_end)
             }
@@ -103,19 +130,22 @@ impl Cuts<'_> {
         Self { needs_places: true, keeps_lines_whole, ..self }
     }
 
-    fn next_break(
-        &self,
-        matcher: &Matcher,
-        rest: &[u8],
-        searched: &mut usize,
-        at_end: bool,
-    ) -> Option<usize> {
+    /// The last line end in a part of `text` that no match goes on past, if one is near its end.
+    pub fn last_break(&self, text: &[u8], within: Range<usize>, at_end: bool) -> Option<usize> {
+        const TRIED_LINES: usize = 16;
+        let ends = memchr::memrchr_iter(self.splitter.terminator, &text[within.clone()]);
+        ends.take(TRIED_LINES).map(|end| within.start + end + 1).find(|&end| {
+            self.wrapping.iter().flatten().all(|matcher| matcher.is_break(text, end, at_end))
+        })
+    }
+
+    fn next_break(&self, rest: &[u8], searched: &mut usize, at_end: bool) -> Option<usize> {
         loop {
             let limit = rest.len().min(*searched + self.size);
             let is_all = limit == rest.len();
             if let Some(end) = (at_end && is_all)
                 .then_some(limit)
-                .or_else(|| matcher.last_break(rest, *searched..limit, at_end))
+                .or_else(|| self.last_break(rest, *searched..limit, at_end))
             {
                 *searched = 0;
                 return Some(end);
@@ -161,12 +191,13 @@ pub(crate) struct Chunk<'a> {
     pub ending: Ending,
     /// Whether the data stops where a read failed.
     pub is_broken: bool,
+    /// Set if it is to be split into records.
+    pub layout: Option<Arc<Layout>>,
     pub records: Option<Box<ChunkRecords>>,
 }
 
 /// What a chunk of records was split into.
 pub(crate) struct ChunkRecords {
-    pub layout: Arc<Layout>,
     pub view: View,
     /// Where the chunk was cut. If its own bytes end before that, the rest is the start of a record.
     pub cut_end: usize,
@@ -196,7 +227,7 @@ impl<'a> Chunk<'a> {
         let own = 0..head.len() + self.as_cut().len();
         head.extend(&self.data()[self.own.start..self.data().len().min(self.as_cut().end + 1)]);
         let data = Data::Read(Buffer { len: head.len(), bytes: head });
-        Self { data, own, offset, records: None, ..*self }
+        Self { data, own, offset, layout: self.layout.clone(), records: None, ..*self }
     }
 
     /// Its own bytes as they were before it was split.
@@ -204,8 +235,9 @@ impl<'a> Chunk<'a> {
         self.own.start..self.records.as_ref().map_or(self.own.end, |records| records.cut_end)
     }
 
-    /// Splits it into records, as if one started with it.
-    pub fn split(&mut self, layout: &Arc<Layout>, cuts: &Cuts<'_>) {
+    /// If it has a layout, splits it into records, as if one started with it.
+    pub fn split(&mut self, cuts: &Cuts<'_>) {
+        let Some(layout) = &self.layout else { return };
         let (data, own, is_end) = (self.data(), self.own(), self.is_last());
         let reach = (!cuts.keeps_lines_whole).then_some(cuts.reach);
         let view = layout
@@ -215,13 +247,7 @@ impl<'a> Chunk<'a> {
         let is_whole =
             cuts.of_records.is_some_and(|matcher| matcher.options.boundary == Boundary::Line);
         let has_padding = is_whole && layout.has_padding(&view);
-        self.records = Some(Box::new(ChunkRecords {
-            layout: layout.clone(),
-            view,
-            cut_end,
-            lines,
-            has_padding,
-        }));
+        self.records = Some(Box::new(ChunkRecords { view, cut_end, lines, has_padding }));
     }
 
     #[inline]
@@ -299,12 +325,12 @@ impl<'a> Chunk<'a> {
 pub(crate) fn cut_slice<'a>(
     bytes: &'a [u8],
     cuts: Cuts<'_>,
-    layout: Option<&Layout>,
+    mut layout: Option<Arc<Layout>>,
 ) -> impl Iterator<Item = Chunk<'a>> {
     let mut next = Some(0);
     std::iter::from_fn(move || {
         let start = next?;
-        let end = start + cuts.next(layout, &bytes[start..], &mut 0, true)?;
+        let end = start + cuts.next(&mut layout, (&bytes[start..], start as u64), &mut 0, true)?;
         next = (end < bytes.len()).then_some(end);
         let ending = if next.is_some() { Ending::More } else { Ending::End };
         Some(Chunk {
@@ -313,6 +339,7 @@ pub(crate) fn cut_slice<'a>(
             offset: 0,
             ending,
             is_broken: false,
+            layout: layout.clone(),
             records: None,
         })
     })
@@ -372,8 +399,8 @@ impl<'a> ReadCutter<'a> {
         let filled = self.buffer.filled();
         let end = self.start
             + self.cuts.next(
-                self.layout.as_deref(),
-                &filled[self.start..],
+                &mut self.layout,
+                (&filled[self.start..], self.offset + self.start as u64),
                 &mut self.searched,
                 self.at_end,
             )?;
@@ -390,6 +417,14 @@ impl<'a> ReadCutter<'a> {
             if is_paused { Ending::Pause } else { Ending::More }
         };
         let data = Data::Read(std::mem::replace(&mut self.buffer, next));
-        Some(Chunk { data, own, offset, ending, is_broken: self.error.is_some(), records: None })
+        Some(Chunk {
+            data,
+            own,
+            offset,
+            ending,
+            is_broken: self.error.is_some(),
+            layout: self.layout.clone(),
+            records: None,
+        })
     }
 }

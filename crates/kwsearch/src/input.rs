@@ -32,10 +32,11 @@ pub struct Input<'a> {
     is_sheet: bool,
     is_one_field: bool,
     inspector: Option<Inspector<'a>>,
-    upkeep: Option<&'a (dyn Fn() + Sync)>,
+    upkeep: Option<Upkeep<'a>>,
 }
 
 type Inspector<'a> = Box<dyn FnMut(&[u8]) -> io::Result<()> + 'a>;
+type Upkeep<'a> = &'a (dyn Fn(&Chunk<'_>) + Sync);
 
 enum Source<'a> {
     Bytes(&'a [u8]),
@@ -119,9 +120,9 @@ impl<'a> Input<'a> {
         Self { is_made_ahead: yes, ..self }
     }
 
-    /// Has `upkeep` done before each chunk by the thread that searches it, to spare the calling one.
+    /// Shows `upkeep` each chunk on the thread that is about to search it, to spare the calling one.
     #[cfg(feature = "files")]
-    pub(crate) fn upkeep(self, upkeep: &'a (dyn Fn() + Sync)) -> Self {
+    pub(crate) fn upkeep(self, upkeep: Upkeep<'a>) -> Self {
         Self { upkeep: Some(upkeep), ..self }
     }
 
@@ -162,8 +163,8 @@ impl<'a> Input<'a> {
         };
         cutter.layout.clone_from(&layout);
         let work = |mut chunk: Chunk<'a>| {
-            upkeep.inspect(|upkeep| upkeep());
-            layout.as_ref().inspect(|layout| chunk.split(layout, &cuts));
+            upkeep.inspect(|upkeep| upkeep(&chunk));
+            chunk.split(&cuts);
             let result = work(&chunk);
             (chunk, result)
         };
@@ -187,7 +188,7 @@ impl<'a> Input<'a> {
         let pace = Pace::new(is_made_ahead);
         let flow = match source {
             Source::Bytes(bytes) => {
-                let mut chunks = cut_slice(bytes, cuts, layout.as_deref());
+                let mut chunks = cut_slice(bytes, cuts, layout);
                 drive(threads, pace, sink, |_| chunks.next(), work, &mut deliver)
             }
             Source::Reader { mut reader, mut is_ready } => {

@@ -5,7 +5,7 @@
 
 use std::io;
 
-use kwsearch_records::{View, Wanted};
+use kwsearch_records::{Doubts, View, Wanted};
 
 use crate::buffer::reserve_for_line;
 use crate::chunk::{Chunk, Ending};
@@ -41,8 +41,10 @@ pub(crate) struct Mender {
     recent: Vec<u64>,
     /// The wanted fields that some record had, if there was a record.
     seen: Option<u64>,
+    /// The wanted fields that some header of a log lacked.
+    unnamed: u64,
     has_padding: bool,
-    has_wide_row: bool,
+    doubts: Doubts,
 }
 
 impl Mender {
@@ -80,8 +82,12 @@ impl Mender {
         self.recent = view.faults.iter().map(|fault| chunk.offset_of(fault.0)).collect();
         self.lines += records.lines;
         self.has_padding |= records.has_padding;
-        self.has_wide_row |= view.has_wide_row;
+        self.doubts.add(view.doubts);
         if view.records.iter().any(|record| !record.is_skipped) {
+            let header = chunk.layout.as_ref().and_then(|layout| layout.header.as_ref());
+            for &field in header.iter().flat_map(|header| &header.lacking) {
+                self.unnamed |= View::bit(field);
+            }
             *self.seen.get_or_insert(0) |= view.seen;
         }
     }
@@ -89,26 +95,41 @@ impl Mender {
     /// Why a whole text may have had fewer matches than were meant: each cause, and what helps.
     pub fn doubts(&self, wanted: &Wanted) -> Vec<(String, &'static str)> {
         let Wanted::Fields { columns, .. } = wanted else { return Vec::new() };
-        let is_lacking =
-            |&field: &usize| self.seen.is_some_and(|seen| seen & View::bit(field) == 0);
-        let lacking = (0..columns.len()).filter(is_lacking).map(|field| {
+        let mut doubts = Vec::new();
+        for (field, column) in columns.iter().enumerate() {
+            if self.seen.is_some_and(|seen| seen & View::bit(field) == 0) {
+                let cause = format!("no record has the field {column}");
+                doubts.push((cause, "check --field and --field-separator"));
+            } else if self.unnamed & View::bit(field) != 0 {
+                let cause = format!("some records lie under a header that has no column {column}");
+                doubts.push((cause, "if it has another name there, add that with --field"));
+            }
+        }
+        let signs = [
             (
-                format!("no record has the field {}", columns[field]),
-                "check --field and --field-separator",
-            )
-        });
-        let padded = (
-            "some cells start or end with a blank, which a whole field includes".into(),
-            "add --trim",
-        );
-        let wide = (
-            "some rows have more cells than the header, so a field may be in another place".into(),
-            "quote each cell that holds the separator",
-        );
-        lacking
-            .chain(self.has_padding.then_some(padded))
-            .chain(self.has_wide_row.then_some(wide))
-            .collect()
+                self.has_padding,
+                "some cells start or end with a blank, which a whole field includes",
+                "add --trim",
+            ),
+            (
+                self.doubts.has_wide_row,
+                "some rows have more cells than the header, so a field may be in another place",
+                "quote each cell that holds the separator",
+            ),
+            (
+                self.doubts.has_backslash_quote,
+                "some cells escape a quote with a backslash, so their rows may be misread",
+                "export it with such quotes doubled",
+            ),
+            (
+                self.doubts.has_quoted_rows,
+                "a quoted cell holds what look like whole rows, which were taken as its text",
+                "if its quotes are stray ones, remove them or quote their cells",
+            ),
+        ];
+        let shown = signs.into_iter().filter(|sign| sign.0);
+        doubts.extend(shown.map(|(_, cause, advice)| (cause.into(), advice)));
+        doubts
     }
 
     /// What is to be said of the lines before `horizon` that could not be parsed.

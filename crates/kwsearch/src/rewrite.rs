@@ -164,7 +164,7 @@ impl Searcher {
                 put(sink, Piece::Changed { old: &data[range], new })
             };
             let value = |found: &Match| value(found.keyword(), &data[found.range()]);
-            if let Some(records) = &chunk.records {
+            if let Some((layout, view)) = chunk.layout.as_ref().zip(chunk.view()) {
                 let mut edits = Vec::<Edit<'r>>::new();
                 count += each_edit(matches, within, |range, found, overlaps| {
                     match edits.last_mut().filter(|_| overlaps) {
@@ -173,7 +173,7 @@ impl Searcher {
                     }
                     Ok(())
                 })?;
-                records.layout.rewrite(&records.view, data, &edits, &mut change)?;
+                layout.rewrite(view, data, &edits, &mut change)?;
             } else {
                 count += each_edit(matches, within, |range, found, overlaps| {
                     if overlaps { change(range, b"") } else { change(range, &value(found)) }

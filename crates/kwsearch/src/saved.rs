@@ -194,10 +194,10 @@ impl SearcherBuilder {
             (has_same_forms || lists::keywords(list).is_ascii(options.threads))
                 .then(|| Matcher::load(&mut sections, list.len(), options))?
         });
-        builder.finish(
-            loaded
-                .map_or_else(|| layers::build(lists::keywords(list), &exceptions, options), Ok)?,
-        )
+        let mut matcher = loaded
+            .map_or_else(|| layers::build(lists::keywords(list), &exceptions, options), Ok)?;
+        matcher.saved_lists = lists::saved(list).into();
+        builder.finish(matcher)
     }
 }
 

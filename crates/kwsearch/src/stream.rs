@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::chunk::Cuts;
+use crate::chunk::{Cuts, RUN_UP};
 use crate::found::Match;
 use crate::matcher::CONTEXT;
 use crate::searcher::Searcher;
@@ -50,20 +50,16 @@ impl Stream {
 
     /// Adds a piece, and calls `each` with the matches that are now certain.
     pub fn push(&mut self, piece: &(impl AsRef<[u8]> + ?Sized), mut each: impl FnMut(Match)) {
-        let matcher = &self.searcher.matcher;
-        let Cuts { splitter, reach, spans_lines, keeps_lines_whole, .. } =
-            Cuts { of_records: None, ..matcher.cuts() }.with_places(matcher);
+        let matcher = &self.searcher.matcher.clone();
+        let cuts = Cuts { of_records: None, ..matcher.cuts() }.with_places(matcher);
+        let Cuts { splitter, reach, spans_lines, keeps_lines_whole, .. } = cuts;
         for piece in piece.as_ref().chunks(STEP) {
             let before = self.buffer.len();
             self.buffer.extend_from_slice(piece);
             let line_end = splitter.last_end(piece).filter(|_| !spans_lines);
             let line_end = match line_end.map(|len| before + len) {
-                Some(end) if self.searcher.matcher.wraps() > 0 => {
-                    let unsearched = &self.buffer[self.resume..];
-                    self.searcher
-                        .matcher
-                        .last_break(unsearched, 0..end - self.resume, false)
-                        .map(|len| self.resume + len)
+                Some(end) if matcher.wraps() > 0 => {
+                    cuts.last_break(&self.buffer, self.resume..end, false)
                 }
                 end => end,
             };
@@ -88,7 +84,8 @@ impl Stream {
             each(found.at(offset.wrapping_add(found.start())..offset.wrapping_add(found.end())));
             mode.resume(&found)
         });
-        let done = resume.saturating_sub(CONTEXT);
+        // A match that may cross lines can depend on the line before its first.
+        let done = resume.saturating_sub(if matcher.wraps() > 0 { RUN_UP } else { CONTEXT });
         self.buffer.drain(..done);
         self.offset = offset.wrapping_add(done);
         self.resume = resume - done;

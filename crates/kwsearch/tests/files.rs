@@ -259,3 +259,40 @@ fn each_member_of_an_archive_ends_with_its_own_report() {
     assert_eq!(all, ["{logs/b.txt} Some(1)", "true Some(1)", "{a.txt} Unread"]);
     assert_eq!(files.member_globs(["["]).unwrap_err().kind(), ErrorKind::Pattern);
 }
+
+#[test]
+fn no_file_is_written_once_a_mapped_list_was_overwritten() {
+    let folder = folder(&[("a", b"id100000\n")]);
+    let [text, list, other, out] =
+        ["a", "list", "other", "out"].map(|name| folder.path().join(name));
+    for (path, value) in [(&list, "new"), (&other, "bad")] {
+        let entries =
+            (100_000..120_000).map(|number| (format!("id{number}"), Some(value.to_owned())));
+        Query::new(List::new(entries).unwrap(), &Searcher::builder()).unwrap().save(path).unwrap();
+    }
+    let mapped = List::builder().file(&list).map(true).load().unwrap();
+    let query = Query::new(mapped, &Searcher::builder()).unwrap();
+    let values = query.replacements().unwrap();
+    // Even its time is put back, as `touch -r` would.
+    let mut file = fs::File::options().write(true).open(&list).unwrap();
+    let modified = file.metadata().unwrap().modified().unwrap();
+    std::io::Write::write_all(&mut file, &fs::read(&other).unwrap()).unwrap();
+    file.set_modified(modified).unwrap();
+
+    let rewrite = Rewrite::replace(query.searcher(), &values);
+    for rewrite in [rewrite.in_place(), rewrite.into_folder(&out)] {
+        let mut errors = Vec::new();
+        Files::new(Walk::new([&text])).search(Question::Rewrite(rewrite), |event| {
+            if let Event::Error(error) = event {
+                errors.push(error.to_string());
+            }
+            ControlFlow::Continue(())
+        });
+        assert!(
+            matches!(&errors[..], [only] if only.contains("overwritten while in use")),
+            "{errors:?}"
+        );
+    }
+    assert_eq!(fs::read(&text).unwrap(), b"id100000\n");
+    assert_eq!(fs::read_dir(&out).unwrap().count(), 0);
+}

@@ -56,6 +56,13 @@ impl List {
         if options.judges_looks() && is_fasta(text) {
             oddities.insert(Oddity::Fasta, 1);
         }
+        let sample = (known..count).step_by((count - known).div_ceil(JUDGED_LINES).max(1));
+        if let Some(line) = oddities.remove(&Oddity::PossibleIndicator)
+            && looks::are_mostly_indicators(sample.map(|index| self.keyword(index)))
+        {
+            let first = oddities.entry(Oddity::Indicator).or_insert(line);
+            *first = line.min(*first);
+        }
         if oddities.contains_key(&Oddity::Indicator) {
             // Its flag mends these too.
             oddities.retain(|oddity, _| {

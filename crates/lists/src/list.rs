@@ -50,6 +50,8 @@ pub struct Saved {
     pub(crate) keyword_count: usize,
     pub(crate) built: Sections,
     pub(crate) whole: Arc<Whole>,
+    /// A copy of the file's first bytes, as they were when it was loaded.
+    pub(crate) header: Vec<u8>,
 }
 
 /// The keywords of a list.

@@ -12,9 +12,12 @@ pub enum Oddity {
     Separator,
     Comment,
     Indicator,
+    /// The same, but only if the list's other keywords bear that out.
+    PossibleIndicator,
     LaterIndicator,
     IndicatorLabel,
     Ragged,
+    BackslashQuote,
     Fasta,
     Sheets,
 }
@@ -44,7 +47,7 @@ impl Oddity {
             Self::Comment => {
                 ("looks like a comment, but is searched for as it is", "add --comments")
             }
-            Self::Indicator => (
+            Self::Indicator | Self::PossibleIndicator => (
                 "looks like an entry of a block list, but is searched for as it is",
                 "add --indicators",
             ),
@@ -59,6 +62,10 @@ impl Oddity {
             Self::Ragged => {
                 ("has more cells than the header", "quote a cell that holds the separator")
             }
+            Self::BackslashQuote => (
+                "escapes a quote with a backslash, so its cells may be misread",
+                "double each quote within a quoted cell instead",
+            ),
             Self::Fasta => (
                 "starts a FASTA record, but each line is a keyword",
                 "to search for its sequences, use --dna without --field",

@@ -1,11 +1,12 @@
 //! The sections of a saved list that every release reads: options, keywords, labels and exceptions.
 
+use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
 use kwsearch_input::{Whole, visible};
 use kwsearch_records::unpadded;
-use kwsearch_store::{FileError, Sections, Strings, Writer};
+use kwsearch_store::{FileError, HEADER_LEN, Sections, Strings, Writer};
 
 use crate::error::ListError;
 use crate::list::{List, Saved};
@@ -32,6 +33,23 @@ pub fn save<'a>(list: &'a List, options: &str, writer: &mut Writer<'a>) {
     list.labels.save(writer);
 }
 
+impl Saved {
+    /// As [`List::check`], for this source alone.
+    pub fn check(&self) -> Result<(), ListError> {
+        // A file's time can be put back, or be too coarse. Its header has a checksum of all of it.
+        if self.whole.has_changed() || !(*self.whole).as_ref().starts_with(&self.header) {
+            return Err(ListError::new(Some(&self.path), None, CHANGED));
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Saved {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Saved").field("path", &self.path).finish_non_exhaustive()
+    }
+}
+
 impl List {
     /// Whether one of the sources is a saved list, which brings its own matching options.
     pub fn is_saved(&self) -> bool {
@@ -41,8 +59,7 @@ impl List {
     /// Fails if a [mapped](crate::ListBuilder::map) saved list was written to since it was loaded.
     /// What was found with it may then be wrong.
     pub fn check(&self) -> Result<(), ListError> {
-        let changed = self.saved.iter().find(|saved| saved.whole.has_changed());
-        changed.map_or(Ok(()), |saved| Err(ListError::new(Some(&saved.path), None, CHANGED)))
+        self.saved.iter().try_for_each(Saved::check)
     }
 
     pub(crate) fn add_saved(
@@ -53,6 +70,7 @@ impl List {
     ) -> Result<(), ListError> {
         let fail = |error: FileError| ListError::new(Some(file), None, error.to_string());
         whole.make_vital(format!("kwsearch: {}: {CHANGED}\n", visible::name(file)));
+        let header = (**whole).as_ref().iter().take(HEADER_LEN).copied().collect();
         let mut sections = Sections::open(whole.clone(), options.threads).map_err(fail)?;
         let (words, keywords, labels) =
             take(&mut sections).ok_or_else(|| fail(FileError::Damaged))?;
@@ -74,6 +92,7 @@ impl List {
             keyword_count,
             built: sections,
             whole,
+            header,
         });
         self.note_line(self.len(), 1);
         if self.is_empty() {

@@ -11,8 +11,14 @@ use crate::oddity::Oddity;
 use crate::options::Options;
 use crate::{feed, looks};
 
-pub const OPEN_QUOTE: &str =
-    "a quote is not closed; close it, and double any quote inside a quoted cell";
+/// What is wrong with the quotes of a row that cannot be read.
+pub fn quote_problem(rows: &Rows<'_>) -> &'static str {
+    if rows.has_backslash_quote {
+        "a quote is escaped with a backslash; double any quote inside a quoted cell instead"
+    } else {
+        "a quote is not closed; close it, and double any quote inside a quoted cell"
+    }
+}
 
 /// The looks of a table's keywords are judged in so many lines.
 const JUDGED_LINES: usize = 10_000;
@@ -54,12 +60,24 @@ impl List {
         } else if options.judges_looks()
             && !options.replaces
             && line <= JUDGED_LINES
-            && looks::oddity_of(keyword) == Some(Oddity::Indicator)
+            && self.looks_like_feed_row(keyword)
         {
             self.warn(Oddity::Indicator, file, line);
         }
         self.note_line(self.len(), line);
         self.push(keyword, value)
+    }
+
+    /// Whether the next keyword is in the syntax of a block list, going by it and those before it.
+    fn looks_like_feed_row(&self, keyword: &[u8]) -> bool {
+        const ROWS_BEFORE: usize = 16;
+        let before = (0..self.len()).rev().take(ROWS_BEFORE).map(|index| self.keyword(index));
+        match looks::oddity_of(keyword) {
+            Some(Oddity::PossibleIndicator) => {
+                looks::are_mostly_indicators(before.chain([keyword]))
+            }
+            oddity => oddity == Some(Oddity::Indicator),
+        }
     }
 
     pub(crate) fn add_pairs(
@@ -104,6 +122,9 @@ impl List {
             if keyword.is_empty() {
                 return Err(bad(line, "the keyword is empty; fill it in or remove the row"));
             }
+            if rows.has_backslash_quote {
+                self.warn(Oddity::BackslashQuote, file, line);
+            }
             self.add_row(file, line, keyword, Some(value), options)?;
         }
         if let Some(line) = first_without_value.filter(|_| without_value == 1 && count > 1) {
@@ -117,8 +138,8 @@ impl List {
 }
 
 fn problem(rows: &Rows<'_>) -> Option<String> {
-    if rows.has_open_quote {
-        return Some(OPEN_QUOTE.into());
+    if rows.has_open_quote || rows.has_backslash_quote && rows.columns() != 2 {
+        return Some(quote_problem(rows).into());
     }
     let advice = match rows.columns() {
         2 => return None,

@@ -4,22 +4,25 @@ use std::ops::Range;
 
 use kwsearch_scan::{CpuLevel, Marks, any_of};
 
-use crate::rows::{BLANKS, Quotes};
+use crate::rows::{BLANKS, Dialect, Quotes, has_backslash_quote};
 use crate::table::Table;
-use crate::text::unpadded;
+use crate::text::{line_end, unpadded};
 use crate::view::{Stop, View};
 
 /// A quote that is not closed within so many bytes never is.
 const MAX_QUOTED: usize = 64 << 20;
 
 const OPEN_QUOTE: Stop = Stop::Fault("a quote is not closed");
+const BACKSLASH_QUOTE: Stop =
+    Stop::Fault("it escapes a quote with a backslash, not by doubling it");
 
 #[derive(Debug)]
 pub(crate) struct Csv {
     pub separator: u8,
     pub has_quotes: bool,
-    trims: bool,
-    has_directives: bool,
+    pub trims: bool,
+    /// Whether it is a log, in which a line that starts with `#` is no row, and no row has two lines.
+    pub has_directives: bool,
     /// The first column that has no heading.
     width: usize,
     /// The wanted columns in order, each with its bits in [`View::seen`], and then one that no row has.
@@ -40,6 +43,11 @@ impl Csv {
             width: table.width.unwrap_or(usize::MAX),
             wanted: wanted.into_iter().collect(),
         }
+    }
+
+    pub fn dialect(&self) -> Dialect<'_> {
+        let quotes = if self.has_quotes { Quotes::Padded } else { Quotes::Never };
+        Dialect { separator: std::slice::from_ref(&self.separator), quotes }
     }
 
     pub fn has_blanks(&self) -> bool {
@@ -70,8 +78,29 @@ impl Csv {
                 marks.pass(count);
                 return Ok(end);
             }
-            self.row(data, start, is_end, || marks.next(), view)
+            let split = self.row(data, start, is_end, || marks.next(), view);
+            if let Err(Stop::Fault(_)) = split {
+                let line = &data[start..line_end(data, start).unwrap_or(data.len())];
+                if has_backslash_quote(line) {
+                    return Err(BACKSLASH_QUOTE);
+                }
+            }
+            split
         });
+    }
+
+    /// Whether most later lines of a row have just as many separators as its first.
+    ///
+    /// Programs that write commas and semicolons quote their cells, and prose is full of both, so
+    /// there it proves nothing. But many that write tabs never quote.
+    #[cold]
+    fn looks_like_rows(&self, row: &[u8]) -> bool {
+        let mut counts =
+            row.split(|&byte| byte == b'\n').map(|line| bytecount::count(line, self.separator));
+        let first = counts.next().unwrap_or(0);
+        let (alike, all) = counts
+            .fold((0, 0), |(alike, all), count| (alike + usize::from(count == first), all + 1));
+        !b",;".contains(&self.separator) && first > 0 && 2 * alike > all
     }
 
     /// As [`Self::row`], for as many rows as have several cells, no quote, and all their marks at
@@ -111,7 +140,7 @@ impl Csv {
                 view.seen |= bits;
             }
             if last >= self.width {
-                view.has_wide_row |=
+                view.doubts.has_wide_row |=
                     !data[place(last - 1) + 1..place(last)].trim_ascii().is_empty();
             }
             (marks, start) = (rest, place(last) + 1);
@@ -129,10 +158,12 @@ impl Csv {
         view: &mut View,
     ) -> Result<usize, Stop> {
         let (mut column, mut wanted, has_blanks) = (0, 0, self.has_blanks());
+        let (row_start, mut quoting) = (start, Quoting::default());
         loop {
             let (mut end, mut quoted) = (next(), None);
             if data.get(end) == Some(&b'"') {
-                (end, quoted) = cell_with_quote(data, start, end, is_end, &mut next)?;
+                (end, quoted) =
+                    self.cell_with_quote(data, start..end, is_end, &mut next, &mut quoting)?;
             }
             let is_last = match data.get(end) {
                 None if !is_end => return Err(Stop::Unfinished),
@@ -153,14 +184,59 @@ impl Csv {
                 wanted += 1;
             }
             if is_last {
-                view.has_wide_row |= column >= self.width
-                    && !has_blanks
-                    && !data[start..end].trim_ascii().is_empty();
+                let row = &data[row_start..end];
+                if quoting.has_opening && quoting.has_stray && has_backslash_quote(row) {
+                    view.doubts.has_backslash_quote = true;
+                } else if column >= self.width && !has_blanks {
+                    view.doubts.has_wide_row |= !data[start..end].trim_ascii().is_empty();
+                }
+                view.doubts.has_quoted_rows |= quoting.has_line_end && self.looks_like_rows(row);
                 return Ok(data.len().min(end + 1));
             }
             column += usize::from(!(has_blanks && start == end));
             start = end + 1;
         }
+    }
+
+    /// The end of a cell that has a quote after the bytes `before`, and its quoted part if that is
+    /// all of it.
+    #[inline(always)]
+    fn cell_with_quote(
+        &self,
+        data: &[u8],
+        before: Range<usize>,
+        is_end: bool,
+        next: &mut impl FnMut() -> usize,
+        quoting: &mut Quoting,
+    ) -> Result<(usize, Option<Range<usize>>), Stop> {
+        let is_padding = |range: Range<usize>| data[range].iter().all(|byte| b" \r".contains(byte));
+        let (first, mut last, mut has_line_end) = (before.end, None, false);
+        if is_padding(before) {
+            quoting.has_opening = true;
+            last = loop {
+                let mark = next();
+                match data.get(mark) {
+                    _ if mark - first > MAX_QUOTED => return Err(OPEN_QUOTE),
+                    None => return Err(if is_end { OPEN_QUOTE } else { Stop::Unfinished }),
+                    Some(b'"') if data.get(mark + 1) == Some(&b'"') => _ = next(),
+                    Some(b'"') => break Some(mark),
+                    Some(b'\n') if self.has_directives => return Err(OPEN_QUOTE),
+                    Some(&byte) => has_line_end |= byte == b'\n',
+                }
+            };
+        }
+        let mut end = next();
+        while data.get(end) == Some(&b'"') {
+            end = next();
+        }
+        let last = last.filter(|last| is_padding(last + 1..end));
+        if last.is_none() && has_line_end {
+            // A stray quote swallows the lines up to the next one, wherever that stands.
+            return Err(OPEN_QUOTE);
+        }
+        quoting.has_stray |= last.is_none();
+        quoting.has_line_end |= has_line_end;
+        Ok((end, last.map(|last| first..last + 1)))
     }
 
     /// The end of the last row in `lines` that the quotes nearby show to be one.
@@ -172,7 +248,9 @@ impl Csv {
             }
             _ => false,
         };
-        let opening = memchr::memrchr_iter(b'"', lines).find(opens).filter(|_| self.has_quotes)?;
+        let opening = memchr::memrchr_iter(b'"', lines)
+            .find(opens)
+            .filter(|_| self.has_quotes && !self.has_directives)?;
         let mut is_quoted = false;
         let end = memchr::memrchr2_iter(b'"', b'\n', &lines[..opening]).find(|&at| {
             is_quoted ^= lines[at] == b'"';
@@ -182,38 +260,15 @@ impl Csv {
     }
 }
 
-/// The end of a cell that has a quote at `first`, and its quoted part if that is all of it.
-#[inline(always)]
-fn cell_with_quote(
-    data: &[u8],
-    start: usize,
-    first: usize,
-    is_end: bool,
-    next: &mut impl FnMut() -> usize,
-) -> Result<(usize, Option<Range<usize>>), Stop> {
-    let is_padding = |range: Range<usize>| data[range].iter().all(|byte| b" \r".contains(byte));
-    let (mut last, mut has_line_end) = (None, false);
-    if is_padding(start..first) {
-        last = loop {
-            let mark = next();
-            match data.get(mark) {
-                _ if mark - first > MAX_QUOTED => return Err(OPEN_QUOTE),
-                None => return Err(if is_end { OPEN_QUOTE } else { Stop::Unfinished }),
-                Some(b'"') if data.get(mark + 1) == Some(&b'"') => _ = next(),
-                Some(b'"') => break Some(mark),
-                Some(&byte) => has_line_end |= byte == b'\n',
-            }
-        };
-    }
-    let mut end = next();
-    while data.get(end) == Some(&b'"') {
-        end = next();
-    }
-    match last.filter(|last| is_padding(last + 1..end)) {
-        // A stray quote swallows the lines up to the next one, wherever that stands.
-        None if has_line_end => Err(OPEN_QUOTE),
-        last => Ok((end, last.map(|last| first..last + 1))),
-    }
+/// What the quotes of a row were like.
+#[derive(Default)]
+struct Quoting {
+    /// A cell starts with a quote.
+    has_opening: bool,
+    /// A cell has a quote, but is not quoted as a whole.
+    has_stray: bool,
+    /// A quoted cell holds a line end.
+    has_line_end: bool,
 }
 
 fn push_quoted(data: &[u8], inside: Range<usize>, quoted: Range<usize>, view: &mut View) {

@@ -13,10 +13,11 @@ fn starts_record(data: &[u8], at: usize) -> bool {
     data.get(at) == Some(&b'>') && data[..at].last().is_none_or(|&byte| byte == b'\n')
 }
 
-/// The name in the header at `start`: what follows the mark, up to a blank.
+/// The name in the header at `start`: the first word after the mark.
 pub(crate) fn name(data: &[u8], start: usize) -> Range<usize> {
-    start + 1
-        ..start + 1 + data[start + 1..].iter().take_while(|byte| !BLANKS.contains(byte)).count()
+    let rest = &data[start + 1..];
+    let start = start + 1 + rest.iter().take_while(|byte| b" \t".contains(byte)).count();
+    start..start + data[start..].iter().take_while(|byte| !BLANKS.contains(byte)).count()
 }
 
 /// The start of the last record in `data`, but for one at its start.

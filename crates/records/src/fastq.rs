@@ -63,8 +63,9 @@ fn record(
         let name = name(data, header.start);
         view.push(data, name.clone());
         view.end_field(name.clone(), false);
-        if !name.is_empty() && data[line.start + 1..].starts_with(&data[name]) {
-            view.echo(line.start + 1);
+        let echo = self::name(data, line.start).start;
+        if !name.is_empty() && data[echo..].starts_with(&data[name]) {
+            view.echo(echo);
         }
     } else {
         view.end_field(start..line.start, false);

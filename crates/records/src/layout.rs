@@ -7,13 +7,15 @@ use kwsearch_scan::CpuLevel;
 use crate::csv::Csv;
 use crate::fasta::{self, Fasta};
 use crate::rows::{Quotes, named_separator};
-use crate::table::{Column, Extent, Table};
+use crate::table::{Column, Extent, Table, has_cr_rows, tagged_lines};
 use crate::text::{BOM, line_end, line_start};
 use crate::view::{FIELD_END, View};
 use crate::{fastq, json};
 
 /// A record's end is guessed from so many bytes before it.
 const NEARBY: usize = 16 << 10;
+
+const CR_ROWS: &str = "its rows end in CR alone, so it was not searched; add --cr-lines";
 
 /// What is searched of each record.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,11 +44,30 @@ pub struct Header {
     pub bytes: Vec<u8>,
     /// Where it starts in the text.
     pub offset: u64,
-    /// Its line, from 1.
+    /// Its line, from 1. That of a log's later header is counted from the header itself.
     pub line: u64,
+    /// The wanted columns that it does not have, by their indexes. Only a log's header can lack any.
+    pub lacking: Vec<usize>,
 }
 
-/// How one text is laid out.
+impl Header {
+    /// That of `table`, which was found in a `text` that starts at `offset`.
+    fn of(table: &Table<'_>, text: &[u8], offset: u64) -> Option<Self> {
+        let span = table.header.clone()?;
+        Some(Self {
+            offset: offset + span.start as u64,
+            line: 1 + bytecount::count(&text[..span.start], b'\n') as u64,
+            bytes: text[span].into(),
+            lacking: (0..table.places.len()).filter(|&at| table.places[at].is_empty()).collect(),
+        })
+    }
+
+    fn end(&self) -> u64 {
+        self.offset + self.bytes.len() as u64
+    }
+}
+
+/// How one text is laid out, or the part of a log from one header to the next.
 #[derive(Debug)]
 pub struct Layout {
     pub(crate) kind: Kind,
@@ -114,14 +135,15 @@ impl Layout {
                 let Some(table) = Table::find(rest, extent, columns, *has_header, dialect)? else {
                     return Ok(None);
                 };
-                let span = table.header.clone().map(|span| body + span.start..body + span.end);
-                header = span.clone().map(|span| Header {
-                    offset: span.start as u64,
-                    line: 1 + bytecount::count(&head[..span.start], b'\n') as u64,
-                    bytes: head[span].into(),
-                });
+                match has_cr_rows(rest, extent, table.dialect) {
+                    Some(true) => return Err(CR_ROWS.into()),
+                    Some(false) => {}
+                    None => return Ok(None),
+                }
+                header = Header::of(&table, rest, body as u64);
                 let past_separator = named_separator(rest).and_then(|_| line_end(head, body));
-                body = span.map(|span| span.end).or(past_separator).unwrap_or(body);
+                let past_header = header.as_ref().map(|header| header.end() as usize);
+                body = past_header.or(past_separator).unwrap_or(body);
                 Kind::Csv(Csv::new(&table, *trims))
             }
             (_, Some(mark @ (b'>' | b'@'))) => {
@@ -132,6 +154,33 @@ impl Layout {
         };
         let wants_names = *wanted == Wanted::Names;
         Ok(Some(Self { kind, wants_names, cpu, body: body as u64, header }))
+    }
+
+    /// For a log whose columns can change: where in some whole `lines` the next header starts that
+    /// differs from the current one. The lines start at `offset` in the text.
+    pub fn next_header(&self, lines: &[u8], offset: u64) -> Option<usize> {
+        let (Kind::Csv(Csv { has_directives: true, .. }), Some(header)) =
+            (&self.kind, &self.header)
+        else {
+            return None;
+        };
+        tagged_lines(lines).find(|&at| {
+            let line = &lines[at..line_end(lines, at).unwrap_or(lines.len())];
+            offset + at as u64 >= self.body
+                && line.trim_ascii_end() != header.bytes.trim_ascii_end()
+        })
+    }
+
+    /// The layout of a log from the [next header](Self::next_header) on, which starts `lines`.
+    pub fn under_header(&self, wanted: &Wanted, lines: &[u8], offset: u64) -> Option<Self> {
+        let (Kind::Csv(csv), Wanted::Fields { columns, .. }) = (&self.kind, wanted) else {
+            return None;
+        };
+        let line = &lines[..line_end(lines, 0).unwrap_or(lines.len())];
+        let table = Table::under_tag(line, columns, csv.dialect())?;
+        let header = Header::of(&table, line, offset);
+        let kind = Kind::Csv(Csv::new(&table, csv.trims));
+        Some(Self { kind, body: offset + line.len() as u64, header, ..*self })
     }
 
     /// Whether some cell in a view has blanks at an end.

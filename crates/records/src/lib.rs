@@ -21,6 +21,6 @@ mod view;
 pub use layout::{Header, Layout, Stretch, Wanted};
 pub use rewrite::Edit;
 pub use rows::{BLANKS, Cell, Dialect, Quotes, Rows, named_separator};
-pub use table::{Column, Extent, Table};
+pub use table::{Column, Extent, Table, tagged_lines};
 pub use text::{count_line_ends, unpadded};
-pub use view::{FIELD_END, Record, View};
+pub use view::{Doubts, FIELD_END, Record, View};

@@ -55,6 +55,8 @@ pub struct Rows<'a> {
     pub span: Range<usize>,
     /// Whether one of its quotes is not closed.
     pub has_open_quote: bool,
+    /// Whether it was misread, because it escapes a quote with a backslash.
+    pub has_backslash_quote: bool,
     /// Whether a BOM shows that another file was joined on since the row before.
     pub starts_file: bool,
 }
@@ -72,6 +74,7 @@ impl<'a> Rows<'a> {
             cells: Vec::new(),
             span: 0..0,
             has_open_quote: false,
+            has_backslash_quote: false,
             starts_file: false,
         }
     }
@@ -101,6 +104,13 @@ impl<'a> Rows<'a> {
             self.span = self.len - row.len()..self.len - self.rest.len();
             let row = &row[..self.span.len()];
             self.next_line += count_line_ends(row, 0..row.len());
+            let is_stray = |cell: &Cell<'_>| !cell.is_quoted && cell.text.contains(&b'"');
+            let opens =
+                |cell: &Cell<'_>| cell.is_quoted || cell.text.trim_ascii_start().starts_with(b"\"");
+            self.has_backslash_quote = self.dialect.quotes != Quotes::Never
+                && self.cells.iter().any(opens)
+                && self.cells.iter().any(is_stray)
+                && has_backslash_quote(row);
             let names_separator = (line == 1 || self.starts_file) && named_separator(row).is_some();
             if self.has_open_quote || self.filled().next().is_some() && !names_separator {
                 return Some(line);
@@ -198,6 +208,12 @@ impl<'a> Rows<'a> {
     pub fn is_comment(&self) -> bool {
         self.cells.first().is_some_and(|cell| cell.text.starts_with(b"#"))
     }
+}
+
+/// Whether a row, whose quotes are out of order, has one after a backslash. That is then the cause.
+#[cold]
+pub(crate) fn has_backslash_quote(row: &[u8]) -> bool {
+    memmem::find(row, b"\\\"").is_some()
 }
 
 fn starts_comment(text: &[u8]) -> bool {

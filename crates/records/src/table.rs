@@ -13,6 +13,9 @@ const MAX_TITLE_ROWS: usize = 100;
 /// An error lists so many headings.
 const MAX_LISTED: usize = 50;
 
+/// What starts the header of a log from Zeek, and of one in the format of W3C.
+const TAGS: [&[u8]; 2] = [b"#fields", b"#Fields:"];
+
 /// A column, by its heading or by its number from 1.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Column(String);
@@ -37,18 +40,16 @@ impl Column {
         self.0.parse().ok().filter(|_| !self.0.starts_with('+'))
     }
 
-    /// Its places in a header. One that is spelled exactly so rules out the others.
+    /// Its places in a header. Those that are spelled exactly so come first.
     fn places(&self, header: &Rows<'_>) -> Vec<usize> {
         if let Some(number) = self.number() {
             return Vec::from_iter(number.checked_sub(1));
         }
-        let tags = usize::from(is_tagged(header));
-        let places = |is_same: &dyn Fn(&[u8]) -> bool| {
-            let places = header.filled().filter(|&place| is_same(&header.cells[place].text));
-            Vec::from_iter(places.filter_map(|place| place.checked_sub(tags)))
-        };
-        let (exact, name) = (places(&|cell| cell == self.0.as_bytes()), heading(self.0.as_bytes()));
-        if exact.is_empty() { places(&|cell| heading(cell) == name) } else { exact }
+        let (tags, name) = (usize::from(is_tagged(header)), heading(self.0.as_bytes()));
+        let text = |place: usize| &*header.cells[place].text;
+        let mut places = Vec::from_iter(header.filled().filter(|&at| heading(text(at)) == name));
+        places.sort_by_key(|&place| text(place) != self.0.as_bytes());
+        places.into_iter().filter_map(|place| place.checked_sub(tags)).collect()
     }
 }
 
@@ -58,9 +59,9 @@ impl fmt::Display for Column {
     }
 }
 
-/// Whether a header starts with the tag of Zeek's logs or of W3C's, which is no column.
+/// Whether a header starts with one of the [`TAGS`], which is no column.
 fn is_tagged(header: &Rows<'_>) -> bool {
-    header.cells.first().is_some_and(|cell| matches!(&*cell.text, b"#fields" | b"#Fields:"))
+    header.cells.first().is_some_and(|cell| TAGS.contains(&&*cell.text))
 }
 
 /// In lower case, with single blanks, and without the marks of a header that is a comment.
@@ -142,6 +143,23 @@ impl<'a> Table<'a> {
         }))
     }
 
+    /// The table under a header that starts `text`, if that is a log's. It may lack some columns.
+    pub fn under_tag(text: &[u8], columns: &[Column], dialect: Dialect<'a>) -> Option<Self> {
+        let mut rows = Rows::new(text, dialect);
+        rows.advance().filter(|_| is_tagged(&rows))?;
+        Some(Self::under(&rows, columns, dialect))
+    }
+
+    fn under(header: &Rows<'_>, columns: &[Column], dialect: Dialect<'a>) -> Self {
+        Self {
+            dialect,
+            has_directives: is_tagged(header),
+            width: Some(header.cells.len()),
+            header: Some(header.span.clone()),
+            places: columns.iter().map(|column| column.places(header)).collect(),
+        }
+    }
+
     fn by_names(
         head: &'a [u8],
         extent: Extent,
@@ -195,6 +213,8 @@ impl<'a> Table<'a> {
         dialect: Dialect<'a>,
     ) -> Option<((usize, isize), Self)> {
         let (mut rows, mut widest) = (Rows::new(head, dialect), 0);
+        // A log's first header is no title, even if only a later one has every name.
+        let mut first_tagged = None;
         for _ in 0..MAX_TITLE_ROWS {
             let end_before = rows.span.end;
             rows.advance().filter(|_| !rows.has_open_quote)?;
@@ -203,20 +223,16 @@ impl<'a> Table<'a> {
             }
             // A title is narrower than the header, or set apart. Else this is a row of values.
             let width = rows.filled().count();
-            if widest < width.max(2) {
-                let places = Vec::from_iter(columns.iter().map(|column| column.places(&rows)));
-                if !places.iter().any(Vec::is_empty) {
+            if widest < width.max(2) || is_tagged(&rows) {
+                let table = Self::under(&rows, columns, dialect);
+                if !table.places.iter().any(Vec::is_empty) {
                     let rank = (rows.span.start, -(rows.cells.len() as isize));
                     return Some((
                         rank,
-                        Self {
-                            dialect,
-                            has_directives: is_tagged(&rows),
-                            width: Some(rows.cells.len()),
-                            header: Some(rows.span),
-                            places,
-                        },
+                        first_tagged.filter(|_| table.has_directives).unwrap_or(table),
                     ));
+                } else if table.has_directives {
+                    first_tagged.get_or_insert(table);
                 }
             }
             widest = if rows.is_comment() { widest } else { widest.max(width) };
@@ -232,4 +248,32 @@ fn pass_title(rows: &mut Rows<'_>, width: usize) -> bool {
             || rows.is_comment() && rows.cells.len() != width && !is_tagged(rows)
     };
     (0..MAX_TITLE_ROWS).any(|_| rows.advance().is_some() && !is_title(rows))
+}
+
+/// The start of each line in `lines` that may be the header of a log.
+pub fn tagged_lines(lines: &[u8]) -> impl Iterator<Item = usize> {
+    // This much is the same in each tag.
+    let starts = memchr::memmem::find_iter(lines, b"ields").filter_map(|at| at.checked_sub(2));
+    starts.filter(|&start| {
+        lines[..start].last().is_none_or(|&byte| byte == b'\n')
+            && TAGS.iter().any(|tag| lines[start..].starts_with(tag))
+    })
+}
+
+/// Whether the first rows end in CR alone, as old Macs save them. `None` if that takes more text.
+pub(crate) fn has_cr_rows(text: &[u8], extent: Extent, dialect: Dialect<'_>) -> Option<bool> {
+    let mut rows = Rows::new(text, dialect);
+    let mut next_ends_in_cr = || {
+        rows.advance()?;
+        let (row, rest) = (&text[rows.span.clone()], &text[rows.span.end..]);
+        // Some programs end a line in CR CR LF.
+        let has_lf =
+            row.ends_with(b"\n") || rest.iter().find(|&&byte| byte != b'\r') == Some(&b'\n');
+        Some(!has_lf)
+    };
+    if next_ends_in_cr() != Some(true) {
+        return Some(false);
+    }
+    let has_two = next_ends_in_cr() == Some(true);
+    (extent == Extent::Whole || !rows.has_open_quote).then_some(has_two)
 }

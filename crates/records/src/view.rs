@@ -36,11 +36,31 @@ pub struct View {
     pub faults: Vec<(usize, &'static str)>,
     /// A [bit](Self::bit) for each wanted field that some record has.
     pub seen: u64,
-    /// Whether some row has more cells than its header.
-    pub has_wide_row: bool,
+    /// Why some rows of a table may have been split at the wrong places.
+    pub doubts: Doubts,
     pub(crate) map: Option<Map>,
     pub(crate) field_count: usize,
     pub(crate) has_nul: bool,
+}
+
+/// Signs that a table was not written as it is read.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Doubts {
+    /// A row has more cells than its header.
+    pub has_wide_row: bool,
+    /// A quote in a quoted cell is escaped with a backslash, and not doubled.
+    pub has_backslash_quote: bool,
+    /// A quoted cell holds what look like whole rows, as it would between two stray quotes.
+    pub has_quoted_rows: bool,
+}
+
+impl Doubts {
+    /// Adds those of another part of the table.
+    pub fn add(&mut self, other: Self) {
+        self.has_wide_row |= other.has_wide_row;
+        self.has_backslash_quote |= other.has_backslash_quote;
+        self.has_quoted_rows |= other.has_quoted_rows;
+    }
 }
 
 /// The way back from the text to the data.

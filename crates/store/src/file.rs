@@ -23,6 +23,9 @@ const LENGTH_AT: usize = 24;
 const COUNT_AT: usize = 32;
 const TABLE_AT: usize = 40;
 
+/// The length of the header, which holds the checksum.
+pub const HEADER_LEN: usize = TABLE_AT;
+
 /// Sections start on a cache line.
 const ALIGNMENT: usize = 64;
 /// The bytes that one thread checks at a time.

@@ -10,7 +10,7 @@ mod spares;
 mod strings;
 
 pub use array::{Array, Owner};
-pub use file::{FileError, Sections, Writer, is_saved};
+pub use file::{FileError, HEADER_LEN, Sections, Writer, is_saved};
 pub use prefetch::prefetch;
 pub use spares::Spares;
 pub use strings::Strings;

@@ -19,10 +19,14 @@ impl CodePageCheck {
 
     /// The warning that the text has earned so far.
     pub fn warning(&self) -> Option<Warning> {
-        let cause = "it is not UTF-8, so matches with letters beyond ASCII may be missed";
-        let advice = "name its code page with --encoding, such as --encoding windows-1252";
-        (self.verdict == Some(true)).then(|| Warning::new(WarningKind::Encoding, cause, advice))
+        (self.verdict == Some(true)).then(code_page_warning)
     }
+}
+
+pub(crate) fn code_page_warning() -> Warning {
+    let cause = "it is not UTF-8, so matches with letters beyond ASCII may be missed";
+    let advice = "name its code page with --encoding, such as --encoding windows-1252";
+    Warning::new(WarningKind::Encoding, cause, advice)
 }
 
 impl Encoding {
@@ -37,7 +41,7 @@ impl Encoding {
 }
 
 /// `None` if there is nothing to judge by.
-fn looks_like_code_page(text: &[u8]) -> Option<bool> {
+pub(crate) fn looks_like_code_page(text: &[u8]) -> Option<bool> {
     let block = text.chunks(HEAD).position(|block| !block.is_ascii())?;
     let sample = &text[block * HEAD..text.len().min((block + 2) * HEAD)];
     let (mut valid, mut invalid) = (0, 0);

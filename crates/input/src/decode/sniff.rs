@@ -17,3 +17,18 @@ pub fn is_text(bytes: &[u8]) -> bool {
 pub fn has_odd_controls(bytes: &[u8]) -> bool {
     bytes.iter().any(|&byte| byte.is_ascii() && !is_textual(byte.into()))
 }
+
+/// Whether a text starts with an object of JSON, or with an array of objects or strings.
+#[inline]
+pub fn starts_as_json(head: &[u8]) -> bool {
+    let mut marks = head.iter().filter(|byte| !byte.is_ascii_whitespace()).peekable();
+    let mut is_in_array = false;
+    while marks.next_if_eq(&&b'[').is_some() {
+        is_in_array = true;
+    }
+    match marks.next() {
+        Some(b'{') => matches!(marks.next(), None | Some(b'"' | b'}')),
+        Some(b'"') => is_in_array,
+        _ => false,
+    }
+}

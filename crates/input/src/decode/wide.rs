@@ -4,7 +4,7 @@
 use std::sync::LazyLock;
 
 use super::encoding::{Scheme, utf32_chars};
-use super::sniff::{is_text, is_textual, is_utf8};
+use super::sniff::{has_odd_controls, is_text, is_textual, is_utf8};
 
 /// Without a NUL, text that begins with this many ordinary bytes is ordinary.
 const GLANCE: usize = 64;
@@ -14,7 +14,8 @@ const MIN_DISTINCT: usize = 16;
 
 pub(super) fn wide_encoding(head: &[u8]) -> Option<Scheme> {
     let has_nul = memchr::memchr(0, head).is_some();
-    if head.len() < 4 || !has_nul && is_text(&head[..head.len().min(GLANCE)]) {
+    let is_narrow = || is_text(&head[..head.len().min(GLANCE)]) || has_short_cells(head);
+    if head.len() < 4 || !has_nul && is_narrow() {
         return None;
     }
     let utf32 = [false, true].into_iter().find(|&is_big_endian| {
@@ -27,6 +28,15 @@ pub(super) fn wide_encoding(head: &[u8]) -> Option<Scheme> {
     let [little, big] = readings(head).map(|text| utf16_score(head, &text?, has_nul));
     let encoding = if little >= big { encoding_rs::UTF_16LE } else { encoding_rs::UTF_16BE };
     little.max(big).map(|_| Scheme::Standard(encoding))
+}
+
+/// Whether bytes are a text in a code page whose lines or cells have a character or two each.
+///
+/// A letter and a line end or a tab make one unit of UTF-16, and all such units lie in the block of
+/// one Indic script, so they would read well as a word.
+fn has_short_cells(head: &[u8]) -> bool {
+    let separators = head.iter().filter(|byte| b"\t\n\r ,;|".contains(byte)).count();
+    3 * separators >= head.len() && !has_odd_controls(head)
 }
 
 /// Whether bytes that were not taken for UTF-16 may still be a short text in it.

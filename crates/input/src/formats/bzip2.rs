@@ -8,6 +8,7 @@ use bzip2::{Decompress, Status};
 use super::compression::{Compression, Decoder, Packed, Piece, Step, drive};
 use super::packer::Packer;
 use crate::region::Region;
+use crate::trouble::allocating;
 
 pub static BZIP2: Compression = Compression {
     name: "bzip2",
@@ -20,17 +21,20 @@ pub static BZIP2: Compression = Compression {
     is_parallel: |_| true,
     pack: |head, output| {
         let level = bzip2::Compression::new(u32::from(head[3] - b'0'));
-        Ok(Packer::new(BzEncoder::new(output, level), BzEncoder::finish))
+        Ok(Packer::new(allocating("bzip2", || BzEncoder::new(output, level))?, BzEncoder::finish))
     },
 };
 
 fn begin<'a>(bytes: Packed<'a>, _: usize) -> io::Result<Box<dyn Decoder<'a> + 'a>> {
-    let mut decoder = Decompress::new(false);
+    let mut decoder = allocating("bzip2", || Decompress::new(false))?;
     Ok(drive(bytes, move |packed, text| {
         Step::counted(
             &mut decoder,
             |it| (it.total_in(), it.total_out()),
-            |it| Ok(it.decompress(packed, text).map_err(io::Error::other)? == Status::StreamEnd),
+            |it| match it.decompress(packed, text).map_err(io::Error::other)? {
+                Status::MemNeeded => Err(io::ErrorKind::OutOfMemory.into()),
+                status => Ok(status == Status::StreamEnd),
+            },
         )
     }))
 }

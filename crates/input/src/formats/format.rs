@@ -85,7 +85,9 @@ pub enum Content {
     Unopened,
     /// That it is text in UTF-8.
     Extracted,
-    /// The same, with a line for each row and tabs between cells.
+    /// The same, but for some bytes in a code page that nothing names.
+    PartlyDecoded,
+    /// Text in UTF-8, with a line for each row and tabs between cells.
     Sheet,
 }
 

@@ -23,6 +23,20 @@ impl<'a> Packer<'a> {
         Self::boxed(encoder, move |encoder| end(encoder)?.finish())
     }
 
+    /// Writes what `encode` makes of each `size` bytes, and then `ending`.
+    pub(super) fn in_blocks(
+        output: Self,
+        size: usize,
+        ending: &'static [u8],
+        encode: fn(&[u8]) -> io::Result<Vec<u8>>,
+    ) -> Self {
+        Self::boxed(Blocks { output, size, encode, text: Vec::new() }, move |mut blocks| {
+            blocks.flush()?;
+            blocks.output.write_all(ending)?;
+            blocks.output.finish()
+        })
+    }
+
     fn boxed<W: Write + 'a>(output: W, end: impl FnOnce(W) -> io::Result<()> + 'a) -> Self {
         Self(BufWriter::with_capacity(BUFFER, Box::new(Finishing(output, end))))
     }
@@ -57,6 +71,31 @@ impl<W: Write, F> Write for Finishing<W, F> {
 impl<W: Write, F: FnOnce(W) -> io::Result<()>> Encoder for Finishing<W, F> {
     fn finish(self: Box<Self>) -> io::Result<()> {
         self.1(self.0)
+    }
+}
+
+struct Blocks<'a> {
+    output: Packer<'a>,
+    size: usize,
+    encode: fn(&[u8]) -> io::Result<Vec<u8>>,
+    /// The text of the block that is being filled.
+    text: Vec<u8>,
+}
+
+impl Write for Blocks<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.text.len() == self.size {
+            self.flush()?;
+        }
+        self.text.write(&bytes[..bytes.len().min(self.size - self.text.len())])
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        if !self.text.is_empty() {
+            self.output.write_all(&(self.encode)(&self.text)?)?;
+            self.text.clear();
+        }
+        Ok(())
     }
 }
 

@@ -4,12 +4,14 @@ use std::io::{self, BufReader, Read};
 use std::ops::ControlFlow;
 use std::panic::resume_unwind;
 
-use sevenz_rust2::{Archive, ArchiveEntry, BlockDecoder, Error, Password};
+use sevenz_rust2::{
+    Archive, ArchiveEntry, Block, BlockDecoder, Coder, EncoderMethod, Error, Password,
+};
 
 use super::compression::MAX_WINDOW_LOG;
 use super::format::{Content, Context, Flow, GO_ON, Parts, give_outside, go_on};
 use super::seekable::Seekable;
-use crate::budget::MAX_HELD;
+use crate::budget::{MAX_HELD, PACKED_COST, WorkClock};
 use crate::bytes::Bytes;
 use crate::region::Region;
 use crate::trouble::{self, Explained, shield, unshield};
@@ -40,17 +42,22 @@ fn read<'a>(whole: Region<'a>, context: Context<'_>, parts: &mut dyn Parts) -> F
     let start = start(whole)?.ok_or_else(|| trouble::damaged(NAME, "its header is bad"))?;
     go_on!(give_outside(whole.part(0, start), parts));
     let packed = whole.after(start);
+    // The header may be compressed, and the crate does not say how large it was.
+    let clock = WorkClock::start();
     let archive = shield(NAME, || {
         let mut source = BufReader::new(packed.unmetered().reader());
         Archive::read_with_memory_limit(&mut source, &Password::empty(), MAX_HELD >> 10)
             .map_err(explain)
-    })?;
+    });
+    context.budget.spend(clock.lap())?;
+    let archive = archive?;
     let mut next_block = 0;
     for (index, file) in archive.files.iter().enumerate() {
         match archive.stream_map.file_block_index.get(index).copied().flatten() {
             Some(block) if block < next_block => {}
             Some(block) => {
                 next_block = block + 1;
+                context.budget.spend(archive.blocks.get(block).map_or(0, cost))?;
                 let is_encrypted = archive.is_file_encrypted(index);
                 go_on!(read_block(&archive, block, is_encrypted, packed, context, parts));
             }
@@ -61,6 +68,22 @@ fn read<'a>(whole: Region<'a>, context: Context<'_>, parts: &mut dyn Parts) -> F
     let place = packed.get(12, 16)?;
     let skip = |rest: Region<'a>, &len: &[u8; 8]| rest.after(u64::from_le_bytes(len));
     give_outside(place.as_chunks().0.iter().fold(packed.after(32), skip), parts)
+}
+
+/// What it costs to decode a block, besides the bytes that it gives: the model that PPMd sets up,
+/// and what the coders of a chain hand on beyond those bytes.
+fn cost(block: &Block) -> u64 {
+    let cost_of = |(index, coder): (usize, &Coder)| {
+        let model = match *coder.properties() {
+            [_, a, b, c, d, ..] if coder.encoder_method_id() == EncoderMethod::ID_PPMD => {
+                u32::from_le_bytes([a, b, c, d])
+            }
+            _ => 0,
+        };
+        let surplus = block.get_unpack_size_at_index(index).saturating_sub(block.get_unpack_size());
+        surplus.saturating_mul(PACKED_COST).saturating_add(model.into())
+    };
+    block.coders.iter().enumerate().map(cost_of).fold(0, u64::saturating_add)
 }
 
 fn member(file: &ArchiveEntry) -> Option<&[u8]> {
@@ -158,6 +181,7 @@ fn explain(error: Error) -> io::Error {
         Error::MaxMemLimited { max_kb, .. } => {
             trouble::refused(format!("the 7z data needs more than {} MiB of memory", max_kb >> 10))
         }
+        Error::Other(detail) if detail.contains("allocat") => trouble::out_of_memory(NAME),
         Error::Other(detail) | Error::Unsupported(detail) => trouble::damaged(NAME, detail),
         Error::ChecksumVerificationFailed => trouble::damaged(NAME, "a checksum is wrong"),
         _ => trouble::damaged(NAME, "its header is bad"),

@@ -16,8 +16,12 @@ pub const PRESET: u32 = 6;
 pub static XZ: Compression = Compression {
     is_parallel: |head| head.get(13).is_some_and(|block_flags| block_flags & 0xC0 == 0xC0),
     pack: |head, output| {
-        // Some readers know only the shorter check.
-        let check = if head.get(7) == Some(&1) { Check::Crc32 } else { Check::Crc64 };
+        let check = match head.get(7) {
+            Some(0) => Check::None,
+            Some(1) => Check::Crc32,
+            Some(10) => Check::Sha256,
+            _ => Check::Crc64,
+        };
         Ok(encode(output, Stream::new_easy_encoder(PRESET, check)?))
     },
     ..Compression::serial(

@@ -12,6 +12,7 @@ use super::seekable::Seekable;
 use crate::bytes::Bytes;
 use crate::region::Region;
 use crate::scratch::Scratch;
+use crate::trouble::allocating;
 
 pub static ZIP: Seekable = Seekable { has_magic, is_parallel: true, read };
 
@@ -84,6 +85,7 @@ fn give_members(
     map_ahead(context.threads, jobs, work, |results| {
         for (job, (text, ranges)) in results {
             for (entry, range) in job.iter().zip(ranges) {
+                context.budget.spend(entry.cost(whole))?;
                 let bytes = match range {
                     Some(range) => {
                         whole.pass(entry.packed_size);
@@ -104,11 +106,12 @@ fn give_members(
 /// The members' bytes, and the place of each among them. One that fails is met again in its turn.
 fn decode_ahead(job: &[&Entry], whole: Region<'_>) -> (Scratch, Vec<Option<Range<usize>>>) {
     let total: u64 = job.iter().filter_map(|entry| entry.size_within(MAX_AHEAD_BYTES)).sum();
-    let (mut text, mut end, mut quick) = (Scratch::new(total as usize), 0, Decompressor::new());
+    let (mut text, mut end) = (Scratch::new(total as usize), 0);
+    let mut quick = allocating("zip", Decompressor::new).ok();
     let mut decode = |entry: &&Entry| {
         let range = end..end + entry.size_within(MAX_AHEAD_BYTES)? as usize;
         end = range.end;
-        entry.decode_into(whole, &mut text[range.clone()], &mut quick).map(|()| range)
+        entry.decode_into(whole, &mut text[range.clone()], quick.as_mut()?).map(|()| range)
     };
     let ranges = job.iter().map(&mut decode).collect();
     (text, ranges)

@@ -9,6 +9,7 @@ use super::compression::{
 };
 use super::packer::Packer;
 use crate::region::Region;
+use crate::trouble::allocating;
 
 pub static ZSTD: Compression = Compression {
     name: "zstd",
@@ -22,18 +23,29 @@ pub static ZSTD: Compression = Compression {
     is_parallel: |head| skippable_len(head).is_some(),
     pack: |head, output| {
         check_no_notes(head)?;
-        let mut encoder = zstd::Encoder::new(output, zstd::DEFAULT_COMPRESSION_LEVEL)?;
-        encoder.include_checksum(true)?;
+        let level = zstd::DEFAULT_COMPRESSION_LEVEL;
+        let mut encoder = allocating("zstd", || zstd::Encoder::new(output, level))??;
+        let flags = past_skippable(head).get(MAGIC.len());
+        encoder.include_checksum(flags.is_none_or(|flags| flags & HAS_CHECKSUM != 0))?;
         Ok(Packer::new(encoder, zstd::Encoder::finish))
     },
 };
 
 const MAGIC: &[u8] = b"\x28\xB5\x2F\xFD";
 
+/// A bit in the flags that follow the magic number.
+const HAS_CHECKSUM: u8 = 4;
+
 /// The length of a frame that decoders pass over. LZ4 has the same ones.
 pub fn skippable_len(head: &[u8]) -> Option<u64> {
     let [0x50..=0x5F, 0x2A, 0x4D, 0x18, rest @ ..] = head else { return None };
     Some(8 + u64::from(rest.first_chunk().map_or(0, |&len| u32::from_le_bytes(len))))
+}
+
+/// What follows the skippable frames that start a head, as far as they end within it.
+pub fn past_skippable(head: &[u8]) -> &[u8] {
+    let next = |rest: &&[u8]| skippable_len(rest).map(|len| len as usize);
+    std::iter::successors(Some(head), |rest| rest.get(next(rest)?..)).last().unwrap_or(head)
 }
 
 /// Fails if a head starts with a skippable frame that says more than the next one's size, as pzstd's does.
@@ -59,14 +71,14 @@ fn frame_len(rest: Region<'_>) -> Option<u64> {
         let is_one_byte_repeated = block >> 1 & 3 == 1;
         end += 3 + if is_one_byte_repeated { 1 } else { u64::from(block >> 3) };
         if block & 1 == 1 {
-            let checksum_len = u64::from(flags & 4);
+            let checksum_len = if flags & HAS_CHECKSUM == 0 { 0 } else { 4 };
             return Some(end + checksum_len);
         }
     }
 }
 
 fn begin<'a>(bytes: Packed<'a>, _: usize) -> io::Result<Box<dyn Decoder<'a> + 'a>> {
-    let (mut decoder, mut wanted) = (raw::Decoder::new()?, 1);
+    let (mut decoder, mut wanted) = (allocating("zstd", raw::Decoder::new)??, 1);
     decoder.set_parameter(DParameter::WindowLogMax(MAX_WINDOW_LOG))?;
     let mut is_full = false;
     Ok(drive(bytes, move |packed, text| {

@@ -63,3 +63,10 @@ impl MapGuard {
         match *self {}
     }
 }
+
+/// Stands in for the processor time that this thread has used: the time since the first call.
+pub fn thread_time() -> Duration {
+    static START: std::sync::LazyLock<std::time::Instant> =
+        std::sync::LazyLock::new(std::time::Instant::now);
+    START.elapsed()
+}

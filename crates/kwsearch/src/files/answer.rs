@@ -10,12 +10,14 @@ use kwsearch_input::{
     Bytes, CodePageCheck, Meter, Opened, Reader, Text, Visitor, Warning, WarningKind, visible,
 };
 
+use super::escapes::EscapeWatch;
 use super::event::{Begin, Event, Report};
 use super::question::Question;
 use super::rewriting::Editor;
 use super::settings::Binary;
 use super::shared::{Outcome, Outlet, Shared};
 use super::text_sink::TextSink;
+use crate::chunk::Chunk;
 use crate::error::{Error, ErrorKind};
 use crate::input::Input;
 use crate::tally::Tally;
@@ -122,6 +124,7 @@ impl Visitor for Answer<'_, '_, '_, '_> {
         let warnings = &mut self.outcome.warnings;
         let matters = match warning.kind() {
             WarningKind::Encoding => self.shared.is_beyond_ascii,
+            WarningKind::Escapes => true,
             WarningKind::LineEnds => self.shared.question.heeds_lines(),
             _ => !self.shared.is_later_part(),
         };
@@ -169,6 +172,7 @@ impl Answer<'_, '_, '_, '_> {
             is_sheet,
             had_bom,
             is_presumed_utf8,
+            starts_as_json,
             origin,
         } = text;
         if let Some(editor) = &mut self.editor {
@@ -187,11 +191,15 @@ impl Answer<'_, '_, '_, '_> {
                 None,
             ),
         };
-        let release = || meter.into_iter().for_each(Meter::release);
-        let input = input.sheet(is_sheet).upkeep(&release);
+        let escapes = shared.escapes.as_ref().filter(|_| starts_as_json).map(EscapeWatch::new);
+        let upkeep = |chunk: &Chunk<'_>| {
+            meter.into_iter().for_each(Meter::release);
+            escapes.iter().for_each(|watch| watch.examine(chunk));
+        };
+        let input = input.sheet(is_sheet).upkeep(&upkeep);
         let input = if let Turn::Ahead = self.turn { input.sequential() } else { input };
         let checks_code_page = shared.is_beyond_ascii && is_presumed_utf8 && early_nul.is_none();
-        let binary_at = early_nul.filter(|_| shared.files.binary != Binary::Text);
+        let binary_at = early_nul.filter(|_| shared.binary != Binary::Text);
         let question = shared.question.after(self.outcome.lines_taken);
         let mut sink = TextSink {
             shared,
@@ -246,6 +254,10 @@ impl Answer<'_, '_, '_, '_> {
             || matches!(question, Question::AnyLine(_))
                 && self.outcome.report.is_selected
                 && !shared.files.stats;
+        // A search that ended early has examined more or fewer chunks, as its threads ran ahead.
+        if let Some(watch) = escapes.as_ref().filter(|_| !self.is_settled) {
+            watch.warnings().for_each(|warning| self.warning(warning.in_text(name)));
+        }
         match answered {
             // The input's other texts are no worse for it.
             Err(error) if matches!(error.kind(), ErrorKind::Layout | ErrorKind::Record) => {

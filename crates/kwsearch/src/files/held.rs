@@ -107,11 +107,11 @@ impl<'a> Held<'a> {
 
     /// An outlet for one input, which breaks once too much is held.
     pub fn outlet(&mut self) -> impl FnMut(Event<'_>) -> ControlFlow<()> {
-        let (mut line_offset, mut has_layout) = (None, false);
+        let (mut line_offset, mut last_layout) = (None, None);
         move |event| {
             let kept = match event {
                 Event::Begin(begin) => {
-                    (line_offset, has_layout) = (None, false);
+                    line_offset = None;
                     Kept::Begin {
                         members: begin.name.members().map(Vec::from).collect(),
                         size: begin.size,
@@ -124,8 +124,9 @@ impl<'a> Held<'a> {
                         self.boxed_bytes += size_of_val(&matches[..]);
                         self.events.push(Kept::Matches(matches));
                     }
-                    if let Some(layout) =
-                        layout.filter(|_| !std::mem::replace(&mut has_layout, true))
+                    // A layout that is held stays alive, so no other can have its address.
+                    if let Some(layout) = layout
+                        && last_layout.replace(Arc::as_ptr(layout)) != Some(Arc::as_ptr(layout))
                     {
                         self.events.push(Kept::Layout(layout.clone()));
                     }

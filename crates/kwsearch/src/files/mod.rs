@@ -4,14 +4,15 @@
 //! A [`Walk`] says which inputs, and a [`Question`] what to find in them. [`Files::search`] gives
 //! the answer as [`Event`]s, with warnings and errors among them.
 
+#[cfg_attr(not(unix), path = "access_portable.rs")]
+mod access;
 mod answer;
 mod atomic;
 mod batch;
+mod escapes;
 mod event;
 mod formatted;
 mod held;
-#[cfg(unix)]
-mod ownership;
 mod question;
 mod rewriting;
 mod search;

@@ -79,12 +79,16 @@ impl Files {
         };
         let shared = Shared::new(self, question, format, plan);
         let mut in_order = InOrder::new(&shared, sink);
-        match (question.searcher(), shared.threads()) {
+        let searched = match (question.searcher(), shared.threads()) {
             (Some(searcher), threads @ 2..) => {
-                batch::search_all(&mut in_order, searcher, threads, items, &listings)?
+                batch::search_all(&mut in_order, searcher, threads, items, &listings)
             }
-            _ => items.try_for_each(|item| in_order.search(item))?,
-        }
+            _ => items.try_for_each(|item| in_order.search(item)),
+        };
+        // Files may have been replaced even if the search was broken off.
+        let unsynced = shared.plan.as_ref().map(|plan| plan.sync_folders(shared.threads()));
+        searched?;
+        unsynced.iter().flatten().try_for_each(|error| (in_order.outlet)(Event::Error(error)))?;
         in_order.finish()
     }
 }

@@ -15,6 +15,7 @@ use crate::error::{Error, ErrorKind};
 pub enum Binary {
     /// A NUL in its first 8 KiB, or in a line about to be given, ends its lines and matches.
     /// [`Report::binary_offset`](super::Report::binary_offset) says so. Nothing else changes.
+    /// [Records](crate::Records) are never withheld.
     #[default]
     Withhold,
     /// The same, but a text with such an early NUL is not searched at all, and archives and

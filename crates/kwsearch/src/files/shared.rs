@@ -5,9 +5,10 @@ use std::ops::{ControlFlow, Range};
 use std::sync::atomic::AtomicBool;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use kwsearch_input::{Containers, Reader, Settings, Warning};
+use kwsearch_input::{Containers, Decoding, Reader, Settings, Warning};
 use kwsearch_pipeline::thread_count;
 
+use super::escapes::EscapeRisks;
 use super::event::{Event, Report};
 use super::formatted::Format;
 use super::question::Question;
@@ -28,8 +29,12 @@ pub(super) struct Shared<'a> {
     pub format: Option<&'a Format<'a>>,
     /// Set if files are written, or a diff.
     pub plan: Option<Plan>,
+    /// What a NUL does to the printing of lines.
+    pub binary: Binary,
     /// Whether a text in a code page could hide matches.
     pub is_beyond_ascii: bool,
+    /// Set if the escapes in a text of JSON could make the answer wrong.
+    pub escapes: Option<EscapeRisks<'a>>,
     spare_tallies: Mutex<Vec<Tally>>,
     pub is_cancelled: AtomicBool,
 }
@@ -56,12 +61,16 @@ impl<'a> Shared<'a> {
         format: Option<&'a Format<'a>>,
         plan: Option<Plan>,
     ) -> Self {
+        let has_records = question.searcher().is_some_and(|all| all.matcher.records.is_some());
         Self {
+            // Selected records are a data set, and to cut that short would lose rows.
+            binary: if has_records { Binary::Text } else { files.binary },
             files,
             question,
             format,
             plan,
             is_beyond_ascii: question.searcher().is_some_and(|all| all.matcher.is_beyond_ascii()),
+            escapes: EscapeRisks::of(question).filter(|_| files.decoding != Decoding::Raw),
             spare_tallies: Mutex::default(),
             is_cancelled: AtomicBool::new(false),
         }
@@ -104,7 +113,9 @@ impl<'a> Shared<'a> {
     pub fn part_of_lines(&self) -> Option<(Range<u64>, u8)> {
         let part = self.files.part.clone()?;
         let matcher = &self.question.searcher()?.matcher;
-        let is_bound = matcher.records.is_some() || matcher.spans_lines() || matcher.wraps() > 0;
+        let has_wraps =
+            self.question.line_search().map_or(matcher.wraps() > 0, |it| it.has_wraps());
+        let is_bound = matcher.records.is_some() || matcher.spans_lines() || has_wraps;
         let can_cut = !is_bound && !matches!(self.question, Question::Rewrite(_));
         can_cut.then_some((part, matcher.lines().terminator))
     }

@@ -73,7 +73,7 @@ impl TextSink<'_, '_> {
     fn is_binary(&mut self, offset: u64, text: &[u8]) -> bool {
         let binary_offset = &mut self.outcome.report.binary_offset;
         if binary_offset.is_none() {
-            *binary_offset = self.shared.files.binary.nul_in(text).map(|at| offset + at as u64);
+            *binary_offset = self.shared.binary.nul_in(text).map(|at| offset + at as u64);
         }
         binary_offset.is_some()
     }

@@ -1,7 +1,12 @@
 //! Base64 among other text.
 //!
-//! A *run* of its characters is decoded at each of its four alignments. Where keywords match only as
-//! they are, their own spellings in base64 tell which runs are worth it.
+//! A *run* of its digits is decoded at each of its four alignments. Where keywords match only as they
+//! are, their own spellings in base64 tell which runs are worth it.
+//!
+//! A long run that ends its line may be wrapped, or may be a token that another follows. The two
+//! look alike, so the lines are joined into a *block*, and that is decoded at every alignment too.
+//! Whether two lines are joined depends on those two alone, so it does not matter where in a block
+//! a search starts.
 
 use std::ops::Range;
 
@@ -29,8 +34,11 @@ const VALUES: [u8; 256] = {
     values
 };
 
-/// A run of so many digits, from a blank or a line's start to its end, goes on in the next line.
+/// A run of so many digits, up to the end of its line, goes on in the next line.
 const WRAPPED: usize = 32;
+
+/// The digits in a line of PEM and of MIME.
+const USUAL_WIDTHS: [usize; 2] = [64, 76];
 
 /// So many bytes of a keyword are spelled out.
 const MAX_ANCHOR: usize = 18;
@@ -39,24 +47,24 @@ const MAX_ANCHOR: usize = 18;
 struct Runs {
     /// So many: 2, 4, 8 or 16.
     len: usize,
-    /// Whether a run matters only after a blank, which is then marked in its place.
-    needs_blank: bool,
+    /// Whether they matter only before the end of a line.
+    must_end_line: bool,
 }
 
 impl Rule<4> for Runs {
     const REACH: usize = 16;
     const IS_SPARSE: bool = true;
-    const MASKS: [u8; 4] = [0xC0, 0xF0, 0xF9, 0xD4];
+    const MASKS: [u8; 4] = [0xC0, 0xF0, 0xF9, 0xF8];
 
     fn bytes(&self) -> [u8; 4] {
-        [0x40, 0x30, 0x29, 0]
+        [0x40, 0x30, 0x29, 0x08]
     }
 
     #[inline(always)]
-    fn marks(&self, [letters, digits, signs, blanks]: [u64; 4]) -> u64 {
+    fn marks(&self, [letters, digits, signs, line_ends]: [u64; 4]) -> u64 {
         let longer = |runs: u64, len: usize| if len < self.len { runs & runs >> len } else { runs };
         let runs = [1, 2, 4, 8].into_iter().fold(letters | digits | signs, longer);
-        if self.needs_blank { blanks & runs >> 1 } else { runs }
+        if self.must_end_line { runs & line_ends >> self.len } else { runs }
     }
 }
 
@@ -69,6 +77,8 @@ pub(super) struct Base64 {
     is_text: bool,
     /// So many groups of four digits in any match stand for ASCII.
     ascii_groups: usize,
+    /// Whether the bytes beside a match decide if it is one, as they do for whole words.
+    heeds_edges: bool,
     pub wraps: usize,
 }
 
@@ -118,6 +128,7 @@ impl Base64 {
                 0
             },
             is_text: keywords.iter().all(|keyword| str::from_utf8(keyword).is_ok()),
+            heeds_edges: options.boundary != Boundary::None || options.indicators,
             wraps: if options.terminator == b'\n' { digits.div_ceil(WRAPPED) + 1 } else { 0 },
         })
     }
@@ -144,15 +155,11 @@ impl Base64 {
             all.each_anchor(text, lines.clone(), |_, place| worthy.push(place.start))
         });
         let least = if self.anchors.is_some() { WRAPPED } else { self.shortest.max(2) };
-        let needs_blank = self.anchors.is_some();
-        let mut marks = Marks::new(
-            inner.options.scan.cpu,
-            &text[..lines.end],
-            Runs { len: 1 << least.min(16).ilog2(), needs_blank },
-        );
+        let runs = Runs { len: 1 << least.min(16).ilog2(), must_end_line: self.anchors.is_some() };
+        let mut marks = Marks::new(inner.options.scan.cpu, &text[..lines.end], runs);
         marks.seek(start);
         let (mut worthy, mut done) = (worthy.into_iter().peekable(), start);
-        let (mut mark, mut decoder) = (start, Decoder::default());
+        let (mut mark, mut block) = (start, Block::default());
         loop {
             let anchor = worthy.next_if(|&at| at <= mark);
             let at = anchor.unwrap_or(mark);
@@ -168,13 +175,13 @@ impl Base64 {
                         && self.may_hold_ascii(&text[run.clone()])
                     || next_line(text, run.clone()).is_some()
                 {
-                    done = decoder.read(text, run).max(done);
-                    self.search(inner, &mut decoder, &lines, found);
+                    done = block.read(text, run).max(done);
+                    self.search_block(inner, &mut block, &lines, found);
                 }
             }
             if mark < done {
-                marks.seek(done.min(lines.end) - usize::from(needs_blank));
-                mark = marks.next() + usize::from(needs_blank);
+                marks.seek(done.min(lines.end));
+                mark = marks.next();
             }
         }
     }
@@ -199,17 +206,50 @@ impl Base64 {
             != 0
     }
 
-    fn search(
+    fn search_block(
         &self,
         inner: &Matcher,
-        decoder: &mut Decoder,
+        block: &mut Block,
         starts: &Range<usize>,
         found: &mut Vec<Match>,
     ) {
-        let is_aligned = matches!(&decoder.runs[..], [(_, first), _, ..] if first.len() % 4 == 0);
-        for padding in 0..if is_aligned { 1 } else { 4 } {
-            let skipped_bits = decoder.decode(padding);
-            let bytes = &decoder.bytes;
+        let count = block.lines.len();
+        if let Some(anchors) = self.anchors.as_ref().filter(|_| count > 1) {
+            let mut has_anchor = false;
+            anchors.each_anchor(&block.digits, 0..block.digits.len(), |_, _| has_anchor = true);
+            if !has_anchor {
+                return;
+            }
+        }
+        self.search(inner, block, 0..count, starts, found);
+        if !self.heeds_edges {
+            return;
+        }
+        // A word at the edge of a token must not be lost to the letters of the token beside it.
+        let mut first = 0;
+        for next in 1..=count {
+            if next == count || !block.is_surely_wrapped(next) {
+                if next - first < count {
+                    self.search(inner, block, first..next, starts, found);
+                }
+                first = next;
+            }
+        }
+    }
+
+    /// Searches some lines of a block at every alignment, for the matches that start in `starts`.
+    fn search(
+        &self,
+        inner: &Matcher,
+        block: &mut Block,
+        lines: Range<usize>,
+        starts: &Range<usize>,
+        found: &mut Vec<Match>,
+    ) {
+        let digits = block.digits_before(lines.start)..block.digits_before(lines.end);
+        for padding in 0..4 {
+            let first_bit = 6 * digits.start + block.decode(digits.clone(), padding);
+            let bytes = &block.bytes;
             // Few words of a language decode to text.
             let has_text = || bytes.utf8_chunks().any(|chunk| chunk.valid().len() >= self.shortest);
             if bytes.is_empty() || self.is_text && bytes.len() < 64 && !has_text() {
@@ -218,10 +258,12 @@ impl Base64 {
             let known = found.len();
             inner.find_all(bytes, 0..bytes.len(), found);
             retain_from(found, known, |one| {
-                let [first, last] = [8 * one.start(), 8 * one.end() - 1]
-                    .map(|bit| decoder.place((skipped_bits + bit) / 6));
+                let [(first_line, first), (last_line, last)] = [8 * one.start(), 8 * one.end() - 1]
+                    .map(|bit| block.place((first_bit + bit) / 6));
                 *one = one.at(first..last + 1);
-                starts.contains(&first)
+                // Only so many lines are sure to be seen, wherever a chunk ends.
+                let is_in_sight = self.wraps == 0 || last_line - first_line < self.wraps;
+                is_in_sight && starts.contains(&first)
             });
         }
     }
@@ -255,54 +297,87 @@ fn run_around(text: &[u8], floor: usize, at: usize) -> Range<usize> {
 /// Where a run goes on, if it is wrapped. The next line may be indented.
 #[inline]
 fn next_line(text: &[u8], run: Range<usize>) -> Option<usize> {
-    let is_alone = text[..run.start].last().is_none_or(|byte| b"\n \t\0".contains(byte));
-    let after = Some(&text[run.end..]).filter(|_| run.len() >= WRAPPED && is_alone)?;
+    let after = Some(&text[run.end..]).filter(|_| run.len() >= WRAPPED)?;
     let rest = after.strip_prefix(b"\r").unwrap_or(after).strip_prefix(b"\n")?;
     Some(text.len() - rest.len() + rest.iter().take_while(|byte| b" \t".contains(byte)).count())
 }
 
 /// One run, with the lines that it goes on in.
 #[derive(Default)]
-struct Decoder {
-    /// The digits before each line's run, and its place.
-    runs: Vec<(usize, Range<usize>)>,
-    values: Vec<u8>,
+struct Block {
+    lines: Vec<BlockLine>,
+    /// The digits of all lines, end to end.
+    digits: Vec<u8>,
+    /// What was last decoded.
     bytes: Vec<u8>,
 }
 
-impl Decoder {
-    /// Returns where it ends.
+struct BlockLine {
+    /// Where its digits are in the text.
+    run: Range<usize>,
+    digits_before: usize,
+    is_padded: bool,
+}
+
+impl Block {
+    /// Takes the block that starts with the run `first`, and returns where it ends.
     fn read(&mut self, text: &[u8], first: Range<usize>) -> usize {
-        self.runs.clear();
-        self.values.clear();
+        self.lines.clear();
+        self.digits.clear();
         let following = |run: &Range<usize>| {
-            next_line(text, run.clone()).map(|start| run_around(text, start, start))
+            let start = next_line(text, run.clone())?;
+            Some(run_around(text, start, start)).filter(|next| !next.is_empty())
         };
         for run in std::iter::successors(Some(first), following) {
-            self.runs.push((self.values.len(), run.clone()));
-            self.values.extend(text[run].iter().map(|&byte| VALUES[usize::from(byte)]));
+            let (digits_before, is_padded) = (self.digits.len(), text.get(run.end) == Some(&b'='));
+            self.digits.extend_from_slice(&text[run.clone()]);
+            self.lines.push(BlockLine { run, digits_before, is_padded });
         }
-        self.runs.last().map_or(0, |run| run.1.end)
+        self.lines.last().map_or(0, |line| line.run.end)
     }
 
-    /// Decodes as if so many digits came before. Returns the bits before the first whole byte.
-    fn decode(&mut self, padding: usize) -> usize {
-        let skipped_bits = (8 - 6 * padding % 8) % 8;
-        let (mut bits, mut count) = (0u32, -(skipped_bits as i32));
+    /// The digits before a line, which may be the one past the last.
+    fn digits_before(&self, line: usize) -> usize {
+        self.lines.get(line).map_or(self.digits.len(), |line| line.digits_before)
+    }
+
+    /// Whether a line follows the one before it just as PEM and MIME wrap theirs.
+    fn is_surely_wrapped(&self, line: usize) -> bool {
+        let (width, next) = (self.lines[line - 1].run.len(), &self.lines[line]);
+        USUAL_WIDTHS.contains(&width)
+            && next.run.len() <= width
+            && (next.is_padded || next.run.len() % 4 == 0)
+    }
+
+    /// Decodes some digits as if `padding` others of their first group of four came before them.
+    /// Returns the number of their bits that come before the first whole byte.
+    fn decode(&mut self, digits: Range<usize>, padding: usize) -> usize {
+        let bytes_of = |group: [u8; 4]| {
+            let bits = group
+                .iter()
+                .fold(0, |bits, &digit| bits << 6 | u32::from(VALUES[usize::from(digit)]));
+            let [_, bytes @ ..] = bits.to_be_bytes();
+            bytes
+        };
+        // The whole bytes of a group that has only some digits, from the place `first` on.
+        let add_part = |bytes: &mut Vec<u8>, first: usize, some: &[u8]| {
+            let (mut group, end) = ([b'A'; 4], first + some.len());
+            group[first..end].copy_from_slice(some);
+            bytes.extend(bytes_of(group).get((6 * first).div_ceil(8)..6 * end / 8).unwrap_or(&[]));
+        };
+        let digits = &self.digits[digits];
+        let (head, rest) = digits.split_at(digits.len().min(4 - padding));
+        let (groups, tail) = rest.as_chunks();
         self.bytes.clear();
-        for &value in &self.values {
-            (bits, count) = (bits << 6 | u32::from(value), count + 6);
-            if count >= 8 {
-                count -= 8;
-                self.bytes.push((bits >> count) as u8);
-            }
-        }
-        skipped_bits
+        add_part(&mut self.bytes, padding, head);
+        self.bytes.extend(groups.iter().flat_map(|&group| bytes_of(group)));
+        add_part(&mut self.bytes, 0, tail);
+        (8 - 6 * padding % 8) % 8
     }
 
-    /// Where a digit is in the text.
-    fn place(&self, digit: usize) -> usize {
-        let (before, run) = &self.runs[self.runs.partition_point(|run| run.0 <= digit) - 1];
-        run.start + digit - before
+    /// The line that a digit is in, and its position in the text.
+    fn place(&self, digit: usize) -> (usize, usize) {
+        let index = self.lines.partition_point(|line| line.digits_before <= digit) - 1;
+        (index, self.lines[index].run.start + digit - self.lines[index].digits_before)
     }
 }

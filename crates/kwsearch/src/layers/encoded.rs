@@ -9,18 +9,25 @@ use super::base64::Base64;
 use super::escapes::Escapes;
 use super::folded::Folded;
 use super::layer::Layer;
+use super::rivals::{self, Rival};
 use super::wide::Wide;
 use crate::error::Error;
 use crate::found::Match;
 use crate::kinds::{Encoded, Loose};
-use crate::matcher::{Keywords, Matcher};
+use crate::matcher::{Keywords, Matcher, retain_from};
 use crate::options::Options;
 
 /// Lines with escapes are decoded together if fewer bytes than this lie between them.
 const MAX_GAP: usize = 512;
 
+/// An escape bears on a match within so many bytes of it, as on the digits of base64 that follow it.
+const NEAR: usize = 16;
+
 /// The shortest address of IPv4.
 const SHORTEST_INDICATOR: usize = 7;
+
+/// The places of the two byte orders of UTF-16 among the readings of a text.
+const WIDE_READINGS: Range<usize> = 1..3;
 
 /// The layer. The text is searched as it is, and again in each way that it can be read.
 #[derive(Debug)]
@@ -76,7 +83,16 @@ impl Decoder {
         })
     }
 
+    /// The most line ends in a match that is escaped. Wrapped base64 is seldom escaped as well, so
+    /// it is followed for one line only.
+    fn escaped_wraps(&self) -> usize {
+        self.inner_wraps.max(self.inner.wraps().min(1))
+    }
+
     /// Searches the lines that have escapes of one kind, with those undone.
+    ///
+    /// It keeps only the matches near an escape. The others are in the text as it is too, and here
+    /// they may lack the lines around them that decide their edges.
     fn find_escaped(
         &self,
         escapes: Escapes,
@@ -84,26 +100,46 @@ impl Decoder {
         lines: Range<usize>,
         found: &mut Vec<Match>,
     ) {
-        let (splitter, wraps) = (self.inner.options.splitter(), self.inner_wraps);
-        let text = &text[..splitter.forth(text, lines.end, wraps).unwrap_or(text.len())];
-        let mut next = escapes.next(text, lines.start..text.len());
+        let (splitter, wraps) = (self.inner.options.splitter(), self.escaped_wraps());
+        // The edge of a match in base64 can lie in one more line.
+        let context = wraps + usize::from(self.inner.wraps() > self.inner_wraps);
+        let text = &text[..splitter.forth(text, lines.end, context).unwrap_or(text.len())];
+        let floor = splitter.back(text, 0, lines.start, context - wraps);
+        let mut next = escapes.next(text, floor..text.len());
         while let Some((first, _)) = &next {
-            let line = splitter.start(text, lines.start, first.start);
-            let mut folded = Folded::new(text, splitter.back(text, lines.start, line, wraps));
+            let line = splitter.start(text, floor, first.start);
+            let mut folded = Folded::new(text, splitter.back(text, floor, line, context));
             let mut end = first.start;
             while let Some((place, meaning)) = next.take_if(|escape| escape.0.start < end + MAX_GAP)
             {
                 let is_on_new_line =
                     || splitter.first_end(&text[folded.done()..place.start]).is_some();
-                if place.start >= end || wraps > 0 && is_on_new_line() {
-                    end = splitter.forth(text, place.start, wraps + 1).unwrap_or(text.len());
+                if place.start >= end || context > 0 && is_on_new_line() {
+                    end = splitter.forth(text, place.start, context + 1).unwrap_or(text.len());
                 }
                 next = escapes.next(text, place.end..text.len());
                 folded.replace(place, &meaning);
             }
             folded.keep_to(end);
+            let known = found.len();
             folded.search(&self.inner, &lines, found);
+            retain_from(found, known, |one| {
+                let around = one.start().saturating_sub(NEAR)..one.end() + NEAR;
+                let is_short = || wraps == 0 || splitter.count(&text[one.range()]) <= wraps as u64;
+                folded.has_change_in(around) && is_short()
+            });
         }
+    }
+
+    /// Whether a match may go on from a line, once its escapes of one kind are undone.
+    fn may_go_on_unescaped(&self, escapes: Escapes, before: &[u8]) -> bool {
+        let line = self.inner.options.splitter().back(before, 0, before.len(), 1);
+        let mut folded = Folded::new(before, line);
+        while let Some((place, meaning)) = escapes.next(before, folded.done()..before.len()) {
+            folded.replace(place, &meaning);
+        }
+        folded.done() > line
+            && (self.inner_wraps > 0 || self.inner.may_cross(&folded.finish(before.len())))
     }
 }
 
@@ -120,6 +156,15 @@ fn shortest_match(keyword: &[u8], options: &Options) -> usize {
     let count = String::from_utf8_lossy(keyword).chars().filter(is_sure).count();
     let count = count - options.edits_for(keyword.len()).min(count);
     count.clamp(1, if options.indicators { SHORTEST_INDICATOR } else { usize::MAX })
+}
+
+/// Several readings often find one occurrence, with slightly different edges. The closest stays; then
+/// the longest, and the first.
+fn beats(one: Rival, other: Rival) -> bool {
+    let rank = |it: Rival| (it.found.edits(), Reverse(it.found.range().len()), it.search);
+    // UTF-16 that is read in the other byte order is the same text, moved by a byte.
+    let are_wide = WIDE_READINGS.contains(&one.search) && WIDE_READINGS.contains(&other.search);
+    rank(one) < rank(other) && (one.stands_for(other) || are_wide)
 }
 
 impl Layer for Decoder {
@@ -139,51 +184,21 @@ impl Layer for Decoder {
         // By reading: as it is, UTF-16 in each order, base64, and each kind of escape.
         let mut readings: [Vec<Match>; 8] = Default::default();
         self.inner.find_all(text, lines.clone(), &mut readings[0]);
-        self.wide
-            .iter()
-            .for_each(|wide| wide.find(&self.inner, text, lines.clone(), &mut readings[1..3]));
+        self.wide.iter().for_each(|wide| {
+            wide.find(&self.inner, text, lines.clone(), &mut readings[WIDE_READINGS])
+        });
         self.base64
             .iter()
             .for_each(|base64| base64.find(&self.inner, text, lines.clone(), &mut readings[3]));
         for (&escapes, found) in self.escapes.iter().zip(&mut readings[4..]) {
             self.find_escaped(escapes, text, lines.clone(), found);
         }
-        if readings[1..].iter().all(Vec::is_empty) {
-            return found.append(&mut readings[0]);
-        }
-        // Where readings of a keyword overlap, the closest stays; then the longest, and the first.
-        let mut all = Vec::from_iter(
-            readings
-                .iter()
-                .zip(0u8..)
-                .flat_map(|(all, reading)| all.iter().map(move |&one| (one, reading))),
-        );
-        all.sort_unstable_by_key(|(one, _)| (one.keyword(), one.start()));
-        let rank =
-            |&(one, reading): &(Match, u8)| (one.edits(), Reverse(one.range().len()), reading);
-        let mut is_beaten = vec![false; all.len()];
-        for (index, this) in all.iter().enumerate() {
-            let overlaps = |other: &(usize, &(Match, u8))| {
-                other.1.0.keyword() == this.0.keyword() && other.1.0.start() < this.0.end()
-            };
-            for (later, other) in all
-                .iter()
-                .enumerate()
-                .skip(index + 1)
-                .take_while(overlaps)
-                .filter(|other| other.1.1 != this.1)
-            {
-                is_beaten[if rank(this) < rank(other) { later } else { index }] = true;
-            }
-        }
-        found.extend(all.iter().zip(is_beaten).filter(|pair| !pair.1).map(|pair| pair.0.0));
+        rivals::merge(&mut readings, found, beats);
     }
 
     fn may_go_on(&self, before: &[u8]) -> bool {
-        let line = self.inner.options.splitter().back(before, 0, before.len(), 1)..before.len();
         self.inner.may_cross(before)
-            || self.inner_wraps > 0
-                && self.escapes.iter().any(|escapes| escapes.next(before, line.clone()).is_some())
+            || self.escapes.iter().any(|&escapes| self.may_go_on_unescaped(escapes, before))
             || self.wide.as_ref().is_some_and(|wide| wide.wraps > 0)
             || self.base64.is_some() && Base64::may_go_on(before)
     }

@@ -11,10 +11,10 @@ const MAX_ENTITY: usize = 32;
 /// What the bytes from 0x80 on stand for in Windows-1252, and so in HTML.
 const WINDOWS: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8D}Ž\u{8F}\u{90}‘’“”•–—˜™š›œ\u{9D}žŸ";
 
-type Meaning = SmallVec<[u8; 8]>;
+pub(crate) type Meaning = SmallVec<[u8; 8]>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Escapes {
+pub(crate) enum Escapes {
     Url,
     /// As in a URL, with `+` for a space.
     Form,

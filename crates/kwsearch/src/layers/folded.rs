@@ -7,7 +7,7 @@ use crate::found::Match;
 use crate::matcher::{Matcher, retain_from};
 
 /// The text from `origin` up to `done`, folded.
-pub(super) struct Folded<'a> {
+pub(crate) struct Folded<'a> {
     text: &'a [u8],
     origin: usize,
     done: usize,
@@ -104,6 +104,12 @@ impl<'a> Folded<'a> {
         let clinging = self.changes.get(count).filter(|next| next.clings && next.copy.start == at);
         let around = self.changes[..count].last().filter(|last| last.copy.end > at);
         clinging.or(around).map_or_else(|| self.past(count, at), |change| change.text.end)
+    }
+
+    /// Whether some part of the text within `range` has another shape in the copy.
+    pub fn has_change_in(&self, range: Range<usize>) -> bool {
+        let next = self.changes.partition_point(|change| change.text.end <= range.start);
+        self.changes.get(next).is_some_and(|change| change.text.start < range.end)
     }
 
     /// The text that a part of the copy stands for.

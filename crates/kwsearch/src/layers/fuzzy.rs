@@ -249,7 +249,8 @@ fn reaches(
 
 impl Finder for Fuzzy {
     /// Of a keyword's matches that overlap, the one with the fewest edits stays. After that, the one
-    /// with the fewest blanks and signs at its ends; then the longest, and the first.
+    /// with the fewest blanks and signs at its ends; then the longest, and the first. But every
+    /// exact match stays, since a search without edits would find it.
     fn find(&self, text: &[u8], lines: Range<usize>, found: &mut Vec<Match>) {
         let (mut all, mut sides, mut sides_of) = (Vec::new(), Sides::default(), 0..0);
         self.anchors.each_anchor(text, lines, |piece, place| {
@@ -269,9 +270,15 @@ impl Finder for Fuzzy {
             (one.keyword(), one.edits(), signs, Reverse(one.range().len()), one.start())
         };
         all.sort_by_cached_key(rank);
+        all.dedup();
         for same in all.chunk_by(|a, b| a.keyword() == b.keyword()) {
-            let mut ends = BTreeMap::new();
-            for one in same {
+            let (exact, inexact) =
+                same.split_at(same.partition_point(|one| one.edits() == Some(0)));
+            found.extend(exact);
+            // The exact ones are equally long, so of those that start before a place, the last
+            // reaches furthest.
+            let mut ends = BTreeMap::from_iter(exact.iter().map(|one| (one.start(), one.end())));
+            for one in inexact {
                 if ends.range(..one.end()).next_back().is_none_or(|(_, &end)| end <= one.start()) {
                     ends.insert(one.start(), one.end());
                     found.push(*one);

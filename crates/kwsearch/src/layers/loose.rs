@@ -162,6 +162,8 @@ pub(super) struct LooseText {
     folder: Folder,
     inner: Matcher,
     boundaries: Boundaries,
+    /// Those of a search that is not loose.
+    plain_boundaries: Boundaries,
     wraps: usize,
     /// The last bytes, in lower case, of each word that a space follows within a keyword.
     endings: FxHashSet<Box<[u8]>>,
@@ -192,7 +194,15 @@ impl LooseText {
         }
         wraps += most;
         folder.joins_lines = most > 0 || !has_lines;
-        Self { folder, inner, boundaries: Boundaries::new(options), wraps, endings }
+        let plain_boundaries = Boundaries::new(&Options { loose: Loose::NONE, ..*options });
+        Self {
+            folder,
+            inner,
+            boundaries: Boundaries::new(options),
+            plain_boundaries,
+            wraps,
+            endings,
+        }
     }
 }
 
@@ -216,13 +226,17 @@ impl Layer for LooseText {
         let copy = squeezed.as_ref().map_or(&letters[..], |squeezed| &squeezed.bytes);
         self.inner.find_all(copy, 0..copy.len(), found);
         retain_from(found, known, |one| {
-            let place =
-                Some(one.range()).filter(|place| self.boundaries.allow(copy, place.clone()));
-            let place = place.and_then(|place| {
-                squeezed.as_ref().map_or(Some(place.clone()), |all| all.in_text(place))
-            });
-            place.map(|place| *one = one.at(folded.in_text(place))).is_some()
-                && one.start() < lines.end
+            let in_copy = one.range();
+            let in_letters = match &squeezed {
+                Some(squeezed) => squeezed.in_text(in_copy.clone()),
+                None => Some(in_copy.clone()),
+            };
+            let Some(place) = in_letters.map(|place| folded.in_text(place)) else { return false };
+            *one = one.at(place.clone());
+            // Folding can take a word's edge away, as when `™` becomes `TM`. It still counts.
+            place.start < lines.end
+                && (self.boundaries.allow(copy, in_copy)
+                    || self.plain_boundaries.allow(text, place))
         });
     }
 

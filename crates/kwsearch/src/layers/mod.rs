@@ -13,15 +13,22 @@ mod fuzzy;
 mod layer;
 mod letters;
 mod loose;
+mod rivals;
+mod union;
 mod wide;
 
 use kwsearch_automata::KeywordError;
 use kwsearch_store::Strings;
 
 use self::encoded::Decoder;
+#[cfg(feature = "files")]
+pub(crate) use self::escapes::{Escapes, Meaning};
 use self::except::Excuser;
+#[cfg(feature = "files")]
+pub(crate) use self::folded::Folded;
 use self::fuzzy::Fuzzy;
 use self::loose::{Folder, LooseText};
+use self::union::Union;
 use crate::error::Error;
 use crate::kinds::{Encoded, Loose};
 use crate::matcher::Matcher;
@@ -63,7 +70,7 @@ pub(crate) fn build(
 }
 
 fn decoding(keywords: &Strings, options: Options) -> Result<Matcher, Error> {
-    let mut matcher = folding(keywords, Options { encoded: Encoded::NONE, ..options })?;
+    let mut matcher = with_stricter(keywords, Options { encoded: Encoded::NONE, ..options })?;
     let wraps = wraps(keywords, &matcher);
     // Base64 is often escaped in its turn.
     for kinds in
@@ -78,16 +85,42 @@ fn decoding(keywords: &Strings, options: Options) -> Result<Matcher, Error> {
     Ok(matcher)
 }
 
-fn folding(keywords: &Strings, options: Options) -> Result<Matcher, Error> {
-    let is_fuzzy = options.fuzzy > 0 && !options.dna;
+/// As [`folding`], but a fuzzy search of folded text also finds all that it would without `--fuzzy`
+/// or without `--loose`.
+fn with_stricter(keywords: &Strings, options: Options) -> Result<Matcher, Error> {
+    let matcher = folding(keywords, options)?;
+    if !is_fuzzy(&options) || !needs_folding(keywords, &options) {
+        return Ok(matcher);
+    }
+    let mut matchers = vec![matcher, folding(keywords, Options { fuzzy: 0, ..options })?];
+    if options.loose != Loose::NONE {
+        matchers.push(folding(keywords, Options { loose: Loose::NONE, ..options })?);
+    }
+    let wraps = matchers.iter().map(|matcher| wraps(keywords, matcher)).max().unwrap_or(0);
+    Ok(Matcher::of_finder(Union { matchers, wraps }, keywords, options))
+}
+
+/// DNA has a finder of its own for changed bases.
+fn is_fuzzy(options: &Options) -> bool {
+    options.fuzzy > 0 && !options.dna
+}
+
+fn needs_folding(keywords: &Strings, options: &Options) -> bool {
     // Edits are counted in letters, so each must have one form.
-    let has_forms = options.case_folding == CaseFolding::Unicode
-        || options.normal_forms && !keywords.is_ascii(options.threads);
+    let has_forms = || {
+        options.case_folding == CaseFolding::Unicode
+            || options.normal_forms && !keywords.is_ascii(options.threads)
+    };
+    options.loose != Loose::NONE || is_fuzzy(options) && has_forms()
+}
+
+fn folding(keywords: &Strings, options: Options) -> Result<Matcher, Error> {
+    let is_fuzzy = is_fuzzy(&options);
     let innermost = |keywords: &Strings, options: Options| match is_fuzzy {
         true => Ok(Matcher::of_finder(Fuzzy::new(keywords, &options)?, keywords, options)),
         false => Matcher::of_strings(keywords, options),
     };
-    if options.loose == Loose::NONE && !(is_fuzzy && has_forms) {
+    if !needs_folding(keywords, &options) {
         return innermost(keywords, options);
     }
     let mut folder = Folder::new(&options);

@@ -41,6 +41,8 @@ pub(super) struct Emitter<'a, S, F> {
     error: Option<io::Error>,
     /// Set if the lines are records.
     layout: Option<Arc<Layout>>,
+    /// The number of the line from which that layout holds.
+    layout_line: u64,
     owes_header: bool,
     /// The offset after the last line that was delivered.
     horizon: u64,
@@ -78,6 +80,7 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
             matches: None,
             error: None,
             layout: None,
+            layout_line: 1,
             owes_header: false,
             horizon: 0,
         }
@@ -89,8 +92,18 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
 
     pub fn chunk(&mut self, chunk: &Chunk<'_>, selection: Selection) -> ControlFlow<()> {
         let (mut done, splitter) = (chunk.own().start, self.search.splitter());
-        if let Some(records) = chunk.records.as_ref().filter(|_| self.layout.is_none()) {
-            self.layout = Some(records.layout.clone());
+        let is_new = |layout: &&Arc<Layout>| {
+            self.layout.as_ref().is_none_or(|old| !Arc::ptr_eq(old, layout))
+        };
+        if let Some(layout) = chunk.layout.as_ref().filter(is_new) {
+            self.layout = Some(layout.clone());
+            self.layout_line = self.number;
+            if self.selected == self.search.max_lines && !self.search.passthru {
+                return ControlFlow::Break(());
+            }
+            // Records under another header are no context.
+            self.held.clear();
+            self.after_left = if self.search.passthru { usize::MAX } else { 0 };
             self.owes_header = self.search.header != WhenHeader::Never && !self.search.passthru;
             if self.search.header == WhenHeader::Always {
                 self.header()?;
@@ -132,8 +145,10 @@ impl<'a, S, F: FnMut(&mut S, &Line<'_>) -> ControlFlow<()>> Emitter<'a, S, F> {
         let Some(header) = layout.and_then(|layout| layout.header.as_ref()) else {
             return ControlFlow::Continue(());
         };
-        let (searcher, number) =
-            (self.search.searcher, self.search.line_numbers.then_some(header.line));
+        let (searcher, number) = (
+            self.search.searcher,
+            self.search.line_numbers.then(|| self.layout_line + header.line - 1),
+        );
         let (bytes, offset) = (&header.bytes[..], header.offset);
         (self.each)(
             self.sink,

@@ -156,6 +156,11 @@ impl<'s> LineSearch<'s> {
             && !matcher.spans_lines()
     }
 
+    /// Whether a match of either searcher may go on past a line's end.
+    pub(crate) fn has_wraps(&self) -> bool {
+        self.excluded.iter().chain([&self.searcher]).any(|searcher| searcher.matcher.wraps() > 0)
+    }
+
     pub(super) fn splitter(&self) -> Splitter {
         self.searcher.matcher.lines()
     }
@@ -168,6 +173,7 @@ impl<'s> LineSearch<'s> {
             reach: own.reach.max(other.reach),
             spans_lines: false,
             keeps_lines_whole: own.keeps_lines_whole || other.keeps_lines_whole,
+            wrapping: [own.wrapping[0], self.excluded.and(other.wrapping[0])],
             ..own
         }
     }

@@ -47,8 +47,9 @@ impl LineSearch<'_> {
             let is_unterminated = !range.is_empty() && is_mid_line(range.end);
             splitter.count(&text[range]) + u64::from(is_unterminated)
         };
-        let lines = WholeLines(text, splitter);
-        self.each_selected(&lines, own.clone(), |range| match wants_groups {
+        // What follows the chunk can bear on a match that may cross lines, though none does.
+        let lines = WholeLines(if self.has_wraps() { data } else { text }, splitter);
+        self.each_selected_line(&lines, own.clone(), |range| match wants_groups {
             true => selection.add(range),
             false if self.lists_keywords && self.searcher.matcher.wraps() > 0 => {
                 self.list_keywords(&lines, range, &mut selection.keywords)
@@ -66,7 +67,7 @@ impl LineSearch<'_> {
         if wants_groups && matcher.wraps() > 0
             || self.finds_matches && self.is_simple() && !matcher.needs_whole_lines()
         {
-            selection.matches = self.matches_in(text, &selection.groups);
+            selection.matches = self.matches_in(lines.text(), &selection.groups);
         }
         selection
     }
@@ -146,16 +147,28 @@ impl LineSearch<'_> {
         count
     }
 
-    /// Calls `each` with ranges of selected units, in order.
+    /// Calls `each` with ranges of selected lines, in order.
+    pub(super) fn each_selected_line(
+        &self,
+        lines: &WholeLines<'_>,
+        all: Range<usize>,
+        mut each: impl FnMut(Range<usize>),
+    ) {
+        if self.has_wraps() {
+            self.each_selected_wrapped(lines, all, &mut each)
+        } else {
+            self.each_selected(lines, all, each)
+        }
+    }
+
+    /// The same for any units, where no match goes on past one.
     fn each_selected(
         &self,
         units: &impl Units,
         all: Range<usize>,
         mut each: impl FnMut(Range<usize>),
     ) {
-        if self.searcher.matcher.wraps() > 0 {
-            return self.each_selected_wrapped(units, all, &mut each);
-        } else if !self.scans_across_lines() || self.invert && self.excluded.is_some() {
+        if !self.scans_across_lines() || self.invert && self.excluded.is_some() {
             return self.examine_each(units, all, &mut each);
         }
         let needs_second_look = self.require_all || self.excluded.is_some();
@@ -184,7 +197,7 @@ impl LineSearch<'_> {
     }
 
     /// The same, looking at each unit alone.
-    pub(super) fn examine_each(
+    fn examine_each(
         &self,
         units: &impl Units,
         mut all: Range<usize>,

@@ -126,6 +126,8 @@ impl Matcher {
             // Under patterns, every match lies within a line.
             spans_lines: !options.patterns && keywords.spans_lines(&options),
             has_wide_pattern: false,
+            #[cfg(feature = "lists")]
+            saved_lists: Vec::new(),
             equal_patterns: Vec::new(),
             split_patterns: Vec::new(),
             patterns: None,

@@ -66,6 +66,7 @@ pub(super) struct Windows<'a> {
     lines: Option<Splitter>,
     /// Whether matches with more edits give way to those with fewer that they overlap.
     prefers_closer: bool,
+    wraps: usize,
 }
 
 impl<'a> Windows<'a> {
@@ -88,6 +89,7 @@ impl<'a> Windows<'a> {
             size: first_size.max(needs.reach),
             lines,
             prefers_closer,
+            wraps: needs.wraps,
         }
     }
 
@@ -101,12 +103,20 @@ impl<'a> Windows<'a> {
         if let Some(lines) = self.lines {
             window = lines.start(self.text, 0, start)..lines.end(self.text, window.end - 1);
         }
-        self.finder.find(self.text, window.clone(), found);
+        // A closer match may reach into the window from a line outside it.
+        let mut searched = window.clone();
+        if let Some(lines) = self.lines.filter(|_| self.prefers_closer && self.wraps > 0) {
+            searched.start = lines.back(self.text, 0, window.start, self.wraps);
+            searched.end =
+                lines.forth(self.text, window.end, self.wraps).unwrap_or(self.text.len());
+        }
+        self.finder.find(self.text, searched.clone(), found);
         if self.prefers_closer {
             keep_closest(found);
         }
-        if window.start < start || window.end > end {
-            retain_from(found, known, |one| (start..end).contains(&one.start()));
+        let wanted = start..end.min(window.end);
+        if searched != wanted {
+            retain_from(found, known, |one| wanted.contains(&one.start()));
         }
         (self.unsearched.start, self.size) =
             (window.end, self.size.max(MAX_WINDOW.min(self.size.saturating_mul(4))));

@@ -1,5 +1,6 @@
 //! A matcher's part of a saved list.
 
+use kwsearch_lists::{ListError, Saved};
 use kwsearch_store::{Sections, Writer};
 
 use super::Matcher;
@@ -12,6 +13,11 @@ use crate::options::Options;
 const LAYOUT: usize = 1;
 
 impl Matcher {
+    /// Fails if a mapped saved list was written to since it was loaded.
+    pub fn check_lists(&self) -> Result<(), ListError> {
+        self.saved_lists.iter().try_for_each(Saved::check)
+    }
+
     /// Adds the built sections. Only plain keywords have any.
     pub fn save<'a>(&'a self, writer: &mut Writer<'a>) {
         if !self.options.patterns && !self.options.dna && self.finder.is_none() {

@@ -71,6 +71,9 @@ pub(crate) struct Matcher {
     spans_lines: bool,
     #[cfg_attr(not(feature = "files"), expect(dead_code))]
     has_wide_pattern: bool,
+    /// The saved lists that its keywords and tables may still be read from.
+    #[cfg(feature = "lists")]
+    pub saved_lists: Vec<kwsearch_lists::Saved>,
 }
 
 impl Matcher {
@@ -137,17 +140,13 @@ impl Matcher {
                 && self.finder.as_ref().is_some_and(|finder| finder.may_cross(before))
     }
 
-    /// The last line end in a part of `text` that no match goes on past, if one is near its end.
-    /// `text` starts at another.
-    pub fn last_break(&self, text: &[u8], within: Range<usize>, at_end: bool) -> Option<usize> {
-        const TRIED_LINES: usize = 16;
+    /// Whether it is certain that no match goes on past the line end at `end`. Unless `text` is
+    /// all that there is (`at_end`), that can take some lines after it.
+    pub fn is_break(&self, text: &[u8], end: usize, at_end: bool) -> bool {
         let (lines, wraps) = (self.options.splitter(), self.wraps());
-        let ends = memchr::memrchr_iter(lines.terminator, &text[within.clone()]);
-        ends.take(TRIED_LINES).map(|end| within.start + end + 1).find(|&end| {
-            !self.may_cross(&text[..end])
-                || (at_end || lines.forth(text, end, wraps).is_some())
-                    && !self.crosses(text, lines.back(text, 0, end, wraps)..end)
-        })
+        !self.may_cross(&text[..end])
+            || (at_end || lines.forth(text, end, wraps).is_some())
+                && !self.crosses(text, lines.back(text, 0, end, wraps)..end)
     }
 
     /// As [`Finder::crosses`].
@@ -351,7 +350,7 @@ impl Matcher {
     }
 
     /// Whether an empty keyword selects `line` at one of the positions in `within`.
-    fn empty_keyword_fits(&self, line: &[u8], within: Range<usize>) -> bool {
+    pub fn empty_keyword_fits(&self, line: &[u8], within: Range<usize>) -> bool {
         let boundaries = Boundaries::new(&self.options);
         !self.empty_keywords.is_empty()
             && (within.start..=within.end).any(|at| boundaries.allow_empty(line, at))

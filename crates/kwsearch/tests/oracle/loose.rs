@@ -62,8 +62,15 @@ fn fold(pieces: &[(&str, &str)]) -> Vec<(char, Range<usize>)> {
 fn occurrences(
     keywords: &[Vec<char>],
     text: &[(char, Range<usize>)],
+    written: &str,
     wants_words: bool,
 ) -> Vec<Found> {
+    // What is a whole word as it is written stays one, even beside an invisible character.
+    let is_word_as_written = |place: Range<usize>| {
+        let around =
+            [written[..place.start].chars().next_back(), written[place.end..].chars().next()];
+        !around.iter().flatten().any(|c| c.is_alphabetic() || "\u{323}\u{3099}".contains(*c))
+    };
     let is_edge = |at: usize, outer: usize| {
         let pair = [at.wrapping_sub(1), at].map(|at| text.get(at).map_or(' ', |one| one.0));
         !wants_words || !pair[outer].is_alphabetic() || pair.iter().any(|c| "ハバ".contains(*c))
@@ -71,11 +78,12 @@ fn occurrences(
     let mut all = Vec::new();
     for (index, keyword) in keywords.iter().enumerate() {
         for (at, window) in text.windows(keyword.len()).enumerate() {
+            let place = window[0].1.start..window[window.len() - 1].1.end;
+            let is_word = is_edge(at, 0) && is_edge(at + window.len(), 1);
             if window.iter().map(|one| &one.0).eq(keyword)
-                && is_edge(at, 0)
-                && is_edge(at + window.len(), 1)
+                && (is_word || is_word_as_written(place.clone()))
             {
-                all.push((window[0].1.start, window[window.len() - 1].1.end, index));
+                all.push((place.start, place.end, index));
             }
         }
     }
@@ -185,9 +193,10 @@ fn loose_text_is_searched_as_its_fold_would_be() {
         case.rules.boundary = if wants_words { Boundary::Word } else { Boundary::None };
         (case.keywords, case.text) =
             (keywords, String::from_iter(pieces.iter().map(|piece| piece.0)).into());
+        let written = str::from_utf8(&case.text).unwrap();
         let (mut all, excuses) = (
-            occurrences(&folded, &fold(&pieces), wants_words),
-            occurrences(&folded_exceptions, &fold(&pieces), false),
+            occurrences(&folded, &fold(&pieces), written, wants_words),
+            occurrences(&folded_exceptions, &fold(&pieces), written, false),
         );
         all.retain(|one| !excuses.iter().any(|excuse| excuse.0 <= one.0 && one.1 <= excuse.1));
         spanning += all.iter().filter(|one| case.text[one.0..one.1].contains(&b'\n')).count();

@@ -12,6 +12,7 @@ mod loose;
 mod naive;
 mod patterns;
 mod records;
+mod rules;
 mod sequences;
 mod slices;
 mod streams;

@@ -55,8 +55,10 @@ fn sequences_match_across_wraps_and_on_both_strands() {
                     + end
             };
             text += &format!(
-                "{}{name} ACGT>{end}{}",
+                "{}{}{name}{}{end}{}",
                 if is_fastq { '@' } else { '>' },
+                if start % 3 == 1 { " " } else { "" },
+                if name.is_empty() { "" } else { " ACGT>" },
                 wrapped(&bases)
             );
             if is_fastq {

@@ -12,12 +12,13 @@ use libdeflater::Decompressor;
 pub use self::inflate::inflate;
 use super::compression::{Compression, MAX_PIECE_BYTES, whole_streams};
 use crate::scratch::Scratch;
+use crate::trouble::allocating;
 
 pub static GZIP: Compression = Compression {
     name: "gzip",
     has_magic: |head| matches!(head, [0x1F, 0x8B, 0x08, ..] | [0x1F, 0x8B]),
     header_len: 10,
-    begin: |bytes, _| Ok(inflate(bytes, Decompress::new_gzip(15))),
+    begin: |bytes, _| Ok(inflate(bytes, allocating("gzip", || Decompress::new_gzip(15))?)),
     split: |all| whole_streams(all, |rest| bgzf_len(&rest.get(0, 18).ok()?)),
     quick_piece: decode_bgzf,
     quick_stream: splice::begin,
@@ -42,7 +43,7 @@ fn decode_bgzf(mut piece: &[u8]) -> Option<Scratch> {
     }
     let total: u64 = streams.iter().map(|&(_, size)| u64::from(size)).sum();
     let mut text = Scratch::new((total <= MAX_PIECE_BYTES).then_some(total as usize)?);
-    let (mut decoder, mut room) = (Decompressor::new(), &mut text[..]);
+    let (mut decoder, mut room) = (allocating("gzip", Decompressor::new).ok()?, &mut text[..]);
     for (stream, size) in streams {
         let len = decoder.gzip_decompress(stream, room.split_off_mut(..size as usize)?).ok()?;
         (len == size as usize).then_some(())?;

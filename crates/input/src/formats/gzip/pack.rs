@@ -2,11 +2,22 @@
 
 use std::io::{self, Write};
 
-use flate2::bufread::GzDecoder;
-use flate2::{Compression, GzBuilder};
+use flate2::write::DeflateEncoder;
+use flate2::{Compression, CrcWriter, GzBuilder};
 
 use super::bgzf_len;
 use crate::formats::Packer;
+use crate::trouble::allocating;
+
+/// The flags that say which optional fields a header has.
+const HAS_CHECKSUM: u8 = 2;
+const HAS_EXTRA: u8 = 4;
+const HAS_NAME: u8 = 8;
+const HAS_COMMENT: u8 = 16;
+
+/// The subfields that give the sizes of compressed blocks, which a rewrite changes: those of BGZF,
+/// dictzip, mgzip, MiGz and QATzip.
+const INDEXES: [&[u8; 2]; 5] = [b"BC", b"RA", b"IG", b"MZ", b"QZ"];
 
 /// The text of a BGZF block, which must fit in 64 KiB even if it does not shrink.
 const BLOCK: usize = 0xFF00;
@@ -15,56 +26,64 @@ const BLOCK: usize = 0xFF00;
 const LAST_BLOCK: &[u8] =
     b"\x1F\x8B\x08\x04\0\0\0\0\0\xFF\x06\0BC\x02\0\x1B\0\x03\0\0\0\0\0\0\0\0\0";
 
-pub fn pack<'a>(head: &[u8], output: Packer<'a>) -> io::Result<Packer<'a>> {
+pub fn pack<'a>(head: &[u8], mut output: Packer<'a>) -> io::Result<Packer<'a>> {
     if bgzf_len(head).is_some() {
-        return Ok(Packer::new(Blocks { output, text: Vec::new() }, Blocks::finish));
+        return Ok(Packer::in_blocks(output, BLOCK, LAST_BLOCK, bgzf_block));
     }
-    let mut builder = GzBuilder::new();
-    if let Some(header) = GzDecoder::new(head).header() {
-        builder = builder.mtime(header.mtime()).operating_system(header.operating_system());
-        builder = header.filename().into_iter().fold(builder, GzBuilder::filename);
-        builder = header.comment().into_iter().fold(builder, GzBuilder::comment);
-    }
+    let too_long = "its gzip header takes over 8 KiB, and would be lost; decompress it first";
+    output.write_all(&header_like(head).ok_or_else(|| io::Error::other(too_long))?)?;
     let level = if head.get(8) == Some(&2) { Compression::best() } else { Compression::default() };
-    Ok(Packer::new(builder.write(output, level), |encoder| encoder.finish()))
+    let encoder = allocating("gzip", || CrcWriter::new(DeflateEncoder::new(output, level)))?;
+    Ok(Packer::new(encoder, |encoder| {
+        let trailer = [encoder.crc().sum(), encoder.crc().amount()].map(u32::to_le_bytes);
+        let mut output = encoder.into_inner().finish()?;
+        output.write_all(trailer.as_flattened()).map(|()| output)
+    }))
 }
 
-struct Blocks<'a> {
-    output: Packer<'a>,
-    text: Vec<u8>,
-}
-
-impl<'a> Blocks<'a> {
-    fn write_block(&mut self) -> io::Result<()> {
-        if self.text.is_empty() {
-            return Ok(());
+/// The header that starts `head`, as RFC 1952 lays it out, without what would be wrong for other
+/// data. `None` if it does not end there.
+fn header_like(mut head: &[u8]) -> Option<Vec<u8>> {
+    let mut header = head.split_off(..10)?.to_vec();
+    let flags = header[3];
+    if flags & HAS_EXTRA != 0 {
+        let len = u16::from_le_bytes(head.split_off(..2)?.try_into().ok()?);
+        let extra = without_indexes(head.split_off(..usize::from(len))?);
+        if extra.is_empty() && len > 0 {
+            header[3] &= !HAS_EXTRA;
+        } else {
+            header.extend((extra.len() as u16).to_le_bytes().iter().chain(&extra));
         }
-        let mut encoder =
-            GzBuilder::new().extra(*b"BC\x02\0\0\0").write(Vec::new(), Compression::default());
-        encoder.write_all(&self.text)?;
-        self.text.clear();
-        let mut block = encoder.finish()?;
-        let last = u16::try_from(block.len() - 1).map_err(io::Error::other)?;
-        block[16..18].copy_from_slice(&last.to_le_bytes());
-        self.output.write_all(&block)
     }
-
-    fn finish(mut self) -> io::Result<Packer<'a>> {
-        self.write_block()?;
-        self.output.write_all(LAST_BLOCK)?;
-        Ok(self.output)
+    for _ in [HAS_NAME, HAS_COMMENT].iter().filter(|&flag| flags & flag != 0) {
+        header.extend(head.split_off(..=memchr::memchr(0, head)?)?);
     }
+    if flags & HAS_CHECKSUM != 0 {
+        header.extend((crc32fast::hash(&header) as u16).to_le_bytes());
+    }
+    Some(header)
 }
 
-impl Write for Blocks<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.text.len() == BLOCK {
-            self.write_block()?;
+/// An extra field without its [`INDEXES`]. What is not laid out as subfields is kept as it is.
+fn without_indexes(mut extra: &[u8]) -> Vec<u8> {
+    let mut kept = Vec::new();
+    while let [first, second, low, high, ..] = *extra
+        && let Some(subfield) = extra.split_off(..4 + usize::from(u16::from_le_bytes([low, high])))
+    {
+        if !INDEXES.contains(&&[first, second]) {
+            kept.extend(subfield);
         }
-        self.text.write(&bytes[..bytes.len().min(BLOCK - self.text.len())])
     }
+    kept.extend(extra);
+    kept
+}
 
-    fn flush(&mut self) -> io::Result<()> {
-        self.write_block()
-    }
+fn bgzf_block(text: &[u8]) -> io::Result<Vec<u8>> {
+    let builder = GzBuilder::new().extra(*b"BC\x02\0\0\0");
+    let mut encoder = allocating("gzip", || builder.write(Vec::new(), Compression::default()))?;
+    encoder.write_all(text)?;
+    let mut block = encoder.finish()?;
+    let last = u16::try_from(block.len() - 1).map_err(io::Error::other)?;
+    block[16..18].copy_from_slice(&last.to_le_bytes());
+    Ok(block)
 }

@@ -75,7 +75,7 @@ impl<'a> Spliced<'a> {
             all,
             bit: 8 * header_len,
             stretch: FIRST_STRETCH,
-            decoder: Decompressor::new(),
+            decoder: crate::trouble::allocating("gzip", Decompressor::new).ok()?,
             packed: Bits::default(),
             seal: RandomState::new().hash_one(()).to_le_bytes(),
             text: Scratch::default(),

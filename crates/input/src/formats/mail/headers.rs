@@ -1,14 +1,12 @@
 //! The headers of a message or of a part.
 
-use std::borrow::Cow;
-
 use memchr::memmem;
 
-use super::transfer::{from_base64, from_quoted_printable, from_utf7, without_end};
-use crate::decode::Encoding;
+use super::charset::Charsets;
+use super::transfer::{from_base64_word, from_quoted_printable, without_end};
 
-/// An encoded word should have 75 bytes at most, but some programs write a whole subject as one.
-const MAX_WORD: usize = 2000;
+/// No charset has a longer name, even with a language after it.
+const MAX_CHARSET: usize = 64;
 
 pub fn header_name(line: &[u8]) -> Option<&[u8]> {
     let len = line.iter().position(|&byte| !byte.is_ascii_graphic() || byte == b':')?;
@@ -17,20 +15,38 @@ pub fn header_name(line: &[u8]) -> Option<&[u8]> {
     (len > 0 && is_name).then(|| &line[..len])
 }
 
-/// The headers, and the body after the empty line. One line that is no header is let pass.
+/// The headers, and the body after the empty line.
+///
+/// One line that is no header is let pass. So are more, if a header that says how the body is
+/// encoded follows them.
 pub fn split(raw: &[u8]) -> (&[u8], &[u8]) {
-    let (mut len, mut good_len) = (0, 0);
+    let (mut len, mut good_len, mut is_broken) = (0, 0, false);
     for line in raw.split_inclusive(|&byte| byte == b'\n') {
         if without_end(line).is_empty() {
+            if is_broken {
+                break;
+            }
             return (&raw[..len], &raw[len + line.len()..]);
-        } else if len > 0 && matches!(line[0], b' ' | b'\t') || header_name(line).is_some() {
+        }
+        let name = header_name(line);
+        let is_folded = len > 0 && matches!(line[0], b' ' | b'\t');
+        is_broken &= !name.is_some_and(is_telling);
+        if !is_broken && (is_folded || name.is_some()) {
             good_len = len + line.len();
-        } else if len == 0 || good_len < len {
+        } else if len == 0 {
             break;
+        } else if good_len < len {
+            is_broken = true;
         }
         len += line.len();
     }
     raw.split_at(good_len)
+}
+
+/// Whether a header says what its part's body is, and how that is encoded.
+pub fn is_telling(name: &[u8]) -> bool {
+    let all = ["content-type", "content-disposition", "content-transfer-encoding"];
+    all.iter().any(|known| name.eq_ignore_ascii_case(known.as_bytes()))
 }
 
 /// Each header as one line.
@@ -45,74 +61,64 @@ pub fn unfolded(head: &[u8]) -> impl Iterator<Item = Vec<u8>> {
     })
 }
 
-/// In UTF-8, unless the charset is not known and the bytes are not plain ASCII.
-fn from_charset<'a>(charset: &str, bytes: &'a [u8]) -> Option<Cow<'a, [u8]>> {
-    let charset = charset.to_ascii_lowercase();
-    match Encoding::named(&charset) {
-        // Much that is called ASCII is UTF-8.
-        _ if charset.contains("ascii") && str::from_utf8(bytes).is_ok() => Some(bytes.into()),
-        _ if charset.ends_with("utf-7") => Some(from_utf7(bytes).into()),
-        Some(encoding) => {
-            let (encoding, bom) = encoding.resolve(bytes, false);
-            Some(encoding.decode(&bytes[bom..]).into_owned().into_bytes().into())
-        }
-        None if bytes.is_ascii() && !bytes.contains(&0x1B) && !charset.starts_with("hz") => {
-            Some(bytes.into())
-        }
-        None => None,
+/// One of RFC 2047's encoded words.
+struct EncodedWord<'a> {
+    charset: &'a str,
+    bytes: Vec<u8>,
+    /// Its length as it is written.
+    len: usize,
+}
+
+impl<'a> EncodedWord<'a> {
+    /// The one that starts `text`. Some programs write a whole subject as one, with blanks and
+    /// question marks in it.
+    fn at(text: &'a [u8]) -> Option<Self> {
+        let rest = text.strip_prefix(b"=?")?;
+        let (charset, rest) =
+            rest.split_at(rest.iter().take(MAX_CHARSET).position(|&byte| byte == b'?')?);
+        let [b'?', kind @ (b'B' | b'b' | b'Q' | b'q'), b'?', ref rest @ ..] = *rest else {
+            return None;
+        };
+        let charset = str::from_utf8(charset).ok()?;
+        let code = &rest[..memmem::find(rest, b"?=")?];
+        let bytes = match kind {
+            b'B' | b'b' => from_base64_word(code),
+            _ => from_quoted_printable(&Vec::from_iter(
+                code.iter().map(|&byte| if byte == b'_' { b' ' } else { byte }),
+            )),
+        };
+        let len = charset.len() + code.len() + "=??B??=".len();
+        // A language may follow the charset.
+        Some(Self { charset: charset.split('*').next()?, bytes, len })
     }
 }
 
-/// The first charset that was needed and is not known.
-pub type Unknown = Option<String>;
-
-/// In UTF-8, or else as it is.
-pub fn in_utf8<'a>(charset: &str, bytes: &'a [u8], unknown: &mut Unknown) -> Cow<'a, [u8]> {
-    from_charset(charset, bytes).unwrap_or_else(|| {
-        unknown.get_or_insert_with(|| charset.into());
-        bytes.into()
-    })
-}
-
-/// The charset and the bytes of the RFC 2047 word that starts `text`, and its length.
-fn encoded_word(text: &[u8]) -> Option<(&str, Vec<u8>, usize)> {
-    let mut fields =
-        text[..text.len().min(MAX_WORD)].strip_prefix(b"=?")?.splitn(4, |&byte| byte == b'?');
-    let (charset, kind, code) = (fields.next()?, fields.next()?, fields.next()?);
-    fields.next()?.strip_prefix(b"=")?;
-    let bytes = match kind {
-        b"B" | b"b" => from_base64(code),
-        b"Q" | b"q" => from_quoted_printable(&Vec::from_iter(
-            code.iter().map(|&byte| if byte == b'_' { b' ' } else { byte }),
-        )),
-        _ => return None,
-    };
-    // A language may follow the charset.
-    Some((str::from_utf8(charset).ok()?.split('*').next()?, bytes, charset.len() + code.len() + 7))
-}
-
 /// A header with its encoded words decoded. A character may lie across two of them.
-pub fn decoded(mut rest: &[u8], unknown: &mut Unknown) -> Vec<u8> {
+pub fn decoded(header: &[u8], charsets: &mut Charsets) -> Vec<u8> {
+    // Without this, each word that is never closed would be followed to the header's end.
+    let (mut rest, after_words) =
+        header.split_at(memmem::rfind(header, b"?=").map_or(0, |at| at + 2));
     let mut text = Vec::new();
     while let Some(at) = memmem::find(rest, b"=?") {
-        let Some((charset, mut bytes, len)) = encoded_word(&rest[at..]) else {
+        let Some(EncodedWord { charset, mut bytes, len }) = EncodedWord::at(&rest[at..]) else {
             text.extend(rest.split_off(..at + 2).unwrap_or_default());
             continue;
         };
         text.extend(&rest[..at]);
         rest = &rest[at + len..];
-        while let Some((next, more, len)) = encoded_word(rest.trim_ascii_start()) {
+        while let Some(next) = EncodedWord::at(rest.trim_ascii_start()) {
             rest = rest.trim_ascii_start();
-            // Each word in ISO 2022 ends its own shifts, and two in a row are an error.
-            if next != charset || bytes.contains(&0x1B) {
+            // In ISO 2022, a shift back to ASCII that another shift follows is an error.
+            let has_shifted_back = matches!(bytes[..], [.., 0x1B, b'(', _]);
+            if !next.charset.eq_ignore_ascii_case(charset) || has_shifted_back {
                 break;
             }
-            bytes.extend(more);
-            rest = &rest[len..];
+            bytes.extend(next.bytes);
+            rest = &rest[next.len..];
         }
-        text.extend(&*in_utf8(charset, &bytes, unknown));
+        text.extend(&*charsets.decode(Some(charset), &bytes));
     }
-    text.extend(rest);
+    text.extend(rest.iter().chain(after_words));
     text.iter_mut().filter(|byte| matches!(byte, b'\r' | b'\n')).for_each(|byte| *byte = b' ');
     text
 }

@@ -9,12 +9,15 @@ use std::io;
 use mail_parser::parsers::MessageStream;
 use mail_parser::{MessageParser, MessagePart, MimeHeaders};
 
-use super::headers::{self, Unknown, header_name};
-use super::name::file_name;
+use super::charset::Charsets;
+use super::headers::{self, header_name, is_telling};
+use super::name::file_names;
 use super::transfer::{from_base64, from_quoted_printable, unflow, without_end};
+use super::undecoded;
+use crate::budget::Budget;
 use crate::bytes::Bytes;
 use crate::decode::has_odd_controls;
-use crate::formats::format::{Content, Flow, Format, GO_ON, Parts, go_on};
+use crate::formats::format::{Content, Context, Flow, Format, GO_ON, Parts, go_on};
 use crate::trouble::{self, shield};
 
 /// Parts within parts are read this deep.
@@ -24,6 +27,10 @@ const MAX_PARTS: usize = 1_000_000;
 
 /// The most that a part's `Content-Type` and its kin may take. The crate is slow on more.
 const MAX_TELLING_BYTES: usize = 8 << 10;
+
+/// What each byte of those headers costs to parse, and each byte of a part at each level around it.
+const TELLING_COST: u64 = 64;
+const LEVEL_COST: u64 = 2;
 
 struct Attachment<'a> {
     name: String,
@@ -41,36 +48,45 @@ struct Reading<'a> {
     part_count: usize,
     /// The first reason why a part was not decoded.
     unread: Option<io::Error>,
-    unknown_charset: Unknown,
+    charsets: Charsets,
+    budget: &'a Budget<'a>,
+    /// Whether the user named an encoding, which a text that was decoded must not get as well.
+    has_named_encoding: bool,
 }
 
-/// Gives a message's text, which starts with its `envelope` line, and then its attachments.
+/// Gives a message's text, and then its attachments. The text starts with the lines that come
+/// `before` the message in its file, and ends with those that come `after`.
 pub fn give(
-    envelope: &[u8],
-    raw: &[u8],
+    [before, raw, after]: [&[u8]; 3],
     message: &'static dyn Format,
+    context: Context<'_>,
     parts: &mut dyn Parts,
 ) -> Flow {
     let parser = MessageParser::new().with_mime_headers().default_header_ignore();
     let mut reading = Reading {
         parser,
         message,
-        text: envelope.into(),
+        text: before.into(),
         attachments: Vec::new(),
         part_count: 0,
         unread: None,
-        unknown_charset: None,
+        charsets: Charsets::new(context.encoding),
+        budget: context.budget,
+        has_named_encoding: context.encoding.is_transcoded(),
     };
     if let Err(error) = shield("mail", || reading.add(raw, 0, false)) {
         go_on!(parts.fail(None, error));
         return parts.part(None, Content::Unopened, Bytes::Slice(raw, None));
     }
-    if let Some(charset) = reading.unknown_charset.take() {
+    reading.add_text(after);
+    if let Some(charset) = reading.charsets.unknown.take() {
         let cause = format!("its charset, {charset}, is not known");
         reading.note(trouble::unread(cause, "convert it first"));
     }
     go_on!(reading.unread.map_or(GO_ON, |error| parts.fail(None, error)));
-    go_on!(parts.part(None, Content::Extracted, Bytes::Slice(&reading.text, None)));
+    let content =
+        if reading.charsets.has_code_page { Content::PartlyDecoded } else { Content::Extracted };
+    go_on!(parts.part(None, content, Bytes::Slice(&reading.text, None)));
     for Attachment { name, content, bytes } in reading.attachments {
         go_on!(parts.part(Some(name.as_bytes()), content, Bytes::Slice(&bytes, None)));
     }
@@ -87,6 +103,7 @@ impl<'a> Reading<'a> {
         }
         let (head, body) = headers::split(raw);
         let (telling, mut part) = (self.add_headers(head, depth), MessagePart::default());
+        self.budget.spend(TELLING_COST * telling.len() as u64 + LEVEL_COST * raw.len() as u64)?;
         MessageStream::new(&telling).parse_headers(&self.parser, &mut part.headers);
         let kind = part.content_type();
         let attribute = |name: &str| kind.and_then(|kind| kind.attribute(name));
@@ -95,68 +112,112 @@ impl<'a> Reading<'a> {
             None if is_in_digest => ("message", "rfc822"),
             None => ("text", "plain"),
         };
-        if attribute("smime-type").is_some_and(|kind| kind.contains("signed")) {
-            self.note(trouble::unread(
-                "a part is wrapped in its signature, so it was not decoded",
-                "unwrap it with openssl cms -verify",
-            ));
-        } else if minor == "encrypted" || minor.ends_with("pkcs7-mime") {
-            self.note(trouble::encrypted());
-        }
-        if let ("multipart", Some(boundary)) = (major, attribute("boundary")) {
-            return self.add_parts(body, boundary.as_bytes(), depth, minor == "digest");
-        }
-        let mut bytes =
-            self.undo_transfer(part.content_transfer_encoding().unwrap_or_default(), body);
-        let is_attached = part.content_disposition().is_some_and(|place| place.is_attachment());
-        let name = file_name(&telling, &mut self.unknown_charset);
-        let is_message = major == "message" && matches!(minor, "rfc822" | "global");
-        let is_text = matches!(major, "text" | "message" | "multipart") && !is_message;
-        let is_body = is_text && !is_attached && name.is_none();
-        // Some programs call any attachment text. ISO 2022 has control characters of its own.
-        let fits =
-            |charset: &&str| is_body || charset.contains("2022") || !has_odd_controls(&bytes);
-        if let Some(charset) = attribute("charset").filter(|_| is_text).filter(fits)
-            && let Cow::Owned(text) = headers::in_utf8(charset, &bytes, &mut self.unknown_charset)
-        {
-            bytes = text.into();
-        }
-        if is_body {
-            if attribute("format").is_some_and(|format| format.eq_ignore_ascii_case("flowed")) {
-                let drops_space =
-                    attribute("delsp").is_some_and(|yes| yes.eq_ignore_ascii_case("yes"));
-                bytes = unflow(&bytes, drops_space).into();
+        let names = file_names(&telling, &mut self.charsets);
+        let name = names.first().map(String::as_str);
+        self.note_if(undecoded::by_type(minor, attribute("smime-type"), name));
+        self.note_if(undecoded::stored_elsewhere(head, body));
+        if major == "multipart" {
+            // No boundary ends in a blank, by RFC 2046.
+            let boundary = attribute("boundary").unwrap_or_default().trim_end();
+            if !boundary.is_empty()
+                && self.add_parts(body, boundary.as_bytes(), depth, minor == "digest")?
+            {
+                return Ok(());
+            } else if !body.trim_ascii().is_empty() {
+                self.note(trouble::damaged("mail", "its parts cannot be told apart"));
             }
-            self.note_inline_codes(&bytes);
-            self.add_text(&bytes);
-        } else {
-            self.add_text(name.as_deref().unwrap_or_default().as_bytes());
-            let name = name.unwrap_or_else(|| format!("attachment {}", self.attachments.len() + 1));
-            let content = if is_message { Content::Known(self.message) } else { Content::Unknown };
-            self.attachments.push(Attachment { name, content, bytes });
+        } else if minor == "external-body" {
+            ["url", "site", "directory"]
+                .into_iter()
+                .filter_map(attribute)
+                .for_each(|place| self.add_text(place.as_bytes()));
         }
+        let encoding = part.content_transfer_encoding().unwrap_or_default();
+        let mut doubtful = Vec::new();
+        let bytes = self.undo_transfer(encoding, body, &mut doubtful);
+        let is_message = matches!(
+            (major, minor),
+            ("message", "rfc822" | "global" | "news") | ("text", "rfc822-headers")
+        );
+        let is_text = matches!(major, "text" | "message" | "multipart") && !is_message;
+        let charset = attribute("charset").filter(|_| is_text);
+        let is_attached = part.content_disposition().is_some_and(|place| place.is_attachment());
+        // A part that says nothing of itself is text by default, whatever it holds.
+        let is_binary = charset.is_none()
+            && matches!(bytes, Cow::Owned(_))
+            && memchr::memchr(0, &bytes).is_some();
+        if is_text && !is_attached && name.is_none() && !is_binary {
+            let is_set = |name: &str, value: &str| {
+                attribute(name).is_some_and(|it| it.eq_ignore_ascii_case(value))
+            };
+            let mut text = self.charsets.decode(charset, &bytes);
+            if is_set("format", "flowed") {
+                text = unflow(&text, is_set("delsp", "yes")).into();
+            }
+            self.note_if(undecoded::within_text(&text));
+            self.add_text(&text);
+        } else {
+            names.iter().for_each(|name| self.add_text(name.as_bytes()));
+            // Outlook calls its own binary format a message.
+            let is_message = is_message && !has_odd_controls(&bytes[..bytes.len().min(8)]);
+            self.attach(name, bytes, charset, is_message);
+        }
+        self.add_text(&doubtful);
         Ok(())
     }
 
+    fn attach(
+        &mut self,
+        name: Option<&str>,
+        mut bytes: Cow<'a, [u8]>,
+        charset: Option<&str>,
+        is_message: bool,
+    ) {
+        let mut content = if is_message { Content::Known(self.message) } else { Content::Unknown };
+        // Some programs call any attachment text. ISO 2022 has control characters of its own.
+        let fits = |charset: &&str| charset.contains("2022") || !has_odd_controls(&bytes);
+        if let Some(charset) = charset.filter(fits)
+            && let Some(text) = self.charsets.as_declared(charset, &bytes)
+        {
+            if let Cow::Owned(text) = text {
+                bytes = text.into();
+            }
+            if self.has_named_encoding && str::from_utf8(&bytes).is_ok() {
+                content = Content::Extracted;
+            }
+        }
+        if !is_message {
+            self.note_if(undecoded::at_start(&bytes));
+        }
+        let name =
+            name.map_or_else(|| format!("attachment {}", self.attachments.len() + 1), String::from);
+        self.attachments.push(Attachment { name, content, bytes });
+    }
+
     /// Adds the headers to the text, but for a part's technical ones, and returns those that say
-    /// what the body is.
+    /// what the body is. Of two with one name the first counts, as it does in most mail readers.
     fn add_headers(&mut self, head: &[u8], depth: usize) -> Vec<u8> {
-        let mut telling = Vec::new();
+        let (mut telling, mut told) = (Vec::new(), Vec::new());
         for header in headers::unfolded(head) {
             let name = header_name(&header).unwrap_or_default().to_ascii_lowercase();
-            let is_telling = matches!(
-                &name[..],
-                b"content-type" | b"content-disposition" | b"content-transfer-encoding"
-            );
-            if is_telling && telling.len() + header.len() <= MAX_TELLING_BYTES {
+            // Bytes beyond ASCII have no place in a header, and so no charset.
+            let header = if header.is_ascii() {
+                header.as_slice().into()
+            } else {
+                self.charsets.decode(None, &header)
+            };
+            if is_telling(&name) && telling.len() + header.len() > MAX_TELLING_BYTES {
+                self.note(trouble::damaged("mail", "its Content- headers take more than 8 KiB"));
+            } else if is_telling(&name) && !told.contains(&name) {
                 telling.extend(
                     name.iter().chain(header[name.len()..].trim_ascii_start()).chain(b"\n"),
                 );
-            } else if is_telling {
-                self.note(trouble::damaged("mail", "its Content- headers take more than 8 KiB"));
+                told.push(name.clone());
             }
-            if depth == 0 || !is_telling && !matches!(&name[..], b"mime-version" | b"content-id") {
-                let decoded = headers::decoded(&header, &mut self.unknown_charset);
+            if depth == 0
+                || !is_telling(&name) && !matches!(&name[..], b"mime-version" | b"content-id")
+            {
+                let decoded = headers::decoded(&header, &mut self.charsets);
                 self.add_text(&decoded);
             }
         }
@@ -168,24 +229,25 @@ impl<'a> Reading<'a> {
         self.unread.get_or_insert(error);
     }
 
-    fn note_inline_codes(&mut self, body: &[u8]) {
-        for line in body.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii_start) {
-            if line.starts_with(b"-----BEGIN PGP MESSAGE") {
-                self.note(trouble::encrypted());
-            } else if let Some([b'0'..=b'7', b'0'..=b'7', b'0'..=b'7', b' ', ..]) =
-                line.strip_prefix(b"begin ")
-            {
-                self.note(unread_part("uuencode"));
-            }
-        }
+    fn note_if(&mut self, error: Option<io::Error>) {
+        self.unread = self.unread.take().or(error);
     }
 
-    fn undo_transfer(&mut self, name: &str, body: &'a [u8]) -> Cow<'a, [u8]> {
-        let name = name.to_ascii_lowercase();
-        match name.split([' ', ';', '"', '(']).find(|word| !word.is_empty()).unwrap_or_default() {
-            "base64" => return from_base64(body).into(),
+    /// `doubtful` is as for [`from_base64`].
+    fn undo_transfer(
+        &mut self,
+        header: &str,
+        body: &'a [u8],
+        doubtful: &mut Vec<u8>,
+    ) -> Cow<'a, [u8]> {
+        let header = header.to_ascii_lowercase();
+        let outside_comments = header.split(['(', ')']).step_by(2);
+        let mut words = outside_comments.flat_map(|text| text.split([' ', ';', ',', '"']));
+        match words.find(|word| !word.is_empty()).unwrap_or_default() {
+            "base64" => return from_base64(body, doubtful).into(),
             "quoted-printable" => return from_quoted_printable(body).into(),
-            name if name.contains("uu") || name.starts_with("x-") => self.note(unread_part(name)),
+            // Programs put all sorts of things here to say that there is no encoding.
+            name if undecoded::may_be_encoding(name) => self.note(undecoded::in_encoding(name)),
             _ => {}
         }
         body.into()
@@ -198,34 +260,39 @@ impl<'a> Reading<'a> {
         }
     }
 
-    /// What stands before the first boundary, or after the last, is text too.
+    /// False if the boundary is nowhere, in which case nothing is added. What stands before the first
+    /// boundary, or after the last, is text too.
     fn add_parts(
         &mut self,
         body: &'a [u8],
         boundary: &[u8],
         depth: usize,
         is_digest: bool,
-    ) -> io::Result<()> {
+    ) -> io::Result<bool> {
         let (mut start, mut end, mut is_part) = (0, 0, false);
         for line in body.split_inclusive(|&byte| byte == b'\n').chain([&[][..]]) {
             let rest = line.strip_prefix(b"--").and_then(|rest| rest.strip_prefix(boundary));
-            let rest = rest.map(<[u8]>::trim_ascii).filter(|rest| matches!(*rest, b"" | b"--"));
-            if rest.is_some() || line.is_empty() {
+            let is_closing = rest.is_some_and(|rest| rest.trim_ascii() == b"--");
+            let is_opening = !is_closing
+                && rest.is_some_and(|rest| rest.first().is_none_or(u8::is_ascii_whitespace));
+            if line.is_empty() && start == 0 {
+                return Ok(false);
+            } else if is_opening || is_closing || line.is_empty() {
                 match without_end(&body[start..end]) {
                     raw if is_part => self.add(raw, depth + 1, is_digest)?,
-                    text => self.add_text(text.trim_ascii()),
+                    text => self.add_loose_text(text),
                 }
-                (start, is_part) = (end + line.len(), rest == Some(b""));
+                self.add_loose_text(rest.filter(|_| is_opening).unwrap_or_default());
+                (start, is_part) = (end + line.len(), is_opening);
             }
             end += line.len();
         }
-        Ok(())
+        Ok(true)
     }
-}
 
-fn unread_part(encoding: &str) -> io::Error {
-    trouble::unread(
-        format!("a part is in {encoding}, which is not read"),
-        "save its attachments first",
-    )
+    /// Adds text that belongs to no part, and so has no charset.
+    fn add_loose_text(&mut self, text: &[u8]) {
+        let text = self.charsets.decode(None, text.trim_ascii());
+        self.add_text(&text);
+    }
 }

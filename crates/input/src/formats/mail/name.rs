@@ -3,21 +3,27 @@
 
 use std::borrow::Cow;
 
-use super::headers::{self, Unknown};
+use super::charset::Charsets;
+use super::headers;
 use super::transfer::from_quoted_printable;
 
-/// The name that a part's headers give it. Each is one line, with its own name in lower case.
-pub fn file_name(telling: &[u8], unknown: &mut Unknown) -> Option<String> {
-    let mut find = |header: &str, wanted: &str| {
+/// The names that a part's headers give it, of which the first is the one that mail readers show.
+/// Each header is one line, with its own name in lower case.
+pub fn file_names(telling: &[u8], charsets: &mut Charsets) -> Vec<String> {
+    let find = |(header, wanted): (&str, &str)| {
         let mut lines = telling.split(|&byte| byte == b'\n');
-        value_of(lines.find(|line| line.starts_with(header.as_bytes()))?, wanted, unknown)
+        let name =
+            value_of(lines.find(|line| line.starts_with(header.as_bytes()))?, wanted, charsets)?;
+        Some(String::from_utf8_lossy(&name).into_owned())
     };
-    let name = find("content-disposition", "filename").or_else(|| find("content-type", "name"))?;
-    Some(String::from_utf8_lossy(&name).into())
+    let places = [("content-disposition", "filename"), ("content-type", "name")];
+    let mut names = Vec::from_iter(places.into_iter().filter_map(find));
+    names.dedup();
+    names
 }
 
 /// A parameter's value, from the pieces of RFC 2231 if it has them.
-fn value_of(header: &[u8], wanted: &str, unknown: &mut Unknown) -> Option<Vec<u8>> {
+fn value_of(header: &[u8], wanted: &str, charsets: &mut Charsets) -> Option<Vec<u8>> {
     let (mut plain, mut pieces) = (None, Vec::new());
     for (name, value) in parameters(header) {
         match name.strip_prefix(wanted) {
@@ -44,8 +50,10 @@ fn value_of(header: &[u8], wanted: &str, unknown: &mut Unknown) -> Option<Vec<u8
         );
     }
     let name = match charset {
-        Some(charset) => headers::in_utf8(charset, &bytes, unknown).into(),
-        None => headers::decoded(if pieces.is_empty() { plain.as_ref()? } else { &bytes }, unknown),
+        Some(charset) => charsets.decode(Some(charset), &bytes).into(),
+        None => {
+            headers::decoded(if pieces.is_empty() { plain.as_ref()? } else { &bytes }, charsets)
+        }
     };
     Some(name).filter(|name| !name.is_empty())
 }

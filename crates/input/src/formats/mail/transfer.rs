@@ -7,23 +7,51 @@ pub fn without_end(line: &[u8]) -> &[u8] {
     line.strip_suffix(b"\r").unwrap_or(line)
 }
 
-/// Lines that are not base64, such as a list's footer, are kept as they are.
-pub fn from_base64(body: &[u8]) -> Vec<u8> {
-    let is_code = |byte: &u8| byte.is_ascii_alphanumeric() || b"+/=".contains(byte);
-    let (mut bytes, mut code, mut has_paused) = (Vec::new(), Vec::new(), false);
+fn is_code(byte: &u8) -> bool {
+    byte.is_ascii_alphanumeric() || b"+/=".contains(byte)
+}
+
+/// The bytes of an encoded word, whose padding may be missing.
+pub fn from_base64_word(word: &[u8]) -> Vec<u8> {
+    let code = Vec::from_iter(word.iter().copied().filter(is_code).chain([b'=']));
+    base64_decode(&code).unwrap_or_default()
+}
+
+/// Decodes a body. Lines that are not base64, such as a list's footer, are kept as they are.
+///
+/// A short word could be either. It is decoded, and added to `doubtful` as it is written.
+pub fn from_base64(body: &[u8], doubtful: &mut Vec<u8>) -> Vec<u8> {
+    /// No word of a footer is this long.
+    const LONG: usize = 32;
+    let (mut bytes, mut code) = (Vec::new(), Vec::new());
+    // Whether more code is due: at the start, and after a line of it with no padding.
+    let mut is_due = true;
     for line in body.split_inclusive(|&byte| byte == b'\n') {
+        let text = line.trim_ascii();
+        let digits = text.iter().filter(|byte| is_code(byte)).count();
+        let is_clean = digits == text.len();
         // Servers that break a long line leave a `!` or a blank in it.
-        let may_be_marred = line.len() > 16 && !code.ends_with(b"=") && !has_paused;
-        let strays = line.trim_ascii().iter().filter(|byte| !is_code(byte)).count();
-        has_paused |= line.trim_ascii().is_empty() && !code.is_empty();
-        if strays <= usize::from(may_be_marred) {
-            code.extend(line.iter().filter(|byte| is_code(byte)));
+        let is_marred = is_due
+            && (digits + 1 == text.len() && line.len() > 16
+                || digits % 4 == 0
+                    && text.iter().all(|byte| is_code(byte) || b" !".contains(byte)));
+        if text.is_empty() {
+            is_due &= code.is_empty();
+            continue;
+        } else if is_clean && (is_due || digits >= LONG) {
+            is_due = !text.ends_with(b"=");
+        } else if is_marred || is_clean && digits % 4 == 0 && !code.is_empty() {
+            is_due &= !text.ends_with(b"=");
+            doubtful.extend(line);
         } else {
-            bytes.extend(base64_decode(&std::mem::take(&mut code)).unwrap_or_default());
+            is_due = false;
+            bytes.extend(from_base64_word(&std::mem::take(&mut code)));
             bytes.extend(line);
+            continue;
         }
+        code.extend(text.iter().filter(|byte| is_code(byte)));
     }
-    bytes.extend(base64_decode(&code).unwrap_or_default());
+    bytes.extend(from_base64_word(&code));
     bytes
 }
 

@@ -75,7 +75,7 @@ impl Style {
         const DAY: u64 = 24 * 60 * 60;
         const YEAR_10000: f64 = 2_958_466.0;
         let days = stored.parse().ok().filter(|days| (0.0..YEAR_10000).contains(days))?;
-        let seconds = (days * DAY as f64 * 1000.0).round() as u64 / 1000;
+        let seconds = (days * DAY as f64).round() as u64;
         let (day, within) = (seconds / DAY, seconds % DAY);
         let date = match day {
             _ if is_from_1904 => civil(day + 1462),
@@ -85,7 +85,7 @@ impl Style {
         };
         Some(match self {
             Self::Elapsed => time(seconds),
-            Self::Time if day == 0 => time(seconds),
+            Self::Time if days < 1.0 => time(within),
             Self::Date if within == 0 => date,
             _ => format!("{date}T{}", time(within)),
         })
@@ -98,6 +98,9 @@ pub fn time(seconds: u64) -> String {
 
 /// The mask of a format that has only zeros and text, such as `000-00-0000`.
 fn mask_of(code: &str) -> Option<String> {
+    if code.len() > MAX_CODE {
+        return None;
+    }
     let code =
         Some(code.trim_start_matches('#')).filter(|rest| rest.starts_with('0')).unwrap_or(code);
     let (mut mask, mut rest) = (String::new(), code.chars());
@@ -115,7 +118,7 @@ fn mask_of(code: &str) -> Option<String> {
             _ => return None,
         }
     }
-    (mask.matches(DIGIT).count() > 1 && code.len() <= MAX_CODE).then_some(mask)
+    (mask.matches(DIGIT).count() > 1).then_some(mask)
 }
 
 /// The first place takes the digits that have none.
@@ -188,6 +191,9 @@ mod tests {
             ("d/m/y", "73110", "2100-03-01"),
             ("d/m/y h:mm", "45352.52083333333", "2024-03-01T12:30:00"),
             ("h:mm AM/PM", "0.75", "18:00:00"),
+            ("h:mm:ss", "0.520833", "12:30:00"),
+            ("h:mm:ss", "0.999999", "00:00:00"),
+            ("d/m/y h:mm", "45352.999999", "2024-03-02T00:00:00"),
             ("[h]:mm", "1.5", "36:00:00"),
             ("d/m/y", "-5", "-5"),
         ] {

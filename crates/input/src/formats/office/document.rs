@@ -12,7 +12,7 @@ use crate::trouble;
 
 pub struct Document<'a> {
     package: &'a Package<'a>,
-    budget: &'a Budget<'a>,
+    pub budget: &'a Budget<'a>,
     by_name: HashMap<String, &'a Entry>,
     /// Whether a workbook gives only the cells of its sheets.
     pub only_cells: bool,
@@ -41,14 +41,15 @@ impl<'a> Document<'a> {
 
     pub fn bytes(&self, name: &str) -> io::Result<Bytes<'a>> {
         let missing = || trouble::damaged("document", format!("its part {name} is missing"));
-        let entry = self.by_name.get(&key(name)).ok_or_else(missing)?;
         // A part can be referred to any number of times.
-        self.budget.spend_member()?;
+        self.budget.spend_member(name.len())?;
+        let entry = self.by_name.get(&key(name)).ok_or_else(missing)?;
+        self.budget.spend(entry.cost(self.package.whole))?;
         self.budget.charge(entry.open(self.package.whole)?)
     }
 
     pub fn xml(&self, name: &str) -> io::Result<Xml<'a>> {
-        self.bytes(name).map(Xml::new)
+        self.bytes(name).map(|bytes| Xml::new(bytes, self.budget))
     }
 }
 
@@ -57,22 +58,24 @@ pub type Step<'a> = Box<dyn FnMut(&mut String) -> io::Result<bool> + 'a>;
 
 /// Gives `parts` the text that `steps` make, one after the other. A failure costs only its own step.
 pub fn give<'a>(
+    document: &Document<'_>,
     parts: &mut dyn Parts,
     member: Option<&str>,
     content: Content,
     steps: impl Iterator<Item = io::Result<Step<'a>>>,
 ) -> Flow {
-    let text = Made { steps, current: None, text: String::new(), given: 0, failure: None };
+    let text = Made::new(steps, document.budget);
     parts.part(member.map(str::as_bytes), content, Bytes::stream(text))
 }
 
 /// Like [`give`], for a text that is no member if it is empty.
 pub fn give_if_any<'a>(
+    document: &Document<'_>,
     parts: &mut dyn Parts,
     member: &str,
     steps: impl Iterator<Item = io::Result<Step<'a>>>,
 ) -> Flow {
-    let mut text = Made { steps, current: None, text: String::new(), given: 0, failure: None };
+    let mut text = Made::new(steps, document.budget);
     text.make();
     if text.text.is_empty() && text.failure.is_none() {
         return GO_ON;
@@ -80,7 +83,8 @@ pub fn give_if_any<'a>(
     parts.part(Some(member.as_bytes()), Content::Extracted, Bytes::stream(text))
 }
 
-struct Made<'a, S> {
+struct Made<'a, 'b, S> {
+    budget: &'b Budget<'b>,
     steps: S,
     current: Option<Step<'a>>,
     text: String,
@@ -89,7 +93,11 @@ struct Made<'a, S> {
     failure: Option<io::Error>,
 }
 
-impl<'a, S: Iterator<Item = io::Result<Step<'a>>>> Made<'a, S> {
+impl<'a, 'b, S: Iterator<Item = io::Result<Step<'a>>>> Made<'a, 'b, S> {
+    fn new(steps: S, budget: &'b Budget<'b>) -> Self {
+        Self { budget, steps, current: None, text: String::new(), given: 0, failure: None }
+    }
+
     fn make(&mut self) {
         while self.text.len() < 32 << 10 {
             let outcome = match &mut self.current {
@@ -101,13 +109,18 @@ impl<'a, S: Iterator<Item = io::Result<Step<'a>>>> Made<'a, S> {
             };
             if !matches!(outcome, Ok(true)) {
                 self.current = None;
+                // Once the budget is spent, each later step would fail as well.
+                if let Err(error) = self.budget.spend(0) {
+                    self.failure = Some(error);
+                    return;
+                }
                 self.failure = self.failure.take().or(outcome.err());
             }
         }
     }
 }
 
-impl<'a, S: Iterator<Item = io::Result<Step<'a>>>> Read for Made<'a, S> {
+impl<'a, S: Iterator<Item = io::Result<Step<'a>>>> Read for Made<'a, '_, S> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.given == self.text.len() {
             self.text.clear();
@@ -118,5 +131,13 @@ impl<'a, S: Iterator<Item = io::Result<Step<'a>>>> Read for Made<'a, S> {
             return self.failure.take().map_or(Ok(0), Err);
         }
         (&self.text.as_bytes()[self.given..]).read(buffer).inspect(|count| self.given += count)
+    }
+}
+
+/// Text is paid for as it is read. One step can make far more than is read, so this pays for the rest.
+impl<S> Drop for Made<'_, '_, S> {
+    fn drop(&mut self) {
+        // If that is too much, the next payment fails.
+        let _ = self.budget.spend((self.text.len() - self.given) as u64);
     }
 }

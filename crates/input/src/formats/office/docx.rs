@@ -20,6 +20,7 @@ pub fn read(document: &Document<'_>, main: &str, parts: &mut dyn Parts) -> Flow 
         names
     });
     give(
+        document,
         parts,
         None,
         Content::Extracted,

@@ -43,15 +43,21 @@ pub fn read(document: &Document<'_>, kind: Kind, parts: &mut dyn Parts) -> Flow 
     // A template may have only styles.
     let mut xml = match document.has("content.xml") {
         true => document.xml("content.xml")?,
-        false => Xml::new(Bytes::Slice(&[], None)),
+        false => Xml::new(Bytes::Slice(&[], None), document.budget),
     };
     if kind == Kind::Text {
         let body = Prose::new(role, true).into_step(xml, 0);
-        go_on!(give(parts, None, Content::Extracted, [Ok(body)].into_iter().chain(masters)));
+        go_on!(give(
+            document,
+            parts,
+            None,
+            Content::Extracted,
+            [Ok(body)].into_iter().chain(masters)
+        ));
     } else {
         let mut declared = Prose::new(role, false);
         go_on!(
-            give_pages(&mut xml, kind, document.only_cells, &mut declared, parts)
+            give_pages(document, &mut xml, kind, &mut declared, parts)
                 .or_else(|error| parts.fail(None, error))
         );
         if kind == Kind::Spreadsheet && document.only_cells {
@@ -59,6 +65,7 @@ pub fn read(document: &Document<'_>, kind: Kind, parts: &mut dyn Parts) -> Flow 
         }
         let name = if kind == Kind::Spreadsheet { "headers and footers" } else { "masters" };
         go_on!(give_if_any(
+            document,
             parts,
             name,
             [Ok(declared.into_step(xml, usize::MAX))].into_iter().chain(masters)
@@ -66,7 +73,7 @@ pub fn read(document: &Document<'_>, kind: Kind, parts: &mut dyn Parts) -> Flow 
     }
     for name in document.names() {
         if let Some(object) = name.strip_suffix("/content.xml") {
-            go_on!(give_if_any(parts, object, [lines(&name, role)].into_iter()));
+            go_on!(give_if_any(document, parts, object, [lines(&name, role)].into_iter()));
         }
     }
     GO_ON
@@ -84,9 +91,9 @@ fn is_encrypted(document: &Document<'_>) -> io::Result<bool> {
 
 /// Gives each sheet or page. `declared` gets the text that stands outside them.
 fn give_pages(
+    document: &Document<'_>,
     xml: &mut Xml<'_>,
     kind: Kind,
-    only_cells: bool,
     declared: &mut Prose,
     parts: &mut dyn Parts,
 ) -> Flow {
@@ -97,7 +104,7 @@ fn give_pages(
             (Kind::Spreadsheet, "table") => {
                 let name =
                     xml.attribute("name").map_or(format!("sheet {}", number + 1), String::from);
-                (name, ods::sheet(xml, role, only_cells))
+                (name, ods::sheet(xml, role, document.only_cells))
             }
             (Kind::Pages(word), "page") => (
                 format!("{word} {}", number + 1),
@@ -111,7 +118,7 @@ fn give_pages(
         };
         number += 1;
         let content = if kind == Kind::Spreadsheet { Content::Sheet } else { Content::Extracted };
-        go_on!(give(parts, Some(&name), content, [Ok(step)].into_iter()));
+        go_on!(give(document, parts, Some(&name), content, [Ok(step)].into_iter()));
         xml.leave(depth)?;
     }
     GO_ON

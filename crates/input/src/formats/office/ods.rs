@@ -107,5 +107,5 @@ fn as_time(duration: &str) -> Option<String> {
     let (minutes, rest) = rest.split_once('M')?;
     let [hours, minutes, seconds] =
         [hours, minutes, rest.strip_suffix('S')?].map(|part| part.parse::<f64>().ok());
-    Some(time(((hours? * 3600.0 + minutes? * 60.0 + seconds?) * 1000.0).round() as u64 / 1000))
+    Some(time((hours? * 3600.0 + minutes? * 60.0 + seconds?).round() as u64))
 }

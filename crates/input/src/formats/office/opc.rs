@@ -6,7 +6,11 @@ use std::io;
 use super::document::{Document, Step};
 use super::prose::{Dialect, Prose, Role};
 use super::xml::Xml;
-use crate::budget::{MAX_PIECE, check_size};
+use crate::budget::{MAX_PIECE, NAME_COST, check_size};
+use crate::trouble;
+
+/// No name in a zip has more than 64 KiB, or three times that with its bytes escaped.
+const MAX_RELATION: usize = 256 << 10;
 
 /// The kinds of part whose text follows that of the part which refers to them, in that order.
 const ADDITIONS: &[&str] = &[
@@ -34,6 +38,7 @@ pub struct Relation {
 /// The parts that `source` refers to. The package itself is the source with no name.
 pub fn relations(document: &Document<'_>, source: &str) -> io::Result<Vec<Relation>> {
     let (folder, file) = source.split_at(source.rfind('/').map_or(0, |at| at + 1));
+    document.budget.spend(NAME_COST * source.len() as u64)?;
     let (name, mut all, mut held) = (format!("{folder}_rels/{file}.rels"), Vec::new(), 0);
     if !document.has(&name) {
         return Ok(all);
@@ -42,10 +47,15 @@ pub fn relations(document: &Document<'_>, source: &str) -> io::Result<Vec<Relati
     while xml.open_within(0)? {
         let value = |name: &str| xml.attribute(name).unwrap_or_default();
         if xml.name() == "Relationship" && value("TargetMode") != "External" {
+            let size = xml.text().len() + folder.len();
+            if size > MAX_RELATION {
+                return Err(trouble::damaged("document", "the name of a part is too long"));
+            }
+            document.budget.spend(NAME_COST * size as u64)?;
             let kind = value("Type").rsplit('/').next().unwrap_or_default().into();
             let part = resolve(folder, &value("Target"));
             let part = if document.has(&part) { part } else { unescape(&part) };
-            held += size_of::<Relation>() + xml.text().len() + folder.len();
+            held += size_of::<Relation>() + size;
             check_size("the list of its parts", held as u64, MAX_PIECE)?;
             all.push(Relation { id: value("Id").into(), kind, part });
         }

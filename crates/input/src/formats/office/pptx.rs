@@ -21,6 +21,7 @@ pub fn read(document: &Document<'_>, main: &str, parts: &mut dyn Parts) -> Flow 
         let additions = opc::steps(document, opc::additions(document, slide), opc::role);
         number += 1;
         go_on!(give(
+            document,
             parts,
             Some(&format!("slide {number}")),
             Content::Extracted,
@@ -32,7 +33,7 @@ pub fn read(document: &Document<'_>, main: &str, parts: &mut dyn Parts) -> Flow 
         name.ends_with(".xml") && folders.iter().any(|folder| name.contains(folder))
     };
     let masters = document.names().filter(is_master).collect();
-    give_if_any(parts, "masters", opc::steps(document, Ok(masters), role_in_master))
+    give_if_any(document, parts, "masters", opc::steps(document, Ok(masters), role_in_master))
 }
 
 /// A shape that is a placeholder holds only a prompt, such as "Click to edit".

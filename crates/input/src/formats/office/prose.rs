@@ -162,7 +162,12 @@ impl Prose {
             Role::Inline => {}
             Role::Text if !self.starts.is_empty() => scope.has_text = true,
             Role::Put(letter, count) if !self.starts.is_empty() => {
-                self.open.extend(std::iter::repeat_n(letter, count.min(1 << 16) as usize))
+                let count = count.min(1 << 16);
+                if count > 1 {
+                    // A paragraph of only blanks is dropped, and so never paid for as text.
+                    xml.budget.spend(2 * count)?;
+                }
+                self.open.extend(std::iter::repeat_n(letter, count as usize))
             }
             Role::Put(..) => {}
             Role::Value(name) => {

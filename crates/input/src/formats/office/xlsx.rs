@@ -42,7 +42,8 @@ pub fn read(document: &Document<'_>, main: &str, parts: &mut dyn Parts) -> Flow 
     let mut xml = document.xml(main)?;
     while xml.open_within(0)? {
         if xml.name() == "workbookPr" && xml.depth() == 2 {
-            book.is_from_1904 = matches!(xml.attribute("date1904").as_deref(), Some("1" | "true"));
+            book.is_from_1904 =
+                xml.attribute("date1904").and_then(|yes| boolean(&yes)) == Some(true);
         } else if xml.name() == "sheet" {
             let (name, id) = (xml.attribute("name"), xml.attribute(":id").unwrap_or_default());
             let part = by_id.get(&*id).copied().unwrap_or(&id);
@@ -50,6 +51,7 @@ pub fn read(document: &Document<'_>, main: &str, parts: &mut dyn Parts) -> Flow 
                 document.xml(part).map(|xml| Sheet::new(xml, &book).into_step(document.only_cells));
             let additions = opc::steps(document, opc::additions(document, part), opc::role);
             go_on!(give(
+                document,
                 parts,
                 Some(name.as_deref().unwrap_or(part)),
                 Content::Sheet,
@@ -195,7 +197,10 @@ impl<'a> Sheet<'a> {
             }
             _ if value.is_empty() => Ok(()),
             Kind::Number => grid.put(column, &style.show(value, book.is_from_1904)),
-            Kind::Boolean => grid.put(column, if value == "0" { "FALSE" } else { "TRUE" }),
+            Kind::Boolean => match boolean(value) {
+                Some(yes) => grid.put(column, if yes { "TRUE" } else { "FALSE" }),
+                None => grid.put(column, value),
+            },
             Kind::Text => {
                 unescape(value);
                 grid.put(column, value)
@@ -225,6 +230,15 @@ impl Kind {
             "s" => Self::Shared,
             _ => Self::Text,
         }
+    }
+}
+
+/// A boolean as XML Schema spells it, though in any case, since some programs write `False`.
+fn boolean(text: &str) -> Option<bool> {
+    match &*text.trim().to_ascii_lowercase() {
+        "1" | "true" => Some(true),
+        "0" | "false" => Some(false),
+        _ => None,
     }
 }
 

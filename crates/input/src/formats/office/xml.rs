@@ -7,7 +7,7 @@ use quick_xml::events::attributes::Attributes;
 use quick_xml::events::{BytesRef, Event};
 use quick_xml::{Reader, escape};
 
-use crate::budget::{MAX_PIECE, check_size};
+use crate::budget::{Budget, MAX_PIECE, check_size};
 use crate::bytes::Bytes;
 use crate::decode::Encoding;
 use crate::head::Peeked;
@@ -18,6 +18,10 @@ const MAX_DEPTH: usize = 1000;
 /// The reader keeps the name of each open element.
 const MAX_NAME: usize = 1000;
 
+/// What a node costs besides its bytes, and how many nodes are paid for at a time.
+const NODE_COST: u64 = 64;
+const NODES_PER_PAYMENT: u64 = 64;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Node {
     Open,
@@ -27,6 +31,8 @@ pub enum Node {
 
 pub struct Xml<'a> {
     reader: Reader<Take<Box<dyn BufRead + 'a>>>,
+    pub budget: &'a Budget<'a>,
+    node_count: u64,
     buffer: Vec<u8>,
     /// The last text, or the last opening tag.
     content: String,
@@ -39,7 +45,7 @@ pub struct Xml<'a> {
 }
 
 impl<'a> Xml<'a> {
-    pub fn new(bytes: Bytes<'a>) -> Self {
+    pub fn new(bytes: Bytes<'a>, budget: &'a Budget<'a>) -> Self {
         let mut input = Peeked::new(bytes, None, |_| false);
         let (encoding, bom) = Encoding::AUTO.resolve(input.head(), true);
         input.skip(bom);
@@ -49,6 +55,8 @@ impl<'a> Xml<'a> {
         (config.expand_empty_elements, config.allow_dangling_amp) = (true, true);
         Self {
             reader,
+            budget,
+            node_count: 0,
             buffer: Vec::new(),
             content: String::new(),
             name: 0..0,
@@ -75,6 +83,10 @@ impl<'a> Xml<'a> {
         self.content.clear();
         self.name = 0..0;
         loop {
+            if self.node_count % NODES_PER_PAYMENT == 0 {
+                self.budget.spend(NODES_PER_PAYMENT * NODE_COST)?;
+            }
+            self.node_count += 1;
             self.buffer.clear();
             self.reader.get_mut().set_limit(MAX_PIECE as u64 + 1);
             let event = self.reader.read_event_into(&mut self.buffer);

@@ -5,7 +5,8 @@ use std::io::{self, Read};
 use libdeflater::Decompressor;
 use rawzip::ZipFileHeaderRecord;
 
-use super::methods::{self, DEFLATED, STORED};
+use super::methods::{self, DEFLATED, PPMD, STORED};
+use crate::budget::PACKED_COST;
 use crate::bytes::Bytes;
 use crate::decode::Encoding;
 use crate::region::Region;
@@ -91,10 +92,21 @@ impl Entry {
         Ok((rest.len() > if is_streamed { 24 } else { 0 }).then_some(rest))
     }
 
-    /// Its stated size, if it is believable and at most `limit`.
+    /// What it costs to decode, besides the bytes that it gives, of which there may be none.
+    pub fn cost(&self, whole: Region<'_>) -> u64 {
+        if self.method == STORED {
+            return 0;
+        }
+        let start = || (*self.packed(whole).ok()?.get(0, 2).ok()?).try_into().ok();
+        let model = if self.method == PPMD { start().map_or(0, methods::ppmd_memory) } else { 0 };
+        PACKED_COST * whole.part(self.offset, self.packed_size).len() + u64::from(model)
+    }
+
+    /// Its stated size, if it is believable and at most `limit`, and the member may be decoded
+    /// before it is paid for.
     pub fn size_within(&self, limit: u64) -> Option<u64> {
         let most = self.packed_size.saturating_mul(1032).saturating_add(64).min(limit);
-        self.stated.map(|(size, _)| size).filter(|&size| size <= most)
+        self.stated.map(|(size, _)| size).filter(|&size| size <= most && self.method != PPMD)
     }
 
     /// Fills `text` with its bytes, if they are sound and just so many.

@@ -14,6 +14,12 @@ use crate::trouble;
 
 pub const STORED: u16 = 0;
 pub const DEFLATED: u16 = 8;
+pub const PPMD: u16 = 98;
+
+/// The bytes of the model that PPMd sets up, going by the first two bytes of its data.
+pub fn ppmd_memory(start: [u8; 2]) -> u32 {
+    (u32::from(u16::from_le_bytes(start) >> 4 & 255) + 1) << 20
+}
 
 /// `size` is the stated size of the member, which some methods need to find their end.
 pub fn decoder<'a>(
@@ -27,7 +33,9 @@ pub fn decoder<'a>(
             Box::new(io::empty())
         }
         STORED => packed.into_stream(),
-        DEFLATED => inflate(buffered(packed), Decompress::new(false)),
+        DEFLATED => {
+            inflate(buffered(packed), trouble::allocating("zip", || Decompress::new(false))?)
+        }
         9 => Box::new(deflate64::Deflate64Decoder::with_buffer(buffered(packed))),
         12 => Box::new(BZIP2.decoder(packed, 1)),
         14 => {
@@ -40,11 +48,11 @@ pub fn decoder<'a>(
         }
         20 | 93 => Box::new(ZSTD.decoder(packed, 1)),
         95 => Box::new(XZ.decoder(packed, 1)),
-        98 => {
+        PPMD => {
             let (mut packed, mut start) = (buffered(packed), [0; 2]);
             packed.read_exact(&mut start)?;
             let bits = u32::from(u16::from_le_bytes(start));
-            let (order, memory) = ((bits & 15) + 1, ((bits >> 4 & 255) + 1) << 20);
+            let (order, memory) = ((bits & 15) + 1, ppmd_memory(start));
             let decoder = ppmd_rust::Ppmd8Decoder::new(packed, order, memory, (bits >> 12).into());
             Box::new(decoder.map_err(io::Error::other)?.take(size.unwrap_or(u64::MAX)))
         }

@@ -21,15 +21,22 @@ pub fn each(pdf: &Pdf, give: &dyn Fn(Attachment) -> bool) -> bool {
         return false;
     }
     let tree = catalog.get::<Dict<'_>>("Names").and_then(|names| names.get("EmbeddedFiles"));
-    let notes = pdf.pages().iter().flat_map(|page| listed(page.raw(), "Annots"));
-    let mut waiting: Vec<Dict<'_>> =
-        notes.filter_map(|note| note.get("FS")).rev().chain(tree).collect();
-    let (mut seen, mut count) = (HashSet::new(), 0);
+    // Many pages or nodes can share one array, and many arrays one dictionary. Each is taken once.
+    let mut seen = Seen::default();
+    let mut waiting = Vec::new();
+    for page in pdf.pages().iter() {
+        let notes = seen.listed(page.raw(), "Annots");
+        waiting.extend(
+            notes.iter().filter_map(|note| note.get("FS")).filter(|file| seen.is_new(file)),
+        );
+    }
+    waiting.reverse();
+    waiting.extend(tree.filter(|tree| seen.is_new(tree)));
+    let mut count = 0;
     while let Some(node) = waiting.pop() {
-        if !seen.insert(node.data().as_ptr()) {
-            continue;
-        }
-        waiting.extend(listed(&node, "Kids").into_iter().chain(listed(&node, "Names")).rev());
+        waiting.extend(
+            seen.listed(&node, "Kids").into_iter().chain(seen.listed(&node, "Names")).rev(),
+        );
         let forms = node.get::<Dict<'_>>("EF").unwrap_or_default();
         if let Some(file) = forms.get::<Stream<'_>>("UF").or_else(|| forms.get("F")) {
             count += 1;
@@ -45,10 +52,25 @@ pub fn each(pdf: &Pdf, give: &dyn Fn(Attachment) -> bool) -> bool {
     true
 }
 
-/// The dictionaries in an array.
-fn listed<'a>(owner: &Dict<'a>, key: &str) -> Vec<Dict<'a>> {
-    let items = owner.get::<Array<'a>>(key);
-    items.iter().flat_map(Array::iter::<Object<'a>>).filter_map(Object::into_dict).collect()
+/// The arrays and dictionaries that have been met, by their places in memory.
+#[derive(Default)]
+struct Seen {
+    arrays: HashSet<*const u8>,
+    dicts: HashSet<*const u8>,
+}
+
+impl Seen {
+    fn is_new(&mut self, dict: &Dict<'_>) -> bool {
+        self.dicts.insert(dict.data().as_ptr())
+    }
+
+    /// The new dictionaries in an array.
+    fn listed<'a>(&mut self, owner: &Dict<'a>, key: &str) -> Vec<Dict<'a>> {
+        let items =
+            owner.get::<Array<'a>>(key).filter(|all| self.arrays.insert(all.data().as_ptr()));
+        let dicts = items.iter().flat_map(Array::iter::<Object<'a>>).filter_map(Object::into_dict);
+        dicts.filter(|dict| self.is_new(dict)).collect()
+    }
 }
 
 /// The XML of an XFA form.

@@ -99,7 +99,8 @@ fn number(object: &Object<'_>) -> Option<f64> {
 pub fn text_string(bytes: &[u8]) -> String {
     const FROM_128: &str = "•†‡…—–ƒ⁄‹›−‰„“”‘’‚™ﬁﬂŁŒŠŸŽıłœšž\u{FFFD}€";
     let letter = |&byte: &u8| {
-        FROM_128.chars().nth(usize::from(byte).wrapping_sub(128)).unwrap_or(byte.into())
+        let special = byte.checked_sub(128).and_then(|index| FROM_128.chars().nth(index.into()));
+        special.unwrap_or(byte.into())
     };
     let text: String = match encoding_rs::Encoding::for_bom(bytes) {
         Some((encoding, _)) => encoding.decode(bytes).0.into(),

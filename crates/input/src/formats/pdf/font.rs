@@ -11,6 +11,7 @@ use hayro_syntax::object::{Array, Dict, Name, Object, Stream};
 use unicode_normalization::UnicodeNormalization;
 
 use super::streams;
+use crate::budget::{MAX_HELD, MAX_PIECE, check_size};
 
 /// The streams that a font, its descendant or its descriptor can have.
 const STREAM_KEYS: [&str; 6] =
@@ -24,6 +25,8 @@ pub struct Fonts<'a> {
     indices: HashMap<(usize, usize), Option<usize>>,
     fonts: Vec<Font<'a>>,
     collections: HashMap<CidFamily, Option<Rc<CMap>>>,
+    /// About how many bytes the fonts hold.
+    size: u64,
 }
 
 pub struct Font<'a> {
@@ -45,6 +48,13 @@ pub struct Glyph {
 }
 
 impl<'a> Fonts<'a> {
+    /// Forgets all fonts if they have grown large. No index of one may be in use.
+    pub fn trim(&mut self) {
+        if self.size > MAX_PIECE as u64 {
+            *self = Self::default();
+        }
+    }
+
     pub fn get(&mut self, index: usize) -> &mut Font<'a> {
         &mut self.fonts[index]
     }
@@ -60,11 +70,12 @@ impl<'a> Fonts<'a> {
             dict.get::<Array<'_>>("DescendantFonts").and_then(|all| all.iter::<Dict<'_>>().next());
         let descriptor = descendant.as_ref().unwrap_or(dict).get::<Dict<'_>>("FontDescriptor");
         for owner in [Some(dict), descendant.as_ref(), descriptor.as_ref()].into_iter().flatten() {
-            STREAM_KEYS
-                .iter()
-                .filter_map(|key| owner.get::<Stream<'_>>(key))
-                .try_for_each(|one| streams::check(&one))?;
+            self.size += size_of_tables(owner);
+            for stream in STREAM_KEYS.iter().filter_map(|key| owner.get::<Stream<'_>>(key)) {
+                self.size += streams::check(&stream)?;
+            }
         }
+        check_size("what a page's fonts hold", self.size, MAX_HELD)?;
         let stand_in: FontResolverFn = Arc::new(|query| match query {
             FontQuery::Standard(font) => Some(font.get_font_data()),
             FontQuery::Fallback(font) => Some(font.pick_standard_font().get_font_data()),
@@ -112,6 +123,33 @@ impl<'a> Fonts<'a> {
         };
         Some((to_cid, to_unicode))
     }
+}
+
+/// About how many bytes the parser allocates for what a dictionary of a font states in a few: an
+/// entry for each code that has a width or comes before the first, and a copy of a built-in CMap.
+fn size_of_tables(owner: &Dict<'_>) -> u64 {
+    const ENTRY: u64 = 32;
+    const CMAP: u64 = 2 << 20;
+    let mut codes = owner.get::<u32>("FirstChar").map_or(0, u64::from);
+    // An entry is a first code and an array, or else a first code, a last, and so many numbers.
+    for (key, numbers) in [("W", 1), ("W2", 3)] {
+        let Some(widths) = owner.get::<Array<'_>>(key) else { continue };
+        let mut items = widths.iter::<Object<'_>>();
+        while let Some(Object::Number(first)) = items.next() {
+            let count = match items.next() {
+                Some(Object::Array(each)) => each.raw_iter().count() as u64,
+                Some(Object::Number(last)) => {
+                    items.nth(numbers - 1);
+                    (last.as_f64() - first.as_f64() + 1.0) as u32 as u64
+                }
+                _ => 0,
+            };
+            codes += count;
+        }
+    }
+    let has_cmap = owner.contains_key("DescendantFonts")
+        && owner.get::<Name<'_>>("Encoding").is_some_and(|name| !name.starts_with(b"Identity"));
+    ENTRY * codes + if has_cmap { CMAP } else { 0 }
 }
 
 /// A font that is drawn by the page's own operators may have any scale. Letters are about half as

@@ -20,6 +20,8 @@ pub struct Lines {
     accent: Option<(String, Placed)>,
     /// Glyphs that are read from right to left, until all have come.
     backward: Vec<(String, Placed)>,
+    /// The bytes of their text.
+    backward_len: usize,
     /// The gaps between the last letters, each of which stood alone: its blank's place, and its width.
     gaps: Vec<(usize, f64)>,
     /// Whether the last glyph touched the one before.
@@ -34,7 +36,7 @@ fn is_ideograph(c: char) -> bool {
 
 impl Lines {
     pub fn len(&self) -> usize {
-        self.text.len()
+        self.text.len() + self.backward_len
     }
 
     pub fn add(&mut self, text: &str, glyph: Placed) {
@@ -46,6 +48,7 @@ impl Lines {
             }
         }
         if is_backward || !self.backward.is_empty() {
+            self.backward_len += text.len();
             return self.backward.push((text.into(), glyph));
         }
         if let Some((accent, place)) = self.accent.take() {
@@ -67,6 +70,7 @@ impl Lines {
 
     fn place_waiting(&mut self) {
         let mut backward = std::mem::take(&mut self.backward);
+        self.backward_len = 0;
         let last = backward.iter().rposition(|(text, _)| text.starts_with(is_right_to_left));
         let after = backward.split_off(last.map_or(0, |last| last + 1));
         for (text, glyph) in

@@ -58,8 +58,9 @@ fn read(whole: Region<'_>, context: Context<'_>, parts: &mut dyn Parts) -> Flow 
     let mut data = Vec::new();
     data.try_reserve_exact(whole.len() as usize)?;
     io::copy(&mut whole.reader(), &mut data)?;
-    let (pdf, is_whole) =
-        Worker::start(move |give| give(load(data)))?.next()?.ok_or_else(unparsed)??;
+    let (pdf, is_whole) = Worker::start(move |give| give(load(data)))?
+        .next(context.budget)?
+        .ok_or_else(unparsed)??;
     let count = pdf.pages().len();
     if !is_whole {
         let cause = "the PDF is cut off or damaged, so pages may be missing";
@@ -81,13 +82,13 @@ fn read(whole: Region<'_>, context: Context<'_>, parts: &mut dyn Parts) -> Flow 
     let workers = (0..step).map(start).collect::<io::Result<Vec<_>>>()?;
     for (index, worker) in (0..count).zip(workers.iter().cycle()) {
         let name = format!("page {}", index + 1);
-        let PageText { text, failure, work } = worker.next()?.ok_or_else(unparsed)?;
+        let PageText { text, failure, work } = worker.next(context.budget)?.ok_or_else(unparsed)?;
         context.budget.spend(work)?;
         go_on!(give(parts, &name, Content::Extracted, text.as_bytes(), failure));
     }
 
     let files = Worker::start(move |give| attachments::each(&pdf, give))?;
-    while let Some((name, bytes, outcome)) = files.next()? {
+    while let Some((name, bytes, outcome)) = files.next(context.budget)? {
         go_on!(give(parts, &name, Content::Unknown, &bytes, outcome.err()));
     }
     GO_ON

@@ -19,6 +19,9 @@ const FEW_GLYPHS: u64 = 10;
 /// A scan may carry a number or a date as text.
 const STAMP_GLYPHS: u64 = 80;
 
+/// What it costs to look at an annotation, in bytes of content. Many pages can share a long list.
+const ANNOTATION_COST: u64 = 1000;
+
 pub struct PageText {
     pub text: String,
     /// Why that may not be all.
@@ -28,6 +31,7 @@ pub struct PageText {
 }
 
 pub fn read<'a>(page: &Page<'a>, fonts: &mut Fonts<'a>, shared: &mut Shared<'a>) -> PageText {
+    fonts.trim();
     let mut pen = Pen::new(fonts, shared);
     let drawn = shield("PDF", || {
         let resources =
@@ -50,19 +54,21 @@ fn lineage<'a>(dict: &Dict<'a>) -> impl Iterator<Item = Dict<'a>> {
 }
 
 fn draw<'a>(page: &Dict<'a>, resources: &Resources<'a>, pen: &mut Pen<'_, 'a>) -> io::Result<()> {
-    let (pieces, stated) = match page.get::<Object<'a>>("Contents") {
-        Some(Object::Stream(stream)) => (vec![stream], 1),
-        Some(Object::Array(all)) => (all.iter::<Stream<'a>>().collect(), all.raw_iter().count()),
-        _ => (Vec::new(), page.get_ref("Contents").into_iter().count()),
+    let contents = page.get::<Object<'a>>("Contents");
+    let (pieces, stated): (Box<dyn Iterator<Item = Stream<'a>>>, _) = match contents {
+        Some(Object::Stream(stream)) => (Box::new(std::iter::once(stream)), 1),
+        Some(Object::Array(all)) => (Box::new(all.iter::<Stream<'a>>()), all.raw_iter().count()),
+        _ => (Box::new(std::iter::empty()), page.get_ref("Contents").into_iter().count()),
     };
-    if pieces.len() < stated {
-        pen.note_missing();
-    }
     // An instruction can go on in the next piece.
-    let mut content = Vec::new();
+    let (mut content, mut count) = (Vec::new(), 0);
     for piece in pieces {
         content.extend_from_slice(&pen.decode(&piece)?);
         content.push(b'\n');
+        count += 1;
+    }
+    if count < stated {
+        pen.note_missing();
     }
     pen.draw(content, resources)?;
     pen.damage.take().map_or(Ok(()), Err)
@@ -94,23 +100,27 @@ fn add_annotations<'a>(
     for annotation in
         annotations.iter().flat_map(Array::iter::<Object<'a>>).filter_map(Object::into_dict)
     {
+        pen.spend(ANNOTATION_COST)?;
         if annotation.get::<Name<'_>>("Subtype").as_deref() == Some(b"Link") {
             continue;
         }
         let mut texts = Vec::new();
+        let mut add = |text: &[u8], pen: &mut Pen<'_, 'a>| {
+            pen.spend(size_of::<String>() as u64 + text.len() as u64)?;
+            texts.push(text_string(text));
+            io::Result::Ok(())
+        };
         let value = lineage(&annotation).find_map(|field| field.get("V"));
         for value in [annotation.get("Contents"), value].into_iter().flatten() {
             match value {
-                Object::String(text) => texts.push(text_string(text.as_bytes())),
-                Object::Stream(text) => texts.push(text_string(&pen.decode(&text)?)),
-                Object::Array(all) => texts.extend(
-                    all.iter::<hayro_syntax::object::String<'_>>()
-                        .map(|text| text_string(text.as_bytes())),
-                ),
+                Object::String(text) => add(text.as_bytes(), pen)?,
+                Object::Stream(text) => add(&pen.decode(&text)?, pen)?,
+                Object::Array(all) => all
+                    .iter::<hayro_syntax::object::String<'_>>()
+                    .try_for_each(|text| add(text.as_bytes(), pen))?,
                 _ => {}
             }
         }
-        pen.spend(100 + texts.iter().map(|text| text.len() as u64).sum::<u64>())?;
         pen.lines.part();
         let len = pen.lines.len();
         if let Some(look) = annotation.get::<Dict<'a>>("AP").and_then(|looks| looks.get("N")) {

@@ -92,8 +92,9 @@ fn measure(stream: &Stream<'_>) -> io::Result<Measure> {
     Ok(all)
 }
 
-pub fn check(stream: &Stream<'_>) -> io::Result<()> {
-    measure(stream).map(drop)
+/// The size that a stream decodes to, unless that is too much.
+pub fn check(stream: &Stream<'_>) -> io::Result<u64> {
+    measure(stream).map(|measure| measure.size)
 }
 
 /// What a stream gives, and an error if that is not all.

@@ -1,10 +1,14 @@
 //! A thread for a parser that could panic, hang or recurse deeply.
+//!
+//! The parser reads an object anew for each reference to it, so a small file can ask for any amount
+//! of work without giving any text. The time that the thread takes is charged to the input's budget.
 
 use std::io;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::thread::Builder;
 use std::time::Duration;
 
+use crate::budget::{Budget, WorkClock, cost_of};
 use crate::trouble::{self, shield};
 
 /// How long one result may take. It is waited for in steps, so a suspended process loses none.
@@ -12,7 +16,8 @@ const PATIENCE: (u32, Duration) = (300, Duration::from_millis(100));
 
 const STACK_BYTES: usize = 32 << 20;
 
-pub struct Worker<T>(Receiver<io::Result<T>>);
+/// Receives each result with what it cost, and then `None` with the cost of what followed the last.
+pub struct Worker<T>(Receiver<(io::Result<Option<T>>, u64)>);
 
 impl<T: Send + 'static> Worker<T> {
     /// `work` gives its results to a function, which says whether more are wanted.
@@ -21,11 +26,10 @@ impl<T: Send + 'static> Worker<T> {
     ) -> io::Result<Self> {
         let (sender, results) = sync_channel(2);
         let run = move || {
-            if let Err(error) =
-                shield("PDF", || Ok(work(&|result| sender.send(Ok(result)).is_ok())))
-            {
-                let _ = sender.send(Err(error));
-            }
+            let clock = WorkClock::start();
+            let send = |result| sender.send((result, clock.lap())).is_ok();
+            let outcome = shield("PDF", || Ok(work(&|result| send(Ok(Some(result))))));
+            send(outcome.map(|_| None));
         };
         let started = Builder::new().stack_size(STACK_BYTES).spawn(run);
         let cause = "no thread could be started to read the PDF";
@@ -34,17 +38,24 @@ impl<T: Send + 'static> Worker<T> {
             .map_err(|_| trouble::unread(cause, "raise the limits of the process"))
     }
 
-    pub fn next(&self) -> io::Result<Option<T>> {
-        self.next_within(PATIENCE)
+    pub fn next(&self, budget: &Budget<'_>) -> io::Result<Option<T>> {
+        self.next_within(PATIENCE, budget)
     }
 
-    fn next_within(&self, (steps, step): (u32, Duration)) -> io::Result<Option<T>> {
+    fn next_within(
+        &self,
+        (steps, step): (u32, Duration),
+        budget: &Budget<'_>,
+    ) -> io::Result<Option<T>> {
         for _ in 0..steps {
             match self.0.recv_timeout(step) {
                 Err(RecvTimeoutError::Timeout) => {}
-                result => return result.ok().transpose(),
+                Err(RecvTimeoutError::Disconnected) => return Ok(None),
+                Ok((result, cost)) => return budget.spend(cost).and(result),
             }
         }
+        // The thread cannot be stopped, so an archive must not leave one behind for each member.
+        budget.spend(cost_of(steps * step))?;
         let cause = "a part of the PDF took over 30 seconds, so the rest was not read";
         Err(trouble::unread(cause, "export its text first"))
     }
@@ -56,14 +67,16 @@ mod tests {
 
     #[test]
     fn a_panic_or_a_hang_comes_as_an_error_after_the_results_before_it() {
-        let failing = Worker::start(|give| give(1) && panic!("in the parser")).unwrap();
-        assert_eq!(failing.next().unwrap(), Some(1));
-        assert!(failing.next().unwrap_err().to_string().contains("its parser failed"));
+        let budget = &Budget::new(&crate::Source::default());
+        let in_parser = || std::panic::resume_unwind(Box::new("in the parser"));
+        let failing = Worker::start(move |give| give(1) && in_parser()).unwrap();
+        assert_eq!(failing.next(budget).unwrap(), Some(1));
+        assert!(failing.next(budget).unwrap_err().to_string().contains("its parser failed"));
 
         let (_release, released) = sync_channel::<()>(0);
         let hanging = Worker::start(move |give| give(1) && released.recv().is_ok()).unwrap();
-        assert_eq!(hanging.next().unwrap(), Some(1));
-        let error = hanging.next_within((2, Duration::from_millis(1))).unwrap_err();
+        assert_eq!(hanging.next(budget).unwrap(), Some(1));
+        let error = hanging.next_within((2, Duration::from_millis(1)), budget).unwrap_err();
         assert!(error.to_string().contains("the rest was not read"));
     }
 }

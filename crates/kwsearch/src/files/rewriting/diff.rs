@@ -131,11 +131,12 @@ fn write_lines(output: &mut Spool, mark: u8, text: &[u8]) -> io::Result<usize> {
     })
 }
 
-/// `patch` refuses links, and paths that could lead out of the current folder.
+/// `patch` refuses links, and paths that could lead out of the current folder. `git apply` refuses
+/// a `.` in a path too.
 fn name_for_patch(path: &Path) -> PathBuf {
     let is_downward = |part| matches!(part, Component::Normal(_) | Component::CurDir);
     if path.components().all(is_downward) && !path.ancestors().any(Path::is_symlink) {
-        return path.into();
+        return path.components().filter(|&part| part != Component::CurDir).collect();
     }
     let real = path.canonicalize().unwrap_or_else(|_| path.into());
     let within = Path::new(".").canonicalize().ok().and_then(|here| real.strip_prefix(here).ok());

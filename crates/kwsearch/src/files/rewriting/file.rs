@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 
 use kwsearch_input::{
-    Opened, Opener, Reader, WarningKind, is_container, is_unchanged, name_count, visible,
+    Opened, Opener, Reader, WarningKind, is_container, name_count, version_of, visible,
 };
 
 use super::copies::Copies;
@@ -15,6 +15,7 @@ use super::diff::Diff;
 use super::editor::{Editor, Halt, Output};
 use super::plan::{Action, Plan, left_alone};
 use crate::error::Error;
+use crate::files::access;
 use crate::files::answer::{self, Turn};
 use crate::files::atomic::{NewFile, check_writable};
 use crate::files::event::Event;
@@ -91,16 +92,18 @@ impl Job<'_, '_, '_> {
         match &plan.action {
             Action::Copy(copies) => self.copy(copies, has_change),
             _ if !has_change => Ok(()),
-            Action::Replace => self.replace(),
+            Action::Replace => self.replace().map(|folder| plan.note_changed(folder)),
             Action::Diff => self.diff(),
         }
     }
 
-    fn replace(&mut self) -> Result<(), Stop> {
+    /// Returns the folder in which the file was replaced.
+    fn replace(&mut self) -> Result<PathBuf, Stop> {
         self.check_alone()?;
         let new = NewFile::replacing(&self.path, &self.before)?;
         self.read_again(Output::File(new.file()))?;
-        new.inherit(&self.path, &self.before)?;
+        // This follows the last write, which would clear a set-id bit.
+        access::copy_all(&self.path, &self.before, new.file())?;
         new.file().sync_all()?;
         self.check_unchanged()?;
         Ok(new.replace()?)
@@ -108,14 +111,18 @@ impl Job<'_, '_, '_> {
 
     /// A crash can cost only the copy, so this does not wait for the disk.
     fn copy(&mut self, copies: &Copies, has_change: bool) -> Result<(), Stop> {
-        copies.prepare(&self.path)?;
+        let is_guarded = copies.prepare(&self.path)?;
         let new = NewFile::new(copies.target(&self.path), true)?;
         if has_change {
             self.read_again(Output::File(new.file()))?;
         } else {
             io::copy(&mut File::open(&self.path)?, &mut new.file())?;
         }
-        new.inherit(&self.path, &self.before).or_else(|_| new.inherit_plain_mode(&self.before))?;
+        if !is_guarded {
+            access::keep_private(&self.before, new.file())?;
+        } else if access::copy_all(&self.path, &self.before, new.file()).is_err() {
+            access::copy_sharing(&self.path, &self.before, new.file())?;
+        }
         self.check_unchanged()?;
         Ok(new.add()?)
     }
@@ -147,8 +154,13 @@ impl Job<'_, '_, '_> {
         }
     }
 
+    /// Fails if the input or a saved list has changed, so that what was made of them is in doubt.
     fn check_unchanged(&self) -> io::Result<()> {
-        let is_same = is_unchanged(&self.before, &self.path.metadata()?);
+        #[cfg(feature = "lists")]
+        if let Some(searcher) = self.shared.question.searcher() {
+            searcher.matcher.check_lists().map_err(io::Error::other)?;
+        }
+        let is_same = version_of(&self.before) == version_of(&self.path.metadata()?);
         if is_same { Ok(()) } else { Err(changed()) }
     }
 

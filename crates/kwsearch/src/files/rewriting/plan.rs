@@ -1,9 +1,10 @@
 //! Finds the inputs of a rewrite, so that the walk never meets its own work.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::fs::Metadata;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use kwsearch_input::walk::{self, Item, Items, Listings};
 use kwsearch_input::{FileId, Walk, Warning, WarningKind};
@@ -11,7 +12,7 @@ use kwsearch_input::{FileId, Walk, Warning, WarningKind};
 use super::copies::Copies;
 use super::request::{Rewrite, Target};
 use crate::error::Error;
-use crate::files::atomic::is_leftover;
+use crate::files::atomic::{is_leftover, sync_folder};
 use crate::files::settings::Files;
 
 pub(in crate::files) struct Plan {
@@ -19,6 +20,8 @@ pub(in crate::files) struct Plan {
     lists: Vec<FileId>,
     /// The file that standard output goes to.
     output: Option<FileId>,
+    /// The folders in which a file was replaced.
+    changed_folders: Mutex<BTreeSet<PathBuf>>,
 }
 
 pub(super) enum Action {
@@ -47,12 +50,24 @@ impl Plan {
         };
         let lists = rewrite.spared.iter().filter_map(|path| FileId::of_list(path)).collect();
         let output = files.refuses_stdout.then(FileId::of_stdout).flatten();
-        Ok((Self { action, lists, output }, items))
+        Ok((Self { action, lists, output, changed_folders: Mutex::default() }, items))
     }
 
     /// Whether each change waits for the disk.
     pub fn waits_for_disk(&self) -> bool {
         matches!(self.action, Action::Replace)
+    }
+
+    pub(super) fn note_changed(&self, folder: PathBuf) {
+        self.changed_folders.lock().unwrap_or_else(PoisonError::into_inner).insert(folder);
+    }
+
+    /// Flushes each folder in which a file was replaced, once, so that a power cut cannot bring the
+    /// old files back. Returns the failures.
+    pub fn sync_folders(&self, threads: usize) -> Vec<Error> {
+        let folders = self.changed_folders.lock().unwrap_or_else(PoisonError::into_inner);
+        let sync = |folder: &PathBuf| Some(Error::write_to(sync_folder(folder).err()?, folder));
+        kwsearch_pipeline::map(threads, folders.iter(), sync).into_iter().flatten().collect()
     }
 
     /// If a file is no input after all: what is to be said of it.

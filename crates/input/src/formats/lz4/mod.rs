@@ -1,0 +1,59 @@
+//! LZ4 frames, and the legacy frames of Linux kernels.
+//!
+//! `lz4_flex` decodes the blocks and writes frames. Reading a frame is ours, since the crate's
+//! reader takes an empty block for the end, and clears megabytes for every frame however short.
+
+mod frame;
+mod legacy;
+
+use std::io::{self, Read};
+
+use super::compression::{Compression, Step, drive};
+use super::zstd::{check_no_notes, past_skippable, skippable_len};
+use crate::scratch::Scratch;
+
+pub static LZ4: Compression = Compression {
+    pack: |head, output| {
+        check_no_notes(head)?;
+        Ok(match past_skippable(head) {
+            first if first.starts_with(legacy::MAGIC) => legacy::pack(output)?,
+            first => frame::pack(first, output),
+        })
+    },
+    ..Compression::serial(
+        "lz4",
+        |head| {
+            [frame::MAGIC, legacy::MAGIC]
+                .iter()
+                .any(|magic| past_skippable(head).starts_with(magic))
+        },
+        4,
+        |mut bytes, _| {
+            let mut start = [0; 8];
+            bytes.read_exact(&mut start[..4])?;
+            if start.starts_with(legacy::MAGIC) {
+                return Ok(legacy::begin(bytes));
+            } else if start.starts_with(frame::MAGIC) {
+                return frame::begin(bytes);
+            }
+            bytes.read_exact(&mut start[4..])?;
+            let len =
+                skippable_len(&start).ok_or_else(|| io::Error::other("no frame starts here"))?;
+            io::copy(&mut bytes.by_ref().take(len - 8), &mut io::sink())?;
+            Ok(drive(bytes, |_, _| Step { read: 0, written: 0, outcome: Ok(true) }))
+        },
+    )
+};
+
+/// The text of one block, which has at most `max_len` bytes and may refer back to `window`.
+fn decode_block(packed: &[u8], window: &[u8], max_len: usize) -> io::Result<Scratch> {
+    // No byte of a block stands for more than this many.
+    const MAX_RATIO: usize = 255;
+    let mut text = Scratch::new(max_len.min(packed.len() * MAX_RATIO));
+    let len = match window {
+        [] => lz4_flex::block::decompress_into(packed, &mut text),
+        _ => lz4_flex::block::decompress_into_with_dict(packed, &mut text, window),
+    };
+    text.truncate(len.map_err(io::Error::other)?);
+    Ok(text)
+}

@@ -1,0 +1,477 @@
+//! Rules that hold for every way of matching and every answer, tried where features meet.
+//!
+//! `KWSEARCH_ROUNDS` sets the number of seeds.
+
+use std::ops::{ControlFlow, Range};
+
+use base64::prelude::{BASE64_STANDARD, BASE64_STANDARD_NO_PAD, BASE64_URL_SAFE_NO_PAD, Engine};
+use fastrand::Rng;
+use kwsearch::{
+    Boundary, CaseFolding, Encoded, Input, LineSearch, Loose, MatchKind, Records, Searcher,
+    SearcherBuilder,
+};
+
+use crate::cases::{Case, KINDS, found, pick};
+use crate::records::{blank_case, word};
+
+const KEYWORDS: &[&str] = &[
+    "secret",
+    "1212",
+    "aaaa",
+    "red herring",
+    "red",
+    "top secret plan",
+    "Zoë",
+    "straße",
+    "p@ss/w+rd",
+    "bad.example",
+    "192.0.2.1",
+    "東京",
+    "a%41",
+];
+
+const FILLERS: &[&str] = &[
+    " ", " ", " ", "\n", "\n", "\n", "\r\n", "\n ", "\n\n", "x", "12", "a", "top", "é", "™",
+    "\u{200B}", "\u{AD}", "-", "%", "%20", "\\", "\\n", "&amp;", "=", "+", "\t",
+];
+
+fn seeds(usual: u64) -> Range<u64> {
+    0..std::env::var("KWSEARCH_ROUNDS").map_or(usual, |rounds| rounds.parse().unwrap())
+}
+
+/// A keyword as a person or a program might write it.
+fn spelling(rng: &mut Rng, keyword: &str) -> Vec<u8> {
+    let mut letters = Vec::from_iter(keyword.chars().map(String::from));
+    let at = rng.usize(..letters.len());
+    match rng.u8(..12) {
+        0 => return keyword.to_uppercase().into(),
+        1 => return keyword.replace('e', pick(rng, &["é", "e\u{301}", "ｅ"])).into(),
+        2 | 3 => return keyword.replace(' ', pick(rng, &["\n", " \r\n  ", "  "])).into(),
+        4 => return keyword.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        5 => letters[at] = letters[at].bytes().map(|byte| format!("%{byte:02X}")).collect(),
+        6 => {
+            letters[at] = letters[at].encode_utf16().map(|unit| format!("\\u{unit:04x}")).collect()
+        }
+        7 => letters[at] = pick(rng, &["", "x", "xy"]).into(),
+        // One occurrence that overlaps the next, if the keyword can.
+        8 => letters.extend(letters.clone().split_off(at)),
+        _ => {}
+    }
+    letters.concat().into()
+}
+
+fn prose(rng: &mut Rng, keywords: &[&str], pieces: Range<usize>) -> Vec<u8> {
+    let mut text = Vec::new();
+    for _ in 0..rng.usize(pieces) {
+        let keyword = pick(rng, keywords);
+        text.extend(if rng.u8(..3) == 0 {
+            spelling(rng, keyword)
+        } else {
+            pick(rng, FILLERS).into()
+        });
+    }
+    text
+}
+
+/// Prose, among tokens and wrapped blocks of base64 that hold more of it.
+fn text(rng: &mut Rng, keywords: &[&str]) -> Vec<u8> {
+    let mut text = Vec::new();
+    for _ in 0..rng.usize(1..8) {
+        match rng.u8(..5) {
+            0 => (0..rng.usize(1..6)).for_each(|_| {
+                let alphabet = pick(rng, &[&BASE64_STANDARD_NO_PAD, &BASE64_URL_SAFE_NO_PAD]);
+                text.extend((alphabet.encode(prose(rng, keywords, 6..16)) + "\n").bytes());
+            }),
+            1 => {
+                let code = BASE64_STANDARD.encode(prose(rng, keywords, 10..120));
+                let lines = Vec::from_iter(code.as_bytes().chunks(pick(rng, &[32, 45, 64, 76])));
+                text.extend(pick(rng, &["\n", "key=", "\"data\": \""]).bytes());
+                text.extend(lines.join(pick(rng, &["\n", "\r\n", "\n  "]).as_bytes()));
+            }
+            _ => text.extend(prose(rng, keywords, 0..30)),
+        }
+    }
+    text
+}
+
+/// The same text in the fields of a table, of a log whose columns change, or of JSON Lines.
+fn as_records(rng: &mut Rng, text: &[u8]) -> Vec<u8> {
+    let text = String::from_utf8_lossy(text);
+    let kind = rng.u8(..3);
+    let mut all = String::from(["id,note\n", "#Fields: id note\n", ""][usize::from(kind)]);
+    for value in text.split('x') {
+        all += &match kind {
+            0 => format!("secret,\"{}\"\n", value.replace('"', "\"\"")),
+            1 => {
+                let header = pick(rng, &["", "", "#Fields: note id\n", "#Fields: id note\n"]);
+                format!("{header}secret {}\n", value.replace(['\n', '"', ' '], "_"))
+            }
+            _ => serde_json::json!({"id": "secret", "note": value}).to_string() + "\n",
+        };
+    }
+    all.into()
+}
+
+/// How keywords are matched.
+#[derive(Clone, Copy, Debug)]
+struct Way {
+    kind: MatchKind,
+    boundary: Boundary,
+    ignores_case: bool,
+    loose: Loose,
+    encoded: Encoded,
+    fuzzy: u8,
+    has_patterns: bool,
+    has_indicators: bool,
+    has_fields: bool,
+}
+
+impl Way {
+    fn random(rng: &mut Rng) -> Self {
+        let (has_patterns, has_indicators) = pick(
+            rng,
+            &[
+                (false, false),
+                (false, false),
+                (false, false),
+                (false, false),
+                (true, false),
+                (false, true),
+            ],
+        );
+        let loose = [Loose::NONE, Loose::NONE, Loose::ALL, Loose::ALL, Loose::SPACES, Loose::WIDTH];
+        let encoded = [Encoded::NONE, Encoded::NONE, Encoded::ALL, Encoded::ALL, Encoded::BASE64];
+        Self {
+            kind: pick(rng, &KINDS),
+            boundary: pick(
+                rng,
+                &[Boundary::None, Boundary::None, Boundary::Word, Boundary::Word, Boundary::Line],
+            ),
+            ignores_case: rng.u8(..3) == 0,
+            loose: if has_patterns { Loose::NONE } else { pick(rng, &loose) },
+            encoded: if has_patterns { Encoded::NONE } else { pick(rng, &encoded) },
+            fuzzy: if has_patterns || has_indicators { 0 } else { pick(rng, &[0, 0, 0, 1, 2]) },
+            has_patterns,
+            has_indicators,
+            has_fields: rng.u8(..5) == 0,
+        }
+    }
+
+    fn set(self, mut builder: SearcherBuilder) -> SearcherBuilder {
+        builder
+            .match_kind(self.kind)
+            .boundary(self.boundary)
+            .case_folding(if self.ignores_case { CaseFolding::Unicode } else { CaseFolding::None })
+            .loose(self.loose)
+            .encoded(self.encoded)
+            .fuzzy(self.fuzzy)
+            .patterns(self.has_patterns)
+            .indicators(self.has_indicators)
+            .crlf(true)
+            .normal_forms(true);
+        if self.has_fields {
+            builder.records(Records::fields(["note"]));
+        }
+        builder
+    }
+
+    /// Each way that differs from this one by one more of `-i`, `--loose`, `--encoded` and `--fuzzy`.
+    fn looser(self) -> Vec<Self> {
+        let mut all =
+            Vec::from_iter((!self.ignores_case).then_some(Self { ignores_case: true, ..self }));
+        if !self.has_patterns {
+            all.extend((self.loose == Loose::NONE).then_some(Self { loose: Loose::ALL, ..self }));
+            all.extend(
+                (self.encoded == Encoded::NONE).then_some(Self { encoded: Encoded::ALL, ..self }),
+            );
+            all.extend(
+                (self.fuzzy == 0 && !self.has_indicators).then_some(Self { fuzzy: 1, ..self }),
+            );
+        }
+        all
+    }
+}
+
+struct Trial {
+    case: Case,
+    way: Way,
+    keywords: Vec<&'static str>,
+}
+
+impl Trial {
+    fn new(seed: u64) -> Self {
+        let mut case = blank_case(seed);
+        let rng = &mut case.rng;
+        let (way, count) = (Way::random(rng), rng.usize(1..4));
+        let keywords = rng.choose_multiple(KEYWORDS.iter().copied(), count);
+        let spelled = [&keywords[..], &["red herring"]].concat();
+        let text = text(rng, &spelled);
+        case.text = if way.has_fields { as_records(rng, &text) } else { text };
+        Self { case, way, keywords }
+    }
+
+    /// One that takes the whole text at once, on one thread.
+    fn searcher(&self, way: Way) -> Searcher {
+        way.set(Searcher::builder()).threads(1).build(&self.keywords).unwrap()
+    }
+
+    fn label(&self) -> String {
+        let Self { case, way, keywords } = self;
+        format!("seed {}: {way:?}, {keywords:?} in {}", case.seed, case.text.escape_ascii())
+    }
+}
+
+/// Each line that is delivered: its number and offset, whether it is selected, and its matches.
+fn lines_of(search: LineSearch<'_>, input: Input<'_>) -> Vec<(u64, u64, bool, Vec<Range<usize>>)> {
+    let mut all = Vec::new();
+    let searched = search.line_numbers(true).search(input, |line| {
+        let matches = line.matches().filter(|_| line.is_selected()).map(|one| one.range());
+        all.push((line.number().unwrap(), line.offset(), line.is_selected(), matches.collect()));
+        ControlFlow::Continue(())
+    });
+    searched.unwrap();
+    all
+}
+
+/// Every answer, by its name.
+fn answers<'a>(
+    searcher: &Searcher,
+    unwanted: &Searcher,
+    input: &dyn Fn() -> Input<'a>,
+) -> Vec<(&'static str, String)> {
+    let (lines, mut all) = (searcher.lines(), Vec::new());
+    for (name, search) in [
+        ("lines", lines),
+        ("context", lines.context(1, 2).max_lines(3)),
+        ("inverted", lines.invert(true)),
+        ("all", lines.require_all(true)),
+        ("not", lines.exclude(unwanted)),
+        ("inverted, not", lines.invert(true).exclude(unwanted)),
+    ] {
+        all.push((name, format!("{:?} {:?}", lines_of(search, input()), search.count(input()))));
+    }
+    let mut places = Vec::new();
+    let searched = searcher.occurrences().line_numbers(true).search(input(), |one| {
+        places.push((one.line_number(), one.start()..one.end(), one.keyword()));
+        ControlFlow::Continue(())
+    });
+    all.push((
+        "occurrences",
+        format!("{searched:?} {places:?} {:?}", searcher.occurrences().count(input())),
+    ));
+    let (mut by_matches, mut by_lines) = (searcher.tally(), searcher.tally());
+    by_matches.add(input()).and(by_lines.add_lines(input())).unwrap();
+    all.push(("tallies", format!("{:?} {:?}", by_matches.counts(), by_lines.counts())));
+    let (mut redacted, mut replaced) = (Vec::new(), Vec::new());
+    searcher.redact_to(input(), "*", &mut redacted).unwrap();
+    searcher
+        .replace_to(input(), &["1", "2", "3"][..searcher.keyword_count()], &mut replaced)
+        .unwrap();
+    all.push(("redacted", redacted.escape_ascii().to_string()));
+    all.push(("replaced", replaced.escape_ascii().to_string()));
+    all
+}
+
+#[test]
+fn no_answer_depends_on_chunks_threads_or_how_the_bytes_arrive() {
+    for seed in seeds(120) {
+        let mut trial = Trial::new(seed);
+        let exceptions = Vec::from_iter((seed % 4 == 0).then_some("red herring"));
+        let build = |mut builder: SearcherBuilder| {
+            let unwanted = builder.build(["red herring", "secret plan"]).unwrap();
+            (builder.except(&exceptions).build(&trial.keywords).unwrap(), unwanted)
+        };
+        let (whole, unwanted) = build(trial.way.set(Searcher::builder()));
+        let (chunked, chunked_unwanted) = build(trial.way.set(trial.case.builder()));
+        let (text, label) = (&trial.case.text, trial.label());
+        let expected = answers(&whole, &unwanted, &|| Input::bytes(text));
+        for arrival in 0..3 {
+            let input = || trial.case.inputs().into_iter().nth(arrival).unwrap();
+            for (got, expected) in
+                answers(&chunked, &chunked_unwanted, &input).iter().zip(&expected)
+            {
+                assert_eq!(got, expected, "arrival {arrival}, {label}");
+            }
+        }
+        let expected = Vec::from_iter(whole.find_iter(text).map(found));
+        let (mut stream, mut streamed) = (chunked.stream(), Vec::new());
+        text.chunks(7).for_each(|piece| stream.push(piece, |one| streamed.push(found(one))));
+        stream.finish(|one| streamed.push(found(one)));
+        assert_eq!(streamed, expected, "{label}");
+        assert_eq!(
+            Vec::from_iter(chunked.par_find_all(text).into_iter().map(found)),
+            expected,
+            "{label}"
+        );
+    }
+}
+
+/// For each byte of a text, whether it is in an occurrence.
+fn covered(trial: &Trial, way: Way) -> Vec<bool> {
+    let mut is_covered = vec![false; trial.case.text.len()];
+    let searcher = trial.searcher(Way { kind: MatchKind::Overlapping, ..way });
+    let searched = searcher.occurrences().search(Input::bytes(&trial.case.text), |one| {
+        is_covered[one.start() as usize..one.end() as usize].fill(true);
+        ControlFlow::Continue(())
+    });
+    searched.unwrap();
+    is_covered
+}
+
+#[test]
+fn redaction_leaves_no_byte_of_an_occurrence_however_loose_it_is() {
+    let mut masked = 0;
+    for seed in seeds(600) {
+        let trial = Trial::new(seed);
+        // The edges of an inexact match are a matter of choice, which a looser search may make otherwise.
+        let exact = covered(&trial, Way { fuzzy: 0, ..trial.way });
+        for way in trial.way.looser().into_iter().chain([trial.way]) {
+            let (is_covered, label) = (covered(&trial, way), trial.label());
+            let leak = (0..exact.len()).find(|&at| exact[at] && !is_covered[at]);
+            assert_eq!(leak, None, "{way:?} after {label}");
+            let mut redacted = Vec::new();
+            trial
+                .searcher(way)
+                .redact_to(Input::bytes(&trial.case.text), "", &mut redacted)
+                .unwrap();
+            let kept =
+                trial.case.text.iter().zip(is_covered).filter(|pair| !pair.1).map(|pair| *pair.0);
+            // A field that becomes empty may need quotes.
+            let unquoted =
+                |text: &[u8]| Vec::from_iter(text.iter().copied().filter(|&byte| byte != b'"'));
+            assert!(
+                unquoted(&redacted) == unquoted(&Vec::from_iter(kept)),
+                "{way:?} after {label}"
+            );
+        }
+        masked += usize::from(exact.contains(&true));
+    }
+    assert!(masked > seeds(600).count() / 3, "{masked}");
+}
+
+#[test]
+fn a_looser_search_never_loses_a_selected_line() {
+    let mut gained = 0;
+    for seed in seeds(600) {
+        let trial = Trial::new(seed);
+        for needs_all in [false, true] {
+            let selected = |way: Way| {
+                let searcher = trial.searcher(way);
+                let lines = lines_of(
+                    searcher.lines().require_all(needs_all),
+                    Input::bytes(&trial.case.text),
+                );
+                Vec::from_iter(lines.iter().filter(|line| line.2).map(|line| line.0))
+            };
+            let strict = selected(trial.way);
+            for way in trial.way.looser() {
+                let loose = selected(way);
+                let lost = strict.iter().find(|line| !loose.contains(line));
+                assert_eq!(lost, None, "{way:?} after {}", trial.label());
+                gained += usize::from(loose.len() > strict.len());
+            }
+        }
+    }
+    assert!(gained > seeds(600).count() / 4, "{gained}");
+}
+
+#[test]
+fn a_line_is_excluded_if_any_part_of_an_unwanted_match_is_in_it() {
+    for seed in seeds(400) {
+        let trial = Trial::new(seed);
+        let unwanted = trial.way.set(Searcher::builder()).build(["red herring"]).unwrap();
+        let searcher = trial.searcher(trial.way);
+        let selected = |search: LineSearch<'_>| {
+            let lines = lines_of(search, Input::bytes(&trial.case.text));
+            Vec::from_iter(lines.iter().filter(|line| line.2).map(|line| line.0))
+        };
+        let barred = selected(unwanted.lines());
+        let mut expected = selected(searcher.lines().invert(true));
+        expected.retain(|line| !barred.contains(line));
+        assert_eq!(
+            selected(searcher.lines().invert(true).exclude(&unwanted)),
+            expected,
+            "{}",
+            trial.label()
+        );
+        let kept = selected(searcher.lines().exclude(&unwanted));
+        assert!(kept.iter().all(|line| !barred.contains(line)), "{}", trial.label());
+        let never = trial.way.set(Searcher::builder()).build(["qqq qqq"]).unwrap();
+        assert_eq!(
+            selected(searcher.lines().exclude(&never)),
+            selected(searcher.lines()),
+            "{}",
+            trial.label()
+        );
+    }
+}
+
+#[test]
+fn every_token_of_base64_is_found_whatever_stands_on_the_lines_around_it() {
+    for seed in seeds(200) {
+        let mut case = blank_case(seed);
+        let wants_words = seed % 2 == 0;
+        let (rng, mut count) = (&mut case.rng, 0);
+        while count < 40 {
+            let [before, after] = [(); 2].map(|()| word(rng, &["x", "yz"], 0..20));
+            let token = BASE64_STANDARD_NO_PAD.encode(format!("{before} secret {after}").trim());
+            // Lines of just these widths are taken as wrapped, so that their edges are none.
+            if !wants_words || ![64, 76].contains(&token.len()) {
+                case.text.extend(format!("{}{token}\n", pick(rng, &["", "", "id="])).bytes());
+                count += 1;
+            }
+        }
+        case.rules.boundary = if wants_words { Boundary::Word } else { Boundary::None };
+        case.rules.folding = if seed % 3 == 0 { CaseFolding::Unicode } else { CaseFolding::None };
+        let searcher = case.builder().encoded(Encoded::ALL).build(["secret"]).unwrap();
+        for input in case.inputs() {
+            let mut tally = searcher.tally();
+            tally.add(input).unwrap();
+            assert_eq!(tally.counts(), [count], "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn the_edge_of_a_line_of_mime_is_no_edge_of_a_word() {
+    let searcher = Searcher::builder()
+        .encoded(Encoded::ALL)
+        .boundary(Boundary::Word)
+        .build(["secret"])
+        .unwrap();
+    for before in 0..130 {
+        for (words, count) in [("topsecret", 0), ("secretary", 0), ("top secret", 1)] {
+            let code = BASE64_STANDARD.encode(format!("{}{words}.", ".".repeat(before)));
+            let wrapped = Vec::from_iter(code.as_bytes().chunks(76)).join(&b'\n');
+            assert_eq!(searcher.count(&wrapped), count, "{words} after {before}");
+        }
+    }
+}
+
+#[test]
+fn sequences_give_the_same_answers_however_they_arrive() {
+    for seed in seeds(150) {
+        let mut case = blank_case(seed);
+        let rng = &mut case.rng;
+        for name in 0..rng.usize(1..5) {
+            let bases = word(rng, &["AT", "AT", "A", "T", "C", "\n"], 0..60);
+            case.text.extend(format!("> read{name}\n{bases}\n").bytes());
+        }
+        let (keywords, fuzzy) = (["ATAT", "ATNTAC"], rng.u8(..2));
+        case.rules.boundary = Boundary::None;
+        let kind = case.rules.kind;
+        let whole =
+            Searcher::builder().match_kind(kind).dna(true).fuzzy(fuzzy).build(keywords).unwrap();
+        let chunked = case.builder().dna(true).fuzzy(fuzzy).build(keywords).unwrap();
+        let answers = |searcher: &Searcher, arrival: usize| {
+            let input = || case.inputs().into_iter().nth(arrival).unwrap();
+            let (mut tally, mut redacted) = (searcher.tally(), Vec::new());
+            tally.add(input()).and(searcher.redact_to(input(), "N", &mut redacted)).unwrap();
+            let count = searcher.occurrences().count(input()).unwrap();
+            (lines_of(searcher.lines(), input()), tally.counts(), count, redacted)
+        };
+        (0..3).for_each(|arrival| {
+            assert_eq!(answers(&chunked, arrival), answers(&whole, 0), "seed {seed}")
+        });
+    }
+}
