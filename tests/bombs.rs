@@ -140,3 +140,53 @@ fn a_pdfs_streams_have_a_size() {
         cause,
     );
 }
+
+const TOO_MUCH: &str = "or takes as much work";
+
+#[test]
+fn annotations_that_pages_share_are_paid_for() {
+    let pages = 3000;
+    let kids = String::from_iter((0..pages).map(|page| format!("{} 0 R ", page + 5)));
+    let mut objects = vec![
+        "<</Type/Catalog/Pages 2 0 R>>".into(),
+        format!("<</Type/Pages/Count {pages}/Kids[{kids}]>>").into_bytes(),
+        format!("[{}]", "4 0 R ".repeat(20_000)).into(),
+        "<</Subtype/Link>>".into(),
+    ];
+    objects.extend(vec!["<</Type/Page/Parent 2 0 R/Annots 3 0 R>>".into(); pages]);
+    refuses("", compress("xz", pdf_of(&objects)), 0, TOO_MUCH);
+}
+
+#[test]
+fn a_font_cannot_ask_for_gigabytes() {
+    for font in [
+        "<</Subtype/Type3/FontMatrix[1 0 0 1 0 0]/CharProcs<<>>/FirstChar 4000000000/LastChar 4000000000/Widths[1]>>",
+        "<</Subtype/Type0/Encoding/Identity-H/DescendantFonts[<</Subtype/CIDFontType2/W[0 4000000000 500]>>]>>",
+    ] {
+        refuses("", pdf(pdf_stream("", "/G 9 Tf"), &[font.into()]), 0, "what a page's fonts hold");
+    }
+}
+
+#[test]
+fn work_that_gives_no_text_is_paid_for() {
+    // Each of these members makes PPMd set up a model of 256 MiB. None has the data to go on.
+    let model = ZipMember::new("a", 98, b"\xF5\x0F");
+    let outcome = capped("-s", zip_of(&vec![model; 100], 1));
+    assert!(outcome.status == Some(2) && outcome.text().ends_with("next:1\n"), "{outcome:?}");
+
+    let long_name = "a".repeat(15 << 20);
+    let members = zip_of(&vec![ZipMember::new("m", 0, b""); 1000], 1);
+    refuses("", compress("zstd", tar(&[(&long_name, &members)])), 0, TOO_MUCH);
+    refuses("", compress("xz", huge_zstd(100)), 0, TOO_MUCH);
+}
+
+#[test]
+fn small_pieces_take_time_in_proportion() {
+    let frame = b"\x04\x22\x4D\x18\x60\x70\x73\x05\0\0\0\x40web\n\0\0\0\0";
+    capped("", frame.repeat(100_000)).prints("bomb:100000\nnext:1\n");
+    let legacy = [&b"\x02\x21\x4C\x18"[..], &b"\x05\0\0\0\x40web\n".repeat(500_000)].concat();
+    capped("", legacy).prints("bomb:500000\nnext:1\n");
+    let words = format!("=?utf-8?q?{}?= ", "a".repeat(60)).repeat(300_000);
+    capped("--mail", format!("MIME-Version: 1.0\nSubject: {words}\n\nweb"))
+        .prints("bomb:1\nnext:1\n");
+}

@@ -135,3 +135,11 @@ fn xml_that_word_imports_is_a_member() {
     let parts = [("word/_rels/document.xml.rels", &relations[..]), ("word/c.xml", b"<t>web</t>")];
     search("-o web", docx("<document/>", &parts)).prints("text{word/c.xml}:web\n");
 }
+
+#[test]
+fn a_boolean_may_be_a_word() {
+    let cells = ["0", "false", " False ", "1", "true"]
+        .map(|value| format!(r#"<c t="b"><v>{value}</v></c>"#));
+    search("-h -e ''", xlsx(&format!("<row>{}</row>", cells.concat())))
+        .prints("FALSE\tFALSE\tFALSE\tTRUE\tTRUE\n");
+}

@@ -197,3 +197,48 @@ fn an_input_that_is_also_the_output_is_refused() {
     );
     folder.run("kwsearch -c web -- d/a >> d/a; cat d/a").prints("web\n1\n");
 }
+
+#[test]
+fn a_closed_standard_stream_is_an_error() {
+    let folder = Folder::new().file("a", "web\n");
+    for lost in ["web -- a >&-", "web -- a 1< /dev/null", "-c emu -- a >&-", "--help >&-"] {
+        folder.run(&format!("kwsearch {lost}")).refuses(&["cannot write the output"]);
+    }
+    folder.run("kwsearch web --save /dev/stdout >&-").refuses(&["/dev/stdout"]);
+    folder.run("kwsearch web -- - <&-").refuses(&["standard input"]);
+    // Nothing is lost where there is nothing to write, or where the results are thrown away.
+    folder.run("kwsearch -q web -- a >&- <&- && kwsearch web -- a 1<> /dev/null").prints("");
+    folder.run("kwsearch emu -- a >&-").finds_nothing();
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_lack_of_memory_is_not_called_damage() {
+    let text = String::from_iter((0..3000).map(|line| format!("{line} web\n")));
+    let (folder, mut refusals) = (Folder::new(), 0);
+    let mut bzip2 = crate::harness::compress("bzip2", &text);
+    // The largest size of block, for which the decoder takes the most memory.
+    bzip2[3] = b'9';
+    let xz = crate::harness::compress("xz", &text);
+    let run = |kibibytes: u32, args: &str| {
+        folder.run(&format!("ulimit -c 0; ulimit -v {kibibytes}; kwsearch -j1 {args}"))
+    };
+    let least = (10_000..)
+        .step_by(500)
+        .find(|&cap| run(cap, "web -- /dev/null").status == Some(1))
+        .unwrap();
+    for packed in [bzip2, xz] {
+        for cap in (least..least + 16_000).step_by(500) {
+            for args in ["-c web -- t", "--redact --in-place web -- t"] {
+                folder.write("t", &packed);
+                let outcome = run(cap, args);
+                let is_honest = outcome.stderr.contains("memory")
+                    && !outcome.stderr.contains("panicked")
+                    && !outcome.stderr.contains("damaged");
+                assert!(outcome.status == Some(0) || is_honest, "{outcome:?}");
+                refusals += usize::from(outcome.status == Some(2));
+            }
+        }
+    }
+    assert!(refusals > 0);
+}

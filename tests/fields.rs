@@ -119,3 +119,88 @@ fn a_row_wider_than_its_header_gets_a_warning() {
     }
     search("-c --field id 7", "name,id\r\na,7,\r\n\"b\",7,\r\n").prints("2\n");
 }
+
+#[test]
+fn the_columns_of_a_log_may_change() {
+    let log = "#Fields: ip uri\nant /a\n#Fields: ip uri\nant /b\n#Date: x\n#Fields: uri ip\n/c ant\nant x\n";
+    search("-n --field ip ant", log)
+        .prints("1-#Fields: ip uri\n2:ant /a\n4:ant /b\n6-#Fields: uri ip\n7:/c ant\n");
+    search("-B1 --field ip x", log).prints("#Fields: ip uri\n--\n#Fields: uri ip\n/c ant\nant x\n");
+    search("--redact --field ip ant", log).prints(log.replacen("ant", "***", 3));
+    let zeek = log.replace("#Fields:", "#fields").replace(' ', "\t");
+    search("-c --field ip ant", &zeek).prints("3\n");
+    let folder = Folder::new().file("d/1", log).file("d/2", log);
+    folder.run("kwsearch -hbo --column --field ip x -- d").prints("8:5:82:x\n".repeat(2));
+    folder.run("echo x /a | kwsearch -o --key-column ip -f d/1").prints("x\n");
+
+    let widening = "#Fields: a\nant\n#Fields: a b\nx ant\n";
+    search("-c --field a --field b ant", widening).gives(0, "2\n", &["no column 'b'"]);
+    search("-c --field b ant", "#Fields: a b\nx ant\n#Fields: a c\nx ant\n").gives(
+        0,
+        "1\n",
+        &["no column 'b'"],
+    );
+    // A stray quote in a log costs only its own line.
+    search("-c --field b ant", "#Fields: a b\n\"x ant\ny ant\nz\" ant\n").gives(
+        2,
+        "2\n",
+        &["line 2"],
+    );
+}
+
+#[test]
+fn every_column_with_the_heading_is_searched() {
+    for name in ["email", "Email", "EMAIL"] {
+        search(&format!("--redact --field {name} roe"), "Email,email\nroe,roe\n")
+            .prints("Email,email\n***,***\n");
+    }
+    let folder = Folder::new().file("list", "Email,email\nant,bee\n");
+    folder.search("-o --key-column email -f list", "ant bee").prints("bee\n");
+}
+
+#[test]
+fn rows_between_stray_quotes_get_a_warning() {
+    let table = "id\ttext\n1\t\"tall\n2\tweb\n3\t5 ft 6\"\n";
+    search("-xc --field id 2", table).gives(1, "0\n", &["what look like whole rows"]);
+    for sound in [
+        "id\ttext\n2\t\"two\nlines\"\n",
+        "text\tid\n\"two\nlines\"\t2\n",
+        "id,text\n2,\"Hi\nAl, Bo\"\n",
+    ] {
+        search("-xc --field id 2", sound).prints("1\n");
+    }
+}
+
+#[test]
+fn a_backslash_before_a_quote_is_named_as_the_cause() {
+    for cell in [r#""6\" tall, ok""#, r#""say \"hi\" now""#, r#""a\",b""#] {
+        let table = format!("a,b,c\n1,{cell},x\n");
+        search("-c --field a 1", &table).gives(0, "1\n", &["with a backslash"]);
+        let folder = Folder::new().file("list", table);
+        folder.search("-c --key-column a -f list", "1").gives(0, "1\n", &["with a backslash"]);
+    }
+    search("-c --field a 1", "a,b\n1,\"6\\\"\"\n").gives(2, "0\n", &["with a backslash"]);
+    search("-xc --field c x", "a,b,c\n1,\"C:\\dir\\\",x\n").prints("1\n");
+}
+
+#[test]
+fn a_nul_does_not_cut_the_records_short() {
+    for rows in [1, 5000] {
+        let table = format!("a,b\n{}web,\0\nweb,3\n", "web,1\n".repeat(rows));
+        search("--field a web", &table).prints(&table);
+        search("-o --field a web", &table).prints("web\n".repeat(rows + 2));
+    }
+}
+
+#[test]
+fn a_table_with_cr_line_ends_is_refused_for_that_reason() {
+    for table in ["a,b\r\"x\",web\r\"y\",no\r", "a,b\r\"two\nlines\",web\rz,no"] {
+        for field in ["b", "2"] {
+            let refused = search(&format!("-c --field {field} web"), table);
+            refused.refuses(&["rows end in CR alone", "--cr-lines"]);
+            assert!(!refused.stderr.contains("quote"), "{refused:?}");
+            search(&format!("-c --cr-lines --field {field} web"), table).prints("1\n");
+        }
+    }
+    search("-c --field b web", "a,b\r\r\nx,web\r\r\ny,no\r\r\n").prints("1\n");
+}

@@ -155,3 +155,32 @@ fn hostile_text_is_searched_to_its_end() {
             .prints("1\n");
     }
 }
+
+#[test]
+fn wrapped_base64_may_start_after_a_name() {
+    let code =
+        "eHh4eHh4eHh4eHh4eHh4eHh4eHh4eHh4eHh4eHh4eHh4eHh4eHh4eHh4eHh4eHh4eHh0b3Bz\nZWNyZXR5eXk=\n";
+    for start in ["key=", "\"data\": \"", "<b>", "data:text/plain;base64,"] {
+        search("--tally --encoded topsecret", format!("{start}{code}")).prints("1\ttopsecret\n");
+    }
+}
+
+#[test]
+fn a_phrase_on_two_lines_excludes_and_excuses_on_both() {
+    let text = "a fox in the public\ndomain, and a fox\nthe last fox\n";
+    search("--loose fox --not 'public domain'", text).prints("the last fox\n");
+    search("--loose -v emu --not 'public domain'", text).prints("the last fox\n");
+    search("--loose red --except 'red herring' --not emu", "a red\nherring\n").finds_nothing();
+    search("--loose -vc red --except 'red herring' --not emu", "a red\nherring\n").prints("2\n");
+}
+
+#[test]
+fn a_looser_search_masks_no_less() {
+    for flag in ["", "--fuzzy", "--encoded", "--loose", "--fuzzy --encoded"] {
+        search(&format!("{flag} --redact 1212"), "121212\n").prints("***\n");
+        search(&format!("{flag} --tally 1212"), "121212\n").prints("2\t1212\n");
+        search(&format!("{flag} -w --redact web"), "web™ web\u{200B}site\n")
+            .prints("***™ ***\u{200B}site\n");
+    }
+    search("--encoded --redact 1212", "12121%32\n").prints("***\n");
+}

@@ -133,3 +133,134 @@ fn an_attachments_name_is_decoded_however_it_is_cut() {
         search("--mail web", message).prints("text{café 1;.txt}:web\n");
     }
 }
+
+const SEPARATOR: &str = "From a@example.org Sat Jan  3 01:05:34 2026\n";
+
+/// A message that has `the web` only in base64.
+fn encoded() -> String {
+    format!("{HEADERS}Content-Transfer-Encoding: base64\n\ndGhlIHdlYg==\n\n")
+}
+
+#[test]
+fn a_separator_has_a_date_or_is_followed_by_headers() {
+    let both = "text{message 1}:the web\ntext{message 2}:the web\n";
+    for separator in [
+        "From \n",
+        "From -\n",
+        "From a@example.org\r\n",
+        "From - Sat Jan 3 1:05:34 +0100 2026\n",
+        "From a@example.org 2026-01-03 01:05:34\n",
+        "From a Sat Jan  3 01:05:34 2026\n>From - Sat Apr 12 2025 15:59:28\n",
+        "\nFrom a Sat Jan  3 01:05:34 2026\nFrom b Sat Jan  3 01:05:34 2026\n",
+    ] {
+        search("--mail 'the web'", format!("{separator}{}", encoded()).repeat(2)).prints(both);
+    }
+    for line in
+        ["From about 10:00 on", "From about 10:00\nTo: all", "From ", "From Mon 9:00 to Fri"]
+    {
+        let message = format!(
+            "{SEPARATOR}{HEADERS}Content-Transfer-Encoding: quoted-printable\n\nHi.\n\n{line}\nthe w=65b\n"
+        );
+        search("--mail 'the web'", message).prints("text{message 1}:the web\n");
+    }
+    let patch = format!("From 0abc Mon Sep 17 00:00:00 2001\n{HEADERS}\n>From here\n");
+    search("--mail -c '>From here'", patch).prints("1\n");
+}
+
+#[test]
+fn text_with_no_charset_takes_the_named_encoding_or_gets_a_warning() {
+    let ivan = b"\xC8\xE2\xE0\xED";
+    for before in [
+        "\n",
+        "Subject: ",
+        "Content-Type: text/plain; charset=utf-8\n\n",
+        "Content-Type: text/plain; charset=unknown-8bit\n\n",
+        "Content-Type: text/csv; name=a.csv; charset=utf-8\n\n",
+        "Content-Type: multipart/mixed; boundary=x\n\n--x\n\n",
+    ] {
+        let message = [HEADERS.as_bytes(), before.as_bytes(), ivan, b"\n"].concat();
+        search("--mail -c --encoding cp1251 Иван", &message).prints("1\n");
+        search("--mail -c Иван", &message).gives(1, "0\n", &["--encoding"]);
+        search("--mail -c MIME", &message).prints("1\n");
+    }
+    for kind in ["text/plain", "text/csv; name=a.csv"] {
+        let declared = format!("{HEADERS}Content-Type: {kind}; charset=koi8-r\n\n");
+        search(
+            "--mail -c --encoding cp1251 Иван",
+            [declared.as_bytes(), b"\xE9\xD7\xC1\xCE"].concat(),
+        )
+        .prints("1\n");
+    }
+}
+
+#[test]
+fn what_mail_readers_forgive_is_decoded() {
+    let base64 = "Content-Transfer-Encoding: base64\n";
+    let part = format!("\n--x\n{base64}\nY2Fmw6k=\n--x--\n");
+    for rest in [
+        "Content-Type: text/plain; charset=ANSI_X3.4-1968\n\ncafé".into(),
+        "Content-Type: text/plain; charset='iso-8859-1'\n\ncafé".into(),
+        format!("Content-Type: text/plain; charset=utf-16\n{base64}\nAGMAYQBmAOk=\n"),
+        format!("{base64}\n//5jAGEAZgDpAA==\n"),
+        format!("{base64}\nY2Fm w6kg aXMg\n"),
+        format!("{base64}\nY2Fm!\n w6k=\n"),
+        "Content-Transfer-Encoding: (c) base64\n\nY2Fmw6k=\n".into(),
+        format!("Subject: a\nbad one\nbad two\n{base64}\nY2Fmw6k=\n"),
+        format!("Content-Type: multipart/mixed; boundary=\"x \"\n{part}"),
+        format!("Content-Type: multipart/mixed; boundary=x\nContent-Type: text/plain\n{part}"),
+        format!("Content-Type: multipart/mixed; boundary=x\n{}", part.replacen("x\n", "x junk\n", 1)),
+        format!("Content-Type: message/news\n\n{base64}\nY2Fmw6k=\n"),
+        "Content-Type: text/rfc822-headers\n\nSubject: =?utf-8?Q?caf=C3=A9?=\n".into(),
+        "Content-Type: multipart/mixed; boundary=x\n\n--x\nContent-Type: image/png; name=café\nContent-Disposition: inline; filename=a\n\n".into(),
+        "Subject: =?UTF-8?Q?caf=C3?= =?utf-8?Q?=A9?=\n".into(),
+        "Subject: =?utf-8?Q?caf=C3=A9?_yes?=\n".into(),
+        "Subject: =?utf-8?B?Y2Fmw6k?=\n".into(),
+        format!("Subject: =?utf-8?Q?{}caf=C3=A9?=\n", "a".repeat(3000)),
+    ] {
+        search("--mail -c café", format!("{HEADERS}{rest}")).prints("1\n");
+    }
+    for start in ["\n", "\u{FEFF}"] {
+        search("--mail -c 'the web'", format!("{start}{SEPARATOR}{}", encoded())).prints("1\n");
+    }
+    let message = encoded().trim_end().to_owned();
+    search("--mail -c 'the web' plist", format!("{}  \n{message}<?xml?>\n<plist>", message.len()))
+        .prints("2\n");
+    search("--mail -c secret Bye1", format!("{}-- \nsecret\nBye1\n", encoded())).prints("2\n");
+    search(
+        "--mail -c 日本",
+        format!("{HEADERS}Subject: =?iso-2022-jp?B?GyRCRnw=?= =?iso-2022-jp?B?S1wbKEI=?=\n"),
+    )
+    .prints("1\n");
+}
+
+#[test]
+fn a_part_that_cannot_be_decoded_gets_a_warning_and_no_other_does() {
+    for (rest, cause) in [
+        ("Content-Type: multipart/mixed; boundary=y\n\n--x\n\nd2Vi\n", "cannot be told apart"),
+        ("Content-Type: multipart/mixed\n\n--x\n\nd2Vi\n", "cannot be told apart"),
+        ("Content-Type: message/partial; number=1\n\nd2Vi\n", "was split"),
+        ("Content-Transfer-Encoding: base-64\n\nd2Vi\n", "base-64"),
+        (
+            "Content-Type: application/ms-tnef\nContent-Transfer-Encoding: base64\n\neJ8+IgEA\n",
+            "TNEF",
+        ),
+        (
+            "Content-Type: message/rfc822\nContent-Transfer-Encoding: base64\n\n0M8R4KGxGuEAAA==\n",
+            "Office",
+        ),
+        ("Content-Type: application/octet-stream; name=smime.p7m\n\nx\n", "encrypted"),
+        ("Content-Type: text/plain; name=a.asc\n\n-----BEGIN PGP MESSAGE-----\n", "encrypted"),
+        ("\n<div>-----BEGIN PGP MESSAGE-----\n", "encrypted"),
+        ("\nbegin-base64 0644 a\nd2Vi\n", "uuencode"),
+        ("X-Apple-Content-Length: 5000\n\n", "another file"),
+    ] {
+        search("--mail web", format!("{HEADERS}{rest}")).gives(1, "", &[cause]);
+    }
+    for rest in [
+        "\nWe will\nbegin 100 days of work\nsoon\n",
+        "Content-Type: application/pkcs7-mime; smime-type=certs-only\n\nx\n",
+        "Content-Transfer-Encoding: 8-bit\n\nx\n",
+    ] {
+        search("--mail web", format!("{HEADERS}{rest}")).finds_nothing();
+    }
+}

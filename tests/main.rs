@@ -2,14 +2,17 @@
 
 #![cfg(unix)]
 
+mod access;
 mod answers;
 mod archives;
 mod arguments;
+mod arrivals;
 mod bombs;
 mod combined;
 mod docs;
 mod documents;
 mod engines;
+mod escapes;
 mod explain;
 mod exports;
 mod faults;
@@ -19,6 +22,7 @@ mod flags;
 mod folders;
 mod grep;
 mod harness;
+mod hints;
 mod limits;
 mod lists;
 mod loose;
@@ -29,6 +33,7 @@ mod packing;
 mod pairs;
 mod pdf;
 mod rewriting;
+mod rewriting_compressed;
 mod rewriting_safely;
 mod ripgrep;
 mod saved;

@@ -241,3 +241,12 @@ fn rarer_compressions_are_kept_or_refused() {
         .refuses(&["t: not rewritten", "decompress it first"]);
     folder.run("cat t").prints(old_in_lzw);
 }
+
+#[test]
+fn a_diff_names_its_files_as_git_wants_them() {
+    let folder = Folder::new().file("d/a", "Roe\n");
+    for path in [".", "./d", "d/.", "d//a", "./d/./a"] {
+        let diff = folder.run(&format!("kwsearch --redact --diff Roe -- {path}"));
+        diff.prints("--- d/a\n+++ d/a\n@@ -1,1 +1,1 @@\n-Roe\n+***\n");
+    }
+}

@@ -37,8 +37,9 @@ fn stopped_midway(folder: &Folder, text: &str, script: &str) -> Child {
             assert!(Instant::now() < deadline, "no temporary file was seen");
             signal(&child, Signal::STOP);
             std::thread::sleep(Duration::from_millis(5));
+            // An empty one may not be locked yet.
             let is_early = |entry: fs::DirEntry| {
-                entry.metadata().is_ok_and(|it| it.len() < text.len() as u64 / 2)
+                entry.metadata().is_ok_and(|it| (1..text.len() as u64 / 2).contains(&it.len()))
             };
             if fs::read_dir(folder.path("t")).unwrap().flatten().any(is_early) {
                 return child;
@@ -229,4 +230,77 @@ fn what_is_not_redacted_is_reported_and_not_copied() {
         "kwsearch --redact -a --no-unpack --output-dir forced tok -- t/a.tgz t/mail; ls forced";
     folder.run(forced).gives(0, "mail\n", &[all[0], all[4]]);
     folder.run("kwsearch --redact -a --in-place tok -- t/early; cat t/early").prints("\0\x01***");
+}
+
+#[test]
+fn of_two_runs_on_one_file_the_second_is_refused() {
+    let (folder, text) = (growing(), "a b\n".repeat(2_000_000));
+    let first = stopped_midway(&folder, &text, &format!("exec {GROW} t"));
+    let second = folder.run("kwsearch --redact --in-place b -- t/big");
+    signal(&first, Signal::CONT);
+    second.refuses(&["t/big: not rewritten: another run is rewriting it"]);
+    Outcome::of(first, "the first").prints("");
+    assert!(fs::read_to_string(folder.path("t/big")).unwrap() == text.replace('a', "aa"));
+    assert_eq!(temporary_files(&folder), 0);
+}
+
+#[test]
+fn a_run_that_ends_well_has_its_change_in_the_file() {
+    let (folder, words) = (Folder::new(), ["ant", "bee", "cat"]);
+    for round in 0..60 {
+        folder.write("t", words.join(" "));
+        let start = |word| {
+            folder.shell(&format!("exec kwsearch --redact --in-place {word} -- t")).spawn().unwrap()
+        };
+        let statuses = words.map(start).map(|child| Outcome::of(child, "one of three").status);
+        let text = fs::read_to_string(folder.path("t")).unwrap();
+        assert_eq!(
+            statuses,
+            words.map(|word| Some(if text.contains(word) { 2 } else { 0 })),
+            "round {round}"
+        );
+    }
+}
+
+#[test]
+fn neither_a_killed_run_nor_another_programs_lock_stops_a_rewrite() {
+    let (folder, text) = (growing(), "a b\n".repeat(2_000_000));
+    let mut child = stopped_midway(&folder, &text, &format!("exec {GROW} t"));
+    child.kill().and_then(|()| child.wait()).unwrap();
+    let held = fs::File::open(folder.path("t/big")).unwrap();
+    held.lock().unwrap();
+    folder.run(&format!("{GROW} t/big")).prints("");
+    assert!(fs::read_to_string(folder.path("t/big")).unwrap() == text.replace('a', "aa"));
+    assert_eq!(temporary_files(&folder), 0);
+}
+
+#[test]
+fn each_folder_is_flushed_once_after_its_last_rename() {
+    let folder = growing().file("t/1", "a").file("t/2", "a").file("t/u/3", "a").file("t/v/4", "b");
+    if folder.run("strace -o /dev/null true").status != Some(0) {
+        return eprintln!("skipped: strace cannot be run");
+    }
+    let calls = |script: &str| {
+        let traced = format!(
+            "strace -fy -o calls -e trace=fsync,rename,renameat,renameat2 {script} && cat calls"
+        );
+        let calls = folder.run(&traced);
+        let (_, after) = calls.text().rsplit_once("rename").unwrap();
+        let flushed = |text: &str| {
+            let paths = text
+                .lines()
+                .filter_map(|call| call.split_once("fsync(")?.1.split(['<', '>']).nth(1));
+            let mut folders = Vec::from_iter(
+                paths
+                    .filter(|path| !path.ends_with(".tmp"))
+                    .map(|path| path.rsplit('/').next().unwrap().to_owned()),
+            );
+            folders.sort();
+            folders
+        };
+        assert_eq!(flushed(calls.text()), flushed(after));
+        flushed(after)
+    };
+    assert_eq!(calls(&format!("{GROW} t")), ["t", "u"]);
+    assert_eq!(calls("kwsearch web --save t/v/list"), ["v"]);
 }

@@ -49,3 +49,9 @@ fn what_is_no_sequence_is_reported() {
     search("--dna -E A", READS).refuses(&["--dna", "-E"]);
     search("--dna -c A", "").gives(1, "0\n", &[]);
 }
+
+#[test]
+fn a_blank_may_come_before_a_name() {
+    search("--dna -xc --field id r1", "> r1 one\nACGT\n>\tr1\nAC\n>\nr1\n").prints("2\n");
+    search("--dna --redact=x --field id r1", "@ r1\nAC\n+ r1\nII\n").prints("@ x\nAC\n+ x\nII\n");
+}

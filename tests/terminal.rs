@@ -143,3 +143,23 @@ fn a_rewrite_ends_with_one_line_and_its_diff_steers_nothing() {
     );
     assert_eq!(screen("--in-place -- ."), "kwsearch: 2 files changed, with 3 replacements");
 }
+
+#[test]
+fn a_path_that_was_taken_as_a_keyword_is_pointed_out_last() {
+    let folder = Folder::new().file("my src/a", "foo\n").file("b", "foo\n".repeat(50));
+    let ending = "kwsearch: hint: 'my src' was taken as a keyword. To search in it:\n    kwsearch foo -i -- 'my src'\nTo search for it:\n    kwsearch foo 'my src' -i --";
+    let screen = text(&Terminal::start(&folder, "kwsearch foo 'my src' -i < /dev/null").finish());
+    assert!(screen.ends_with(ending), "{screen}");
+
+    let mut terminal =
+        Terminal::start(&folder, "exec env --default-signal=INT kwsearch foo 'my src' -i");
+    terminal.send("foo\n");
+    terminal.wait_for(|screen| screen.contains("1:foo"));
+    kill_process(Pid::from_child(&terminal.child), Signal::INT).unwrap();
+    let _open = terminal.child.stdin.take();
+    assert_eq!(terminal.child.wait().unwrap().signal(), Some(Signal::INT.as_raw()));
+    assert!(text(&terminal.finish()).ends_with(ending));
+
+    folder.run("kwsearch -q foo 'my src'").gives(0, "", &["is taken as a keyword"]);
+    assert_eq!(text(&Terminal::start(&folder, "kwsearch -q foo 'my src' -- b").finish()), "");
+}

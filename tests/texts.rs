@@ -215,3 +215,16 @@ fn json_holds_every_byte_at_every_place() {
         assert_eq!(message["data"]["lines"]["bytes"].is_string(), !line.is_ascii());
     }
 }
+
+#[test]
+fn short_cells_in_a_code_page_are_not_taken_for_utf16() {
+    for end in ["\n", "\r\n", "\t", ",", ";", "|", " "] {
+        for count in [4, 9, 40, 3000] {
+            let letters =
+                (0..count).map(|at| if at == 2 { 0x96 } else { b'a' + (at * 7 % 26) as u8 });
+            let text =
+                Vec::from_iter(letters.flat_map(|letter| [letter].into_iter().chain(end.bytes())));
+            search("-m1 -c a", &text).prints("1\n");
+        }
+    }
+}

@@ -9,12 +9,12 @@ mod platform;
 mod print;
 mod progress;
 mod query;
+mod reminder;
 mod run;
 mod stats;
 mod status;
 mod warnings;
 
-use std::io::{self, Write};
 use std::process::ExitCode;
 use std::time::Instant;
 
@@ -26,12 +26,16 @@ use warnings::Warnings;
 fn main() -> ExitCode {
     let outcome = args::parse(std::env::args_os()).and_then(|request| match request {
         Request::Print(text) => print_text(&text),
-        Request::Search(config) => search(&config),
+        Request::Search(config) => {
+            config.reminder.iter().for_each(|hint| reminder::arm(hint));
+            search(&config)
+        }
     });
     let status = outcome.unwrap_or_else(|error| {
         messages::say(format_args!("{error:#}"));
         Status::Trouble
     });
+    reminder::give();
     ExitCode::from(status as u8)
 }
 
@@ -39,6 +43,7 @@ fn search(config: &Config) -> anyhow::Result<Status> {
     let started = Instant::now();
     let mut warnings = Warnings::new(config.strict, config.no_messages);
     config.warnings.iter().for_each(|warning| warnings.give(warning));
+    config.hints.iter().for_each(messages::hint);
     // Freeing a big list would only keep the user waiting.
     let queries = &*Box::leak(Box::new(query::Queries::new(config, &mut warnings)?));
     let build_time = started.elapsed();
@@ -80,6 +85,7 @@ fn explain_panics(queries: &'static query::Queries) {
         Ok(()) if kwsearch_input::is_shielded() => {}
         Ok(()) => report(panic),
         Err(error) => {
+            kwsearch::files::abandon_writes();
             messages::say(error);
             std::process::exit(Status::Trouble as i32);
         }
@@ -87,7 +93,6 @@ fn explain_panics(queries: &'static query::Queries) {
 }
 
 fn print_text(text: &[u8]) -> anyhow::Result<Status> {
-    let mut stdout = io::stdout().lock();
-    output::check_written(stdout.write_all(text).and_then(|()| stdout.flush()))?;
+    output::check_written(platform::write_stdout(text))?;
     Ok(Status::Selected)
 }

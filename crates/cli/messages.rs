@@ -10,3 +10,8 @@ pub fn say(message: impl Display) {
     // There is nowhere left to report a failure to.
     progress::hide_while(|| drop(io::stderr().write_all(line.as_bytes())));
 }
+
+/// Gives advice that is only a guess at what was meant. Unlike a warning, it does not fail `--strict`.
+pub fn hint(advice: impl Display) {
+    say(format_args!("hint: {advice}"));
+}

@@ -4,10 +4,11 @@ use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
+use kwsearch::List;
 use kwsearch::files::Guard;
 use kwsearch_input::visible;
 
-use crate::progress;
+use crate::{platform, progress};
 
 const FLUSH_SIZE: usize = 64 << 10;
 const MAX_BUFFERED: usize = 256 << 10;
@@ -43,11 +44,14 @@ pub struct Output {
     /// While a file is mapped: what vouches for its bytes, and why it no longer does.
     guard: Option<Guard>,
     map_error: Option<io::Error>,
+    /// The saved lists in use. Once one is overwritten, what was found with it may be wrong.
+    lists: Vec<&'static List>,
 }
 
 impl Output {
-    pub fn new(buffering: Buffering) -> Self {
-        Self::with(Some(buffering))
+    /// Nothing is written once one of `lists` has changed.
+    pub fn new(buffering: Buffering, lists: Vec<&'static List>) -> Self {
+        Self { lists, ..Self::with(Some(buffering)) }
     }
 
     /// Fills `buffer` with what `print` puts out. False if that is too much to hold.
@@ -75,6 +79,7 @@ impl Output {
             write_error: None,
             guard: None,
             map_error: None,
+            lists: Vec::new(),
         }
     }
 
@@ -166,10 +171,12 @@ impl Output {
         if self.map_error.is_none() {
             self.map_error = self.guard.as_ref().and_then(|guard| guard.check().err());
         }
+        if let Err(error) = self.lists.iter().try_for_each(|list| list.check()) {
+            self.write_error.get_or_insert(io::Error::other(error));
+        }
         if self.map_error.is_none() && self.write_error.is_none() {
             self.is_mid_record = is_mid_record;
-            let mut lock = io::stdout().lock();
-            let write = || lock.write_all(bytes).and_then(|()| lock.flush());
+            let write = || platform::write_stdout(bytes);
             self.write_error = progress::around_results(!bytes.ends_with(b"\n"), write).err();
             self.last_flush = Instant::now();
         }

@@ -17,14 +17,50 @@ fn own_status(field: &str) -> Option<String> {
 
 #[cfg(unix)]
 mod unix {
-    use std::io;
-    use std::os::fd::AsFd;
+    use std::fs::File;
+    use std::io::{self, Write};
+    use std::os::fd::{AsFd, IntoRawFd};
     use std::sync::{Mutex, PoisonError};
 
     use rustix::fs::FileType;
     use signal_hook::consts::{
         SIGALRM, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ,
     };
+
+    ctor::declarative::ctor! {
+        // Before `main`, Rust puts /dev/null in the place of a closed standard stream, so results
+        // would vanish and input would seem empty. This runs earlier still, and fills the place
+        // with a file that is open the wrong way round, so that using the stream is an error.
+        // SAFETY: it only makes system calls, which need nothing of Rust's runtime.
+        #[ctor(unsafe)]
+        fn keep_closed_streams_unusable() {
+            for (stream, is_input) in [(rustix::stdio::stdin(), true), (rustix::stdio::stdout(), false)] {
+                if rustix::io::fcntl_getfd(stream).is_err() {
+                    // A new file takes the lowest free descriptor, which is this stream's.
+                    let stand_in = File::options().read(!is_input).write(is_input).open("/dev/null");
+                    let _ = stand_in.map(IntoRawFd::into_raw_fd);
+                }
+            }
+        }
+    }
+
+    /// Writes to standard output. `io::stdout` would report success if that is not open for writing.
+    pub fn write_stdout(bytes: &[u8]) -> io::Result<()> {
+        struct Stdout;
+
+        impl Write for Stdout {
+            fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+                // macOS refuses a write of 2 GiB or more.
+                Ok(rustix::io::write(rustix::stdio::stdout(), &bytes[..bytes.len().min(1 << 30)])?)
+            }
+
+            fn flush(&mut self) -> io::Result<()> {
+                Ok(())
+            }
+        }
+
+        Stdout.write_all(bytes)
+    }
 
     fn kind(stream: impl AsFd) -> Option<FileType> {
         rustix::fs::fstat(stream).ok().map(|stat| FileType::from_raw_mode(stat.st_mode))
@@ -80,7 +116,12 @@ mod unix {
 
 #[cfg(not(unix))]
 mod portable {
-    use std::io::{self, IsTerminal};
+    use std::io::{self, IsTerminal, Write};
+
+    pub fn write_stdout(bytes: &[u8]) -> io::Result<()> {
+        let mut stdout = io::stdout().lock();
+        stdout.write_all(bytes).and_then(|()| stdout.flush())
+    }
 
     pub fn stdin_has_data() -> bool {
         !io::stdin().is_terminal()

@@ -111,14 +111,30 @@ pub fn stop() {
 }
 
 /// A write that is stuck holds the screen, but it cleared the bar first.
-fn stop_unless_blocked() {
+fn lock_unless_blocked() -> Option<MutexGuard<'static, Screen>> {
     for _ in 0..20 {
-        if let Ok(mut screen) = SCREEN.try_lock() {
-            screen.is_over = true;
-            return screen.clear();
+        if let Ok(screen) = SCREEN.try_lock() {
+            return Some(screen);
         }
         std::thread::sleep(TICK / 20);
     }
+    None
+}
+
+fn stop_unless_blocked() {
+    if let Some(mut screen) = lock_unless_blocked() {
+        screen.is_over = true;
+        screen.clear();
+    }
+}
+
+/// For a process that a signal is about to end: writes `text` to standard error, and keeps the
+/// screen locked so that no result follows it.
+pub fn write_last(text: &str) {
+    let mut screen = lock_unless_blocked();
+    screen.iter_mut().for_each(|screen| screen.clear());
+    let _ = io::stderr().write_all(text.as_bytes());
+    std::mem::forget(screen);
 }
 
 /// Runs `write` with the bar off the screen.

@@ -8,6 +8,7 @@ use kwsearch::{Boundary, CaseFolding, LineSearch, List, ListBuilder, Query};
 
 use crate::args::{Config, Destination, Task, Unit};
 use crate::warnings::Warnings;
+use crate::{hints, messages};
 
 pub struct Queries {
     pub wanted: Query,
@@ -24,6 +25,10 @@ impl Queries {
         let list = load(&config.keywords)?;
         let unwanted = config.unwanted.as_ref().map(&mut load).transpose()?;
         let exceptions = config.exceptions.as_ref().map(load).transpose()?;
+        if config.has_patterns {
+            let lists = [&list].into_iter().chain(&unwanted).chain(&exceptions);
+            hints::at_classes(lists.flat_map(List::keywords)).iter().for_each(messages::hint);
+        }
         let mut builder = config.builder.clone();
         for list in std::iter::once(&list).chain(&unwanted) {
             builder.options_of(list)?;
@@ -37,13 +42,15 @@ impl Queries {
         }
         let unwanted = unwanted.map(|list| Query::new(list, &builder)).transpose()?;
         builder.except(exceptions.iter().flat_map(List::keywords));
+        // The exceptions have been copied, so their file may change from here on.
+        exceptions.iter().try_for_each(List::check)?;
         let wanted = Query::new(list, &builder)?;
         Ok(Self { wanted, unwanted, exceptions })
     }
 
     /// Whether a saved list has brought options that the flags do not show.
     pub fn have_saved_options(&self) -> bool {
-        self.unwanted.iter().chain([&self.wanted]).any(|query| query.list().is_saved())
+        self.lists().any(List::is_saved)
     }
 
     /// The files that steer a rewrite.
@@ -51,9 +58,14 @@ impl Queries {
         self.exceptions.iter().chain([self.wanted.list()]).flat_map(List::files).collect()
     }
 
+    /// The lists that the searchers go on reading from.
+    pub fn lists(&self) -> impl Iterator<Item = &List> {
+        self.unwanted.iter().chain([&self.wanted]).map(Query::list)
+    }
+
     /// Fails if a saved list changed under the search.
     pub fn check(&self) -> Result<()> {
-        self.unwanted.iter().chain([&self.wanted]).try_for_each(|query| Ok(query.list().check()?))
+        Ok(self.lists().try_for_each(List::check)?)
     }
 
     /// Whether it is plain from the flags and keywords alone that no line can be selected.

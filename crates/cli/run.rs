@@ -22,7 +22,7 @@ use crate::{hints, messages, progress};
 
 pub fn run(
     config: &Config,
-    queries: &Queries,
+    queries: &'static Queries,
     warnings: &mut Warnings,
     started: Instant,
 ) -> Result<Status> {
@@ -45,7 +45,7 @@ pub fn run(
         config,
         queries,
         warnings,
-        out: Output::new(config.buffering),
+        out: Output::new(config.buffering, queries.lists().collect()),
         lines: LinePrinter::new(&config.layout, query, &config.selection),
         json: json::Printer::new(query),
         answers: Answers::new(config, query),

@@ -16,17 +16,30 @@ pub struct Argv {
     pub args: Vec<OsString>,
     pub has_separator: bool,
     pub hints: Vec<Warning>,
+    /// The arguments before any `--`, as they were typed.
+    pub typed: Vec<Typed>,
+}
+
+pub struct Typed {
+    pub text: OsString,
+    /// Whether it is neither the program, nor a flag, nor a flag's value.
+    pub is_word: bool,
 }
 
 pub fn respell(command: &Command, args: impl IntoIterator<Item = OsString>) -> Argv {
-    let mut rest = args.into_iter().peekable();
+    let all = Vec::from_iter(args);
+    let mut typed =
+        Vec::from_iter(all.iter().map(|arg| Typed { text: arg.clone(), is_word: false }));
+    let mut rest = all.into_iter().peekable();
     let mut args: Vec<OsString> = rest.next().into_iter().collect();
     let mut hints = Vec::new();
     while let Some(arg) = rest.next() {
+        let place = typed.len() - rest.len() - 1;
         match arg.as_encoded_bytes() {
             b"--" => {
+                typed.truncate(place);
                 args.extend([arg].into_iter().chain(rest));
-                return Argv { args, has_separator: true, hints };
+                return Argv { args, has_separator: true, hints, typed };
             }
             b"--pretty" => args.extend(PRETTY.map(OsString::from)),
             [b'-', b'-', name @ ..] => {
@@ -44,10 +57,13 @@ pub fn respell(command: &Command, args: impl IntoIterator<Item = OsString>) -> A
             [b'-', letters @ ..] if !letters.is_empty() => {
                 respell_cluster(command, letters, &mut rest, &mut args)
             }
-            _ => args.push(arg),
+            _ => {
+                typed[place].is_word = true;
+                args.push(arg);
+            }
         }
     }
-    Argv { args, has_separator: false, hints }
+    Argv { args, has_separator: false, hints, typed }
 }
 
 fn respell_cluster(

@@ -22,6 +22,7 @@ pub struct Config {
     /// Everything but smart case, which can depend on the keywords.
     pub builder: SearcherBuilder,
     pub smart_case: bool,
+    pub has_patterns: bool,
     /// Whether a flag says how keywords are meant, so that none needs a hint at `-E`.
     pub needs_no_hint: bool,
     pub boundary: Boundary,
@@ -40,6 +41,9 @@ pub struct Config {
     pub progress: bool,
     /// What the arguments alone give cause for.
     pub warnings: Vec<Warning>,
+    pub hints: Vec<String>,
+    /// A hint to give after the results, if a path was taken as a keyword.
+    pub reminder: Option<String>,
 }
 
 /// What is printed for each input.

@@ -9,6 +9,7 @@ mod inputs;
 mod layout;
 mod order;
 mod resolve;
+mod slips;
 mod values;
 
 use std::ffi::OsString;
@@ -32,14 +33,18 @@ pub enum Request {
 
 pub fn parse(args: impl IntoIterator<Item = OsString>) -> Result<Request> {
     let mut command = Flags::command();
-    let argv = argv::respell(&command, args);
+    let mut argv = argv::respell(&command, args);
     // With anything else, `-h` hides file names, as in grep.
     if argv.args.get(1..) == Some(&["-h".into()]) {
         return Ok(Request::Print(help::short(&command).into()));
     }
-    let matches = match command.try_get_matches_from_mut(argv.args) {
+    let matches = match command.try_get_matches_from_mut(std::mem::take(&mut argv.args)) {
         Ok(matches) => matches,
-        Err(error) if error.use_stderr() => return Err(explain(error)),
+        Err(error) if error.use_stderr() => {
+            // A mask of dashes is taken for an unknown flag.
+            slips::at_values(&argv.typed, 0).iter().for_each(crate::messages::hint);
+            return Err(explain(error));
+        }
         Err(text) if std::io::stdout().is_terminal() && layout::allows_color() => {
             return Ok(Request::Print(text.render().ansi().to_string().into()));
         }
@@ -56,7 +61,7 @@ pub fn parse(args: impl IntoIterator<Item = OsString>) -> Result<Request> {
         return Ok(Request::Print(rows.into()));
     }
     conflicts::check(&matches)?;
-    Ok(Request::Search(Box::new(Config::new(flags, &matches, argv.has_separator, argv.hints)?)))
+    Ok(Request::Search(Box::new(Config::new(flags, &matches, argv)?)))
 }
 
 fn explain(mut error: clap::Error) -> anyhow::Error {

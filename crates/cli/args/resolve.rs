@@ -12,11 +12,13 @@ use kwsearch::{
     explain,
 };
 
+use super::argv::Argv;
 use super::config::{Config, Destination, Explain, Task};
 use super::flags::{AnswerFlags, Flags, KeywordFlags, ReadingFlags, RecordFlags};
 use super::inputs::{self, Operand, is_stdin};
 use super::layout::layout;
 use super::order::{merged, placed};
+use super::slips;
 use super::values::{BinaryFiles, Engine, Format, Stage};
 use crate::output::Buffering;
 use crate::print::Selection;
@@ -29,13 +31,12 @@ enum Entry {
 }
 
 impl Config {
-    pub(super) fn new(
-        mut flags: Flags,
-        matches: &ArgMatches,
-        has_separator: bool,
-        mut warnings: Vec<Warning>,
-    ) -> Result<Self> {
+    pub(super) fn new(mut flags: Flags, matches: &ArgMatches, argv: Argv) -> Result<Self> {
+        let Argv { has_separator, hints: mut warnings, typed, .. } = argv;
         let task = task(&flags);
+        let flagged_keywords =
+            flags.keywords.regexp.len() + flags.keywords.file.len() + flags.keywords.map.len();
+        let are_words_keywords = !has_separator && flagged_keywords == 0 && !flags.folders.files;
         let (keywords, inputs) = operands(&mut flags, matches, has_separator, &mut warnings)?;
         if task == Task::Replace && keywords.iter().any(|entry| matches!(entry, Entry::Word(_))) {
             bail!("--replace takes its keywords from --map alone; put paths after the --");
@@ -111,6 +112,10 @@ impl Config {
             .sequences(are_sequences)
             .patterns(matching.extended_regexp)
             .threads(threads);
+        if matches!(destination, Some(Destination::InPlace | Destination::Folder(_))) {
+            // A mapped list that shrinks ends the process at once, which would leave temporary files.
+            common.map(false);
+        }
         let other_list = |words: Vec<OsString>, files: Vec<PathBuf>| {
             let entries = Vec::from_iter(
                 words.into_iter().map(Entry::Word).chain(files.into_iter().map(Entry::List)),
@@ -148,6 +153,7 @@ impl Config {
             keeps_case,
             builder,
             smart_case: matching.smart_case && !matching.ignore_case,
+            has_patterns: matching.extended_regexp,
             needs_no_hint: matching.fixed_strings || matching.extended_regexp || lists.indicators,
             boundary,
             selection: Selection {
@@ -171,6 +177,8 @@ impl Config {
             },
             strict: other.strict,
             warnings,
+            hints: slips::at_values(&typed, flagged_keywords),
+            reminder: are_words_keywords.then(|| slips::at_paths(&typed)).flatten(),
             no_messages: other.no_messages,
             progress: !other.no_progress && !results.quiet && !is_typed,
         })
