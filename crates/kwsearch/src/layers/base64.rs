@@ -40,6 +40,9 @@ const WRAPPED: usize = 32;
 /// The digits in a line of PEM and of MIME.
 const USUAL_WIDTHS: [usize; 2] = [64, 76];
 
+/// A bit for the first digit of each group of four.
+const EVERY_FOURTH: u64 = 0x1111_1111_1111_1111;
+
 /// So many bytes of a keyword are spelled out.
 const MAX_ANCHOR: usize = 18;
 
@@ -172,7 +175,7 @@ impl Base64 {
                 if is_worthy
                     || self.anchors.is_none()
                         && run.len() >= least
-                        && self.may_hold_ascii(&text[run.clone()])
+                        && self.ascii_starts(&text[run.clone()]) != 0
                     || next_line(text, run.clone()).is_some()
                 {
                     done = block.read(text, run).max(done);
@@ -186,11 +189,12 @@ impl Base64 {
         }
     }
 
-    /// This rules out most words of a language, at every alignment at once.
+    /// A bit for each digit of a run at which the groups of ASCII in a match could start. This rules
+    /// out most words of a language, and most alignments of the others.
     #[inline]
-    fn may_hold_ascii(&self, run: &[u8]) -> bool {
+    fn ascii_starts(&self, run: &[u8]) -> u64 {
         if self.ascii_groups == 0 || run.len() > 64 {
-            return true;
+            return u64::MAX;
         }
         // The top bits of a group's three bytes lie in its first three digits.
         let [first, second, third] = run.iter().rev().fold([0u64; 3], |clear, &byte| {
@@ -203,7 +207,6 @@ impl Base64 {
         });
         (1..self.ascii_groups)
             .fold(first & second >> 1 & third >> 2, |groups, _| groups & groups >> 4)
-            != 0
     }
 
     fn search_block(
@@ -247,7 +250,11 @@ impl Base64 {
         found: &mut Vec<Match>,
     ) {
         let digits = block.digits_before(lines.start)..block.digits_before(lines.end);
-        for padding in 0..4 {
+        let is_whole_run = block.lines.len() == 1;
+        let ascii_starts = if is_whole_run { self.ascii_starts(&block.digits) } else { u64::MAX };
+        let may_hold_match =
+            |padding: &usize| ascii_starts & EVERY_FOURTH.rotate_right(*padding as u32) != 0;
+        for padding in (0..4).filter(may_hold_match) {
             let first_bit = 6 * digits.start + block.decode(digits.clone(), padding);
             let bytes = &block.bytes;
             // Few words of a language decode to text.
