@@ -10,6 +10,9 @@ fn a_keyword_that_escapes_hide_is_warned_of() {
     for (args, text) in [
         ("Zoë", r#"{"name": "Zo\u00eb"}"#),
         ("-i ZOË", r#"{"name": "Zo\u00EB"}"#),
+        ("-i OK", r#"{"name": "o\u212a"}"#),
+        ("-i r\\&d", r#"{"name": "\u0052&D"}"#),
+        ("-wi WEB", r#"{"text": "the\u00a0web"}"#),
         ("😀", r#"[{"a": "\ud83d\ude00"}]"#),
         ("'R&D'", "{\n  \"a\": \"R\\u0026D\"\n}"),
         ("a.example/b", r#"{"url": "a.example\/b"}"#),

@@ -1,28 +1,38 @@
 //! Notices where the escapes in a text of JSON hide a keyword, or where a rewrite cuts one in two.
 //!
 //! JSON that is searched as plain text is not decoded, so `Zoë` is not found in `"Zo\u00eb"`. To warn
-//! only where that really happens, the lines with escapes are searched once more, decoded.
+//! only where that really happens, the lines with escapes that could matter are searched once more, decoded.
 
 use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use kwsearch_input::{Warning, WarningKind};
+use kwsearch_scan::{Marks, any_of};
 
 use super::question::Question;
 use crate::chunk::{Chunk, RUN_UP};
 use crate::found::Match;
 use crate::kinds::Encoded;
-use crate::layers::{Escapes, Folded, Meaning};
+use crate::layers::{Folded, Meaning, backslash};
 use crate::matcher::{Cover, Matcher, Mode};
 use crate::options::{Boundary, CaseFolding};
 
 /// Stands for an escaped line end. It is white space too, but starts no line.
 const VERTICAL_TAB: u8 = 0x0B;
 
+/// Lines with suspect escapes are decoded together if fewer bytes than this lie between them.
+const MAX_GAP: usize = 512;
+
+/// No further line joins so many bytes, so that the decoded copy stays in the cache.
+const MAX_PART: usize = 16 << 10;
+
+/// The letters beyond ASCII that are equal to one within it under `-i`: the Kelvin sign and the long s.
+const FOLDING_TO_ASCII: [&str; 2] = ["\u{212A}", "\u{17F}"];
+
 /// What escapes could do to the answer of one question.
 pub(super) struct EscapeRisks<'a> {
-    /// The matchers that do not undo JSON's escapes, each with the bytes that matter to it.
+    /// The matchers that do not undo JSON's escapes, each with its [`bytes_in_matches`].
     blind: Vec<(&'a Matcher, OnceLock<[bool; 256]>)>,
     /// The matcher whose matches are replaced, if some are.
     rewriting: Option<&'a Matcher>,
@@ -57,8 +67,9 @@ impl<'a> EscapeWatch<'a> {
 
     pub fn examine(&self, chunk: &Chunk<'_>) {
         for (matcher, bytes) in &self.risks.blind {
-            let matters = bytes.get_or_init(|| bytes_that_matter(matcher));
-            if !self.hides_keyword.load(Relaxed) && hides_keyword(matcher, matters, chunk) {
+            let suspects =
+                Suspects { matcher, is_in_match: bytes.get_or_init(|| bytes_in_matches(matcher)) };
+            if !self.hides_keyword.load(Relaxed) && suspects.hide_keyword_in(chunk) {
                 self.hides_keyword.store(true, Relaxed);
             }
         }
@@ -84,20 +95,70 @@ impl<'a> EscapeWatch<'a> {
     }
 }
 
-/// For each byte, whether an escape that stands for it can make a match appear.
-fn bytes_that_matter(matcher: &Matcher) -> [bool; 256] {
-    let options = &matcher.options;
-    // An escape beside a word can hide its edge, whatever it stands for.
-    if matcher.needs_whole_lines() || options.boundary == Boundary::Word {
+/// For each byte, whether a match can hold it.
+fn bytes_in_matches(matcher: &Matcher) -> [bool; 256] {
+    // What patterns, indicators and layers match cannot be told from the keywords' bytes.
+    if matcher.needs_whole_lines() {
         return [true; 256];
     }
-    let folds_case = options.case_folding != CaseFolding::None;
+    let folds_case = matcher.options.case_folding != CaseFolding::None;
     let is_in_keyword =
         |byte: u8| matcher.parts().any(|part| part.tree().alphabet()[usize::from(byte)]);
+    let has_wide_letters = (0x80..=0xFF).any(is_in_keyword);
+    let may_be_variant = |byte: u8| {
+        has_wide_letters && (byte.is_ascii_alphabetic() || !byte.is_ascii())
+            || is_in_keyword(byte.to_ascii_lowercase())
+            || is_in_keyword(byte.to_ascii_uppercase())
+            || FOLDING_TO_ASCII.iter().any(|letter| letter.as_bytes().contains(&byte))
+    };
     std::array::from_fn(|byte| {
-        let byte = byte as u8;
-        is_in_keyword(byte) || folds_case && (byte.is_ascii_alphabetic() || !byte.is_ascii())
+        is_in_keyword(byte as u8) || folds_case && may_be_variant(byte as u8)
     })
+}
+
+/// Tells cheaply which escapes could hide a match, so that most lines need not be decoded.
+struct Suspects<'a> {
+    matcher: &'a Matcher,
+    is_in_match: &'a [bool; 256],
+}
+
+impl Suspects<'_> {
+    fn includes(&self, text: &[u8], place: &Range<usize>, meaning: &[u8]) -> bool {
+        let is_in_match = |byte: &u8| self.is_in_match[usize::from(*byte)];
+        // The letter that ends an escape such as `\n` hides the start of the word after it.
+        let hides_word = || {
+            let after = &text[place.end..];
+            self.matcher.options.boundary == Boundary::Word
+                && text[place.end - 1].is_ascii_alphanumeric()
+                && after.first().is_some_and(is_in_match)
+                && self.matcher.first(after, 0..1, Mode::Any).is_some()
+        };
+        meaning.iter().all(is_in_match) || hides_word()
+    }
+
+    fn hide_keyword_in(&self, chunk: &Chunk<'_>) -> bool {
+        let (matcher, lines) = (self.matcher, self.matcher.lines());
+        let seen = with_surroundings(matcher, chunk);
+        let text = &chunk.data()[..seen.end];
+        let mut suspects = escapes_in(matcher, text, seen.clone())
+            .filter(|(place, meaning)| self.includes(text, place, meaning))
+            .map(|(place, _)| place.start)
+            .peekable();
+        while let Some(first) = suspects.next() {
+            let mut part = lines.start(text, seen.start, first)..lines.end(text, first);
+            let reach =
+                |part: &Range<usize>| part.end + if part.len() < MAX_PART { MAX_GAP } else { 0 };
+            while let Some(next) = suspects.next_if(|&next| next < reach(&part)) {
+                if next >= part.end {
+                    part.end = lines.end(text, next);
+                }
+            }
+            if hides_keyword(matcher, chunk, part) {
+                return true;
+            }
+        }
+        false
+    }
 }
 
 /// A chunk's own bytes, and where it starts or ends within a line, some more of that line.
@@ -113,33 +174,41 @@ fn with_surroundings(matcher: &Matcher, chunk: &Chunk<'_>) -> Range<usize> {
 }
 
 /// The escapes in a part of a text, each with what it stands for.
-fn escapes_in(text: &[u8], part: Range<usize>) -> impl Iterator<Item = (Range<usize>, Meaning)> {
-    let first = Escapes::Json.next(text, part.clone());
-    std::iter::successors(first, move |(place, _)| Escapes::Json.next(text, place.end..part.end))
+fn escapes_in<'t>(
+    matcher: &Matcher,
+    text: &'t [u8],
+    part: Range<usize>,
+) -> impl Iterator<Item = (Range<usize>, Meaning)> + use<'t> {
+    let (text, mut done) = (&text[..part.end], part.start);
+    let mut backslashes = Marks::new(matcher.options.scan.cpu, text, any_of([b'\\']));
+    backslashes.seek(part.start);
+    let starts = std::iter::from_fn(move || Some(backslashes.next()).filter(|&at| at < text.len()));
+    starts.filter_map(move |start| {
+        let (len, meaning) = backslash(Some(&text[start..]).filter(|_| start >= done)?)?;
+        done = start + len;
+        Some((start..done, meaning))
+    })
 }
 
-/// Whether a keyword is found with the escapes undone, at a place where it is not found otherwise.
-fn hides_keyword(matcher: &Matcher, matters: &[bool; 256], chunk: &Chunk<'_>) -> bool {
-    let (text, seen) = (chunk.data(), with_surroundings(matcher, chunk));
-    let meaning_matters =
-        |meaning: &Meaning| meaning.iter().all(|&byte| matters[usize::from(byte)]);
-    if !escapes_in(text, seen.clone()).any(|(_, meaning)| meaning_matters(&meaning)) {
-        return false;
-    }
-    let mut decoded = Folded::new(text, seen.start);
-    for (place, meaning) in escapes_in(text, seen.clone()) {
+/// Whether a keyword is found in a part of a chunk with the escapes undone, at a place where it is
+/// not found otherwise.
+fn hides_keyword(matcher: &Matcher, chunk: &Chunk<'_>, part: Range<usize>) -> bool {
+    let (text, own) = (chunk.data(), chunk.own());
+    let starts = part.start.max(own.start)..part.end.min(own.end);
+    let mut decoded = Folded::new(text, part.start);
+    for (place, meaning) in escapes_in(matcher, text, part.clone()) {
         let ends_line = meaning[..] == [matcher.options.terminator] && !matcher.spans_lines();
         decoded.replace(place, if ends_line { &[VERTICAL_TAB] } else { &meaning });
     }
-    decoded.keep_to(seen.end);
+    decoded.keep_to(part.end);
     let (mut found, mut plain) = (Vec::new(), Vec::new());
-    decoded.search(matcher, &chunk.own(), &mut found);
+    decoded.search(matcher, &starts, &mut found);
     // Only an escape within a match, or just beside it, can have hidden it.
     found.retain(|one| decoded.has_change_in(one.start().saturating_sub(1)..one.end() + 1));
     if found.is_empty() {
         return false;
     }
-    matcher.find_all(text, chunk.own(), &mut plain);
+    matcher.find_all(text, starts, &mut plain);
     plain.sort_unstable_by_key(|one| (one.keyword(), one.start()));
     let is_found_anyway = |one: &Match| {
         let count =
@@ -154,7 +223,7 @@ fn hides_keyword(matcher: &Matcher, matters: &[bool; 256], chunk: &Chunk<'_>) ->
 /// Whether the text that matches cover starts or ends within an escape.
 fn cuts_escape(matcher: &Matcher, chunk: &Chunk<'_>) -> bool {
     let (text, seen) = (chunk.data(), with_surroundings(matcher, chunk));
-    if escapes_in(text, seen.clone()).next().is_none() {
+    if escapes_in(matcher, text, seen.clone()).next().is_none() {
         return false;
     }
     let mut matches = Vec::new();
@@ -165,7 +234,7 @@ fn cuts_escape(matcher: &Matcher, chunk: &Chunk<'_>) -> bool {
     let cover = Cover::new(matches.iter());
     let is_covered = |at: usize| cover.reach_from_before(at + 1) > at;
     !matches.is_empty()
-        && escapes_in(text, seen).any(|(place, _)| {
+        && escapes_in(matcher, text, seen).any(|(place, _)| {
             let is_touched = cover.reach_from_before(place.end) > place.start;
             is_touched && chunk.own().contains(&place.start) && !place.clone().all(is_covered)
         })

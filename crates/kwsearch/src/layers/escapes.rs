@@ -46,8 +46,11 @@ impl Escapes {
     }
 }
 
+#[inline]
 fn of_char(c: char) -> Meaning {
-    c.encode_utf8(&mut [0; 4]).as_bytes().into()
+    let mut bytes = [0; 8];
+    let len = c.encode_utf8(&mut bytes).len();
+    Meaning::from_buf_and_len(bytes, len)
 }
 
 /// The number that so many hex digits after `mark` spell.
@@ -67,15 +70,20 @@ fn bytes(text: &[u8], mark: &[u8]) -> Option<(usize, Meaning)> {
     })
 }
 
+#[inline]
 fn utf16(text: &[u8], mark: &[u8]) -> Option<(usize, Meaning)> {
-    let units = [hex(text, mark, 4), text.get(6..).and_then(|rest| hex(rest, mark, 4))];
-    let c =
-        char::decode_utf16(units.into_iter().map_while(|unit| Some(unit? as u16))).next()?.ok()?;
+    let first = hex(text, mark, 4)?;
+    let c = char::from_u32(first).or_else(|| {
+        let second = hex(&text[6..], mark, 4)?;
+        char::decode_utf16([first as u16, second as u16]).next()?.ok()
+    })?;
     Some((6 * c.len_utf16(), of_char(c)))
 }
 
-/// JSON's escapes, and the `\x`, `\U` and `\'` of JavaScript and Python.
-fn backslash(text: &[u8]) -> Option<(usize, Meaning)> {
+/// The length and meaning of the escape that starts `text`: one of JSON's, or the `\x`, `\U` or `\'`
+/// of JavaScript and Python.
+#[inline]
+pub(crate) fn backslash(text: &[u8]) -> Option<(usize, Meaning)> {
     match *text.get(1)? {
         b'u' => utf16(text, b"\\u"),
         b'x' => bytes(text, b"\\x"),

@@ -22,7 +22,7 @@ use kwsearch_store::Strings;
 
 use self::encoded::Decoder;
 #[cfg(feature = "files")]
-pub(crate) use self::escapes::{Escapes, Meaning};
+pub(crate) use self::escapes::{Meaning, backslash};
 use self::except::Excuser;
 #[cfg(feature = "files")]
 pub(crate) use self::folded::Folded;
