@@ -140,3 +140,9 @@ fn saving_again_leaves_a_running_search_alone() {
     let command = format!("({feed}) | kwsearch --line-buffered -f big.kws > out && cat out");
     with_big_list(Folder::new()).run(&command).prints("123456\n123457\n");
 }
+
+#[test]
+fn a_plain_list_may_start_almost_as_a_saved_one_does() {
+    let folder = folder().file("list", "#kwsearch lists\nnone\n");
+    folder.run("kwsearch -f list text").prints("none\n");
+}

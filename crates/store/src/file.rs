@@ -34,7 +34,9 @@ const PIECE: usize = 2 << 20;
 /// Whether bytes that start with `head` are a saved list, or what is left of one.
 pub fn is_saved(head: &[u8]) -> bool {
     let wrong = head.iter().zip(MAGIC).filter(|(byte, expected)| byte != expected).count();
-    if head.len() < MAGIC.len() { !head.is_empty() && wrong == 0 } else { wrong <= MAX_WRONG_MAGIC }
+    // A plain list may start with a line such as `#kwsearch list`, but has no NULs, as numbers do.
+    let has_numbers = head.iter().take(TABLE_AT).skip(VERSION_AT).any(|&byte| byte == 0);
+    !head.is_empty() && (wrong == 0 || wrong <= MAX_WRONG_MAGIC && has_numbers)
 }
 
 /// Why a saved list cannot be used.
