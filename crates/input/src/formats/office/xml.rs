@@ -83,7 +83,7 @@ impl<'a> Xml<'a> {
         self.content.clear();
         self.name = 0..0;
         loop {
-            if self.node_count % NODES_PER_PAYMENT == 0 {
+            if self.node_count.is_multiple_of(NODES_PER_PAYMENT) {
                 self.budget.spend(NODES_PER_PAYMENT * NODE_COST)?;
             }
             self.node_count += 1;
