@@ -17,6 +17,7 @@ fn a_keyword_that_escapes_hide_is_warned_of() {
         ("'R&D'", "{\n  \"a\": \"R\\u0026D\"\n}"),
         ("a.example/b", r#"{"url": "a.example\/b"}"#),
         (r"'C:\Users'", r#"["C:\\Users"]"#),
+        ("Zoë", r#"[-1.5, "Zo\u00eb"]"#),
         ("-w web", r#"{"text": "the\nweb"}"#),
         ("-E 'Zo[ëe]'", r#"{"name": "Zo\u00eb"}"#),
         ("--loose zoe", r#"{"name": "Zo\u00eb"}"#),
@@ -25,6 +26,8 @@ fn a_keyword_that_escapes_hide_is_warned_of() {
     }
     let line = "{\"name\": \"Zo\\u00eb\"}\n";
     search("--strict --redact Zoë", line).gives(2, line, HIDDEN);
+    search(r"--redact -E 'Z\w+'", line).gives(0, line.replace("Zo", "***"), HIDDEN);
+    search(r"-cE 'Z\w+'", line).prints("1\n");
     search("name --not Zoë", line).gives(0, line, HIDDEN);
     // It may come anywhere in a long text, or in one long line.
     let filler = "{\"name\": \"No\\u00ebl\"}".repeat(120_000);

@@ -127,6 +127,10 @@ fn the_columns_of_a_log_may_change() {
         .prints("1-#Fields: ip uri\n2:ant /a\n4:ant /b\n6-#Fields: uri ip\n7:/c ant\n");
     search("-B1 --field ip x", log).prints("#Fields: ip uri\n--\n#Fields: uri ip\n/c ant\nant x\n");
     search("--redact --field ip ant", log).prints(log.replacen("ant", "***", 3));
+    for header in ["\u{FEFF}#Fields: b a", "#Fields:b a", "#fields: b a"] {
+        let log = format!("#Fields: a b\nant x\n{header}\nx ant\n");
+        search("--redact --field a ant", &log).prints(log.replace("ant", "***"));
+    }
     let zeek = log.replace("#Fields:", "#fields").replace(' ', "\t");
     search("-c --field ip ant", &zeek).prints("3\n");
     let folder = Folder::new().file("d/1", log).file("d/2", log);
@@ -162,6 +166,8 @@ fn every_column_with_the_heading_is_searched() {
 fn rows_between_stray_quotes_get_a_warning() {
     let table = "id\ttext\n1\t\"tall\n2\tweb\n3\t5 ft 6\"\n";
     search("-xc --field id 2", table).gives(1, "0\n", &["what look like whole rows"]);
+    let short = "a\tid\tc\n1\tx\t\"q\n2\t2\n3\tz\tq\"\n";
+    search("-xc --field id 2", short).gives(1, "0\n", &["what look like whole rows"]);
     for sound in [
         "id\ttext\n2\t\"two\nlines\"\n",
         "text\tid\n\"two\nlines\"\t2\n",

@@ -163,6 +163,10 @@ fn wrapped_base64_may_start_after_a_name() {
     for start in ["key=", "\"data\": \"", "<b>", "data:text/plain;base64,"] {
         search("--tally --encoded topsecret", format!("{start}{code}")).prints("1\ttopsecret\n");
     }
+    for case in ["", "-i"] {
+        let padded = code.replace('\n', " \t\r\n");
+        search(&format!("--tally --encoded {case} topsecret"), padded).prints("1\ttopsecret\n");
+    }
 }
 
 #[test]

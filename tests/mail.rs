@@ -150,6 +150,7 @@ fn a_separator_has_a_date_or_is_followed_by_headers() {
         "From a@example.org\r\n",
         "From - Sat Jan 3 1:05:34 +0100 2026\n",
         "From a@example.org 2026-01-03 01:05:34\n",
+        "From a@example.org 2026-01-03\n",
         "From a Sat Jan  3 01:05:34 2026\n>From - Sat Apr 12 2025 15:59:28\n",
         "\nFrom a Sat Jan  3 01:05:34 2026\nFrom b Sat Jan  3 01:05:34 2026\n",
     ] {
@@ -165,6 +166,15 @@ fn a_separator_has_a_date_or_is_followed_by_headers() {
     }
     let patch = format!("From 0abc Mon Sep 17 00:00:00 2001\n{HEADERS}\n>From here\n");
     search("--mail -c '>From here'", patch).prints("1\n");
+
+    let bare =
+        "From a 2026-01-03 01:05\nX-A: 1\nContent-Transfer-Encoding: base64\n\ndGhlIHdlYg==\n";
+    search("--mail 'the web'", format!("{SEPARATOR}{}{bare}", encoded())).prints(both);
+    let quoting = format!(
+        "{SEPARATOR}{HEADERS}Content-Type: multipart/mixed; boundary=q\n\n--q\n\nFrom Bo\nTo: Al\nSubject: hi\n\n--q\n{}--q--\n",
+        encoded()
+    );
+    search("--mail 'the web'", format!("{quoting}From \n{}", encoded())).prints(both);
 }
 
 #[test]

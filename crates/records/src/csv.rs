@@ -89,7 +89,8 @@ impl Csv {
         });
     }
 
-    /// Whether most later lines of a row have just as many separators as its first.
+    /// Whether most later lines of a row have separators, as rows do. The last has the cells after
+    /// the quote in any case, so it must have just as many as the first.
     ///
     /// Programs that write commas and semicolons quote their cells, and prose is full of both, so
     /// there it proves nothing. But many that write tabs never quote.
@@ -97,9 +98,10 @@ impl Csv {
     fn looks_like_rows(&self, row: &[u8]) -> bool {
         let mut counts =
             row.split(|&byte| byte == b'\n').map(|line| bytecount::count(line, self.separator));
-        let first = counts.next().unwrap_or(0);
-        let (alike, all) = counts
-            .fold((0, 0), |(alike, all), count| (alike + usize::from(count == first), all + 1));
+        let (first, last) = (counts.next().unwrap_or(0), counts.next_back());
+        let are_rows = counts.map(|count| count > 0).chain([last == Some(first)]);
+        let (alike, all) =
+            are_rows.fold((0, 0), |(alike, all), is_row| (alike + usize::from(is_row), all + 1));
         !b",;".contains(&self.separator) && first > 0 && 2 * alike > all
     }
 

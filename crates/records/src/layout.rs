@@ -15,7 +15,7 @@ use crate::{fastq, json};
 /// A record's end is guessed from so many bytes before it.
 const NEARBY: usize = 16 << 10;
 
-const CR_ROWS: &str = "its rows end in CR alone, so it was not searched; add --cr-lines";
+const CR_ROWS: &str = "its rows end in CR alone, so they cannot be told apart; add --cr-lines";
 
 /// What is searched of each record.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::rows::{BLANKS, Dialect, Quotes, Rows, named_separator};
 use crate::separator::{SAMPLE_BYTES, best_dialect};
-use crate::text::unpadded;
+use crate::text::{BOM, line_end, unpadded};
 
 /// A header is looked for in so many rows.
 const MAX_TITLE_ROWS: usize = 100;
@@ -145,9 +145,16 @@ impl<'a> Table<'a> {
 
     /// The table under a header that starts `text`, if that is a log's. It may lack some columns.
     pub fn under_tag(text: &[u8], columns: &[Column], dialect: Dialect<'a>) -> Option<Self> {
-        let mut rows = Rows::new(text, dialect);
-        rows.advance().filter(|_| is_tagged(&rows))?;
-        Some(Self::under(&rows, columns, dialect))
+        let line = &text[..line_end(text, 0).unwrap_or(text.len())];
+        let rest = after_tag(line)?;
+        let names = match rest.strip_prefix(b":") {
+            Some(names) => names.strip_prefix(dialect.separator).unwrap_or(names),
+            None => rest.strip_prefix(dialect.separator)?,
+        };
+        let usual = [TAGS[0], dialect.separator, names].concat();
+        let mut rows = Rows::new(&usual, dialect);
+        rows.advance()?;
+        Some(Self { header: Some(0..line.len()), ..Self::under(&rows, columns, dialect) })
     }
 
     fn under(header: &Rows<'_>, columns: &[Column], dialect: Dialect<'a>) -> Self {
@@ -254,10 +261,18 @@ fn pass_title(rows: &mut Rows<'_>, width: usize) -> bool {
 pub fn tagged_lines(lines: &[u8]) -> impl Iterator<Item = usize> {
     // This much is the same in each tag.
     let starts = memchr::memmem::find_iter(lines, b"ields").filter_map(|at| at.checked_sub(2));
-    starts.filter(|&start| {
-        lines[..start].last().is_none_or(|&byte| byte == b'\n')
-            && TAGS.iter().any(|tag| lines[start..].starts_with(tag))
+    starts.filter_map(|tag| {
+        // Logs that were joined each have their BOM.
+        let before = lines[..tag].strip_suffix(BOM).unwrap_or(&lines[..tag]);
+        let starts_line = before.last().is_none_or(|&byte| byte == b'\n');
+        (starts_line && after_tag(&lines[tag..]).is_some()).then_some(before.len())
     })
+}
+
+/// What follows the word of a tag, in either case, if that starts `line`.
+fn after_tag(line: &[u8]) -> Option<&[u8]> {
+    let (word, rest) = line.strip_prefix(BOM).unwrap_or(line).split_at_checked(TAGS[0].len())?;
+    word.eq_ignore_ascii_case(TAGS[0]).then_some(rest)
 }
 
 /// Whether the first rows end in CR alone, as old Macs save them. `None` if that takes more text.

@@ -18,7 +18,7 @@ pub fn has_odd_controls(bytes: &[u8]) -> bool {
     bytes.iter().any(|&byte| byte.is_ascii() && !is_textual(byte.into()))
 }
 
-/// Whether a text starts with an object of JSON, or with an array of objects or strings.
+/// Whether a text starts with an object of JSON, or with an array of objects, strings or numbers.
 #[inline]
 pub fn starts_as_json(head: &[u8]) -> bool {
     let mut marks = head.iter().filter(|byte| !byte.is_ascii_whitespace()).peekable();
@@ -29,6 +29,11 @@ pub fn starts_as_json(head: &[u8]) -> bool {
     match marks.next() {
         Some(b'{') => matches!(marks.next(), None | Some(b'"' | b'}')),
         Some(b'"') => is_in_array,
+        // A line of a log may start with a time in brackets, or with `[1]`.
+        Some(b'-' | b'0'..=b'9') => {
+            is_in_array
+                && marks.find(|&&byte| !byte.is_ascii_digit() && byte != b'.') == Some(&b',')
+        }
         _ => false,
     }
 }

@@ -66,10 +66,11 @@ impl<'a> EscapeWatch<'a> {
     }
 
     pub fn examine(&self, chunk: &Chunk<'_>) {
+        let is_rewrite = self.risks.rewriting.is_some();
         for (matcher, bytes) in &self.risks.blind {
             let suspects =
                 Suspects { matcher, is_in_match: bytes.get_or_init(|| bytes_in_matches(matcher)) };
-            if !self.hides_keyword.load(Relaxed) && suspects.hide_keyword_in(chunk) {
+            if !self.hides_keyword.load(Relaxed) && suspects.hide_keyword_in(chunk, is_rewrite) {
                 self.hides_keyword.store(true, Relaxed);
             }
         }
@@ -84,7 +85,10 @@ impl<'a> EscapeWatch<'a> {
     pub fn warnings(&self) -> impl Iterator<Item = Warning> {
         let hidden = self.hides_keyword.load(Relaxed).then(|| {
             let cause = "it is JSON, and its escapes hide a keyword, which was missed";
-            (cause, "pick its values with --field, or add --encoded=json")
+            match self.risks.blind.iter().any(|(matcher, _)| matcher.options.patterns) {
+                true => (cause, "pick its values with --field"),
+                false => (cause, "pick its values with --field, or add --encoded=json"),
+            }
         });
         let cut = self.cuts_escape.load(Relaxed).then(|| {
             let cause = "it is JSON, and a match cuts an escape in two, which can leave it invalid";
@@ -136,7 +140,7 @@ impl Suspects<'_> {
         meaning.iter().all(is_in_match) || hides_word()
     }
 
-    fn hide_keyword_in(&self, chunk: &Chunk<'_>) -> bool {
+    fn hide_keyword_in(&self, chunk: &Chunk<'_>, is_rewrite: bool) -> bool {
         let (matcher, lines) = (self.matcher, self.matcher.lines());
         let seen = with_surroundings(matcher, chunk);
         let text = &chunk.data()[..seen.end];
@@ -153,7 +157,7 @@ impl Suspects<'_> {
                     part.end = lines.end(text, next);
                 }
             }
-            if hides_keyword(matcher, chunk, part) {
+            if hides_keyword(matcher, chunk, part, is_rewrite) {
                 return true;
             }
         }
@@ -191,8 +195,13 @@ fn escapes_in<'t>(
 }
 
 /// Whether a keyword is found in a part of a chunk with the escapes undone, at a place where it is
-/// not found otherwise.
-fn hides_keyword(matcher: &Matcher, chunk: &Chunk<'_>, part: Range<usize>) -> bool {
+/// not found otherwise. A rewrite must find all of it there, or it would leave the rest.
+fn hides_keyword(
+    matcher: &Matcher,
+    chunk: &Chunk<'_>,
+    part: Range<usize>,
+    is_rewrite: bool,
+) -> bool {
     let (text, own) = (chunk.data(), chunk.own());
     let starts = part.start.max(own.start)..part.end.min(own.end);
     let mut decoded = Folded::new(text, part.start);
@@ -213,9 +222,12 @@ fn hides_keyword(matcher: &Matcher, chunk: &Chunk<'_>, part: Range<usize>) -> bo
     let is_found_anyway = |one: &Match| {
         let count =
             plain.partition_point(|it| (it.keyword(), it.start()) < (one.keyword(), one.end()));
-        plain[..count]
-            .last()
-            .is_some_and(|it| it.keyword() == one.keyword() && it.end() > one.start())
+        let overlaps = |it: &&Match| it.keyword() == one.keyword() && it.end() > one.start();
+        let is_enough = |it: &Match| {
+            let is_whole = it.start() <= one.start() && one.end() <= it.end();
+            is_whole || !is_rewrite || !decoded.has_change_in(one.range())
+        };
+        plain[..count].iter().rev().take_while(overlaps).any(is_enough)
     };
     !found.iter().all(is_found_anyway)
 }

@@ -50,24 +50,25 @@ const MAX_ANCHOR: usize = 18;
 struct Runs {
     /// So many: 2, 4, 8 or 16.
     len: usize,
-    /// Whether they matter only before the end of a line.
+    /// Whether they matter only before a blank or the end of a line.
     must_end_line: bool,
 }
 
 impl Rule<4> for Runs {
     const REACH: usize = 16;
     const IS_SPARSE: bool = true;
-    const MASKS: [u8; 4] = [0xC0, 0xF0, 0xF9, 0xF8];
+    const MASKS: [u8; 4] = [0xC0, 0xF0, 0xF9, 0xD0];
 
+    /// Under the masks, each class has some bytes to spare. The last has the signs among them.
     fn bytes(&self) -> [u8; 4] {
-        [0x40, 0x30, 0x29, 0x08]
+        [0x40, 0x30, 0x29, 0x00]
     }
 
     #[inline(always)]
-    fn marks(&self, [letters, digits, signs, line_ends]: [u64; 4]) -> u64 {
+    fn marks(&self, [letters, digits, signs, blanks]: [u64; 4]) -> u64 {
         let longer = |runs: u64, len: usize| if len < self.len { runs & runs >> len } else { runs };
         let runs = [1, 2, 4, 8].into_iter().fold(letters | digits | signs, longer);
-        if self.must_end_line { runs & line_ends >> self.len } else { runs }
+        if self.must_end_line { runs & (blanks & !signs) >> self.len } else { runs }
     }
 }
 
@@ -138,9 +139,8 @@ impl Base64 {
 
     /// Whether `before` ends in a line whose run goes on.
     pub fn may_go_on(before: &[u8]) -> bool {
-        let line = before
-            .strip_suffix(b"\n")
-            .map_or(before, |line| line.strip_suffix(b"\r").unwrap_or(line));
+        let line = before.strip_suffix(b"\n").unwrap_or(before);
+        let line = &line[..line.len() - line.iter().rev().take_while(is_padding).count()];
         next_line(before, run_around(before, 0, line.len())).is_some()
     }
 
@@ -295,17 +295,21 @@ fn is_digit(byte: &&u8) -> bool {
     VALUES[usize::from(**byte)] != NO_DIGIT
 }
 
+fn is_padding(byte: &&u8) -> bool {
+    b" \t\r".contains(byte)
+}
+
 #[inline]
 fn run_around(text: &[u8], floor: usize, at: usize) -> Range<usize> {
     at - text[floor..at].iter().rev().take_while(is_digit).count()
         ..at + text[at..].iter().take_while(is_digit).count()
 }
 
-/// Where a run goes on, if it is wrapped. The next line may be indented.
+/// Where a run goes on, if it is wrapped. Blanks may end its line, and start the next.
 #[inline]
 fn next_line(text: &[u8], run: Range<usize>) -> Option<usize> {
     let after = Some(&text[run.end..]).filter(|_| run.len() >= WRAPPED)?;
-    let rest = after.strip_prefix(b"\r").unwrap_or(after).strip_prefix(b"\n")?;
+    let rest = after[after.iter().take_while(is_padding).count()..].strip_prefix(b"\n")?;
     Some(text.len() - rest.len() + rest.iter().take_while(|byte| b" \t".contains(byte)).count())
 }
 

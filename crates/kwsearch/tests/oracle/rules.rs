@@ -86,7 +86,7 @@ fn text(rng: &mut Rng, keywords: &[&str]) -> Vec<u8> {
                 let code = BASE64_STANDARD.encode(prose(rng, keywords, 10..120));
                 let lines = Vec::from_iter(code.as_bytes().chunks(pick(rng, &[32, 45, 64, 76])));
                 text.extend(pick(rng, &["\n", "key=", "\"data\": \""]).bytes());
-                text.extend(lines.join(pick(rng, &["\n", "\r\n", "\n  "]).as_bytes()));
+                text.extend(lines.join(pick(rng, &["\n", "\r\n", "\n  ", " \n"]).as_bytes()));
             }
             _ => text.extend(prose(rng, keywords, 0..30)),
         }

@@ -6,7 +6,7 @@
 
 use std::io::{BufRead, Read};
 
-use super::headers::header_name;
+use super::headers::{self, header_name};
 use super::message::{GIT_DATE, Message, SEPARATOR, is_message, past_blank_lines, past_envelope};
 use crate::budget::MAX_HELD;
 use crate::bytes::Bytes;
@@ -37,6 +37,7 @@ impl Format for Mailbox {
         let mut candidate = None;
         // Whether more than separators has come of this message, and whether git wrote it.
         let (mut has_begun, mut is_patch) = (false, false);
+        let mut multipart = Multipart::None;
         let ending = loop {
             let mut start = message.len();
             let room = (MAX_HELD + 1 - start) as u64;
@@ -45,11 +46,11 @@ impl Format for Mailbox {
             let line = &message[start..];
             let ends_headers = line.trim_ascii().is_empty() || line.starts_with(SEPARATOR);
             if let Some(at) = candidate.take_if(|at| ends_headers || start - *at > HEAD)
-                && is_message(past_envelope(&message[at..]))
+                && starts_message(past_envelope(&message[at..]))
             {
                 go_on!(give(&message[..at]));
                 message.drain(..at);
-                (start, is_patch) = (start - at, false);
+                (start, is_patch, multipart) = (start - at, false, Multipart::None);
             }
             if is_last {
                 break read;
@@ -59,17 +60,19 @@ impl Format for Mailbox {
             let quotes = line.iter().take_while(|&&byte| byte == b'>').count();
             if !line[quotes..].starts_with(SEPARATOR) {
                 has_begun |= !line.is_empty();
+                multipart.follow(line);
             } else if quotes > 0 {
                 if !is_patch {
                     message.remove(start);
                 }
             } else if has_date(line) {
                 is_patch = line.trim_ascii_end().ends_with(GIT_DATE.as_bytes());
+                multipart = Multipart::InHeaders;
                 if std::mem::take(&mut has_begun) {
                     go_on!(give(&message[..start]));
                     message.drain(..start);
                 }
-            } else if has_begun && (has_time(line) || words(line).count() <= 2) {
+            } else if has_begun && !matches!(multipart, Multipart::Open(_)) && may_separate(line) {
                 candidate = Some(start);
             }
             if message.len() > MAX_HELD {
@@ -84,6 +87,49 @@ impl Format for Mailbox {
     fn family(&self) -> Family {
         Family::Mail
     }
+}
+
+/// How far a message is from the end of its parts. Where separators have dates, a line without one
+/// is text until then, whatever follows it. To end the message there would hide its later parts.
+enum Multipart {
+    /// It has no parts, they have ended, or its separator had no date.
+    None,
+    InHeaders,
+    Announced,
+    /// This line will end them.
+    Open(Vec<u8>),
+}
+
+impl Multipart {
+    fn follow(&mut self, line: &[u8]) {
+        let line = line.trim_ascii_end();
+        *self = match self {
+            Self::InHeaders if line.is_empty() => Self::None,
+            Self::InHeaders
+                if line.to_ascii_lowercase().starts_with(b"content-type: multipart/") =>
+            {
+                Self::Announced
+            }
+            Self::Announced if line.starts_with(b"--") => Self::Open([line, b"--"].concat()),
+            Self::Open(end) if end == line => Self::None,
+            _ => return,
+        };
+    }
+}
+
+/// Whether a line without a whole date is still more like a separator than like prose.
+fn may_separate(line: &[u8]) -> bool {
+    has_time(line)
+        || words(line).count() <= 2
+        || words(line).nth(1).is_some_and(|word| word.contains(&b'@'))
+}
+
+/// After such a line, one header that says how the body is encoded is proof enough.
+fn starts_message(text: &[u8]) -> bool {
+    let is_encoding = |name: &[u8]| name.eq_ignore_ascii_case(b"content-transfer-encoding");
+    let lines = headers::split(text).0.split(|&byte| byte == b'\n');
+    is_message(text)
+        || header_name(text).is_some() && lines.filter_map(header_name).any(is_encoding)
 }
 
 fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
