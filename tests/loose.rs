@@ -180,6 +180,7 @@ fn a_phrase_on_two_lines_excludes_and_excuses_on_both() {
 
 #[test]
 fn a_looser_search_masks_no_less() {
+    search("--loose --indicators --redact bad.example", "bad.example™").prints("***™");
     for flag in ["", "--fuzzy", "--encoded", "--loose", "--fuzzy --encoded"] {
         search(&format!("{flag} --redact 1212"), "121212\n").prints("***\n");
         search(&format!("{flag} --tally 1212"), "121212\n").prints("2\t1212\n");

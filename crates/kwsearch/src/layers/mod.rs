@@ -85,14 +85,17 @@ fn decoding(keywords: &Strings, options: Options) -> Result<Matcher, Error> {
     Ok(matcher)
 }
 
-/// As [`folding`], but a fuzzy search of folded text also finds all that it would without `--fuzzy`
-/// or without `--loose`.
+/// As [`folding`], but a search of folded text for fuzzy keywords or for indicators also finds all
+/// that it would without `--fuzzy` or without `--loose`.
 fn with_stricter(keywords: &Strings, options: Options) -> Result<Matcher, Error> {
     let matcher = folding(keywords, options)?;
-    if !is_fuzzy(&options) || !needs_folding(keywords, &options) {
+    if !(is_fuzzy(&options) || options.indicators) || !needs_folding(keywords, &options) {
         return Ok(matcher);
     }
-    let mut matchers = vec![matcher, folding(keywords, Options { fuzzy: 0, ..options })?];
+    let mut matchers = vec![matcher];
+    if is_fuzzy(&options) {
+        matchers.push(folding(keywords, Options { fuzzy: 0, ..options })?);
+    }
     if options.loose != Loose::NONE {
         matchers.push(folding(keywords, Options { loose: Loose::NONE, ..options })?);
     }

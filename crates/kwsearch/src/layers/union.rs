@@ -1,8 +1,8 @@
-//! Adds what stricter searches find to a fuzzy search of folded text.
+//! Adds what stricter searches find to a search of folded text, where folding can lose a match.
 //!
-//! Edits are counted after folding, and within a line. So by itself that search would lose some of
-//! their matches: `strae` is one edit from `straße` but two from `strasse`, and a loose phrase may
-//! run over a line's end.
+//! Edits are counted after folding, and within a line: `strae` is one edit from `straße` but two from
+//! `strasse`, and a loose phrase may run over a line's end. An indicator's edges are judged after
+//! folding too, when the sign in `bad.example™` has become two letters.
 
 use std::ops::Range;
 
@@ -32,7 +32,8 @@ impl Layer for Union {
         let search = |matcher: &Matcher| {
             let mut own = Vec::new();
             matcher.find_all(text, lines.clone(), &mut own);
-            for one in own.iter_mut().filter(|one| one.edits().is_none()) {
+            let counts_edits = self.inner().options.fuzzy > 0;
+            for one in own.iter_mut().filter(|one| counts_edits && one.edits().is_none()) {
                 *one = Match::with_edits(one.keyword() as u32, one.range(), 0);
             }
             own
