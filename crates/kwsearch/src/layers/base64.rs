@@ -308,7 +308,13 @@ fn run_around(text: &[u8], floor: usize, at: usize) -> Range<usize> {
 /// Where a run goes on, if it is wrapped. Blanks may end its line, and start the next.
 #[inline]
 fn next_line(text: &[u8], run: Range<usize>) -> Option<usize> {
-    let after = Some(&text[run.end..]).filter(|_| run.len() >= WRAPPED)?;
+    // Many logs end each line in a digest or an id. Base64 has other digits within so many.
+    let is_hex = |byte: u8| byte.is_ascii_digit() | (b'a'..=b'f').contains(&byte);
+    let last = text[run.clone()].last_chunk::<WRAPPED>()?;
+    if last.iter().fold(true, |all, &byte| all & is_hex(byte)) {
+        return None;
+    }
+    let after = &text[run.end..];
     let rest = after[after.iter().take_while(is_padding).count()..].strip_prefix(b"\n")?;
     Some(text.len() - rest.len() + rest.iter().take_while(|byte| b" \t".contains(byte)).count())
 }
