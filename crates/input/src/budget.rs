@@ -52,9 +52,9 @@ impl<'a> Budget<'a> {
         Self { bytes: AtomicU64::new(0), members: AtomicU64::new(0), size, meter }
     }
 
-    /// A pipe's size is what has come so far.
+    /// A pipe's size is what has come so far. A file's bytes count once, however often they are read.
     fn input_size(&self) -> u64 {
-        self.size.unwrap_or(0).max(self.meter.map_or(0, Meter::total))
+        self.size.filter(|&size| size > 0).unwrap_or_else(|| self.meter.map_or(0, Meter::total))
     }
 
     pub(crate) fn spend(&self, count: u64) -> io::Result<()> {
@@ -114,5 +114,21 @@ impl<R: Read> Read for Charged<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.0.read(buffer)?;
         self.1.spend(count as u64).map(|()| count)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reading_a_file_again_does_not_raise_its_budget() {
+        let meter = Meter::new(None, None);
+        meter.count(1 << 20);
+        let budget =
+            |size| Budget::new(&Source { live: None, meter: Some(&meter), guard: None, size });
+        let work = FREE_BYTES + 1000 * BYTES_PER_BYTE;
+        assert!(budget(Some(100)).spend(work).is_err());
+        assert!(budget(None).spend(work).is_ok());
     }
 }
