@@ -259,7 +259,7 @@ fn pass_title(rows: &mut Rows<'_>, width: usize) -> bool {
 
 /// The start of each line in `lines` that may be the header of a log.
 pub fn tagged_lines(lines: &[u8]) -> impl Iterator<Item = usize> {
-    // This much is the same in each tag.
+    // `#fields` and `#Fields:` both have these letters, two bytes after their start.
     let starts = memchr::memmem::find_iter(lines, b"ields").filter_map(|at| at.checked_sub(2));
     starts.filter_map(|tag| {
         // Logs that were joined each have their BOM.

@@ -24,7 +24,7 @@ const VERTICAL_TAB: u8 = 0x0B;
 /// Lines with suspect escapes are decoded together if fewer bytes than this lie between them.
 const MAX_GAP: usize = 512;
 
-/// No further line joins so many bytes, so that the decoded copy stays in the cache.
+/// A group of lines stops growing at this many bytes, so that its decoded copy stays in the cache.
 const MAX_PART: usize = 16 << 10;
 
 /// The letters beyond ASCII that are equal to one within it under `-i`: the Kelvin sign and the long s.
