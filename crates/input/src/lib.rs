@@ -42,5 +42,5 @@ pub use text::{Text, Visitor};
 pub use trouble::{is_shielded, unread};
 pub use unpack::{is_container, unpack};
 pub use walk::Walk;
-pub use warning::{Warning, WarningKind};
+pub use warning::{Warning, WarningKind, advice_of, warning};
 pub use whole::{Whole, read_names, read_sheets, read_whole};

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::path::PathBuf;
 
+use kwsearch_advice::Advice;
+
 use crate::name::Name;
 use crate::visible;
 
@@ -38,19 +40,35 @@ pub enum WarningKind {
 /// Something that may have hidden a match, with what helps. It changes no result.
 ///
 /// It displays as one line that is safe to print: the file, the cause and the advice.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct Warning {
     kind: WarningKind,
     file: Option<PathBuf>,
     members: Vec<Vec<u8>>,
     cause: String,
-    advice: String,
+    advice: Advice,
+    /// The advice in the command's words, which [`Warning::flag`] lends a part of.
+    advice_words: String,
+}
+
+/// Makes a warning whose advice each caller can put in its own words.
+///
+/// This and [`advice_of`] are functions, not methods, to keep [`Advice`] out of the stable API.
+pub fn warning(kind: WarningKind, cause: impl Into<String>, advice: impl Into<Advice>) -> Warning {
+    let advice = advice.into();
+    let advice_words = advice.to_string();
+    Warning { kind, file: None, members: Vec::new(), cause: cause.into(), advice, advice_words }
+}
+
+/// What helps against a warning.
+pub fn advice_of(warning: &Warning) -> &Advice {
+    &warning.advice
 }
 
 impl Warning {
     /// A warning about no file in particular. `advice` names the flag that helps, if one does.
     pub fn new(kind: WarningKind, cause: impl Into<String>, advice: impl Into<String>) -> Self {
-        Self { kind, file: None, members: Vec::new(), cause: cause.into(), advice: advice.into() }
+        warning(kind, cause, Advice::Plain(advice.into().into()))
     }
 
     /// Names the file that the warning is about.
@@ -82,7 +100,7 @@ impl Warning {
 
     /// The command's flag that helps, such as `--encoding`.
     pub fn flag(&self) -> Option<&str> {
-        self.advice.split([' ', ',']).find(|word| word.starts_with('-'))
+        self.advice_words.split([' ', ',']).find(|word| word.starts_with('-'))
     }
 }
 
@@ -91,6 +109,19 @@ impl fmt::Display for Warning {
         if let Some(name) = self.name() {
             write!(f, "{name}: ")?;
         }
-        write!(f, "{}; {}", visible::quote(self.cause.as_bytes()), self.advice)
+        write!(f, "{}; {}", visible::quote(self.cause.as_bytes()), self.advice_words)
     }
 }
+
+/// Two warnings are equal if they say the same, whether or not their advice was given as a value.
+impl PartialEq for Warning {
+    fn eq(&self, other: &Self) -> bool {
+        self.kind == other.kind
+            && self.file == other.file
+            && self.members == other.members
+            && self.cause == other.cause
+            && self.advice_words == other.advice_words
+    }
+}
+
+impl Eq for Warning {}
