@@ -1,4 +1,6 @@
-//! The `kwsearch` command.
+//! The `kwsearch` command: its flags, printing and progress.
+//!
+//! This library exists for the binary of the `kwsearch-cli` package, and is not a stable API.
 
 mod answers;
 mod args;
@@ -23,7 +25,11 @@ use kwsearch::explain;
 use status::Status;
 use warnings::Warnings;
 
-fn main() -> ExitCode {
+/// Runs the command with the arguments of this process, and returns its exit status.
+///
+/// Call it only once, as the whole of a program: it installs a panic hook and signal handlers, and
+/// may end the process.
+pub fn main() -> ExitCode {
     let outcome = args::parse(std::env::args_os()).and_then(|request| match request {
         Request::Print(text) => print_text(&text),
         Request::Search(config) => {
