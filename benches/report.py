@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Put benchmark results into docs/performance.md, and draw docs/lead.svg from them.
 
-usage: cargo bench --features hyperscan | benches/report.py
+usage: cargo bench --workspace --features hyperscan | benches/report.py
 
 Each table read from standard input replaces the one with the same heading.
 """

@@ -10,10 +10,16 @@ const MIN_ROUNDS: usize = 5;
 const ENOUGH: Duration = Duration::from_millis(1500);
 const TOO_LONG: Duration = Duration::from_secs(5);
 
+/// The repository's top folder. Two packages include this file, and each runs in its own folder.
+fn top_folder() -> &'static Path {
+    let mut folders = Path::new(env!("CARGO_MANIFEST_DIR")).ancestors();
+    folders.find(|folder| folder.join("corpora/make.py").exists()).expect("the repository")
+}
+
 /// Finds an input in `$KWSEARCH_CORPORA` or `corpora/large`, making the latter if need be.
 pub fn input(name: &str) -> Option<PathBuf> {
-    let corpora = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpora");
-    let chosen = std::env::var_os("KWSEARCH_CORPORA").map(|folder| Path::new(&folder).join(name));
+    let corpora = top_folder().join("corpora");
+    let chosen = std::env::var_os("KWSEARCH_CORPORA").map(|it| top_folder().join(it).join(name));
     if let Some(path) = chosen.filter(|path| path.exists()) {
         return Some(path);
     }
