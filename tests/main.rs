@@ -1,43 +1,17 @@
 //! End-to-end tests: the real binary, in a scratch folder. They rely on a Unix shell.
+//!
+//! Each folder holds one topic, so `cargo test --test cli rewriting::` runs just that one. `samples`
+//! holds files that other programs wrote.
 
 #![cfg(unix)]
 
-mod access;
-mod answers;
-mod archives;
-mod arguments;
-mod arrivals;
-mod bombs;
-mod combined;
-mod docs;
-mod documents;
-mod engines;
-mod escapes;
-mod explain;
-mod exports;
-mod faults;
-mod feeds;
-mod fields;
-mod flags;
-mod folders;
-mod grep;
-mod harness;
-mod hints;
-mod limits;
+mod command_line;
+mod compatibility;
+mod formats;
+mod inputs;
 mod lists;
-mod loose;
-mod mail;
 mod matching;
-mod members;
-mod packing;
-mod pairs;
-mod pdf;
+mod output;
 mod rewriting;
-mod rewriting_compressed;
-mod rewriting_safely;
-mod ripgrep;
-mod saved;
-mod sequences;
-mod terminal;
-mod texts;
-mod warnings;
+mod robustness;
+mod support;

@@ -1,0 +1,5 @@
+//! Hostile inputs, huge inputs, and failures of the system around the command.
+
+mod bombs;
+mod faults;
+mod limits;

@@ -1,0 +1,4 @@
+//! Helpers that the tests share.
+
+pub mod harness;
+pub mod packing;
