@@ -67,7 +67,7 @@ const PATTERN_SCALE: &[(Case, [usize; 2])] = &[
 
 const KWSEARCH: &str = env!("CARGO_BIN_EXE_kwsearch");
 
-/// Before the flags, caps the vector level.
+/// Put before a case's flags, this limits kwsearch to AVX2.
 const WITH_AVX2: &str = "avx2 ";
 
 fn main() {
@@ -98,7 +98,8 @@ fn run(program: &str, flags: &str, list: &Path, text: &Path, output: &Path) {
     assert!(matches!(status.expect("the program runs").code(), Some(0 | 1)), "{command:?} failed");
 }
 
-/// A hash of the lines in any order. ripgrep prints nothing for a count of zero.
+/// A hash of the output's lines that does not depend on their order. It skips a count of zero, for
+/// which ripgrep prints nothing.
 fn answer(output: &Path) -> u64 {
     let bytes = std::fs::read(output).expect("the output");
     let hash = |line: &[u8]| {
@@ -222,7 +223,7 @@ fn patterns_at_scale() {
     }
 }
 
-/// `None` without GNU time.
+/// The command's peak memory, or `None` if GNU time is not installed.
 fn peak_megabytes(flags: &str, list: &Path, text: &Path) -> Option<u64> {
     let mut command = Command::new("time");
     command

@@ -9,19 +9,20 @@ use std::process::{Command, Stdio};
 
 use common::{Table, figure, input, is_wanted, ratio, timed};
 
-/// Name, list, how many of its words are renamed, where, and rounds. With 1,000 pairs, `sed` would
-/// need over 20 minutes for the whole tree.
+/// Each case's name, its list, how many of the list's words are renamed, the subfolder to rewrite,
+/// and the number of rounds. With 1,000 pairs, `sed` would need over 20 minutes for the whole tree.
 const CASES: &[(&str, &str, usize, &str, usize)] = &[
     ("rare-1", "idents-1k", 1, "", 5),
     ("common-1", "", 1, "", 5),
     ("pairs-1k", "idents-1k", 1000, "fs", 1),
 ];
 
-/// Some 7,000 of Linux's files have it.
+/// An identifier that occurs in some 7,000 files of the Linux source tree.
 const COMMON: &str = "kzalloc";
 
-/// The translations are left out, since `sed` in the C locale takes no Chinese sign for a letter.
-/// Within a git repository, the ignore file of Debian's tree would hide all of it.
+/// The rival's script. It leaves out the translations, because `sed` in the C locale does not count
+/// Chinese characters as letters, and so would see other word boundaries. It passes `-u` because,
+/// within a git repository, the ignore file in Debian's tree would hide every file.
 const THEIRS: &str =
     "rg --no-config -u -g '!translations' -0lwFf words theirs/$1 | xargs -0r sed -i -f script";
 const OURS: &str = r#""$0" --replace --in-place -u -g '!translations' -w --map pairs.csv ours/$1"#;
@@ -49,7 +50,8 @@ fn main() {
             _ => fs::read_to_string(input(&format!("{list}.kw")).unwrap()).unwrap(),
         };
         let mut times = [Vec::new(), Vec::new()];
-        // Each round renames what the one before wrote.
+        // Each round adds `_q` to the words that the round before it wrote, so there is always as
+        // much to change.
         for round in 0..rounds {
             let write = |file: &str, line: fn(&str) -> String| {
                 let words =

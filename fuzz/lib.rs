@@ -50,7 +50,8 @@ impl Settings {
         builder
     }
 
-    /// Raw bytes where the naive matcher knows them all, and otherwise the letters that it knows.
+    /// Turns fuzzer bytes into text that the naive matcher can judge. With Unicode case folding or
+    /// whole words it knows only a few letters beyond ASCII, so other bytes are mapped to those.
     pub fn spell(&self, bytes: &[u8]) -> Vec<u8> {
         let rules = self.rules();
         if rules.folding != CaseFolding::Unicode && rules.boundary != Boundary::Word {
@@ -118,7 +119,8 @@ pub fn check_agreement(builder: &SearcherBuilder, keywords: &[&[u8]], text: &[u8
     assert_eq!(chunked.lines().count(Input::reader(text)).unwrap(), lines);
 }
 
-/// Reads the texts of a file, each up to a megabyte. Only a panic in another crate's parser is let pass.
+/// Unpacks a file and reads up to a megabyte of each text in it. A panic in another crate's parser
+/// is tolerated, as it is in the command. Any other panic is a failure.
 pub fn unpack(name: &str, bytes: Bytes<'_>) {
     struct Drain(usize);
 

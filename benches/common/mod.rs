@@ -34,7 +34,8 @@ pub fn input(name: &str) -> Option<PathBuf> {
     })
 }
 
-/// Whether every word given after `cargo bench --` is among `names`, taking `a,b` as either.
+/// Whether the command line selects a case with these `names`. Every word after `cargo bench --`
+/// must be one of them, and a word such as `a,b` stands for `a` or `b`.
 pub fn is_wanted(names: &[&str]) -> bool {
     let mut words = std::env::args().skip(1).filter(|word| !word.starts_with('-'));
     words.all(|word| word.split(',').any(|choice| names.contains(&choice)))
@@ -72,7 +73,8 @@ pub fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
 /// A Markdown table that prints its heading with its first row.
 pub struct Table {
     heading: Option<String>,
-    /// A column for AVX2 is left out unless the CPU has something wider.
+    /// Whether each column is printed. A column for AVX2 is left out unless the CPU has wider
+    /// vectors, since it would repeat another column.
     is_shown: Vec<bool>,
 }
 

@@ -1,4 +1,4 @@
-//! Races the command against a shell script.
+//! Times the command against a shell script that gives the same output.
 
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -11,7 +11,8 @@ fn output(script: &str, list: &Path, file: &Path) -> Vec<u8> {
     command.env("LC_ALL", "C").stdin(Stdio::null()).output().expect("the shell runs").stdout
 }
 
-/// Adds a row, unless an input or the rival is missing. Its script gets the list and the file.
+/// Times both and adds a row to `table`, unless an input or the rival program is missing. The
+/// rival's script gets the list as `$1` and the file as `$2`.
 pub fn against_script(
     table: &mut Table,
     name: &str,

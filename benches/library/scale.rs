@@ -1,4 +1,4 @@
-//! Building, for the smallest lists and the largest.
+//! Measures the time to build a searcher, for the smallest lists and the largest.
 
 use std::hint::black_box;
 

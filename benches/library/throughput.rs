@@ -37,7 +37,7 @@ fn fastest(seconds: &[Option<f64>]) -> f64 {
     seconds.iter().flatten().copied().fold(f64::INFINITY, f64::min)
 }
 
-/// One list, built by everyone.
+/// One list and its text, with the matchers that each library built from the list.
 struct Field {
     keywords: Vec<Vec<u8>>,
     text: Vec<u8>,
@@ -191,7 +191,8 @@ impl Field {
         Some(seconds.map(|seconds| self.speed(seconds)).into_iter().chain([lead]).collect())
     }
 
-    /// aho-corasick's gain shows what the machine allows.
+    /// Measures the speed-up from using every core. aho-corasick's speed-up is there for
+    /// comparison, to show how much this machine allows.
     fn all_threads(&self) -> Vec<String> {
         let text = &self.text[..];
         // aho-corasick has no parallel search, so it gets the text cut at line ends.
@@ -259,7 +260,8 @@ pub fn replace() {
     }
     let (Some(keywords), Some(text)) = (load_list("words-1k"), load_text("prose")) else { return };
     let values: Vec<_> = keywords.iter().map(|keyword| keyword.to_ascii_uppercase()).collect();
-    // Its stream search has only the standard match rule, so the outputs agree in length alone.
+    // aho-corasick's stream search has only its standard match rule, so the two outputs can be
+    // compared only by length.
     let theirs = AhoCorasick::builder()
         .kind(Some(aho_corasick::AhoCorasickKind::DFA))
         .build(&keywords)

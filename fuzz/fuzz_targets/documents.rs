@@ -1,5 +1,6 @@
-//! Any parts make a document that is read or refused without a panic. An input is a PDF, or names
-//! and contents with a NUL after each, which are zipped so that no checksum hides a change.
+//! Any document must be read or refused without a panic. The fuzzer's input is either a PDF, or the
+//! names and contents of a document's parts, each followed by a NUL. The parts are zipped here,
+//! because a mutation of a finished zip would only fail its checksum.
 
 #![no_main]
 

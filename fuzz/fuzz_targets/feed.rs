@@ -1,4 +1,5 @@
-//! Any feed loads or fails cleanly, and its indicators match alike however a text is cut.
+//! Any threat feed must load or fail cleanly, and its indicators must give the same matches however
+//! a text is cut into chunks.
 
 #![no_main]
 

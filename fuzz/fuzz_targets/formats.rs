@@ -1,5 +1,5 @@
-//! Any bytes are taken for some format, and read or refused without a panic. Start it from
-//! `tests/samples`.
+//! Any bytes must be unpacked or refused without a panic, whichever format they resemble. Use
+//! `tests/samples` as the starting corpus.
 
 #![no_main]
 

@@ -1,11 +1,12 @@
-//! Loose, encoded and fuzzy matches lie within the text, and are the same however it is cut.
+//! Loose, encoded and fuzzy matches must lie within the text, and be the same however it is cut
+//! into chunks.
 
 #![no_main]
 
 use kwsearch::{Boundary, Encoded, Loose, Searcher};
 use kwsearch_fuzz::check_agreement;
 
-// Two bytes of options, then a line of keywords between bars, then the text.
+// The input is two bytes of options, then one line of keywords separated by `|`, then the text.
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((&[kinds, form], rest)) = bytes.split_first_chunk() else { return };
     let (list, text) = rest.split_at(rest.iter().position(|&byte| byte == b'\n').unwrap_or(0));

@@ -1,4 +1,5 @@
-//! Any bytes must load or fail cleanly, and any text must give its lines, however it is saved.
+//! Any bytes must load as a list or fail cleanly, and a text in any Unicode encoding must give its
+//! lines as keywords.
 
 #![no_main]
 

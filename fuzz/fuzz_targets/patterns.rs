@@ -1,4 +1,4 @@
-//! Patterns against the regex crate's engine.
+//! Checks regular expressions against the regex crate's engine.
 
 #![no_main]
 
@@ -14,7 +14,8 @@ libfuzzer_sys::fuzz_target!(|input: (bool, bool, &str, &str)| {
     builder.patterns(true).table_budget(if has_budget { 1 << 20 } else { 0 });
     builder.case_folding(if ignore_case { CaseFolding::Unicode } else { CaseFolding::None });
     let Ok(searcher) = builder.build([pattern]) else { return };
-    // The oracle has its own ideas of CR, and of positions inside a character.
+    // The regex crate treats CR, and positions inside a UTF-8 character, differently from kwsearch,
+    // so skip the inputs where that matters.
     if line.is_empty() || line.contains(['\n', '\r']) || !line.is_ascii() && pattern.contains('u') {
         return;
     }

@@ -1,4 +1,5 @@
-//! Records are found and rewritten alike however a text is cut, and a text with no match stays.
+//! Records must be found and rewritten in the same way however a text is cut into chunks, and a
+//! text with no match must come out unchanged.
 
 #![no_main]
 

@@ -1,5 +1,6 @@
-//! A saved list reads back whole. One that is damaged is refused, and one whose checksum was mended
-//! still opens or fails cleanly. Its built tables are trusted, so those are not used.
+//! A saved list must give the same matches when it is loaded again, and a damaged one must be
+//! refused. If the checksum is recomputed after the damage, the list must still load or fail
+//! cleanly. That last check adds a keyword to force a rebuild, because stored tables are trusted.
 
 #![no_main]
 
@@ -18,7 +19,7 @@ libfuzzer_sys::fuzz_target!(|input: (Vec<(u16, u8)>, Case<'_>)| {
 
     let sound = std::fs::read(&path).unwrap();
     let mut bytes = sound.clone();
-    // With much of its magic number gone, it would be a plain list.
+    // Leave the magic number alone. Without it, the file would load as a plain list.
     changes.iter().for_each(|&(at, byte)| bytes[16 + usize::from(at) % (sound.len() - 16)] = byte);
     assert_eq!(List::open(scratch_file(&bytes)).is_ok(), bytes == sound);
 

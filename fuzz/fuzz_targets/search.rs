@@ -1,4 +1,4 @@
-//! Slices against the naive matcher.
+//! Checks searches of slices against the naive matcher.
 
 #![no_main]
 

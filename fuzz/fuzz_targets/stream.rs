@@ -1,4 +1,4 @@
-//! Streams, chunks and lines against the naive matcher.
+//! Checks streams, parallel searches and the selection of lines against the naive matcher.
 
 #![no_main]
 

@@ -16,7 +16,8 @@ libfuzzer_sys::fuzz_target!(|input: (u8, Vec<(&str, &str)>, &[u8])| {
     let is_blank =
         |cell: &str| cell.trim_matches([' ', '\t', '\u{A0}', '\u{200B}', '\u{3000}']).is_empty();
     rows.retain(|(keyword, _)| !is_blank(keyword) && !keyword.starts_with(['P', 's']));
-    // A BOM starts another table, and Ctrl-Z ends one.
+    // Leave out rows with a BOM or Ctrl-Z, which the reader takes as the start of another table and
+    // the end of the file.
     rows.retain(|row| ![row.0, row.1].concat().contains(['\u{FEFF}', '\x1A']));
     let separator = [",", ";", "\t"][usize::from(form % 3)];
     let end = ["\n", "\r\n", "\r"][usize::from(form / 3 % 3)];

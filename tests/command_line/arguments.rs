@@ -1,3 +1,5 @@
+//! How arguments are told apart as keywords, paths and flags, and what is read if no path is given.
+
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 

@@ -1,5 +1,6 @@
-//! Every pair of flags that bear on matching or output, and some triples: each works alike on any
-//! number of threads, or is refused in one line. `combined.rs` checks the answers.
+//! Tries every pair of the flags that affect matching or output, and some triples. Each combination
+//! must give the same result on any number of threads, or be refused with a one-line message.
+//! `matching/combined.rs` checks that the results are right.
 
 use std::collections::HashMap;
 
@@ -7,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::support::harness::{Folder, KWSEARCH, Outcome};
 
-/// The sections of `--help` whose flags are paired. Those from the fourth on shape the output.
+/// The sections of `--help` whose flags are combined. The flags in the last four change the output.
 const SECTIONS: [&str; 8] = [
     "Keywords",
     "Matching",
@@ -19,7 +20,7 @@ const SECTIONS: [&str; 8] = [
     "Seeing the automaton",
 ];
 
-/// A value for each flag that needs one, and the flag that it needs beside it.
+/// How to give each flag that cannot stand alone: with a value, or with another flag that it needs.
 const SAMPLES: &str = "
     --regexp=cub; --file=words; --map=pairs; --key-column=1; --value-column=2; --map-separator=comma;
     --list-encoding=utf-8; --save=out; --except=cattys; --except-file=words; --not=ads; --not-file=words;
@@ -34,11 +35,13 @@ const SAMPLES: &str = "
 
 const ROWS: &str = "id,note\nx,the catty and a stag\nx,none\nx,none\nx,none\nx,none\nx,none\nx,CATTY\nx,catty ads yak\n";
 
-/// Flags that only dress names, separators and colours, and so do nothing where those are not printed.
+/// Flags that affect only file names, separators and colours, and so have no effect when those are
+/// not printed.
 const DRESS: &str = "--with-filename --no-filename --heading --initial-tab --color --null --path-separator \
     --field-match-separator --field-context-separator --group-separator --context-separator";
 
-/// As in grep and ripgrep, a flag here makes the layout of lines moot, and the summaries before it.
+/// Output modes, from the weakest to the strongest. As in grep and ripgrep, each overrides those
+/// before it, and the flags for the layout of lines.
 const RANKS: [&str; 9] = [
     "--json",
     "--count",
@@ -51,7 +54,8 @@ const RANKS: [&str; 9] = [
     "--trace",
 ];
 
-/// A flag, and those that it implies or undoes.
+/// Each flag with the flags that it implies or overrides, which may therefore have no effect beside
+/// it.
 const COVERS: &[(&str, &str)] = &[
     ("--pretty", "--line-number"),
     ("--column", "--line-number"),
@@ -113,7 +117,7 @@ fn name_in(words: &str) -> &str {
 #[derive(Debug, PartialEq)]
 enum Verdict {
     Refused(String),
-    /// The status, then all that was printed and written.
+    /// The exit status, and everything that was printed or written to files.
     Done(i32, String),
 }
 
@@ -128,7 +132,7 @@ fn run(flags: &[Flag<'_>], threads: &str) -> Verdict {
     let outcome = Outcome::of(child.unwrap(), &words.join(" "));
     let status = outcome.status.filter(|status| (0..=2).contains(status));
     let status = status.unwrap_or_else(|| panic!("{outcome:?}"));
-    // What is wrong with an input is no refusal.
+    // An error about an input file does not mean that the flags were refused.
     if status == 2
         && !["kwsearch: t/", "kwsearch: words:"].iter().any(|it| outcome.stderr.starts_with(it))
     {

@@ -1,4 +1,5 @@
-//! Guesses at what was meant. These go to standard error, and do not fail `--strict`.
+//! Hints about arguments that are probably mistakes. They go to standard error, and do not make
+//! `--strict` fail.
 
 use crate::support::harness::{Folder, search};
 

@@ -1,4 +1,4 @@
-//! Output and status against GNU grep's, over random flags, lists and texts.
+//! Compares the output and exit status with GNU grep's, on random flags, lists and texts.
 
 use bstr::ByteSlice;
 use fastrand::Rng;
@@ -124,7 +124,8 @@ fn random_flags_give_greps_output_and_status() {
             string(rng, letters, len)
         };
         let list: String = (0..rng.usize(..4)).map(|_| keyword(rng) + "\n").collect();
-        // Blank lines in a list are a deliberate difference.
+        // Unlike grep, kwsearch skips blank lines in a list. `--raw` makes it read them as grep
+        // does.
         if list.starts_with('\n') || list.contains("\n\n") || rng.u8(..4) == 0 {
             args.push("--raw".into());
         }

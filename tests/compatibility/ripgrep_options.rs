@@ -1,4 +1,4 @@
-//! The flags that editors and scripts pass to ripgrep and grep.
+//! The flags of ripgrep and grep that editors and scripts pass, mostly to choose and sort files.
 
 use crate::compatibility::ripgrep_output::json_lines;
 use crate::support::harness::{Folder, compress, search};
@@ -220,7 +220,8 @@ fn reading_flags() {
 #[test]
 fn block_buffering_holds_lines_back_until_it_is_undone() {
     let folder = Folder::new();
-    // The second input is opened only after the first has ended, and then shows what was written.
+    // The second input is a FIFO, which is opened only after the first input has ended. Its writer
+    // then records how many bytes of output have been written so far.
     let written = |flags: &str| {
         let peek = "(exec 3> fifo; wc -c < out > seen) &";
         folder.run(&format!("rm -f fifo; mkfifo fifo; {peek} echo web | kwsearch -h {flags} web -- - fifo > out; cat seen"))

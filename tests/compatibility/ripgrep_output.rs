@@ -1,4 +1,5 @@
-//! The flags that come from ripgrep.
+//! ripgrep's flags for the layout of output, such as `--column`, `--vimgrep`, `--stats` and
+//! `--json`.
 
 use serde_json::{Value, json};
 

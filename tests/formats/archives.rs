@@ -1,4 +1,5 @@
-//! Archives, whole and damaged. `search` runs each from a file and from a pipe.
+//! Searching within archives, both sound and damaged ones. The helper `search` tries each archive
+//! from a file and from a pipe.
 
 use std::io::Read;
 
@@ -108,7 +109,8 @@ fn what_surrounds_an_archive_is_searched_too() {
 
 #[test]
 fn a_script_ends_where_a_format_starts() {
-    // A checksum that holds a line end makes the header read as a line.
+    // Find a bzip2 stream with a newline byte in its checksum, so that its header could be mistaken
+    // for one more line of the script.
     let packed =
         (0..).map(|n| compress("bzip2", format!("web {n}\n"))).find(|it| it[10] == b'\n').unwrap();
     for script in ["#!/bin/sh\n", "#!/bin/sh\nIFS='\x01'\nexit\n", "@ECHO off\r\n"] {
@@ -341,7 +343,7 @@ fn streams_of_other_shapes_are_read() {
     liblzma::read::XzEncoder::new_stream(&b"the web\n"[..], stream).read_to_end(&mut lzma).unwrap();
     lzma[5..13].copy_from_slice(&8u64.to_le_bytes());
     search("web", lzma).prints("the web\n");
-    // One stored block, whose header starts with a zero.
+    // A brotli stream of one uncompressed block. Its first byte is zero.
     let brotli = b"\x00\x01\x10the web is there\n\x03";
     Folder::new().file("a.br", brotli).run("kwsearch web -- a.br").prints("the web is there\n");
 }

@@ -1,9 +1,9 @@
-//! Office documents, as a reader sees them.
+//! The text that is extracted from Office and OpenDocument files.
 
 use crate::support::harness::{Outcome, search, wide_forms};
 use crate::support::packing::{docx, ods, sample, xlsx, zip};
 
-/// Every line, with its number.
+/// Runs a search that prints every line of the document's text, with its number.
 pub fn lines(document: impl AsRef<[u8]>) -> Outcome {
     search("-n -e ''", document)
 }

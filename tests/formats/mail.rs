@@ -1,4 +1,4 @@
-//! Mail, with `--mail` and without.
+//! Searching mail messages and mailboxes, with and without `--mail`.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 

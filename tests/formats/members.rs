@@ -1,4 +1,4 @@
-//! How answers speak of an archive and of its members.
+//! How the output names and counts the members of an archive, and how globs choose among them.
 
 use crate::support::harness::{Folder, search};
 use crate::support::packing::{ZipMember, sample, tar, zip, zip_of};
@@ -44,7 +44,8 @@ fn counts_and_lists_speak_of_the_file_unless_asked() {
     ] {
         for (flag, expected) in [("", of_file), ("--members", of_members)] {
             folder.run(&format!("kwsearch -H {args} {flag} -- z")).prints(expected);
-            // Beside another input, it is searched ahead of its turn.
+            // With a second input and two threads, a worker thread searches the archive and buffers
+            // its results, which is a different code path.
             folder
                 .run(&format!("kwsearch -j2 -H {args} {flag} -- z none 2> errors; true"))
                 .prints(expected);

@@ -1,4 +1,4 @@
-//! The text of PDFs.
+//! The text that is extracted from PDF files.
 
 use bstr::ByteSlice;
 

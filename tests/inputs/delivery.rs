@@ -1,4 +1,5 @@
-//! A file, a pipe, a gzip and any number of threads give the same result, on texts of many chunks.
+//! The result must not depend on how a text is delivered: from a file, a pipe or a gzip, and on any
+//! number of threads. The texts here are long enough to be searched in many chunks.
 //!
 //! The library's own tests try the same rule on small texts with tiny chunks.
 
@@ -73,7 +74,8 @@ fn a_file_a_pipe_a_gzip_and_any_threads_give_the_same_result() {
         "--fuzzy",
         "--field=note",
     ];
-    // Each way is tried with half of the answers, and the next way with the other half.
+    // To save time, each way of matching is tried with every other output mode, and the next way
+    // with the remaining ones.
     let trials = ways.iter().enumerate().flat_map(|(at, way)| {
         ANSWERS.iter().skip(at % 2).step_by(2).map(move |answer| (way, answer))
     });

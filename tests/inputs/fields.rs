@@ -144,7 +144,8 @@ fn the_columns_of_a_log_may_change() {
         "1\n",
         &["no column 'b'"],
     );
-    // A stray quote in a log costs only its own line.
+    // In a log, an unmatched quote makes only its own line invalid. The next lines are still
+    // searched.
     search("-c --field b ant", "#Fields: a b\n\"x ant\ny ant\nz\" ant\n").gives(
         2,
         "2\n",

@@ -1,3 +1,5 @@
+//! Searching folders: the order of files, ignore files, filters and symbolic links.
+
 use crate::support::harness::Folder;
 
 fn project() -> Folder {
@@ -73,7 +75,8 @@ fn many_files_come_out_in_order_whatever_their_size() {
     let folder = Folder::new();
     let mut expected = String::new();
     for index in 0..400 {
-        // Some jobs must borrow room for their lines, and on one or two threads one finds too little.
+        // A few files have more output than a thread may buffer, so it must borrow from the shared
+        // allowance. On one or two threads, even that is too small for the largest file.
         let count = match index {
             7 | 307 => 200_000,
             157 => 1_300_000,

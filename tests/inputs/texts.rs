@@ -1,4 +1,4 @@
-//! Texts as people save them, binary data, and live pipes.
+//! Texts in various encodings and compressions, binary data, and pipes that stay open.
 
 use crate::support::harness::{FORMATS, Folder, compress, search, wide_forms};
 

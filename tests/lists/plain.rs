@@ -1,4 +1,4 @@
-//! Lists as people save them.
+//! Lists with one keyword per line, in any encoding and with any line ends, padding or compression.
 
 use crate::support::harness::{FORMATS, Folder, Outcome, compress, wide_forms};
 

@@ -1,3 +1,5 @@
+//! Saving a list with `--save`, and searching with the saved list.
+
 use crate::support::harness::Folder;
 
 const TEXT: &str = "the WEB\nwebay and Été\ne\u{301}te\u{301}\nnone\nweb\n";
@@ -9,7 +11,7 @@ fn folder() -> Folder {
         .file("table", "web,net\nebay,shop\nété,\"a, b\"\n")
 }
 
-/// Enough keywords for the saved list to be mapped.
+/// Adds `big.kws`, a saved list that is large enough to be memory-mapped.
 fn with_big_list(folder: Folder) -> Folder {
     folder.run("seq 100000 199999 > big; kwsearch -f big --save big.kws").prints("");
     folder

@@ -1,4 +1,5 @@
-//! Lists that are tables of any width, or have comments, and the labels that they bring.
+//! Lists that are tables with any number of columns, or that have comments, and the labels that
+//! they give their keywords.
 
 use crate::support::harness::{Folder, Outcome, search, wide_forms};
 use crate::support::packing::{docx, sample};

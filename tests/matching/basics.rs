@@ -1,3 +1,5 @@
+//! The basic match rules: leftmost-longest matches, whole words, case folding and Unicode forms.
+
 use crate::support::harness::{Folder, search};
 
 #[test]

@@ -1,5 +1,5 @@
-//! The ways of matching, in pairs and triples, give what the manual implies: under every answer, in
-//! every packing, and from a saved list.
+//! Matching options, combined in pairs and triples, must give the results that the manual implies.
+//! They are tried with every output mode, with packed inputs, and from a saved list.
 
 use rayon::prelude::*;
 
@@ -29,7 +29,8 @@ const CLASHES: [(&str, &str); 5] = [
     ("--indicators", "--fuzzy"),
 ];
 
-/// A way to write `secret`, with how it differs: in case, in an accent, in an escape, and by a slip.
+/// Spellings of `secret`. The four flags say whether each differs from it in case, by an accent, by
+/// an escape, and by a typo.
 const SPELLINGS: [(&str, [bool; 4]); 8] = [
     ("secret", [false, false, false, false]),
     ("SECRET", [true, false, false, false]),
@@ -41,7 +42,7 @@ const SPELLINGS: [(&str, [bool; 4]); 8] = [
     ("se%63xet", [false, false, true, true]),
 ];
 
-/// What comes before and after it.
+/// The text that is put before and after a spelling, to make a line.
 const SETTINGS: [(&str, &str); 4] = [("", ""), ("my ", " here"), ("topp", "ish"), ("", "ary")];
 
 /// A line, and where in it the keyword is found under some flags.

@@ -1,3 +1,5 @@
+//! Choosing the engine and the vector level, and what `--stats` reports about them.
+
 use kwsearch::internals::CpuLevel;
 
 use crate::support::harness::{Folder, search};
@@ -26,7 +28,7 @@ fn the_table_gives_the_default_engines_answers() {
 
 #[test]
 fn a_table_that_is_too_large_is_refused_with_its_size() {
-    // 8 states, with 8 cells of 4 bytes each.
+    // The table has 8 states, each with 8 cells of 4 bytes, so it needs 256 bytes.
     search("--engine table --table-budget 255 web ebay", "web\n").refuses(&[
         "needs 256 bytes",
         "may take 255 bytes",

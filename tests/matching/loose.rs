@@ -127,8 +127,8 @@ fn an_exception_excuses_only_what_lies_within_it() {
         .prints("10.2.2.2\n");
 }
 
-/// The sample was written with the same command, by the first release with these options. Never
-/// write it again.
+/// The sample file was saved by the first release that had these options, using the same command as
+/// below. Never regenerate it: it shows that old files still load.
 #[test]
 fn a_saved_list_keeps_these_options() {
     let (text, expected) = ("PETR%C3%93V\nBetrov\nPetrovsk\n", "PETR%C3%93V\nBetrov\n");

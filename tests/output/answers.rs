@@ -1,4 +1,4 @@
-//! Answers by keyword.
+//! Flags that report on keywords or change them, such as `--tally`, `--missing` and `--replace`.
 
 use serde_json::json;
 

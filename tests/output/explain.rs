@@ -1,3 +1,5 @@
+//! `--explain` and `--trace`, which show the automata as tables, drawings and traces.
+
 use crate::support::harness::Folder;
 
 fn explain(args: &str) -> String {

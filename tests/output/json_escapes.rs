@@ -1,4 +1,5 @@
-//! JSON that is searched as plain text gets a warning where its escapes matter, and only there.
+//! When JSON is searched as plain text, an escape such as `\u00eb` can hide a keyword. The command
+//! must warn when that happens, and only then.
 
 use crate::support::harness::{Folder, search};
 
@@ -29,7 +30,7 @@ fn a_keyword_that_escapes_hide_is_warned_of() {
     search(r"--redact -E 'Z\w+'", line).gives(0, line.replace("Zo", "***"), HIDDEN);
     search(r"-cE 'Z\w+'", line).prints("1\n");
     search("name --not Zoë", line).gives(0, line, HIDDEN);
-    // It may come anywhere in a long text, or in one long line.
+    // The escaped keyword must also be noticed deep in a long text, and within one very long line.
     let filler = "{\"name\": \"No\\u00ebl\"}".repeat(120_000);
     search("-c Zoë", filler.replace('}', "}\n") + line).gives(1, "0\n", HIDDEN);
     for shift in 0..8 {

@@ -1,4 +1,4 @@
-//! What a person sees, read back from a terminal emulator.
+//! Colours, the progress bar and messages on a terminal, as read back from a terminal emulator.
 
 use std::fs::File;
 use std::io::{Read, Write};
@@ -106,13 +106,14 @@ fn the_progress_bar_never_mixes_with_results_and_leaves_nothing() {
 fn the_bar_shows_bytes_rate_and_time_left_and_ctrl_c_clears_it() {
     let folder = Folder::new();
     File::create(folder.path("sparse")).unwrap().set_len(1 << 40).unwrap();
-    // A job in the background inherits an order to ignore Ctrl-C, which the command obeys.
+    // A process that is started in the background inherits an ignored SIGINT, and the command would
+    // leave it ignored. So restore the default.
     let script = "exec env --default-signal=INT kwsearch -c --no-mmap web -- sparse";
     let mut terminal = Terminal::start(&folder, script);
     terminal.wait_for(|screen| {
         screen.contains(" of 1.00 TiB, ") && screen.contains("/s, ") && screen.contains(" left")
     });
-    // What the terminal echoes for the key.
+    // A real terminal echoes this when Ctrl-C is pressed.
     terminal.screen.process(b"^C");
     kill_process(Pid::from_child(&terminal.child), Signal::INT).unwrap();
     assert_eq!(terminal.child.wait().unwrap().signal(), Some(Signal::INT.as_raw()));

@@ -1,4 +1,4 @@
-//! "Not found" means "not there", or a warning says why it may not.
+//! Warnings about anything that may have hidden a match, and `--strict`, which makes them errors.
 
 use crate::support::harness::{Folder, search};
 
@@ -18,7 +18,8 @@ fn an_audit_says_what_it_passed_over() {
         "5\tweb\n",
         &["1 hidden or ignored entry"],
     );
-    // Nothing was left out but what was asked, or what cannot change the answer.
+    // There is no warning if the only files left out are those that the flags exclude, or if they
+    // cannot change the result.
     folder.run("kwsearch --strict -uu --tally web -- d").prints("6\tweb\n");
     folder
         .run("kwsearch --strict --include '*.txt' --exclude-dir .cache --tally web -- d")

@@ -1,4 +1,4 @@
-//! A compressed file that is rewritten keeps its kind of checksum, and what its header holds.
+//! A compressed file that is rewritten must keep its kind of checksum and its header's fields.
 
 use std::io::{Read, Write};
 

@@ -1,4 +1,4 @@
-//! What is written keeps out everyone whom its original kept out.
+//! A file that the command writes must not be readable by anyone who could not read the original.
 
 #![cfg(target_os = "linux")]
 
@@ -26,7 +26,8 @@ fn as_user(user: u32, groups: &[u32], script: &str) -> String {
     format!("setpriv --reuid {user} --regid {} --groups {all} sh -c '{script}'", groups[0])
 }
 
-/// An ACL that gives `user` these permissions, beside those of `mode`.
+/// A POSIX ACL, in the form of its extended attribute, that has the permissions of `mode` and also
+/// gives `user` these `permissions`.
 fn acl(mode: u32, user: u32, permissions: u32) -> Vec<u8> {
     let entries = [
         (0x01, mode >> 6, u32::MAX),
@@ -57,7 +58,7 @@ fn the_output_folder_is_as_private_as_its_inputs() {
             .run(&format!("rm -rf out; {COPY} out -- {input}; stat -c %a out out/*"))
             .prints(modes);
     }
-    // A folder that exists is left as it is, so the files must guard themselves.
+    // An output folder that already exists keeps its mode, so each file's own mode must protect it.
     let script = format!("mkdir -m 755 old; {COPY} old -- d open; stat -c %a old old/*");
     folder.run(&script).prints("755\n600\n644\n");
     let script = format!("ln -s ../d/a open/link; {COPY} linked -R -- open; stat -c %a linked/*");

@@ -1,4 +1,4 @@
-//! `--in-place`, `--output-dir`, `--diff` and `--keep-case`: what they write.
+//! What `--in-place`, `--output-dir`, `--diff` and `--keep-case` write.
 
 use std::io::{Read, Write};
 
@@ -57,7 +57,8 @@ fn a_file_keeps_its_encoding_and_its_invalid_bytes() {
     );
     check("--replace --encoding cp1252", "é,€", b"\x81\xE9\xE8\n", b"\x81\x80\xE8\n");
     check("--replace --encoding cp850", "é,ü", b"\x82\xB0\n", b"\x81\xB0\n");
-    // Two codes for one sign, a lone lead byte, and a trail byte that reads as a backslash.
+    // Shift JIS bytes that decoding and encoding again would change: two different codes for the
+    // same character, a lead byte on its own, and a trail byte that equals an ASCII backslash.
     let [old, new] = [b"\\", b"/"].map(|it| [&b"\x87\x90\x81\xE0\x81 \x95\\"[..], it].concat());
     check("--replace --encoding shift_jis", "\\,/", old, new);
     check(
@@ -220,7 +221,7 @@ fn rarer_compressions_are_kept_or_refused() {
     let mut lzma = Vec::new();
     liblzma::read::XzEncoder::new_stream(&b"old\n"[..], stream).read_to_end(&mut lzma).unwrap();
     let lz4 = b"\x04\x22\x4D\x18\x60\x40\x82\x04\0\0\x80old\n\0\0\0\0".to_vec();
-    // More than a block of BGZF.
+    // The replacement is longer than one BGZF block.
     let value = "new ".repeat(40_000);
     for packed in [bgzf, lzma, lz4] {
         let folder = with_pairs(&format!("old,{value}")).file("t", &packed);

@@ -1,4 +1,5 @@
-//! A rewrite loses nothing, and leaks nothing in silence.
+//! A rewrite must never lose data, even if it fails or is killed, and must warn about any file that
+//! it leaves unchanged although it may hold a match.
 
 use std::fs;
 use std::io::Write;
@@ -13,7 +14,8 @@ use crate::support::harness::{Folder, Outcome, PATIENCE, compress};
 
 const GROW: &str = "kwsearch --replace --in-place --map m.csv";
 
-/// A second rewrite of a file would show.
+/// A folder whose map turns `a` into `aa`, so that a file that was rewritten twice can be told from
+/// one that was rewritten once.
 fn growing() -> Folder {
     Folder::new().file("m.csv", "a,aa\n")
 }
@@ -37,7 +39,8 @@ fn stopped_midway(folder: &Folder, text: &str, script: &str) -> Child {
             assert!(Instant::now() < deadline, "no temporary file was seen");
             signal(&child, Signal::STOP);
             std::thread::sleep(Duration::from_millis(5));
-            // An empty one may not be locked yet.
+            // Wait for a temporary file that is partly written. An empty one may not have been
+            // locked yet.
             let is_early = |entry: fs::DirEntry| {
                 entry.metadata().is_ok_and(|it| (1..text.len() as u64 / 2).contains(&it.len()))
             };
@@ -219,7 +222,7 @@ fn what_is_not_redacted_is_reported_and_not_copied() {
     ];
     folder.run("kwsearch --redact --output-dir out tok -- t; ls -A out").gives(0, "text\n", &all);
     folder.run("cp -R t kept; cp out/text kept").prints("");
-    // Nothing in the image would change.
+    // The image has no match, so a rewrite in place does not warn about it.
     let with_matches = [&all[..2], &all[3..]].concat();
     folder.run("kwsearch --redact --in-place --strict tok -- t").gives(2, "", &with_matches);
     folder.run("diff -r t kept").prints("");

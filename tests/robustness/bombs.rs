@@ -1,5 +1,5 @@
-//! Small files that stand for too much. Each runs under a cap on memory, beside a file that must
-//! still be searched.
+//! Small files that would take huge amounts of memory or time to unpack. Each is searched under a
+//! memory limit, together with an ordinary file that must still be searched.
 
 #![cfg(target_os = "linux")]
 
@@ -12,7 +12,8 @@ use crate::support::packing::{
 
 fn capped(flags: &str, bomb: impl AsRef<[u8]>) -> Outcome {
     let folder = Folder::new().file("bomb", bomb).file("next", "web\n");
-    // Each arena takes address space that it does not use.
+    // glibc's malloc reserves address space for each arena, which would count against the limit, so
+    // allow only one.
     folder.run(&format!("ulimit -v 1200000; ulimit -t 100; MALLOC_ARENA_MAX=1 kwsearch -j2 -c {flags} web -- bomb next"))
 }
 
@@ -21,7 +22,7 @@ fn refuses(flags: &str, bomb: impl AsRef<[u8]>, found: u64, cause: &str) {
     capped(flags, bomb).gives(2, format!("bomb:{found}\nnext:1\n"), &[cause]);
 }
 
-/// So many gibibytes of empty lines, and then the keyword.
+/// A zstd file that unpacks to this many gibibytes of empty lines, followed by the keyword.
 fn huge_zstd(gibibytes: usize) -> Vec<u8> {
     [compress("zstd", vec![b'\n'; 16 << 20]).repeat(64 * gibibytes), compress("zstd", "web\n")]
         .concat()
@@ -171,7 +172,8 @@ fn a_font_cannot_ask_for_gigabytes() {
 
 #[test]
 fn work_that_gives_no_text_is_paid_for() {
-    // Each of these members makes PPMd set up a model of 256 MiB. None has the data to go on.
+    // Each of these members asks the PPMd decoder to set up a model of 256 MiB, and then has no
+    // data to decode.
     let model = ZipMember::new("a", 98, b"\xF5\x0F");
     let outcome = capped("-s", zip_of(&vec![model; 100], 1));
     assert!(outcome.status == Some(2) && outcome.text().ends_with("next:1\n"), "{outcome:?}");

@@ -1,4 +1,5 @@
-//! What real systems do to a search.
+//! Failures around a search: files that change or vanish, closed streams, a full disk, and a lack
+//! of memory or threads.
 
 use std::fs::File;
 use std::io::{Read, Write};
@@ -10,7 +11,8 @@ use crate::support::harness::{Folder, KWSEARCH, Outcome};
 const LINE: &str = "a line with web in it\n";
 const LINES: usize = 2_000_000;
 
-/// Runs `kwsearch ARGS` on a big file and others, and calls `meddle` while its output holds it up.
+/// Runs `kwsearch ARGS` on a big file and a small one. Calls `meddle` in the middle of the search,
+/// while the command is blocked because its output is not being read.
 fn meddled(args: &str, meddle: impl FnOnce(&Folder)) -> Outcome {
     let folder = Folder::new().file("d/big", LINE.repeat(LINES)).file("d/later", "web later\n");
     let mut child = folder.shell(&format!("exec kwsearch -h {args} -- d")).spawn().unwrap();
@@ -95,7 +97,8 @@ fn special_files_are_skipped_in_folders_and_read_when_named() {
     folder.run("kwsearch web -- d/socket").refuses(&["d/socket"]);
 }
 
-/// Runs a copy of the binary without root's powers, which would override what the test sets up.
+/// Runs a script with a copy of the binary, and never as root, who would be exempt from the
+/// permissions and limits that the test sets.
 fn unprivileged(folder: &Folder, script: &str) -> Outcome {
     std::fs::set_permissions(folder.path(""), PermissionsExt::from_mode(0o755)).unwrap();
     folder.run(&format!("cp -n '{KWSEARCH}' .; chmod -R a+rX kwsearch"));
@@ -206,7 +209,8 @@ fn a_closed_standard_stream_is_an_error() {
     }
     folder.run("kwsearch web --save /dev/stdout >&-").refuses(&["/dev/stdout"]);
     folder.run("kwsearch web -- - <&-").refuses(&["standard input"]);
-    // Nothing is lost where there is nothing to write, or where the results are thrown away.
+    // A closed stream is no error if nothing has to be written to it, and neither is output to
+    // /dev/null.
     folder.run("kwsearch -q web -- a >&- <&- && kwsearch web -- a 1<> /dev/null").prints("");
     folder.run("kwsearch emu -- a >&-").finds_nothing();
 }
@@ -217,7 +221,7 @@ fn a_lack_of_memory_is_not_called_damage() {
     let text = String::from_iter((0..3000).map(|line| format!("{line} web\n")));
     let (folder, mut refusals) = (Folder::new(), 0);
     let mut bzip2 = crate::support::harness::compress("bzip2", &text);
-    // The largest size of block, for which the decoder takes the most memory.
+    // Declare the largest block size, for which the decoder needs the most memory.
     bzip2[3] = b'9';
     let xz = crate::support::harness::compress("xz", &text);
     let run = |kibibytes: u32, args: &str| {

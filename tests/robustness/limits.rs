@@ -1,4 +1,5 @@
-//! Memory stays bounded, offsets do not wrap, and what passes a limit is refused.
+//! Very large inputs: memory must stay bounded, offsets must not overflow, and whatever exceeds a
+//! documented limit must be refused.
 
 #![cfg(target_os = "linux")]
 
@@ -91,7 +92,7 @@ fn line_numbers_go_past_four_billion() {
     folder.run("kwsearch -zn web -- sparse").prints("4294967297:web\0");
 }
 
-/// Makes the arguments and the text for a size.
+/// Makes the arguments and the text that test a limit at the given size.
 type Case = fn(usize) -> (String, Vec<u8>);
 
 #[test]

@@ -10,7 +10,7 @@ use bstr::ByteSlice;
 
 pub const KWSEARCH: &str = env!("CARGO_BIN_EXE_kwsearch");
 
-/// Only ever reached when a test fails.
+/// How long to wait for a command. Only a failing test waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(60);
 
 pub struct Folder(tempfile::TempDir);

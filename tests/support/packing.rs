@@ -1,4 +1,4 @@
-//! Makes archives and documents, and finds those that other programs made.
+//! Builds archives and documents for the tests, and loads those in `tests/samples`.
 
 use std::io::Read;
 use std::path::PathBuf;
@@ -55,7 +55,8 @@ impl ZipMember {
         }
     }
 
-    /// What a member's two headers share, from the version up to the length of the extra fields.
+    /// The fields that a member's local header and its directory entry have in common, from the
+    /// version up to the length of the extra fields.
     fn fields(&self) -> Vec<u8> {
         let shorts = [20, 0, self.method, 0, 0].map(u16::to_le_bytes).concat();
         let longs = [self.sum, self.packed.len() as u32, self.size, self.name.len() as u32];
@@ -63,7 +64,7 @@ impl ZipMember {
     }
 }
 
-/// A zip whose directory lists each member so many `times`.
+/// A zip whose central directory lists each member `times` times.
 pub fn zip_of(members: &[ZipMember], times: usize) -> Vec<u8> {
     let (mut bytes, mut directory) = (Vec::new(), Vec::new());
     for member in members {
@@ -104,7 +105,7 @@ pub fn xlsx(rows: &str) -> Vec<u8> {
     ])
 }
 
-/// The same in OpenDocument.
+/// An OpenDocument spreadsheet with these rows.
 pub fn ods(rows: &str) -> Vec<u8> {
     zip(&[
         ("mimetype", b"application/vnd.oasis.opendocument.spreadsheet"),
@@ -132,8 +133,9 @@ pub fn pdf_stream(entries: &str, bytes: impl AsRef<[u8]>) -> Vec<u8> {
         .concat()
 }
 
-/// A PDF whose page draws `content`. Its font `F` is Helvetica; `G` and the form `X` are both the first of
-/// `others`, which are numbered from 5.
+/// A PDF whose one page draws `content`. The objects in `others` are numbered from 5. The page may
+/// use the font `F`, which is Helvetica, and the font `G` or the form `X`, which both name object
+/// 5.
 pub fn pdf(content: Vec<u8>, others: &[Vec<u8>]) -> Vec<u8> {
     let resources = "/Font<</F<</Subtype/Type1/BaseFont/Helvetica/Encoding/WinAnsiEncoding>>/G 5 0 R>>/XObject<</X 5 0 R>>";
     let start = [

@@ -1,4 +1,4 @@
-//! Short texts cost no allocation.
+//! Searching a short text must not allocate memory.
 
 use kwsearch::{Boundary, CaseFolding, MatchKind, Searcher};
 

@@ -16,7 +16,7 @@ fn folder(files: &[(&str, &[u8])]) -> tempfile::TempDir {
     folder
 }
 
-/// Each event that says something, in a few words.
+/// Runs a search, and describes each result, warning and error in a short string.
 fn events(files: &Files, question: Question<'_>) -> Vec<String> {
     let short = |path: &Path| path.file_name().unwrap().display().to_string();
     let mut all = Vec::new();
@@ -273,7 +273,7 @@ fn no_file_is_written_once_a_mapped_list_was_overwritten() {
     let mapped = List::builder().file(&list).map(true).load().unwrap();
     let query = Query::new(mapped, &Searcher::builder()).unwrap();
     let values = query.replacements().unwrap();
-    // Even its time is put back, as `touch -r` would.
+    // Restore the modification time too, as `touch -r` would.
     let mut file = fs::File::options().write(true).open(&list).unwrap();
     let modified = file.metadata().unwrap().modified().unwrap();
     std::io::Write::write_all(&mut file, &fs::read(&other).unwrap()).unwrap();

@@ -1,4 +1,5 @@
-//! Saved lists: the same matches as before saving, the stored format, and damage.
+//! Saved lists must give the same matches as before saving, keep their file format, and be refused
+//! if they are damaged.
 
 use std::path::Path;
 
@@ -97,7 +98,7 @@ fn open_bytes(bytes: &[u8]) -> Result<Query, Error> {
     open(file.path())
 }
 
-/// The fixture with some bytes changed, and its checksum mended.
+/// The fixture with some bytes changed, and its checksum recomputed to match.
 fn edited(at: usize, bytes: &[u8]) -> Vec<u8> {
     let mut file = FORMAT_1.to_vec();
     file[at..][..bytes.len()].copy_from_slice(bytes);
@@ -139,7 +140,7 @@ fn every_flipped_bit_and_every_cut_is_an_error_that_names_the_file() {
         let message = open_bytes(bytes).unwrap_err().to_string();
         assert!(message.contains("-list.kws: the saved list"), "{message}");
     };
-    // Every bit of the header, and a bit of every seventh byte after it.
+    // Flip each bit of the header in turn, and then one bit in about every seventh byte.
     for bit in (0..512).chain((512..FORMAT_1.len() * 8).step_by(57)) {
         let mut file = FORMAT_1.to_vec();
         file[bit / 8] ^= 1 << (bit % 8);

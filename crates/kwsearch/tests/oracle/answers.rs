@@ -1,3 +1,5 @@
+//! Checks tallies, redaction and replacement against the naive matcher.
+
 use std::io::Read;
 
 use kwsearch::{ErrorKind, Input, MatchKind};

@@ -1,4 +1,4 @@
-//! Random lists, texts and settings.
+//! Generates random lists, texts and settings for the other tests.
 
 use std::io::{self, Read};
 

@@ -1,4 +1,5 @@
-//! Keywords that were encoded, in texts with nothing else to find.
+//! Encodes keywords in each supported way, and checks that they are found in texts that hold no
+//! other match.
 
 use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
 use fastrand::Rng;
@@ -11,7 +12,8 @@ use crate::records::blank_case;
 const KEYWORDS: &[&str] =
     &["p@ss/w0rd?>", "café & crème", "a+b=c 100%", "пароль😀", "東京上野", "\"quoted\\\""];
 
-/// With some of its characters escaped, and surely those that would be misread.
+/// The keyword with a random choice of its characters escaped, as in a URL, JSON or HTML. A
+/// character that has a special meaning in that encoding is always escaped.
 fn escaped(rng: &mut Rng, keyword: &str) -> String {
     let kind = rng.u8(..3);
     let mut text = String::new();

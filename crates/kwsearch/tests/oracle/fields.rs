@@ -1,4 +1,4 @@
-//! Fields against the `csv` and `serde_json` crates.
+//! Checks searches of fields against the `csv` and `serde_json` crates.
 
 use std::ops::ControlFlow;
 
@@ -126,7 +126,7 @@ fn each_leaf(value: &mut Value, at: &str, path: &str, visit: &mut dyn FnMut(&mut
         Value::Object(members) => {
             for (key, member) in members {
                 let inner = format!("{at}{}/", key.replace('.', "/"));
-                // A path cannot end within a key.
+                // The key `a.é` is one key, so a path that ends in `a` does not select it.
                 if is_wanted || !inner.starts_with(&format!("/{}/é", path.replace('.', "/"))) {
                     each_leaf(member, &inner, path, visit);
                 }

@@ -1,4 +1,4 @@
-//! Normal forms only ever add spellings to a pattern.
+//! Turning on Unicode normal forms may add matches to a pattern, but must never remove one.
 
 use fastrand::Rng;
 use kwsearch::{MatchKind, Searcher};
@@ -7,7 +7,8 @@ use unicode_normalization::UnicodeNormalization;
 use crate::cases::{Case, pick};
 use crate::patterns::longest_matches;
 
-/// Singletons, composition exclusions, marks that compose or reorder, Hangul, and their neighbours.
+/// Characters that Unicode normalisation treats specially: singletons, composition exclusions,
+/// marks that compose or reorder, and Hangul. Some ordinary characters go with them.
 const LETTERS: &[&str] = &[
     "\u{2126}", "\u{3A9}", "\u{212B}", "Å", "\u{9DF}", "\u{9AF}", "\u{9BC}", "\u{958}", "\u{F900}",
     "\u{37E}", ";", "\u{1FEF}", "\u{344}", "e", "é", "\u{301}", "\u{323}", "\u{338}", "=", "한",

@@ -1,4 +1,4 @@
-//! Fuzzy matching against a plain edit distance.
+//! Checks fuzzy matching against a plain edit distance.
 
 use kwsearch::{Boundary, CaseFolding, Input};
 

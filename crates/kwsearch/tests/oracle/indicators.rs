@@ -1,4 +1,4 @@
-//! Ranges that overlap, and every spelling of an address, against plain comparisons.
+//! Checks IP addresses in every spelling, and ranges that overlap, against plain comparisons.
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
@@ -8,7 +8,8 @@ use kwsearch::Boundary;
 use crate::cases::pick;
 use crate::records::{Record, blank_case, check};
 
-/// Addresses crowd around a few values, so that they meet.
+/// A random address. Most are close to a few fixed values, so that addresses and ranges often
+/// overlap.
 fn address(rng: &mut Rng, is_v4: bool) -> IpAddr {
     let low = rng.u32(..) >> pick(rng, &[0, 20, 27, 30]);
     if is_v4 {
@@ -42,7 +43,8 @@ fn entry(rng: &mut Rng) -> (String, IpAddr, IpAddr) {
     let mask = (1u128 << free) - 1;
     match (rng.u8(..3), one) {
         (0, _) => (spelling(rng, one), one, one),
-        // A range of IPv6 that holds the mapped addresses would hold one spelling of IPv4's.
+        // IPv6 ranges start above the IPv4-mapped addresses. A range that held those would match an
+        // IPv4 address in its mapped spelling only.
         (1, IpAddr::V4(_)) => (format!("{first}-{last}").replace('.', "[.]"), first, last),
         (1, _) if first > Ipv6Addr::from(1 << 64) => (format!("{first} - {last}"), first, last),
         (_, IpAddr::V4(address)) => {

@@ -1,3 +1,5 @@
+//! Checks the selection of lines, and their context, against the naive matcher.
+
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 

@@ -1,4 +1,5 @@
-//! Loose matching and exceptions against a naive fold and search.
+//! Checks loose matching and exceptions against a naive reference, which folds the text and then
+//! searches it.
 
 use std::ops::{ControlFlow, Range};
 
@@ -8,7 +9,7 @@ use crate::cases::{Case, found, pick};
 use crate::naive::Found;
 use crate::records::{blank_case, matches};
 
-/// Pieces of text, and what each stands for.
+/// Pieces of text, each with the form that loose matching folds it to.
 const PIECES: &[(&str, &str)] = &[
     ("a", "a"),
     ("a", "a"),
@@ -35,7 +36,7 @@ const PIECES: &[(&str, &str)] = &[
     ("\r\n", "\n"),
 ];
 
-/// Each folded character, with the text that it stands for.
+/// Each character of the folded text, with the range of the original text that it came from.
 fn fold(pieces: &[(&str, &str)]) -> Vec<(char, Range<usize>)> {
     let (mut folded, mut at) = (Vec::<(char, Range<usize>)>::new(), 0);
     for (text, meaning) in pieces {
@@ -65,7 +66,8 @@ fn occurrences(
     written: &str,
     wants_words: bool,
 ) -> Vec<Found> {
-    // What is a whole word as it is written stays one, even beside an invisible character.
+    // A match that is a whole word in the original text still counts as one, even if folding
+    // removes an invisible character beside it.
     let is_word_as_written = |place: Range<usize>| {
         let around =
             [written[..place.start].chars().next_back(), written[place.end..].chars().next()];
@@ -92,7 +94,7 @@ fn occurrences(
     all
 }
 
-/// Checks every way of searching, where a match selects all of its lines.
+/// Checks every way of searching. A match that spans several lines must select all of them.
 #[track_caller]
 pub fn check_across_lines(case: &Case, searcher: &Searcher, all: &[Found]) {
     let (text, expected) = (&case.text, matches(case.rules.kind, all));

@@ -1,4 +1,5 @@
-//! Seeded properties: every way of searching against a naive matcher and aho-corasick.
+//! Property tests with fixed seeds, which compare every way of searching with a simple reference,
+//! such as a naive matcher or the aho-corasick crate.
 
 mod answers;
 mod cases;

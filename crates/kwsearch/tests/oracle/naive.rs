@@ -1,4 +1,4 @@
-//! The specification, written as plainly as possible.
+//! A naive matcher that serves as the specification, written as plainly as possible.
 
 use kwsearch::{Boundary, CaseFolding, MatchKind};
 

@@ -1,4 +1,5 @@
-//! Patterns against the regex crate's engine, which is asked for the longest match at every start.
+//! Checks regular expressions against the regex crate's engine, which is asked for the longest
+//! match at every start.
 
 use std::ops::ControlFlow;
 
@@ -77,7 +78,8 @@ fn word(rng: &mut Rng, len: std::ops::Range<usize>) -> String {
     (0..rng.usize(len)).map(|_| pick(rng, &LETTERS[..5])).collect()
 }
 
-/// Many patterns with a required string meet on one line, and some need the same one.
+/// Many patterns, each of which requires some literal string, match on the same line. Several
+/// require the same string.
 #[test]
 fn crowds_of_patterns_agree_with_the_regex_crate() {
     check(42_000..42_500, &[4, 5, 7], |rng| {
@@ -96,7 +98,8 @@ fn crowds_of_patterns_agree_with_the_regex_crate() {
     });
 }
 
-/// Branches lie within one another, and are shared between patterns.
+/// The branches of these alternations contain one another, and the same branch occurs in several
+/// patterns.
 #[test]
 fn long_alternations_agree_with_the_regex_crate() {
     check(43_000..43_300, &[5, 7, 13], |rng| {

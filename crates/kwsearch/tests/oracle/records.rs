@@ -1,4 +1,4 @@
-//! What must hold for records of any kind.
+//! Checks that are shared by the tests of each kind of record: CSV, JSON Lines, FASTA and FASTQ.
 
 use std::ops::{ControlFlow, Range};
 

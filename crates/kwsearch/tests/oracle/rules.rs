@@ -1,4 +1,4 @@
-//! Rules that hold for every way of matching and every answer, tried where features meet.
+//! Properties that must hold for every combination of matching options and every kind of search.
 //!
 //! `KWSEARCH_ROUNDS` sets the number of seeds.
 
@@ -53,7 +53,8 @@ fn spelling(rng: &mut Rng, keyword: &str) -> Vec<u8> {
             letters[at] = letters[at].encode_utf16().map(|unit| format!("\\u{unit:04x}")).collect()
         }
         7 => letters[at] = pick(rng, &["", "x", "xy"]).into(),
-        // One occurrence that overlaps the next, if the keyword can.
+        // Repeat the keyword's end, which makes two overlapping occurrences if it ends as it
+        // starts.
         8 => letters.extend(letters.clone().split_off(at)),
         _ => {}
     }
@@ -175,7 +176,8 @@ impl Way {
         builder
     }
 
-    /// Each way that differs from this one by one more of `-i`, `--loose`, `--encoded` and `--fuzzy`.
+    /// Each set of options that is this one with one more of `-i`, `--loose`, `--encoded` and
+    /// `--fuzzy` turned on.
     fn looser(self) -> Vec<Self> {
         let mut all =
             Vec::from_iter((!self.ignores_case).then_some(Self { ignores_case: true, ..self }));
@@ -210,7 +212,7 @@ impl Trial {
         Self { case, way, keywords }
     }
 
-    /// One that takes the whole text at once, on one thread.
+    /// A searcher that takes the whole text as one chunk, on one thread.
     fn searcher(&self, way: Way) -> Searcher {
         way.set(Searcher::builder()).threads(1).build(&self.keywords).unwrap()
     }
@@ -233,7 +235,7 @@ fn lines_of(search: LineSearch<'_>, input: Input<'_>) -> Vec<(u64, u64, bool, Ve
     all
 }
 
-/// Every answer, by its name.
+/// The result of every kind of search, each with its name.
 fn answers<'a>(
     searcher: &Searcher,
     unwanted: &Searcher,
@@ -323,7 +325,8 @@ fn redaction_leaves_no_byte_of_an_occurrence_however_loose_it_is() {
     let mut masked = 0;
     for seed in seeds(600) {
         let trial = Trial::new(seed);
-        // The edges of an inexact match are a matter of choice, which a looser search may make otherwise.
+        // Only matches without edits must stay covered. A fuzzy match has several possible edges,
+        // and a looser search may choose others.
         let exact = covered(&trial, Way { fuzzy: 0, ..trial.way });
         for way in trial.way.looser().into_iter().chain([trial.way]) {
             let (is_covered, label) = (covered(&trial, way), trial.label());
@@ -415,7 +418,8 @@ fn every_token_of_base64_is_found_whatever_stands_on_the_lines_around_it() {
         while count < 40 {
             let [before, after] = [(); 2].map(|()| word(rng, &["x", "yz"], 0..20));
             let token = BASE64_STANDARD_NO_PAD.encode(format!("{before} secret {after}").trim());
-            // Lines of just these widths are taken as wrapped, so that their edges are none.
+            // A line of 64 or 76 characters is taken for wrapped base64 that goes on in the next
+            // line, so its ends are not word boundaries.
             if !wants_words || ![64, 76].contains(&token.len()) {
                 case.text.extend(format!("{}{token}\n", pick(rng, &["", "", "id="])).bytes());
                 count += 1;

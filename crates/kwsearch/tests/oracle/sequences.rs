@@ -1,4 +1,4 @@
-//! DNA against a naive matcher.
+//! Checks DNA matching against a naive matcher.
 
 use kwsearch::{Input, Records, Searcher};
 

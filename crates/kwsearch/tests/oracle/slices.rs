@@ -1,3 +1,5 @@
+//! Checks searches of slices against the naive matcher and aho-corasick, with every engine.
+
 use aho_corasick::AhoCorasick;
 use kwsearch::{Boundary, CaseFolding, MatchKind, Searcher};
 
@@ -104,7 +106,8 @@ fn random_cases_agree_with_aho_corasick() {
     }
 }
 
-/// Large enough for length groups, a table that outgrows the cache, and handing over both ways.
+/// The lists are large enough to be split into groups by length and to have a table that outgrows
+/// the cache. The text makes the scanner switch from the prefilter to the table and back.
 #[test]
 fn big_lists_agree_with_aho_corasick() {
     let mut rng = fastrand::Rng::with_seed(6);
@@ -156,7 +159,7 @@ fn a_keyword_is_found_at_every_alignment_and_at_both_ends() {
     }
 }
 
-/// Each of these would take hours if any rule were quadratic.
+/// Each of these searches would take hours if any match rule took quadratic time.
 #[test]
 fn hostile_texts_give_the_right_counts() {
     let run = |len: usize| b"a".repeat(len);

@@ -1,3 +1,5 @@
+//! Streams and readers must give the same matches as a search of the whole slice.
+
 use std::ops::ControlFlow;
 
 use crate::cases::{Case, found, pick};
