@@ -1,17 +1,13 @@
-//! Builds a [`Searcher`].
+//! [`SearcherBuilder`], which collects options and does not check them. `list` builds with them.
 
-use kwsearch_records::{FIELD_END, Wanted};
-use kwsearch_scan::{Config, CpuLevel};
+use kwsearch_scan::CpuLevel;
 
-use crate::error::{Error, ErrorKind};
-use crate::kinds::{Encoded, Loose};
-use crate::layers;
-use crate::matcher::{Matcher, gather, has_capital};
-use crate::options::{Boundary, CaseFolding, Engine, MAX_EDITS, MatchKind, Options, VectorLevel};
-use crate::records::Records;
-use crate::searcher::Searcher;
+use crate::matcher::has_capital;
+use crate::options::{
+    Boundary, CaseFolding, Choices, Encoded, Engine, Loose, MatchKind, Records, Setup, VectorLevel,
+};
 
-/// Builds a [`Searcher`] with options.
+/// Builds a [`Searcher`](crate::Searcher) with options.
 ///
 /// ```
 /// use kwsearch::{Boundary, CaseFolding, Searcher};
@@ -25,72 +21,11 @@ use crate::searcher::Searcher;
 /// assert_eq!(found, ["ÉCOLE", "New"]);
 /// # Ok::<(), kwsearch::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct SearcherBuilder {
-    pub(crate) options: Options,
-    /// Which of the options that a saved list keeps were set.
-    pub(crate) given: Given,
-    pub(crate) records: Option<Records>,
+    pub(crate) choices: Choices,
+    pub(crate) setup: Setup,
     pub(crate) exceptions: Vec<Vec<u8>>,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-#[cfg_attr(not(feature = "lists"), allow(dead_code))]
-pub(crate) struct Given {
-    pub case_folding: bool,
-    pub boundary: bool,
-    pub patterns: bool,
-    pub indicators: bool,
-    pub dna: bool,
-    pub loose: bool,
-    pub encoded: bool,
-    pub fuzzy: bool,
-    pub kind: bool,
-    pub normal_forms: bool,
-}
-
-impl Searcher {
-    /// A searcher for the leftmost-longest matches of `keywords`, byte for byte.
-    ///
-    /// ```
-    /// let searcher = kwsearch::Searcher::new(["net", "network"])?;
-    /// assert_eq!(searcher.find("a network").map(|m| m.keyword()), Some(1));
-    /// # Ok::<(), kwsearch::Error>(())
-    /// ```
-    pub fn new<K: AsRef<[u8]>>(keywords: impl IntoIterator<Item = K>) -> Result<Self, Error> {
-        Self::builder().build(keywords)
-    }
-
-    /// A builder, for other options.
-    pub fn builder() -> SearcherBuilder {
-        SearcherBuilder::new()
-    }
-}
-
-impl Default for SearcherBuilder {
-    fn default() -> Self {
-        let options = Options {
-            kind: MatchKind::default(),
-            case_folding: CaseFolding::default(),
-            boundary: Boundary::default(),
-            terminator: b'\n',
-            crlf: false,
-            hides_cr: false,
-            normal_forms: false,
-            allow_empty: false,
-            patterns: false,
-            indicators: false,
-            dna: false,
-            loose: Loose::NONE,
-            encoded: Encoded::NONE,
-            fuzzy: 0,
-            threads: 0,
-            chunk_size: 1 << 20,
-            engine: Engine::default(),
-            scan: Config::default(),
-        };
-        Self { options, given: Given::default(), records: None, exceptions: Vec::new() }
-    }
 }
 
 impl SearcherBuilder {
@@ -101,13 +36,13 @@ impl SearcherBuilder {
 
     /// Sets the match rule. The default is [`MatchKind::LeftmostLongest`].
     pub fn match_kind(&mut self, kind: MatchKind) -> &mut Self {
-        (self.options.kind, self.given.kind) = (kind, true);
+        self.choices.match_kind = Some(kind);
         self
     }
 
     /// Sets case folding. The default is none.
     pub fn case_folding(&mut self, folding: CaseFolding) -> &mut Self {
-        (self.options.case_folding, self.given.case_folding) = (folding, true);
+        self.choices.case_folding = Some(folding);
         self
     }
 
@@ -117,8 +52,8 @@ impl SearcherBuilder {
         &mut self,
         keywords: impl IntoIterator<Item = K>,
     ) -> &mut Self {
-        if !keywords.into_iter().any(|keyword| has_capital(keyword.as_ref(), self.options.patterns))
-        {
+        let are_patterns = self.choices.patterns == Some(true);
+        if !keywords.into_iter().any(|keyword| has_capital(keyword.as_ref(), are_patterns)) {
             self.case_folding(CaseFolding::Unicode);
         }
         self
@@ -126,32 +61,32 @@ impl SearcherBuilder {
 
     /// Matches only whole words or whole lines. A keyword that fails the test hides no other.
     pub fn boundary(&mut self, boundary: Boundary) -> &mut Self {
-        (self.options.boundary, self.given.boundary) = (boundary, true);
+        self.choices.boundary = Some(boundary);
         self
     }
 
     /// Sets the byte that ends a line. The default is `\n`.
     pub fn line_terminator(&mut self, terminator: u8) -> &mut Self {
-        self.options.terminator = terminator;
+        self.setup.terminator = terminator;
         self
     }
 
     /// Lets a `\r` come between a whole-line match, or a `$`, and the end of its line. Off by default.
     pub fn crlf(&mut self, yes: bool) -> &mut Self {
-        self.options.crlf = yes;
+        self.setup.crlf = yes;
         self
     }
 
     /// Keeps patterns from matching a `\r` at the end of a line, so that `\s+$` finds only real
     /// trailing blanks. Off by default.
     pub fn hide_cr(&mut self, yes: bool) -> &mut Self {
-        self.options.hides_cr = yes;
+        self.setup.hides_cr = yes;
         self
     }
 
     /// Also matches each keyword's composed and decomposed spellings (NFC and NFD). Off by default.
     pub fn normal_forms(&mut self, yes: bool) -> &mut Self {
-        (self.options.normal_forms, self.given.normal_forms) = (yes, true);
+        self.choices.normal_forms = Some(yes);
         self
     }
 
@@ -169,7 +104,7 @@ impl SearcherBuilder {
     /// # Ok::<(), kwsearch::Error>(())
     /// ```
     pub fn patterns(&mut self, yes: bool) -> &mut Self {
-        (self.options.patterns, self.given.patterns) = (yes, true);
+        self.choices.patterns = Some(yes);
         self
     }
 
@@ -186,7 +121,7 @@ impl SearcherBuilder {
     /// # Ok::<(), kwsearch::Error>(())
     /// ```
     pub fn indicators(&mut self, yes: bool) -> &mut Self {
-        (self.options.indicators, self.given.indicators) = (yes, true);
+        self.choices.indicators = Some(yes);
         self
     }
 
@@ -203,13 +138,13 @@ impl SearcherBuilder {
     /// # Ok::<(), kwsearch::Error>(())
     /// ```
     pub fn dna(&mut self, yes: bool) -> &mut Self {
-        (self.options.dna, self.given.dna) = (yes, true);
+        self.choices.dna = Some(yes);
         self
     }
 
-    /// Overlooks some differences, as a reader does. The default is none.
+    /// Overlooks some differences in spelling, as a human reader does. The default is none.
     ///
-    /// Offsets are still those of the text, and a match takes in its accents. One that goes on past a
+    /// Offsets are still those of the text, and a match includes its accents. A match that crosses a
     /// line's end selects both lines. [`Boundary::Word`] then asks for no boundary in scripts that have
     /// no spaces. With this and the next three options, a line must fit in memory.
     ///
@@ -219,7 +154,7 @@ impl SearcherBuilder {
     /// # Ok::<(), kwsearch::Error>(())
     /// ```
     pub fn loose(&mut self, kinds: Loose) -> &mut Self {
-        (self.options.loose, self.given.loose) = (kinds, true);
+        self.choices.loose = Some(kinds);
         self
     }
 
@@ -231,11 +166,11 @@ impl SearcherBuilder {
     /// # Ok::<(), kwsearch::Error>(())
     /// ```
     pub fn encoded(&mut self, kinds: Encoded) -> &mut Self {
-        (self.options.encoded, self.given.encoded) = (kinds, true);
+        self.choices.encoded = Some(kinds);
         self
     }
 
-    /// Allows so many characters to be inserted, dropped or changed: at most 3, and at most one for
+    /// Allows this many characters to be inserted, dropped or changed: at most 3, and at most one for
     /// every four in a keyword. In [DNA](Self::dna) they may only be changed. The default is 0.
     ///
     /// Of matches that overlap, the one with the fewest [edits](crate::Match::edits) is reported.
@@ -246,12 +181,12 @@ impl SearcherBuilder {
     /// # Ok::<(), kwsearch::Error>(())
     /// ```
     pub fn fuzzy(&mut self, edits: u8) -> &mut Self {
-        (self.options.fuzzy, self.given.fuzzy) = (edits, true);
+        self.choices.fuzzy = Some(edits);
         self
     }
 
-    /// Adds words that excuse a match within them. They match as the keywords do, but anywhere and
-    /// with no edits.
+    /// Adds exceptions: a match that lies within one of these words is not reported. They match as
+    /// the keywords do, but with no boundary and no edits.
     ///
     /// ```
     /// let searcher = kwsearch::Searcher::builder().except(["classic"]).build(["ass"])?;
@@ -265,7 +200,7 @@ impl SearcherBuilder {
 
     /// Searches some fields of records in place of lines.
     pub fn records(&mut self, records: Records) -> &mut Self {
-        self.records = Some(records);
+        self.setup.records = Some(records);
         self
     }
 
@@ -274,7 +209,7 @@ impl SearcherBuilder {
     /// An empty keyword selects lines in a [`LineSearch`](crate::LineSearch), as it does in grep.
     /// It never gives a [`Match`](crate::Match).
     pub fn allow_empty(&mut self, yes: bool) -> &mut Self {
-        self.options.allow_empty = yes;
+        self.setup.allow_empty = yes;
         self
     }
 
@@ -284,7 +219,7 @@ impl SearcherBuilder {
     /// in a compact, slower form, so every budget gives the same matches. The DFA states of
     /// patterns are cached in at most a quarter of the budget per thread, plus 4 KiB a pattern.
     pub fn table_budget(&mut self, bytes: usize) -> &mut Self {
-        self.options.scan.table_budget = bytes;
+        self.setup.scan.table_budget = bytes;
         self
     }
 
@@ -299,8 +234,8 @@ impl SearcherBuilder {
     /// # Ok::<(), kwsearch::Error>(())
     /// ```
     pub fn engine(&mut self, engine: Engine) -> &mut Self {
-        self.options.engine = engine;
-        self.options.scan.engine = match engine {
+        self.setup.engine = engine;
+        self.setup.scan.engine = match engine {
             Engine::Auto => kwsearch_scan::Engine::Auto,
             Engine::Table => kwsearch_scan::Engine::Table,
         };
@@ -309,12 +244,13 @@ impl SearcherBuilder {
 
     /// Scans with no wider vectors than these. The default is the widest that the CPU has.
     pub fn max_vector_level(&mut self, level: VectorLevel) -> &mut Self {
-        self.options.scan.cpu = CpuLevel::best_within(match level {
+        let vector_bytes = match level {
             VectorLevel::Portable => 1,
             VectorLevel::Neon => 16,
             VectorLevel::Avx2 => 32,
             VectorLevel::Avx512 => 64,
-        });
+        };
+        self.setup.scan.cpu = CpuLevel::best_within(vector_bytes);
         self
     }
 
@@ -323,104 +259,27 @@ impl SearcherBuilder {
     ///
     /// A search that is called from a rayon pool uses that pool; others share one of this crate's.
     pub fn threads(&mut self, count: usize) -> &mut Self {
-        self.options.threads = count;
+        self.setup.threads = count;
         self
-    }
-
-    /// Builds a searcher. A keyword's index is its position in `keywords`.
-    ///
-    /// Keywords that are equal after folding share each match, which reports the first of them. A
-    /// [`Tally`](crate::Tally) counts it for all of them.
-    pub fn build<K: AsRef<[u8]>>(
-        &self,
-        keywords: impl IntoIterator<Item = K>,
-    ) -> Result<Searcher, Error> {
-        let (options, exceptions) = (self.resolved()?, gather(&self.exceptions)?);
-        self.finish(match layers::are_needed(&options, &exceptions) {
-            true => layers::build(&gather(keywords)?, &exceptions, options)?,
-            false => Matcher::new(keywords, options)?,
-        })
-    }
-
-    fn wanted(&self) -> Option<Wanted> {
-        self.records
-            .clone()
-            .map(|records| records.0)
-            .or(self.options.dna.then_some(Wanted::Sequences))
-    }
-
-    /// The options as a matcher takes them.
-    pub(crate) fn resolved(&self) -> Result<Options, Error> {
-        let Options { patterns, indicators, dna, terminator, .. } = self.options;
-        let is_folded = self.options.loose != Loose::NONE || self.options.encoded != Encoded::NONE;
-        let clash = match self.wanted() {
-            _ if self.options.fuzzy > MAX_EDITS => "at most 3 edits can be allowed (--fuzzy)",
-            _ if self.options.encoded.contains(Encoded::WIDE) && terminator == 0 => {
-                "UTF-16 (--encoded) cannot be found where NUL ends lines (-z)"
-            }
-            _ if is_folded && (patterns || dna) => {
-                "patterns (-E) and DNA (--dna) cannot be loose (--loose) or encoded (--encoded)"
-            }
-            _ if self.options.fuzzy > 0 && (patterns || indicators) => {
-                "patterns (-E) and indicators (--indicators) cannot be fuzzy (--fuzzy)"
-            }
-            _ if u8::from(patterns) + u8::from(indicators) + u8::from(dna) > 1 => {
-                "keywords can be only one of patterns (-E), indicators (--indicators) and DNA (--dna)"
-            }
-            None => return Ok(self.options),
-            Some(_) if terminator != b'\n' => {
-                "records (--field, --dna) end in a newline, and not in NUL (-z)"
-            }
-            Some(Wanted::Fields { separator: Some(b'"' | b'\r' | b'\n'), .. }) => {
-                "a quote or a line end cannot separate fields"
-            }
-            Some(Wanted::Fields { columns, .. }) if columns.is_empty() => "no field is named",
-            Some(Wanted::Fields { .. } | Wanted::Names) if dna => {
-                "DNA is searched for in sequences, not in fields"
-            }
-            Some(_) => {
-                return Ok(Options {
-                    terminator: FIELD_END,
-                    crlf: false,
-                    hides_cr: false,
-                    ..self.options
-                });
-            }
-        };
-        Err(Error::new(ErrorKind::Options, None, clash.into()))
-    }
-
-    pub(crate) fn finish(&self, mut matcher: Matcher) -> Result<Searcher, Error> {
-        matcher.records = self.wanted();
-        if matcher.records.is_some() && (matcher.spans_lines() || matcher.wraps() > 0) {
-            let message = "a keyword has a NUL byte, which cannot be searched for in fields";
-            return Err(Error::new(ErrorKind::Keyword, None, message.into()));
-        }
-        if self.options.engine == Engine::Table {
-            matcher.scanners().try_for_each(|scanner| match scanner.table_bytes() {
-                (bytes, limit) if bytes > limit => Err(Error::table_too_large(bytes, limit)),
-                _ => Ok(()),
-            })?;
-        }
-        Ok(Searcher::from_matcher(matcher))
     }
 }
 
+/// For tests and benchmarks, which must be able to force each way of scanning.
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 impl SearcherBuilder {
     pub fn force_engine(&mut self, engine: kwsearch_scan::Engine) -> &mut Self {
-        self.options.scan.engine = engine;
+        self.setup.scan.engine = engine;
         self
     }
 
     pub fn force_cpu(&mut self, cpu: CpuLevel) -> &mut Self {
-        self.options.scan.cpu = cpu;
+        self.setup.scan.cpu = cpu;
         self
     }
 
     pub fn force_chunk_size(&mut self, bytes: usize) -> &mut Self {
-        self.options.chunk_size = bytes.max(1);
+        self.setup.chunk_size = bytes.max(1);
         self
     }
 }

@@ -1,8 +1,9 @@
-//! The crate's one error type.
+//! The crate's one error type, which every stage returns.
 
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
+use kwsearch_advice::{Advice, Conflict};
 use kwsearch_automata::KeywordError;
 
 /// What went wrong.
@@ -45,6 +46,8 @@ struct Details {
     keyword: Option<usize>,
     path: Option<PathBuf>,
     cause: Cause,
+    /// What helps, if that involves a setting. The message already has it in the command's words.
+    advice: Option<Advice>,
 }
 
 #[derive(Debug)]
@@ -77,8 +80,30 @@ impl Error {
         }
     }
 
+    fn from_cause(kind: ErrorKind, cause: Cause, path: Option<PathBuf>) -> Self {
+        Self(Box::new(Details { kind, keyword: None, path, cause, advice: None }))
+    }
+
     pub(crate) fn new(kind: ErrorKind, keyword: Option<usize>, message: String) -> Self {
-        Self(Box::new(Details { kind, keyword, path: None, cause: Cause::Message(message) }))
+        let mut error = Self::from_cause(kind, Cause::Message(message), None);
+        error.0.keyword = keyword;
+        error
+    }
+
+    /// The error for settings that cannot be used together.
+    pub(crate) fn conflict(conflict: Conflict) -> Self {
+        let advice = Advice::Resolve(conflict);
+        Self::new(ErrorKind::Options, None, advice.to_string()).with_advice(Some(advice))
+    }
+
+    /// Records the advice that the message gives, so that a caller can put it in its own words.
+    pub(crate) fn with_advice(mut self, advice: Option<Advice>) -> Self {
+        self.0.advice = advice;
+        self
+    }
+
+    pub(crate) fn advice(&self) -> Option<&Advice> {
+        self.0.advice.as_ref()
     }
 
     pub(crate) fn from_keyword(error: KeywordError, index: usize) -> Self {
@@ -93,6 +118,7 @@ impl Error {
     /// The same error, where the keyword at fault is an exception.
     pub(crate) fn of_exception(self) -> Self {
         Self::new(self.kind(), None, format!("among the exceptions, {self}"))
+            .with_advice(self.0.advice)
     }
 
     pub(crate) fn table_too_large(bytes: usize, limit: usize) -> Self {
@@ -111,26 +137,20 @@ impl Error {
     }
 
     pub(crate) fn read(error: io::Error, path: Option<PathBuf>) -> Self {
-        Self(Box::new(Details {
-            kind: ErrorKind::Read,
-            keyword: None,
-            path,
-            cause: Cause::Io(error),
-        }))
+        Self::from_cause(ErrorKind::Read, Cause::Io(error), path)
     }
 
     /// An error in the [layout](ErrorKind::Layout) or the [records](ErrorKind::Record) of a text.
     pub(crate) fn in_text(kind: ErrorKind, message: String, path: Option<PathBuf>) -> Self {
         let cause = Cause::Io(io::Error::new(io::ErrorKind::InvalidData, message));
-        Self(Box::new(Details { kind, keyword: None, path, cause }))
+        Self::from_cause(kind, cause, path)
     }
 
     pub(crate) fn write(error: io::Error) -> Self {
-        let cause = Cause::Io(error);
-        Self(Box::new(Details { kind: ErrorKind::Write, keyword: None, path: None, cause }))
+        Self::from_cause(ErrorKind::Write, Cause::Io(error), None)
     }
 
-    #[cfg(feature = "files")]
+    #[cfg(feature = "files-lite")]
     pub(crate) fn write_to(error: io::Error, path: &Path) -> Self {
         let mut error =
             Self::write(io::Error::new(error.kind(), kwsearch_input::visible::cause(&error)));

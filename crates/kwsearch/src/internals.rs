@@ -1,16 +1,46 @@
-//! What tests and benchmarks need to force a scan path, and the Python package to pickle a searcher.
+//! What tests, benchmarks and the Python package need beyond the stable API.
 
+use kwsearch_advice::Advice;
 pub use kwsearch_scan::{CpuLevel, Engine};
 
-pub use crate::options::Options;
+use crate::builder::SearcherBuilder;
+use crate::error::Error;
+use crate::options::Syntax;
+pub use crate::options::{Form, OptionRow, TABLE as OPTIONS};
 use crate::searcher::Searcher;
 
-/// The options that a searcher has, whether it was given them or a saved list brought them.
-pub fn options(searcher: &Searcher) -> &Options {
-    &searcher.matcher.options
+/// Sets an option from its value as text. The error says what is wrong with the text.
+pub fn set_option(
+    builder: &mut SearcherBuilder,
+    option: &OptionRow,
+    text: &str,
+) -> Result<(), String> {
+    option.set(&mut builder.choices, text)
 }
 
-/// Likewise its exceptions.
+/// An option's value in a searcher, as text, whether it was set or a saved list brought it.
+pub fn option_text(searcher: &Searcher, option: &OptionRow) -> String {
+    option.text(&searcher.recipe().choices)
+}
+
+/// A searcher's exceptions, those that saved lists brought included.
 pub fn exceptions(searcher: &Searcher) -> impl Iterator<Item = &[u8]> {
-    searcher.matcher.exceptions.iter()
+    searcher.recipe().exceptions.iter()
+}
+
+/// The most threads that a searcher uses, where 0 means one for each core.
+pub fn threads(searcher: &Searcher) -> usize {
+    searcher.matcher().options().threads
+}
+
+/// Whether a searcher takes many times as long for each byte as one of plain keywords does.
+#[inline]
+pub fn is_slow(searcher: &Searcher) -> bool {
+    let options = searcher.matcher().options();
+    options.fuzzy > 0 || options.syntax == Syntax::Patterns
+}
+
+/// What helps against an error, if that involves a setting.
+pub fn advice_of(error: &Error) -> Option<&Advice> {
+    error.advice()
 }

@@ -27,7 +27,8 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `files` | the `files` module: folders, compressed files, archives, documents and encodings, with warnings; rewriting files in place |
+//! | `files-lite` | the `files` module: folders, encodings and gzip, with warnings; rewriting files in place. A file in a heavier format gets a warning. |
+//! | `files` | the same with every format: other compressions, archives, documents and mail |
 //! | `lists` | `List` and `Query`: lists and tables as people keep them, and saved lists; `Query` has an example of both |
 //! | `explain` | the `explain` module: the automata as tables, drawings and traces |
 //!
@@ -35,58 +36,50 @@
 //! or how the bytes arrive.
 
 #![forbid(unsafe_code)]
+// Some of the core serves only the optional modules. The build with all features checks for dead code.
+#![cfg_attr(not(feature = "explain"), allow(dead_code, unused_imports))]
 
-mod buffer;
-mod builder;
-#[cfg(feature = "files")]
-mod case_shape;
-mod chunk;
+// Each module uses only those above it. `docs/architecture.md` describes the flow.
 mod error;
+
+mod splitter;
+
+mod extent;
+
+mod options;
+
+mod matcher;
+
+mod chunks;
+
+mod searcher;
+
+mod answers;
+
+#[cfg(feature = "files-lite")]
+pub mod files;
+
+mod builder;
+
+mod list;
+
 #[cfg(feature = "explain")]
 pub mod explain;
-#[cfg(feature = "files")]
-pub mod files;
-mod find;
-mod found;
-mod input;
-mod kinds;
-mod layers;
-mod lines;
-mod matcher;
-mod mend;
-mod occurrences;
-mod options;
-mod pace;
-mod parallel;
-#[cfg(feature = "lists")]
-mod query;
-mod records;
-mod rewrite;
-#[cfg(feature = "lists")]
-mod saved;
-mod searcher;
-mod sink;
-mod splitter;
-mod stream;
-mod tally;
 
+pub use answers::lines::{Line, LineSearch};
+pub use answers::occurrences::{Occurrence, OccurrenceSearch};
+pub use answers::stream::Stream;
+pub use answers::tally::Tally;
 pub use builder::SearcherBuilder;
+pub use chunks::Input;
 pub use error::{Error, ErrorKind};
-pub use find::FindIter;
-pub use found::Match;
-pub use input::Input;
-pub use kinds::{Encoded, Loose};
 #[cfg(feature = "lists")]
 pub use kwsearch_lists::{List, ListBuilder, ListError};
-pub use lines::{Line, LineSearch};
-pub use occurrences::{Occurrence, OccurrenceSearch};
-pub use options::{Boundary, CaseFolding, Engine, MatchKind, VectorLevel};
 #[cfg(feature = "lists")]
-pub use query::Query;
-pub use records::Records;
+pub use list::Query;
+pub use matcher::{FindIter, Match};
+pub use options::{Boundary, CaseFolding, Encoded, Engine, Loose, MatchKind, Records, VectorLevel};
 pub use searcher::Searcher;
-pub use stream::Stream;
-pub use tally::Tally;
 
 #[cfg(doctest)]
 #[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]

@@ -1,11 +1,14 @@
-//! The searcher, and its searches of slices.
+//! [`Searcher`], the public face of a matcher, and its searches of slices on the calling thread.
+//!
+//! `list` builds a searcher, and each module of `answers` adds the methods for its own answer.
 
 use std::fmt;
 use std::sync::Arc;
 
-use crate::find::FindIter;
-use crate::found::Match;
-use crate::matcher::{Matcher, Mode};
+use kwsearch_store::Strings;
+
+use crate::matcher::{FindIter, Match, Matcher};
+use crate::options::Choices;
 
 /// A list of keywords, ready to search for. Cheap to clone, and shared freely between threads.
 ///
@@ -13,50 +16,73 @@ use crate::matcher::{Matcher, Mode};
 /// of up to 256 bytes they do not allocate, unless there are patterns, indicators or IUPAC codes.
 #[derive(Clone)]
 pub struct Searcher {
-    pub(crate) matcher: Arc<Matcher>,
+    parts: Arc<SearcherParts>,
+}
+
+struct SearcherParts {
+    matcher: Matcher,
+    recipe: Recipe,
+}
+
+/// What a searcher was built from besides its keywords, which saving or pickling it must keep.
+pub(crate) struct Recipe {
+    pub choices: Choices,
+    pub exceptions: Strings,
+    /// The saved lists whose mapped files the keywords and tables may still be read from.
+    #[cfg(feature = "lists")]
+    pub saved_lists: Vec<kwsearch_lists::Saved>,
 }
 
 impl Searcher {
-    pub(crate) fn from_matcher(matcher: Matcher) -> Self {
-        Self { matcher: Arc::new(matcher) }
+    pub(crate) fn from_parts(matcher: Matcher, recipe: Recipe) -> Self {
+        Self { parts: Arc::new(SearcherParts { matcher, recipe }) }
+    }
+
+    #[inline]
+    pub(crate) fn matcher(&self) -> &Matcher {
+        &self.parts.matcher
+    }
+
+    pub(crate) fn recipe(&self) -> &Recipe {
+        &self.parts.recipe
+    }
+
+    /// Fails if a mapped saved list was written to since it was loaded.
+    #[cfg(feature = "lists")]
+    pub(crate) fn check_saved_lists(&self) -> Result<(), kwsearch_lists::ListError> {
+        self.recipe().saved_lists.iter().try_for_each(kwsearch_lists::Saved::check)
     }
 
     /// The number of keywords given, duplicates included.
     pub fn keyword_count(&self) -> usize {
-        self.matcher.keyword_count()
+        self.matcher().keyword_count()
     }
 
     /// About how many bytes of heap the searcher holds. It grows once the DFA table is needed.
     pub fn memory_usage(&self) -> usize {
-        self.matcher.heap_bytes()
+        self.matcher().heap_bytes()
     }
 
     /// Whether `text` has a match.
     pub fn is_match(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> bool {
         let text = text.as_ref();
-        self.matcher.first(text, 0..text.len(), self.matcher.existence_mode()).is_some()
+        self.matcher().has_match(text, 0..text.len())
     }
 
     /// The first match.
     pub fn find(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> Option<Match> {
         let text = text.as_ref();
-        self.matcher.first(text, 0..text.len(), self.matcher.mode())
+        self.matcher().first(text, 0..text.len(), self.matcher().mode())
     }
 
     /// The matches, in order.
     pub fn find_iter<'s, 't>(&'s self, text: &'t (impl AsRef<[u8]> + ?Sized)) -> FindIter<'s, 't> {
-        FindIter::new(&self.matcher, text.as_ref())
+        FindIter::new(self.matcher(), text.as_ref())
     }
 
     /// The number of matches.
     pub fn count(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> u64 {
-        let (text, mode) = (text.as_ref(), self.matcher.mode());
-        let mut count = 0;
-        self.matcher.visit(text, 0..text.len(), mode, |found| {
-            count += 1;
-            mode.resume(&found)
-        });
-        count
+        self.matcher().count(text.as_ref())
     }
 
     /// For texts that lie end to end in `bytes` and end at `ends`: the indexes of those that may
@@ -68,22 +94,7 @@ impl Searcher {
     /// # Ok::<(), kwsearch::Error>(())
     /// ```
     pub fn candidates(&self, bytes: &[u8], ends: &[usize]) -> Vec<usize> {
-        if self.matcher.patterns.is_some() || self.matcher.finder.is_some() {
-            return (0..ends.len()).collect();
-        }
-        let bytes = &bytes[..ends.last().map_or(0, |&end| end.min(bytes.len()))];
-        let mut candidates = Vec::new();
-        for part in self.matcher.parts() {
-            let mut text = 0;
-            part.visit(bytes, 0..bytes.len(), Mode::Hits, &mut |hit: Match| {
-                text += ends[text..].iter().take_while(|&&end| end <= hit.start()).count();
-                candidates.push(text);
-                ends[text]
-            });
-        }
-        candidates.sort();
-        candidates.dedup();
-        candidates
+        self.matcher().candidate_texts(bytes, ends)
     }
 }
 

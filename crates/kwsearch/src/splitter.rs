@@ -1,13 +1,16 @@
-//! Where lines begin and end.
+//! Finds where lines begin and end. The matchers, the chunks and the answers all use it.
 
-/// Splits a text at a terminator.
+/// Splits a text into lines at a terminator. A line includes its terminator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Splitter {
     pub terminator: u8,
 }
 
 impl Splitter {
-    pub fn lines(terminator: u8) -> Self {
+    /// For the lines of a text of records, which always end in a newline.
+    pub const NEWLINES: Self = Self { terminator: b'\n' };
+
+    pub fn new(terminator: u8) -> Self {
         Self { terminator }
     }
 

@@ -13,7 +13,7 @@ use parts::Part;
 use picture::Picture;
 pub use picture::Stage;
 
-use crate::query::Query;
+use crate::list::Query;
 
 /// Beyond this many automata, the rest are only counted.
 const MAX_PARTS: usize = 8;

@@ -11,15 +11,15 @@ use crate::searcher::Searcher;
 
 /// The automata that a searcher runs.
 pub fn parts(searcher: &Searcher) -> Vec<Part<'_>> {
-    let matcher = &searcher.matcher;
-    let folds = matcher.options.case_folding != CaseFolding::None;
+    let matcher = searcher.matcher();
+    let folds = matcher.options().case_folding != CaseFolding::None;
     let is_used =
-        |keywords: &&Keywords| matcher.patterns.is_none() || keywords.tree().runs().len() > 0;
-    let keywords = matcher.parts().filter(is_used).map(|keywords| {
-        Part::Keywords(KeywordPart { keywords, folds, engine: matcher.options.engine })
+        |keywords: &&Keywords| matcher.patterns().is_none() || keywords.tree().runs().len() > 0;
+    let keywords = matcher.keyword_automata().filter(is_used).map(|keywords| {
+        Part::Keywords(KeywordPart { keywords, folds, engine: matcher.options().engine })
     });
-    let guards = LineGuards { crlf: matcher.options.crlf };
-    let programs = matcher.patterns.iter().flat_map(|patterns| {
+    let guards = LineGuards { crlf: matcher.options().crlf };
+    let programs = matcher.patterns().into_iter().flat_map(|patterns| {
         patterns
             .programs
             .iter()

@@ -9,19 +9,19 @@ use kwsearch_automata::internals::{LinkedStates, Scratch, Subsets};
 use super::names::{abridged, set_name, subject};
 use super::parts::{KeywordPart, Part, PatternPart};
 use super::table;
+use crate::list::Query;
 use crate::matcher::Mode;
-use crate::query::Query;
 
 /// Listing a state's set takes a pass over the keywords. With more, states go by their prefixes.
 const MAX_KEYWORDS_FOR_SETS: usize = 1000;
 
 pub fn render(part: &Part<'_>, query: &Query, text: &[u8]) -> String {
     let letters: Vec<_> = text.char_indices().map(|(start, end, _)| start..end).collect();
-    let (keywords, matcher) = (part.keywords(), &query.searcher().matcher);
+    let (keywords, matcher) = (part.keywords(), query.searcher().matcher());
     let names = match part {
         Part::Keywords(part) => keyword_states(part, text),
         Part::Patterns(patterns) => {
-            pattern_states(patterns, &part.nfa(), text, matcher.options.terminator)
+            pattern_states(patterns, &part.nfa(), text, matcher.options().terminator)
         }
     };
     let mut hits = matcher.collect(text, Mode::Overlapping);

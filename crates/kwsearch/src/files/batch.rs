@@ -1,7 +1,7 @@
-//! Searches many files at once. Each job takes a batch of them and holds their events.
+//! Searches many files at once. Each job takes a batch of them, and buffers their events.
 //!
-//! Whatever a job cannot take (a stream, a big file, too many results) is left for its turn, when
-//! it is searched in chunks on the same pool.
+//! A job leaves alone whatever does not suit one thread: a stream, a big file, or a file with too many
+//! results. `in_order.rs` searches that in its turn, in chunks, on the same pool.
 
 use std::ops::{ControlFlow, Range};
 use std::path::PathBuf;
@@ -12,13 +12,14 @@ use kwsearch_input::walk::{Item, Listings};
 use kwsearch_input::{Opened, Opener, Packing, Reader};
 use kwsearch_pipeline::{Pipeline, pipeline};
 
-use super::answer::Turn;
-use super::held::{Held, Mark, SpareShares};
-use super::shared::{Outcome, Shared};
-use super::turn::{InOrder, search_one};
-use crate::searcher::Searcher;
+use super::buffered::{BufferMark, BufferedEvents, SpareShares};
+use super::in_order::{InputTask, OrderedDelivery};
+use super::input::{Delivery, OpenInput};
+use super::outcome::InputOutcome;
+use super::writing::RewritePlan;
+use crate::matcher::Matcher;
 
-/// Batches are sized to hold about this much text, going by the one before.
+/// A batch is sized to hold about this many bytes, judged by the files of the batch before.
 const BATCH_BYTES: u64 = 1 << 20;
 const MAX_BATCH_FILES: u64 = 64;
 
@@ -28,110 +29,124 @@ const MAX_JOB_BYTES: u64 = 2 * BATCH_BYTES;
 /// Plain files past this size are left for their turn.
 const MAX_FILE_BYTES: u64 = 32 << 20;
 
-/// So are packed files past this size, if all threads can share their unpacking.
+/// Compressed files past this size are left for their turn, if several threads can decompress them.
 const MAX_PARALLEL_BYTES: u64 = 4 << 20;
 
-/// Standard streams, the walker's folder and ignore file, and a spare.
+/// The open files that the rest of the process needs: the standard streams, the walk's folder and
+/// ignore file, and one to spare.
 const RESERVED_FILES: u64 = 6;
-const FILES_PER_THREAD: u64 = 2;
+/// The files that one thread may have open while it searches, and while it rewrites.
+const FILES_PER_SEARCH: u64 = 2;
 const FILES_PER_REWRITE: u64 = 4;
 
-/// Threads that rewrite files mostly wait for the disk, which serves many of them in one go.
+/// Threads that replace files mostly wait for the disk, which can serve many of them in one go.
 const MIN_REWRITING_THREADS: usize = 16;
 
-struct Batch<'a> {
-    held: Held<'a>,
-    entries: Vec<Entry>,
+/// What a job made of its items.
+struct SearchedBatch<'a> {
+    events: BufferedEvents<'a>,
+    entries: Vec<BatchEntry>,
+    /// The items that the job did not get to.
     handed_back: Vec<Item>,
 }
 
 #[allow(clippy::large_enum_variant, reason = "nearly every entry is the large kind")]
-enum Entry {
-    Searched(Outcome, Range<Mark>),
+enum BatchEntry {
+    /// An input's outcome, and where its events lie in the buffer.
+    Searched(InputOutcome, Range<BufferMark>),
+    /// An item that is left for its turn.
     Waiting(Item),
 }
 
-impl Batch<'_> {
+impl SearchedBatch<'_> {
     fn selected_count(&self) -> usize {
-        let is_selected =
-            |entry: &&Entry| matches!(entry, Entry::Searched(it, _) if it.report.is_selected);
+        let is_selected = |entry: &&BatchEntry| matches!(entry, BatchEntry::Searched(it, _) if it.report.is_selected);
         self.entries.iter().filter(is_selected).count()
     }
 
-    /// How many files like these make a batch.
+    /// How many files like these make a batch of the right size.
     fn fitting_count(&self) -> u64 {
-        let size = |entry: &Entry| match entry {
-            Entry::Searched(outcome, _) => outcome.raw_bytes,
-            Entry::Waiting(Item::PassedOver) => 0,
-            Entry::Waiting(_) => BATCH_BYTES,
+        let size = |entry: &BatchEntry| match entry {
+            BatchEntry::Searched(outcome, _) => outcome.raw_bytes,
+            BatchEntry::Waiting(Item::PassedOver) => 0,
+            BatchEntry::Waiting(_) => BATCH_BYTES,
         };
-        BATCH_BYTES * self.entries.len() as u64 / self.entries.iter().map(size).sum::<u64>().max(1)
+        let total: u64 = self.entries.iter().map(size).sum();
+        BATCH_BYTES * self.entries.len() as u64 / total.max(1)
     }
 }
 
 pub(super) fn search_all(
-    in_order: &mut InOrder<'_, '_>,
-    searcher: &Searcher,
-    threads: usize,
+    in_order: &mut OrderedDelivery<'_, '_>,
+    matcher: &Matcher,
     items: impl Iterator<Item = Item>,
     listings: &Listings,
 ) -> ControlFlow<()> {
-    let shared = in_order.shared;
+    let task = in_order.task;
     let mut items = items.peekable();
     let Some(first) = items.next() else { return ControlFlow::Continue(()) };
     if items.peek().is_none() {
         return in_order.search(first);
     }
     let items = std::iter::once(first).chain(items);
-    let spare_files = kwsearch_input::open_file_limit()
-        .map_or(u64::MAX, |limit| limit.saturating_sub(RESERVED_FILES));
-    let cores = threads;
-    let (files_each, threads) = match &shared.plan {
-        None => (FILES_PER_THREAD, threads),
-        Some(plan) if plan.waits_for_disk() && searcher.matcher.options.threads == 0 => {
-            (FILES_PER_REWRITE, threads.max(MIN_REWRITING_THREADS))
-        }
-        Some(_) => (FILES_PER_REWRITE, threads),
-    };
-    let threads = (spare_files / files_each).clamp(1, threads as u64) as usize;
-    let readers = Mutex::new(Vec::new());
-    let readers = || readers.lock().unwrap_or_else(PoisonError::into_inner);
+
+    let (cores, threads) = (task.context.threads, pool_size(task, matcher));
     let spare_shares = SpareShares::new(threads);
-    let work = |items| {
+    // A reader has large buffers, so one that a job is done with goes to the next.
+    let idle_readers = Mutex::new(Vec::new());
+    let idle_readers = || idle_readers.lock().unwrap_or_else(PoisonError::into_inner);
+    let job = |items| {
         listings.work_ahead();
-        let spare = readers().pop();
-        let mut reader = spare.unwrap_or_else(|| shared.reader());
-        let batch = search_batch(shared, &mut reader, items, Held::new(&spare_shares));
-        readers().push(reader);
+        let idle = idle_readers().pop();
+        let mut reader = idle.unwrap_or_else(|| task.context.reader());
+        let batch =
+            search_batch(task, &mut reader, items, BufferedEvents::new(matcher, &spare_shares));
+        idle_readers().push(reader);
         batch
     };
-    pipeline(threads, work, |pipeline| {
+    pipeline(threads, job, |pipeline| {
         let mut at_work = cores;
         pipeline.use_threads(at_work);
-        let flow = feed(pipeline, threads, items, |batch| {
+        let flow = submit_all(pipeline, threads, items, |batch| {
             if threads > cores {
-                // Where nothing is written, more threads than cores only starve the walk.
+                // More threads than cores help only while files are being replaced. Otherwise they
+                // starve the walk. So each changed file adds one, and each batch takes one away.
                 at_work = (at_work + batch.selected_count() - 1).clamp(cores, threads);
                 pipeline.use_threads(at_work);
             }
-            deliver(in_order, searcher, batch)
+            deliver(in_order, batch)
         });
-        shared.is_cancelled.store(true, Relaxed);
+        task.context.is_cancelled.store(true, Relaxed);
         flow
     })
 }
 
+/// The most threads for the jobs, within the process's limit on open files.
+fn pool_size(task: InputTask<'_>, matcher: &Matcher) -> usize {
+    let mut threads = task.context.threads;
+    let is_default = matcher.options().threads == 0;
+    if is_default && task.plan.is_some_and(RewritePlan::waits_for_disk) {
+        threads = threads.max(MIN_REWRITING_THREADS);
+    }
+    let Some(limit) = kwsearch_input::open_file_limit() else { return threads };
+    let files_each = if task.plan.is_some() { FILES_PER_REWRITE } else { FILES_PER_SEARCH };
+    (limit.saturating_sub(RESERVED_FILES) / files_each).clamp(1, threads as u64) as usize
+}
+
 /// Submits the items in batches, and delivers the results.
-fn feed(
-    pipeline: &Pipeline<'_, Vec<Item>, Batch<'_>>,
+fn submit_all(
+    pipeline: &Pipeline<'_, Vec<Item>, SearchedBatch<'_>>,
     threads: usize,
     mut items: impl Iterator<Item = Item>,
-    mut deliver: impl FnMut(Batch<'_>) -> ControlFlow<()>,
+    mut deliver: impl FnMut(SearchedBatch<'_>) -> ControlFlow<()>,
 ) -> ControlFlow<()> {
-    let (mut size, mut has_more) = (1, true);
+    let mut batch_size = 1;
+    let mut has_more = true;
     loop {
         while let Some(mut batch) = if has_more { pipeline.next_due() } else { pipeline.wait() } {
-            size = batch.fitting_count().clamp(1, MAX_BATCH_FILES.min(size * 2));
+            batch_size = batch.fitting_count().clamp(1, MAX_BATCH_FILES.min(batch_size * 2));
+            // What was handed back comes before every other job. It is submitted from its end, since
+            // each share goes in front of the one before.
             let rest = &mut batch.handed_back;
             let share = rest.len().div_ceil(2 * threads);
             while !rest.is_empty() {
@@ -142,7 +157,7 @@ fn feed(
         if !has_more {
             return ControlFlow::Continue(());
         }
-        let batch: Vec<Item> = items.by_ref().take(size as usize).collect();
+        let batch: Vec<Item> = items.by_ref().take(batch_size as usize).collect();
         has_more = !batch.is_empty();
         if has_more {
             pipeline.submit(batch);
@@ -151,73 +166,77 @@ fn feed(
 }
 
 fn search_batch<'a>(
-    shared: &Shared<'_>,
+    task: InputTask<'_>,
     reader: &mut Reader<'_>,
     items: Vec<Item>,
-    mut held: Held<'a>,
-) -> Batch<'a> {
+    mut events: BufferedEvents<'a>,
+) -> SearchedBatch<'a> {
     let mut opener = Opener::default();
-    let (mut entries, mut bytes) = (Vec::with_capacity(items.len()), 0);
+    let mut entries = Vec::with_capacity(items.len());
+    let mut bytes_read = 0;
     let mut items = items.into_iter();
-    while bytes < MAX_JOB_BYTES
+    while bytes_read < MAX_JOB_BYTES
         && let Some(item) = items.next()
     {
         let entry = match item {
-            Item::File(path) if !shared.is_cancelled.load(Relaxed) => {
-                search_ahead(shared, reader, &mut opener, path, &mut held)
+            Item::File(path) if !task.context.is_cancelled.load(Relaxed) => {
+                search_ahead(task, reader, &mut opener, path, &mut events)
             }
-            _ => Entry::Waiting(item),
+            _ => BatchEntry::Waiting(item),
         };
-        if let Entry::Searched(outcome, _) = &entry {
-            bytes += outcome.raw_bytes;
+        if let BatchEntry::Searched(outcome, _) = &entry {
+            bytes_read += outcome.raw_bytes;
         }
         entries.push(entry);
     }
-    Batch { held, entries, handed_back: items.collect() }
+    SearchedBatch { events, entries, handed_back: items.collect() }
 }
 
+/// Searches a file ahead of its turn, unless it is better left for that.
 fn search_ahead(
-    shared: &Shared<'_>,
+    task: InputTask<'_>,
     reader: &mut Reader<'_>,
     opener: &mut Opener,
     path: PathBuf,
-    held: &mut Held<'_>,
-) -> Entry {
-    let fits = |opened: &Opened| {
+    events: &mut BufferedEvents<'_>,
+) -> BatchEntry {
+    let suits_one_thread = |opened: &Opened| {
         opened.size() <= Some(MAX_PARALLEL_BYTES)
             || match reader.packing(&path, opened) {
                 Ok(Packing::Plain) => opened.size() <= Some(MAX_FILE_BYTES),
-                // It takes one thread however big it is, so these are best done side by side.
+                // It takes one thread however big it is, so such files are best done side by side.
                 Ok(Packing::Serial) => true,
                 Ok(Packing::Parallel) | Err(_) => false,
             }
     };
-    // A failure is met again, and reported, in the file's turn.
-    let Some(opened) = Opened::regular(opener, &path).ok().flatten().filter(fits) else {
-        return Entry::Waiting(Item::File(path));
+    // A failure to open it is met again, and reported, in the file's turn.
+    let Some(opened) = Opened::regular(opener, &path).ok().flatten().filter(suits_one_thread)
+    else {
+        return BatchEntry::Waiting(Item::File(path));
     };
-    let start = held.mark();
-    let outcome = search_one(shared, reader, (path, opened), Turn::Ahead, &mut held.outlet());
+    let start = events.mark();
+    let input = OpenInput { path, opened, delivery: Delivery::Buffered };
+    let outcome = task.run(reader, input, &mut |event| events.push(event), None);
     if !outcome.is_stopped {
-        return Entry::Searched(outcome, start..held.mark());
+        return BatchEntry::Searched(outcome, start..events.mark());
     }
-    held.rewind(start);
-    if let Some(progress) = &shared.files.progress {
+    // Its events did not fit, so it will be read again.
+    events.rewind(start);
+    if let Some(progress) = &task.context.files.progress {
         progress.fetch_sub(outcome.raw_bytes, Relaxed);
     }
-    Entry::Waiting(Item::File(outcome.report.path))
+    BatchEntry::Waiting(Item::File(outcome.report.path))
 }
 
-fn deliver(
-    in_order: &mut InOrder<'_, '_>,
-    searcher: &Searcher,
-    batch: Batch<'_>,
-) -> ControlFlow<()> {
-    batch.entries.into_iter().try_for_each(|entry| match entry {
-        Entry::Waiting(item) => in_order.search(item),
-        Entry::Searched(outcome, events) => {
-            batch.held.replay(events, &outcome.report.path, searcher, in_order.outlet)?;
-            in_order.accept(outcome)
+fn deliver(in_order: &mut OrderedDelivery<'_, '_>, batch: SearchedBatch<'_>) -> ControlFlow<()> {
+    for entry in batch.entries {
+        match entry {
+            BatchEntry::Waiting(item) => in_order.search(item)?,
+            BatchEntry::Searched(outcome, between) => {
+                batch.events.replay(between, &outcome.report.path, in_order.events)?;
+                in_order.end_input(outcome)?;
+            }
         }
-    })
+    }
+    ControlFlow::Continue(())
 }

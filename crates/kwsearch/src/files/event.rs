@@ -1,13 +1,17 @@
-//! What a search of files gives.
+//! What a search of files gives its caller: [`Event`]s in order, and a [`Report`] for each input.
 
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use kwsearch_input::{Guard, Name, Warning};
 
+use crate::answers::lines::Line;
+use crate::answers::occurrences::Occurrence;
 use crate::error::Error;
-use crate::lines::Line;
-use crate::occurrences::Occurrence;
+
+/// Takes events. After a break, it is given no more of that input.
+pub(super) type EventSink<'a> = dyn FnMut(Event<'_>) -> ControlFlow<()> + 'a;
 
 /// One step of a search of files.
 ///
@@ -66,7 +70,7 @@ impl<'a> Begin<'a> {
         self.offset
     }
 
-    /// Set if its file is [mapped](super::Files::map).
+    /// Set if its file is [mapped](super::Files::memory_map).
     pub fn guard(&self) -> Option<&'a Guard> {
         self.guard
     }
@@ -137,7 +141,7 @@ impl Report {
         self.selected_lines
     }
 
-    /// The number of matches in them, likewise. For a rewrite, the number of replacements.
+    /// The number of matches in the selected lines, with [`Files::stats`](super::Files::stats). For a rewrite, the number of replacements.
     pub fn matches(&self) -> u64 {
         self.matches
     }
@@ -152,7 +156,7 @@ impl Report {
         self.bytes_searched
     }
 
-    /// Adds a member's report, but for its keyword counts.
+    /// Adds a member's report to its container's. Keyword counts are summed in `tallies.rs`.
     pub(super) fn add(&mut self, member: &Self) {
         self.is_selected |= member.is_selected;
         self.count = self.count.map(|count| count + member.count.unwrap_or(0));

@@ -4,30 +4,35 @@
 //! A [`Walk`] says which inputs, and a [`Question`] what to find in them. [`Files::search`] gives
 //! the answer as [`Event`]s, with warnings and errors among them.
 
-#[cfg_attr(not(unix), path = "access_portable.rs")]
-mod access;
-mod answer;
-mod atomic;
-mod batch;
-mod escapes;
+// What is asked, and what comes back.
 mod event;
-mod formatted;
-mod held;
 mod question;
-mod rewriting;
-mod search;
+mod rewrite;
 mod settings;
-mod shared;
-mod text_sink;
-mod turn;
 
-#[cfg(feature = "lists")]
-pub(crate) use atomic::write_atomically;
+// One input: what the threads share, the answer for each of its texts, and what it leaves.
+mod context;
+mod escapes;
+mod formatted;
+mod input;
+mod outcome;
+mod tallies;
+mod text;
 
-pub use atomic::abandon_writes;
+// Writing one file.
+mod writing;
+
+// Many inputs, searched side by side and delivered in order.
+mod batch;
+mod buffered;
+mod in_order;
+mod search;
+
 pub use event::{Begin, Event, Report};
 pub use kwsearch_input::walk::{Devices, Folders, IgnoreKind, Rule, SortBy};
 pub use kwsearch_input::{Decoding, Encoding, Guard, Name, Walk, Warning, WarningKind};
 pub use question::Question;
-pub use rewriting::Rewrite;
+pub use rewrite::Rewrite;
 pub use settings::{Binary, Files};
+pub use writing::abandon_writes;
+pub(crate) use writing::write_atomically;

@@ -1,9 +1,12 @@
-//! What can be asked of files.
+//! [`Question`]: what can be asked of files.
+//!
+//! To add one, give it a row in [`Question::profile`], which is all that the rest of `files` knows of
+//! it, and an arm in `TextAnswer::answer`, which runs its answer on one text.
 
-use super::rewriting::Rewrite;
-use crate::lines::LineSearch;
-use crate::occurrences::OccurrenceSearch;
-use crate::options::Boundary;
+use super::rewrite::Rewrite;
+use crate::answers::lines::LineSearch;
+use crate::answers::occurrences::OccurrenceSearch;
+use crate::options::{Boundary, Syntax};
 use crate::searcher::Searcher;
 
 /// What to find in each input. Results come as events, or in the input's [`Report`](super::Report).
@@ -36,50 +39,97 @@ pub enum Question<'a> {
     Rewrite(Rewrite<'a>),
 }
 
+/// What the search of many inputs needs to know of a question.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Profile<'a> {
+    /// `None` if nothing is searched for.
+    pub searcher: Option<&'a Searcher>,
+    /// Set if the answer is about selected lines.
+    pub lines: Option<LineSearch<'a>>,
+    pub rewrite: Option<Rewrite<'a>>,
+    pub keyword_goal: Option<KeywordGoal>,
+    /// Whether the answer is made of lines, or of their number.
+    pub gives_lines: bool,
+    /// Whether each report has a count.
+    pub gives_count: bool,
+}
+
+/// What a question that tallies keywords is after.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum KeywordGoal {
+    /// The full count of each.
+    Counts,
+    /// Which keywords occur in any input. The whole search ends once all have.
+    EachInSomeInput,
+    /// Whether an input has all keywords. Its search ends once it has.
+    AllInOneInput,
+}
+
 impl<'a> Question<'a> {
-    pub(super) fn line_search(self) -> Option<LineSearch<'a>> {
+    pub(super) fn profile(self) -> Profile<'a> {
+        let of_lines = |lines: LineSearch<'a>| Profile {
+            searcher: Some(lines.searcher),
+            lines: Some(lines),
+            ..Profile::default()
+        };
+        let of_keywords = |searcher, goal| Profile {
+            searcher: Some(searcher),
+            keyword_goal: Some(goal),
+            ..Profile::default()
+        };
         match self {
-            Self::Lines(search)
-            | Self::AnyLine(search)
-            | Self::CountLines(search)
-            | Self::CountMatches(search) => Some(search),
-            Self::Occurrences(search) => Some(search.searcher.lines()),
-            _ => None,
+            Self::Names => Profile::default(),
+            Self::Lines(lines) => Profile { gives_lines: true, ..of_lines(lines) },
+            Self::Occurrences(search) => {
+                Profile { gives_lines: true, ..of_lines(search.searcher.lines()) }
+            }
+            Self::AnyLine(lines) => of_lines(lines),
+            Self::CountLines(lines) => {
+                Profile { gives_lines: true, gives_count: true, ..of_lines(lines) }
+            }
+            Self::CountMatches(lines) => Profile { gives_count: true, ..of_lines(lines) },
+            Self::Tally(searcher) => of_keywords(searcher, KeywordGoal::Counts),
+            Self::TallyLines(searcher, _) => {
+                Profile { gives_lines: true, ..of_keywords(searcher, KeywordGoal::Counts) }
+            }
+            Self::Missing(searcher) => of_keywords(searcher, KeywordGoal::EachInSomeInput),
+            Self::AllKeywords(searcher) => of_keywords(searcher, KeywordGoal::AllInOneInput),
+            Self::Rewrite(rewrite) => Profile {
+                searcher: Some(rewrite.searcher),
+                rewrite: Some(rewrite),
+                ..Profile::default()
+            },
         }
     }
+}
 
-    /// The same question, once `taken` lines of its limit are gone.
-    pub(super) fn after(mut self, taken: u64) -> Self {
-        if let Self::Lines(search)
-        | Self::AnyLine(search)
-        | Self::CountLines(search)
-        | Self::CountMatches(search) = &mut self
-            && search.max_lines != u64::MAX
-        {
-            search.max_lines = search.max_lines.saturating_sub(taken);
-        }
-        self
+impl Profile<'_> {
+    /// Whether files are written, or a diff of them.
+    pub fn writes_files(&self) -> bool {
+        self.rewrite.is_some_and(|rewrite| rewrite.target.is_some())
     }
 
-    pub(super) fn searcher(self) -> Option<&'a Searcher> {
-        match self {
-            Self::Tally(searcher)
-            | Self::TallyLines(searcher, _)
-            | Self::Missing(searcher)
-            | Self::AllKeywords(searcher) => Some(searcher),
-            Self::Rewrite(rewrite) => Some(rewrite.searcher),
-            _ => self.line_search().map(|search| search.searcher),
-        }
+    /// Whether the answer speaks for all files at once, so that any file that is left out could change it.
+    pub fn is_audit(&self) -> bool {
+        let goal = self.keyword_goal;
+        matches!(goal, Some(KeywordGoal::Counts | KeywordGoal::EachInSomeInput))
+            || self.writes_files()
     }
 
     /// Whether the answer depends on where lines end.
-    pub(super) fn heeds_lines(self) -> bool {
-        let options = self.searcher().map(|searcher| &searcher.matcher.options);
-        matches!(
-            self,
-            Self::Lines(_) | Self::Occurrences(_) | Self::CountLines(_) | Self::TallyLines(..)
-        ) || self.searcher().is_some_and(|searcher| searcher.matcher.records.is_some())
-            || options.is_some_and(|options| options.boundary == Boundary::Line || options.patterns)
-            || self.line_search().is_some_and(|search| !search.selects_by_matches())
+    pub fn depends_on_lines(&self) -> bool {
+        let matches_by_lines = self.searcher.is_some_and(|searcher| {
+            let options = searcher.matcher().options();
+            options.boundary == Boundary::Line || options.syntax == Syntax::Patterns
+        });
+        self.gives_lines
+            || matches_by_lines
+            || self.has_records()
+            || self.lines.is_some_and(|lines| !lines.selects_by_matches())
+    }
+
+    /// Whether inputs are split into records.
+    pub fn has_records(&self) -> bool {
+        self.searcher.is_some_and(|searcher| searcher.lines().extent().records.is_some())
     }
 }

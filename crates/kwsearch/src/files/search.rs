@@ -1,18 +1,21 @@
-//! One search of many inputs.
+//! The entry to a search of many inputs. It starts the walk, and hands its items to `batch.rs` or,
+//! with one thread, straight to `in_order.rs`.
 
 use std::ops::ControlFlow;
 
-use kwsearch_input::{Warning, WarningKind, walk};
+use kwsearch_advice::Advice;
+use kwsearch_input::{Warning, WarningKind, walk, warning};
 
 use super::batch;
-use super::event::{Begin, Event};
-use super::formatted::Format;
+use super::context::SearchContext;
+use super::event::{Begin, Event, EventSink};
+use super::formatted::LineFormat;
+use super::in_order::{InputTask, OrderedDelivery};
 use super::question::Question;
-use super::rewriting::{Plan, Rewrite};
+use super::rewrite::Rewrite;
 use super::settings::Files;
-use super::shared::Shared;
-use super::turn::InOrder;
-use crate::lines::Line;
+use super::writing::RewritePlan;
+use crate::answers::lines::Line;
 
 impl Files {
     /// Answers `question` for each input. `sink` gets the events in order, on this thread.
@@ -27,7 +30,8 @@ impl Files {
         let _ = self.search_all(question, None, &mut sink);
     }
 
-    /// The same, but the threads that find lines format them too, so that many cores can share that.
+    /// As [`search`](Self::search), but the threads that find lines also format them, so that all
+    /// cores share that work.
     ///
     /// `format` gets some selected lines of a text, in order, and an empty buffer. If it takes them
     /// all and returns true, the buffer comes as one [`Event::Formatted`], in place of their
@@ -44,51 +48,56 @@ impl Files {
     fn search_all(
         &self,
         question: Question<'_>,
-        format: Option<&Format<'_>>,
-        sink: &mut dyn FnMut(Event<'_>) -> ControlFlow<()>,
+        format: Option<&LineFormat<'_>>,
+        events: &mut EventSink<'_>,
     ) -> ControlFlow<()> {
-        let line_search = question.line_search();
-        if let Some(keyword) =
-            line_search.and_then(|search| search.searcher.matcher.keyword_across_lines())
-        {
-            let cause = format!(
-                "'{}' holds a line end, so no line can match it",
-                String::from_utf8_lossy(keyword)
-            );
-            let advice = "--tally, --replace and --redact can";
-            sink(Event::Warning(&Warning::new(WarningKind::List, cause, advice)))?;
-        }
-        if let Some(word) =
-            question.searcher().and_then(|searcher| searcher.matcher.unspaced_word())
-        {
-            let cause = format!(
-                "'{}' is in a script without spaces, so it is seldom a whole word",
-                String::from_utf8_lossy(word)
-            );
-            sink(Event::Warning(&Warning::new(WarningKind::List, cause, "add --loose")))?;
+        let context = SearchContext::new(self, question, format);
+        for warning in keyword_warnings(&context) {
+            events(Event::Warning(&warning))?;
         }
         let listings = walk::Listings::default();
-        let (plan, mut items) = match question {
-            Question::Rewrite(rewrite @ Rewrite { target: Some(target), .. }) => {
-                match Plan::new(self, rewrite, target, listings.clone()) {
+        let (plan, mut items) = match context.profile.rewrite {
+            Some(rewrite @ Rewrite { target: Some(target), .. }) => {
+                match RewritePlan::new(self, rewrite, target, listings.clone()) {
                     Ok((plan, items)) => (Some(plan), items),
-                    Err(error) => return sink(Event::Error(&error)),
+                    Err(error) => return events(Event::Error(&error)),
                 }
             }
             _ => (None, walk::items(&self.walk, listings.clone())),
         };
-        let shared = Shared::new(self, question, format, plan);
-        let mut in_order = InOrder::new(&shared, sink);
-        let searched = match (question.searcher(), shared.threads()) {
-            (Some(searcher), threads @ 2..) => {
-                batch::search_all(&mut in_order, searcher, threads, items, &listings)
+        let task = InputTask { context: &context, plan: plan.as_ref() };
+        let mut in_order = OrderedDelivery::new(task, events);
+        let searched = match context.matcher() {
+            Some(matcher) if context.threads > 1 => {
+                batch::search_all(&mut in_order, matcher, items, &listings)
             }
             _ => items.try_for_each(|item| in_order.search(item)),
         };
-        // Files may have been replaced even if the search was broken off.
-        let unsynced = shared.plan.as_ref().map(|plan| plan.sync_folders(shared.threads()));
+        // Files may have been replaced even if the search was broken off, so their folders are flushed first.
+        let flush_errors = plan.as_ref().map(|plan| plan.sync_folders(context.threads));
         searched?;
-        unsynced.iter().flatten().try_for_each(|error| (in_order.outlet)(Event::Error(error)))?;
+        for error in flush_errors.unwrap_or_default() {
+            (in_order.events)(Event::Error(&error))?;
+        }
         in_order.finish()
     }
+}
+
+/// Warnings about keywords that this question can never find, or seldom will.
+fn keyword_warnings(context: &SearchContext<'_>) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    let Some(matcher) = context.matcher() else { return warnings };
+    if context.profile.lines.is_some()
+        && let Some(keyword) = matcher.keyword_across_lines()
+    {
+        let keyword = String::from_utf8_lossy(keyword);
+        let cause = format!("'{keyword}' holds a line end, so no line can match it");
+        warnings.push(warning(WarningKind::List, cause, Advice::UseAnswerWithoutLines));
+    }
+    if let Some(word) = matcher.unspaced_word() {
+        let word = String::from_utf8_lossy(word);
+        let cause = format!("'{word}' is in a script without spaces, so it is seldom a whole word");
+        warnings.push(warning(WarningKind::List, cause, Advice::MatchLoosely));
+    }
+    warnings
 }

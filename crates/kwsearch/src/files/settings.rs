@@ -1,4 +1,4 @@
-//! The options of a search of files.
+//! [`Files`]: which inputs to search, and how to read them. `search.rs` runs the search.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -13,13 +13,14 @@ use crate::error::{Error, ErrorKind};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Binary {
-    /// A NUL in its first 8 KiB, or in a line about to be given, ends its lines and matches.
-    /// [`Report::binary_offset`](super::Report::binary_offset) says so. Nothing else changes.
+    /// After a NUL in its first 8 KiB, or in a line that is about to be delivered, no more of its lines
+    /// or matches are delivered. [`Report::binary_offset`](super::Report::binary_offset) says so.
+    /// Counts and other answers do not change.
     /// [Records](crate::Records) are never withheld.
     #[default]
     Withhold,
     /// The same, but a text with such an early NUL is not searched at all, and archives and
-    /// documents stay shut.
+    /// documents are not opened.
     Skip,
     /// It is text like any other.
     Text,
@@ -135,13 +136,18 @@ impl Files {
         self
     }
 
-    /// Maps large files, which is faster than reading them. Off by default.
+    /// Maps large files into memory, which is faster than reading them. Off by default.
     ///
     /// To survive a file that shrinks, this installs a handler for SIGBUS. Such a file ends in an
     /// error, and its last results may be false unless its [`Guard`](super::Guard) vouched for them.
-    pub fn map(&mut self, yes: bool) -> &mut Self {
+    pub fn memory_map(&mut self, yes: bool) -> &mut Self {
         self.may_map = yes;
         self
+    }
+
+    /// Another name for [`memory_map`](Self::memory_map).
+    pub fn map(&mut self, yes: bool) -> &mut Self {
+        self.memory_map(yes)
     }
 
     /// Counts lines, matches and time for each report, which reads every input to its end.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::scripts::{is_unspaced, past_particles};
-use crate::kinds::Loose;
+use crate::options::Loose;
 use crate::options::{Boundary, Options};
 
 #[derive(Clone, Copy, Debug)]

@@ -1,18 +1,23 @@
-//! Builds a matcher from keywords.
+//! Builds a matcher from keywords. [`Matcher::build`] is the only way in from outside.
+//!
+//! `layers` wraps the matcher as the options ask. At the centre, [`Matcher::without_layers`] picks
+//! the way of matching by the keywords' syntax.
 
 use kwsearch_automata::KeywordError;
+use kwsearch_records::Wanted;
 use kwsearch_store::Strings;
 
-use super::Matcher;
 use super::dna::MotifList;
-use super::finder::{Finder, Needs};
+use super::finder::{Finder, FinderExtent};
 use super::indicators::Indicators;
+use super::keywords::{KeywordSet, Speller};
 use super::patterns::{PatternList, StandIns, is_plain};
-use super::speller::{KeywordSet, Speller};
-use crate::error::Error;
-use crate::options::Options;
+use super::saved::SavedTables;
+use super::{Matcher, Others, PatternNotes, Reach, layers};
+use crate::error::{Error, ErrorKind};
+use crate::options::{Engine, Options, Syntax};
 
-/// Some keywords, end to end.
+/// Copies keywords into one flat array, which automata can share.
 pub(crate) fn gather<K: AsRef<[u8]>>(
     keywords: impl IntoIterator<Item = K>,
 ) -> Result<Strings, Error> {
@@ -28,117 +33,185 @@ pub(crate) fn gather<K: AsRef<[u8]>>(
 }
 
 impl Matcher {
-    pub fn new<K: AsRef<[u8]>>(
-        keywords: impl IntoIterator<Item = K>,
-        mut options: Options,
+    /// Builds a matcher, or takes the tables of a saved list if they suit the options.
+    pub fn build(
+        keywords: &Strings,
+        exceptions: &Strings,
+        options: Options,
+        fields: Option<Wanted>,
+        tables: Option<SavedTables>,
     ) -> Result<Self, Error> {
-        if options.indicators {
-            return Self::of_indicators(&gather(keywords)?, options);
+        let matcher = if layers::are_needed(&options, exceptions) {
+            layers::build(keywords, exceptions, options)?
+        } else if let Some(loaded) = tables.and_then(|tables| tables.load(keywords, options)) {
+            loaded
+        } else {
+            Self::without_layers(keywords, options)?
+        };
+        if fields.is_some() && (matcher.reach.has_terminator || matcher.reach.most_line_ends > 0) {
+            let message = "a keyword has a NUL byte, which cannot be searched for in fields";
+            return Err(Error::new(ErrorKind::Keyword, None, message.into()));
         }
-        options.case_folding = options.case_folding.under(options.patterns);
-        let mut motifs = options.dna.then(|| MotifList::new(&options));
-        let (mut speller, mut patterns) = (Speller::new(options), PatternList::default());
-        let (mut keyword_count, mut empty_keywords) = (0, Vec::new());
-        for keyword in keywords {
-            let (keyword, index) = (keyword.as_ref(), keyword_count);
-            let pushed = if keyword.is_empty() && options.allow_empty {
-                empty_keywords.push(index);
-                Ok(())
-            } else if let Some(motifs) = &mut motifs {
-                motifs.push(keyword, index, &mut speller).map(Ok)?
-            } else if options.patterns && !is_plain(keyword, options.terminator) {
-                match patterns.push(keyword, index, &options)? {
-                    StandIns::Words(all) => {
-                        all.iter().try_for_each(|word| speller.push_forms(word, index))
-                    }
-                    StandIns::Spellings(all) => {
-                        all.iter().try_for_each(|one| speller.push(one, index))
-                    }
+        if options.engine == Engine::Table {
+            for automaton in matcher.automata() {
+                let (bytes, limit) = automaton.scanner().table_bytes();
+                if bytes > limit {
+                    return Err(Error::table_too_large(bytes, limit));
                 }
-            } else {
-                speller.push_forms(keyword, index)
-            };
-            pushed.map_err(|error| Error::from_keyword(error, index))?;
-            keyword_count += 1;
+            }
         }
-        Ok(Self {
-            has_wide_pattern: patterns.is_beyond_ascii,
-            equal_patterns: std::mem::take(&mut patterns.equal),
-            split_patterns: std::mem::take(&mut patterns.split),
-            patterns: patterns.finish(&options)?.map(Box::new),
-            ..Self::of_keywords(speller.finish(), keyword_count, empty_keywords, options)
-        }
-        .with_finder(motifs.and_then(MotifList::finish)))
+        Ok(Self { fields, ..matcher })
     }
 
-    /// Shares the keywords' memory where it can.
-    pub fn of_strings(keywords: &Strings, options: Options) -> Result<Self, Error> {
-        if options.indicators {
-            return Self::of_indicators(keywords, options);
-        }
+    pub(super) fn without_layers(keywords: &Strings, options: Options) -> Result<Self, Error> {
+        // Each syntax hands the speller whatever an automaton alone can match.
         let mut speller = Speller::new(options);
-        if options.patterns || options.dna || !speller.take_all(keywords) {
-            return Self::new(keywords.iter(), options);
-        }
-        Ok(Self::of_keywords(speller.finish(), keywords.count(), Vec::new(), options))
+        let mut notes = PatternNotes::default();
+        let others = match options.syntax {
+            Syntax::Literal => add_literals(keywords, &options, &mut speller)?,
+            Syntax::Patterns => add_patterns(keywords, &options, &mut speller, &mut notes)?,
+            Syntax::Indicators => add_indicators(keywords, &options, &mut speller)?,
+            Syntax::Dna => add_dna(keywords, &options, &mut speller)?,
+        };
+        Ok(Self::from_parts(keywords, speller.finish(), others, notes, options))
     }
 
     /// A matcher whose every match comes from `finder`.
-    pub fn of_finder(finder: impl Finder + 'static, keywords: &Strings, options: Options) -> Self {
-        let empty = keywords.iter().enumerate().filter(|pair| pair.1.is_empty()).map(|pair| pair.0);
-        Self::of_keywords(
-            Speller::new(options).finish(),
-            keywords.count(),
-            empty.collect(),
-            options,
-        )
-        .with_finder(Some(finder))
-    }
-
-    fn with_finder(mut self, finder: Option<impl Finder + 'static>) -> Self {
-        if let Some(finder) = finder {
-            self.needs = finder.needs();
-            self.finder = Some(Box::new(finder));
-        }
-        self
-    }
-
-    fn of_indicators(entries: &Strings, options: Options) -> Result<Self, Error> {
-        let (mut speller, mut empty_keywords) = (Speller::new(options), Vec::new());
-        let indicators = Indicators::new(entries, &options, |index, keyword| {
-            if keyword.is_empty() && options.allow_empty {
-                empty_keywords.push(index);
-                return Ok(());
-            }
-            speller.push_forms(keyword, index)
-        })?;
-        Ok(Self::of_keywords(speller.finish(), entries.count(), empty_keywords, options)
-            .with_finder(Some(indicators)))
-    }
-
-    pub(super) fn of_keywords(
-        keywords: KeywordSet,
-        keyword_count: usize,
-        empty_keywords: Vec<usize>,
+    pub(super) fn of_finder(
+        finder: impl Finder + 'static,
+        keywords: &Strings,
         options: Options,
     ) -> Self {
+        let no_keywords = Speller::new(options).finish();
+        let others = Others::Finder(Box::new(finder));
+        Self::from_parts(keywords, no_keywords, others, PatternNotes::default(), options)
+    }
+
+    fn from_parts(
+        list: &Strings,
+        keywords: KeywordSet,
+        others: Others,
+        pattern_notes: PatternNotes,
+        options: Options,
+    ) -> Self {
+        let mut empty_keywords = Vec::new();
+        if options.allow_empty && list.has_empty() {
+            empty_keywords.extend((0..list.count()).filter(|&index| list.get(index).is_empty()));
+        }
+        Self::assemble(list.count(), empty_keywords, keywords, others, pattern_notes, options)
+    }
+
+    pub(super) fn assemble(
+        keyword_count: usize,
+        empty_keywords: Vec<usize>,
+        keywords: KeywordSet,
+        others: Others,
+        pattern_notes: PatternNotes,
+        options: Options,
+    ) -> Self {
+        let of_others = match &others {
+            Others::None => FinderExtent::Bytes(0),
+            Others::Patterns(_) => FinderExtent::Lines { most_line_ends: 0 },
+            Others::Finder(finder) => finder.extent(),
+        };
+        let reach = Reach {
+            lookahead: keywords.reach().max(of_others.lookahead()),
+            // A pattern matches within a line, even if it was turned into keywords.
+            has_terminator: options.syntax != Syntax::Patterns && keywords.spans_lines(&options),
+            needs_whole_lines: of_others.needs_whole_lines() || !pattern_notes.split.is_empty(),
+            most_line_ends: of_others.most_line_ends(),
+        };
         Self {
-            // Under patterns, every match lies within a line.
-            spans_lines: !options.patterns && keywords.spans_lines(&options),
-            has_wide_pattern: false,
-            #[cfg(feature = "lists")]
-            saved_lists: Vec::new(),
-            equal_patterns: Vec::new(),
-            split_patterns: Vec::new(),
-            patterns: None,
-            finder: None,
-            needs: Needs::default(),
-            exceptions: Strings::default(),
-            records: None,
-            keywords,
             options,
+            fields: None,
             keyword_count,
+            keywords,
+            others,
             empty_keywords,
+            pattern_notes,
+            reach,
         }
     }
+}
+
+/// The keywords with their indexes. Empty ones are left out if they are allowed, and otherwise go
+/// on to be refused by the automaton.
+fn nonempty<'k>(
+    keywords: &'k Strings,
+    options: &Options,
+) -> impl Iterator<Item = (usize, &'k [u8])> {
+    let allow_empty = options.allow_empty;
+    keywords.iter().enumerate().filter(move |(_, keyword)| !(allow_empty && keyword.is_empty()))
+}
+
+fn add_literals(
+    keywords: &Strings,
+    options: &Options,
+    speller: &mut Speller,
+) -> Result<Others, Error> {
+    if !speller.take_all(keywords) {
+        for (index, keyword) in nonempty(keywords, options) {
+            speller
+                .push_forms(keyword, index)
+                .map_err(|error| Error::from_keyword(error, index))?;
+        }
+    }
+    Ok(Others::None)
+}
+
+fn add_patterns(
+    keywords: &Strings,
+    options: &Options,
+    speller: &mut Speller,
+    notes: &mut PatternNotes,
+) -> Result<Others, Error> {
+    let mut patterns = PatternList::default();
+    for (index, keyword) in nonempty(keywords, options) {
+        let pushed = if is_plain(keyword, options.terminator) {
+            speller.push_forms(keyword, index)
+        } else {
+            match patterns.push(keyword, index, options)? {
+                StandIns::Words(all) => {
+                    all.iter().try_for_each(|word| speller.push_forms(word, index))
+                }
+                StandIns::Spellings(all) => all.iter().try_for_each(|one| speller.push(one, index)),
+            }
+        };
+        pushed.map_err(|error| Error::from_keyword(error, index))?;
+    }
+    *notes = PatternNotes {
+        equal: std::mem::take(&mut patterns.equal),
+        split: std::mem::take(&mut patterns.split),
+        is_beyond_ascii: patterns.is_beyond_ascii,
+    };
+    Ok(match patterns.finish(options)? {
+        Some(patterns) => Others::Patterns(Box::new(patterns)),
+        None => Others::None,
+    })
+}
+
+fn add_indicators(
+    entries: &Strings,
+    options: &Options,
+    speller: &mut Speller,
+) -> Result<Others, Error> {
+    let indicators = Indicators::new(entries, options, |index, plain| {
+        if plain.is_empty() && options.allow_empty {
+            Ok(())
+        } else {
+            speller.push_forms(plain, index)
+        }
+    })?;
+    Ok(Others::Finder(Box::new(indicators)))
+}
+
+fn add_dna(keywords: &Strings, options: &Options, speller: &mut Speller) -> Result<Others, Error> {
+    let mut motifs = MotifList::new(options);
+    for (index, keyword) in nonempty(keywords, options) {
+        motifs.push(keyword, index, speller)?;
+    }
+    Ok(match motifs.finish() {
+        Some(motifs) => Others::Finder(Box::new(motifs)),
+        None => Others::None,
+    })
 }

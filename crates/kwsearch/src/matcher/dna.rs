@@ -6,16 +6,17 @@
 
 use std::ops::Range;
 
+use kwsearch_advice::Advice;
 use kwsearch_automata::KeywordError;
 use kwsearch_store::Strings;
 
 use super::boundary::Boundaries;
-use super::finder::{Finder, Needs};
+use super::finder::{Finder, FinderExtent};
 use super::keywords::Keywords;
-use super::mode::CONTEXT;
-use super::speller::Speller;
+use super::keywords::Speller;
 use crate::error::{Error, ErrorKind};
-use crate::found::Match;
+use crate::extent::BOUNDARY_BYTES;
+use crate::matcher::found::Match;
 use crate::options::Options;
 
 /// The code for each set of bases, where A, C, G and T are its bits from the lowest up.
@@ -80,10 +81,11 @@ impl MotifList {
         let forward = Vec::from_iter(keyword.iter().map(|&letter| SETS[usize::from(letter)]));
         if let Some(at) = forward.iter().position(|&set| set == 0) {
             let letter = String::from_utf8_lossy(&keyword[at..]).chars().next().unwrap_or_default();
-            let message = format!(
-                "{letter:?} is no base and no IUPAC code; to match the names of records, add --field id"
+            let advice = Advice::MatchRecordNames;
+            let message = format!("{letter:?} is no base and no IUPAC code; {advice}");
+            return Err(
+                Error::new(ErrorKind::Keyword, Some(index), message).with_advice(Some(advice))
             );
-            return Err(Error::new(ErrorKind::Keyword, Some(index), message));
         }
         let backward = Vec::from_iter(forward.iter().rev().map(|set| set.reverse_bits() >> 4));
         let is_plain = self.options.fuzzy == 0 && forward.iter().all(|set| set.is_power_of_two());
@@ -140,7 +142,7 @@ impl MotifList {
     /// `None` if there are none.
     pub fn finish(self) -> Option<Motifs> {
         let Self { options, anchors, strands, sets } = self;
-        let reach = sets.iter().map(<[u8]>::len).max()? + CONTEXT;
+        let reach = sets.iter().map(<[u8]>::len).max()? + BOUNDARY_BYTES;
         Some(Motifs {
             anchors: anchors.finish().main,
             strands,
@@ -216,8 +218,8 @@ impl Finder for Motifs {
         );
     }
 
-    fn needs(&self) -> Needs {
-        Needs { reach: self.reach, ..Needs::default() }
+    fn extent(&self) -> FinderExtent {
+        FinderExtent::Bytes(self.reach)
     }
 
     fn automata(&self) -> Vec<&Keywords> {
@@ -228,7 +230,6 @@ impl Finder for Motifs {
         self.anchors.heap_bytes() + size_of_val(&self.strands[..]) + self.sets.bytes()
     }
 
-    #[cfg(feature = "lists")]
     fn alike_keywords(&self) -> Vec<(usize, usize)> {
         let keyword = |index: usize| self.strands[index].keyword as usize;
         let pairs = self.anchors.equal_keywords().map(|pair| (keyword(pair.0), keyword(pair.1)));

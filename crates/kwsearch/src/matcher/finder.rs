@@ -1,4 +1,7 @@
-//! Matches that a keyword alone does not decide.
+//! The [`Finder`] trait, for the ways of matching that an automaton alone cannot decide.
+//!
+//! A finder only lists occurrences. [`Windows`] asks it for one window of a text at a time, so that
+//! `merge.rs` can apply the match rule in bounded memory.
 
 use std::fmt::Debug;
 use std::ops::Range;
@@ -6,7 +9,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use super::keywords::Keywords;
 use super::mode::Mode;
-use crate::found::Match;
+use crate::matcher::found::Match;
 use crate::options::{MAX_EDITS, Options};
 use crate::splitter::Splitter;
 
@@ -18,7 +21,8 @@ pub(crate) trait Finder: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// Appends the occurrences that start in `starts`, in any order. One may come twice.
     fn find(&self, text: &[u8], starts: Range<usize>, found: &mut Vec<Match>);
 
-    fn needs(&self) -> Needs;
+    /// What it must see of a text. The matcher makes its [`Extent`](crate::extent::Extent) from this.
+    fn extent(&self) -> FinderExtent;
 
     /// The automata that it runs.
     fn automata(&self) -> Vec<&Keywords>;
@@ -26,11 +30,9 @@ pub(crate) trait Finder: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     fn heap_bytes(&self) -> usize;
 
     /// Each keyword that may equal an earlier one, after the first of those.
-    #[cfg(feature = "lists")]
     fn alike_keywords(&self) -> Vec<(usize, usize)>;
 
     /// The entries that hold the address that is all of `text`, in order.
-    #[cfg(feature = "lists")]
     fn holders(&self, _text: &[u8]) -> Vec<usize> {
         Vec::new()
     }
@@ -46,14 +48,27 @@ pub(crate) trait Finder: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     }
 }
 
-/// What a finder must see.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Needs {
-    /// The bytes after a start, unless it takes whole lines.
-    pub reach: usize,
-    pub whole_lines: bool,
-    /// The most line ends within an occurrence.
-    pub wraps: usize,
+/// What a finder must see of a text to decide the occurrences at one start.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum FinderExtent {
+    /// This many bytes from the start.
+    Bytes(usize),
+    /// Whole lines, where an occurrence may hold this many line ends.
+    Lines { most_line_ends: usize },
+}
+
+impl FinderExtent {
+    pub fn lookahead(self) -> usize {
+        if let Self::Bytes(count) = self { count } else { 0 }
+    }
+
+    pub fn needs_whole_lines(self) -> bool {
+        matches!(self, Self::Lines { .. })
+    }
+
+    pub fn most_line_ends(self) -> usize {
+        if let Self::Lines { most_line_ends } = self { most_line_ends } else { 0 }
+    }
 }
 
 /// The occurrences that start in a part of a text, a window at a time.
@@ -74,22 +89,23 @@ impl<'a> Windows<'a> {
     pub fn new(
         finder: &'a dyn Finder,
         options: &Options,
-        (text, starts): (&'a [u8], Range<usize>),
+        text: &'a [u8],
+        starts: Range<usize>,
         mode: Mode,
         first_size: usize,
     ) -> Self {
-        let needs = finder.needs();
+        let extent = finder.extent();
         let prefers_closer =
             options.fuzzy > 0 && matches!(mode, Mode::LeftmostLongest | Mode::LeftmostFirst);
-        let lines = (needs.whole_lines || prefers_closer).then(|| options.splitter());
+        let lines = (extent.needs_whole_lines() || prefers_closer).then(|| options.splitter());
         Self {
             finder,
             text,
             unsearched: starts,
-            size: first_size.max(needs.reach),
+            size: first_size.max(extent.lookahead()),
             lines,
             prefers_closer,
-            wraps: needs.wraps,
+            wraps: extent.most_line_ends(),
         }
     }
 
@@ -124,12 +140,12 @@ impl<'a> Windows<'a> {
     }
 
     /// Calls `each` once with each occurrence.
-    pub fn for_each(mut self, mut each: impl FnMut(Match)) {
+    pub fn for_each(mut self, each: &mut dyn FnMut(Match)) {
         let mut found = Vec::new();
         while self.next(&mut found) {
             found.sort_unstable_by_key(|one| (one.start(), one.end(), one.keyword()));
             found.dedup();
-            found.drain(..).for_each(&mut each);
+            found.drain(..).for_each(&mut *each);
         }
     }
 }

@@ -10,11 +10,11 @@ use kwsearch_scan::CpuLevel;
 use kwsearch_store::Strings;
 
 use super::boundary::Boundaries;
-use super::finder::{Finder, Needs};
+use super::finder::{Finder, FinderExtent};
 use super::keywords::Keywords;
-use super::speller::Speller;
+use super::keywords::Speller;
 use crate::error::Error;
-use crate::found::Match;
+use crate::matcher::found::Match;
 use crate::options::{CaseFolding, Options};
 
 /// The entries that are not plain keywords.
@@ -162,15 +162,14 @@ impl Finder for Indicators {
         }
     }
 
-    fn needs(&self) -> Needs {
-        Needs { whole_lines: true, ..Needs::default() }
+    fn extent(&self) -> FinderExtent {
+        FinderExtent::Lines { most_line_ends: 0 }
     }
 
     fn automata(&self) -> Vec<&Keywords> {
         vec![&self.anchors]
     }
 
-    #[cfg(feature = "lists")]
     fn holders(&self, text: &[u8]) -> Vec<usize> {
         let mut holders = Vec::new();
         if let Some((networks, address)) = self.networks.as_ref().zip(Address::parse(text)) {
@@ -180,7 +179,6 @@ impl Finder for Indicators {
         holders
     }
 
-    #[cfg(feature = "lists")]
     fn alike_keywords(&self) -> Vec<(usize, usize)> {
         let keyword = |index: usize| self.words[index].keyword;
         let words = self.anchors.equal_keywords().map(|pair| (keyword(pair.0), keyword(pair.1)));

@@ -9,37 +9,50 @@ use smallvec::SmallVec;
 use super::finder::Windows;
 use super::keywords::Keywords;
 use super::mode::Mode;
-use super::patterns::{Cursor, Patterns};
-use super::speller::KeywordSet;
-use crate::found::Match;
+use super::patterns::Cursor;
+use super::{Matcher, Others};
+use crate::matcher::found::Match;
 
 /// Batches of side matches grow to this many, or to a keyword's reach if that is more.
 const MAX_BATCH: usize = 8 << 10;
 
+/// A finder's first window is small, since the caller may want only the first match.
+const FIRST_WINDOW: usize = 16 * SHORT;
+
 /// As `Matcher::visit`. The main keywords drive the search; the rest are asked as needed.
 pub(super) fn visit(
-    set: &KeywordSet,
-    (patterns, finder): (Option<&Patterns>, Option<Windows<'_>>),
+    matcher: &Matcher,
     text: &[u8],
     starts: Range<usize>,
     mode: Mode,
     sink: &mut dyn FnMut(Match) -> usize,
 ) -> usize {
+    let set = &matcher.keywords;
     let keywords = set.side.as_ref().map(|keywords| Source::Keywords {
         keywords,
         text,
         unsearched: starts.clone(),
         batch: 1,
     });
-    let patterns = patterns.map(|patterns| {
-        Source::Patterns(Cursor::new(patterns, text, starts.clone(), mode), Vec::new())
-    });
-    let finder = finder.map(Source::Finder);
-    let mut sides = [keywords, patterns.or(finder)].map(|source| Side {
-        source,
-        mode,
-        waiting: SmallVec::new(),
-    });
+    let others = match &matcher.others {
+        Others::None => None,
+        Others::Patterns(patterns) => {
+            Some(Source::Patterns(Cursor::new(patterns, text, starts.clone(), mode), Vec::new()))
+        }
+        Others::Finder(finder) => {
+            let options = &matcher.options;
+            Some(Source::Finder(Windows::new(
+                &**finder,
+                options,
+                text,
+                starts.clone(),
+                mode,
+                FIRST_WINDOW,
+            )))
+        }
+    };
+    let mut sides =
+        [keywords, others].map(|source| Side { source, mode, waiting: SmallVec::new() });
 
     let mut resume = starts.start;
     let mut last: Option<Match> = None;

@@ -1,9 +1,6 @@
 //! What a search wants of the matcher.
 
-use crate::found::Match;
-
-/// How many bytes beyond a match can bear on it: one character, or a CRLF.
-pub(crate) const CONTEXT: usize = 4;
+use crate::matcher::found::Match;
 
 /// Which matches a search wants from each start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

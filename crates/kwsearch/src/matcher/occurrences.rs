@@ -1,72 +1,134 @@
-//! The occurrences of patterns that were split into their branches.
+//! The one way to ask a matcher for every occurrence of every keyword, whatever its match rule.
 //!
-//! The branches are found apart, as keywords and by programs, and one may lie within another. So
-//! every match is gathered first, and those within another of the same pattern are dropped.
+//! Tallies, lines that need all keywords, and the layers around a matcher all come through
+//! [`Matcher::each_occurrence`]. It is the only place that asks which kind of matcher this is.
 
-use std::cmp::Reverse;
 use std::ops::{ControlFlow, Range};
 
-use kwsearch_scan::STOP;
+use kwsearch_automata::internals::RunId;
 
+use super::finder::{MAX_WINDOW, Windows};
+use super::found::Match;
 use super::mode::Mode;
-use super::patterns::{Cursor, Furthest, Patterns};
-use super::speller::KeywordSet;
-use crate::found::Match;
+use super::patterns::Cursor;
+use super::{Matcher, Others, branches};
 
-/// Matches are gathered from this many starts at a time.
-const WINDOW: usize = 4 << 10;
-
-/// Calls `each` with the occurrences of all keywords in whole lines, by start, end and keyword.
-pub(super) fn each(
-    set: &KeywordSet,
-    patterns: Option<&Patterns>,
-    text: &[u8],
-    lines: Range<usize>,
-    mut each: impl FnMut(Match) -> ControlFlow<()>,
-) -> ControlFlow<()> {
-    let mut cursor = patterns.map(|all| Cursor::new(all, text, lines.clone(), Mode::Overlapping));
-    let (mut furthest, mut found, mut waiting) = (Furthest::default(), Vec::new(), Vec::new());
-    let size = WINDOW.max(set.reach());
-    for first in lines.clone().step_by(size) {
-        let starts = first..lines.end.min(first + size);
-        for part in set.parts() {
-            part.visit(text, starts.clone(), Mode::Overlapping, &mut |hit: Match| {
-                let owners = part.keywords(hit.run());
-                found.extend(owners.map(|keyword| Match::of_keyword(keyword as u32, hit.range())));
-                hit.start()
-            });
-        }
-        while let Some(patterns) = &mut cursor {
-            patterns.next_start(0, &mut waiting);
-            match waiting.first() {
-                Some(next) if next.start() < starts.end => found.append(&mut waiting),
-                Some(_) => break,
-                None => cursor = None,
-            }
-        }
-        found.sort_by_key(|hit| (hit.start(), Reverse(hit.end())));
-        found.retain(|hit| furthest.is_passed(hit.keyword() as u32, hit.end()));
-        found.sort_by_key(|hit| (hit.start(), hit.end(), hit.keyword()));
-        found.drain(..).try_for_each(&mut each)?;
-    }
-    ControlFlow::Continue(())
+/// How much is wanted of the occurrences. The less it is, the cheaper they can be reported.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Detail {
+    /// Where each one is. One may be reported twice.
+    Places,
+    /// How many there are of each keyword.
+    Counts,
+    /// Which keywords have any, in one line. A pattern's empty match counts too.
+    Presence,
 }
 
-/// As `Matcher::visit`, for [`Mode::Overlapping`].
-pub(super) fn visit(
-    set: &KeywordSet,
-    patterns: Option<&Patterns>,
-    text: &[u8],
-    lines: Range<usize>,
-    sink: &mut dyn FnMut(Match) -> usize,
-) -> usize {
-    let (mut resume, mut last) = (lines.start, 0..0);
-    let _ = each(set, patterns, text, lines.clone(), |found| {
-        // Equal spans come together, first keyword first, and are reported once.
-        if found.start() >= resume && std::mem::replace(&mut last, found.range()) != found.range() {
-            resume = sink(found);
+/// One or more occurrences. [`Detail::Places`] gives only `At`.
+pub(super) enum Found {
+    At(Match),
+    /// One of a keyword, at some place.
+    Keyword(usize),
+    /// One of a spelling in an automaton, and one of each prefix that it [implies](super::Keywords::implied).
+    /// Reporting those together keeps the cost linear, however deep the keywords nest.
+    Nested {
+        automaton: usize,
+        longest: RunId,
+    },
+}
+
+impl Matcher {
+    /// Reports the occurrences that start in `starts`, in any order. `starts` must be whole lines if
+    /// the matcher's extent says so.
+    #[inline]
+    pub(super) fn each_occurrence(
+        &self,
+        text: &[u8],
+        starts: Range<usize>,
+        detail: Detail,
+        mut each: impl FnMut(Found),
+    ) {
+        if !self.pattern_notes.split.is_empty() && detail != Detail::Presence {
+            let _ = branches::each(&self.keywords, self.patterns(), text, starts, &mut |found| {
+                each(Found::At(found));
+                ControlFlow::Continue(())
+            });
+            return;
         }
-        if resume == STOP { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    });
-    resume.max(lines.end)
+        for (automaton, keywords) in self.keywords.parts().enumerate() {
+            if detail == Detail::Places {
+                keywords.each_anchor(text, starts.clone(), |keyword, place| {
+                    each(Found::At(Match::of_keyword(keyword as u32, place)));
+                });
+            } else {
+                keywords.each_run(text, starts.clone(), |longest| {
+                    each(Found::Nested { automaton, longest });
+                });
+            }
+        }
+        match &self.others {
+            Others::None => {}
+            Others::Patterns(patterns) if detail == Detail::Presence => {
+                let mut present = Vec::new();
+                Cursor::add_patterns_in(patterns, text, &mut present);
+                present.into_iter().map(Found::Keyword).for_each(each);
+            }
+            Others::Patterns(patterns) => {
+                let mut cursor = Cursor::new(patterns, text, starts, Mode::Overlapping);
+                let mut at_one_start = Vec::new();
+                cursor.next_start(0, &mut at_one_start);
+                while !at_one_start.is_empty() {
+                    at_one_start.drain(..).map(Found::At).for_each(&mut each);
+                    cursor.next_start(0, &mut at_one_start);
+                }
+            }
+            Others::Finder(finder) if detail == Detail::Places => {
+                let mut found = Vec::new();
+                finder.find(text, starts, &mut found);
+                found.into_iter().map(Found::At).for_each(each);
+            }
+            Others::Finder(finder) => {
+                let windows = Windows::new(
+                    &**finder,
+                    &self.options,
+                    text,
+                    starts,
+                    Mode::Overlapping,
+                    MAX_WINDOW,
+                );
+                windows.for_each(&mut |found| each(Found::At(found)));
+            }
+        }
+    }
+
+    /// Appends every occurrence that starts in some whole lines, in any order. One may come twice.
+    pub fn find_all(&self, text: &[u8], lines: Range<usize>, all: &mut Vec<Match>) {
+        self.each_occurrence(text, lines, Detail::Places, |found| match found {
+            Found::At(found) => all.push(found),
+            Found::Keyword(_) | Found::Nested { .. } => unreachable!("places were asked for"),
+        });
+    }
+
+    /// The keywords with an occurrence in `line` that starts in `starts`, in order. Empty keywords
+    /// and patterns are among them.
+    pub fn keywords_in(&self, line: &[u8], starts: Range<usize>) -> Vec<usize> {
+        let mut keywords = self.empty_keywords_in(line, starts.clone()).to_vec();
+        let mut nested = Vec::new();
+        self.each_occurrence(line, starts, Detail::Presence, |found| match found {
+            Found::At(found) => keywords.push(found.keyword()),
+            Found::Keyword(keyword) => keywords.push(keyword),
+            Found::Nested { automaton, longest } => nested.push((automaton, longest)),
+        });
+        nested.sort_unstable();
+        nested.dedup();
+        for (automaton, longest) in nested {
+            let automaton = self.keywords.part(automaton);
+            for spelling in std::iter::successors(Some(longest), |&id| automaton.implied(id)) {
+                keywords.extend(automaton.keywords(spelling));
+            }
+        }
+        keywords.sort_unstable();
+        keywords.dedup();
+        keywords
+    }
 }

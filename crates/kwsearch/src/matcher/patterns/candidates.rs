@@ -7,7 +7,7 @@ use kwsearch_scan::{SHORT, STOP};
 use rustc_hash::FxHashSet;
 
 use super::set::Patterns;
-use crate::found::Match;
+use crate::matcher::found::Match;
 use crate::matcher::mode::Mode;
 
 /// Required strings are looked for in windows that grow to this size.

@@ -9,7 +9,7 @@ use super::runner::Runner;
 use super::set::Patterns;
 use super::starts::Starts;
 use super::trail::keep_longest;
-use crate::found::Match;
+use crate::matcher::found::Match;
 use crate::matcher::mode::Mode;
 
 /// Up to this many programs each read all of a line. More read only around their required strings.

@@ -66,7 +66,6 @@ pub fn guard_for(look: Look) -> u8 {
 }
 
 /// How a guard is written in a pattern.
-#[cfg(feature = "explain")]
 pub fn guard_name(guard: u8) -> &'static str {
     GUARDS[usize::from(guard)].0
 }

@@ -13,7 +13,7 @@ use super::parse;
 use super::program::Program;
 use super::set::Patterns;
 use crate::error::{Error, ErrorKind};
-use crate::matcher::speller::Speller;
+use crate::matcher::keywords::Speller;
 use crate::options::{Boundary, CaseFolding, MatchKind, Options};
 
 /// Limits on NFA states plus moves. One `\w` takes about 1,700.

@@ -25,7 +25,6 @@ pub(super) use list::{PatternList, StandIns};
 pub(crate) use outline::has_capital;
 pub(super) use parse::is_plain;
 pub(crate) use set::Patterns;
-#[cfg(feature = "explain")]
 pub(crate) use {
     guards::{LineGuards, guard_name},
     program::{Pass, Program},

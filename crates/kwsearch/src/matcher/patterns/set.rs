@@ -8,8 +8,8 @@ use kwsearch_automata::internals::Subsets;
 use super::cache::Cache;
 use super::compile::{Compiler, Reading};
 use super::program::{Pass, Program};
+use crate::matcher::keywords::KeywordSet;
 use crate::matcher::keywords::Keywords;
-use crate::matcher::speller::KeywordSet;
 use crate::options::Options;
 
 #[derive(Debug)]

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::runner::Runner;
 use super::set::Patterns;
-use crate::found::Match;
+use crate::matcher::found::Match;
 use crate::matcher::mode::Mode;
 
 /// A line has at most one zone for this many bytes, besides one for each program and [`FREE_ZONES`].

@@ -1,0 +1,105 @@
+//! The things that can be asked of an input: its lines, its matches, counts, a rewritten text.
+//!
+//! Each is an [`Answer`]. It says what a job does with one chunk, on any thread, and how the results
+//! are taken in order. [`run`] does the rest with the loop in `chunks`. An answer knows nothing of
+//! files or formats, and never asks which kind of matcher it has.
+
+mod case_shape;
+pub(crate) mod count;
+pub(crate) mod lines;
+mod matches;
+pub(crate) mod occurrences;
+mod parallel;
+pub(crate) mod rewrite;
+pub(crate) mod stream;
+pub(crate) mod tally;
+
+use std::ops::ControlFlow;
+
+use crate::chunks::{self, Chunk, ChunkResult, Chunking, Consumer, Input, Observer};
+use crate::error::Error;
+use crate::matcher::{Matcher, Precision};
+
+/// The work on one chunk, which may run on any thread. Several answers can share one.
+pub(crate) trait ChunkSearch: Sync {
+    /// What is found in a chunk.
+    type Found: Send + 'static;
+
+    /// How the input must be cut for this search.
+    fn chunking(&self) -> Chunking<'_>;
+
+    fn search(&self, chunk: &Chunk<'_>) -> Self::Found;
+}
+
+/// What was found in a chunk for the answer `A`.
+pub(crate) type Found<A, S> = <<A as Answer<S>>::Search as ChunkSearch>::Found;
+
+/// Turns what is found in each chunk into results, for a sink of type `S`.
+pub(crate) trait Answer<S> {
+    type Search: ChunkSearch;
+
+    /// The work on each chunk. All threads share it while the answer takes its results.
+    fn chunk_search(&self) -> Self::Search;
+
+    /// Takes what was found in the next chunk, on the calling thread. A break ends the search.
+    fn take(
+        &mut self,
+        chunk: &Chunk<'_>,
+        found: Found<Self, S>,
+        sink: &mut S,
+    ) -> Result<ControlFlow<()>, Error>;
+
+    /// After a break: the offset up to which the input bore on the answer. Records of the last chunk
+    /// that could not be parsed are an error only if they lie before it.
+    fn answered_up_to(&self) -> u64 {
+        0
+    }
+}
+
+/// Answers for one input. If that fails, `answer` and `sink` still have the results up to there.
+pub(crate) fn run<S: Observer, A: Answer<S>>(
+    input: Input<'_>,
+    answer: &mut A,
+    sink: &mut S,
+) -> Result<(), Error> {
+    let search = answer.chunk_search();
+    let job = |chunk: &Chunk<'_>| Box::new(search.search(chunk)) as ChunkResult;
+    chunks::process(input, search.chunking(), &job, &mut AnswerWithSink { answer, sink })
+}
+
+/// Lets the loop, which is not generic, drive any answer.
+struct AnswerWithSink<'a, A, S> {
+    answer: &'a mut A,
+    sink: &'a mut S,
+}
+
+impl<S: Observer, A: Answer<S>> Consumer for AnswerWithSink<'_, A, S> {
+    fn observer(&mut self) -> &mut dyn Observer {
+        self.sink
+    }
+
+    fn take(&mut self, chunk: &Chunk<'_>, result: ChunkResult) -> Result<ControlFlow<()>, Error> {
+        let found = result.downcast().expect("`run` made the result with this answer's search");
+        self.answer.take(chunk, *found, self.sink)
+    }
+
+    fn answered_up_to(&self) -> u64 {
+        self.answer.answered_up_to()
+    }
+}
+
+/// How to cut an input for one matcher, without line numbers.
+fn chunking(matcher: &Matcher, precision: Precision) -> Chunking<'_> {
+    Chunking {
+        extent: matcher.extent(precision),
+        size: matcher.options().chunk_size,
+        threads: matcher.options().threads,
+        maps_fields: precision == Precision::Places,
+        counts_lines: false,
+    }
+}
+
+/// A sink that is just the caller's closure or writer.
+struct Plain<T>(T);
+
+impl<T> Observer for Plain<T> {}

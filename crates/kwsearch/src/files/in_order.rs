@@ -1,0 +1,178 @@
+//! Runs on the calling thread, and delivers each input's results in the order of the walk.
+//!
+//! An input is either searched here, in its turn, or comes from `batch.rs` with its outcome ready.
+
+use std::io;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+use kwsearch_advice::Advice;
+use kwsearch_input::walk::{self, Item};
+use kwsearch_input::{Opened, Opener, Reader, WarningKind, warning};
+
+use super::context::SearchContext;
+use super::event::{Event, EventSink};
+use super::input::{Delivery, OpenInput, search_input};
+use super::outcome::InputOutcome;
+use super::question::KeywordGoal;
+use super::tallies::MissingKeywords;
+use super::writing::{RewritePlan, rewrite_file};
+use crate::error::Error;
+
+/// What is done with each input, on any thread: it is searched or, if there is a plan, rewritten.
+#[derive(Clone, Copy)]
+pub(super) struct InputTask<'a> {
+    pub context: &'a SearchContext<'a>,
+    pub plan: Option<&'a RewritePlan>,
+}
+
+impl InputTask<'_> {
+    pub fn run(
+        self,
+        reader: &mut Reader<'_>,
+        input: OpenInput,
+        events: &mut EventSink<'_>,
+        missing: Option<&mut MissingKeywords>,
+    ) -> InputOutcome {
+        match self.plan {
+            // A file is rewritten whole, by the search that has its first part.
+            Some(_) if self.context.is_later_part() => InputOutcome::unread(input.path, false),
+            Some(plan) => rewrite_file(self.context, plan, reader, input, events),
+            None => search_input(self.context, reader, input, events, missing, None),
+        }
+    }
+}
+
+pub(super) struct OrderedDelivery<'a, 'e> {
+    pub task: InputTask<'a>,
+    pub events: &'a mut EventSink<'e>,
+    reader: Reader<'a>,
+    /// Set if the search ends once every keyword has been found.
+    missing: Option<MissingKeywords>,
+    /// The hidden and ignored entries so far.
+    passed_over: u64,
+    /// Whether an input was searched, failed, or was said to be left out.
+    has_inputs: bool,
+    has_warned_of_encoding: bool,
+}
+
+impl<'a, 'e> OrderedDelivery<'a, 'e> {
+    pub fn new(task: InputTask<'a>, events: &'a mut EventSink<'e>) -> Self {
+        let profile = &task.context.profile;
+        let missing = match (profile.keyword_goal, profile.searcher) {
+            (Some(KeywordGoal::EachInSomeInput), Some(searcher)) => {
+                Some(MissingKeywords::new(searcher.keyword_count()))
+            }
+            _ => None,
+        };
+        Self {
+            task,
+            events,
+            reader: task.context.reader(),
+            missing,
+            passed_over: 0,
+            has_inputs: false,
+            has_warned_of_encoding: false,
+        }
+    }
+
+    /// Takes the next item of the walk. An input is searched with every thread, and its events are
+    /// given as they come.
+    pub fn search(&mut self, item: Item) -> ControlFlow<()> {
+        let context = self.task.context;
+        let needs_only_name = context.profile.searcher.is_none() && !context.files.is_by_member;
+        let (opened, path) = match item {
+            Item::Error(path, error) => return self.give_error(error, path),
+            Item::Warning(warning) => {
+                self.has_inputs |= warning.kind() == WarningKind::NotRewritten;
+                return (self.events)(Event::Warning(&warning));
+            }
+            Item::PassedOver => {
+                self.passed_over += 1;
+                return ControlFlow::Continue(());
+            }
+            Item::File(path) | Item::Special(path) | Item::Stdin(path) if needs_only_name => {
+                return self.end_input(InputOutcome::unread(path, true));
+            }
+            Item::File(path) => (Opened::regular(&mut Opener::default(), &path), path),
+            Item::Special(path) => {
+                // Opening a FIFO waits for its writer.
+                (self.events)(Event::Pause)?;
+                (Opened::special(&path).map(Some), path)
+            }
+            Item::Stdin(label) => {
+                (self.events)(Event::Pause)?;
+                (Opened::stdin().map(Some), label)
+            }
+        };
+        match opened {
+            Ok(Some(opened)) => {
+                let input = OpenInput { path, opened, delivery: Delivery::Direct };
+                let outcome =
+                    self.task.run(&mut self.reader, input, self.events, self.missing.as_mut());
+                self.end_input(outcome)
+            }
+            // It stopped being a regular file after the walk saw it.
+            Ok(None) => ControlFlow::Continue(()),
+            Err(error) => self.give_error(error, path),
+        }
+    }
+
+    /// Gives an input's end, warnings and errors, after its other events. Breaks if the search is over.
+    pub fn end_input(&mut self, outcome: InputOutcome) -> ControlFlow<()> {
+        let InputOutcome { report, warnings, faults, read_error, is_stopped, .. } = outcome;
+        if is_stopped {
+            return ControlFlow::Break(());
+        }
+        self.has_inputs = true;
+        // A caller who breaks at the end of an input still gets its warnings and errors.
+        let flow_at_end = (self.events)(Event::End(&report));
+        for warning in warnings {
+            // Where one file is in a code page, many are, so one warning will do. In a rewrite, though,
+            // each such file could keep a keyword that was to be hidden.
+            if warning.kind() == WarningKind::Encoding && self.task.plan.is_none() {
+                if self.has_warned_of_encoding {
+                    continue;
+                }
+                self.has_warned_of_encoding = true;
+            }
+            (self.events)(Event::Warning(&warning))?;
+        }
+        for fault in &faults {
+            (self.events)(Event::Error(fault))?;
+        }
+        if let Some(error) = read_error {
+            self.give_error(error, report.path)?;
+        }
+        flow_at_end?;
+        if let Some(missing) = &mut self.missing {
+            for &(keyword, _) in &report.keyword_counts {
+                missing.remove(keyword);
+            }
+            if missing.is_empty() {
+                return ControlFlow::Break(());
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn give_error(&mut self, error: io::Error, path: PathBuf) -> ControlFlow<()> {
+        self.has_inputs = true;
+        (self.events)(Event::Error(&Error::read(error, Some(path))))
+    }
+
+    /// Warns of what the walk left out, if the answer may depend on it.
+    pub fn finish(self) -> ControlFlow<()> {
+        let context = self.task.context;
+        let (cause, advice) = if context.profile.is_audit() && self.passed_over > 0 {
+            let entries = if self.passed_over == 1 { "entry was" } else { "entries were" };
+            let cause = format!("{} hidden or ignored {entries} not searched", self.passed_over);
+            (cause, Advice::SearchHiddenAndIgnored)
+        } else if !self.has_inputs && walk::hides_something(&context.files.walk) {
+            ("the filters left no files to search".into(), Advice::CheckFilters)
+        } else {
+            return ControlFlow::Continue(());
+        };
+        (self.events)(Event::Warning(&warning(WarningKind::PassedOver, cause, advice)))
+    }
+}

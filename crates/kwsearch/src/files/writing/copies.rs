@@ -1,0 +1,167 @@
+//! Where each file goes in an output folder.
+
+use std::collections::{BTreeSet, HashMap};
+use std::fs;
+use std::io;
+use std::path::{Component, Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use kwsearch_input::walk::Item;
+use kwsearch_input::{FileId, visible};
+
+use super::access;
+use super::atomic::folder_of;
+use crate::error::Error;
+
+pub(super) struct Copies {
+    folder: PathBuf,
+    /// Each input's path within the folder.
+    names: HashMap<PathBuf, PathBuf>,
+    /// For each folder of copies that is ready, and each folder that their originals lie in: what
+    /// [`Self::prepare`] returns. It is locked while folders are made, so none is used half-made.
+    prepared: Mutex<HashMap<(PathBuf, PathBuf), bool>>,
+}
+
+impl Copies {
+    /// Makes the folder, unless two inputs clash or a copy would land in one of the `roots`.
+    pub fn new<'a>(
+        folder: &Path,
+        roots: impl Iterator<Item = &'a Path>,
+        named_items: impl Iterator<Item = (Item, PathBuf)>,
+    ) -> Result<(Self, Vec<Item>), Error> {
+        let fail = |error: io::Error| Error::write_to(error, folder);
+        let refuse = |cause: String| Err(fail(io::Error::other(cause)));
+        let inside = |root: &Path| {
+            refuse(format!(
+                "the output would be inside the input {}; put it elsewhere",
+                visible::name(root)
+            ))
+        };
+        let real = resolve(folder).map_err(fail)?;
+        let (mut roots_within, mut models) = (HashMap::new(), Vec::new());
+        for (root, real_root) in roots.filter_map(|root| Some((root, root.canonicalize().ok()?))) {
+            if real.starts_with(&real_root) {
+                return inside(root);
+            }
+            roots_within.extend(real_root.strip_prefix(&real).map(|name| (name.to_owned(), root)));
+            models.push(root);
+        }
+        let (mut names, mut sources, mut items) = (HashMap::new(), HashMap::new(), Vec::new());
+        let clash = |a: &Path, b: &Path, name: &Path| {
+            let [a, b, name] = [a, b, name].map(visible::name);
+            refuse(format!("{a} and {b} would both need the name {name}; name a folder above both"))
+        };
+        for (item, name) in named_items {
+            if let Item::File(path) = &item {
+                match sources.get(&name).map(PathBuf::as_path) {
+                    _ if names.contains_key(path) => continue,
+                    Some(other) if FileId::of(other) == FileId::of(path) => continue,
+                    Some(other) => return clash(other, path, &name),
+                    None => sources.insert(name.clone(), path.clone()),
+                };
+                names.insert(path.clone(), name);
+            }
+            items.push(item);
+        }
+        for (name, path) in &sources {
+            for above in name.ancestors().skip(1) {
+                if let Some(other) = sources.get(above) {
+                    return clash(other, path, above);
+                } else if let Some(root) = roots_within.get(above) {
+                    return inside(root);
+                }
+            }
+        }
+        if !real.is_dir() {
+            let top_files = sources.iter().filter(|(name, _)| name.parent() == Some(Path::new("")));
+            let originals = BTreeSet::from_iter(top_files.map(|(_, path)| folder_of(path)));
+            let originals = originals.into_iter().chain(models.iter().copied());
+            fs::create_dir_all(folder_of(&real))
+                .and_then(|()| make_folder(&real, &models, originals))
+                .map_err(fail)?;
+        }
+        // A path such as `new/../out` needs the folder that it passes through, too.
+        fs::create_dir_all(folder).map_err(fail)?;
+        Ok((Self { folder: folder.into(), names, prepared: Mutex::default() }, items))
+    }
+
+    pub fn target(&self, source: &Path) -> PathBuf {
+        self.folder.join(&self.names[source])
+    }
+
+    /// Makes the folders above a file's copy. Says whether they keep out everyone whom the folders
+    /// above the original do. If not, the copy's own permissions must.
+    pub fn prepare(&self, source: &Path) -> io::Result<bool> {
+        let target = self.target(source);
+        let original = if source.is_symlink() { source.canonicalize()? } else { source.into() };
+        let folders = (folder_of(&target).to_owned(), folder_of(&original).to_owned());
+        let mut prepared = self.prepared.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_guarded = match prepared.get(&folders) {
+            Some(&is_guarded) => is_guarded,
+            None => {
+                self.make_folders_above(source)?;
+                let is_guarded =
+                    access::is_as_guarded(&folders.0.canonicalize()?, &folders.1.canonicalize()?)?;
+                *prepared.entry(folders).or_insert(is_guarded)
+            }
+        };
+        drop(prepared);
+        if target.symlink_metadata().is_ok() {
+            let cause = "it exists already; choose an empty folder";
+            return Err(io::Error::new(io::ErrorKind::AlreadyExists, cause));
+        }
+        Ok(is_guarded)
+    }
+
+    fn make_folders_above(&self, source: &Path) -> io::Result<()> {
+        let pairs = self.names[source].ancestors().zip(source.ancestors()).skip(1);
+        let pairs = Vec::from_iter(pairs.filter(|(name, _)| !name.as_os_str().is_empty()));
+        for (name, model) in pairs.into_iter().rev() {
+            let folder = self.folder.join(name);
+            let is_folder = || folder.symlink_metadata().is_ok_and(|found| found.is_dir());
+            if is_folder() {
+                continue;
+            }
+            let Err(error) = make_folder(&folder, &[model], [model]) else { continue };
+            let cause = match error.kind() {
+                // Another run made it first.
+                io::ErrorKind::AlreadyExists if is_folder() => continue,
+                io::ErrorKind::AlreadyExists => "a link or a file is in the way".into(),
+                _ => visible::cause(&error),
+            };
+            let message = format!("{}: {cause}", visible::name(&folder));
+            return Err(io::Error::new(error.kind(), message));
+        }
+        Ok(())
+    }
+}
+
+/// Makes a folder with the permissions that all of `models` have. If it would then be easier to
+/// reach than one of the `originals`, whose files it is to hold, it becomes its owner's alone.
+fn make_folder<'a>(
+    path: &Path,
+    models: &[&Path],
+    originals: impl IntoIterator<Item = &'a Path>,
+) -> io::Result<()> {
+    access::make_folder(path, models)?;
+    let real = path.canonicalize()?;
+    for original in originals {
+        if !access::is_as_guarded(&real, &original.canonicalize()?)? {
+            return access::close_folder(path);
+        }
+    }
+    Ok(())
+}
+
+/// The real path of a folder, or the one that it will have once it is made.
+fn resolve(folder: &Path) -> io::Result<PathBuf> {
+    let mut real = PathBuf::new();
+    for part in std::path::absolute(folder)?.components() {
+        match part {
+            Component::ParentDir => drop(real.pop()),
+            _ => real.push(part),
+        }
+        real = real.canonicalize().unwrap_or(real);
+    }
+    Ok(real)
+}

@@ -1,0 +1,19 @@
+//! Writes files: a rewritten one in place, into another folder or as a diff, and a saved list.
+//!
+//! A [`RewritePlan`] finds the inputs. `file.rs` reads each until its first change and, if it has one,
+//! reads it again into an `Editor`, which encodes and compresses the new text as the old one was.
+//! `atomic.rs` then puts the new file in place.
+
+#[cfg_attr(not(unix), path = "access_portable.rs")]
+mod access;
+mod atomic;
+mod copies;
+mod diff;
+mod editor;
+mod file;
+mod plan;
+
+pub use atomic::abandon_writes;
+pub(crate) use atomic::write_atomically;
+pub(super) use file::rewrite_file;
+pub(super) use plan::RewritePlan;

@@ -1,0 +1,265 @@
+//! Overlooks what a reader would: case, accents, width, punctuation and spaces.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use kwsearch_advice::Setting;
+use kwsearch_scan::{CpuLevel, Marks, Rule};
+use kwsearch_store::Strings;
+use rustc_hash::FxHashSet;
+use unicode_normalization::char::{canonical_combining_class, compose};
+
+use super::blanks::Squeezed;
+use super::folded::Folded;
+use super::layer::Layer;
+use super::letters::{Fold, Letters};
+use crate::error::{Error, ErrorKind};
+use crate::matcher::found::Match;
+use crate::matcher::{Boundaries, Matcher, first_char, gather, last_char, retain_from};
+use crate::options::Loose;
+use crate::options::{Boundary, CaseFolding, Options};
+
+/// Marks are put in order and composed within so many bytes of their letter.
+const MAX_CLUSTER: usize = 64;
+
+/// So many bytes before a line's end tell whether a phrase may go on there.
+const ENDING: usize = 8;
+
+/// Marks the first byte of each character beyond ASCII.
+struct Leads;
+
+impl Rule<1> for Leads {
+    const REACH: usize = 0;
+    const IS_SPARSE: bool = true;
+    const MASKS: [u8; 1] = [0xC0];
+
+    fn bytes(&self) -> [u8; 1] {
+        [0xC0]
+    }
+
+    #[inline(always)]
+    fn marks(&self, [leads]: [u64; 1]) -> u64 {
+        leads
+    }
+}
+
+/// Folds keywords and texts.
+#[derive(Debug)]
+pub(super) struct Folder {
+    letters: Letters,
+    cpu: CpuLevel,
+    /// Whether a run of blanks becomes one space, and whether it may hold a line end.
+    folds_blanks: bool,
+    joins_lines: bool,
+}
+
+impl Folder {
+    pub fn new(options: &Options) -> Self {
+        let letters = Letters::new(options.loose, options.case_folding == CaseFolding::Unicode);
+        Self {
+            letters,
+            cpu: options.scan.cpu,
+            folds_blanks: options.loose.contains(Loose::SPACES),
+            joins_lines: true,
+        }
+    }
+
+    /// From now on, blanks are folded only if one of these has any.
+    pub fn fold_keywords(&mut self, keywords: &Strings) -> Result<Strings, Error> {
+        let is_plain =
+            |part: &[u8]| part.iter().fold(true, |all, byte| all & byte.is_ascii_graphic());
+        let folded = match is_plain(keywords.joined()) {
+            true => keywords.clone(),
+            false => gather(keywords.iter().map(|keyword| {
+                let (letters, _) = self.fold(keyword, 0..keyword.len());
+                if self.folds_blanks {
+                    Squeezed::new(self.cpu, &letters, true).bytes
+                } else {
+                    letters.into()
+                }
+            }))?,
+        };
+        if let Some(index) = folded
+            .iter()
+            .zip(keywords.iter())
+            .position(|pair| pair.0.is_empty() && !pair.1.is_empty())
+        {
+            let message = format!(
+                "the keyword has only accents or invisible characters, which {} ignores; remove it",
+                Setting::Loose
+            );
+            return Err(Error::new(ErrorKind::Keyword, Some(index), message));
+        }
+        self.folds_blanks &= folded.joined().contains(&b' ');
+        Ok(folded)
+    }
+
+    /// Folds each character. Runs of blanks are left to be squeezed.
+    fn fold<'a>(&self, text: &'a [u8], part: Range<usize>) -> (Cow<'a, [u8]>, Folded<'a>) {
+        let text = &text[..part.end];
+        let mut folded = Folded::new(text, part.start);
+        let mut marks = Marks::new(self.cpu, text, Leads);
+        marks.seek(part.start);
+        loop {
+            let at = marks.next();
+            if at == text.len() {
+                return (folded.finish(at), folded);
+            }
+            let Some(c) = first_char(&text[at..]) else { continue };
+            let place = at..at + c.len_utf8();
+            match self.letters.fold(c) {
+                Fold::Same => {}
+                Fold::Swap(new) => folded.swap(at, new.as_bytes()),
+                Fold::Text(new) => folded.replace(place, new.as_bytes()),
+                Fold::Nothing { clings } => {
+                    folded.keep_to(at);
+                    match last_char(&folded.bytes) {
+                        Some(before) if Letters::makes_letter(before, c) => {
+                            self.join(c, place, &mut folded)
+                        }
+                        _ => folded.leave_out(place, *clings),
+                    }
+                }
+                Fold::Joins(mark) => self.join(*mark, place, &mut folded),
+            }
+        }
+    }
+
+    /// Adds a mark to the letter before it.
+    fn join(&self, mark: char, place: Range<usize>, folded: &mut Folded<'_>) {
+        folded.keep_to(place.start);
+        let (end, class) = (folded.bytes.len(), canonical_combining_class(mark));
+        // Most marks of India and South-East Asia follow a letter that they do not change.
+        let stands_alone = |before: char| {
+            before > '\u{900}'
+                && before < '\u{1D00}'
+                && canonical_combining_class(before) <= class
+                && compose(before, mark).is_none()
+        };
+        let mut start = end;
+        while let Some(before) = last_char(&folded.bytes[..start])
+            .filter(|&c| end - start < MAX_CLUSTER && !stands_alone(c))
+        {
+            start -= before.len_utf8();
+            if canonical_combining_class(before) == 0 {
+                if !before.is_alphabetic() && compose(before, mark).is_none() {
+                    break;
+                }
+                let mut letters = String::from_utf8_lossy(&folded.take_back(start)).into_owned();
+                letters.push(mark);
+                return folded.replace(
+                    folded.done()..place.end,
+                    self.letters.fold_text(&letters).as_bytes(),
+                );
+            }
+        }
+        match mark.encode_utf8(&mut [0; 4]).as_bytes() {
+            new if new.len() == place.len() => folded.swap(place.start, new),
+            new => folded.replace(place, new),
+        }
+    }
+}
+
+/// The layer. Its inner matcher has the folded keywords.
+#[derive(Debug)]
+pub(super) struct LooseText {
+    folder: Folder,
+    inner: Matcher,
+    boundaries: Boundaries,
+    /// Those of a search that is not loose.
+    plain_boundaries: Boundaries,
+    wraps: usize,
+    /// The last bytes, in lower case, of each word that a space follows within a keyword.
+    endings: FxHashSet<Box<[u8]>>,
+}
+
+impl LooseText {
+    /// `wraps` is that of `inner`, and `keywords` are folded.
+    pub fn new(
+        mut folder: Folder,
+        inner: Matcher,
+        mut wraps: usize,
+        keywords: &Strings,
+        options: &Options,
+    ) -> Self {
+        let (mut endings, mut most) = (FxHashSet::default(), 0);
+        // Within a record's field, a line end is a blank like any other.
+        let has_lines = options.terminator == b'\n';
+        let may_join = folder.folds_blanks
+            && has_lines
+            && options.boundary != Boundary::Line
+            && options.fuzzy == 0;
+        for keyword in keywords.iter().filter(|_| may_join) {
+            let mut words = keyword.trim_ascii().split(|&byte| byte == b' ');
+            words.next_back();
+            let ending =
+                |word: &[u8]| word[word.len().saturating_sub(ENDING)..].to_ascii_lowercase().into();
+            most = most.max(words.map(|word| endings.insert(ending(word))).count());
+        }
+        wraps += most;
+        folder.joins_lines = most > 0 || !has_lines;
+        let plain_boundaries = Boundaries::new(&Options { loose: Loose::NONE, ..*options });
+        Self {
+            folder,
+            inner,
+            boundaries: Boundaries::new(options),
+            plain_boundaries,
+            wraps,
+            endings,
+        }
+    }
+}
+
+impl Layer for LooseText {
+    fn inner(&self) -> &Matcher {
+        &self.inner
+    }
+
+    fn wraps(&self) -> usize {
+        self.wraps
+    }
+
+    fn find_in(&self, text: &[u8], lines: Range<usize>, found: &mut Vec<Match>) {
+        let end =
+            self.inner.options.splitter().forth(text, lines.end, self.wraps).unwrap_or(text.len());
+        let ((letters, folded), known) = (self.folder.fold(text, lines.start..end), found.len());
+        let squeezed = self
+            .folder
+            .folds_blanks
+            .then(|| Squeezed::new(self.folder.cpu, &letters, self.folder.joins_lines));
+        let copy = squeezed.as_ref().map_or(&letters[..], |squeezed| &squeezed.bytes);
+        self.inner.find_all(copy, 0..copy.len(), found);
+        retain_from(found, known, |one| {
+            let in_copy = one.range();
+            let in_letters = match &squeezed {
+                Some(squeezed) => squeezed.in_text(in_copy.clone()),
+                None => Some(in_copy.clone()),
+            };
+            let Some(place) = in_letters.map(|place| folded.in_text(place)) else { return false };
+            *one = one.at(place.clone());
+            // Folding can take a word's edge away, as when `™` becomes `TM`. It still counts.
+            place.start < lines.end
+                && (self.boundaries.allow(copy, in_copy)
+                    || self.plain_boundaries.allow(text, place))
+        });
+    }
+
+    fn may_go_on(&self, before: &[u8]) -> bool {
+        let line = self.inner.options.splitter().back(before, 0, before.len(), 1)..before.len();
+        // A long line is folded from near its end, unless nothing there tells.
+        let near = line.start.max(line.end.saturating_sub(4 * MAX_CLUSTER));
+        let folded = self.folder.fold(before, near..line.end).0.to_ascii_lowercase();
+        let words = &folded[..folded
+            .iter()
+            .rposition(|byte| !matches!(byte, b' ' | b'\t'..=b'\r'))
+            .map_or(0, |at| at + 1)];
+        self.inner.reach.has_terminator
+            || near > line.start && words.len() < MAX_CLUSTER + ENDING
+            || (1..=ENDING.min(words.len()))
+                .any(|len| self.endings.contains(&words[words.len() - len..]))
+    }
+
+    fn own_bytes(&self) -> usize {
+        self.endings.len() * (size_of::<Box<[u8]>>() + ENDING)
+    }
+}

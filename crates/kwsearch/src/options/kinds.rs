@@ -1,0 +1,105 @@
+//! [`Loose`] and [`Encoded`]: the sets of differences that a search can be told to overlook.
+
+use std::fmt;
+use std::ops::BitOr;
+use std::str::FromStr;
+
+use crate::error::{Error, ErrorKind};
+
+/// Defines a set of kinds as a bit set, with a constant and a name for each kind.
+macro_rules! kinds {
+    ($(#[$doc:meta])* $set:ident { $($(#[$kind_doc:meta])* $kind:ident = $bit:literal, $name:literal;)* }) => {
+        $(#[$doc])*
+        ///
+        /// Kinds are joined with `|`. As text, they are their names in lower case, between commas.
+        #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+        pub struct $set(u8);
+
+        impl $set {
+            $($(#[$kind_doc])* pub const $kind: Self = Self(1 << $bit);)*
+            /// No kind.
+            pub const NONE: Self = Self(0);
+            /// Every kind.
+            pub const ALL: Self = Self(0 $(| 1 << $bit)*);
+
+            const NAMED: &[(Self, &str)] = &[$((Self::$kind, $name)),*];
+
+            /// Whether it has all of `kinds`.
+            pub fn contains(self, kinds: Self) -> bool {
+                self.0 & kinds.0 == kinds.0
+            }
+        }
+
+        impl BitOr for $set {
+            type Output = Self;
+
+            fn bitor(self, other: Self) -> Self {
+                Self(self.0 | other.0)
+            }
+        }
+
+        impl fmt::Display for $set {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                let names = Self::NAMED.iter().filter(|kind| self.contains(kind.0)).map(|kind| kind.1);
+                f.write_str(&Vec::from_iter(names).join(","))
+            }
+        }
+
+        impl fmt::Debug for $set {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                write!(f, "{}({self})", stringify!($set))
+            }
+        }
+
+        impl FromStr for $set {
+            type Err = Error;
+
+            fn from_str(names: &str) -> Result<Self, Error> {
+                let mut kinds = Self::NONE;
+                for name in names.split(',') {
+                    kinds = match Self::NAMED.iter().find(|(_, known)| *known == name) {
+                        Some(&(kind, _)) => kinds | kind,
+                        None if name == "all" => Self::ALL,
+                        None => {
+                            let message = format!("{name:?} is not one of {}", Self::ALL);
+                            return Err(Error::new(ErrorKind::Options, None, message));
+                        }
+                    };
+                }
+                Ok(kinds)
+            }
+        }
+    };
+}
+
+kinds! {
+    /// Differences that a reader overlooks, for [`SearcherBuilder::loose`](crate::SearcherBuilder::loose).
+    Loose {
+        /// Full case folding: `straße` is `STRASSE`, and `i` is `ı`, `I` and `İ`.
+        CASE = 0, "case";
+        /// `lopez` is `lópez`, and `o` is `ø`. Marks that make another letter still count.
+        ACCENTS = 1, "accents";
+        /// Compatibility forms: `ＳＰＡＭ` is `SPAM`, and `ﬁ` is `fi`.
+        WIDTH = 2, "width";
+        /// Curly quotes are straight ones, and dashes are hyphens.
+        PUNCTUATION = 3, "punctuation";
+        /// A run of white space with at most one line end is a space, and invisible characters are nothing.
+        SPACES = 4, "spaces";
+    }
+}
+
+kinds! {
+    /// Ways in which programs write text, for [`SearcherBuilder::encoded`](crate::SearcherBuilder::encoded).
+    Encoded {
+        /// UTF-16 in either byte order, at any offset.
+        WIDE = 0, "wide";
+        /// `%40`, and `+` for a space.
+        URL = 1, "url";
+        /// `\u00e9`, `\/` and the other escapes with a backslash.
+        JSON = 2, "json";
+        /// `&amp;` and `&#233;`.
+        HTML = 3, "html";
+        /// Base64, at any alignment, wrapped or not.
+        BASE64 = 4, "base64";
+    }
+}
