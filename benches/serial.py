@@ -16,7 +16,7 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 CORPORA = Path(os.environ.get("KWSEARCH_CORPORA", ROOT / "corpora" / "large"))
 JOB = re.compile(r"kwsearch_pipeline::Shared.*::(run|help)")
-SHARED_WORK = re.compile(r"Lanes::new")
+SHARED_WORK = re.compile(r"InterleavedScan::new")
 ROUNDS = 5
 RATE = 1000
 

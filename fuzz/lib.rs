@@ -13,7 +13,7 @@ use kwsearch::internals::{CpuLevel, Engine};
 use kwsearch::{
     Boundary, CaseFolding, Input, List, ListError, MatchKind, Searcher, SearcherBuilder,
 };
-use kwsearch_input::{Bytes, Containers, Source, Text, Visitor, Warning};
+use kwsearch_input::{Bytes, Containers, InputSource, Text, Visitor, Warning};
 
 #[derive(Arbitrary, Clone, Copy, Debug)]
 pub struct Settings([u8; 8]);
@@ -140,7 +140,7 @@ pub fn unpack(name: &str, bytes: Bytes<'_>) {
     HOOK.call_once(|| {
         let abort = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
-            if !kwsearch_input::is_shielded() {
+            if !kwsearch_input::is_catching_panics() {
                 abort(panic)
             }
         }));
@@ -154,7 +154,7 @@ pub fn unpack(name: &str, bytes: Bytes<'_>) {
         &settings,
         name.as_ref(),
         bytes,
-        Source::default(),
+        InputSource::default(),
         1,
         &mut Drain(0),
     );

@@ -1,4 +1,5 @@
-//! The error of a construction that grows too large.
+//! The error that the subset construction and [`Dfa::explore`](crate::Dfa::explore) return when a
+//! DFA grows too large.
 
 use std::fmt;
 

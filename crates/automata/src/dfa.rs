@@ -1,4 +1,6 @@
-//! Complete DFAs, and the questions that they can answer.
+//! General DFAs: how they are built by exploring states, and how they are run, intersected and
+//! compared. The subset construction in `subset.rs` makes one from an NFA, and `minimize.rs`
+//! shrinks it.
 
 use std::collections::HashMap;
 use std::hash::Hash;
@@ -11,21 +13,23 @@ use crate::{BudgetExceeded, Label};
 pub enum Symbol {
     /// A byte of the text.
     Byte(u8),
-    /// The news that a [guard](Label::Guard) holds here.
+    /// A pseudo-symbol, which says that this [guard](Label::Guard) holds at the current position.
     Guard(u8),
 }
 
 /// The symbols that an automaton reads, in classes that it treats alike.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Alphabet {
-    /// The first symbol of each class, sorted. A class of bytes runs up to the next.
-    firsts: Vec<Symbol>,
+    /// The first symbol of each class, sorted. A class of bytes ends where the next class starts.
+    class_starts: Vec<Symbol>,
 }
 
 impl Alphabet {
-    /// All bytes, split at the ends of each label's range, and the labels' guards.
+    /// The alphabet for an NFA with these labels. The bytes are split into classes at both ends of
+    /// each label's range, and each guard is a class of its own.
     pub fn of_labels(labels: impl IntoIterator<Item = Label>) -> Self {
-        let (mut starts_class, mut guards) = ([false; 257], 0u32);
+        let mut starts_class = [false; 257];
+        let mut guards = 0u32;
         starts_class[0] = true;
         for label in labels {
             match label {
@@ -39,28 +43,29 @@ impl Alphabet {
         }
         let bytes = (0..=u8::MAX).filter(|&byte| starts_class[usize::from(byte)]).map(Symbol::Byte);
         let guards = (0..32).filter(|guard| guards >> guard & 1 == 1).map(Symbol::Guard);
-        Self { firsts: bytes.chain(guards).collect() }
+        Self { class_starts: bytes.chain(guards).collect() }
     }
 
     /// One symbol from each class; bytes come before guards.
     pub fn classes(&self) -> &[Symbol] {
-        &self.firsts
+        &self.class_starts
     }
 
     /// A symbol's class. `None` for a guard that the automaton does not have.
     pub fn class(&self, symbol: Symbol) -> Option<usize> {
-        match (self.firsts.binary_search(&symbol), symbol) {
+        match (self.class_starts.binary_search(&symbol), symbol) {
             (Ok(class), _) => Some(class),
             (Err(after), Symbol::Byte(_)) => Some(after - 1),
             (Err(_), Symbol::Guard(_)) => None,
         }
     }
 
+    /// The alphabet that tells two symbols apart whenever either of these alphabets does.
     fn joined(&self, other: &Self) -> Self {
-        let mut firsts = [&self.firsts[..], &other.firsts].concat();
-        firsts.sort_unstable();
-        firsts.dedup();
-        Self { firsts }
+        let mut class_starts = [&self.class_starts[..], &other.class_starts].concat();
+        class_starts.sort_unstable();
+        class_starts.dedup();
+        Self { class_starts }
     }
 }
 
@@ -70,9 +75,9 @@ impl Alphabet {
 #[derive(Clone, Debug)]
 pub struct Dfa {
     alphabet: Alphabet,
-    /// By state, then by class.
+    /// `rows[state][class]` is the state that `state` moves to on a symbol of that class.
     rows: Vec<Vec<u32>>,
-    /// By state; a state accepts if it has any.
+    /// The tags of each state. A state accepts if it has any.
     tags: Vec<Vec<u32>>,
 }
 
@@ -80,7 +85,8 @@ impl Dfa {
     /// The start state.
     pub const START: u32 = 0;
 
-    /// Makes a DFA of whatever `next` reaches from `start`. Also returns what each state stands for.
+    /// Builds a DFA from the values that `next` can reach from `start`, with one state per distinct
+    /// value. Also returns each state's value. Fails if there are more than `budget` states.
     pub fn explore<S: Clone + Eq + Hash>(
         alphabet: Alphabet,
         start: S,
@@ -95,19 +101,21 @@ impl Dfa {
             if states.len() > budget {
                 return Err(BudgetExceeded { budget });
             }
-            let row = alphabet.classes().iter().map(|&symbol| {
-                *numbers.entry(next(&states[rows.len()], symbol)).or_insert_with_key(|state| {
+            let mut row = Vec::with_capacity(alphabet.classes().len());
+            for &symbol in alphabet.classes() {
+                let target = next(&states[rows.len()], symbol);
+                let number = numbers.entry(target).or_insert_with_key(|state| {
                     states.push(state.clone());
                     states.len() as u32 - 1
-                })
-            });
-            let row = row.collect();
+                });
+                row.push(*number);
+            }
             rows.push(row);
         }
         Ok((Self { alphabet, rows, tags: states.iter().map(tags).collect() }, states))
     }
 
-    /// As [`Self::explore`], where the states are known to be few enough.
+    /// Like [`Self::explore`] without a budget, for DFAs whose size is bounded by existing ones.
     pub(crate) fn derive<S: Clone + Eq + Hash>(
         alphabet: Alphabet,
         start: S,
@@ -129,7 +137,10 @@ impl Dfa {
 
     /// The transition function. A guard that the DFA does not have changes nothing.
     pub fn next(&self, state: u32, symbol: Symbol) -> u32 {
-        self.alphabet.class(symbol).map_or(state, |class| self.rows[state as usize][class])
+        match self.alphabet.class(symbol) {
+            Some(class) => self.rows[state as usize][class],
+            None => state,
+        }
     }
 
     /// A state's moves, one per class.
@@ -146,11 +157,13 @@ impl Dfa {
         !self.tags(state).is_empty()
     }
 
-    /// Whether the DFA accepts `word`. No guard holds.
+    /// Whether the DFA accepts `word`, assuming that no guard holds anywhere.
     pub fn accepts(&self, word: &[u8]) -> bool {
-        self.is_accepting(
-            word.iter().fold(Self::START, |state, &byte| self.next(state, Symbol::Byte(byte))),
-        )
+        let mut state = Self::START;
+        for &byte in word {
+            state = self.next(state, Symbol::Byte(byte));
+        }
+        self.is_accepting(state)
     }
 
     /// The product DFA, which accepts what both accept. It has this DFA's tags.
@@ -163,19 +176,21 @@ impl Dfa {
 
     /// Whether both accept the same words, whatever their tags.
     pub fn is_equivalent(&self, other: &Self) -> bool {
+        // In this product, a state accepts if exactly one of the two DFAs does.
         let differs = |own, theirs| {
-            Vec::from_iter((self.is_accepting(own) != other.is_accepting(theirs)).then_some(0))
+            if self.is_accepting(own) == other.is_accepting(theirs) { Vec::new() } else { vec![0] }
         };
         self.product(other, differs).tags.iter().all(Vec::is_empty)
     }
 
+    /// Runs both DFAs side by side. `tags` gives the tags of each pair of states.
     fn product(&self, other: &Self, tags: impl Fn(u32, u32) -> Vec<u32>) -> Self {
         let next = |&(own, theirs): &(u32, u32), symbol| {
             (self.next(own, symbol), other.next(theirs, symbol))
         };
         let alphabet = self.alphabet.joined(&other.alphabet);
-        Self::derive(alphabet, (Self::START, Self::START), next, |&(own, theirs)| tags(own, theirs))
-            .0
+        let start = (Self::START, Self::START);
+        Self::derive(alphabet, start, next, |&(own, theirs)| tags(own, theirs)).0
     }
 
     /// The DFA that stays in the first accepting state it meets: it accepts every word that begins
@@ -188,16 +203,19 @@ impl Dfa {
         Self::derive(self.alphabet.clone(), Self::START, next, |&state| self.tags(state).into()).0
     }
 
-    /// The shortest word accepted and, of those, the first in byte order. No guard holds.
+    /// The shortest word that is accepted, assuming that no guard holds anywhere. Of several,
+    /// returns the first in byte order.
     pub fn shortest_word(&self) -> Option<Vec<u8>> {
         let mut came_from: Vec<Option<(u32, u8)>> = vec![None; self.state_count()];
         let mut queue = std::collections::VecDeque::from([Self::START]);
         while let Some(state) = queue.pop_front() {
             if self.is_accepting(state) {
-                let steps = std::iter::successors(came_from[state as usize], |&(from, _)| {
-                    came_from[from as usize]
-                });
-                let mut word: Vec<u8> = steps.map(|(_, byte)| byte).collect();
+                let mut word = Vec::new();
+                let mut at = state;
+                while let Some((from, byte)) = came_from[at as usize] {
+                    word.push(byte);
+                    at = from;
+                }
                 word.reverse();
                 return Some(word);
             }

@@ -27,6 +27,7 @@ mod dfa;
 mod keyword;
 mod minimize;
 mod nfa;
+mod offsets;
 mod subset;
 
 pub use budget::BudgetExceeded;
@@ -40,15 +41,15 @@ pub use nfa::{Label, Nfa, Rule};
 pub mod internals {
     use kwsearch_store::Strings;
 
-    pub use crate::keyword::{LinkedStates, PrefixTree, RunId};
-    pub use crate::subset::{Scratch, Subsets};
+    pub use crate::keyword::{LinkedStates, SpellingId, Trie};
+    pub use crate::subset::{SubsetScratch, Subsets};
 
-    /// The keywords of an NFA.
+    /// The keywords of an NFA, each of which labels one chain of states.
     pub fn chains(nfa: &crate::KeywordNfa) -> &Strings {
         &nfa.chains
     }
 
-    /// The NFA for some keywords, of which none may be empty.
+    /// Makes the NFA for some keywords without copying them. No keyword may be empty.
     pub fn nfa_of(chains: Strings) -> crate::KeywordNfa {
         crate::KeywordNfa { chains }
     }

@@ -1,4 +1,5 @@
-//! Minimisation by partition refinement.
+//! Minimises a [`Dfa`] by partition refinement. This is the optional last step after the subset
+//! construction.
 
 use std::collections::HashMap;
 use std::hash::Hash;
@@ -27,7 +28,7 @@ impl Dfa {
 
     /// The DFA with the fewest states that accepts the same words with the same tags.
     ///
-    /// Also returns, for each of its states, the first of this DFA's that it stands for.
+    /// Also returns, for each new state, the lowest-numbered of the old states that it replaces.
     pub fn minimize(&self) -> (Self, Vec<u32>) {
         let groups = self.indistinguishable();
         let next = |&state: &u32, symbol| groups[self.next(state, symbol) as usize];
@@ -35,7 +36,7 @@ impl Dfa {
     }
 }
 
-/// For each key, the position of the first that equals it.
+/// For each key, the position of the first key that equals it.
 fn group_by<K: Eq + Hash>(keys: impl Iterator<Item = K>) -> Vec<u32> {
     let mut firsts = HashMap::new();
     keys.zip(0..).map(|(key, position)| *firsts.entry(key).or_insert(position)).collect()

@@ -1,4 +1,5 @@
-//! NFAs over bytes, with ε-moves and several start states, and the operations that join them.
+//! General NFAs over bytes, with ε-moves and several start states, and the operations that combine
+//! them. Patterns are compiled to these, and `subset.rs` then turns them into DFAs.
 
 use crate::KeywordNfa;
 
@@ -6,12 +7,13 @@ use crate::KeywordNfa;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Label {
-    /// Nothing.
+    /// Reads nothing, and can always be taken.
     Epsilon,
-    /// Nothing, and only where a condition on the text holds, such as "at a word's edge".
-    /// Whoever runs the automaton gives the numbers, below 32, their meanings.
+    /// Reads nothing, and can be taken only where a condition on the text holds, such as "at a
+    /// word's edge". The number is below 32, and the code that runs the automaton gives it its
+    /// meaning.
     Guard(u8),
-    /// Any one symbol from the first to the last.
+    /// Reads any one byte from the first to the last, inclusive.
     Symbols(u8, u8),
 }
 
@@ -31,6 +33,7 @@ pub enum Label {
 pub struct Nfa {
     state_count: u32,
     starts: Vec<u32>,
+    /// Each accepting state, with its tag.
     accepting: Vec<(u32, u32)>,
     moves: Vec<(u32, Label, u32)>,
 }
@@ -44,7 +47,7 @@ pub struct Rule<'a> {
 }
 
 impl<'a> Rule<'a> {
-    /// Non-terminals are numbers, and 0 is the start symbol. `word` may be empty.
+    /// Makes a rule. Non-terminals are numbers, and 0 is the start symbol. `word` may be empty.
     pub fn new(head: u32, word: &'a [u8], tail: Option<u32>) -> Self {
         Self { head, word, tail }
     }
@@ -56,13 +59,14 @@ impl Nfa {
         Self { state_count: count, ..Self::default() }
     }
 
-    /// Adds a state.
+    /// Adds a state, and returns its number.
     pub fn add_state(&mut self) -> u32 {
         self.state_count += 1;
         self.state_count - 1
     }
 
-    /// Makes a state a start state. Like the other `add` methods, it makes any states that are missing.
+    /// Makes `state` a start state. Like the other `add` methods, this first adds states until the
+    /// NFA has one with that number.
     pub fn add_start(&mut self, state: u32) {
         self.state_count = self.state_count.max(state + 1);
         self.starts.push(state);
@@ -138,10 +142,10 @@ impl Nfa {
         nfa
     }
 
-    /// Accepts what either accepts. The two stand side by side, and keep their start states.
+    /// Accepts what either NFA accepts. Both keep their own start states, and no move joins them.
     #[must_use]
     pub fn union(mut self, other: Self) -> Self {
-        let (starts, accepting) = self.absorb(&other);
+        let (starts, accepting) = self.copy_in(&other);
         self.starts.extend(starts);
         self.accepting.extend(accepting);
         self
@@ -164,6 +168,7 @@ impl Nfa {
     #[must_use]
     pub fn repeat(&self, min: u32, max: Option<u32>) -> Self {
         let mut nfa = Self::word(b"");
+        // The accepting states of each shorter repetition that already has `min` copies.
         let mut exits = Vec::new();
         let mut last_starts = Vec::new();
         for copies in 0..max.unwrap_or(min.max(1)) {
@@ -201,20 +206,25 @@ impl Nfa {
     /// Replaces each accepting state's tag.
     #[must_use]
     pub fn tagged(mut self, new_tag: impl Fn(u32) -> u32) -> Self {
-        self.accepting.iter_mut().for_each(|(_, tag)| *tag = new_tag(*tag));
+        for (_, tag) in &mut self.accepting {
+            *tag = new_tag(*tag);
+        }
         self
     }
 
+    /// Adds a chain of new states that leaves `from` and reads `labels`. Returns its last state.
     fn add_path(&mut self, from: u32, labels: impl IntoIterator<Item = Label>) -> u32 {
-        labels.into_iter().fold(from, |from, label| {
-            let to = self.add_state();
-            self.add_move(from, label, to);
-            to
-        })
+        let mut end = from;
+        for label in labels {
+            let next = self.add_state();
+            self.add_move(end, label, next);
+            end = next;
+        }
+        end
     }
 
     /// Copies in `other`'s states and moves. Returns its start and accepting states, renumbered.
-    fn absorb(&mut self, other: &Self) -> (Vec<u32>, Vec<(u32, u32)>) {
+    fn copy_in(&mut self, other: &Self) -> (Vec<u32>, Vec<(u32, u32)>) {
         let base = self.state_count;
         self.state_count += other.state_count;
         self.moves
@@ -223,15 +233,16 @@ impl Nfa {
         (other.starts.iter().map(|state| base + state).collect(), accepting.collect())
     }
 
-    /// Concatenates in place, and returns where the copy of `other` starts.
+    /// Concatenates in place, and returns the start states of the copy of `other`.
     fn append(&mut self, other: &Self) -> Vec<u32> {
-        let (starts, accepting) = self.absorb(other);
+        let (starts, accepting) = self.copy_in(other);
         let ends = std::mem::replace(&mut self.accepting, accepting);
         self.link(&ends, &starts);
         starts
     }
 
-    /// Joins each end to each start by ε-moves; through a new state if there are several of both.
+    /// Joins each of `ends` to each of `starts` by ε-moves. If there are several of both, the moves
+    /// go through one new state, so that their number is a sum and not a product.
     fn link(&mut self, ends: &[(u32, u32)], starts: &[u32]) {
         if ends.len() > 1 && starts.len() > 1 {
             let hub = self.add_state();

@@ -1,25 +1,30 @@
-//! The subset construction: one step at a time, or whole under a budget.
+//! The subset construction, which turns an NFA into a DFA whose states are sets of NFA states.
+//!
+//! [`Nfa::determinize`] builds the whole DFA under a budget. The lazy DFA in `kwsearch-scan` uses
+//! [`Subsets`] to compute one move at a time instead.
 
 use crate::budget::BudgetExceeded;
 use crate::dfa::{Alphabet, Symbol};
+use crate::offsets::counts_to_offsets;
 use crate::{Dfa, Label, Nfa};
 
-/// An NFA arranged for moving sets of states. Sets are sorted lists.
+/// An NFA, indexed so that the moves of a set of states are quick to compute. Every set is a sorted
+/// list of states.
 #[derive(Clone, Debug)]
 pub struct Subsets {
     /// The moves from state `s` are `moves[first_move[s]..first_move[s + 1]]`, sorted by label.
     first_move: Vec<u32>,
     moves: Vec<(Label, u32)>,
     starts: Vec<u32>,
-    /// Sorted.
+    /// Each accepting state with its tag, sorted.
     accepting: Vec<(u32, u32)>,
     alphabet: Alphabet,
 }
 
 /// Working space for [`Subsets`], worth keeping between calls.
 #[derive(Clone, Debug, Default)]
-pub struct Scratch {
-    /// All false between calls.
+pub struct SubsetScratch {
+    /// For each NFA state, whether it is in the set being built. All are false between calls.
     is_member: Vec<bool>,
 }
 
@@ -29,8 +34,10 @@ impl Subsets {
         let mut sorted = nfa.moves().to_vec();
         sorted.sort_unstable();
         let mut first_move = vec![0; nfa.state_count() + 1];
-        sorted.iter().for_each(|&(from, ..)| first_move[from as usize] += 1);
-        first_move.iter_mut().fold(0, |first, slot| first + std::mem::replace(slot, first));
+        for &(from, ..) in &sorted {
+            first_move[from as usize] += 1;
+        }
+        counts_to_offsets(&mut first_move, 0);
         let mut accepting = nfa.accepting().to_vec();
         accepting.sort_unstable();
         Self {
@@ -55,16 +62,17 @@ impl Subsets {
     }
 
     /// The ε-closure of the start states.
-    pub fn start(&self, scratch: &mut Scratch) -> Vec<u32> {
+    pub fn start(&self, scratch: &mut SubsetScratch) -> Vec<u32> {
         self.closure(self.starts.iter().copied(), 0, scratch)
     }
 
-    /// `states`, and all that they reach by ε-moves and by the guards whose bits are set in `holding`.
+    /// The set of `states` and of every state that they reach without reading a byte: by ε-moves,
+    /// and by the guards whose bits are set in `holding`.
     pub fn closure(
         &self,
         states: impl IntoIterator<Item = u32>,
         holding: u32,
-        scratch: &mut Scratch,
+        scratch: &mut SubsetScratch,
     ) -> Vec<u32> {
         let is_member = &mut scratch.is_member;
         is_member.resize(is_member.len().max(self.first_move.len()), false);
@@ -76,20 +84,26 @@ impl Subsets {
             done += 1;
             for &(label, to) in self.moves(state) {
                 match label {
+                    // Moves are sorted by label, so all the remaining ones read a byte too.
                     Label::Symbols(..) => break,
                     Label::Guard(guard) if holding >> guard & 1 == 0 => {}
                     _ => set.extend(Some(to).filter(&mut is_new)),
                 }
             }
         }
-        set.iter().for_each(|&state| is_member[state as usize] = false);
+        for &state in &set {
+            is_member[state as usize] = false;
+        }
         set.sort();
         set
     }
 
     /// The ε-closed set that `set` moves to on `byte`.
-    pub fn step(&self, set: &[u32], byte: u8, scratch: &mut Scratch) -> Vec<u32> {
-        let reads_byte = |(label, _): &&(Label, u32)| matches!(*label, Label::Symbols(first, last) if (first..=last).contains(&byte));
+    pub fn step(&self, set: &[u32], byte: u8, scratch: &mut SubsetScratch) -> Vec<u32> {
+        let reads_byte = |(label, _): &&(Label, u32)| match *label {
+            Label::Symbols(first, last) => (first..=last).contains(&byte),
+            _ => false,
+        };
         let targets = set.iter().flat_map(|&state| self.moves(state)).filter(reads_byte);
         self.closure(targets.map(|&(_, to)| to), 0, scratch)
     }
@@ -111,7 +125,7 @@ impl Subsets {
     ///
     /// A guard becomes a symbol of the DFA, to be read wherever it holds.
     pub fn determinize(&self, budget: usize) -> Result<(Dfa, Vec<Vec<u32>>), BudgetExceeded> {
-        let mut scratch = Scratch::default();
+        let mut scratch = SubsetScratch::default();
         let start = self.start(&mut scratch);
         let next = |set: &Vec<u32>, symbol| match symbol {
             Symbol::Byte(byte) => self.step(set, byte, &mut scratch),
@@ -122,21 +136,24 @@ impl Subsets {
 }
 
 impl Nfa {
-    /// `states`, and all that they reach by ε-moves.
+    /// The set of `states` and of every state that they reach by ε-moves, sorted.
     pub fn epsilon_closure(&self, states: &[u32]) -> Vec<u32> {
-        Subsets::new(self).closure(states.iter().copied(), 0, &mut Scratch::default())
+        Subsets::new(self).closure(states.iter().copied(), 0, &mut SubsetScratch::default())
     }
 
-    /// Whether the NFA accepts `word`. No guard holds.
+    /// Whether the NFA accepts `word`, assuming that no guard holds anywhere.
     pub fn accepts(&self, word: &[u8]) -> bool {
-        let (subsets, scratch) = (Subsets::new(self), &mut Scratch::default());
-        let end = word
-            .iter()
-            .fold(subsets.start(scratch), |set, &byte| subsets.step(&set, byte, scratch));
-        !subsets.tags(&end).is_empty()
+        let subsets = Subsets::new(self);
+        let mut scratch = SubsetScratch::default();
+        let mut set = subsets.start(&mut scratch);
+        for &byte in word {
+            set = subsets.step(&set, byte, &mut scratch);
+        }
+        !subsets.tags(&set).is_empty()
     }
 
-    /// The DFA of the reachable subsets, if there are at most `budget` of them. The empty set is one.
+    /// Builds the DFA of the reachable sets of states, or fails if there are more than `budget` of
+    /// them. The empty set counts as one if it is reachable.
     pub fn determinize(&self, budget: usize) -> Result<Dfa, BudgetExceeded> {
         self.determinize_with_sets(budget).map(|(dfa, _)| dfa)
     }

@@ -1,8 +1,9 @@
-//! The suffix-set rule against known sets and a plain subset construction.
+//! Tests the keyword DFA against known sets of states and a plain subset construction, and the trie
+//! against a sorted map.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use kwsearch_automata::internals::{PrefixTree, RunId};
+use kwsearch_automata::internals::{SpellingId, Trie};
 use kwsearch_automata::{KeywordDfa, KeywordError, KeywordNfa};
 
 const ALPHABET: &[u8] = b"\0ab\xff";
@@ -14,6 +15,8 @@ fn random_list(rng: &mut fastrand::Rng, count: usize, longest: usize) -> Vec<Vec
         .collect()
 }
 
+/// Maps each reachable set of NFA states to the sets that it moves to, one per letter of
+/// `ALPHABET`.
 fn subset_construction(nfa: &KeywordNfa) -> BTreeMap<Vec<u32>, Vec<Vec<u32>>> {
     let mut rows = BTreeMap::new();
     let mut pending = vec![vec![KeywordNfa::START]];
@@ -73,7 +76,7 @@ fn random_lists_give_the_dfa_of_the_subset_construction() {
 }
 
 #[test]
-fn runs_are_the_distinct_keywords_in_byte_order() {
+fn spellings_are_the_distinct_keywords_in_byte_order() {
     let mut rng = fastrand::Rng::with_seed(2);
     for count in [0, 1, 50, 5000, 30_000, 30_000, 100_000] {
         let list = random_list(&mut rng, count, 24);
@@ -81,23 +84,23 @@ fn runs_are_the_distinct_keywords_in_byte_order() {
         for (index, keyword) in list.iter().enumerate() {
             first_index.entry(&keyword[..]).or_insert(index);
         }
-        let tree = PrefixTree::new(KeywordNfa::from_keywords(&list).unwrap(), 3);
-        let runs = tree.runs().map(|run| (tree.spelling(run), tree.keyword(run)));
-        assert!(runs.eq(first_index.clone()));
-        assert_eq!(tree.duplicates().count(), list.len() - first_index.len());
-        for run in tree.runs() {
-            let keyword = tree.spelling(run);
+        let trie = Trie::new(KeywordNfa::from_keywords(&list).unwrap(), 3);
+        let spellings = trie.spelling_ids().map(|id| (trie.spelling(id), trie.keyword(id)));
+        assert!(spellings.eq(first_index.clone()));
+        assert_eq!(trie.duplicates().count(), list.len() - first_index.len());
+        for id in trie.spelling_ids() {
+            let keyword = trie.spelling(id);
             let mut prefixes = (1..keyword.len()).rev().map(|len| &keyword[..len]);
-            let shorter = prefixes.find(|prefix| first_index.contains_key(prefix));
-            assert_eq!(tree.shorter(run).map(|run| tree.spelling(run)), shorter);
-            let step = |at, (depth, symbol): (usize, &u8)| match tree.spelling(at).get(depth) {
+            let prefix_spelling = prefixes.find(|prefix| first_index.contains_key(prefix));
+            assert_eq!(trie.prefix_spelling(id).map(|id| trie.spelling(id)), prefix_spelling);
+            let step = |at, (depth, symbol): (usize, &u8)| match trie.spelling(at).get(depth) {
                 Some(own) if own == symbol => Some(at),
-                _ => tree.fork(at, depth, *symbol),
+                _ => trie.fork(at, depth, *symbol),
             };
-            assert_eq!(keyword.iter().enumerate().try_fold(RunId::default(), step), Some(run));
+            assert_eq!(keyword.iter().enumerate().try_fold(SpellingId::default(), step), Some(id));
         }
-        let nested = tree.runs().filter(|&run| tree.shorter(run).is_some());
-        assert_eq!(tree.nested(), nested.count());
+        let nested = trie.spelling_ids().filter(|&id| trie.prefix_spelling(id).is_some());
+        assert_eq!(trie.nested_count(), nested.count());
     }
 }
 

@@ -1,4 +1,4 @@
-//! The general constructions against known values and brute force.
+//! Tests the general NFA and DFA constructions against textbook results and brute force.
 
 use kwsearch_automata::{Dfa, KeywordDfa, KeywordNfa, Label, Nfa, Rule, Symbol};
 
@@ -10,7 +10,8 @@ fn dfa(nfa: &Nfa) -> Dfa {
     nfa.determinize(10_000).unwrap()
 }
 
-/// The states that words over `letters` reach. Other bytes add only a dead state.
+/// Counts the states that words over `letters` reach. This leaves out the dead state that other
+/// bytes lead to.
 fn states_over(dfa: &Dfa, letters: impl Iterator<Item = u8> + Clone) -> usize {
     let mut seen = vec![Dfa::START];
     let mut done = 0;
@@ -141,6 +142,7 @@ fn a_keyword_nfa_gives_the_sets_of_the_suffix_set_rule() {
     assert!(sets.iter().map(|set| Vec::from_iter(set.iter().map(|state| state + 1))).eq(expected));
 }
 
+/// The length of the longest words that the brute-force tests try.
 const LONGEST: usize = 5;
 
 /// All words over `ab` up to `LONGEST`, shortest first.
@@ -152,6 +154,7 @@ fn words() -> Vec<Vec<u8>> {
 
 type Language = std::collections::BTreeSet<Vec<u8>>;
 
+/// The concatenation of two languages, without the words longer than `LONGEST`.
 fn joined(left: &Language, right: &Language) -> Language {
     let all = left.iter().flat_map(|a| right.iter().map(move |b| [&a[..], b].concat()));
     all.filter(|word| word.len() <= LONGEST).collect()

@@ -20,7 +20,7 @@ mod warnings;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use args::{Config, Destination, Explain, Request};
+use args::{CommandConfig, Destination, Explain, Request};
 use kwsearch::explain;
 use status::Status;
 use warnings::Warnings;
@@ -39,13 +39,13 @@ pub fn main() -> ExitCode {
     });
     let status = outcome.unwrap_or_else(|error| {
         messages::say(format_args!("{error:#}"));
-        Status::Trouble
+        Status::Error
     });
     reminder::give();
     ExitCode::from(status as u8)
 }
 
-fn search(config: &Config) -> anyhow::Result<Status> {
+fn search(config: &CommandConfig) -> anyhow::Result<Status> {
     let started = Instant::now();
     let mut warnings = Warnings::new(config.strict, config.no_messages);
     config.warnings.iter().for_each(|warning| warnings.give(warning));
@@ -78,7 +78,7 @@ fn search(config: &Config) -> anyhow::Result<Status> {
     };
     queries.check()?;
     if config.stats {
-        stats::say_how(queries.wanted.searcher(), build_time);
+        stats::print_engine_details(queries.wanted.searcher(), build_time);
     }
     Ok(warnings.finish(status))
 }
@@ -88,12 +88,12 @@ fn search(config: &Config) -> anyhow::Result<Status> {
 fn explain_panics(queries: &'static query::Queries) {
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| match queries.check() {
-        Ok(()) if kwsearch_input::is_shielded() => {}
+        Ok(()) if kwsearch_input::is_catching_panics() => {}
         Ok(()) => report(panic),
         Err(error) => {
             kwsearch::files::abandon_writes();
             messages::say(error);
-            std::process::exit(Status::Trouble as i32);
+            std::process::exit(Status::Error as i32);
         }
     }));
 }

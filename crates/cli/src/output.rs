@@ -1,4 +1,8 @@
-//! Buffered standard output.
+//! Buffers standard output. The printers push bytes into an [`Output`], which decides when to
+//! write.
+//!
+//! Before each write it checks that the mapped input and the saved lists are unchanged, so that
+//! results which came from a file that changed during the search are never printed.
 
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
@@ -10,39 +14,48 @@ use kwsearch_input::visible;
 
 use crate::{platform, progress};
 
+/// The buffer is written at the end of a record once it holds this many bytes.
 const FLUSH_SIZE: usize = 64 << 10;
+/// The buffer is written even in the middle of a record once it holds more than this many bytes.
 const MAX_BUFFERED: usize = 256 << 10;
 
 /// Results wait in the buffer no longer than this while the search goes on.
 const MAX_DELAY: Duration = Duration::from_millis(50);
 
-/// A chunk's lines that take more than this to print are left to the thread that can write them.
-const MAX_GATHERED: usize = 4 << 20;
+/// The most that a worker thread prints into memory for one chunk. If the chunk's lines take more,
+/// the main thread prints them instead, since it can write as it goes.
+const MAX_IN_MEMORY: usize = 4 << 20;
 
 /// When output is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Buffering {
+    /// After every line.
     Line,
-    /// In blocks, but never kept waiting.
+    /// When a block is full, when the search is about to wait, or after [`MAX_DELAY`].
     Timely,
+    /// Only when a block is full.
     Block,
 }
 
+/// A buffer of results, on their way to standard output. A record here is one printed line or row.
 pub struct Output {
     buffer: Vec<u8>,
-    /// `None` if it is only gathered.
+    /// `None` if the output stays in memory, for [`Self::print_to_memory`].
     buffering: Option<Buffering>,
-    /// It is emptied after the record that passes one size, and within a record past the other.
+    /// The size from which the buffer is written at the end of a record.
     flush_size: usize,
+    /// The size above which the buffer is written even within a record.
     max_size: usize,
-    /// The bytes that have left the buffer.
+    /// The number of bytes that have left the buffer.
     flushed: u64,
     last_flush: Instant,
+    /// Whether the last write ended in the middle of a record.
     is_mid_record: bool,
-    /// Why nothing more is written.
+    /// The error that closed the output. Once it is set, nothing more is written.
     write_error: Option<io::Error>,
-    /// While a file is mapped: what vouches for its bytes, and why it no longer does.
+    /// While the input is a mapped file, tells whether that file has lost any of its bytes.
     guard: Option<Guard>,
+    /// The guard's error. While it is set, the current input's results are dropped.
     map_error: Option<io::Error>,
     /// The saved lists in use. Once one is overwritten, what was found with it may be wrong.
     lists: Vec<&'static List>,
@@ -51,22 +64,23 @@ pub struct Output {
 impl Output {
     /// Nothing is written once one of `lists` has changed.
     pub fn new(buffering: Buffering, lists: Vec<&'static List>) -> Self {
-        Self { lists, ..Self::with(Some(buffering)) }
+        Self { lists, ..Self::with_buffering(Some(buffering)) }
     }
 
-    /// Fills `buffer` with what `print` puts out. False if that is too much to hold.
-    pub fn gather(buffer: &mut Vec<u8>, print: impl FnOnce(&mut Self)) -> bool {
-        let mut out = Self { buffer: std::mem::take(buffer), ..Self::with(None) };
+    /// Runs `print` with an output that fills `buffer` and writes nothing. Returns false if it
+    /// printed more than [`MAX_IN_MEMORY`], and then the buffer must not be used.
+    pub fn print_to_memory(buffer: &mut Vec<u8>, print: impl FnOnce(&mut Self)) -> bool {
+        let mut out = Self { buffer: std::mem::take(buffer), ..Self::with_buffering(None) };
         print(&mut out);
         *buffer = out.buffer;
         out.write_error.is_none()
     }
 
-    fn with(buffering: Option<Buffering>) -> Self {
+    fn with_buffering(buffering: Option<Buffering>) -> Self {
         let (flush_size, max_size) = match buffering {
             Some(Buffering::Line) => (0, MAX_BUFFERED),
             Some(_) => (FLUSH_SIZE, MAX_BUFFERED),
-            None => (MAX_GATHERED, MAX_GATHERED),
+            None => (MAX_IN_MEMORY, MAX_IN_MEMORY),
         };
         Self {
             buffer: Vec::new(),
@@ -83,13 +97,13 @@ impl Output {
         }
     }
 
-    /// All bytes taken so far.
+    /// The number of bytes pushed so far, whether or not they have been written.
     #[inline]
     pub fn total(&self) -> u64 {
         self.flushed + self.buffer.len() as u64
     }
 
-    /// Whether a write has failed, so that nothing more is wanted.
+    /// Whether a write has failed, so that there is no use in printing more.
     #[inline]
     pub fn is_closed(&self) -> bool {
         self.write_error.is_some()
@@ -105,16 +119,18 @@ impl Output {
     }
 
     fn push_large(&mut self, bytes: &[u8]) {
-        // Even a huge line is copied first, so that a mapped file can be checked after it was read.
-        for piece in bytes.chunks(FLUSH_SIZE) {
-            self.buffer.extend_from_slice(piece);
+        // Even a huge line is copied before it is written. The check of a mapped file then comes
+        // after its bytes were read, and so covers them.
+        for part in bytes.chunks(FLUSH_SIZE) {
+            self.buffer.extend_from_slice(part);
             if self.buffer.len() > self.max_size {
                 self.write_out(true);
             }
         }
     }
 
-    /// Takes whole records that were gathered.
+    /// Takes whole records that [`Self::print_to_memory`] made. A large batch is written without
+    /// being copied into the buffer.
     pub fn push_records(&mut self, records: &[u8]) {
         if records.len() < FLUSH_SIZE / 4 {
             self.push(records);
@@ -130,7 +146,7 @@ impl Output {
         self.push(itoa::Buffer::new().format(number).as_bytes());
     }
 
-    /// Ends a line or row.
+    /// Marks the end of a line or row, and writes the buffer if it is full enough.
     #[inline]
     pub fn end_record(&mut self) {
         if self.buffer.len() >= self.flush_size {
@@ -138,6 +154,8 @@ impl Output {
         }
     }
 
+    /// Writes the buffer if the last write was over [`MAX_DELAY`] ago, unless only full blocks are
+    /// wanted.
     pub fn flush_if_stale(&mut self) {
         if !self.buffer.is_empty() && self.last_flush.elapsed() > MAX_DELAY {
             self.flush_for_pause();
@@ -157,6 +175,7 @@ impl Output {
 
     fn write_out(&mut self, is_mid_record: bool) {
         if self.buffering.is_none() {
+            // An output in memory has nowhere to write, so it closes when it is full.
             self.write_error = Some(io::ErrorKind::OutOfMemory.into());
             self.buffer.clear();
         } else if !self.buffer.is_empty() {
@@ -167,9 +186,13 @@ impl Output {
         }
     }
 
+    /// Writes `bytes` to standard output, or drops them if an earlier write failed or a file that
+    /// they depend on has changed.
     fn write_now(&mut self, bytes: &[u8], is_mid_record: bool) {
-        if self.map_error.is_none() {
-            self.map_error = self.guard.as_ref().and_then(|guard| guard.check().err());
+        if self.map_error.is_none()
+            && let Some(guard) = &self.guard
+        {
+            self.map_error = guard.check().err();
         }
         if let Err(error) = self.lists.iter().try_for_each(|list| list.check()) {
             self.write_error.get_or_insert(io::Error::other(error));
@@ -183,13 +206,15 @@ impl Output {
         self.flushed += bytes.len() as u64;
     }
 
-    /// From now on, output is written only if the mapped file is still whole.
+    /// Starts the results of a mapped file. From now on, output is written only while that file has
+    /// not shrunk.
     pub fn guard(&mut self, guard: Guard) {
         self.flush();
         self.guard = Some(guard);
     }
 
-    /// Ends [`Self::guard`], and fails if output was lost because the file did not stay whole.
+    /// Ends what [`Self::guard`] started. Fails if results were dropped because the file shrank,
+    /// and then also ends any line that was left half written.
     pub fn unguard(&mut self) -> io::Result<()> {
         if self.guard.is_some() {
             self.flush();
@@ -202,14 +227,17 @@ impl Output {
         Err(error)
     }
 
-    /// Says whether the reader took everything.
+    /// Writes what is left. Returns false if the reader closed the pipe before taking everything.
     pub fn finish(&mut self) -> Result<bool> {
         self.flush();
-        self.write_error.take().map_or(Ok(true), |error| check_written(Err(error)).map(|()| false))
+        let Some(error) = self.write_error.take() else { return Ok(true) };
+        check_written(Err(error))?;
+        Ok(false)
     }
 }
 
-/// For serde. A failure is kept for [`Output::finish`].
+/// Lets serde write into the buffer. A failed write is not returned here, but by
+/// [`Output::finish`].
 impl Write for Output {
     #[inline]
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
@@ -222,7 +250,8 @@ impl Write for Output {
     }
 }
 
-/// A closed pipe is the reader's way to say "enough", and no error.
+/// Turns a failed write into the error that the user sees. A closed pipe is not an error, because
+/// it is how a reader such as `head` says that it has enough.
 pub fn check_written(result: io::Result<()>) -> Result<()> {
     match result {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {

@@ -1,16 +1,18 @@
-//! What the command asks of the operating system about its own streams, signals and memory.
+//! The command's calls to the operating system about its standard streams, signals and memory. The
+//! other modules use these functions so that they need no code for a particular platform.
 
 #[cfg(not(unix))]
 pub use portable::*;
 #[cfg(unix)]
 pub use unix::*;
 
-/// The most memory that has been resident, mapped files included. Only Linux tells.
+/// The peak resident memory of this process, including mapped files. It is known only on Linux.
 pub fn peak_kibibytes() -> Option<u64> {
-    own_status("VmHWM:")?.strip_suffix(" kB")?.parse().ok()
+    process_status_field("VmHWM:")?.strip_suffix(" kB")?.parse().ok()
 }
 
-fn own_status(field: &str) -> Option<String> {
+/// Reads one field of Linux's `/proc/self/status`.
+fn process_status_field(field: &str) -> Option<String> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     status.lines().find_map(|line| Some(line.strip_prefix(field)?.trim().into()))
 }
@@ -30,7 +32,7 @@ mod unix {
     ctor::declarative::ctor! {
         // Before `main`, Rust puts /dev/null in the place of a closed standard stream, so results
         // would vanish and input would seem empty. This runs earlier still, and fills the place
-        // with a file that is open the wrong way round, so that using the stream is an error.
+        // with /dev/null opened in the wrong direction, so that using the stream is an error.
         // SAFETY: it only makes system calls, which need nothing of Rust's runtime.
         #[ctor(unsafe)]
         fn keep_closed_streams_unusable() {
@@ -44,7 +46,8 @@ mod unix {
         }
     }
 
-    /// Writes to standard output. `io::stdout` would report success if that is not open for writing.
+    /// Writes to standard output. It avoids `io::stdout`, which reports success if the stream is
+    /// not open for writing.
     pub fn write_stdout(bytes: &[u8]) -> io::Result<()> {
         struct Stdout;
 
@@ -62,21 +65,25 @@ mod unix {
         Stdout.write_all(bytes)
     }
 
-    fn kind(stream: impl AsFd) -> Option<FileType> {
+    fn file_type(stream: impl AsFd) -> Option<FileType> {
         rustix::fs::fstat(stream).ok().map(|stat| FileType::from_raw_mode(stat.st_mode))
     }
 
     /// Whether standard input is a pipe, socket or file, and not a terminal or other device.
     pub fn stdin_has_data() -> bool {
-        matches!(kind(io::stdin()), Some(FileType::RegularFile | FileType::Fifo | FileType::Socket))
+        matches!(
+            file_type(io::stdin()),
+            Some(FileType::RegularFile | FileType::Fifo | FileType::Socket)
+        )
     }
 
     /// Whether standard output goes to another program.
     pub fn stdout_has_reader() -> bool {
-        matches!(kind(io::stdout()), Some(FileType::Fifo | FileType::Socket))
+        matches!(file_type(io::stdout()), Some(FileType::Fifo | FileType::Socket))
     }
 
-    /// Runs `clean_up` when a signal asks the process to end, then lets the signal take effect.
+    /// Registers `clean_up` to run when a signal asks the process to end. The signal then takes its
+    /// usual effect. The first call starts the thread that waits for signals.
     pub fn before_termination(clean_up: fn()) -> io::Result<()> {
         static CLEAN_UPS: Mutex<Vec<fn()>> = Mutex::new(Vec::new());
         let lock = || CLEAN_UPS.lock().unwrap_or_else(PoisonError::into_inner);
@@ -86,29 +93,34 @@ mod unix {
             let handle = signals.handle();
             std::thread::Builder::new().spawn(move || {
                 for signal in signals.forever() {
-                    lock().iter().for_each(|clean_up| clean_up());
+                    for clean_up in lock().iter() {
+                        clean_up();
+                    }
                     let _ = signal_hook::low_level::emulate_default_handler(signal);
                 }
             })?;
-            // Only now that a thread is there to answer them.
+            // The signals are caught only now that a thread is there to handle them. Those that
+            // the process was told to ignore stay ignored.
             let ignored = ignored_signals();
-            let signals =
-                [SIGINT, SIGTERM, SIGQUIT, SIGHUP, SIGXCPU, SIGALRM, SIGUSR1, SIGUSR2].into_iter();
-            let mut heeded = signals.filter(|signal| ignored >> (signal - 1) & 1 == 0);
-            heeded.try_for_each(|signal| handle.add_signal(signal))?;
+            for signal in [SIGINT, SIGTERM, SIGQUIT, SIGHUP, SIGXCPU, SIGALRM, SIGUSR1, SIGUSR2] {
+                if ignored & (1 << (signal - 1)) == 0 {
+                    handle.add_signal(signal)?;
+                }
+            }
         }
         clean_ups.push(clean_up);
         Ok(())
     }
 
-    /// A bit for each. Where the system does not tell, `nohup` is presumed.
+    /// Returns a mask in which bit N - 1 is set if signal N is ignored. Where the system does not
+    /// tell, it assumes that SIGHUP is ignored, as under `nohup`.
     fn ignored_signals() -> u64 {
-        let mask =
-            super::own_status("SigIgn:").and_then(|mask| u64::from_str_radix(&mask, 16).ok());
+        let mask = super::process_status_field("SigIgn:")
+            .and_then(|mask| u64::from_str_radix(&mask, 16).ok());
         mask.unwrap_or(1 << (SIGHUP - 1))
     }
 
-    /// Makes a write past `ulimit -f` fail, where it would end the process.
+    /// Makes a write past `ulimit -f` return an error. By default it would end the process.
     pub fn survive_file_size_limit() {
         let _ = signal_hook::flag::register(SIGXFSZ, Default::default());
     }

@@ -1,4 +1,8 @@
-//! The progress bar. It appears on a terminal once a run has taken a second, and leaves no trace.
+//! The progress bar. It appears on a terminal once a search has taken a second, and is erased at
+//! the end.
+//!
+//! `run` starts and stops it, and a thread of its own draws it. Results and messages are written
+//! through this module too, so that the bar is cleared before they appear.
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -11,21 +15,29 @@ use indicatif::{
 
 use crate::platform;
 
+/// How long a search runs before the bar appears.
 const DELAY: Duration = Duration::from_secs(1);
+/// The time between two drawings of the bar.
 const TICK: Duration = Duration::from_millis(100);
 
-/// Zero until the inputs have been sized, and if they cannot be.
-static TOTAL: AtomicU64 = AtomicU64::new(0);
-static SCREEN: Mutex<Screen> =
-    Mutex::new(Screen { bar: None, is_over: false, is_mid_line: false, shows_results: false });
+/// The size of all inputs in bytes. It is zero until that is known, and stays zero if it cannot be.
+static TOTAL_BYTES: AtomicU64 = AtomicU64::new(0);
+static SCREEN: Mutex<Screen> = Mutex::new(Screen {
+    bar: None,
+    is_stopped: false,
+    is_mid_line: false,
+    stdout_is_terminal: false,
+});
 
-/// Whoever writes to the terminal holds this.
+/// The state of the terminal. A thread holds the lock on it for as long as it writes there.
 struct Screen {
+    /// The bar, while it is on the screen.
     bar: Option<ProgressBar>,
-    is_over: bool,
-    /// Drawing now would overwrite an unfinished line of results.
+    /// Whether the search has ended, so that the bar must not be drawn again.
+    is_stopped: bool,
+    /// Whether the results end in an unfinished line, which drawing the bar would overwrite.
     is_mid_line: bool,
-    shows_results: bool,
+    stdout_is_terminal: bool,
 }
 
 impl Screen {
@@ -40,7 +52,9 @@ impl Screen {
     }
 }
 
-/// Arms the bar, and returns the count of bytes that it will show.
+/// Starts the thread that draws the bar after a delay. Returns the counter that the search should
+/// add its bytes to, or `None` if no bar can be shown.
+///
 /// `total_size` runs on another thread, and only if the bar appears.
 pub fn start(total_size: impl FnOnce() -> Option<u64> + Send + 'static) -> Option<Arc<AtomicU64>> {
     let can_draw =
@@ -49,18 +63,18 @@ pub fn start(total_size: impl FnOnce() -> Option<u64> + Send + 'static) -> Optio
     if !can_draw || platform::stdout_has_reader() {
         return None;
     }
-    Screen::lock().shows_results = io::stdout().is_terminal();
+    Screen::lock().stdout_is_terminal = io::stdout().is_terminal();
     let done = Arc::new(AtomicU64::new(0));
     let shown = done.clone();
     let started = Instant::now();
-    // Without threads the search goes on, with no bar.
+    // If no thread can be started, the search goes on without a bar.
     let _ = std::thread::Builder::new().spawn(move || {
         std::thread::sleep(DELAY);
-        if Screen::lock().is_over || platform::before_termination(stop_unless_blocked).is_err() {
+        if Screen::lock().is_stopped || platform::before_termination(stop_unless_blocked).is_err() {
             return;
         }
-        let _ =
-            std::thread::Builder::new().spawn(|| TOTAL.store(total_size().unwrap_or(0), Relaxed));
+        let _ = std::thread::Builder::new()
+            .spawn(|| TOTAL_BYTES.store(total_size().unwrap_or(0), Relaxed));
         while draw(started, shown.load(Relaxed)) {
             std::thread::sleep(TICK);
         }
@@ -68,12 +82,14 @@ pub fn start(total_size: impl FnOnce() -> Option<u64> + Send + 'static) -> Optio
     Some(done)
 }
 
+/// Draws the bar for `done` bytes, or a spinner if the total is unknown. Returns false once the bar
+/// has been stopped.
 fn draw(started: Instant, done: u64) -> bool {
     let mut screen = Screen::lock();
-    if screen.is_over || screen.is_mid_line {
-        return !screen.is_over;
+    if screen.is_stopped || screen.is_mid_line {
+        return !screen.is_stopped;
     }
-    let total = TOTAL.load(Relaxed);
+    let total = TOTAL_BYTES.load(Relaxed);
     let rate = done as f64 / started.elapsed().as_secs_f64();
     let (template, message) = if total > 0 && done > 0 {
         let left = Duration::try_from_secs_f64(total.saturating_sub(done) as f64 / rate)
@@ -104,13 +120,16 @@ fn draw(started: Instant, done: u64) -> bool {
     true
 }
 
+/// Erases the bar for good.
 pub fn stop() {
     let mut screen = Screen::lock();
     screen.clear();
-    screen.is_over = true;
+    screen.is_stopped = true;
 }
 
-/// A write that is stuck holds the screen, but it cleared the bar first.
+/// Locks the screen, but gives up after about one tick. A write that is blocked holds the lock, and
+/// a signal must not wait for it. Giving up is safe, because a write to the terminal clears the bar
+/// first.
 fn lock_unless_blocked() -> Option<MutexGuard<'static, Screen>> {
     for _ in 0..20 {
         if let Ok(screen) = SCREEN.try_lock() {
@@ -123,7 +142,7 @@ fn lock_unless_blocked() -> Option<MutexGuard<'static, Screen>> {
 
 fn stop_unless_blocked() {
     if let Some(mut screen) = lock_unless_blocked() {
-        screen.is_over = true;
+        screen.is_stopped = true;
         screen.clear();
     }
 }
@@ -132,7 +151,9 @@ fn stop_unless_blocked() {
 /// screen locked so that no result follows it.
 pub fn write_last(text: &str) {
     let mut screen = lock_unless_blocked();
-    screen.iter_mut().for_each(|screen| screen.clear());
+    if let Some(screen) = &mut screen {
+        screen.clear();
+    }
     let _ = io::stderr().write_all(text.as_bytes());
     std::mem::forget(screen);
 }
@@ -147,15 +168,17 @@ pub fn hide_while<T>(write: impl FnOnce() -> T) -> T {
 /// Runs a write to standard output so that it cannot mix with the bar.
 pub fn around_results<T>(ends_mid_line: bool, write: impl FnOnce() -> T) -> T {
     let mut screen = Screen::lock();
-    if screen.shows_results {
+    if screen.stdout_is_terminal {
         screen.clear();
         screen.is_mid_line = ends_mid_line;
     }
     write()
 }
 
-/// The cursor's line on standard error, less a margin. indicatif fills the whole width that it is
-/// given; the `^C` that a terminal echoes would then wrap, and the wrong line would be cleared.
+/// The terminal as indicatif sees it: the cursor's line on standard error, less a margin.
+///
+/// indicatif fills the whole width that it is given. Without the margin, the `^C` that a terminal
+/// echoes would wrap to the next line, and the wrong line would be cleared.
 #[derive(Debug)]
 struct BarLine;
 

@@ -1,4 +1,5 @@
-//! The keywords, loaded and built into searchers, and the question that the flags ask with them.
+//! Loads the keyword lists and builds their searchers. `main` does this once the flags are parsed,
+//! and `run` then asks for the [`Question`] that the library is to answer for each input.
 
 use std::path::Path;
 
@@ -6,30 +7,42 @@ use anyhow::{Result, bail};
 use kwsearch::files::{Question, Rewrite};
 use kwsearch::{Boundary, CaseFolding, LineSearch, List, ListBuilder, Query};
 
-use crate::args::{Config, Destination, Task, Unit};
+use crate::args::{CommandConfig, Destination, TallyUnit, Task};
 use crate::warnings::Warnings;
 use crate::{hints, messages};
 
+/// The lists of one command, with their searchers.
 pub struct Queries {
+    /// The keywords to search for.
     pub wanted: Query,
     /// The keywords of `--not` and `--not-file`.
     unwanted: Option<Query>,
+    /// The words of `--except` and `--except-file`. They are built into `wanted`, and kept here
+    /// only for the names of their files.
     exceptions: Option<List>,
 }
 
 impl Queries {
-    pub fn new(config: &Config, warnings: &mut Warnings) -> Result<Self> {
-        let mut load = |sources: &ListBuilder| {
-            sources.load().inspect(|list| list.warnings().iter().for_each(|one| warnings.give(one)))
+    pub fn new(config: &CommandConfig, warnings: &mut Warnings) -> Result<Self> {
+        let mut load = |sources: &ListBuilder| -> Result<List> {
+            let list = sources.load()?;
+            for warning in list.warnings() {
+                warnings.give(warning);
+            }
+            Ok(list)
         };
         let list = load(&config.keywords)?;
         let unwanted = config.unwanted.as_ref().map(&mut load).transpose()?;
         let exceptions = config.exceptions.as_ref().map(load).transpose()?;
         if config.has_patterns {
             let lists = [&list].into_iter().chain(&unwanted).chain(&exceptions);
-            hints::at_classes(lists.flat_map(List::keywords)).iter().for_each(messages::hint);
+            for hint in hints::posix_class_hints(lists.flat_map(List::keywords)) {
+                messages::hint(hint);
+            }
         }
         let mut builder = config.builder.clone();
+        // Both searchers must match alike, so they share the options that either list was saved
+        // with.
         for list in std::iter::once(&list).chain(&unwanted) {
             builder.options_of(list)?;
         }
@@ -42,61 +55,75 @@ impl Queries {
         }
         let unwanted = unwanted.map(|list| Query::new(list, &builder)).transpose()?;
         builder.except(exceptions.iter().flat_map(List::keywords));
-        // The exceptions have been copied, so their file may change from here on.
-        exceptions.iter().try_for_each(List::check)?;
+        // The builder has copied the exceptions, so their file needs only this one check.
+        if let Some(exceptions) = &exceptions {
+            exceptions.check()?;
+        }
         let wanted = Query::new(list, &builder)?;
         Ok(Self { wanted, unwanted, exceptions })
     }
 
-    /// Whether a saved list has brought options that the flags do not show.
+    /// Whether any list is a saved one, and so may have brought options that the flags do not show.
     pub fn have_saved_options(&self) -> bool {
         self.lists().any(List::is_saved)
     }
 
-    /// The files that steer a rewrite.
+    /// The files that the keywords and exceptions came from, which a rewrite must leave alone.
     pub fn files(&self) -> Vec<&Path> {
         self.exceptions.iter().chain([self.wanted.list()]).flat_map(List::files).collect()
     }
 
-    /// The lists that the searchers go on reading from.
+    /// The lists that the searchers keep reading during the search.
     pub fn lists(&self) -> impl Iterator<Item = &List> {
         self.unwanted.iter().chain([&self.wanted]).map(Query::list)
     }
 
-    /// Fails if a saved list changed under the search.
+    /// Fails if the file of a saved list has changed since it was loaded.
     pub fn check(&self) -> Result<()> {
         Ok(self.lists().try_for_each(List::check)?)
     }
 
     /// Whether it is plain from the flags and keywords alone that no line can be selected.
-    pub fn select_nothing(&self, config: &Config) -> bool {
-        let (selection, list) = (&config.selection, self.wanted.list());
-        let matches_all = || {
+    pub fn select_nothing(&self, config: &CommandConfig) -> bool {
+        let selection = &config.selection;
+        let list = self.wanted.list();
+        // An empty keyword matches every line, unless a boundary restricts it.
+        let matches_every_line = || {
             !list.is_empty()
                 && !self.have_saved_options()
                 && list.keywords().all(<[u8]>::is_empty)
                 && config.boundary == Boundary::None
         };
-        let has_none = if selection.invert { matches_all() } else { list.is_empty() };
-        config.task.selects_lines() && !selection.passthru && (selection.max_lines == 0 || has_none)
+        let no_line_qualifies =
+            if selection.invert { matches_every_line() } else { list.is_empty() };
+        config.task.selects_lines()
+            && !selection.passthru
+            && (selection.max_lines == 0 || no_line_qualifies)
     }
 
+    /// Translates the task into the library's question.
+    ///
+    /// `replacements` has each keyword's value for `--replace`. `label_groups` maps each keyword to
+    /// the one that it is counted as under `--by-label`. A rewrite leaves `list_files` alone.
     pub fn question<'a>(
         &'a self,
-        config: &'a Config,
+        config: &'a CommandConfig,
         replacements: &'a [&'a [u8]],
-        rows: &'a [usize],
-        lists: &'a [&'a Path],
+        label_groups: &'a [usize],
+        list_files: &'a [&'a Path],
     ) -> Question<'a> {
-        let (searcher, selection) = (self.wanted.searcher(), &config.selection);
-        let lines = searcher
+        let searcher = self.wanted.searcher();
+        let selection = &config.selection;
+        let mut lines = searcher
             .lines()
             .invert(selection.invert)
             .require_all(selection.all)
             .max_lines(selection.max_lines);
-        let lines = self.unwanted.as_ref().map_or(lines, |other| lines.exclude(other.searcher()));
+        if let Some(unwanted) = &self.unwanted {
+            lines = lines.exclude(unwanted.searcher());
+        }
         let rewrite = |rewrite: Rewrite<'a>| {
-            let rewrite = rewrite.keep_case(config.keeps_case).spare(lists);
+            let rewrite = rewrite.keep_case(config.keeps_case).spare(list_files);
             Question::Rewrite(match &config.destination {
                 None => rewrite,
                 Some(Destination::InPlace) => rewrite.in_place(),
@@ -105,12 +132,14 @@ impl Queries {
             })
         };
         match &config.task {
-            Task::Lines => self.question_of_lines(config, lines),
+            Task::Lines => self.question_for_printing_lines(config, lines),
             Task::CountLines => Question::CountLines(lines),
             Task::CountMatches => Question::CountMatches(lines),
             Task::FilesWith | Task::FilesWithout => Question::AnyLine(lines),
             Task::AllInFile => Question::AllKeywords(searcher),
-            Task::Tally { unit: Unit::Lines, .. } => Question::TallyLines(searcher, rows),
+            Task::Tally { unit: TallyUnit::Lines, .. } => {
+                Question::TallyLines(searcher, label_groups)
+            }
             Task::Tally { .. } => Question::Tally(searcher),
             Task::Missing { .. } => Question::Missing(searcher),
             Task::Replace => rewrite(Rewrite::replace(searcher, replacements)),
@@ -119,13 +148,19 @@ impl Queries {
         }
     }
 
-    fn question_of_lines<'a>(&'a self, config: &Config, lines: LineSearch<'a>) -> Question<'a> {
-        let (layout, selection) = (&config.layout, &config.selection);
+    fn question_for_printing_lines<'a>(
+        &'a self,
+        config: &CommandConfig,
+        lines: LineSearch<'a>,
+    ) -> Question<'a> {
+        let layout = &config.layout;
+        let selection = &config.selection;
         let needs_lines = selection.context.is_some()
             || selection.passthru
             || layout.column
             || config.stats
             || config.json;
+        // A plain `-o` needs only the matches, so no line has to be held in memory.
         if layout.only_matching && !needs_lines && lines.selects_by_matches() {
             return Question::Occurrences(
                 self.wanted.searcher().occurrences().line_numbers(layout.line_numbers),
@@ -141,8 +176,9 @@ impl Queries {
     }
 }
 
-/// Only the list itself shows whether `-f` gives labels.
-fn check_labels(config: &Config, list: &List) -> Result<()> {
+/// Fails if the task needs labels that the list lacks. `conflicts.rs` cannot check this, because a
+/// file given to `-f` may be a saved table, which shows only once it is loaded.
+fn check_labels(config: &CommandConfig, list: &List) -> Result<()> {
     let mut labels = (0..list.len()).map(|keyword| list.label(keyword));
     match config.task {
         Task::Replace if labels.any(|label| label.is_none()) => {

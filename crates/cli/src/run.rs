@@ -1,4 +1,8 @@
-//! One run: prints the events of the search, and works out the exit status.
+//! Runs the search, once `main` has built the searchers. It passes each event from the library to
+//! the right printer, and works out the exit status.
+//!
+//! An input is a file or standard input. It holds one text or, if it is an archive, a text for each
+//! member.
 
 use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
@@ -10,25 +14,26 @@ use kwsearch::files::{Begin, Event, Report, Warning};
 use kwsearch::{Line, Query};
 use kwsearch_input::visible;
 
-use crate::answers::Answers;
-use crate::args::{Config, Destination, Task};
+use crate::answers::KeywordTotals;
+use crate::args::{CommandConfig, Destination, Task};
 use crate::output::Output;
-use crate::print::{Label, LinePrinter, json};
+use crate::print::{LinePrinter, PrintedName, json};
 use crate::query::Queries;
 use crate::stats::Stats;
 use crate::status::Status;
 use crate::warnings::Warnings;
 use crate::{hints, messages, progress};
 
+/// Searches every input and prints the results. `started` is when the command began, for `--stats`.
 pub fn run(
-    config: &Config,
+    config: &CommandConfig,
     queries: &'static Queries,
     warnings: &mut Warnings,
     started: Instant,
 ) -> Result<Status> {
     let query = &queries.wanted;
-    let has_rows = config.task == Task::FilesWithout || config.json || config.stats;
-    if queries.select_nothing(config) && !has_rows {
+    let prints_without_matches = config.task == Task::FilesWithout || config.json || config.stats;
+    if queries.select_nothing(config) && !prints_without_matches {
         // As in grep, no input is opened.
         return Ok(Status::NothingSelected);
     }
@@ -41,98 +46,110 @@ pub fn run(
             files.progress(done);
         }
     }
-    let mut run = Run {
+    let mut handler = EventHandler {
         config,
         queries,
         warnings,
         out: Output::new(config.buffering, queries.lists().collect()),
         lines: LinePrinter::new(&config.layout, query, &config.selection),
-        json: json::Printer::new(query),
-        answers: Answers::new(config, query),
+        json: json::JsonPrinter::new(query),
+        answers: KeywordTotals::new(config, query),
         stats: Stats::default(),
-        label: Label::default(),
-        printed_before: 0,
+        name: PrintedName::default(),
+        printed_before_input: 0,
         printed_before_text: 0,
         is_selected: false,
-        changes: Changes::default(),
+        changes: RewriteTotals::default(),
         has_inputs: false,
         has_failed: false,
     };
-    let rows = run.answers.as_ref().map_or(Vec::new(), |answers| answers.first_with_label.clone());
-    let lists = queries.files();
-    let question = queries.question(config, &replacements, &rows, &lists);
+    let label_groups = match &handler.answers {
+        Some(answers) => answers.first_with_label.clone(),
+        None => Vec::new(),
+    };
+    let list_files = queries.files();
+    let question = queries.question(config, &replacements, &label_groups, &list_files);
     files.search_formatted(
         question,
-        |text, lines, buffer| format(config, query, text, lines, buffer),
+        |text, lines, buffer| format_in_memory(config, query, text, lines, buffer),
         |event| {
+            // Stop if a saved list has changed. That is checked only at the events that may write
+            // buffered results, and not for every line.
             let may_flush =
                 matches!(event, Event::Progress | Event::Pause | Event::Member(_) | Event::End(_));
             if may_flush && queries.check().is_err() {
                 ControlFlow::Break(())
             } else {
-                run.take(event)
+                handler.handle(event)
             }
         },
     );
     progress::stop();
     queries.check()?;
-    run.finish(started)
+    handler.finish(started)
 }
 
-/// Prints some lines into memory, on the thread that found them.
-fn format(
-    config: &Config,
+/// Prints some lines into `buffer`, on the worker thread that found them. Returns false if the main
+/// thread must print them instead.
+fn format_in_memory(
+    config: &CommandConfig,
     query: &Query,
     text: &Begin<'_>,
     lines: &mut dyn Iterator<Item = Line<'_>>,
     buffer: &mut Vec<u8>,
 ) -> bool {
-    // Even `-C0` separates groups, which takes the line before.
-    config.selection.context.is_none()
-        && Output::gather(buffer, |out| {
-            let mut json = json::Printer::new(query);
-            let mut plain = LinePrinter::new(&config.layout, query, &config.selection);
-            if config.json {
-                json.resume_text(text.name())
-            } else {
-                plain.resume_text(text)
-            }
-            while !out.is_closed()
-                && let Some(line) = lines.next()
-            {
-                if config.json {
-                    json.line(out, text.name(), &line)
-                } else {
-                    plain.line(out, &line)
-                }
-            }
-        })
+    // With context, even `-C0`, a separator depends on the line printed before, which only the main
+    // thread knows.
+    if config.selection.context.is_some() {
+        return false;
+    }
+    Output::print_to_memory(buffer, |out| {
+        let mut json = json::JsonPrinter::new(query);
+        let mut plain = LinePrinter::new(&config.layout, query, &config.selection);
+        if config.json {
+            json.resume_text(text.name())
+        } else {
+            plain.resume_text(text)
+        }
+        while !out.is_closed()
+            && let Some(line) = lines.next()
+        {
+            if config.json { json.line(out, text.name(), &line) } else { plain.line(out, &line) }
+        }
+    })
 }
 
-struct Run<'a> {
-    config: &'a Config,
+/// Receives the search's events in order on the main thread, prints them and keeps the totals.
+struct EventHandler<'a> {
+    config: &'a CommandConfig,
     queries: &'a Queries,
     warnings: &'a mut Warnings,
     out: Output,
     lines: LinePrinter<'a>,
-    json: json::Printer<'a>,
-    answers: Option<Answers<'a>>,
+    json: json::JsonPrinter<'a>,
+    /// Set only for `--tally` and `--missing`.
+    answers: Option<KeywordTotals<'a>>,
     stats: Stats,
-    /// The name in the last report.
-    label: Label,
-    /// The bytes printed before the current input, and before its current text.
-    printed_before: u64,
+    /// The name of the input or member whose summary is being printed.
+    name: PrintedName,
+    /// The bytes that had been printed when the current input began.
+    printed_before_input: u64,
+    /// The bytes that had been printed when the current text began.
     printed_before_text: u64,
+    /// Whether anything has been selected, which makes the exit status 0.
     is_selected: bool,
-    changes: Changes,
+    changes: RewriteTotals,
+    /// Whether the search has reached the end of any input.
     has_inputs: bool,
+    /// Whether there was an error with any input.
     has_failed: bool,
 }
 
-impl Run<'_> {
+impl EventHandler<'_> {
     #[inline]
-    fn take(&mut self, event: Event<'_>) -> ControlFlow<()> {
-        let (config, out) = (self.config, &mut self.out);
+    fn handle(&mut self, event: Event<'_>) -> ControlFlow<()> {
+        let config = self.config;
+        let out = &mut self.out;
         match event {
             Event::Line(name, line) if config.json => self.json.line(out, name, line),
             Event::Line(_, line) => self.lines.line(out, line),
@@ -140,27 +157,32 @@ impl Run<'_> {
             Event::Formatted(_, lines) => self.lines.formatted(out, lines),
             Event::Occurrence(_, found) => self.lines.occurrence(out, found),
             Event::Rewritten(diff) if config.destination.is_some() => {
+                // A diff is for reading, so on a terminal its control bytes are made visible.
                 for line in diff.split_inclusive(|&byte| byte == b'\n') {
                     let (text, end) =
                         line.split_at(line.len() - usize::from(line.ends_with(b"\n")));
-                    config.layout.text(out, text);
+                    config.layout.print_text(out, text);
                     out.push(end);
                 }
             }
             Event::Rewritten(text) => out.push(text),
             Event::Progress => out.flush_if_stale(),
             Event::Pause => out.flush_for_pause(),
-            Event::Begin(text) => self.begin(text),
-            Event::Member(report) => _ = self.conclude(report, config.is_by_member, true),
+            Event::Begin(text) => self.begin_text(text),
+            Event::Member(report) => self.end_member(report),
             Event::End(report) => {
-                self.end(report);
+                self.end_input(report);
+                // `-q` stops at the first selected input, unless totals over all inputs are needed.
                 if config.quiet && self.is_selected && !config.stats && self.answers.is_none() {
                     return ControlFlow::Break(());
                 }
             }
             Event::Warning(warning) => self.warn(warning),
             Event::Error(error) => {
-                let cause = error.io_error().map_or_else(|| error.to_string(), visible::cause);
+                let cause = match error.io_error() {
+                    Some(io_error) => visible::cause(io_error),
+                    None => error.to_string(),
+                };
                 self.fail(error.path().unwrap_or(Path::new("")), &cause);
             }
             _ => {}
@@ -168,7 +190,7 @@ impl Run<'_> {
         if self.out.is_closed() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
-    fn begin(&mut self, text: &Begin<'_>) {
+    fn begin_text(&mut self, text: &Begin<'_>) {
         self.printed_before_text = self.lines.bytes_printed(&self.out);
         self.lines.begin_text(text);
         if let Some(guard) = text.guard() {
@@ -176,41 +198,50 @@ impl Run<'_> {
         }
     }
 
-    fn end(&mut self, report: &Report) {
+    fn end_member(&mut self, report: &Report) {
+        self.print_ending(report, self.config.is_by_member, true);
+    }
+
+    fn end_input(&mut self, report: &Report) {
         self.has_inputs = true;
-        // The file may have shrunk since the search last looked.
+        // A mapped file may have shrunk since the search last checked it. If the search did notice,
+        // its report is incomplete and it gives the error itself.
         if let Err(error) = self.out.unguard() {
             self.json.abandon();
-            self.printed_before = self.lines.bytes_printed(&self.out);
+            self.printed_before_input = self.lines.bytes_printed(&self.out);
             if report.is_complete() {
                 self.fail(report.path(), &visible::cause(&error));
             }
             return;
         }
         let has_members = report.has_members();
-        // What is missing is known only of a whole input.
+        // `--missing` has counts only for a whole input, so it ignores `--members`.
         let is_by_member =
             self.config.is_by_member && !matches!(self.config.task, Task::Missing { .. });
-        let printed = self.conclude(report, !(has_members && is_by_member), !has_members);
-        self.stats.add(&Stats::of(report, printed - self.printed_before));
-        self.printed_before = self.lines.bytes_printed(&self.out);
+        let gets_summary = !(has_members && is_by_member);
+        let printed = self.print_ending(report, gets_summary, !has_members);
+        self.stats.add(&Stats::of(report, printed - self.printed_before_input));
+        self.printed_before_input = self.lines.bytes_printed(&self.out);
         self.is_selected |= report.is_selected();
         self.changes.files += u64::from(report.is_selected());
         self.changes.replacements += report.matches();
     }
 
-    /// Prints what follows an input or a member: its summary if it `is_summed_up`, and what ends
-    /// its lines if it `is_one_text`. Returns the bytes printed so far, up to that summary.
-    fn conclude(&mut self, report: &Report, is_summed_up: bool, is_one_text: bool) -> u64 {
+    /// Prints what follows the results of an input or a member.
+    ///
+    /// If it `gets_summary`, that is its count, its name or its rows of a tally. If it
+    /// `is_single_text`, and not a whole archive, that is its `end` message under `--json`. Returns
+    /// the bytes printed so far, including a count or a name but nothing after it.
+    fn print_ending(&mut self, report: &Report, gets_summary: bool, is_single_text: bool) -> u64 {
         let config = self.config;
-        if is_summed_up {
-            self.label.set(report.name());
+        if gets_summary {
+            self.name.set(report.name());
             self.print_summary(report);
         }
         let printed = self.lines.bytes_printed(&self.out);
         match &mut self.answers {
-            Some(answers) if is_summed_up => answers.add(&mut self.out, report, &self.label),
-            None if is_one_text && config.json && config.task == Task::Lines => self.json.end(
+            Some(answers) if gets_summary => answers.add(&mut self.out, report, &self.name),
+            None if is_single_text && config.json && config.task == Task::Lines => self.json.end(
                 &mut self.out,
                 report,
                 &Stats::of(report, printed - self.printed_before_text),
@@ -228,7 +259,7 @@ impl Run<'_> {
 
     /// Prints a count or a name, if that is the task.
     fn print_summary(&mut self, report: &Report) {
-        let (config, label) = (self.config, &self.label);
+        let config = self.config;
         let is_listed = match config.task {
             Task::FilesWith | Task::AllInFile | Task::ListFiles => report.is_selected(),
             Task::FilesWithout => !report.is_selected() && report.is_complete(),
@@ -238,14 +269,14 @@ impl Run<'_> {
         match report.count() {
             _ if config.quiet => {}
             Some(count) if report.is_selected() || shows_zero => {
-                config.layout.count(&mut self.out, label, count)
+                config.layout.print_count(&mut self.out, &self.name, count)
             }
-            None if is_listed => config.layout.name(&mut self.out, label.bytes(), b"\n"),
+            None if is_listed => config.layout.print_name(&mut self.out, self.name.bytes(), b"\n"),
             _ => {}
         }
     }
 
-    /// Keeps a message in its place among the results.
+    /// Prints a message. The results before it are written first, so that the two stay in order.
     fn say(&mut self, message: &str) {
         self.out.flush();
         if !self.out.is_closed() {
@@ -260,6 +291,7 @@ impl Run<'_> {
         }
     }
 
+    /// Records an error with an input, and prints it unless `-s` was given.
     fn fail(&mut self, path: &Path, cause: &str) {
         self.has_failed = true;
         if !self.config.no_messages {
@@ -267,26 +299,34 @@ impl Run<'_> {
         }
     }
 
-    fn hint_at_patterns(&self) -> Option<Warning> {
-        let (config, selection) = (self.config, &self.config.selection);
-        let needs_one_keyword = !selection.invert
+    /// Returns a hint to add `-E`, if a keyword that looks like a pattern is known not to occur.
+    fn pattern_hint(&self) -> Option<Warning> {
+        let config = self.config;
+        let selection = &config.selection;
+        if config.has_explicit_syntax || !self.has_inputs || self.queries.have_saved_options() {
+            return None;
+        }
+        if let Some(answers) = &self.answers {
+            return hints::pattern_hint(answers.unfound());
+        }
+        // If any one match would have selected a line, then selecting none shows that no keyword
+        // occurs.
+        let any_match_selects = !selection.invert
             && !selection.all
             && selection.max_lines > 0
             && config.unwanted.is_none()
             && config.task != Task::AllInFile;
-        match &self.answers {
-            _ if config.needs_no_hint || !self.has_inputs => None,
-            _ if self.queries.have_saved_options() => None,
-            Some(answers) => hints::at_patterns(answers.unfound()),
-            None if needs_one_keyword && !self.is_selected => {
-                hints::at_patterns(self.queries.wanted.list().keywords())
-            }
-            None => None,
+        if any_match_selects && !self.is_selected {
+            hints::pattern_hint(self.queries.wanted.list().keywords())
+        } else {
+            None
         }
     }
 
+    /// Prints the totals and the last messages, and returns the exit status.
     fn finish(mut self, started: Instant) -> Result<Status> {
-        let (config, out) = (self.config, &mut self.out);
+        let config = self.config;
+        let out = &mut self.out;
         if let Some(answers) = &self.answers {
             self.is_selected = answers.finish(out);
         } else if config.json {
@@ -294,34 +334,40 @@ impl Run<'_> {
         } else if config.stats {
             out.push(self.stats.summary(started.elapsed()).as_bytes());
         }
+        // If the reader closed the pipe early, there were results, so the status is success.
         self.is_selected |= !out.finish()?;
         if self.answers.is_some() && self.has_failed {
             messages::say("the answer is incomplete, since some input could not be read in full");
         }
-        self.hint_at_patterns().inspect(|hint| self.warnings.give(hint));
-        if let Some(destination) =
-            config.destination.as_ref().filter(|_| io::stderr().is_terminal())
+        if let Some(hint) = self.pattern_hint() {
+            self.warnings.give(&hint);
+        }
+        if let Some(destination) = &config.destination
+            && io::stderr().is_terminal()
         {
-            self.warnings.sum_up();
+            self.warnings.print_omitted_count();
             messages::say(self.changes.summary(destination));
         }
+        // As in grep, `-q` succeeds once a line is selected, even after an error.
         let forgives_errors = config.quiet && self.is_selected && self.answers.is_none();
-        Ok(match self.is_selected {
-            _ if self.has_failed && !forgives_errors => Status::Trouble,
-            true => Status::Selected,
-            false => Status::NothingSelected,
-        })
+        if self.has_failed && !forgives_errors {
+            Ok(Status::Error)
+        } else if self.is_selected {
+            Ok(Status::Selected)
+        } else {
+            Ok(Status::NothingSelected)
+        }
     }
 }
 
-/// What a rewrite did.
+/// How much a rewrite changed, for the line that ends it on a terminal.
 #[derive(Default)]
-struct Changes {
+struct RewriteTotals {
     files: u64,
     replacements: u64,
 }
 
-impl Changes {
+impl RewriteTotals {
     fn summary(&self, destination: &Destination) -> String {
         let counted =
             |count: u64, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });

@@ -1,4 +1,4 @@
-//! The totals of `--stats` and `--json`.
+//! The totals that `--stats` and `--json` print. `run` adds them up from each input's report.
 
 use std::time::Duration;
 
@@ -7,6 +7,8 @@ use kwsearch::{Searcher, explain};
 
 use crate::{messages, platform};
 
+/// The figures for one input, or their sums over several. The names are ripgrep's, in which a
+/// search is one input.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Stats {
     pub elapsed: Duration,
@@ -41,7 +43,8 @@ impl Stats {
         self.matches += other.matches;
     }
 
-    /// The lines that ripgrep prints.
+    /// Formats the totals as ripgrep's `--stats` does. `total` is the time that the whole command
+    /// took.
     pub fn summary(&self, total: Duration) -> String {
         let Self {
             matches,
@@ -63,8 +66,9 @@ impl Stats {
     }
 }
 
-/// What ripgrep has no line for. It goes to standard error, since scripts parse the totals.
-pub fn say_how(searcher: &Searcher, build_time: Duration) {
+/// Prints the figures of `--stats` that ripgrep does not have. They go to standard error, because
+/// scripts parse the totals on standard output.
+pub fn print_engine_details(searcher: &Searcher, build_time: Duration) {
     let (engines, level) = explain::engines(searcher);
     messages::say(format_args!("engine: {engines}"));
     messages::say(format_args!("vector level: {level}"));

@@ -1,9 +1,9 @@
-//! How a run ends.
+//! The exit status, which `run` works out and `main` returns.
 
-/// grep's exit statuses.
+/// The exit statuses, which are the same as grep's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
     Selected = 0,
     NothingSelected = 1,
-    Trouble = 2,
+    Error = 2,
 }

@@ -1,48 +1,59 @@
-//! Tells the kind of an entry.
+//! Classifies one entry of a feed as addresses, a domain, a digest, a URL or a plain keyword.
+//!
+//! The list loader uses the result to parse lines and to warn, and the matcher to choose how to
+//! search for the entry.
 
-use crate::address::{Span, v4_prefix};
-use crate::edges::Edges;
+use crate::address::{AddressRange, parse_v4_prefix};
+use crate::edges::EdgeRule;
 
-/// The hex digits of MD5, SHA-1 and the four sizes of SHA-2.
+/// The number of hex digits in MD5, SHA-1 and the four sizes of SHA-2.
 const DIGEST_LENGTHS: [usize; 6] = [32, 40, 56, 64, 96, 128];
 
 /// What an entry stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Indicator<'a> {
     /// An address, a block or a range.
-    Addresses(Span),
+    Addresses(AddressRange),
     /// A domain, a digest or a URL.
     Word {
-        /// Without the marks that some block lists put around a domain.
+        /// The text to search for, without the syntax that some block lists put around a domain.
         text: &'a [u8],
-        /// The length of its start that matches in any case.
+        /// How many leading bytes of `text` match in any letter case: all but a URL's path and what
+        /// follows it.
         caseless: usize,
-        /// What may lie around it.
-        edges: Edges,
+        /// What must lie on each side of a match.
+        edges: EdgeRule,
     },
-    /// A keyword like any other.
+    /// No indicator, and so an ordinary keyword.
     Plain,
-    /// One that looks like addresses, and why it is none.
+    /// An entry that looks like an address or a range but is invalid, with the reason.
     Invalid(&'static str),
 }
 
 impl<'a> Indicator<'a> {
-    /// The kind of an entry that was [refanged](crate::refang).
+    /// Classifies an entry, which must already be [refanged](crate::refang()).
     pub fn of(entry: &'a [u8]) -> Self {
-        let word = |text: &'a [u8], edges: Edges| Self::Word { text, caseless: text.len(), edges };
+        let word =
+            |text: &'a [u8], edges: EdgeRule| Self::Word { text, caseless: text.len(), edges };
+        // `fold` has no early exit, which lets the compiler vectorise the loop.
         let is_hex = || entry.iter().fold(true, |all, byte| all & byte.is_ascii_hexdigit());
         if DIGEST_LENGTHS.contains(&entry.len()) && is_hex() {
-            word(entry, Edges::Digest)
-        } else if let Some(span) = Span::parse(entry) {
-            span.map_or_else(Self::Invalid, Self::Addresses)
-        } else if let Some(domain) = Some(unwrapped(entry)).filter(|name| is_domain(name)) {
-            word(domain, Edges::Domain)
+            return word(entry, EdgeRule::Digest);
+        }
+        match AddressRange::parse(entry) {
+            Some(Ok(range)) => return Self::Addresses(range),
+            Some(Err(cause)) => return Self::Invalid(cause),
+            None => {}
+        }
+        let name = strip_rule_syntax(entry);
+        if is_domain(name) {
+            word(name, EdgeRule::Domain)
         } else {
             Self::url(entry).unwrap_or(Self::Plain)
         }
     }
 
-    /// It may lack its scheme.
+    /// Parses a URL. One without a scheme must start with a domain or an IPv4 address.
     fn url(entry: &'a [u8]) -> Option<Self> {
         let in_scheme = |byte: &&u8| byte.is_ascii_alphanumeric() || b"+-".contains(byte);
         let scheme = entry.iter().take_while(in_scheme).count();
@@ -52,21 +63,22 @@ impl<'a> Indicator<'a> {
             start + entry[start..].iter().take_while(|byte| !b"/?#".contains(byte)).count();
         let has_host = || {
             let mut parts = entry[..caseless].splitn(2, |&byte| byte == b':');
-            let (host, port) = (parts.next().unwrap_or_default(), parts.next().unwrap_or_default());
-            (is_domain(host) || v4_prefix(host).is_some_and(|found| found.1 == host.len()))
+            let host = parts.next().unwrap_or_default();
+            let port = parts.next().unwrap_or_default();
+            (is_domain(host) || parse_v4_prefix(host).is_some_and(|found| found.1 == host.len()))
                 && port.iter().all(u8::is_ascii_digit)
         };
-        let edges = Edges::Url { starts_host: !has_scheme, ends_host: caseless == entry.len() };
-        (!entry.contains(&b' ') && (has_scheme || has_host())).then_some(Self::Word {
-            text: entry,
-            caseless,
-            edges,
-        })
+        if entry.contains(&b' ') || !(has_scheme || has_host()) {
+            return None;
+        }
+        let edges = EdgeRule::Url { starts_host: !has_scheme, ends_host: caseless == entry.len() };
+        Some(Self::Word { text: entry, caseless, edges })
     }
 }
 
-/// A name without the marks of a wildcard, of an ad blocker's rule or of dnsmasq's.
-fn unwrapped(entry: &[u8]) -> &[u8] {
+/// Strips a final dot, and the syntax of an ad blocker's rule (`||a.com^`), of a wildcard
+/// (`*.a.com`) or of a dnsmasq rule (`address=/a.com/`).
+fn strip_rule_syntax(entry: &[u8]) -> &[u8] {
     let name = match entry {
         [b'|', b'|', rule @ ..] => rule.split(|&byte| byte == b'^').next(),
         [b'*', b'.', name @ ..] | [b'.', name @ ..] => Some(name),
@@ -82,6 +94,8 @@ fn unwrapped(entry: &[u8]) -> &[u8] {
     name.strip_suffix(b".").unwrap_or(name)
 }
 
+/// Whether `name` looks like a domain. Its last label must start with a letter and have at least
+/// two bytes, which rules out version numbers such as `v1.2`.
 fn is_domain(name: &[u8]) -> bool {
     let is_part = |byte: u8| {
         byte.is_ascii_alphanumeric()
@@ -99,8 +113,8 @@ fn is_domain(name: &[u8]) -> bool {
 #[test]
 fn entries_are_told_apart() {
     let kind = |entry: &str| match Indicator::of(&crate::refang(entry.as_bytes())) {
-        Indicator::Addresses(Span::V4(first, last)) => format!("{first:x}-{last:x}"),
-        Indicator::Addresses(Span::V6(first, last)) => format!("v6 {first:x}-{last:x}"),
+        Indicator::Addresses(AddressRange::V4(first, last)) => format!("{first:x}-{last:x}"),
+        Indicator::Addresses(AddressRange::V6(first, last)) => format!("v6 {first:x}-{last:x}"),
         Indicator::Word { text, caseless, .. } => format!("{caseless} {}", text.escape_ascii()),
         Indicator::Plain => "plain".into(),
         Indicator::Invalid(_) => "invalid".into(),
@@ -141,6 +155,8 @@ fn entries_are_told_apart() {
             "plain",
         ),
     ] {
-        entries.iter().for_each(|entry| assert_eq!(kind(entry), expected, "{entry}"));
+        for entry in entries {
+            assert_eq!(kind(entry), expected, "{entry}");
+        }
     }
 }

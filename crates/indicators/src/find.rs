@@ -1,18 +1,23 @@
-//! Finds the addresses in a text.
+//! Finds every IP address in a text, for the matcher to look up in [`Networks`](crate::Networks).
+//!
+//! A SIMD prefilter marks dots and colons that are spaced as in an address. The bytes around each
+//! mark are then parsed.
 
 use std::ops::Range;
 
-use kwsearch_scan::{CpuLevel, Marks, Rule};
+use kwsearch_scan::{CpuLevel, MarkRule, Marks};
 
-use crate::address::{Address, is_of_v6, v4_prefix, v6};
+use crate::address::{Address, is_v6_byte, parse_v4_prefix, parse_v6};
 
-/// A longer run of hex digits and colons holds no address.
-const MAX_RUN: usize = 64;
+/// The longest token that is searched for an IPv6 address. A token is an unbroken sequence of hex
+/// digits, colons and dots.
+const MAX_TOKEN: usize = 64;
 
-/// Marks the first of three dots that are spaced as in an address, and colons likewise.
-struct Shapes;
+/// The prefilter. It marks the first of three dots with 1 to 3 bytes between each two, the first of
+/// four colons with 1 to 4 bytes between each two, and each `::`.
+struct AddressPrefilter;
 
-impl Rule<2> for Shapes {
+impl MarkRule<2> for AddressPrefilter {
     const REACH: usize = 16;
 
     fn bytes(&self) -> [u8; 2] {
@@ -29,7 +34,7 @@ impl Rule<2> for Shapes {
     }
 }
 
-/// Calls `each` with the addresses that start in `starts`, and their places.
+/// Calls `each` with every address that starts within `starts`, and with its range in `text`.
 #[inline]
 pub fn each_address(
     cpu: CpuLevel,
@@ -37,8 +42,9 @@ pub fn each_address(
     starts: Range<usize>,
     mut each: impl FnMut(Address, Range<usize>),
 ) {
-    let marked = &text[..text.len().min(starts.end + MAX_RUN)];
-    let mut marks = Marks::new(cpu, marked, Shapes);
+    // An address that starts in time may have its first mark beyond `starts`.
+    let marked = &text[..text.len().min(starts.end + MAX_TOKEN)];
+    let mut marks = Marks::new(cpu, marked, AddressPrefilter);
     marks.seek(starts.start.min(marked.len()));
     let mut offer = |address: Address, place: Range<usize>| {
         if starts.contains(&place.start) {
@@ -50,73 +56,88 @@ pub fn each_address(
         match marked.get(mark) {
             None => return,
             Some(b'.') => {
-                v4_at(text, mark).into_iter().for_each(|found| offer(Address::V4(found.0), found.1))
+                if let Some((address, place)) = v4_at(text, mark) {
+                    offer(Address::V4(address), place);
+                }
             }
             Some(_) => {
-                let run = run_around(text, mark);
-                if let Some((address, place)) = v6_in(text, run.clone()) {
+                let token = token_around(text, mark);
+                if let Some((address, place)) = v6_in(text, token.clone()) {
                     offer(Address::V6(address), place);
                 }
-                // The run may end in an address of IPv4.
+                // Skip the token's other colons, but not its end, which may be an IPv4 address.
                 let colon =
-                    memchr::memrchr(b':', &text[run.clone()]).map_or(mark, |at| run.start + at);
+                    memchr::memrchr(b':', &text[token.clone()]).map_or(mark, |at| token.start + at);
                 marks.seek(marked.len().min(colon + 1));
             }
         }
     }
 }
 
-/// The address whose first dot is at `dot`. It is no part of a longer row of numbers.
+/// The IPv4 address whose first dot is at `dot`, unless it is part of a longer sequence of dotted
+/// numbers, such as a version.
 #[inline(always)]
 fn v4_at(text: &[u8], dot: usize) -> Option<(u32, Range<usize>)> {
     let is_digit = |at: usize| text.get(at).is_some_and(u8::is_ascii_digit);
-    let goes_on =
+    let continues =
         |at: usize, next: usize| is_digit(at) || text.get(at) == Some(&b'.') && is_digit(next);
-    let (has_two, has_three) = (is_digit(dot.wrapping_sub(2)), is_digit(dot.wrapping_sub(3)));
+    // The first number has one, two or three digits.
+    let has_two = is_digit(dot.wrapping_sub(2));
+    let has_three = is_digit(dot.wrapping_sub(3));
     let start = dot.checked_sub(1 + usize::from(has_two) + usize::from(has_two & has_three))?;
-    let (address, len) = v4_prefix(&text[start..])?;
+    let (address, len) = parse_v4_prefix(&text[start..])?;
     let end = start + len;
-    (!goes_on(start.wrapping_sub(1), start.wrapping_sub(2))
-        && (!goes_on(end, end + 1) || is_packets_port(&text[..start], &text[end..])))
-    .then_some((address, start..end))
+    let stands_alone = !continues(start.wrapping_sub(1), start.wrapping_sub(2))
+        && (!continues(end, end + 1) || is_tcpdump_port(&text[..start], &text[end..]));
+    stands_alone.then_some((address, start..end))
 }
 
-/// Whether a fifth number is a port, as in tcpdump's `192.0.2.1.80 > 192.0.2.2.5000:`.
+/// Whether the fifth number after an address is a port, as in tcpdump's `192.0.2.1.80 >
+/// 192.0.2.2.5000:`.
 #[cold]
-fn is_packets_port(before: &[u8], after: &[u8]) -> bool {
+fn is_tcpdump_port(before: &[u8], after: &[u8]) -> bool {
     let Some(port) = after.strip_prefix(b".") else { return false };
     let rest = &port[port.iter().take(5).take_while(|byte| byte.is_ascii_digit()).count()..];
     rest.starts_with(b" > ") || before.ends_with(b" > ") && rest.starts_with(b":")
 }
 
-fn run_around(text: &[u8], colon: usize) -> Range<usize> {
+/// The token that holds the colon at `colon`. It takes in dots only after that colon, since only
+/// the end of an IPv6 address can be dotted.
+fn token_around(text: &[u8], colon: usize) -> Range<usize> {
     let before = text[..colon]
         .iter()
         .rev()
-        .take(MAX_RUN)
-        .take_while(|&&byte| is_of_v6(byte) && byte != b'.');
-    let after = text[colon..].iter().take(MAX_RUN + 1).take_while(|&&byte| is_of_v6(byte));
+        .take(MAX_TOKEN)
+        .take_while(|&&byte| is_v6_byte(byte) && byte != b'.');
+    let after = text[colon..].iter().take(MAX_TOKEN + 1).take_while(|&&byte| is_v6_byte(byte));
     colon - before.count()..colon + after.count()
 }
 
-/// The address in a run, without the words, punctuation and port that touch it.
-fn v6_in(text: &[u8], run: Range<usize>) -> Option<(u128, Range<usize>)> {
-    let mut rest = Some(&text[run.clone()]).filter(|run| run.len() <= MAX_RUN)?;
-    let follows_word = matches!(text[..run.start], [.., b'0'..=b'9', b'.'])
-        || text[..run.start].last().is_some_and(u8::is_ascii_alphanumeric);
+/// The IPv6 address in a token, without the words, punctuation and port that touch it.
+fn v6_in(text: &[u8], token: Range<usize>) -> Option<(u128, Range<usize>)> {
+    let mut rest = &text[token.clone()];
+    if rest.len() > MAX_TOKEN {
+        return None;
+    }
+    let follows_word = matches!(text[..token.start], [.., b'0'..=b'9', b'.'])
+        || text[..token.start].last().is_some_and(u8::is_ascii_alphanumeric);
+    // Drop the end of a word before the address, as in `source:fe80::1`, or a lone colon.
     if follows_word || !rest.starts_with(b"::") && rest.starts_with(b":") {
         rest = &rest[memchr::memchr(b':', rest)? + 1..];
     }
-    let start = run.end - rest.len();
-    let before_last = |text: &[u8]| text.iter().rposition(|byte| b":.".contains(byte));
-    if text.get(run.end).is_some_and(u8::is_ascii_alphanumeric) {
-        rest = &rest[..before_last(rest)?];
+    let start = token.end - rest.len();
+    let last_delimiter = |text: &[u8]| text.iter().rposition(|byte| b":.".contains(byte));
+    // Drop the start of a word after the address.
+    if text.get(token.end).is_some_and(u8::is_ascii_alphanumeric) {
+        rest = &rest[..last_delimiter(rest)?];
     }
     while let [inner @ .., b'.'] = rest {
         rest = inner;
     }
-    [Some(rest.len()), before_last(rest)]
-        .into_iter()
-        .flatten()
-        .find_map(|len| Some((v6(&rest[..len])?, start..start + len)))
+    if let Some(address) = parse_v6(rest) {
+        return Some((address, start..start + rest.len()));
+    }
+    // The last number may be a port.
+    let len = last_delimiter(rest)?;
+    Some((parse_v6(&rest[..len])?, start..start + len))
 }

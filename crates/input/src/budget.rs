@@ -1,7 +1,10 @@
-//! How much work one input may cause, so that a small file cannot take for ever.
+//! Limits how much work one input may cause, so that a small hostile file, such as a zip bomb,
+//! cannot keep a search busy for ever. `unpack.rs` makes a [`Budget`] for each input, and the
+//! formats charge it.
 //!
-//! The unit is a byte that is unpacked, which takes about a nanosecond. Work that a file can ask for
-//! again and again, and that gives few bytes or none, is charged as the bytes that would take as long.
+//! The unit is one unpacked byte, which takes about a nanosecond. Some work gives few bytes or
+//! none, and yet a file can ask for it again and again. That is charged as the number of bytes that
+//! would take as long to unpack.
 
 use std::cell::Cell;
 use std::io::{self, Read};
@@ -9,54 +12,64 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use crate::bytes::Bytes;
+use crate::errors;
 use crate::platform;
-use crate::source::{Meter, Source};
-use crate::trouble;
+use crate::source::{InputSource, Meter};
 
-/// What any input may give, and what each of its own bytes adds to that.
+/// The work that any input may cause, however small it is.
 const FREE_BYTES: u64 = 8 << 30;
+/// The further work that is allowed for each byte of the input itself.
 const BYTES_PER_BYTE: u64 = 10_000;
+/// The members that any input may have. Each byte of the input allows one more.
 const FREE_MEMBERS: u64 = 1_000_000;
 
-/// What each byte of a name costs, every time that it is looked up or reported.
+/// The cost of each byte of a name, charged every time that the name is looked up or reported.
 pub const NAME_COST: u64 = 32;
 
-/// What each compressed byte costs. It may be one of countless empty blocks, which give nothing.
+/// The cost of each compressed byte. Charging only for the output would not do, since the data may
+/// be countless empty blocks, which take time and give nothing.
 pub const PACKED_COST: u64 = 10;
 
-/// The most that is held of one file: a PDF, a message, a zip's directory, a workbook's strings.
-pub const MAX_HELD: usize = 1 << 30;
+/// The most memory for something that must be held whole: a PDF, a mail message, a zip's directory,
+/// or a workbook's strings.
+pub const MAX_FILE_MEMORY: usize = 1 << 30;
 
-/// The most that is held of one piece of a document: a paragraph, a row, an XML tag, a PDF stream.
-pub const MAX_PIECE: usize = 256 << 20;
+/// The most memory for one element of a document: a paragraph, a row, an XML tag or a PDF stream.
+pub const MAX_ELEMENT_MEMORY: usize = 256 << 20;
 
 /// Fails if `what` takes more than `limit` bytes.
 pub fn check_size(what: &str, size: u64, limit: usize) -> io::Result<()> {
     if size <= limit as u64 {
         return Ok(());
     }
-    Err(trouble::refused(format!("{what} takes more than {} MiB", limit >> 20)))
+    Err(errors::refused(format!("{what} takes more than {} MiB", limit >> 20)))
 }
 
-/// Counts what the containers in one input have given, at every depth.
+/// Counts the work and the members that one input has caused so far, at every depth of nesting.
 pub struct Budget<'a> {
     bytes: AtomicU64,
     members: AtomicU64,
+    /// The size of the input, if it is a regular file.
     size: Option<u64>,
     meter: Option<&'a Meter<'a>>,
 }
 
 impl<'a> Budget<'a> {
-    pub(crate) fn new(source: &Source<'a>) -> Self {
-        let Source { size, meter, .. } = *source;
+    pub(crate) fn new(source: &InputSource<'a>) -> Self {
+        let InputSource { size, meter, .. } = *source;
         Self { bytes: AtomicU64::new(0), members: AtomicU64::new(0), size, meter }
     }
 
-    /// A pipe's size is what has come so far. A file's bytes count once, however often they are read.
+    /// The size that the allowance is based on. For a pipe, it is the bytes that have arrived so
+    /// far. For a file it is the file's size, so reading a part twice does not raise it.
     fn input_size(&self) -> u64 {
-        self.size.filter(|&size| size > 0).unwrap_or_else(|| self.meter.map_or(0, Meter::total))
+        match self.size {
+            Some(size @ 1..) => size,
+            _ => self.meter.map_or(0, Meter::total),
+        }
     }
 
+    /// Charges `count` units, and fails if the budget is used up. `spend(0)` only checks.
     pub(crate) fn spend(&self, count: u64) -> io::Result<()> {
         let add = |spent: u64| Some(spent.saturating_add(count));
         let (Ok(before) | Err(before)) = self.bytes.fetch_update(Relaxed, Relaxed, add);
@@ -64,22 +77,23 @@ impl<'a> Budget<'a> {
         if spent.saturating_sub(FREE_BYTES) / BYTES_PER_BYTE > self.input_size() {
             let cause =
                 "it unpacks to more than 8 GiB plus 10,000 times its size, or takes as much work";
-            return Err(trouble::outer(cause));
+            return Err(errors::whole_input(cause));
         }
         Ok(())
     }
 
-    /// Pays for one member, whose name has so many bytes together with those of the members around it.
+    /// Charges for one member. `name_len` is the length of its name plus the names of the members
+    /// that enclose it.
     pub(crate) fn spend_member(&self, name_len: usize) -> io::Result<()> {
         self.spend(NAME_COST * name_len as u64)?;
         if self.members.fetch_add(1, Relaxed) >= FREE_MEMBERS + self.input_size() {
             let cause = "it has more than a million members plus one for each of its bytes";
-            return Err(trouble::outer(cause));
+            return Err(errors::whole_input(cause));
         }
         Ok(())
     }
 
-    /// The same bytes, which are paid for as they are read.
+    /// Charges for `bytes`: at once if their length is known, and otherwise as they are read.
     pub(crate) fn charge<'b>(&'b self, bytes: Bytes<'b>) -> io::Result<Bytes<'b>> {
         Ok(match bytes.region() {
             Some(region) => self.spend(region.len()).map(|()| bytes)?,
@@ -88,8 +102,8 @@ impl<'a> Budget<'a> {
     }
 }
 
-/// Measures the work of another crate's parser, which can be told only from the processor time of
-/// the thread that runs it.
+/// Measures the work of another crate's parser. The parser does not report what it does, so the
+/// processor time of its thread stands in for that.
 pub(crate) struct WorkClock(Cell<Duration>);
 
 impl WorkClock {
@@ -104,10 +118,12 @@ impl WorkClock {
     }
 }
 
+/// Converts time to units of the budget.
 pub(crate) fn cost_of(time: Duration) -> u64 {
     time.as_nanos() as u64
 }
 
+/// A reader that charges the budget for each byte that it gives.
 struct Charged<'a, R>(R, &'a Budget<'a>);
 
 impl<R: Read> Read for Charged<'_, R> {
@@ -126,7 +142,7 @@ mod tests {
         let meter = Meter::new(None, None);
         meter.count(1 << 20);
         let budget =
-            |size| Budget::new(&Source { live: None, meter: Some(&meter), guard: None, size });
+            |size| Budget::new(&InputSource { live: None, meter: Some(&meter), guard: None, size });
         let work = FREE_BYTES + 1000 * BYTES_PER_BYTE;
         assert!(budget(Some(100)).spend(work).is_err());
         assert!(budget(None).spend(work).is_ok());

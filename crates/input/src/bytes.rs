@@ -1,4 +1,6 @@
-//! Bytes on their way to being a text.
+//! The bytes of an input or of a part of one, as they pass from the reader through the formats and
+//! the decoder to the visitor. They stay a slice or a file for as long as they can, since those can
+//! be read in any order and by many threads.
 
 use std::io::{self, BufRead, BufReader, Read};
 use std::ops::Range;
@@ -8,11 +10,12 @@ use crate::source::Meter;
 
 /// Bytes before or after decoding.
 pub enum Bytes<'a> {
-    /// All in memory. If they are the input's own, whoever gets through them tells its meter.
+    /// All in memory. The meter is set if these are the input's own bytes, and whoever consumes
+    /// them must then advance it.
     Slice(&'a [u8], Option<&'a Meter<'a>>),
     /// In a file, to be read in any order.
     File(Region<'a>),
-    /// To be read once.
+    /// A stream, which can be read only once and in order.
     Stream(Box<dyn Read + 'a>),
 }
 
@@ -37,7 +40,7 @@ impl<'a> Bytes<'a> {
         }
     }
 
-    /// The bytes as a stream that lends them, a slice's without a copy.
+    /// The bytes as a buffered stream. A slice is not copied.
     pub(crate) fn into_buffered(self, capacity: usize) -> Box<dyn BufRead + 'a> {
         match self {
             Self::Slice(slice, Some(meter)) => Box::new(Metered(slice, meter)),
@@ -46,20 +49,22 @@ impl<'a> Bytes<'a> {
         }
     }
 
-    /// The lines that start within `range`, and where the first does. A stream cannot be cut.
+    /// The offset of the first line that starts within `range`, and the bytes of all the lines that
+    /// do. Returns `None` for a stream, which cannot be cut.
     pub fn lines_within(
         &self,
         range: Range<u64>,
         terminator: u8,
     ) -> io::Result<Option<(u64, Self)>> {
         let Some(all) = self.region() else { return Ok(None) };
-        let next_start = |offset: u64| match offset.checked_sub(1) {
-            Some(before) => {
-                all.find(&[terminator], before).map(|end| end.map_or(all.len(), |at| at + 1))
+        let next_line_start = |offset: u64| -> io::Result<u64> {
+            if offset == 0 {
+                return Ok(0);
             }
-            None => Ok(0),
+            Ok(all.find(&[terminator], offset - 1)?.map_or(all.len(), |at| at + 1))
         };
-        let (start, end) = (next_start(range.start)?, next_start(range.end)?);
+        let start = next_line_start(range.start)?;
+        let end = next_line_start(range.end)?;
         Ok(Some((start, all.part(start, end.saturating_sub(start)).into())))
     }
 
@@ -79,6 +84,7 @@ impl<'a> From<Region<'a>> for Bytes<'a> {
     }
 }
 
+/// A reader that advances the meter by each byte that is consumed.
 struct Metered<'a, R>(R, &'a Meter<'a>);
 
 impl<R: Read> Read for Metered<'_, R> {

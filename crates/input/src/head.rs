@@ -1,20 +1,23 @@
-//! Looks at the first bytes of an input, which say what it is.
+//! Looks at the head of some bytes without consuming it. `unpack.rs` tells their format and their
+//! encoding from the head, and then passes all the bytes on.
 
 use std::io::{self, Cursor, Read};
 use std::time::{Duration, Instant};
 
 use crate::bytes::Bytes;
 use crate::region::Region;
-use crate::source::{Live, Meter};
+use crate::source::{LiveInput, Meter};
 
-/// The length of a head.
-pub const HEAD: usize = 8 << 10;
+/// The most bytes in a head.
+pub const HEAD_LEN: usize = 8 << 10;
 
-/// Room for a whole head after a BOM.
-const SPARE: usize = 3;
+/// So many more bytes are read, so that a whole head is left once a UTF-8 byte order mark is
+/// skipped.
+const BOM_ROOM: usize = 3;
 
-/// How long a live input may keep its first line waiting for the rest of its head.
-const PATIENCE: Duration = Duration::from_millis(50);
+/// How long to wait for the rest of a pipe's head, once enough has arrived to be of use. Waiting
+/// longer would delay the results for its first lines.
+const MAX_WAIT: Duration = Duration::from_millis(50);
 
 /// Bytes whose head can be looked at.
 pub enum Peeked<'a> {
@@ -24,26 +27,29 @@ pub enum Peeked<'a> {
 }
 
 impl<'a> Peeked<'a> {
-    /// From a `live` input, waits only briefly once the bytes so far `are_of_use`.
+    /// Reads the head. A `live` input, such as a pipe, may be slow to fill it, so once `are_of_use`
+    /// accepts the bytes so far, the rest is waited for only briefly.
+    ///
+    /// A read error is kept, and comes out when the bytes after the head are read.
     pub fn new(
         bytes: Bytes<'a>,
-        live: Option<&Live<'_>>,
+        live: Option<&LiveInput<'_>>,
         are_of_use: impl Fn(&[u8]) -> bool,
     ) -> Self {
         let mut rest = match bytes {
             Bytes::Slice(slice, meter) => return Self::Slice(slice, meter),
-            Bytes::File(all) => match all.get(0, HEAD + SPARE) {
+            Bytes::File(all) => match all.get(0, HEAD_LEN + BOM_ROOM) {
                 Ok(head) => return Self::File { head: head.into_owned(), all },
-                Err(error) => Box::new(Ended(Some(error))),
+                Err(error) => Box::new(EndedStream(Some(error))),
             },
             Bytes::Stream(stream) => stream,
         };
-        let mut head = vec![0; HEAD + SPARE];
+        let mut head = vec![0; HEAD_LEN + BOM_ROOM];
         let mut len = 0;
         let mut deadline = None;
         while len < head.len() {
             if let Some(live) = live.filter(|_| are_of_use(&head[..len])) {
-                let deadline = *deadline.get_or_insert_with(|| Instant::now() + PATIENCE);
+                let deadline = *deadline.get_or_insert_with(|| Instant::now() + MAX_WAIT);
                 if !live.wait(deadline.saturating_duration_since(Instant::now())) {
                     break;
                 }
@@ -52,7 +58,7 @@ impl<'a> Peeked<'a> {
                 Ok(count @ 1..) => len += count,
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 ending => {
-                    rest = Box::new(Ended(ending.err()));
+                    rest = Box::new(EndedStream(ending.err()));
                     break;
                 }
             }
@@ -67,15 +73,16 @@ impl<'a> Peeked<'a> {
             Self::Slice(slice, _) => slice,
             Self::File { head, .. } | Self::Stream { head, .. } => head,
         };
-        &head[..head.len().min(HEAD)]
+        &head[..head.len().min(HEAD_LEN)]
     }
 
+    /// Drops the first `count` bytes, which must lie within the head.
     pub fn skip(&mut self, count: usize) {
         match self {
             Self::Slice(slice, _) => *slice = &slice[count..],
             Self::File { head, all } => {
                 head.drain(..count);
-                all.pass(count as u64);
+                all.advance_meter(count as u64);
                 *all = all.after(count as u64);
             }
             Self::Stream { head, .. } => drop(head.drain(..count)),
@@ -92,7 +99,8 @@ impl<'a> Peeked<'a> {
         }
     }
 
-    /// Puts a reader around what follows a stream's head.
+    /// Wraps the reader of what follows a stream's head. `wrap` gets the head and that reader.
+    /// Slices and files are left as they are.
     pub fn map_rest<'b, R: Read + 'b>(
         self,
         wrap: impl FnOnce(&[u8], Box<dyn Read + 'a>) -> R,
@@ -117,10 +125,11 @@ impl<'a> Peeked<'a> {
     }
 }
 
-/// Stands in for the rest of a stream that has ended, or failed.
-pub struct Ended(pub Option<io::Error>);
+/// Stands in for the rest of a stream that has already ended. If it ended in an error, the first
+/// read returns that.
+pub struct EndedStream(pub Option<io::Error>);
 
-impl Read for Ended {
+impl Read for EndedStream {
     fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
         self.0.take().map_or(Ok(0), Err)
     }

@@ -1,28 +1,40 @@
-//! Paths in, named texts out: the one way that lists, tables and texts are read.
+//! Turns paths into named texts. Everything that kwsearch reads comes through here: the files that
+//! are searched, and also keyword lists and tables.
 //!
-//! A [`Walk`] lists the inputs. A [`Reader`] opens one, takes it apart by the table of
-//! [`formats`], decodes each part to UTF-8, and gives the [`Text`]s to a [`Visitor`], with
-//! [`Warning`]s beside them.
+//! An input takes these steps:
+//!
+//! 1. A [`Walk`] lists the inputs.
+//! 2. A [`Reader`] opens one, and gets its [`Bytes`] by reading or mapping it.
+//! 3. [`unpack()`] looks at the *head*, which is the first 8 KiB. If one of the [`formats`]
+//!    recognises it, that format gives the parts inside, and each part takes this step again.
+//! 4. Bytes that are in no format are decoded to UTF-8, and go to a [`Visitor`] as a [`Text`].
+//!    [`Warning`]s about anything that could not be read go to the same visitor.
+//!
+//! Throughout the crate, *packed* bytes are compressed ones, and a *member* is a named part of an
+//! archive or a document, such as a file in a zip or a page of a PDF.
 //!
 //! Only what the `kwsearch` crate exports from here is a stable API.
+
+// Some shared helpers serve only the optional formats. The full build still reports dead code.
+#![cfg_attr(not(feature = "all-formats"), allow(dead_code, unused_imports))]
 
 mod budget;
 mod bytes;
 mod decode;
+mod errors;
 pub mod formats;
 mod head;
 mod identity;
 mod name;
 mod origin;
 mod platform;
+mod pooled_buffer;
 mod read;
 mod region;
-mod scratch;
 mod settings;
 mod source;
 mod spool;
 mod text;
-mod trouble;
 mod unpack;
 pub mod visible;
 pub mod walk;
@@ -31,16 +43,16 @@ mod whole;
 
 pub use bytes::Bytes;
 pub use decode::{CodePageCheck, Decoding, Encoding, Recoder, UTF8_BOM};
+pub use errors::{cause_and_advice, is_catching_panics, unread};
 pub use identity::{FileId, name_count, version_of};
 pub use name::{Name, shown_path};
 pub use origin::Origin;
 pub use platform::{Opener, open_file_limit};
-pub use read::{Opened, Packing, Reader, Reading};
+pub use read::{Opened, Packing, ReadOutcome, Reader};
 pub use settings::{Containers, Settings};
-pub use source::{Guard, Meter, Source};
+pub use source::{Guard, InputSource, Meter};
 pub use text::{Text, Visitor};
-pub use trouble::{is_shielded, unread};
 pub use unpack::{is_container, unpack};
 pub use walk::Walk;
 pub use warning::{Warning, WarningKind, advice_of, warning};
-pub use whole::{Whole, read_names, read_sheets, read_whole};
+pub use whole::{WholeFile, read_names, read_sheets, read_whole};

@@ -1,4 +1,4 @@
-//! The name of a text.
+//! The name of a text, which results and warnings show: its path, and the members that lead to it.
 
 use std::fmt;
 use std::path::Path;

@@ -1,17 +1,19 @@
-//! The way back from a text to its file, for a rewrite that changes nothing but its matches.
+//! Records how a text was got from its file, so that a rewrite can write it back in the same form
+//! and change nothing but its matches. `unpack.rs` fills this in, if the visitor wants it.
 
 use std::io::{self, Write};
 
 use crate::decode::Recoder;
-use crate::formats::{Format, Packer};
+use crate::formats::{FileFormat, Packer};
 
-/// All that was undone to get a text.
+/// The compressions and the encoding that were undone to get a text.
 #[derive(Default)]
 pub struct Origin {
-    pub(crate) compressions: Vec<(&'static dyn Format, Vec<u8>)>,
+    /// The compressions, outermost first, each with the head of its data, which shows its options.
+    pub(crate) compressions: Vec<(&'static dyn FileFormat, Vec<u8>)>,
     /// The byte order mark that was taken off.
     pub bom: Vec<u8>,
-    /// Whether it was read in a code page, though it seems to be UTF-8.
+    /// Whether the text was decoded from a named code page, though it seems to be UTF-8.
     pub is_misread: bool,
     /// What turns the text's bytes back into the file's, in the order to be applied.
     pub recoders: Vec<Recoder>,
@@ -25,8 +27,10 @@ impl Origin {
 
     /// A writer that compresses as the file was compressed.
     pub fn pack<'a>(&self, output: impl Write + 'a) -> io::Result<Packer<'a>> {
-        let mut compressions = self.compressions.iter();
-        compressions
-            .try_fold(Packer::plain(output), |inner, (format, head)| format.pack(head, inner))
+        let mut packer = Packer::plain(output);
+        for (format, head) in &self.compressions {
+            packer = format.pack(head, packer)?;
+        }
+        Ok(packer)
     }
 }

@@ -1,4 +1,6 @@
-//! Opens one input, and gets its bytes the cheapest safe way.
+//! Opens one input that the walk has listed, gets its bytes in the cheapest safe way, and hands
+//! them to [`unpack`]. A small file is read in one call, a large one is mapped or read by offset,
+//! and a pipe is streamed.
 
 use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom};
@@ -6,16 +8,16 @@ use std::path::Path;
 use std::sync::atomic::AtomicU64;
 
 use crate::bytes::Bytes;
-use crate::head::HEAD;
+use crate::head::HEAD_LEN;
 use crate::identity::FileId;
 use crate::platform::{self, Opener};
 use crate::region::Region;
 use crate::settings::Settings;
-use crate::source::{Guard, Live, Meter, Source};
+use crate::source::{Guard, InputSource, LiveInput, Meter};
 use crate::text::Visitor;
 use crate::unpack::unpack;
 
-/// A file up to this size is read in one call. For more, a map costs less than the copy.
+/// A file up to this size is read in one call. For a larger one, mapping costs less than copying.
 pub(crate) const SMALL_FILE: u64 = 512 << 10;
 
 const PAGE: usize = 4096;
@@ -41,7 +43,7 @@ impl Opened {
         Self::new(File::open(path)?)
     }
 
-    /// Standard input, from where it stands.
+    /// Standard input, from its current position.
     pub fn stdin() -> io::Result<Self> {
         Self::new(platform::stdin()?)
     }
@@ -58,19 +60,19 @@ impl Opened {
 }
 
 /// How reading an input went.
-pub struct Reading {
+pub struct ReadOutcome {
     /// The bytes read, before any decoding.
     pub raw_bytes: u64,
-    /// Why it ended early.
+    /// The error that ended the reading early, if one did.
     pub error: Option<io::Error>,
-    /// Whether what was read cannot be trusted, because a mapped file shrank.
-    pub is_void: bool,
+    /// Whether the file was mapped and shrank meanwhile, so that what was read cannot be trusted.
+    pub file_shrank: bool,
 }
 
-/// What it takes to get a file's texts.
+/// How much unpacking a file needs, which decides how a search schedules it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Packing {
-    /// Nothing.
+    /// None: the file is in no format.
     Plain,
     /// Unpacking, which is one thread's work.
     Serial,
@@ -83,21 +85,23 @@ pub struct Reader<'a> {
     settings: Settings,
     progress: Option<&'a AtomicU64>,
     /// The file that standard output goes to, if it must not be read.
-    refused: Option<FileId>,
-    /// Holds small files.
+    stdout_id: Option<FileId>,
+    /// The buffer that small files are read into, which is kept from one to the next.
     buffer: Vec<u8>,
 }
 
 impl<'a> Reader<'a> {
-    /// `progress` is raised by the bytes read.
+    /// Makes a reader, which adds the bytes that it reads to `progress`. With `refuses_stdout`, it
+    /// is an error to read the file that standard output goes to.
     pub fn new(settings: Settings, progress: Option<&'a AtomicU64>, refuses_stdout: bool) -> Self {
-        let refused = refuses_stdout.then(FileId::of_stdout).flatten();
-        Self { settings, progress, refused, buffer: Vec::new() }
+        let stdout_id = if refuses_stdout { FileId::of_stdout() } else { None };
+        Self { settings, progress, stdout_id, buffer: Vec::new() }
     }
 
     /// How a regular file that was just opened would be unpacked.
     pub fn packing(&self, path: &Path, opened: &Opened) -> io::Result<Packing> {
-        let head = Region::in_file(&opened.file, 0..opened.metadata.len(), None).get(0, HEAD)?;
+        let head =
+            Region::in_file(&opened.file, 0..opened.metadata.len(), None).get(0, HEAD_LEN)?;
         Ok(match self.settings.format_of(&head, path.as_os_str().as_encoded_bytes()) {
             None => Packing::Plain,
             Some(format) if format.is_parallel(&head) => Packing::Parallel,
@@ -113,16 +117,16 @@ impl<'a> Reader<'a> {
         may_map: bool,
         threads: usize,
         visitor: &mut dyn Visitor,
-    ) -> Reading {
+    ) -> ReadOutcome {
         let size = opened.size();
         let Opened { file, metadata } = opened;
-        if self.refused.as_ref().is_some_and(|output| *output == FileId::new(path, &metadata)) {
+        if self.stdout_id.as_ref().is_some_and(|output| *output == FileId::new(path, &metadata)) {
             let error =
                 io::Error::other("input file is also the output; write the output somewhere else");
-            return Reading { raw_bytes: 0, error: Some(error), is_void: false };
+            return ReadOutcome { raw_bytes: 0, error: Some(error), file_shrank: false };
         }
-        let guard = (may_map && size > Some(SMALL_FILE)).then(|| Guard::map(&file)).flatten();
-        let live = size.is_none().then(|| Live::new(&file));
+        let guard = if may_map && size > Some(SMALL_FILE) { Guard::map(&file) } else { None };
+        let live = size.is_none().then(|| LiveInput::new(&file));
         let meter = Meter::new(self.progress, guard.as_ref());
         let bytes = match (&guard, &live) {
             (Some(guard), _) => Ok(Bytes::Slice(guard.bytes(), Some(&meter))),
@@ -133,25 +137,29 @@ impl<'a> Reader<'a> {
             _ => rest_of(&file, metadata.len(), &meter),
         };
         let source =
-            Source { live: live.as_ref(), meter: Some(&meter), guard: guard.as_ref(), size };
+            InputSource { live: live.as_ref(), meter: Some(&meter), guard: guard.as_ref(), size };
         let outcome =
             bytes.and_then(|bytes| unpack(&self.settings, path, bytes, source, threads, visitor));
         let shrank = guard.as_ref().and_then(|guard| guard.check().err());
-        Reading {
+        ReadOutcome {
             raw_bytes: meter.total(),
-            is_void: shrank.is_some(),
+            file_shrank: shrank.is_some(),
             error: shrank.or(outcome.err()),
         }
     }
 }
 
-/// Standard input may be part-way through its file. Whoever shares it sees the file as read.
+/// The bytes of a file from its current position, since standard input may be part-way through its
+/// file. The position is moved to the end, so that another process that shares it sees the file as
+/// read.
 fn rest_of<'a>(mut file: &'a File, size: u64, meter: &'a Meter<'a>) -> io::Result<Bytes<'a>> {
     let Ok(start) = file.stream_position() else { return Ok(Bytes::metered(file, meter)) };
     file.seek(SeekFrom::Start(size))?;
     Ok(Bytes::File(Region::in_file(file, start..size, Some(meter))))
 }
 
+/// Reads a file of `size` bytes into `buffer` in one call. If it turns out to have another size, it
+/// is streamed.
 fn read_small<'a>(
     mut file: &'a File,
     size: usize,
@@ -159,7 +167,8 @@ fn read_small<'a>(
     meter: &'a Meter<'a>,
 ) -> io::Result<Bytes<'a>> {
     buffer.resize(buffer.len().max(size + PAGE), 0);
-    // Some CPUs copy several times as slowly between addresses that differ slightly within a page.
+    // Start at a page boundary. Some CPUs copy several times as slowly when source and destination
+    // have slightly different offsets within a page.
     let aligned = buffer.as_ptr().addr().wrapping_neg() % PAGE;
     // Asking for one byte more shows whether the size was true. Under /proc it is not.
     let buffer = &mut buffer[aligned..][..=size];

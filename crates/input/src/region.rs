@@ -1,4 +1,6 @@
-//! Bytes that can be read at any offset, by any thread.
+//! Bytes that can be read at any offset, by any thread. Formats that must seek, such as zip, and
+//! those that decompress in parallel read through this, so they need not know whether a file is in
+//! memory.
 
 use std::borrow::Cow;
 use std::fs::File;
@@ -8,52 +10,56 @@ use std::ops::Range;
 use crate::platform;
 use crate::source::Meter;
 
-/// A stretch of memory or of a file.
+/// A range of bytes in memory or in a file.
 #[derive(Clone, Copy)]
 pub struct Region<'a> {
-    backing: Backing<'a>,
+    backing: RegionBacking<'a>,
     /// Set if these are the input's own bytes.
     meter: Option<&'a Meter<'a>>,
 }
 
 #[derive(Clone, Copy)]
-enum Backing<'a> {
+enum RegionBacking<'a> {
     Memory(&'a [u8]),
     File { file: &'a File, start: u64, len: u64 },
 }
 
 impl<'a> Region<'a> {
     pub(crate) fn in_memory(bytes: &'a [u8], meter: Option<&'a Meter<'a>>) -> Self {
-        Self { backing: Backing::Memory(bytes), meter }
+        Self { backing: RegionBacking::Memory(bytes), meter }
     }
 
     pub(crate) fn in_file(file: &'a File, range: Range<u64>, meter: Option<&'a Meter<'a>>) -> Self {
         let len = range.end.saturating_sub(range.start);
-        Self { backing: Backing::File { file, start: range.start, len }, meter }
+        Self { backing: RegionBacking::File { file, start: range.start, len }, meter }
     }
 
     pub(crate) fn len(&self) -> u64 {
         match self.backing {
-            Backing::Memory(bytes) => bytes.len() as u64,
-            Backing::File { len, .. } => len,
+            RegionBacking::Memory(bytes) => bytes.len() as u64,
+            RegionBacking::File { len, .. } => len,
         }
     }
 
     pub(crate) fn as_slice(&self) -> Option<&'a [u8]> {
-        if let Backing::Memory(bytes) = self.backing { Some(bytes) } else { None }
+        if let RegionBacking::Memory(bytes) = self.backing { Some(bytes) } else { None }
     }
 
     pub(crate) fn meter(&self) -> Option<&'a Meter<'a>> {
         self.meter
     }
 
+    /// The same bytes, but reading them does not count as progress through the input.
     pub(crate) fn unmetered(self) -> Self {
         Self { meter: None, ..self }
     }
 
-    /// Notes that so many bytes were got through some other way than by a [`reader`](Self::reader).
-    pub(crate) fn pass(&self, count: u64) {
-        self.meter.inspect(|meter| meter.advance(count as usize));
+    /// Advances the meter by `count` bytes that were consumed without a [`reader`](Self::reader),
+    /// which would have counted them itself.
+    pub(crate) fn advance_meter(&self, count: u64) {
+        if let Some(meter) = self.meter {
+            meter.advance(count as usize);
+        }
     }
 
     /// Up to `len` bytes from `offset`; fewer where the region ends first.
@@ -61,8 +67,12 @@ impl<'a> Region<'a> {
         let offset = offset.min(self.len());
         let len = len.min(self.len() - offset);
         let backing = match self.backing {
-            Backing::Memory(bytes) => Backing::Memory(&bytes[offset as usize..][..len as usize]),
-            Backing::File { file, start, .. } => Backing::File { file, start: start + offset, len },
+            RegionBacking::Memory(bytes) => {
+                RegionBacking::Memory(&bytes[offset as usize..][..len as usize])
+            }
+            RegionBacking::File { file, start, .. } => {
+                RegionBacking::File { file, start: start + offset, len }
+            }
         };
         Self { backing, ..self }
     }
@@ -73,15 +83,15 @@ impl<'a> Region<'a> {
 
     pub(crate) fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
         match self.part(offset, buffer.len() as u64).backing {
-            Backing::Memory(mut bytes) => bytes.read(buffer),
-            Backing::File { len: 0, .. } => Ok(0),
-            Backing::File { file, start, len } => {
+            RegionBacking::Memory(mut bytes) => bytes.read(buffer),
+            RegionBacking::File { len: 0, .. } => Ok(0),
+            RegionBacking::File { file, start, len } => {
                 platform::read_at(file, &mut buffer[..len as usize], start)
             }
         }
     }
 
-    /// The bytes of a [`part`](Self::part), which a file must copy.
+    /// The bytes of a [`part`](Self::part). They are borrowed from memory, or copied from a file.
     pub(crate) fn get(&self, offset: u64, len: usize) -> io::Result<Cow<'a, [u8]>> {
         let part = self.part(offset, len as u64);
         if let Some(bytes) = part.as_slice() {
@@ -90,7 +100,8 @@ impl<'a> Region<'a> {
         let mut bytes = Vec::new();
         bytes.try_reserve_exact(part.len() as usize)?;
         bytes.resize(part.len() as usize, 0);
-        let (mut reader, mut filled) = (part.unmetered().reader(), 0);
+        let mut reader = part.unmetered().reader();
+        let mut filled = 0;
         while let count @ 1.. = reader.read(&mut bytes[filled..])? {
             filled += count;
         }
@@ -98,9 +109,9 @@ impl<'a> Region<'a> {
         Ok(bytes.into())
     }
 
-    /// Where `needle` first stands at or after `offset`.
+    /// The offset of the first `needle` at or after `offset`.
     pub(crate) fn find(&self, needle: &[u8], mut offset: u64) -> io::Result<Option<u64>> {
-        // A file must copy each window, so a needle that is near must not cost a large one.
+        // Each window of a file is copied, so start with a small one in case the needle is near.
         let mut step = 256;
         while offset < self.len() {
             let window = self.get(offset, step + needle.len())?;
@@ -118,6 +129,7 @@ impl<'a> Region<'a> {
     }
 }
 
+/// Reads a region in order, and advances its meter.
 pub(crate) struct RegionReader<'a> {
     region: Region<'a>,
     position: u64,
@@ -127,7 +139,7 @@ impl Read for RegionReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.region.read_at(buffer, self.position)?;
         self.position += count as u64;
-        self.region.pass(count as u64);
+        self.region.advance_meter(count as u64);
         Ok(count)
     }
 }

@@ -1,13 +1,14 @@
-//! How bytes become texts.
+//! The settings that say which formats are opened and how texts are decoded. The caller fills them
+//! in, and `unpack.rs` applies them.
 
 use crate::decode::Decoding;
-use crate::formats::{self, Family, Format};
+use crate::formats::{self, Family, FileFormat};
 use crate::walk::MemberGlobs;
 
 /// What is done with archives and documents.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Containers {
-    /// They are bytes like any others.
+    /// They are not opened, and their raw bytes are the text.
     #[default]
     Shut,
     /// Their members and texts are read.
@@ -19,7 +20,7 @@ pub enum Containers {
 /// How bytes become texts.
 #[derive(Clone)]
 pub struct Settings {
-    /// Whether to decode.
+    /// Whether to decompress and decode, and from which encoding.
     pub decoding: Decoding,
     /// The byte that ends a line.
     pub terminator: u8,
@@ -28,16 +29,17 @@ pub struct Settings {
     /// Whether a text whose lines end in CR alone gets LFs in their place.
     pub mends_cr_lines: bool,
     /// The formats that are known.
-    pub formats: &'static [&'static dyn Format],
+    pub formats: &'static [&'static dyn FileFormat],
     /// Whether archives and documents are opened.
     pub containers: Containers,
-    /// Whether mail counts among them.
+    /// Whether mail is opened too, when archives and documents are.
     pub reads_mail: bool,
     /// Whether a workbook gives only the cells of its sheets.
     pub only_cells: bool,
-    /// Which of their members give texts.
+    /// Which members of archives and documents give texts.
     pub member_globs: MemberGlobs,
-    /// Tells from its head a text that must not be decoded, whatever the encoding.
+    /// Given a head, says whether the bytes must not be transcoded, whatever encoding was named. A
+    /// saved list is an example.
     pub is_verbatim: fn(&[u8]) -> bool,
 }
 
@@ -59,6 +61,7 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// Whether formats of this family are recognised at all.
     pub(crate) fn heeds(&self, family: Family) -> bool {
         self.decoding != Decoding::Raw
             && match family {
@@ -68,9 +71,10 @@ impl Settings {
             }
     }
 
-    /// The format of the bytes called `name` that start with `head`, unless they are a text already.
+    /// The format of the bytes called `name` that start with `head`, or `None` if they are to be
+    /// taken as text.
     #[inline]
-    pub(crate) fn format_of(&self, head: &[u8], name: &[u8]) -> Option<&'static dyn Format> {
+    pub(crate) fn format_of(&self, head: &[u8], name: &[u8]) -> Option<&'static dyn FileFormat> {
         let mut formats = self.formats.iter().copied();
         formats.find(|format| self.heeds(format.family()) && format.recognises(head, name))
     }

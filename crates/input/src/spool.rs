@@ -1,4 +1,5 @@
-//! Keeps a stream for a format that must go back and forth in it.
+//! Stores a stream in memory or in a temporary file, for formats that must seek. This is how a zip,
+//! a 7z or a PDF is read from a pipe, or from within a compressed file.
 
 use std::io::{self, Read, Write};
 
@@ -7,10 +8,11 @@ use crate::bytes::Bytes;
 use crate::region::Region;
 use crate::visible;
 
-/// A longer stream goes to a temporary file that has no name.
+/// The most of a stream that is kept in memory. A longer one goes to an unnamed temporary file.
 const MAX_IN_MEMORY: u64 = 32 << 20;
 
-/// Calls `body` with all of `bytes`. If they break off, it gets what came, and the error follows.
+/// Calls `body` with all of `bytes` as a region. If the stream fails, `body` still gets the bytes
+/// that came before that, and the stream's error is returned afterwards.
 pub fn with_region<T>(
     bytes: Bytes<'_>,
     budget: &Budget<'_>,
@@ -26,7 +28,8 @@ pub fn with_region<T>(
         let outcome = body(Region::in_memory(&kept, None));
         return read.and(outcome);
     }
-    let (mut file, mut len) = (tempfile::tempfile().map_err(no_room)?, 0);
+    let mut file = tempfile::tempfile().map_err(no_room)?;
+    let mut len = 0;
     while !kept.is_empty() {
         file.write_all(&kept).map_err(no_room)?;
         len += kept.len() as u64;
@@ -34,6 +37,7 @@ pub fn with_region<T>(
         kept.shrink_to(1 << 20);
         read = read.and_then(|_| stream.by_ref().take(1 << 20).read_to_end(&mut kept));
     }
+    // If it was the budget that ended the stream, do not go on to parse the part that came.
     budget.spend(0)?;
     let outcome = body(Region::in_file(&file, 0..len, None));
     read.and(outcome)

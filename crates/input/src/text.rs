@@ -1,4 +1,5 @@
-//! What reading an input gives.
+//! The output of this crate: a decoded [`Text`], and the [`Visitor`] that takes each one. The
+//! search, the rewrite and the list reader each have a visitor.
 
 use std::io;
 use std::ops::ControlFlow;
@@ -6,20 +7,20 @@ use std::ops::ControlFlow;
 use crate::bytes::Bytes;
 use crate::name::Name;
 use crate::origin::Origin;
-use crate::source::Source;
+use crate::source::InputSource;
 use crate::warning::Warning;
 
 /// One text of an input, decoded.
 pub struct Text<'a> {
     /// Where it came from.
     pub name: Name<'a>,
-    /// The text. A plain slice stays a slice.
+    /// The text. Bytes that were in memory and needed no decoding are still a slice.
     pub bytes: Bytes<'a>,
     /// The input that it is read from.
-    pub source: Source<'a>,
+    pub source: InputSource<'a>,
     /// Whether other threads decompress it while it is read.
     pub is_decoded_ahead: bool,
-    /// The offset of a NUL in its head.
+    /// The offset of the first NUL in its head, which is a sign of binary data.
     pub early_nul: Option<usize>,
     /// Whether it is a sheet of a workbook, with a line for each row and tabs between cells.
     pub is_sheet: bool,
@@ -29,7 +30,8 @@ pub struct Text<'a> {
     pub is_presumed_utf8: bool,
     /// Whether it starts as JSON or JSON Lines does.
     pub starts_as_json: bool,
-    /// The way back to its file. It is empty unless the visitor [wants](Visitor::wants_origin) it.
+    /// How to write it back to its file. This is empty unless the visitor
+    /// [wants](Visitor::wants_origin) it.
     pub origin: Origin,
 }
 
@@ -38,12 +40,18 @@ pub trait Visitor {
     /// Takes a text, which need not be read to its end. A break or an error ends the input.
     fn text(&mut self, text: Text<'_>) -> io::Result<ControlFlow<()>>;
 
-    /// Hears that the texts from here on are those of an archive, a document or a mail message.
+    /// Is called when an archive, a document or a mail message is entered, before its texts.
     fn container(&mut self) {}
 
-    /// Whether the text will be written back.
+    /// Whether the text will be written back, so that [`Text::origin`] must be filled in.
     fn wants_origin(&self) -> bool {
         false
+    }
+
+    /// Whether a file in a format that this build leaves out must be an error. Otherwise it gets a
+    /// warning, and its raw bytes are given as the text.
+    fn needs_true_text(&self) -> bool {
+        self.wants_origin()
     }
 
     /// Takes a warning about the next text, or about a part that gives none.

@@ -1,26 +1,28 @@
-//! Keeps bytes from outside from steering the terminal.
+//! Escapes file names and other untrusted bytes for messages, so that their control characters
+//! cannot act on the terminal. Every crate that prints such bytes uses this.
 
-/// Gives `bytes` in pieces, with `\xNN` for each control byte but tab, and for invalid UTF-8.
-pub fn write(bytes: &[u8], piece: &mut dyn FnMut(&[u8])) {
+/// Passes `bytes` to `emit`, a slice at a time. Each byte of a control character other than tab,
+/// and of invalid UTF-8, is written as `\xNN`.
+pub fn write(bytes: &[u8], emit: &mut dyn FnMut(&[u8])) {
     let escape =
         |bytes: &[u8]| bytes.iter().map(|byte| format!("\\x{byte:02X}")).collect::<String>();
     for chunk in bytes.utf8_chunks() {
         let mut done = 0;
         let text = chunk.valid();
         for (at, control) in text.match_indices(|c: char| c.is_control() && c != '\t') {
-            piece(&text.as_bytes()[done..at]);
-            piece(escape(control.as_bytes()).as_bytes());
+            emit(&text.as_bytes()[done..at]);
+            emit(escape(control.as_bytes()).as_bytes());
             done = at + control.len();
         }
-        piece(&text.as_bytes()[done..]);
-        piece(escape(chunk.invalid()).as_bytes());
+        emit(&text.as_bytes()[done..]);
+        emit(escape(chunk.invalid()).as_bytes());
     }
 }
 
-/// Bytes from outside, made safe to put in a message.
+/// Untrusted bytes, made safe to put in a message.
 pub fn quote(bytes: &[u8]) -> String {
     let mut shown = Vec::new();
-    write(bytes, &mut |piece| shown.extend_from_slice(piece));
+    write(bytes, &mut |part| shown.extend_from_slice(part));
     String::from_utf8_lossy(&shown).into_owned()
 }
 
@@ -29,7 +31,8 @@ pub fn name(path: &std::path::Path) -> String {
     quote(path.as_os_str().as_encoded_bytes())
 }
 
-/// The names of members, each in braces. None can end a line, or close its braces early.
+/// The names of members, each in braces. They are escaped so that no name can end a line, or close
+/// its braces early.
 pub fn members<'a>(names: impl Iterator<Item = &'a [u8]>) -> String {
     let depth_after = |depth: usize, c: char| match c {
         '{' => Some(depth + 1),
@@ -49,7 +52,7 @@ pub fn cause(error: &std::io::Error) -> String {
     text.rsplit_once(" (os error ").map_or(&*text, |(cause, _)| cause).to_owned()
 }
 
-/// A cause, after the members that it lies in, if any.
+/// An error's cause, preceded by the names of the members in which it arose, if there are any.
 pub fn within<'a>(names: impl Iterator<Item = &'a [u8]>, cause: &str) -> String {
     let (names, cause) = (members(names), quote(cause.as_bytes()));
     if names.is_empty() { cause } else { format!("in {names}, {cause}") }

@@ -1,4 +1,5 @@
-//! Why "not found" may not mean "not there".
+//! Warnings, which tell the user why "not found" may not mean "not there". This crate and those
+//! above it make them, and they reach the caller beside the results.
 
 use std::fmt;
 use std::path::PathBuf;
@@ -47,7 +48,8 @@ pub struct Warning {
     members: Vec<Vec<u8>>,
     cause: String,
     advice: Advice,
-    /// The advice in the command's words, which [`Warning::flag`] lends a part of.
+    /// The advice in the command's words. It is stored because [`Warning::flag`] returns a slice of
+    /// it.
     advice_words: String,
 }
 

@@ -1,4 +1,5 @@
-//! Reads a list into memory.
+//! Reads a whole file into memory, decompressed and decoded like any other input. This is for
+//! keyword lists, tables, and files of paths or globs, which are needed all at once.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -9,7 +10,7 @@ use crate::bytes::Bytes;
 use crate::platform;
 use crate::read::SMALL_FILE;
 use crate::settings::{Containers, Settings};
-use crate::source::{Guard, Source};
+use crate::source::{Guard, InputSource};
 use crate::text::{Text, Visitor};
 use crate::unpack::unpack;
 use crate::warning::{Warning, WarningKind};
@@ -19,19 +20,20 @@ const MAX_NAMES_BYTES: usize = 1 << 30;
 
 /// The whole text of a file.
 #[derive(Default)]
-pub struct Whole {
+pub struct WholeFile {
     copied: Vec<u8>,
-    /// Stands in for `copied` where the file needed no decoding.
+    /// The file's map and the text's range in it. This is used in place of `copied` if the file was
+    /// mapped and needed no decoding.
     mapped: Option<(Guard, Range<usize>)>,
 }
 
-impl AsRef<[u8]> for Whole {
+impl AsRef<[u8]> for WholeFile {
     fn as_ref(&self) -> &[u8] {
         self.mapped.as_ref().map_or(&self.copied, |(guard, range)| &guard.bytes()[range.clone()])
     }
 }
 
-impl Whole {
+impl WholeFile {
     /// Fails if the text is a map of a file that has shrunk, so that it may have read as zeros.
     pub fn check(&self) -> io::Result<()> {
         self.mapped.as_ref().map_or(Ok(()), |(guard, _)| guard.check())
@@ -44,9 +46,9 @@ impl Whole {
 
     /// From now on, reading a part that the file has lost prints `message` and ends the process
     /// with status 2.
-    pub fn make_vital(&self, message: String) {
+    pub fn exit_on_fault(&self, message: String) {
         if let Some((guard, _)) = &self.mapped {
-            guard.make_vital(message);
+            guard.exit_on_fault(message);
         }
     }
 }
@@ -59,31 +61,36 @@ pub fn read_whole(
     settings: &Settings,
     may_map: bool,
     limit: usize,
-) -> io::Result<Whole> {
+) -> io::Result<WholeFile> {
     let file = if path.as_os_str() == "-" { platform::stdin() } else { File::open(path) }?;
     let size = file.metadata().map_or(0, |metadata| metadata.len());
     if size > limit as u64 {
         return Err(io::ErrorKind::FileTooLarge.into());
     }
-    let guard = (may_map && size > SMALL_FILE).then(|| Guard::map(&file)).flatten();
+    let guard = if may_map && size > SMALL_FILE { Guard::map(&file) } else { None };
     let bytes =
         guard.as_ref().map_or(Bytes::stream(&file), |guard| Bytes::Slice(guard.bytes(), None));
-    let mut gatherer = Gatherer { whole: Whole::default(), size: size as usize, limit };
-    let source = Source { guard: guard.as_ref(), ..Source::default() };
-    let outcome = unpack(settings, path, bytes, source, 1, &mut gatherer);
-    guard.as_ref().map_or(Ok(()), Guard::check).and(outcome).map(|()| gatherer.whole)
+    let mut visitor = WholeFileVisitor { whole: WholeFile::default(), size: size as usize, limit };
+    let source = InputSource { guard: guard.as_ref(), ..InputSource::default() };
+    let outcome = unpack(settings, path, bytes, source, 1, &mut visitor);
+    if let Some(guard) = &guard {
+        guard.check()?;
+    }
+    outcome?;
+    Ok(visitor.whole)
 }
 
-struct Gatherer {
-    whole: Whole,
+/// Keeps the text of a file for [`read_whole`].
+struct WholeFileVisitor {
+    whole: WholeFile,
     /// The size of the file.
     size: usize,
     limit: usize,
 }
 
-impl Visitor for Gatherer {
+impl Visitor for WholeFileVisitor {
     fn text(&mut self, text: Text<'_>) -> io::Result<ControlFlow<()>> {
-        // Only the file's own bytes end where it ends.
+        // A slice that ends where the map ends is a part of the map, so it need not be copied.
         if let (Bytes::Slice(slice, _), Some(guard)) = (&text.bytes, text.source.guard)
             && slice.as_ptr_range().end == guard.bytes().as_ptr_range().end
         {
@@ -101,7 +108,12 @@ impl Visitor for Gatherer {
         Ok(ControlFlow::Continue(()))
     }
 
-    /// These are about searching a text. Whoever reads a list judges its lines.
+    fn needs_true_text(&self) -> bool {
+        true
+    }
+
+    /// Warnings are dropped, since they are about searching a text. The caller checks the lines of
+    /// a list itself.
     fn warning(&mut self, _: Warning) {}
 }
 
@@ -112,19 +124,22 @@ impl Visitor for Gatherer {
 pub fn read_sheets(path: &Path, bytes: &[u8], limit: usize) -> io::Result<Vec<Vec<u8>>> {
     let settings =
         Settings { containers: Containers::Open, only_cells: true, ..Settings::default() };
-    let source = Source { size: Some(bytes.len() as u64), ..Source::default() };
-    let mut workbook = Workbook { sheets: Vec::new(), room: limit, unread: None };
+    let source = InputSource { size: Some(bytes.len() as u64), ..InputSource::default() };
+    let mut workbook = SheetVisitor { sheets: Vec::new(), room: limit, unread: None };
     unpack(&settings, path, Bytes::Slice(bytes, None), source, 1, &mut workbook)?;
     workbook.unread.map_or(Ok(workbook.sheets), |cause| Err(io::Error::other(cause)))
 }
 
-struct Workbook {
+/// Keeps the sheets of a workbook for [`read_sheets`].
+struct SheetVisitor {
     sheets: Vec<Vec<u8>>,
+    /// How many more bytes of cells are allowed.
     room: usize,
+    /// The cause of the first warning about a part that could not be read.
     unread: Option<String>,
 }
 
-impl Visitor for Workbook {
+impl Visitor for SheetVisitor {
     fn text(&mut self, text: Text<'_>) -> io::Result<ControlFlow<()>> {
         if !text.is_sheet || text.name.members().len() > 1 {
             return Ok(ControlFlow::Break(()));
@@ -136,6 +151,10 @@ impl Visitor for Workbook {
         Ok(ControlFlow::Continue(()))
     }
 
+    fn needs_true_text(&self) -> bool {
+        true
+    }
+
     fn warning(&mut self, warning: Warning) {
         if warning.kind() == WarningKind::Unread {
             self.unread.get_or_insert_with(|| warning.cause().into());
@@ -143,7 +162,8 @@ impl Visitor for Workbook {
     }
 }
 
-/// The paths or globs in a file: one a line or, if it has a NUL, one before each NUL.
+/// The paths or globs in a file. NUL separates them if the file has one, and otherwise each is on a
+/// line.
 pub fn read_names(path: &Path) -> io::Result<Vec<Vec<u8>>> {
     let settings = Settings { terminator: 0, ..Settings::default() };
     let whole = read_whole(path, &settings, false, MAX_NAMES_BYTES).map_err(|error| match error

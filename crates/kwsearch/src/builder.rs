@@ -236,8 +236,8 @@ impl SearcherBuilder {
     pub fn engine(&mut self, engine: Engine) -> &mut Self {
         self.setup.engine = engine;
         self.setup.scan.engine = match engine {
-            Engine::Auto => kwsearch_scan::Engine::Auto,
-            Engine::Table => kwsearch_scan::Engine::Table,
+            Engine::Auto => kwsearch_scan::ScanEngine::Auto,
+            Engine::Table => kwsearch_scan::ScanEngine::Table,
         };
         self
     }
@@ -268,7 +268,7 @@ impl SearcherBuilder {
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 impl SearcherBuilder {
-    pub fn force_engine(&mut self, engine: kwsearch_scan::Engine) -> &mut Self {
+    pub fn force_engine(&mut self, engine: kwsearch_scan::ScanEngine) -> &mut Self {
         self.setup.scan.engine = engine;
         self
     }

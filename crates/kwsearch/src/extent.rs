@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use kwsearch_records::Wanted;
+use kwsearch_records::SearchedFields;
 use kwsearch_scan::CpuLevel;
 
 use crate::splitter::Splitter;
@@ -59,7 +59,7 @@ pub(crate) trait LineBreaks: Sync {
 #[derive(Clone, Copy)]
 pub(crate) struct RecordExtent<'m> {
     /// What is searched of each record.
-    pub fields: &'m Wanted,
+    pub fields: &'m SearchedFields,
     /// The vector instructions that the splitting may use.
     pub cpu: CpuLevel,
     /// Whether a match must be a whole field, so that blanks around a cell can hide one.

@@ -1,11 +1,11 @@
 //! What tests, benchmarks and the Python package need beyond the stable API.
 
 use kwsearch_advice::Advice;
-pub use kwsearch_scan::{CpuLevel, Engine};
+pub use kwsearch_scan::{CpuLevel, ScanEngine as Engine};
 
 use crate::builder::SearcherBuilder;
 use crate::error::Error;
-use crate::options::Syntax;
+use crate::options::{Boundary, CaseFolding, MatchKind, Syntax};
 pub use crate::options::{Form, OptionRow, TABLE as OPTIONS};
 use crate::searcher::Searcher;
 
@@ -21,6 +21,12 @@ pub fn set_option(
 /// An option's value in a searcher, as text, whether it was set or a saved list brought it.
 pub fn option_text(searcher: &Searcher, option: &OptionRow) -> String {
     option.text(&searcher.recipe().choices)
+}
+
+/// The options of a searcher whose values are enums, which Python has its own names for.
+pub fn enum_options(searcher: &Searcher) -> (CaseFolding, Boundary, MatchKind) {
+    let options = searcher.matcher().options();
+    (options.case_folding, options.boundary, options.kind)
 }
 
 /// A searcher's exceptions, those that saved lists brought included.

@@ -1,21 +1,23 @@
-//! Loads keywords from words, lists and tables.
+//! The entry point for loading: collects sources and options, reads each file, and hands its text
+//! to the parser for its format.
 
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use bstr::ByteSlice;
-use kwsearch_input::{Decoding, Settings, UTF8_BOM, Warning, WarningKind};
+use kwsearch_advice::Advice;
+use kwsearch_input::{Decoding, Settings, UTF8_BOM, WarningKind, warning};
 use kwsearch_records::Column;
 use kwsearch_store::is_saved;
 
-use crate::columns::Picked;
+use crate::columns::PickedTable;
 use crate::error::ListError;
 use crate::feed;
-use crate::list::{List, too_large};
-use crate::oddity::Oddity;
-use crate::options::Options;
-use crate::text::{line_number, pieces};
+use crate::lint::Lint;
+use crate::list::{List, SourceFile, too_large};
+use crate::options::ListOptions;
+use crate::text::{line_chunks, line_number};
 use crate::workbook::is_workbook;
 
 /// Loads a [`List`]. Options apply to every source, whenever they are set.
@@ -24,12 +26,13 @@ use crate::workbook::is_workbook;
 /// recognised by its content, wherever a file is taken.
 #[derive(Clone, Debug, Default)]
 pub struct ListBuilder {
-    sources: Vec<Source>,
-    options: Options,
+    sources: Vec<ListSource>,
+    options: ListOptions,
 }
 
+/// Something that was added to the builder, and that gives keywords when the list is loaded.
 #[derive(Clone, Debug)]
-enum Source {
+enum ListSource {
     Word(Vec<u8>),
     Lines(PathBuf),
     Table(PathBuf),
@@ -50,23 +53,24 @@ impl List {
 impl ListBuilder {
     /// Adds a keyword. As in grep, a newline in it separates two.
     pub fn word(&mut self, word: impl Into<Vec<u8>>) -> &mut Self {
-        self.sources.push(Source::Word(word.into()));
+        self.sources.push(ListSource::Word(word.into()));
         self
     }
 
     /// Adds a file with one keyword per line.
     pub fn file(&mut self, path: impl Into<PathBuf>) -> &mut Self {
-        self.sources.push(Source::Lines(path.into()));
+        self.sources.push(ListSource::Lines(path.into()));
         self
     }
 
     /// Adds a table in CSV, TSV, xlsx or ods, of keywords and their labels.
     pub fn table(&mut self, path: impl Into<PathBuf>) -> &mut Self {
-        self.sources.push(Source::Table(path.into()));
+        self.sources.push(ListSource::Table(path.into()));
         self
     }
 
-    /// Says how files are decoded. [`Decoding::Raw`] also takes their lines as grep does.
+    /// Says how files are decoded. With [`Decoding::Raw`], lines are also taken exactly as grep
+    /// takes them: only LF ends one, and an empty line is a keyword.
     pub fn decoding(&mut self, decoding: Decoding) -> &mut Self {
         self.options.decoding = decoding;
         self
@@ -84,27 +88,27 @@ impl ListBuilder {
         self
     }
 
-    /// Sets the tables' separator, which is otherwise told from their rows. It is any text, and a
-    /// space means any run of blanks.
+    /// Sets the tables' separator, which is otherwise detected from their rows. It can be any text,
+    /// and a space means any sequence of blanks.
     pub fn separator(&mut self, separator: impl Into<Vec<u8>>) -> &mut Self {
         self.options.separator = Some(separator.into()).filter(|text| !text.is_empty());
         self
     }
 
-    /// Takes every file for a table of any width, with its keywords in this column: a heading in
-    /// any letter case, or a number from 1. Rows above the heading, and empty cells, are skipped.
+    /// Reads every file as a table of any width, with its keywords in this column: a heading in any
+    /// letter case, or a number from 1. Rows above the heading, and empty cells, are skipped.
     pub fn key_column(&mut self, column: impl Into<String>) -> &mut Self {
         self.options.key_column = Some(Column::new(column));
         self
     }
 
-    /// Likewise picks the column of the labels.
+    /// Picks the column of the labels, in the same way as [`key_column`](Self::key_column).
     pub fn value_column(&mut self, column: impl Into<String>) -> &mut Self {
         self.options.value_column = Some(Column::new(column));
         self
     }
 
-    /// Skips the lines that start with `#`, and cuts a line at a blank that a `#` follows.
+    /// Skips the lines that start with `#`, and ends a line at a `#` that follows a blank.
     pub fn comments(&mut self, yes: bool) -> &mut Self {
         self.options.comments = yes;
         self
@@ -117,33 +121,42 @@ impl ListBuilder {
         self
     }
 
-    /// Says that the keywords are sequences, so that a file may be FASTA. Its names are labels.
+    /// Says that the keywords are sequences, so that a file may be FASTA. The names of its records
+    /// become labels.
     pub fn sequences(&mut self, yes: bool) -> &mut Self {
         self.options.sequences = yes;
         self
     }
 
-    /// Says that the keywords are patterns, so that their looks cause no warning.
+    /// Says that the keywords are patterns, so that no warning is given for one that looks like a
+    /// comment or an entry of a block list.
     pub fn patterns(&mut self, yes: bool) -> &mut Self {
         self.options.patterns = yes;
         self
     }
 
-    /// Says that labels will replace their keywords, so that a lone empty one is no error.
+    /// Says that labels will replace their keywords. It is then a warning, and not an error, if
+    /// only the first row of a table has an empty value.
     pub fn replaces(&mut self, yes: bool) -> &mut Self {
         self.options.replaces = yes;
         self
     }
 
-    /// Maps large files instead of reading them, so that a saved list is ready at once. Off by
-    /// default, because it installs a handler for SIGBUS.
+    /// Maps large files into memory instead of reading them, so that a saved list is ready at
+    /// once. Off by default, because it installs a handler for SIGBUS.
     ///
     /// A mapped saved list must not be written to while it is in use; saving again is safe. Reading
     /// a part that it has lost ends the process with a message and status 2, and
     /// [`List::check`] tells of any other change.
-    pub fn map(&mut self, yes: bool) -> &mut Self {
+    pub fn memory_map(&mut self, yes: bool) -> &mut Self {
         self.options.may_map = yes;
         self
+    }
+
+    /// Another name for [`memory_map`](Self::memory_map). It has nothing to do with the command's
+    /// `--map`, which loads a [`table`](Self::table).
+    pub fn map(&mut self, yes: bool) -> &mut Self {
+        self.memory_map(yes)
     }
 
     /// Sets the most threads for loading. The default, 0, is one per core.
@@ -158,11 +171,13 @@ impl ListBuilder {
         list.is_feed = self.options.indicators;
         for source in &self.sources {
             match source {
-                Source::Word(word) => {
-                    word.split_str("\n").try_for_each(|word| self.add_word(&mut list, word))?;
+                ListSource::Word(word) => {
+                    for line in word.split_str("\n") {
+                        self.add_word(&mut list, line)?;
+                    }
                 }
-                Source::Lines(path) => self.add_file(&mut list, path, false)?,
-                Source::Table(path) => self.add_file(&mut list, path, true)?,
+                ListSource::Lines(path) => self.add_file(&mut list, path, false)?,
+                ListSource::Table(path) => self.add_file(&mut list, path, true)?,
             }
         }
         list.keywords.share();
@@ -171,19 +186,24 @@ impl ListBuilder {
 
     fn add_word(&self, list: &mut List, word: &[u8]) -> Result<(), ListError> {
         if matches!(word, [_, .., b'\r']) && self.options.decoding != Decoding::Raw {
-            let advice = "if it comes from a list, pass that with -f";
-            let warning =
-                Warning::new(WarningKind::List, "a keyword ends in a CR, which is kept", advice);
-            list.warnings.extend((!list.warnings.contains(&warning)).then_some(warning));
+            let cause = "a keyword ends in a CR, which is kept";
+            let warning = warning(WarningKind::List, cause, Advice::LoadAsList);
+            if !list.warnings.contains(&warning) {
+                list.warnings.push(warning);
+            }
         }
-        if let Some(cause) = self.options.indicators.then(|| feed::fault_of(word)).flatten() {
+        if self.options.indicators
+            && let Some(cause) = feed::why_invalid(word)
+        {
             list.warn_of_invalid(None, word, cause);
         }
         list.push(word, None)
     }
 
     fn add_file(&self, list: &mut List, path: &Path, is_table: bool) -> Result<(), ListError> {
-        let (file, known, options) = (kwsearch_input::shown_path(path), list.len(), &self.options);
+        let file = kwsearch_input::shown_path(path);
+        let first_keyword = list.len();
+        let options = &self.options;
         let settings = Settings {
             decoding: options.decoding,
             is_verbatim: |head| is_saved(head) || is_workbook(head),
@@ -201,15 +221,16 @@ impl ListBuilder {
         } else {
             self.add_text(list, file, (*whole).as_ref(), is_table)
         };
+        // A mapped file that shrank reads as zeros. That explains any parse error, so it comes
+        // first.
         whole.check().map_err(|error| ListError::read(file, error))?;
         outcome?;
-        if list.len() == known {
+        if list.len() == first_keyword {
             let cause = "the list is empty, so there are no keywords from it";
-            list.warnings.push(
-                Warning::new(WarningKind::List, cause, "check how it was made").in_file(file),
-            );
+            list.warnings
+                .push(warning(WarningKind::List, cause, "check how it was made").in_file(file));
         }
-        list.files.push((file.into(), known..list.len()));
+        list.files.push(SourceFile { path: file.into(), keywords: first_keyword..list.len() });
         Ok(())
     }
 
@@ -220,19 +241,17 @@ impl ListBuilder {
         text: &[u8],
         is_table: bool,
     ) -> Result<(), ListError> {
-        let (options, is_raw) = (&self.options, self.options.decoding == Decoding::Raw);
-        if !is_raw && let Some((at, oddity)) = check_encoding(text, options.threads) {
-            list.warn(oddity, file, line_number(text, at));
+        let options = &self.options;
+        let is_raw = options.decoding == Decoding::Raw;
+        if !is_raw && let Some((at, lint)) = check_encoding(text, options.threads) {
+            list.warn(lint, file, line_number(text, at));
         }
         // DOS marks a file's end with Ctrl-Z.
         let text = text.strip_suffix(b"\x1A").filter(|_| is_table || !is_raw).unwrap_or(text);
         if options.picks_columns() {
-            let picked = Picked::new(text, false, is_table, options);
-            list.add_columns(
-                file,
-                picked.map_err(|message| ListError::new(Some(file), None, message))?,
-                options,
-            )
+            let picked = PickedTable::new(text, false, is_table, options)
+                .map_err(|message| ListError::new(Some(file), None, message))?;
+            list.add_columns(file, picked, options)
         } else if is_table {
             list.add_table(file, text, options)
         } else if options.sequences && text.trim_ascii_start().starts_with(b">") {
@@ -244,26 +263,34 @@ impl ListBuilder {
     }
 }
 
-/// The first sign that a text was not decoded as it should have been.
-fn check_encoding(text: &[u8], threads: usize) -> Option<(usize, Oddity)> {
-    let is_plain = |piece: &[u8]| piece.is_ascii() && memchr::memchr(0, piece).is_none();
-    if !kwsearch_pipeline::map(threads, pieces(text), |piece| is_plain(&text[piece]))
-        .contains(&false)
-    {
+/// Looks for a sign that `text` was decoded wrongly, and returns its position and kind.
+fn check_encoding(text: &[u8], threads: usize) -> Option<(usize, Lint)> {
+    // Most lists are ASCII without NUL, which is quick to confirm on every core.
+    let is_plain = |chunk: &[u8]| chunk.is_ascii() && memchr::memchr(0, chunk).is_none();
+    let are_plain =
+        kwsearch_pipeline::map(threads, line_chunks(text), |chunk| is_plain(&text[chunk]));
+    if !are_plain.contains(&false) {
         return None;
     }
-    let nul = || memchr::memchr(0, text).map(|at| (at, Oddity::Nul));
-    // What the BOM of UTF-8, or of the other byte order, looks like when read as UTF-16.
-    let foreign_boms = ["\n\u{FFFE}", "\n\u{BBEF}", "\n\u{EFBB}"];
-    let foreign =
-        || foreign_boms.iter().find_map(|bom| Some((text.find(bom)? + 1, Oddity::OtherEncoding)));
-    // What a UTF-8 line before a list in UTF-16 looks like: its LF is half of the last character.
+    if let Err(error) = str::from_utf8(text) {
+        return Some((error.valid_up_to(), Lint::NotUtf8));
+    }
+    if let Some(at) = memchr::memchr(0, text) {
+        return Some((at, Lint::Nul));
+    }
+    // A list in UTF-16 may have another joined to it, in the other byte order or in UTF-8. These
+    // are what that list's BOM turns into when it is decoded as the same UTF-16.
+    for misread_bom in ["\n\u{FFFE}", "\n\u{BBEF}", "\n\u{EFBB}"] {
+        if let Some(at) = text.find(misread_bom) {
+            return Some((at + 1, Lint::OtherEncoding));
+        }
+    }
+    // UTF-8 may also come before a list in UTF-16, and be decoded as UTF-16 too. Its final LF then
+    // becomes one byte of the character before that list's BOM.
     let hides_line_end = |&at: &usize| {
         let last = text[..at].chars().next_back().filter(|c| !c.is_ascii());
         last.is_some_and(|c| u32::from(c).to_le_bytes()[..2].contains(&b'\n'))
     };
-    let narrow_start =
-        || Some((text.find_iter(UTF8_BOM).find(hides_line_end)?, Oddity::OtherEncoding));
-    let invalid = str::from_utf8(text).err().map(|error| (error.valid_up_to(), Oddity::NotUtf8));
-    invalid.or_else(nul).or_else(foreign).or_else(narrow_start)
+    let at = text.find_iter(UTF8_BOM).find(hides_line_end)?;
+    Some((at, Lint::OtherEncoding))
 }

@@ -1,35 +1,44 @@
-//! Tables of any width, of which one column or two are picked.
+//! Reads a table of any width, from which the user picked the column of the keywords, that of the
+//! labels, or both.
+//!
+//! `builder.rs` and `workbook.rs` first find the header with [`PickedTable::new`], and then add the
+//! rows with `List::add_columns`.
 
 use std::path::Path;
 
-use kwsearch_records::{Column, Extent, Quotes, Rows, Table, tagged_lines};
+use kwsearch_advice::Advice;
+use kwsearch_records::{
+    Column, DialectHint, HeadState, Quotes, RowReader, TableShape, tagged_lines,
+};
 
 use crate::error::ListError;
+use crate::lint::Lint;
 use crate::list::List;
-use crate::oddity::Oddity;
-use crate::options::Options;
+use crate::options::ListOptions;
 use crate::table::{quote_problem, text_of};
 use crate::text::{line_number, without_comment};
 
-/// A table whose header was found.
-pub struct Picked<'a> {
+/// A table in which the picked columns have been located, and whose rows are still to be read.
+pub struct PickedTable<'a> {
     text: &'a [u8],
-    table: Table<'a>,
+    table: TableShape<'a>,
+    /// Whether the text was extracted from a workbook.
     is_sheet: bool,
+    /// Whether the keywords get labels even if no column was picked for those.
     needs_values: bool,
 }
 
 /// The columns that were named: that of the keywords, and then that of the labels.
-fn named_columns(options: &Options) -> Vec<Column> {
+fn named_columns(options: &ListOptions) -> Vec<Column> {
     options.key_column.iter().chain(&options.value_column).cloned().collect()
 }
 
-/// The places of the keywords and of their labels, or an error if the header lacks one. Where a
-/// column is needed and was not named, it is the first other one.
+/// The indexes of the keyword column and of the label column, or an error if a log's header lacks a
+/// picked column. A column that is needed but was not picked is the first that is not the other.
 fn places_in(
-    table: &Table<'_>,
+    table: &TableShape<'_>,
     needs_values: bool,
-    options: &Options,
+    options: &ListOptions,
 ) -> Result<(usize, Option<usize>), String> {
     let mut named = named_columns(options).into_iter().zip(&table.places);
     if let Some((column, _)) = named.find(|(_, places)| places.is_empty() && table.has_directives) {
@@ -38,23 +47,29 @@ fn places_in(
     let mut places = table.places.iter().map(|places| places.first().copied().unwrap_or(0));
     let key = options.key_column.as_ref().and_then(|_| places.next());
     let value = places.next();
-    let other = |place: Option<usize>| usize::from(place == Some(0));
-    Ok((key.unwrap_or(other(value)), value.or(needs_values.then_some(other(key)))))
+    let first_other_than = |place: Option<usize>| if place == Some(0) { 1 } else { 0 };
+    let key_place = key.unwrap_or(first_other_than(value));
+    if value.is_none() && needs_values {
+        return Ok((key_place, Some(first_other_than(key))));
+    }
+    Ok((key_place, value))
 }
 
-impl<'a> Picked<'a> {
+impl<'a> PickedTable<'a> {
+    /// Finds the separator, the header and the picked columns, or says why it cannot.
     pub fn new(
         text: &'a [u8],
         is_sheet: bool,
         needs_values: bool,
-        options: &'a Options,
+        options: &'a ListOptions,
     ) -> Result<Self, String> {
         let columns = named_columns(options);
-        let dialect = match is_sheet {
-            true => (Some(&b"\t"[..]), Quotes::Never),
-            false => (options.separator.as_deref(), Quotes::Padded),
+        let hint = if is_sheet {
+            DialectHint::SHEET
+        } else {
+            DialectHint { separator: options.separator.as_deref(), quotes: Quotes::Padded }
         };
-        let table = Table::find(text, Extent::Whole, &columns, options.has_header, dialect)?;
+        let table = TableShape::find(text, HeadState::Whole, &columns, options.has_header, hint)?;
         let table = table.expect("the whole text was given");
         Ok(Self { text, table, is_sheet, needs_values })
     }
@@ -64,31 +79,31 @@ impl List {
     pub(crate) fn add_columns(
         &mut self,
         file: &Path,
-        picked: Picked<'_>,
-        options: &Options,
+        picked: PickedTable<'_>,
+        options: &ListOptions,
     ) -> Result<(), ListError> {
-        let Picked { text, table, is_sheet, needs_values } = picked;
-        let places_at = |table: &Table<'_>, at: usize| {
+        let PickedTable { text, table, is_sheet, needs_values } = picked;
+        let places_at = |table: &TableShape<'_>, at: usize| {
             let places = places_in(table, needs_values, options);
             places
                 .map_err(|message| ListError::new(Some(file), Some(line_number(text, at)), message))
         };
-        let (mut key, mut value) =
-            places_at(&table, table.header.as_ref().map_or(0, |it| it.start))?;
-        let (mut rows, header, mut widest) =
-            (Rows::new(text, table.dialect), table.header.clone().unwrap_or(0..0), 0);
-        // A sheet's cells cannot be quoted to keep their marks.
+        let header = table.header.clone().unwrap_or(0..0);
+        let (mut key, mut value) = places_at(&table, header.start)?;
+        let mut rows = RowReader::new(text, table.dialect);
+        let mut widest = 0;
+        // A sheet has no comments, because its cells cannot be quoted to protect a `#`.
         let has_comments = options.has_comments() && !is_sheet;
         rows.skips_comments = has_comments || table.has_directives;
-        let mut headings = Rows::new(&text[header.clone()], table.dialect);
+        let mut headings = RowReader::new(&text[header.clone()], table.dialect);
         let mut width = headings.advance().map_or(usize::MAX, |_| headings.cells.len());
-        // Logs that were joined may each have other columns.
+        // Logs that were joined may each have other columns, so each later header is read too.
         let log = if table.has_directives && !header.is_empty() { text } else { &[] };
         let mut headers = tagged_lines(log).peekable();
         while let Some(line) = rows.advance() {
             while let Some(at) = headers.next_if(|&at| at < rows.span.start) {
                 if let Some(later) =
-                    Table::under_tag(&text[at..], &named_columns(options), table.dialect)
+                    TableShape::under_tag(&text[at..], &named_columns(options), table.dialect)
                 {
                     (key, value) = places_at(&later, at)?;
                     width = later.width.unwrap_or(width);
@@ -98,7 +113,7 @@ impl List {
                 return Err(ListError::new(Some(file), Some(line), quote_problem(&rows)));
             }
             widest = widest.max(rows.cells.len());
-            // Exports that were joined each have the header.
+            // Skip the title and the header, and also the copies of the header in joined exports.
             if rows.span.start < header.end
                 || text[rows.span.clone()].trim_ascii() == text[header.clone()].trim_ascii()
             {
@@ -106,7 +121,8 @@ impl List {
             }
             let cell = |place: usize| {
                 let Some(cell) = rows.cells.get(place) else { return &[][..] };
-                // A colour or a hashtag may fill a cell.
+                // Only a row's last cell can end in a comment. One that starts with `#` is kept,
+                // since it may be a colour or a hashtag.
                 let may_cut = place + 1 == rows.cells.len()
                     && !cell.is_quoted
                     && !cell.text.starts_with(b"#");
@@ -125,19 +141,18 @@ impl List {
                     "the row ends before its value; fill it in",
                 ));
             } else if rows.has_backslash_quote {
-                self.warn(Oddity::BackslashQuote, file, line);
+                self.warn(Lint::BackslashQuote, file, line);
             } else if !is_sheet && rows.filled().next_back() >= Some(width) {
-                self.warn(Oddity::Ragged, file, line);
+                self.warn(Lint::WideRow, file, line);
             }
             self.add_row(file, line, cell(key), value.map(cell), options)?;
         }
         let last = key.max(value.unwrap_or(0));
         if header.is_empty() && (1..=last).contains(&widest) {
-            let message = format!(
-                "there is no column {}, since no row has more than {widest}; check --map-separator",
-                last + 1
-            );
-            return Err(ListError::new(Some(file), None, message));
+            let message =
+                format!("there is no column {}, since no row has more than {widest}", last + 1);
+            let error = ListError::new(Some(file), None, message);
+            return Err(error.with_advice(Advice::CheckListSeparator));
         }
         Ok(())
     }

@@ -1,8 +1,9 @@
-//! Why a list could not be loaded.
+//! The error that every parser in this crate returns when a list cannot be loaded.
 
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
+use kwsearch_advice::Advice;
 use kwsearch_input::visible;
 
 /// A list or table that cannot be read or used. It displays as one line that names the file.
@@ -11,7 +12,19 @@ pub struct ListError {
     path: Option<PathBuf>,
     line: Option<usize>,
     message: String,
+    /// The change of settings that would help, shown after the message. It is boxed to keep a
+    /// `Result` small.
+    advice: Option<Box<Advice>>,
+    /// One more suggestion, which involves no setting and is shown last.
+    hint: Option<&'static str>,
     cause: Option<io::Error>,
+}
+
+/// The change of settings that would help against an error, if there is one.
+///
+/// This is a function, not a method, to keep [`Advice`] out of the stable API.
+pub fn advice_of(error: &ListError) -> Option<&Advice> {
+    error.advice.as_deref()
 }
 
 impl ListError {
@@ -20,9 +33,25 @@ impl ListError {
         line: Option<usize>,
         message: impl Into<String>,
     ) -> Self {
-        Self { path: path.map(Path::to_path_buf), line, message: message.into(), cause: None }
+        Self {
+            path: path.map(Path::to_path_buf),
+            line,
+            message: message.into(),
+            advice: None,
+            hint: None,
+            cause: None,
+        }
     }
 
+    pub(crate) fn with_advice(self, advice: Advice) -> Self {
+        Self { advice: Some(Box::new(advice)), ..self }
+    }
+
+    pub(crate) fn with_hint(self, hint: &'static str) -> Self {
+        Self { hint: Some(hint), ..self }
+    }
+
+    /// An error for a file that could not be read.
     pub(crate) fn read(path: &Path, cause: io::Error) -> Self {
         let message = format!("cannot read the list: {}", visible::cause(&cause));
         Self { cause: Some(cause), ..Self::new(Some(path), None, message) }
@@ -46,9 +75,20 @@ impl ListError {
 
 impl fmt::Display for ListError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.path().map_or(Ok(()), |path| write!(f, "{}: ", visible::name(path)))?;
-        self.line.map_or(Ok(()), |line| write!(f, "line {line}: "))?;
-        f.write_str(&self.message)
+        if let Some(path) = self.path() {
+            write!(f, "{}: ", visible::name(path))?;
+        }
+        if let Some(line) = self.line {
+            write!(f, "line {line}: ")?;
+        }
+        f.write_str(&self.message)?;
+        if let Some(advice) = &self.advice {
+            write!(f, "; {advice}")?;
+        }
+        if let Some(hint) = self.hint {
+            write!(f, "; {hint}")?;
+        }
+        Ok(())
     }
 }
 

@@ -1,4 +1,7 @@
-//! Lists in FASTA, whose names are labels.
+//! Reads a list in FASTA. Each record's sequence is a keyword, and its name is the label.
+//!
+//! `builder.rs` calls this when the keywords are sequences. Otherwise `lines.rs` only asks whether
+//! a list looks like FASTA, to warn of it.
 
 use std::path::Path;
 
@@ -37,7 +40,8 @@ impl List {
                 ));
             }
             self.note_line(self.len(), line);
-            self.push(&bases, header[1..].trim_ascii().split(u8::is_ascii_whitespace).next())?;
+            let name = header[1..].trim_ascii().split(u8::is_ascii_whitespace).next();
+            self.push(&bases, name)?;
         }
         Ok(())
     }

@@ -1,57 +1,60 @@
-//! The lines of threat feeds and block lists.
+//! Parses one line of a threat feed or a block list: its comment, its indicator and its label, or
+//! the names on a line of a hosts file.
+//!
+//! `lines.rs` calls this for each line of a feed. The other parsers use it to decide on warnings.
 
 use std::ops::Range;
 
 use bstr::ByteSlice;
-use kwsearch_indicators::{Edges, Indicator, refang};
+use kwsearch_indicators::{EdgeRule, Indicator, refang};
 
 use crate::text::without_comment;
 
-/// The addresses that a hosts file sends blocked names to, and those of its first lines.
-const SINKS: [&str; 6] = ["0.0.0.0", "127.0.0.1", "::", "::1", "255.255.255.255", "fe80::1%lo0"];
+/// The addresses that a hosts file sends blocked names to, and those on its standard first lines.
+const HOSTS_ADDRESSES: [&str; 6] =
+    ["0.0.0.0", "127.0.0.1", "::", "::1", "255.255.255.255", "fe80::1%lo0"];
 
-/// The names that every hosts file has.
-const OWN_NAMES: [&str; 5] =
+/// The names on the standard lines of a hosts file, which are not blocked names.
+const STANDARD_HOST_NAMES: [&str; 5] =
     ["localhost", "localhost.localdomain", "local", "broadcasthost", "0.0.0.0"];
 
-/// What a line holds. Its parts are given by their places in it.
-pub enum Line {
-    /// A comment.
-    Nothing,
-    /// The names on a line of a hosts file.
-    Names(Vec<Range<usize>>),
-    Indicator {
-        entry: Range<usize>,
-        label: Option<Range<usize>>,
-    },
-    /// One that looks like an indicator, and why it is none.
+/// What a line of a feed holds. Each range is a position within the line.
+pub enum FeedLine {
+    /// A comment, or the header of an ad blocker's list.
+    Ignored,
+    /// The blocked names on a line of a hosts file.
+    HostNames(Vec<Range<usize>>),
+    /// An indicator, with the rest of the line as its label.
+    Indicator { entry: Range<usize>, label: Option<Range<usize>> },
+    /// An entry that looks like an indicator but is invalid, with the reason.
     Invalid(Range<usize>, &'static str),
+    /// No indicator comes first, so the line is an ordinary keyword.
     Plain(Range<usize>),
 }
 
-/// `line` has no padding.
+/// Parses a line whose padding has already been stripped.
 #[inline]
-pub fn parse(line: &[u8]) -> Line {
+pub fn parse(line: &[u8]) -> FeedLine {
     let line = without_comment(line);
     if matches!(line, [] | [b';' | b'!', ..] | [b'/', b'/', ..]) || line.starts_with(b"[Adblock") {
-        return Line::Nothing;
+        return FeedLine::Ignored;
     }
-    let len = first_len(line);
+    let len = first_entry_len(line);
     if len < line.len()
-        && let Some(names) = hosts(line, len)
+        && let Some(names) = hosts_file_names(line, len)
     {
-        return Line::Names(names);
+        return FeedLine::HostNames(names);
     }
     let entry = unquoted(line, 0..len);
     match Indicator::of(&refang(&line[entry.clone()])) {
-        Indicator::Invalid(cause) => Line::Invalid(entry, cause),
+        Indicator::Invalid(cause) => FeedLine::Invalid(entry, cause),
         Indicator::Plain if is_oddly_defanged(line) => {
-            Line::Invalid(0..line.len(), "its backslashes or brackets are not undone")
+            FeedLine::Invalid(0..line.len(), "its backslashes or brackets are not undone")
         }
-        Indicator::Plain => Line::Plain(0..line.len()),
+        Indicator::Plain => FeedLine::Plain(0..line.len()),
         _ => {
             let start = len + line[len..].iter().take_while(|&&byte| is_gap(byte)).count();
-            Line::Indicator {
+            FeedLine::Indicator {
                 entry,
                 label: (start < line.len()).then(|| unquoted(line, start..line.len())),
             }
@@ -59,41 +62,49 @@ pub fn parse(line: &[u8]) -> Line {
     }
 }
 
+/// Whether `entry` is an indicator that was defanged in a way that `refang` does not undo, such as
+/// `evil\.com` or `evil[.com`.
 fn is_oddly_defanged(entry: &[u8]) -> bool {
-    let fanged = refang(entry);
+    let refanged = refang(entry);
     let bare = || Vec::from_iter(entry.iter().copied().filter(|byte| !b"\\[]".contains(byte)));
-    ["\\.", "[.", ".]"].iter().any(|mark| fanged.contains_str(mark))
+    ["\\.", "[.", ".]"].iter().any(|mark| refanged.contains_str(mark))
         && Indicator::of(&bare()) != Indicator::Plain
 }
 
-/// Why an entry that looks like an indicator is none.
-pub fn fault_of(entry: &[u8]) -> Option<&'static str> {
+/// If `entry` looks like an indicator but is invalid, the reason.
+pub fn why_invalid(entry: &[u8]) -> Option<&'static str> {
     if let Indicator::Invalid(cause) = Indicator::of(&refang(entry)) { Some(cause) } else { None }
 }
 
+/// Whether a byte separates the words on a line of a feed.
 #[inline]
 fn is_gap(byte: u8) -> bool {
     (byte == b' ') | (byte == b'\t') | (byte == b',') | (byte == b';')
 }
 
-/// The length of a line's first word, or of a range that has blanks around its dash.
+/// The length of a line's first entry: its first word, or an address range written `FIRST - LAST`.
 #[inline]
-pub fn first_len(line: &[u8]) -> usize {
+pub fn first_entry_len(line: &[u8]) -> usize {
+    // Most lines are one word. `fold` has no early exit, which lets the compiler vectorise this
+    // check.
     if !line.iter().fold(false, |any, &byte| any | is_gap(byte)) {
         return line.len();
     }
     let word_end =
         |start: usize| start + line[start..].iter().take_while(|&&byte| !is_gap(byte)).count();
     let len = word_end(0);
-    let range = line[len..].starts_with(b" - ").then(|| word_end(len + 3));
-    let is_range = |&end: &usize| {
+    if line[len..].starts_with(b" - ") {
+        let end = word_end(len + 3);
         let is_address =
             |part: &[u8]| matches!(Indicator::of(&refang(part)), Indicator::Addresses(_));
-        is_address(&line[..len]) && is_address(&line[len + 3..end])
-    };
-    range.filter(is_range).unwrap_or(len)
+        if is_address(&line[..len]) && is_address(&line[len + 3..end]) {
+            return end;
+        }
+    }
+    len
 }
 
+/// The range `part` of a line, without its quotes if it is quoted as a whole.
 fn unquoted(line: &[u8], part: Range<usize>) -> Range<usize> {
     match &line[part.clone()] {
         [b'"', inner @ .., b'"'] if !inner.contains(&b'"') => part.start + 1..part.end - 1,
@@ -101,18 +112,22 @@ fn unquoted(line: &[u8], part: Range<usize>) -> Range<usize> {
     }
 }
 
-fn hosts(line: &[u8], len: usize) -> Option<Vec<Range<usize>>> {
+/// The blocked names on a line of a hosts file, or `None` if it is another kind of line. `len` is
+/// the length of its first word.
+fn hosts_file_names(line: &[u8], len: usize) -> Option<Vec<Range<usize>>> {
     let is_multicast = line[..len].starts_with(b"ff0") && line[..len].contains_str("::");
-    let is_sink = SINKS.iter().any(|sink| sink.as_bytes() == &line[..len]);
-    if !(is_sink || is_multicast && line.contains_str("ip6-")) || line.find_byteset(",;").is_some()
+    let is_hosts_address = HOSTS_ADDRESSES.iter().any(|sink| sink.as_bytes() == &line[..len]);
+    if !(is_hosts_address || is_multicast && line.contains_str("ip6-"))
+        || line.find_byteset(",;").is_some()
     {
         return None;
     }
-    let (mut names, mut start) = (Vec::new(), len);
+    let mut names = Vec::new();
+    let mut start = len;
     for name in line[len..].split(|&byte| is_gap(byte)) {
         if !name.is_empty()
             && !name.starts_with(b"ip6-")
-            && !OWN_NAMES.iter().any(|own| own.as_bytes() == name)
+            && !STANDARD_HOST_NAMES.iter().any(|standard| standard.as_bytes() == name)
         {
             names.push(start..start + name.len());
         }
@@ -121,24 +136,27 @@ fn hosts(line: &[u8], len: usize) -> Option<Vec<Range<usize>>> {
     Some(names)
 }
 
-/// Whether a plain keyword has an indicator within it, which was surely meant to match alone.
-pub fn hides_indicator(entry: &[u8]) -> bool {
+/// Whether an entry that is not itself an indicator has one within it, which was surely meant to be
+/// searched for alone.
+pub fn has_embedded_indicator(entry: &[u8]) -> bool {
     let is_indicator = |word: &[u8]| Indicator::of(&refang(word)) != Indicator::Plain;
     let words = || entry.split(|byte| b" \t,;|\"'=^#".contains(byte));
-    let is_marked = |word: &[u8]| {
+    // As in `ip:192.0.2.1`. An entry with an `@` is left alone.
+    let has_prefixed_indicator = |word: &[u8]| {
         word.split(|&byte| byte == b':').any(|part| is_indicator(part) && !entry.contains(&b'@'))
     };
     !is_indicator(entry)
         && (entry.contains_str(" [.] ")
-            || words().any(|word| is_indicator(word) || is_marked(word)))
+            || words().any(|word| is_indicator(word) || has_prefixed_indicator(word)))
 }
 
-/// Whether a label starts with an address or a digest, and so may be the end of a range, a mask or
-/// another entry. The names of threats and of sources often look like domains.
+/// Whether a label starts with an address or a digest, and so may really be the end of a range, a
+/// netmask or another entry. Domains do not count, since the names of threats and of sources often
+/// look like them.
 pub fn starts_with_indicator(label: &[u8]) -> bool {
     label.first().is_some_and(u8::is_ascii_hexdigit)
         && matches!(
-            Indicator::of(&refang(&label[..first_len(label)])),
-            Indicator::Addresses(_) | Indicator::Word { edges: Edges::Digest, .. }
+            Indicator::of(&refang(&label[..first_entry_len(label)])),
+            Indicator::Addresses(_) | Indicator::Word { edges: EdgeRule::Digest, .. }
         )
 }

@@ -1,4 +1,18 @@
-//! A list as someone saved it in, keywords and labels out.
+//! Loads keyword lists as people save them, and yields keywords and their labels. This is the first
+//! stage of a search: `kwsearch` then builds its matcher from the [`List`].
+//!
+//! [`ListBuilder::load`] reads each file through `kwsearch-input`, and picks a parser for it:
+//!
+//! | The file holds | Module |
+//! |---|---|
+//! | a keyword on each line | `lines.rs`, with `feed.rs` for the lines of a threat feed |
+//! | a table of two columns | `table.rs`, with `separator.rs` |
+//! | a table whose columns the user picks | `columns.rs` |
+//! | a workbook | `workbook.rs`, and then one of the two above |
+//! | FASTA | `fasta.rs` |
+//! | a saved list | `saved.rs` |
+//!
+//! Loading also warns of signs that a file is not read as its author meant. `lint.rs` lists them.
 //!
 //! Only what the `kwsearch` crate exports from here is a stable API.
 
@@ -9,10 +23,10 @@ mod columns;
 mod error;
 mod fasta;
 mod feed;
+mod heuristics;
 mod lines;
+mod lint;
 mod list;
-mod looks;
-mod oddity;
 mod options;
 mod saved;
 mod separator;
@@ -26,6 +40,7 @@ pub use list::{List, Saved};
 
 /// What `kwsearch` needs of a list beyond its stable API.
 pub mod internals {
+    pub use crate::error::advice_of;
     pub use crate::list::{is_feed, keywords};
     pub use crate::saved::{built, save, saved};
 }

@@ -1,22 +1,25 @@
-//! Keywords and their labels, in memory.
+//! A loaded list: its keywords, their labels, where each came from, and the warnings from loading.
+//!
+//! The parsers in the other modules add to it, and `kwsearch` builds its matcher from it.
 
 use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use kwsearch_input::{Warning, WarningKind, Whole};
+use kwsearch_input::{Warning, WarningKind, WholeFile, warning};
 use kwsearch_store::{Sections, Strings};
 
 use crate::error::ListError;
-use crate::oddity::Oddity;
+use crate::lint::Lint;
 
+/// The most bytes that the keywords and labels of a list can hold together.
 pub(crate) const MAX_BYTES: usize = Strings::MAX_BYTES;
 
-/// So many invalid indicators get a warning each.
-pub(crate) const MAX_INVALID: usize = 1000;
+/// Each invalid indicator gets a warning of its own, until a list has this many warnings.
+pub(crate) const MAX_INVALID_WARNINGS: usize = 1000;
 
-/// Starts each stored label, to tell an empty one from none.
+/// The byte that is stored before each label, so that an empty label differs from no label.
 const HAS_LABEL: u8 = b'=';
 
 /// Keywords in the order given, duplicates included, with the labels that their files give them.
@@ -25,17 +28,36 @@ const HAS_LABEL: u8 = b'=';
 #[derive(Clone, Default)]
 pub struct List {
     pub(crate) keywords: Strings,
-    /// By keyword; keywords after the last table's have none.
+    /// The label of each keyword after [`HAS_LABEL`], or an empty string if it has none. This ends
+    /// at the last keyword that has a label.
     pub(crate) labels: Strings,
-    /// A keyword and its line, wherever that does not follow from the keyword before.
-    pub(crate) lines: Vec<(u32, u32)>,
-    /// Each file, with its keywords.
-    pub(crate) files: Vec<(PathBuf, Range<usize>)>,
-    /// The saved lists among those.
+    /// The line numbers of the keywords, in order of keyword.
+    pub(crate) lines: Vec<LineMark>,
+    /// The files that were read, in order.
+    pub(crate) files: Vec<SourceFile>,
+    /// Those of the files that are saved lists.
     pub(crate) saved: Vec<Saved>,
     pub(crate) warnings: Vec<Warning>,
-    oddities: Vec<Oddity>,
+    /// The lints that have been warned of, so that none is repeated.
+    warned_lints: Vec<Lint>,
+    /// Whether the files were read as threat feeds.
     pub(crate) is_feed: bool,
+}
+
+/// The line number of one keyword. Keywords up to the next mark are on the lines that follow, so a
+/// file without blank lines or comments needs only one mark.
+#[derive(Clone, Copy)]
+pub(crate) struct LineMark {
+    pub keyword: u32,
+    pub line: u32,
+}
+
+/// A file that a list was read from.
+#[derive(Clone)]
+pub(crate) struct SourceFile {
+    pub path: PathBuf,
+    /// The indexes of the keywords that it gave.
+    pub keywords: Range<usize>,
 }
 
 /// One saved list among the sources of a [`List`].
@@ -43,13 +65,15 @@ pub struct List {
 pub struct Saved {
     /// Its file.
     pub path: PathBuf,
-    /// Its matching options, as words.
+    /// The matching options that it was saved with, as words separated by spaces.
     pub options: String,
-    /// The words that excuse a match within them.
+    /// The exceptions that it was saved with. A match that lies within one of these does not count.
     pub exceptions: Strings,
     pub(crate) keyword_count: usize,
+    /// The sections of the file that remain after the exceptions, which hold the prebuilt matcher.
     pub(crate) built: Sections,
-    pub(crate) whole: Arc<Whole>,
+    /// The file's bytes, which may be memory-mapped.
+    pub(crate) whole: Arc<WholeFile>,
     /// A copy of the file's first bytes, as they were when it was loaded.
     pub(crate) header: Vec<u8>,
 }
@@ -79,7 +103,7 @@ impl List {
 
     /// The files that it was read from, where standard input is `(standard input)`.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.files.iter().map(|file| &*file.0)
+        self.files.iter().map(|file| &*file.path)
     }
 
     /// The number of keywords.
@@ -106,23 +130,29 @@ impl List {
     /// The label that its table, feed or FASTA header gives a keyword.
     #[inline]
     pub fn label(&self, index: usize) -> Option<&[u8]> {
-        (index < self.labels.count()).then(|| self.labels.get(index))?.get(1..)
+        if index >= self.labels.count() {
+            return None;
+        }
+        // This strips `HAS_LABEL`, and gives `None` for the empty string that means no label.
+        self.labels.get(index).get(1..)
     }
 
-    /// The file and line that a keyword came from. A saved list has a keyword to a line.
+    /// The file and line that a keyword came from. In a saved list, each keyword counts as a line.
     pub fn origin(&self, index: usize) -> Option<(&Path, usize)> {
         assert!(index < self.len(), "there is no keyword {index}");
-        let (path, _) = self.files.iter().find(|file| file.1.contains(&index))?;
-        let marks = &self.lines[..self.lines.partition_point(|mark| mark.0 as usize <= index)];
-        marks.last().map(|&(keyword, line)| (&**path, index - keyword as usize + line as usize))
+        let file = self.files.iter().find(|file| file.keywords.contains(&index))?;
+        let marks =
+            &self.lines[..self.lines.partition_point(|mark| mark.keyword as usize <= index)];
+        let mark = marks.last()?;
+        Some((&file.path, index - mark.keyword as usize + mark.line as usize))
     }
 
-    /// Why the keywords may not be the ones that were meant.
+    /// The warnings from loading, which say why the keywords may not be the ones that were meant.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 
-    /// The bytes that may still be added.
+    /// How many more bytes of keywords and labels fit in the list.
     pub(crate) fn room(&self) -> usize {
         MAX_BYTES.saturating_sub(self.keywords.joined().len() + self.labels.joined().len())
     }
@@ -138,44 +168,49 @@ impl List {
         Ok(())
     }
 
-    /// The keyword must come after those that have one.
+    /// Gives a keyword its label. Labels must be set in order of keyword.
     pub(crate) fn set_label(&mut self, keyword: usize, label: &[u8]) {
-        (self.labels.count()..keyword).for_each(|_| self.labels.push(b""));
+        for _ in self.labels.count()..keyword {
+            self.labels.push(b"");
+        }
         self.labels.push_joined(&[HAS_LABEL], label);
     }
 
+    /// Warns of an entry that looks like an indicator but is invalid. `place` is its file and line.
     pub(crate) fn warn_of_invalid(
         &mut self,
         place: Option<(&Path, usize)>,
         entry: &[u8],
         cause: &str,
     ) {
-        let line = place.map_or(String::new(), |place| format!("line {}: ", place.1));
+        let line = match place {
+            Some((_, line)) => format!("line {line}: "),
+            None => String::new(),
+        };
         let cause = format!(
             "{line}'{}' is searched for as plain text, since {cause}",
             String::from_utf8_lossy(entry)
         );
-        let warning = Warning::new(WarningKind::List, cause, "correct or remove it");
-        if self.warnings.len() < MAX_INVALID {
-            self.warnings.push(if let Some((file, _)) = place {
-                warning.in_file(file)
-            } else {
-                warning
-            });
+        let mut warning = warning(WarningKind::List, cause, "correct or remove it");
+        if let Some((file, _)) = place {
+            warning = warning.in_file(file);
+        }
+        if self.warnings.len() < MAX_INVALID_WARNINGS {
+            self.warnings.push(warning);
         }
     }
 
-    /// Notes the line of a keyword, which must come after those noted before.
+    /// Records the line number of a keyword. Lines must be recorded in order of keyword.
     pub(crate) fn note_line(&mut self, keyword: usize, line: usize) {
         note_line(&mut self.lines, keyword, line);
     }
 
-    pub(crate) fn warn(&mut self, oddity: Oddity, file: &Path, line: usize) {
-        if !self.oddities.contains(&oddity) {
-            self.oddities.push(oddity);
-            let (cause, advice) = oddity.cause_and_advice();
-            let warning = Warning::new(WarningKind::List, format!("line {line} {cause}"), advice);
-            self.warnings.push(warning.in_file(file));
+    /// Warns of a lint, unless the list already has a warning of that kind.
+    pub(crate) fn warn(&mut self, lint: Lint, file: &Path, line: usize) {
+        if !self.warned_lints.contains(&lint) {
+            self.warned_lints.push(lint);
+            let cause = format!("line {line} {}", lint.cause());
+            self.warnings.push(warning(WarningKind::List, cause, lint.advice()).in_file(file));
         }
     }
 }
@@ -186,10 +221,12 @@ impl fmt::Debug for List {
     }
 }
 
+/// Adds a mark for a keyword's line, unless the last mark already implies that line.
 #[inline]
-pub(crate) fn note_line(marks: &mut Vec<(u32, u32)>, keyword: usize, line: usize) {
-    if marks.last().is_none_or(|mark| mark.0 as usize + line != mark.1 as usize + keyword) {
-        marks.push((keyword as u32, line as u32));
+pub(crate) fn note_line(marks: &mut Vec<LineMark>, keyword: usize, line: usize) {
+    if marks.last().is_none_or(|mark| mark.keyword as usize + line != mark.line as usize + keyword)
+    {
+        marks.push(LineMark { keyword: keyword as u32, line: line as u32 });
     }
 }
 

@@ -1,10 +1,12 @@
-//! How lists and tables are read.
+//! The settings that [`ListBuilder`](crate::ListBuilder) collects, and that every parser here
+//! reads.
 
 use kwsearch_input::Decoding;
 use kwsearch_records::Column;
 
+/// How lists and tables are read. Each field is described at the builder's method that sets it.
 #[derive(Clone, Debug, Default)]
-pub struct Options {
+pub struct ListOptions {
     pub decoding: Decoding,
     pub trim: bool,
     pub comments: bool,
@@ -15,29 +17,34 @@ pub struct Options {
     pub separator: Option<Vec<u8>>,
     pub key_column: Option<Column>,
     pub value_column: Option<Column>,
-    /// An empty value deletes when it replaces; as a label it means nothing.
+    /// Whether labels will replace their keywords. An empty value then deletes its keyword, whereas
+    /// an empty label is likely a mistake.
     pub replaces: bool,
     pub may_map: bool,
     pub threads: usize,
 }
 
-impl Options {
+impl ListOptions {
+    /// Whether padding is stripped from entries, which feeds and sequences imply.
     #[inline]
     pub fn trims(&self) -> bool {
         self.trim || self.indicators || self.sequences
     }
 
+    /// Whether comments are skipped, which feeds imply.
     #[inline]
     pub fn has_comments(&self) -> bool {
         self.comments || self.indicators
     }
 
+    /// Whether the user named a column, so that every file is read as a table of any width.
     pub fn picks_columns(&self) -> bool {
         self.key_column.is_some() || self.value_column.is_some()
     }
 
-    /// Whether a list that looks like something else than plain keywords may be a mistake.
-    pub fn judges_looks(&self) -> bool {
+    /// Whether to warn of lines that do not look like plain keywords. Patterns and indicators are
+    /// not meant to, and raw lists are taken exactly as grep takes them.
+    pub fn uses_heuristics(&self) -> bool {
         !self.patterns && !self.indicators && self.decoding != Decoding::Raw
     }
 }

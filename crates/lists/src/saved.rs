@@ -1,17 +1,23 @@
-//! The sections of a saved list that every release reads: options, keywords, labels and exceptions.
+//! Writes and reads the sections of a saved list that every release understands: its options,
+//! keywords, labels and exceptions.
+//!
+//! The sections after those hold the prebuilt matcher. They are passed on unread to `kwsearch`,
+//! which also writes the exceptions.
 
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use kwsearch_input::{Whole, visible};
+use kwsearch_advice::Advice;
+use kwsearch_input::{WholeFile, visible};
 use kwsearch_records::unpadded;
-use kwsearch_store::{FileError, HEADER_LEN, Sections, Strings, Writer};
+use kwsearch_store::{FileError, HEADER_LEN, SectionWriter, Sections, Strings};
 
 use crate::error::ListError;
 use crate::list::{List, Saved};
-use crate::options::Options;
+use crate::options::ListOptions;
 
+/// The message for a memory-mapped saved list that was written to after it was loaded.
 const CHANGED: &str =
     "the saved list was overwritten while in use; search again, and replace it by renaming";
 
@@ -20,14 +26,15 @@ pub fn saved(list: &List) -> &[Saved] {
     &list.saved
 }
 
-/// The saved list that holds all of a list's keywords, and its built sections.
+/// If one saved list holds all of a list's keywords, that list and the sections of its prebuilt
+/// matcher.
 pub fn built(list: &List) -> Option<(&Saved, Sections)> {
     let saved = list.saved.iter().find(|saved| saved.keyword_count == list.len())?;
     Some((saved, saved.built.clone()))
 }
 
-/// Adds the first sections of a saved list.
-pub fn save<'a>(list: &'a List, options: &str, writer: &mut Writer<'a>) {
+/// Writes the first sections of a saved list: the options, the keywords and the labels.
+pub fn save<'a>(list: &'a List, options: &str, writer: &mut SectionWriter<'a>) {
     writer.put_copy(options.as_bytes());
     list.keywords.save(writer);
     list.labels.save(writer);
@@ -36,7 +43,8 @@ pub fn save<'a>(list: &'a List, options: &str, writer: &mut Writer<'a>) {
 impl Saved {
     /// As [`List::check`], for this source alone.
     pub fn check(&self) -> Result<(), ListError> {
-        // A file's time can be put back, or be too coarse. Its header has a checksum of all of it.
+        // A modification time can be reset, or be too coarse to show a change. So also compare the
+        // header, which has a checksum of the whole file.
         if self.whole.has_changed() || !(*self.whole).as_ref().starts_with(&self.header) {
             return Err(ListError::new(Some(&self.path), None, CHANGED));
         }
@@ -56,7 +64,7 @@ impl List {
         !self.saved.is_empty()
     }
 
-    /// Fails if a [mapped](crate::ListBuilder::map) saved list was written to since it was loaded.
+    /// Fails if a [mapped](crate::ListBuilder::memory_map) saved list was written to since it was loaded.
     /// What was found with it may then be wrong.
     pub fn check(&self) -> Result<(), ListError> {
         self.saved.iter().try_for_each(Saved::check)
@@ -65,48 +73,70 @@ impl List {
     pub(crate) fn add_saved(
         &mut self,
         file: &Path,
-        whole: &Arc<Whole>,
-        options: &Options,
+        whole: &Arc<WholeFile>,
+        options: &ListOptions,
     ) -> Result<(), ListError> {
         let fail = |error: FileError| ListError::new(Some(file), None, error.to_string());
-        whole.make_vital(format!("kwsearch: {}: {CHANGED}\n", visible::name(file)));
+        // The keywords are used in place, so a search cannot go on if the mapped file is truncated.
+        whole.exit_on_fault(format!("kwsearch: {}: {CHANGED}\n", visible::name(file)));
         let header = (**whole).as_ref().iter().take(HEADER_LEN).copied().collect();
         let mut sections = Sections::open(whole.clone(), options.threads).map_err(fail)?;
-        let (words, keywords, labels) =
-            take(&mut sections).ok_or_else(|| fail(FileError::Damaged))?;
+        let FirstSections { option_words, keywords, labels } =
+            FirstSections::take(&mut sections).ok_or_else(|| fail(FileError::Damaged))?;
         if options.trims()
             && keywords.iter().any(|keyword| unpadded(keyword).len() != keyword.len())
         {
-            let message = "the list was saved with its padding; save it again with --trim";
-            return Err(ListError::new(Some(file), None, message));
+            let error = ListError::new(Some(file), None, "the list was saved with its padding");
+            return Err(error.with_advice(Advice::SaveTrimmed));
         }
-        let exceptions = match words.split(' ').any(|word| word == "except") {
-            true => Strings::load(&mut sections).ok_or_else(|| fail(FileError::Damaged))?,
-            false => Strings::default(),
+        let exceptions = if option_words.split(' ').any(|word| word == "except") {
+            Strings::load(&mut sections).ok_or_else(|| fail(FileError::Damaged))?
+        } else {
+            Strings::default()
         };
-        let (keyword_count, whole) = (keywords.count(), whole.clone());
+        let keyword_count = keywords.count();
         self.saved.push(Saved {
             path: file.into(),
-            options: words,
+            options: option_words,
             exceptions,
             keyword_count,
             built: sections,
-            whole,
+            whole: whole.clone(),
             header,
         });
         self.note_line(self.len(), 1);
         if self.is_empty() {
-            (self.keywords, self.labels) = (keywords, labels);
+            // With nothing to append to, the saved arrays are used without a copy.
+            self.keywords = keywords;
+            self.labels = labels;
             return Ok(());
         }
         let mut other = Self::default();
-        (other.keywords, other.labels) = (keywords, labels);
-        (0..keyword_count).try_for_each(|index| self.push(other.keyword(index), other.label(index)))
+        other.keywords = keywords;
+        other.labels = labels;
+        for index in 0..keyword_count {
+            self.push(other.keyword(index), other.label(index))?;
+        }
+        Ok(())
     }
 }
 
-fn take(sections: &mut Sections) -> Option<(String, Strings, Strings)> {
-    let options = String::from_utf8(sections.take()?.to_vec()).ok()?;
-    let (keywords, labels) = (Strings::load(sections)?, Strings::load(sections)?);
-    (labels.count() <= keywords.count()).then_some((options, keywords, labels))
+/// The sections that [`save`] writes.
+struct FirstSections {
+    option_words: String,
+    keywords: Strings,
+    labels: Strings,
+}
+
+impl FirstSections {
+    /// Takes them from the front of `sections`, or returns `None` if they are damaged.
+    fn take(sections: &mut Sections) -> Option<Self> {
+        let option_words = String::from_utf8(sections.take()?.to_vec()).ok()?;
+        let keywords = Strings::load(sections)?;
+        let labels = Strings::load(sections)?;
+        if labels.count() > keywords.count() {
+            return None;
+        }
+        Some(Self { option_words, keywords, labels })
+    }
 }

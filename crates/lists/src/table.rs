@@ -1,18 +1,22 @@
-//! Two-column tables of keywords and values, as spreadsheets save them.
+//! Reads a table of two columns, a keyword and its value, as spreadsheets save it.
+//!
+//! `builder.rs` and `workbook.rs` call this when the user picked no column. `columns.rs` handles
+//! the other tables, and adds its rows through `add_row` here too.
 
 use std::path::Path;
 
+use kwsearch_advice::Advice;
 use kwsearch_input::Decoding;
-use kwsearch_records::{Cell, Dialect, Quotes, Rows, named_separator, unpadded};
+use kwsearch_records::{Cell, Quotes, RowReader, TableDialect, named_separator, unpadded};
 
 use crate::error::ListError;
+use crate::lint::Lint;
 use crate::list::List;
-use crate::oddity::Oddity;
-use crate::options::Options;
-use crate::{feed, looks};
+use crate::options::ListOptions;
+use crate::{feed, heuristics};
 
-/// What is wrong with the quotes of a row that cannot be read.
-pub fn quote_problem(rows: &Rows<'_>) -> &'static str {
+/// The error message for a row that cannot be read because of its quotes.
+pub fn quote_problem(rows: &RowReader<'_>) -> &'static str {
     if rows.has_backslash_quote {
         "a quote is escaped with a backslash; double any quote inside a quoted cell instead"
     } else {
@@ -20,94 +24,107 @@ pub fn quote_problem(rows: &Rows<'_>) -> &'static str {
     }
 }
 
-/// The looks of a table's keywords are judged in so many lines.
-const JUDGED_LINES: usize = 10_000;
+/// How many lines at the start of a table are checked for the syntax of a block list.
+const LINTED_LINES: usize = 10_000;
 
-/// A cell as a keyword or a label.
-pub fn text_of<'a>(cell: &'a Cell<'_>, options: &Options) -> &'a [u8] {
+/// A cell's text as a keyword or a label, which is trimmed if the options say so.
+pub fn text_of<'a>(cell: &'a Cell<'_>, options: &ListOptions) -> &'a [u8] {
     if options.trims() { &cell.text[unpadded(&cell.text)] } else { &cell.text }
 }
 
 impl List {
+    /// Adds a table in CSV or TSV, after working out its separator.
     pub(crate) fn add_table(
         &mut self,
         file: &Path,
         text: &[u8],
-        options: &Options,
+        options: &ListOptions,
     ) -> Result<(), ListError> {
         let separator = match options.separator.as_deref().or(named_separator(text)) {
             Some(separator) => separator,
             None => self.detect_separator(file, text, options.has_comments())?,
         };
-        self.add_pairs(file, text, Dialect { separator, quotes: Quotes::First }, options)
+        self.add_pairs(file, text, TableDialect { separator, quotes: Quotes::First }, options)
     }
 
+    /// Adds the keyword and the value of one row, and warns of any lints in the keyword.
     pub(crate) fn add_row(
         &mut self,
         file: &Path,
         line: usize,
         keyword: &[u8],
         value: Option<&[u8]>,
-        options: &Options,
+        options: &ListOptions,
     ) -> Result<(), ListError> {
         if unpadded(keyword).len() != keyword.len() && options.decoding != Decoding::Raw {
-            self.warn(Oddity::Padding, file, line);
+            self.warn(Lint::Padding, file, line);
         }
-        if let Some(cause) = options.indicators.then(|| feed::fault_of(keyword)).flatten() {
+        if options.indicators
+            && let Some(cause) = feed::why_invalid(keyword)
+        {
             self.warn_of_invalid(Some((file, line)), keyword, cause);
-        } else if options.indicators && feed::hides_indicator(keyword) {
-            self.warn(Oddity::LaterIndicator, file, line);
-        } else if options.judges_looks()
+        } else if options.indicators && feed::has_embedded_indicator(keyword) {
+            self.warn(Lint::EmbeddedIndicator, file, line);
+        } else if options.uses_heuristics()
             && !options.replaces
-            && line <= JUDGED_LINES
+            && line <= LINTED_LINES
             && self.looks_like_feed_row(keyword)
         {
-            self.warn(Oddity::Indicator, file, line);
+            self.warn(Lint::Indicator, file, line);
         }
         self.note_line(self.len(), line);
         self.push(keyword, value)
     }
 
-    /// Whether the next keyword is in the syntax of a block list, going by it and those before it.
+    /// Whether a keyword that is about to be added is in the syntax of a block list. In a doubtful
+    /// case, the keywords just before it decide.
     fn looks_like_feed_row(&self, keyword: &[u8]) -> bool {
         const ROWS_BEFORE: usize = 16;
         let before = (0..self.len()).rev().take(ROWS_BEFORE).map(|index| self.keyword(index));
-        match looks::oddity_of(keyword) {
-            Some(Oddity::PossibleIndicator) => {
-                looks::are_mostly_indicators(before.chain([keyword]))
+        match heuristics::lint_of(keyword) {
+            Some(Lint::PossibleIndicator) => {
+                heuristics::are_mostly_indicators(before.chain([keyword]))
             }
-            oddity => oddity == Some(Oddity::Indicator),
+            lint => lint == Some(Lint::Indicator),
         }
     }
 
+    /// Adds a table whose dialect is known, and whose every row must be a keyword and a value.
     pub(crate) fn add_pairs(
         &mut self,
         file: &Path,
         text: &[u8],
-        dialect: Dialect<'_>,
-        options: &Options,
+        dialect: TableDialect<'_>,
+        options: &ListOptions,
     ) -> Result<(), ListError> {
-        let bad = |line: usize, problem: &str| ListError::new(Some(file), Some(line), problem);
-        let mut rows = Rows::new(text, dialect);
-        (rows.skips_comments, rows.cuts_comments) =
-            (options.has_comments(), options.has_comments());
-        let (mut count, mut first_without_value, mut without_value) = (0, None, 0);
+        let error_at = |line: usize, problem: &str| ListError::new(Some(file), Some(line), problem);
+        let mut rows = RowReader::new(text, dialect);
+        rows.skips_comments = options.has_comments();
+        rows.cuts_comments = options.has_comments();
+        let mut row_count = 0;
+        let mut rows_without_value = 0;
+        // The line of the first row, if that row has no value and so may be a title.
+        let mut possible_title = None;
         let mut header = None;
         while let Some(line) = rows.advance() {
-            count += 1;
-            if let Some(problem) = problem(&rows) {
-                let advice = if count == 1 { "; if it is a title, remove it" } else { "" };
-                return Err(bad(line, &format!("{problem}{advice}")));
+            row_count += 1;
+            if let Err(error) = check_pair(&rows, file, line) {
+                if row_count == 1 {
+                    return Err(error.with_hint("if it is a title, remove it"));
+                }
+                return Err(error);
             }
-            let (keyword, value) =
-                (text_of(&rows.cells[0], options), text_of(&rows.cells[1], options));
+            let keyword = text_of(&rows.cells[0], options);
+            let value = text_of(&rows.cells[1], options);
             if value.is_empty() {
-                without_value += 1;
-                first_without_value = first_without_value.or((count == 1).then_some(line));
+                rows_without_value += 1;
+                if row_count == 1 {
+                    possible_title = Some(line);
+                }
             }
-            if count == 1 && options.has_header {
+            if row_count == 1 && options.has_header {
                 if value.is_empty() {
-                    return Err(bad(
+                    return Err(error_at(
                         line,
                         "a header names both columns; if this is a title, remove it",
                     ));
@@ -115,41 +132,48 @@ impl List {
                 header = Some([keyword, value].map(<[u8]>::to_vec));
                 continue;
             }
+            // Where exports were joined, each repeats the header.
             if rows.starts_file && header.as_ref().is_some_and(|header| *header == [keyword, value])
             {
                 continue;
             }
             if keyword.is_empty() {
-                return Err(bad(line, "the keyword is empty; fill it in or remove the row"));
+                return Err(error_at(line, "the keyword is empty; fill it in or remove the row"));
             }
             if rows.has_backslash_quote {
-                self.warn(Oddity::BackslashQuote, file, line);
+                self.warn(Lint::BackslashQuote, file, line);
             }
             self.add_row(file, line, keyword, Some(value), options)?;
         }
-        if let Some(line) = first_without_value.filter(|_| without_value == 1 && count > 1) {
+        if let Some(line) = possible_title
+            && rows_without_value == 1
+            && row_count > 1
+        {
             if !options.replaces {
-                return Err(bad(line, "only this row has no value; if it is a title, remove it"));
+                return Err(error_at(
+                    line,
+                    "only this row has no value; if it is a title, remove it",
+                ));
             }
-            self.warn(Oddity::Title, file, line);
+            self.warn(Lint::Title, file, line);
         }
         Ok(())
     }
 }
 
-fn problem(rows: &Rows<'_>) -> Option<String> {
-    if rows.has_open_quote || rows.has_backslash_quote && rows.columns() != 2 {
-        return Some(quote_problem(rows).into());
+/// Fails unless the current row has sound quotes and exactly two columns.
+fn check_pair(rows: &RowReader<'_>, file: &Path, line: usize) -> Result<(), ListError> {
+    let columns = rows.columns();
+    if rows.has_open_quote || rows.has_backslash_quote && columns != 2 {
+        return Err(ListError::new(Some(file), Some(line), quote_problem(rows)));
     }
-    let advice = match rows.columns() {
-        2 => return None,
-        3.. => {
-            "pick two with --key-column and --value-column, or quote a cell that holds the separator, or name another with --map-separator"
-        }
-        _ => "give each keyword a value",
-    };
-    Some(format!(
-        "expected 2 columns, a keyword and a value, but found {}; {advice}",
-        rows.columns()
-    ))
+    if columns == 2 {
+        return Ok(());
+    }
+    let message = format!("expected 2 columns, a keyword and a value, but found {columns}");
+    if columns > 2 {
+        Err(ListError::new(Some(file), Some(line), message).with_advice(Advice::PickTwoColumns))
+    } else {
+        Err(ListError::new(Some(file), Some(line), message + "; give each keyword a value"))
+    }
 }

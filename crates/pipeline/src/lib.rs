@@ -1,8 +1,12 @@
-//! Runs jobs on a rayon pool and returns their results in order, through a bounded window.
+//! Runs jobs on a rayon pool and returns their results in the order of submission.
 //!
-//! The calling thread makes the jobs and takes the results, so neither side needs to be `Send`.
-//! It also does jobs whenever it would wait, so progress never depends on the pool.
-//! This crate's API is not stable.
+//! All parallel work in kwsearch goes through this crate: [`map`] for building tables, and
+//! [`pipeline()`] for searching, where only a bounded number of jobs may be in flight.
+//!
+//! The calling thread makes the jobs and takes the results, so the code that does either need not
+//! be `Send`. It also does jobs whenever it would wait, so progress never depends on the pool. A
+//! pool thread that works on a pipeline's jobs is called a *helper*. This crate's API is not
+//! stable.
 
 #![forbid(unsafe_code)]
 
@@ -13,11 +17,14 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
 
-/// Jobs in flight beyond one per thread: enough to ride out a slow job or a stalled thread.
-const SLACK: usize = 14;
+/// How many jobs may be in flight beyond one per thread. They keep the other threads busy while one
+/// job is slow or one thread is stalled.
+const EXTRA_JOBS_IN_FLIGHT: usize = 14;
+/// A larger thread count in the settings is cut down to this.
 const MAX_THREADS: usize = 256;
 
-/// The threads to use for a setting in which 0 means one per core.
+/// Turns a thread setting into a number of threads. A setting of 0 means one per core or, when
+/// called from within a rayon pool, the size of that pool.
 pub fn thread_count(setting: usize) -> usize {
     static CORES: OnceLock<usize> = OnceLock::new();
     match setting {
@@ -27,16 +34,16 @@ pub fn thread_count(setting: usize) -> usize {
     }
 }
 
-/// So many small items make a job that is worth handing to another thread.
-pub const PIECE: usize = 1 << 14;
+/// How many small items, such as keywords, make a job that is worth handing to another thread.
+pub const ITEMS_PER_JOB: usize = 1 << 14;
 
-/// Cuts `0..count` into ranges of up to [`PIECE`].
-pub fn pieces(count: usize) -> impl Iterator<Item = Range<usize>> {
-    (0..count).step_by(PIECE).map(move |start| start..count.min(start + PIECE))
+/// Cuts `0..count` into ranges of up to [`ITEMS_PER_JOB`] items, one for each job.
+pub fn job_ranges(count: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..count).step_by(ITEMS_PER_JOB).map(move |start| start..count.min(start + ITEMS_PER_JOB))
 }
 
-/// Does all jobs, and returns their results in order. `threads` is as for [`thread_count`], and a
-/// lone job starts no thread.
+/// Does all jobs, and returns their results in order. `threads` is a setting as for
+/// [`thread_count`]. A single job is done on the calling thread.
 pub fn map<J: Send, R: Send>(
     threads: usize,
     jobs: impl IntoIterator<Item = J>,
@@ -48,13 +55,16 @@ pub fn map<J: Send, R: Send>(
         return vec![work(first)];
     }
     pipeline(thread_count(threads), work, |pipeline| {
-        std::iter::once(first).chain(jobs).for_each(|job| pipeline.submit(job));
+        pipeline.submit(first);
+        for job in jobs {
+            pipeline.submit(job);
+        }
         std::iter::from_fn(|| pipeline.wait()).collect()
     })
 }
 
-/// Calls `body` with the jobs' results, in order. Only a few are made before it asks for them, so
-/// they may be large.
+/// Calls `body` with an iterator over the jobs' results, in order. Only a few results are computed
+/// ahead of the one that `body` asks for, so each may be large.
 pub fn map_ahead<J: Send, R: Send, T>(
     threads: usize,
     jobs: impl Iterator<Item = J>,
@@ -62,11 +72,15 @@ pub fn map_ahead<J: Send, R: Send, T>(
     body: impl FnOnce(&mut dyn Iterator<Item = R>) -> T,
 ) -> T {
     let window = if threads > 1 { 2 * threads + 2 } else { 1 };
-    let (mut jobs, mut room) = (jobs.fuse(), window);
+    let mut jobs = jobs.fuse();
+    // The first request fills the window. Each later one replaces the result that was last taken.
+    let mut to_submit = window;
     pipeline(threads, work, |pipeline| {
         body(&mut std::iter::from_fn(|| {
-            jobs.by_ref().take(room).for_each(|job| pipeline.submit(job));
-            room = 1;
+            for job in jobs.by_ref().take(to_submit) {
+                pipeline.submit(job);
+            }
+            to_submit = 1;
             pipeline.wait()
         }))
     })
@@ -78,9 +92,9 @@ pub fn pipeline<J: Send, R: Send, T>(
     work: impl Fn(J) -> R + Sync,
     body: impl FnOnce(&Pipeline<'_, J, R>) -> T,
 ) -> T {
-    let state =
-        State { jobs: VecDeque::new(), results: VecDeque::new(), first: 0, helpers: 0, threads };
-    let shared = Shared { state: Mutex::new(state), finished: Condvar::new(), work: &work };
+    let queue =
+        JobQueue { jobs: VecDeque::new(), results: VecDeque::new(), first: 0, helpers: 0, threads };
+    let shared = SharedQueue { queue: Mutex::new(queue), finished: Condvar::new(), work: &work };
     let in_pool = rayon::current_thread_index().is_some();
     let pool = if threads > 1 && !in_pool { own_pool(threads - 1) } else { None };
     if threads <= 1 || !in_pool && pool.is_none() {
@@ -92,23 +106,26 @@ pub fn pipeline<J: Send, R: Send, T>(
     }
 }
 
+/// Calls `body` with a pipeline that spawns its helpers in `scope`.
 fn with_helpers<'s, J: Send, R: Send, T>(
     scope: &Scope<'s>,
-    shared: &'s Shared<'s, J, R>,
+    shared: &'s SharedQueue<'s, J, R>,
     threads: usize,
     body: impl FnOnce(&Pipeline<'_, J, R>) -> T,
 ) -> T {
     body(&Pipeline { shared, threads, spawn: &|| scope.spawn(move |_| shared.help()) })
 }
 
-/// A pool of at least `size` threads, unless they cannot be started.
+/// Returns this crate's own pool, first replacing it if it has fewer than `size` threads. If
+/// threads cannot be started, returns the old pool, or `None` if there is none.
 ///
-/// Rayon's global pool would panic in that case, and would hang in a forked child.
+/// Rayon's global pool would panic when it cannot start threads, and would hang in a forked child.
 fn own_pool(size: usize) -> Option<Arc<ThreadPool>> {
     static POOL: Mutex<Option<(u32, Arc<ThreadPool>)>> = Mutex::new(None);
     let mut slot = POOL.lock().unwrap_or_else(PoisonError::into_inner);
     let process = std::process::id();
-    // The parent's threads do not exist here, so its pool must not be touched, even to drop it.
+    // After a fork, the pool belongs to the parent process. Its threads do not exist here, so it
+    // must not be touched, even to drop it.
     std::mem::forget(slot.take_if(|(owner, _)| *owner != process));
     if slot.as_ref().is_none_or(|(_, pool)| pool.current_num_threads() < size)
         && let Ok(pool) = ThreadPoolBuilder::new().num_threads(size).build()
@@ -118,118 +135,131 @@ fn own_pool(size: usize) -> Option<Arc<ThreadPool>> {
     slot.as_ref().map(|(_, pool)| pool.clone())
 }
 
-struct State<J, R> {
+/// The jobs that are in flight, which means submitted and with a result that was not yet taken.
+struct JobQueue<J, R> {
     /// Jobs not yet begun, with their serial numbers.
     jobs: VecDeque<(usize, J)>,
-    /// One slot per job in flight, oldest first.
+    /// One slot per job in flight, oldest first. A slot is `None` until its job has finished.
     results: VecDeque<Option<std::thread::Result<R>>>,
     /// The serial number of the first slot. Serial numbers wrap.
     first: usize,
+    /// The number of helpers that were spawned and have not yet stopped.
     helpers: usize,
-    /// How many may work at present, the calling thread among them.
+    /// How many threads may work at present, including the calling thread.
     threads: usize,
 }
 
-struct Shared<'a, J, R> {
-    state: Mutex<State<J, R>>,
+/// What the calling thread and its helpers share.
+struct SharedQueue<'a, J, R> {
+    queue: Mutex<JobQueue<J, R>>,
+    /// Signalled each time that a helper finishes a job.
     finished: Condvar,
     work: &'a (dyn Fn(J) -> R + Sync),
 }
 
-impl<J, R> Shared<'_, J, R> {
-    fn lock(&self) -> MutexGuard<'_, State<J, R>> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+impl<J, R> SharedQueue<'_, J, R> {
+    fn lock(&self) -> MutexGuard<'_, JobQueue<J, R>> {
+        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Never inlined, so that a profile can tell jobs from serial work.
+    /// Does one job and stores its result, or its panic. Returns with the queue locked.
+    ///
+    /// It is never inlined, so that a profile can tell jobs from serial work.
     #[inline(never)]
-    fn run(&self, (serial, job): (usize, J)) -> MutexGuard<'_, State<J, R>> {
+    fn run(&self, (serial, job): (usize, J)) -> MutexGuard<'_, JobQueue<J, R>> {
         let result = catch_unwind(AssertUnwindSafe(|| (self.work)(job)));
-        let mut state = self.lock();
-        let slot = serial.wrapping_sub(state.first);
-        state.results[slot] = Some(result);
-        state
+        let mut queue = self.lock();
+        let slot = serial.wrapping_sub(queue.first);
+        queue.results[slot] = Some(result);
+        queue
     }
 
-    /// Helpers never wait, so nested pipelines can share a pool.
+    /// The body of a helper: does jobs until none is queued or there are too many helpers. A helper
+    /// never waits for more jobs, so nested pipelines can share a pool without deadlock.
     fn help(&self) {
-        let mut state = self.lock();
-        while state.helpers < state.threads
-            && let Some(job) = state.jobs.pop_front()
+        let mut queue = self.lock();
+        while queue.helpers < queue.threads
+            && let Some(job) = queue.jobs.pop_front()
         {
-            drop(state);
-            state = self.run(job);
+            drop(queue);
+            queue = self.run(job);
             self.finished.notify_one();
         }
-        state.helpers -= 1;
+        queue.helpers -= 1;
     }
 }
 
 /// The calling thread's end of a [`pipeline`]. Jobs not begun when it ends are dropped.
 pub struct Pipeline<'a, J, R> {
-    shared: &'a Shared<'a, J, R>,
+    shared: &'a SharedQueue<'a, J, R>,
+    /// The most threads that may ever work, including the calling thread.
     threads: usize,
+    /// Starts one helper.
     spawn: &'a dyn Fn(),
 }
 
 impl<J, R> Pipeline<'_, J, R> {
     /// Adds a job.
     pub fn submit(&self, job: J) {
-        let mut state = self.shared.lock();
-        let serial = state.first.wrapping_add(state.results.len());
-        state.jobs.push_back((serial, job));
-        state.results.push_back(None);
-        self.call_helper(state);
+        let mut queue = self.shared.lock();
+        let serial = queue.first.wrapping_add(queue.results.len());
+        queue.jobs.push_back((serial, job));
+        queue.results.push_back(None);
+        self.spawn_helper_if_useful(queue);
     }
 
     /// Adds a job whose result comes before that of any other in flight.
     pub fn submit_first(&self, job: J) {
-        let mut state = self.shared.lock();
-        let serial = state.first.wrapping_sub(1);
-        state.first = serial;
-        state.jobs.push_front((serial, job));
-        state.results.push_front(None);
-        self.call_helper(state);
+        let mut queue = self.shared.lock();
+        let serial = queue.first.wrapping_sub(1);
+        queue.first = serial;
+        queue.jobs.push_front((serial, job));
+        queue.results.push_front(None);
+        self.spawn_helper_if_useful(queue);
     }
 
-    /// Lets only so many of its threads begin jobs, from now on.
+    /// From now on, lets at most `count` threads begin jobs. Jobs that have begun are not affected.
     pub fn use_threads(&self, count: usize) {
         self.shared.lock().threads = count;
     }
 
-    fn call_helper(&self, mut state: MutexGuard<'_, State<J, R>>) {
-        if state.helpers + 1 < self.threads.min(state.threads) && state.results.len() > 1 {
-            state.helpers += 1;
-            drop(state);
+    /// Starts a helper if another thread is allowed and several jobs are in flight. A single job is
+    /// left for the calling thread, which saves handing it over.
+    fn spawn_helper_if_useful(&self, mut queue: MutexGuard<'_, JobQueue<J, R>>) {
+        if queue.helpers + 1 < self.threads.min(queue.threads) && queue.results.len() > 1 {
+            queue.helpers += 1;
+            drop(queue);
             (self.spawn)();
         }
     }
 
-    /// The oldest job's result, if it is ready or the window is full. Call before each `submit`.
+    /// Returns the oldest job's result if it is ready, and waits for it if too many jobs are in
+    /// flight. Calling this before each `submit` keeps the number of jobs in flight bounded.
     pub fn next_due(&self) -> Option<R> {
-        let window = if self.threads == 1 { 1 } else { self.threads + SLACK };
-        let state = self.shared.lock();
+        let window = if self.threads == 1 { 1 } else { self.threads + EXTRA_JOBS_IN_FLIGHT };
+        let queue = self.shared.lock();
         let is_due =
-            state.results.len() >= window || matches!(state.results.front(), Some(Some(_)));
-        drop(state);
+            queue.results.len() >= window || matches!(queue.results.front(), Some(Some(_)));
+        drop(queue);
         if is_due { self.wait() } else { None }
     }
 
-    /// Waits for the oldest job's result, if any job is in flight.
+    /// Returns the oldest job's result, doing queued jobs while it waits. Returns `None` if no job
+    /// is in flight. If the job panicked, the panic continues on this thread.
     pub fn wait(&self) -> Option<R> {
-        let mut state = self.shared.lock();
-        while state.results.front()?.is_none() {
-            state = match state.jobs.pop_front() {
+        let mut queue = self.shared.lock();
+        while queue.results.front()?.is_none() {
+            queue = match queue.jobs.pop_front() {
                 Some(job) => {
-                    drop(state);
+                    drop(queue);
                     self.shared.run(job)
                 }
-                None => self.shared.finished.wait(state).unwrap_or_else(PoisonError::into_inner),
+                None => self.shared.finished.wait(queue).unwrap_or_else(PoisonError::into_inner),
             };
         }
-        state.first = state.first.wrapping_add(1);
-        let result = state.results.pop_front().flatten()?;
-        drop(state);
+        queue.first = queue.first.wrapping_add(1);
+        let result = queue.results.pop_front().flatten()?;
+        drop(queue);
         Some(result.unwrap_or_else(|panic| resume_unwind(panic)))
     }
 }

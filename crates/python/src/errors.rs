@@ -1,13 +1,23 @@
-//! Python's exceptions for our errors.
+//! Turns the library's errors into Python exceptions, for every other module of this crate.
 
 use std::io;
 
-use kwsearch::Error;
-use pyo3::PyErr;
+use kwsearch::{Error, internals};
 use pyo3::exceptions::{PyOSError, PyValueError};
+use pyo3::prelude::*;
+
+use crate::advice::python_advice;
 
 pub fn value_error(error: impl ToString) -> PyErr {
     PyValueError::new_err(error.to_string())
+}
+
+/// As [`exception`], for an error in a list or in the options. The exception's attribute `advice`
+/// says what helps in Python's words, or is `None`.
+pub fn exception_with_advice(py: Python<'_>, error: &Error) -> PyErr {
+    let exception = exception(error);
+    let advice = internals::advice_of(error).and_then(python_advice);
+    exception.value(py).setattr("advice", advice).err().unwrap_or(exception)
 }
 
 /// An `OSError` for a failed read or write, and otherwise a `ValueError`.

@@ -1,4 +1,5 @@
-//! Says which files are searched, and how they are read.
+//! Sets up which files are searched and how they are read. `file_search` searches them, and the
+//! Spark job lists them through [`Paths`] to share them among its tasks.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -8,26 +9,31 @@ use kwsearch::files::{Binary, Files, Walk};
 use pyo3::prelude::*;
 
 use crate::errors::exception;
-use crate::options::{Given, decoding};
+use crate::options::{Arguments, decoding};
 
-/// A named file, or all the regular files under a folder, hidden and ignored ones too.
-fn all_of(root: PathBuf) -> Files {
+/// The file `root` itself or, if it is a folder, every regular file under it, including hidden and
+/// ignored ones.
+fn all_files_under(root: PathBuf) -> Files {
     Files::new(Walk::new([root]).unrestricted().clone())
 }
 
-pub fn files(root: PathBuf, options: &Given<'_>) -> PyResult<Files> {
-    let mut files = all_of(root);
+/// The files under `root`, to be read as `options` says. Only the Spark job gives `map`, which
+/// allows memory maps, and `part`, which is the range of bytes to search.
+pub fn files(root: PathBuf, options: &Arguments<'_>) -> PyResult<Files> {
+    let mut files = all_files_under(root);
     files
         .decoding(decoding(options.get::<String>("encoding")?.as_deref())?)
         .binary(Binary::Text)
         .map(options.is_on("map")?)
         .mail(options.is_on("mail")?)
         .cr_lines(options.is_on("cr_lines")?);
-    options.get("part")?.into_iter().fold(&mut files, |it, (start, end)| it.part(start..end));
+    if let Some((start, end)) = options.get("part")? {
+        files.part(start..end);
+    }
     Ok(files)
 }
 
-/// The files that a search of a path would open.
+/// An iterator over the files that a search of a path would open.
 #[pyclass(module = "kwsearch._native")]
 pub struct Paths(Box<dyn Iterator<Item = Result<PathBuf, Error>> + Send + Sync>);
 
@@ -35,7 +41,7 @@ pub struct Paths(Box<dyn Iterator<Item = Result<PathBuf, Error>> + Send + Sync>)
 impl Paths {
     #[new]
     fn new(root: PathBuf) -> Self {
-        Self(Box::new(all_of(root).paths()))
+        Self(Box::new(all_files_under(root).paths()))
     }
 
     fn __iter__(this: PyRef<'_, Self>) -> PyRef<'_, Self> {

@@ -1,11 +1,11 @@
-//! A match, as Python sees it.
+//! The `Match` class, which `Searcher.find_all` returns to Python.
 
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
 /// Where a keyword was found. Offsets count code points in a str, and bytes in bytes.
-#[pyclass(frozen, get_all, module = "kwsearch")]
-pub struct Match {
+#[pyclass(frozen, get_all, module = "kwsearch", name = "Match")]
+pub struct PyMatch {
     keyword: Py<PyAny>,
     index: usize,
     start: usize,
@@ -14,7 +14,7 @@ pub struct Match {
 }
 
 #[pymethods]
-impl Match {
+impl PyMatch {
     #[new]
     #[pyo3(signature = (keyword, index, start, end, label = None))]
     pub fn new(

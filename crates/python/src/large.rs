@@ -1,4 +1,7 @@
-//! A text that is searched on all cores, while its caller waits for signals.
+//! Chooses how the methods of the searcher search one text, by its size.
+//!
+//! A small text is searched on the calling thread. A large one is searched on all cores from
+//! another thread, while the caller waits and can be interrupted by Ctrl-C.
 
 use std::io::{self, Read};
 
@@ -9,53 +12,57 @@ use pyo3::types::{PyBytes, PySlice, PyString};
 
 use crate::errors::exception;
 use crate::text::{Text, view_of};
-use crate::wait::{Interest, wait_for};
+use crate::wait::{Cancellation, wait_for};
 
-/// The size from which a text has enough chunks for several threads, or may take a noticeable time.
+/// The size in bytes from which a text counts as large: it has enough chunks for several threads,
+/// or may take a noticeable time. Fuzzy matching and patterns are slower, so their limit is lower.
 #[inline]
-pub fn large_size(query: &Query) -> usize {
-    let options = internals::options(query.searcher());
-    if options.fuzzy > 0 || options.patterns { 32 << 10 } else { 2 << 20 }
+pub fn large_text_threshold(query: &Query) -> usize {
+    if internals::is_slow(query.searcher()) { 32 << 10 } else { 2 << 20 }
 }
 
-pub enum Subject<'a> {
+/// A text to search, sorted by whether it reaches [`large_text_threshold`].
+pub enum SizedText<'a> {
     Small(Text<'a>),
-    Large { text: Large, is_str: bool },
+    Large { text: LargeText, is_str: bool },
 }
 
-pub enum Large {
+/// A large text, held in a form that can be sent to another thread.
+pub enum LargeText {
     Str(PyBackedStr),
     Bytes(PyBackedBytes),
     Copy(Vec<u8>),
-    /// A view of bytes that others may change, so it is read a piece at a time.
+    /// A `memoryview` of a buffer such as an `mmap`. Other threads may change its bytes, so they
+    /// are copied out a part at a time.
     View(Py<PyAny>),
 }
 
-impl<'a> Subject<'a> {
+impl<'a> SizedText<'a> {
     #[inline]
     pub fn new(object: &'a Bound<'_, PyAny>, query: &Query) -> PyResult<Self> {
         if !object.is_instance_of::<PyString>() && !object.is_instance_of::<PyBytes>() {
             let view = view_of(object)?;
-            if view.getattr("nbytes")?.ge(large_size(query))?
+            if view.getattr("nbytes")?.ge(large_text_threshold(query))?
                 && let Ok(flat) = view.call_method1("cast", ("B",))
             {
-                return Ok(Self::Large { text: Large::View(flat.unbind()), is_str: false });
+                return Ok(Self::Large { text: LargeText::View(flat.unbind()), is_str: false });
             }
         }
         Self::of_text(object, Text::new(object)?, query)
     }
 
-    /// For an `object` whose `text` is at hand. It is never a view.
+    /// Like [`Self::new`], for an `object` that has already been read as `text`. The result is
+    /// never a [`LargeText::View`].
     #[inline]
     pub fn of_text(object: &Bound<'_, PyAny>, text: Text<'a>, query: &Query) -> PyResult<Self> {
-        if text.bytes.len() < large_size(query) {
+        if text.bytes.len() < large_text_threshold(query) {
             return Ok(Self::Small(text));
         }
         let Text { bytes, is_str } = text;
         let text = match bytes {
-            std::borrow::Cow::Owned(bytes) => Large::Copy(bytes),
-            _ if is_str => Large::Str(object.extract()?),
-            _ => Large::Bytes(object.extract()?),
+            std::borrow::Cow::Owned(bytes) => LargeText::Copy(bytes),
+            _ if is_str => LargeText::Str(object.extract()?),
+            _ => LargeText::Bytes(object.extract()?),
         };
         Ok(Self::Large { text, is_str })
     }
@@ -64,7 +71,11 @@ impl<'a> Subject<'a> {
         matches!(self, Self::Small(Text { is_str: true, .. }) | Self::Large { is_str: true, .. })
     }
 
-    /// `large` gets the text as an input and, unless it is a view, as a slice.
+    /// Searches the text with `small`, or with the function that `large` returns.
+    ///
+    /// That function runs on another thread, so it must own what it uses. It is made only when
+    /// needed, so that a small text does not pay for the clones. It gets the text as an input and,
+    /// unless the text is a view, also as a slice.
     #[inline]
     pub fn search<T: Send + 'static, F>(
         self,
@@ -79,17 +90,20 @@ impl<'a> Subject<'a> {
             Self::Small(text) => return text.search(py, small),
             Self::Large { text, .. } => (text, large()),
         };
-        let view = if let Large::View(view) = &text { Some(view.clone_ref(py)) } else { None };
-        let found = wait_for(py, true, move |interest| {
-            large(text.input(interest), text.slice()).map_err(|error| exception(&error))
+        let view = if let LargeText::View(view) = &text { Some(view.clone_ref(py)) } else { None };
+        let found = wait_for(py, true, move |cancellation| {
+            large(text.input(cancellation), text.slice()).map_err(|error| exception(&error))
         });
-        // A map cannot be closed while a view of it lasts.
-        view.inspect(|view| drop(view.call_method0(py, "release")));
+        if let Some(view) = view {
+            // An `mmap` cannot be closed while a view of it exists, and the thread may still hold
+            // this one.
+            let _ = view.call_method0(py, "release");
+        }
         found
     }
 }
 
-impl Large {
+impl LargeText {
     fn slice(&self) -> Option<&[u8]> {
         match self {
             Self::Str(text) => Some(text.as_bytes()),
@@ -99,29 +113,32 @@ impl Large {
         }
     }
 
-    fn input<'a>(&'a self, interest: &'a Interest) -> Input<'a> {
+    /// The text as an input that fails once the search is cancelled.
+    fn input<'a>(&'a self, cancellation: &'a Cancellation) -> Input<'a> {
         let input = match self {
             Self::View(view) => {
-                Input::reader(ViewReader { view, done: 0 }).read_ahead_while(|| true)
+                Input::reader(ViewReader { view, offset: 0 }).read_ahead_while(|| true)
             }
             _ => Input::bytes(self.slice().unwrap_or_default()),
         };
-        input.one_field().inspect(|_| interest.check())
+        input.one_field().inspect(|_| cancellation.check())
     }
 }
 
+/// Reads a `memoryview`, and takes the GIL for each read.
 struct ViewReader<'a> {
     view: &'a Py<PyAny>,
-    done: isize,
+    offset: isize,
 }
 
 impl Read for ViewReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = Python::try_attach(|py| {
-            let range = PySlice::new(py, self.done, self.done + buffer.len() as isize, 1);
-            let piece = self.view.bind(py).get_item(range)?.call_method0("tobytes")?;
-            piece.cast::<PyBytes>().map_err(PyErr::from)?.as_bytes().read(buffer)
+            let range = PySlice::new(py, self.offset, self.offset + buffer.len() as isize, 1);
+            let slice = self.view.bind(py).get_item(range)?.call_method0("tobytes")?;
+            slice.cast::<PyBytes>().map_err(PyErr::from)?.as_bytes().read(buffer)
         });
-        read.unwrap_or(Ok(0)).inspect(|&count| self.done += count as isize)
+        // There is no result if the interpreter is shutting down, which ends the text.
+        read.unwrap_or(Ok(0)).inspect(|&count| self.offset += count as isize)
     }
 }

@@ -1,11 +1,16 @@
-//! The native part of the `kwsearch` Python package. Its documentation is in the Python source.
+//! The native module `kwsearch._native`, which wraps the Rust library for the Python package.
+//!
+//! The Python code in `python/kwsearch` checks arguments, calls this module and documents the
+//! public API. `_native.pyi` there declares what is exported below. The doc comments on exported
+//! classes and methods become their Python docstrings.
 
+mod advice;
 mod columns;
-mod entries;
 mod errors;
-mod feed;
+mod file_search;
 mod files;
 mod found;
+mod keyword_objects;
 mod large;
 mod list;
 mod options;
@@ -18,17 +23,17 @@ mod wait;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::feed::Feed;
+    use crate::file_search::FileSearch;
     #[pymodule_export]
     use crate::files::Paths;
     #[pymodule_export]
-    use crate::found::Match;
+    use crate::found::PyMatch;
     #[pymodule_export]
-    use crate::list::List;
+    use crate::list::KeywordList;
     #[pymodule_export]
     use crate::rows::pack;
     #[pymodule_export]
-    use crate::searcher::Searcher;
+    use crate::searcher::PySearcher;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

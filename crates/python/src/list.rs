@@ -1,4 +1,5 @@
-//! Keywords and labels, from Python's objects or from files.
+//! Makes a list of keywords and labels from Python objects or from files. The Python `Searcher`
+//! makes one first, and then builds the native searcher from it.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -6,70 +7,81 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
-use crate::errors::{exception, value_error};
-use crate::options::{Given, decoding};
+use crate::advice::WarningWords;
+use crate::errors::{exception_with_advice, value_error};
+use crate::options::{Arguments, decoding};
 use crate::text::{Text, text_object};
-use crate::wait::{check_signals_at, wait_for};
+use crate::wait::{check_signals_periodically, wait_for};
 
+/// Keywords and their labels, which are not yet built into a searcher.
 #[pyclass(frozen, module = "kwsearch._native")]
-pub struct List {
+pub struct KeywordList {
     pub inner: Arc<kwsearch::List>,
-    /// The keywords and the labels as they were given, unless they come from files.
-    pub objects: Option<(Py<PyTuple>, Option<Py<PyTuple>>)>,
+    /// `None` if the list was loaded from files.
+    pub given: Option<GivenObjects>,
+}
+
+/// The Python objects that a list was made from.
+pub struct GivenObjects {
+    pub keywords: Py<PyTuple>,
+    pub labels: Option<Py<PyTuple>>,
 }
 
 #[pymethods]
-impl List {
+impl KeywordList {
     #[new]
     fn new(keywords: Bound<'_, PyTuple>, labels: Option<Bound<'_, PyTuple>>) -> PyResult<Self> {
+        // The library takes an iterator that cannot fail, so an error ends it and is raised after.
         let mut failure = None;
-        let entry = |(index, keyword): (usize, Bound<'_, PyAny>)| {
-            check_signals_at(keyword.py(), index)?;
-            let bytes =
-                |what, object| Text::item(what, index, object).map(|it| it.bytes.into_owned());
-            let label = labels.as_ref().map(|labels| labels.get_item(index)).transpose()?;
-            let label = label.as_ref().filter(|label| !label.is_none());
-            PyResult::Ok((
-                bytes("keyword", &keyword)?,
-                label.map(|it| bytes("label", it)).transpose()?,
-            ))
-        };
-        let entries = keywords.iter().enumerate().map(entry);
-        let inner = kwsearch::List::new(
-            entries.map_while(|it| it.map_err(|error| failure = Some(error)).ok()),
-        );
-        let inner = failure.map_or(inner.map_err(value_error), Err)?.into();
-        Ok(Self { inner, objects: Some((keywords.unbind(), labels.map(Bound::unbind))) })
+        let entries = keywords.iter().enumerate().map_while(|(index, keyword)| {
+            match entry_bytes(index, &keyword, labels.as_ref()) {
+                Ok(entry) => Some(entry),
+                Err(error) => {
+                    failure = Some(error);
+                    None
+                }
+            }
+        });
+        let list = kwsearch::List::new(entries);
+        if let Some(error) = failure {
+            return Err(error);
+        }
+        let given = GivenObjects { keywords: keywords.unbind(), labels: labels.map(Bound::unbind) };
+        Ok(Self { inner: list.map_err(value_error)?.into(), given: Some(given) })
     }
 
+    /// Loads lists or tables. `options` holds the keyword arguments of `Searcher.from_file`.
     #[staticmethod]
-    fn load(paths: Vec<PathBuf>, options: Given<'_>) -> PyResult<Self> {
+    fn load(paths: Vec<PathBuf>, options: Arguments<'_>) -> PyResult<Self> {
         let mut list = kwsearch::List::builder();
-        list.decoding(decoding(Some(
-            options.get::<String>("list_encoding")?.as_deref().unwrap_or("auto"),
-        ))?)
-        .trim(options.is_on("trim")?)
-        .comments(options.is_on("comments")?)
-        .header(options.is_on("map_header")?)
-        .separator(options.get::<String>("map_separator")?.unwrap_or_default())
-        .indicators(options.is_on("indicators")?)
-        .sequences(options.is_on("dna")?)
-        .patterns(options.is_on("patterns")?)
-        .threads(options.threads()?);
-        options
-            .get::<String>("key_column")?
-            .into_iter()
-            .fold(&mut list, |it, name| it.key_column(name));
-        options
-            .get::<String>("value_column")?
-            .into_iter()
-            .fold(&mut list, |it, name| it.value_column(name));
+        let encoding = options.get::<String>("list_encoding")?;
+        list.decoding(decoding(Some(encoding.as_deref().unwrap_or("auto")))?)
+            .trim(options.is_on("trim")?)
+            .comments(options.is_on("comments")?)
+            .header(options.is_on("map_header")?)
+            .separator(options.get::<String>("map_separator")?.unwrap_or_default())
+            .indicators(options.is_on("indicators")?)
+            .sequences(options.is_on("dna")?)
+            .patterns(options.is_on("patterns")?)
+            .threads(options.threads()?);
+        if let Some(column) = options.get::<String>("key_column")? {
+            list.key_column(column);
+        }
+        if let Some(column) = options.get::<String>("value_column")? {
+            list.value_column(column);
+        }
         let are_tables = options.is_on("map")?;
-        paths
-            .into_iter()
-            .fold(&mut list, |it, path| if are_tables { it.table(path) } else { it.file(path) });
-        let load = move |_: &_| list.load().map_err(|error| exception(&error.into()));
-        Ok(Self { inner: wait_for(options.py(), true, load)?.into(), objects: None })
+        for path in paths {
+            if are_tables {
+                list.table(path);
+            } else {
+                list.file(path);
+            }
+        }
+        let py = options.py();
+        let loaded = wait_for(py, true, move |_: &_| Ok(list.load()))?;
+        let inner = loaded.map_err(|error| exception_with_advice(py, &error.into()))?;
+        Ok(Self { inner: inner.into(), given: None })
     }
 
     #[getter]
@@ -78,7 +90,24 @@ impl List {
     }
 
     #[getter]
-    fn warnings(&self) -> Vec<String> {
-        self.inner.warnings().iter().map(ToString::to_string).collect()
+    fn warnings(&self) -> Vec<WarningWords> {
+        self.inner.warnings().iter().map(WarningWords::from).collect()
     }
+}
+
+/// Copies the bytes of the keyword at `index`, and of its label if it has one.
+fn entry_bytes(
+    index: usize,
+    keyword: &Bound<'_, PyAny>,
+    labels: Option<&Bound<'_, PyTuple>>,
+) -> PyResult<(Vec<u8>, Option<Vec<u8>>)> {
+    check_signals_periodically(keyword.py(), index)?;
+    let keyword = Text::item("keyword", index, keyword)?.bytes.into_owned();
+    let Some(labels) = labels else { return Ok((keyword, None)) };
+    let label = labels.get_item(index)?;
+    if label.is_none() {
+        return Ok((keyword, None));
+    }
+    let label = Text::item("label", index, &label)?.bytes.into_owned();
+    Ok((keyword, Some(label)))
 }

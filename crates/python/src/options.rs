@@ -1,9 +1,11 @@
-//! A searcher's options, to and from a `dict` of keyword arguments.
+//! Turns Python's keyword arguments into a searcher's options, and those back into a `dict`.
+//!
+//! Most arguments have the name of a row in the library's table of options, and need no code here.
+//! Only the three enums have names of their own in Python.
 
 use kwsearch::files::{Decoding, Encoding};
-use kwsearch::{
-    Boundary, CaseFolding, List, MatchKind, Records, Searcher, SearcherBuilder, internals,
-};
+use kwsearch::internals::{self, Form, OPTIONS, OptionRow};
+use kwsearch::{Boundary, CaseFolding, List, MatchKind, Records, Searcher, SearcherBuilder};
 use pyo3::exceptions::PyLookupError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -11,17 +13,19 @@ use pyo3::types::PyDict;
 use crate::errors::value_error;
 use crate::text::{Text, text_object};
 
-const KINDS: [(&str, MatchKind); 3] = [
+/// The values of `match_kind`.
+const MATCH_KINDS: [(&str, MatchKind); 3] = [
     ("longest", MatchKind::LeftmostLongest),
     ("first", MatchKind::LeftmostFirst),
     ("overlapping", MatchKind::Overlapping),
 ];
 
-/// An option that is absent or `None` was not given, so that a saved list may bring it.
+/// The keyword arguments of a call. One that is absent or `None` was not given, so that a saved list
+/// may bring it.
 #[derive(FromPyObject)]
-pub struct Given<'py>(Bound<'py, PyDict>);
+pub struct Arguments<'py>(Bound<'py, PyDict>);
 
-impl<'py> Given<'py> {
+impl<'py> Arguments<'py> {
     pub fn py(&self) -> Python<'py> {
         self.0.py()
     }
@@ -31,12 +35,13 @@ impl<'py> Given<'py> {
         value.map(|value| value.extract().map_err(Into::into)).transpose()
     }
 
-    fn flag(&self, name: &str) -> PyResult<Option<bool>> {
+    /// The truth of an argument, which may be any object.
+    fn switch(&self, name: &str) -> PyResult<Option<bool>> {
         self.get::<Bound<'py, PyAny>>(name)?.map(|value| value.is_truthy()).transpose()
     }
 
     pub fn is_on(&self, name: &str) -> PyResult<bool> {
-        Ok(self.flag(name)?.unwrap_or(false))
+        Ok(self.switch(name)?.unwrap_or(false))
     }
 
     pub fn threads(&self) -> PyResult<usize> {
@@ -44,100 +49,112 @@ impl<'py> Given<'py> {
         threads.try_into().map_err(|_| value_error("threads must be 0 or more"))
     }
 
-    fn kinds<T: Default + std::str::FromStr<Err: ToString>>(
-        &self,
-        name: &str,
-    ) -> PyResult<Option<T>> {
-        let parse = |names: String| match &*names {
-            "" => Ok(T::default()),
-            names => names
-                .parse()
-                .map_err(|error: T::Err| value_error(format!("{name}: {}", error.to_string()))),
-        };
-        self.get(name)?.map(parse).transpose()
-    }
-
     pub fn builder(&self, list: &List) -> PyResult<SearcherBuilder> {
         let mut builder = Searcher::builder();
         builder.crlf(true).threads(self.threads()?);
-        if let Some(name) = self.get::<String>("match_kind")? {
-            let problem =
-                format!("match_kind must be 'longest', 'first' or 'overlapping', not '{name}'");
-            builder.match_kind(
-                KINDS.iter().find(|kind| kind.0 == name).ok_or_else(|| value_error(problem))?.1,
-            );
+        // Normal forms are Python's default, but a saved list knows its own.
+        if !list.is_saved() {
+            builder.normal_forms(true);
         }
-        match (self.flag("whole_lines")?, self.flag("whole_words")?) {
-            (Some(true), _) => builder.boundary(Boundary::Line),
-            (_, Some(true)) => builder.boundary(Boundary::Word),
-            (None, None) => &mut builder,
-            _ => builder.boundary(Boundary::None),
-        };
-        match self.flag("ignore_case")? {
-            // Only a list that a Rust program saved has this.
-            Some(true) if self.0.as_any().get_item("ignore_case")?.eq("ascii")? => {
-                builder.case_folding(CaseFolding::Ascii)
+        self.set_enums(&mut builder)?;
+        for option in OPTIONS {
+            if let Some(text) = self.option_text(option)? {
+                internals::set_option(&mut builder, option, &text)
+                    .map_err(|problem| value_error(format!("{}: {problem}", option.name)))?;
             }
-            Some(true) => builder.case_folding(CaseFolding::Unicode),
-            Some(false) => builder.case_folding(CaseFolding::None),
-            None => &mut builder,
-        };
-        let normal_forms = self.flag("normal_forms")?.or((!list.is_saved()).then_some(true));
-        normal_forms.into_iter().fold(&mut builder, SearcherBuilder::normal_forms);
-        self.flag("patterns")?.into_iter().fold(&mut builder, SearcherBuilder::patterns);
-        self.flag("indicators")?.into_iter().fold(&mut builder, SearcherBuilder::indicators);
-        self.flag("dna")?.into_iter().fold(&mut builder, SearcherBuilder::dna);
-        self.kinds("loose")?.into_iter().fold(&mut builder, SearcherBuilder::loose);
-        self.kinds("encoded")?.into_iter().fold(&mut builder, SearcherBuilder::encoded);
-        if let Some(edits) = self.get::<i64>("fuzzy")? {
-            builder.fuzzy(edits.try_into().map_err(|_| value_error("fuzzy must be from 0 to 3"))?);
         }
         let exceptions: Vec<Bound<'py, PyAny>> = self.get("exceptions")?.unwrap_or_default();
         for (index, word) in exceptions.iter().enumerate() {
             builder.except([Text::item("exception", index, word)?.bytes]);
         }
-        if let Some(fields) = self.get::<Vec<String>>("field")? {
-            let records = Records::fields(fields).header(self.is_on("header")?);
-            builder.records(
-                match self.get::<String>("field_separator")?.as_deref().map(str::as_bytes) {
-                    None => records,
-                    Some(&[byte]) => records.separator(byte),
-                    Some(_) => {
-                        return Err(value_error("field_separator must be one ASCII character"));
-                    }
-                },
-            );
+        if let Some(records) = self.records()? {
+            builder.records(records);
         }
         if self.is_on("smart_case")? {
             builder.smart_case(list.keywords());
         }
         Ok(builder)
     }
+
+    /// The argument that is named like `option`, as the text that the table of options takes.
+    fn option_text(&self, option: &OptionRow) -> PyResult<Option<String>> {
+        let name = option.name;
+        Ok(match option.form {
+            Form::Switch => self.switch(name)?.map(|is_on| is_on.to_string()),
+            Form::Kinds => self.get(name)?,
+            Form::Number { max } => match self.get::<i64>(name)? {
+                Some(number) if u8::try_from(number).is_err() => {
+                    return Err(value_error(format!("{name} must be from 0 to {max}")));
+                }
+                number => number.map(|number| number.to_string()),
+            },
+            Form::Word => None,
+        })
+    }
+
+    fn set_enums(&self, builder: &mut SearcherBuilder) -> PyResult<()> {
+        if let Some(name) = self.get::<String>("match_kind")? {
+            let Some(&(_, kind)) = MATCH_KINDS.iter().find(|(known, _)| *known == name) else {
+                let problem =
+                    format!("match_kind must be 'longest', 'first' or 'overlapping', not '{name}'");
+                return Err(value_error(problem));
+            };
+            builder.match_kind(kind);
+        }
+        match (self.switch("whole_lines")?, self.switch("whole_words")?) {
+            (Some(true), _) => builder.boundary(Boundary::Line),
+            (_, Some(true)) => builder.boundary(Boundary::Word),
+            (None, None) => builder,
+            _ => builder.boundary(Boundary::None),
+        };
+        match self.switch("ignore_case")? {
+            // This comes from the pickle of a list that a Rust program saved.
+            Some(true) if self.0.as_any().get_item("ignore_case")?.eq("ascii")? => {
+                builder.case_folding(CaseFolding::Ascii)
+            }
+            Some(true) => builder.case_folding(CaseFolding::Unicode),
+            Some(false) => builder.case_folding(CaseFolding::None),
+            None => builder,
+        };
+        Ok(())
+    }
+
+    fn records(&self) -> PyResult<Option<Records>> {
+        let Some(fields) = self.get::<Vec<String>>("field")? else { return Ok(None) };
+        let records = Records::fields(fields).header(self.is_on("header")?);
+        match self.get::<String>("field_separator")?.as_deref().map(str::as_bytes) {
+            None => Ok(Some(records)),
+            Some(&[byte]) => Ok(Some(records.separator(byte))),
+            Some(_) => Err(value_error("field_separator must be one ASCII character")),
+        }
+    }
 }
 
-/// The options that a searcher ended up with, but for its fields and threads.
+/// The arguments that give a searcher's matching options and exceptions, those that a saved list
+/// brought included. A pickle keeps them.
 pub fn settled<'py>(py: Python<'py>, searcher: &Searcher) -> PyResult<Bound<'py, PyDict>> {
-    let (options, all) = (internals::options(searcher), PyDict::new(py));
-    match options.case_folding {
-        CaseFolding::Ascii => all.set_item("ignore_case", "ascii"),
-        folding => all.set_item("ignore_case", folding != CaseFolding::None),
+    let arguments = PyDict::new(py);
+    let (case_folding, boundary, match_kind) = internals::enum_options(searcher);
+    match case_folding {
+        CaseFolding::Ascii => arguments.set_item("ignore_case", "ascii"),
+        folding => arguments.set_item("ignore_case", folding != CaseFolding::None),
     }?;
-    all.set_item("whole_words", options.boundary == Boundary::Word)?;
-    all.set_item("whole_lines", options.boundary == Boundary::Line)?;
-    all.set_item(
-        "match_kind",
-        KINDS.iter().find(|kind| kind.1 == options.kind).map(|kind| kind.0),
-    )?;
-    all.set_item("normal_forms", options.normal_forms)?;
-    all.set_item("patterns", options.patterns)?;
-    all.set_item("indicators", options.indicators)?;
-    all.set_item("dna", options.dna)?;
-    all.set_item("loose", options.loose.to_string())?;
-    all.set_item("encoded", options.encoded.to_string())?;
-    all.set_item("fuzzy", options.fuzzy)?;
+    arguments.set_item("whole_words", boundary == Boundary::Word)?;
+    arguments.set_item("whole_lines", boundary == Boundary::Line)?;
+    let kind_name = MATCH_KINDS.iter().find(|(_, kind)| *kind == match_kind).map(|&(name, _)| name);
+    arguments.set_item("match_kind", kind_name)?;
+    for option in OPTIONS {
+        let text = internals::option_text(searcher, option);
+        match option.form {
+            Form::Switch => arguments.set_item(option.name, text == "true")?,
+            Form::Number { .. } => arguments.set_item(option.name, text.parse::<u8>()?)?,
+            Form::Kinds => arguments.set_item(option.name, text)?,
+            Form::Word => {}
+        }
+    }
     let exceptions = internals::exceptions(searcher).map(|word| text_object(py, word));
-    all.set_item("exceptions", Vec::from_iter(exceptions))?;
-    Ok(all)
+    arguments.set_item("exceptions", Vec::from_iter(exceptions))?;
+    Ok(arguments)
 }
 
 /// With no `label`, bytes are taken as they are.

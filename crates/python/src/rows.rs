@@ -1,4 +1,5 @@
-//! The rows of an Arrow array of text, read in place, and the making of such arrays.
+//! Reads the rows of Arrow arrays of strings or bytes without copying them, and builds such arrays.
+//! `columns` searches through these functions.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -19,51 +20,62 @@ use pyo3_arrow::PyArray;
 
 use crate::errors::value_error;
 use crate::text::Text;
-use crate::wait::check_signals_at;
+use crate::wait::check_signals_periodically;
 
-/// A view holds a text of up to this many bytes in itself.
-const INLINE_VIEW: usize = 12;
+/// In Arrow's view layouts, a row of up to this many bytes is stored in its view, and not in a data
+/// buffer.
+const MAX_INLINE_VIEW_BYTES: usize = 12;
 
-pub trait Rows: Array {
+/// An Arrow array of strings or bytes, in any of its layouts.
+pub trait TextRows: Array {
     /// The bytes of a row that is not null.
     fn row(&self, index: usize) -> &[u8];
 
-    /// The buffer that a row that is not null lies in, and where, unless it lies in none.
-    fn place(&self, index: usize) -> Option<(&[u8], Range<usize>)>;
+    /// The data buffer that holds a row that is not null, and the row's range in it. It is `None`
+    /// for a row that is stored in its view.
+    fn location(&self, index: usize) -> Option<(&[u8], Range<usize>)>;
 
-    /// The rows in `range` that may have a match, in order. Rows that lie end to end are scanned as one.
+    /// Returns the rows in `range` that may have a match, in order. Rows that lie end to end in a
+    /// buffer are scanned in one pass, which is faster than a search of each.
     fn candidates(&self, searcher: &Searcher, range: Range<usize>) -> Vec<usize> {
         let mut candidates = Vec::new();
-        let mut stretch = Stretch::default();
+        let mut adjacent = AdjacentRows::default();
         let nulls = self.nulls();
         for index in range.filter(|&index| nulls.is_none_or(|nulls| nulls.is_valid(index))) {
-            let Some((buffer, place)) = self.place(index) else {
+            let Some((buffer, location)) = self.location(index) else {
                 candidates.push(index);
                 continue;
             };
-            if !std::ptr::eq(buffer, stretch.buffer) || place.start != stretch.bytes.end {
-                stretch.scan(searcher, &mut candidates);
-                (stretch.buffer, stretch.bytes.start) = (buffer, place.start);
+            if !std::ptr::eq(buffer, adjacent.buffer) || location.start != adjacent.bytes.end {
+                adjacent.scan(searcher, &mut candidates);
+                adjacent.buffer = buffer;
+                adjacent.bytes.start = location.start;
             }
-            stretch.bytes.end = place.end;
-            stretch.rows.push(index);
-            stretch.ends.push(stretch.bytes.len());
+            adjacent.bytes.end = location.end;
+            adjacent.rows.push(index);
+            adjacent.ends.push(adjacent.bytes.len());
         }
-        stretch.scan(searcher, &mut candidates);
+        adjacent.scan(searcher, &mut candidates);
         candidates.sort();
         candidates
     }
 }
 
+/// Rows that lie end to end in one buffer.
 #[derive(Default)]
-struct Stretch<'a> {
+struct AdjacentRows<'a> {
     buffer: &'a [u8],
+    /// The part of `buffer` that the rows cover.
     bytes: Range<usize>,
+    /// Each row's index in the array.
     rows: Vec<usize>,
+    /// Where each row ends, counted from the start of `bytes`.
     ends: Vec<usize>,
 }
 
-impl Stretch<'_> {
+impl AdjacentRows<'_> {
+    /// Adds the rows that may have a match to `candidates`, and forgets all the rows. A single row
+    /// is added without a scan, since that would only search it twice.
     fn scan(&mut self, searcher: &Searcher, candidates: &mut Vec<usize>) {
         if self.rows.len() > 1 {
             let found = searcher.candidates(&self.buffer[self.bytes.clone()], &self.ends);
@@ -76,34 +88,35 @@ impl Stretch<'_> {
     }
 }
 
-impl<T: ByteArrayType> Rows for GenericByteArray<T> {
+impl<T: ByteArrayType> TextRows for GenericByteArray<T> {
     fn row(&self, index: usize) -> &[u8] {
         self.value(index).as_ref()
     }
 
     #[inline]
-    fn place(&self, index: usize) -> Option<(&[u8], Range<usize>)> {
+    fn location(&self, index: usize) -> Option<(&[u8], Range<usize>)> {
         let offsets = self.value_offsets();
         Some((self.value_data(), offsets[index].as_usize()..offsets[index + 1].as_usize()))
     }
 }
 
-impl<T: ByteViewType> Rows for GenericByteViewArray<T> {
+impl<T: ByteViewType> TextRows for GenericByteViewArray<T> {
     fn row(&self, index: usize) -> &[u8] {
         self.value(index).as_ref()
     }
 
     #[inline]
-    fn place(&self, index: usize) -> Option<(&[u8], Range<usize>)> {
+    fn location(&self, index: usize) -> Option<(&[u8], Range<usize>)> {
         // A view is a length, a prefix, a buffer's index and an offset, 32 bits each.
         let [len, _, buffer, start] =
             [0, 32, 64, 96].map(|shift| (self.views()[index] >> shift) as u32 as usize);
-        (len > INLINE_VIEW).then(|| (self.data_buffers()[buffer].as_slice(), start..start + len))
+        (len > MAX_INLINE_VIEW_BYTES)
+            .then(|| (self.data_buffers()[buffer].as_slice(), start..start + len))
     }
 }
 
 /// `None` unless the array holds strings or bytes.
-pub fn rows(array: &dyn Array) -> Option<&dyn Rows> {
+pub fn as_text_rows(array: &dyn Array) -> Option<&dyn TextRows> {
     Some(match array.data_type() {
         DataType::Utf8 => array.as_string::<i32>(),
         DataType::LargeUtf8 => array.as_string::<i64>(),
@@ -115,20 +128,22 @@ pub fn rows(array: &dyn Array) -> Option<&dyn Rows> {
     })
 }
 
-/// The same rows as strings or bytes, from a dictionary or a column of nulls too.
-pub fn plain(array: ArrayRef) -> PyResult<ArrayRef> {
+/// Returns an array that [`as_text_rows`] accepts. A dictionary is expanded, and an array of the
+/// null type becomes one of null strings. Any other type that is not text is an error.
+pub fn to_plain_text(array: ArrayRef) -> PyResult<ArrayRef> {
     if array.data_type().is_null() {
         return Ok(new_null_array(&DataType::Utf8, array.len()));
     }
     let dictionary = array.as_any_dictionary_opt();
     let texts = dictionary.map_or(&array, |dictionary| dictionary.values());
-    let Some(texts) = rows(texts) else {
+    let Some(texts) = as_text_rows(texts) else {
         let found = array.data_type();
         return Err(PyTypeError::new_err(format!(
             "expected a column of strings or bytes, not {found}; cast it first"
         )));
     };
     let Some(dictionary) = dictionary else { return Ok(array) };
+    // `normalized_keys` panics on a dictionary without values, in which every row is null.
     let keys = if texts.is_empty() { vec![0; array.len()] } else { dictionary.normalized_keys() };
     let row = |(row, key)| (array.is_valid(row) && texts.is_valid(key)).then(|| texts.row(key));
     let large =
@@ -136,17 +151,19 @@ pub fn plain(array: ArrayRef) -> PyResult<ArrayRef> {
     text_array(&large, keys.into_iter().enumerate().map(row).collect())
 }
 
-/// Python's texts as a column of bytes.
+/// Copies Python texts into an Arrow array of bytes.
 #[pyfunction]
 pub fn pack(texts: Vec<Bound<'_, PyAny>>) -> PyResult<PyArray> {
     let mut column = LargeBinaryBuilder::new();
     for (index, text) in texts.iter().enumerate() {
-        check_signals_at(text.py(), index)?;
+        check_signals_periodically(text.py(), index)?;
         column.append_value(Text::new(text)?.bytes);
     }
     Ok(PyArray::from_array_ref(Arc::new(column.finish())))
 }
 
+/// Builds an array of `data_type` with `texts` as its rows. Fails if they are too large for that
+/// type, or if it is a string type and one is not UTF-8.
 pub fn text_array(data_type: &DataType, texts: Vec<Option<&[u8]>>) -> PyResult<ArrayRef> {
     let lengths = texts.iter().flatten().map(|text| text.len());
     let needed = match data_type {

@@ -1,4 +1,7 @@
-//! The searcher, and its methods for one text.
+//! The native base class of Python's `Searcher`.
+//!
+//! The methods for one text are here, and `large` decides which thread runs them. The methods that
+//! start with an underscore serve `_searcher.py` and `_columns.py`, which add the rest of the API.
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -9,54 +12,60 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 use pyo3_arrow::input::AnyArray;
 
-use crate::columns::{Column, ColumnSearch};
-use crate::entries::{Entries, has_labels};
-use crate::errors::{exception, value_error};
-use crate::found::Match;
-use crate::large::Subject;
-use crate::list::List;
-use crate::options::{Given, settled};
-use crate::text::{Found, Text, located, same_type};
-use crate::values::Values;
-use crate::wait::{check_signals_at, wait_for};
+use crate::columns::{ColumnResult, ColumnSearch};
+use crate::errors::{exception, exception_with_advice, value_error};
+use crate::found::PyMatch;
+use crate::keyword_objects::{KeywordObjects, has_labels};
+use crate::large::SizedText;
+use crate::list::KeywordList;
+use crate::options::{Arguments, settled};
+use crate::text::{MatchSpan, Text, output_object, to_python_offsets};
+use crate::values::PyReplacements;
+use crate::wait::{check_signals_periodically, wait_for};
 
-/// A longer list of plain keywords takes a noticeable time to build.
-const QUICK_LIST: usize = 100;
+/// A list of up to this many plain keywords is built on the calling thread. A longer one takes long
+/// enough that Ctrl-C should be able to interrupt it.
+const MAX_QUICK_KEYWORDS: usize = 100;
 
-#[pyclass(frozen, subclass, module = "kwsearch._native")]
-pub struct Searcher {
+#[pyclass(frozen, subclass, module = "kwsearch._native", name = "Searcher")]
+pub struct PySearcher {
     pub query: Arc<Query>,
-    entries: Entries,
+    objects: KeywordObjects,
 }
 
 #[pymethods]
-impl Searcher {
+impl PySearcher {
     #[new]
-    fn new(py: Python<'_>, list: &List, options: Given<'_>) -> PyResult<Self> {
-        let (builder, inner) = (options.builder(&list.inner)?, list.inner.clone());
-        let is_long = inner.len() > QUICK_LIST || options.is_on("patterns")?;
-        let build = move |_: &_| Query::new((*inner).clone(), &builder).map_err(value_error);
-        let query: Arc<Query> = wait_for(py, is_long, build)?.into();
-        Ok(Self { entries: Entries::new(py, query.clone(), list), query })
+    fn new(py: Python<'_>, list: &KeywordList, options: Arguments<'_>) -> PyResult<Self> {
+        let builder = options.builder(&list.inner)?;
+        let inner = list.inner.clone();
+        let is_long = inner.len() > MAX_QUICK_KEYWORDS || options.is_on("patterns")?;
+        let build = move |_: &_| Ok(Query::new((*inner).clone(), &builder));
+        let query =
+            wait_for(py, is_long, build)?.map_err(|error| exception_with_advice(py, &error))?;
+        let query = Arc::new(query);
+        Ok(Self { objects: KeywordObjects::new(py, query.clone(), list), query })
     }
 
     /// The keywords, in order.
     #[getter]
     fn keywords(&self, py: Python<'_>) -> PyResult<&Py<PyTuple>> {
-        self.entries.keywords(py)
+        self.objects.keywords(py)
     }
 
+    /// Each keyword's label or None; or None if no keyword has one.
     fn _list_labels<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyTuple>>> {
-        let labels = (0..self.query.list().len()).map(|index| self.entries.label(py, index));
-        has_labels(&self.query)
-            .then(|| PyTuple::new(py, labels.collect::<PyResult<Vec<_>>>()?))
-            .transpose()
+        if !has_labels(&self.query) {
+            return Ok(None);
+        }
+        let labels = (0..self.query.list().len()).map(|index| self.objects.label(py, index));
+        Ok(Some(PyTuple::new(py, labels.collect::<PyResult<Vec<_>>>()?)?))
     }
 
     /// Whether the text has a match.
     fn is_match(&self, text: &Bound<'_, PyAny>) -> PyResult<bool> {
         let small = |bytes: &[u8]| Ok(self.inner().is_match(bytes));
-        Subject::new(text, &self.query)?.search(text.py(), small, || {
+        SizedText::new(text, &self.query)?.search(text.py(), small, || {
             let query = self.query.clone();
             move |input: Input<'_>, _: Option<&[u8]>| {
                 let mut is_found = false;
@@ -71,7 +80,7 @@ impl Searcher {
 
     /// The number of matches in the text.
     fn count(&self, text: &Bound<'_, PyAny>) -> PyResult<u64> {
-        Subject::new(text, &self.query)?.search(
+        SizedText::new(text, &self.query)?.search(
             text.py(),
             |bytes| Ok(self.inner().count(bytes)),
             || {
@@ -84,28 +93,35 @@ impl Searcher {
     }
 
     /// The matches in the text, in order.
-    fn find_all(&self, text: &Bound<'_, PyAny>) -> PyResult<Vec<Match>> {
-        let (py, text) = (text.py(), Subject::new(text, &self.query)?);
+    fn find_all(&self, text: &Bound<'_, PyAny>) -> PyResult<Vec<PyMatch>> {
+        let py = text.py();
+        let text = SizedText::new(text, &self.query)?;
         let is_str = text.is_str();
         let small = |bytes: &[u8]| {
-            Ok(located(bytes, is_str, self.inner().find_iter(bytes).map(Found::from)))
+            Ok(to_python_offsets(bytes, is_str, self.inner().find_iter(bytes).map(MatchSpan::from)))
         };
         let all = text.search(py, small, || {
             let query = self.query.clone();
             move |input: Input<'_>, bytes: Option<&[u8]>| {
                 let mut all = Vec::new();
                 query.searcher().occurrences().search(input, |found| {
-                    let [start, end] = [found.start(), found.end()].map(|at| at as usize);
-                    all.push(Found { keyword: found.keyword(), start, end });
+                    let start = found.start() as usize;
+                    let end = found.end() as usize;
+                    all.push(MatchSpan { keyword: found.keyword(), start, end });
                     ControlFlow::Continue(())
                 })?;
-                Ok(if let Some(bytes) = bytes { located(bytes, is_str, all) } else { all })
+                // A text without a slice is a buffer, whose offsets stay in bytes.
+                Ok(if let Some(bytes) = bytes {
+                    to_python_offsets(bytes, is_str, all)
+                } else {
+                    all
+                })
             }
         })?;
-        let object = |(count, Found { keyword: index, start, end })| {
-            check_signals_at(py, count)?;
-            let label = self.entries.label(py, index)?.map(Bound::unbind);
-            Ok(Match::new(self.entries.keyword(py, index)?.unbind(), index, start, end, label))
+        let object = |(count, MatchSpan { keyword: index, start, end })| {
+            check_signals_periodically(py, count)?;
+            let label = self.objects.label(py, index)?.map(Bound::unbind);
+            Ok(PyMatch::new(self.objects.keyword(py, index)?.unbind(), index, start, end, label))
         };
         all.into_iter().enumerate().map(object).collect()
     }
@@ -117,20 +133,23 @@ impl Searcher {
         text: &Bound<'py, PyAny>,
         mask: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let (py, text, mask) = (text.py(), Subject::new(text, &self.query)?, mask_bytes(mask)?);
+        let py = text.py();
+        let text = SizedText::new(text, &self.query)?;
+        let mask = mask_bytes(mask)?;
         let is_str = text.is_str();
         let redacted = text.search(
             py,
             |bytes| Ok(self.inner().redact(bytes, &mask)),
             || {
-                let (query, mask) = (self.query.clone(), mask.clone());
+                let query = self.query.clone();
+                let mask = mask.clone();
                 move |input: Input<'_>, _: Option<&[u8]>| {
                     let mut output = Vec::new();
                     query.searcher().redact_to(input, &mask, &mut output).map(|_| output)
                 }
             },
         )?;
-        same_type(py, is_str, &redacted)
+        output_object(py, is_str, &redacted)
     }
 
     /// The text with each match replaced by its keyword's value, from a mapping or a sequence, or
@@ -141,9 +160,10 @@ impl Searcher {
         text: &Bound<'py, PyAny>,
         values: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let (py, whole, values) =
-            (text.py(), Text::new(text)?, Values::new(&self.entries, values)?);
-        let matches = Subject::of_text(text, whole.clone(), &self.query)?.search(
+        let py = text.py();
+        let whole = Text::new(text)?;
+        let values = PyReplacements::new(&self.objects, values)?;
+        let matches = SizedText::of_text(text, whole.clone(), &self.query)?.search(
             py,
             |bytes| Ok(self.inner().find_replaced(bytes)),
             || {
@@ -153,34 +173,40 @@ impl Searcher {
                 }
             },
         )?;
-        // Only the values that are used are looked up, so a call costs per match, not per keyword.
-        let (mut output, mut done) = (Vec::with_capacity(whole.bytes.len()), 0);
+        // A value is looked up only when its keyword matches, so the time does not grow with the
+        // length of the list.
+        let mut output = Vec::with_capacity(whole.bytes.len());
+        let mut copied_to = 0;
         for (count, found) in matches.into_iter().enumerate() {
-            check_signals_at(py, count)?;
-            output.extend(&whole.bytes[std::mem::replace(&mut done, found.end())..found.start()]);
-            values.append(&self.entries, found.keyword(), &mut output)?;
+            check_signals_periodically(py, count)?;
+            output.extend(&whole.bytes[copied_to..found.start()]);
+            copied_to = found.end();
+            values.append(&self.objects, found.keyword(), &mut output)?;
         }
-        output.extend(&whole.bytes[done..]);
-        same_type(py, whole.is_str, &output)
+        output.extend(&whole.bytes[copied_to..]);
+        output_object(py, whole.is_str, &output)
     }
 
+    /// The index and the count of each keyword that occurs in the text.
     fn _tally(&self, text: &Bound<'_, PyAny>) -> PyResult<Vec<(usize, u64)>> {
         let tally = |query: &Query, input: Input<'_>| {
             let mut tally = query.searcher().tally();
             tally.add(input.one_field()).map(|()| tally.take())
         };
         let small = |bytes: &[u8]| tally(&self.query, Input::bytes(bytes)).map_err(value_error);
-        Subject::new(text, &self.query)?.search(text.py(), small, || {
+        SizedText::new(text, &self.query)?.search(text.py(), small, || {
             let query = self.query.clone();
             move |input: Input<'_>, _: Option<&[u8]>| tally(&query, input)
         })
     }
 
+    /// Like `_tally`, over the rows of an Arrow column. An index may occur more than once.
     fn _tally_column(&self, py: Python<'_>, column: AnyArray) -> PyResult<Vec<(usize, u64)>> {
         ColumnSearch::run(py, &self.query, column, |search| search.tally())
     }
 
-    /// `argument` is the mask or the values, where the operation takes one.
+    /// Applies the method named `operation` to each row of an Arrow column. `argument` is the mask
+    /// of `redact` or the values of `replace`.
     #[pyo3(signature = (operation, column, argument = None))]
     fn _column(
         &self,
@@ -188,19 +214,19 @@ impl Searcher {
         operation: &str,
         column: AnyArray,
         argument: Option<&Bound<'_, PyAny>>,
-    ) -> PyResult<Column> {
+    ) -> PyResult<ColumnResult> {
         let query = &self.query;
         match operation {
             "is_match" => ColumnSearch::run(py, query, column, |search| search.is_match()),
             "count" => ColumnSearch::run(py, query, column, |search| search.count()),
             "find_all" => ColumnSearch::run(py, query, column, |search| search.find_all()),
             "replace" => {
-                let given = Values::new(&self.entries, argument)?;
+                let given = PyReplacements::new(&self.objects, argument)?;
                 let mut values = vec![Vec::new(); query.list().len()];
-                values
-                    .iter_mut()
-                    .enumerate()
-                    .try_for_each(|(index, value)| given.append(&self.entries, index, value))?;
+                // The rows are searched without the GIL, so every value is looked up first.
+                for (index, value) in values.iter_mut().enumerate() {
+                    given.append(&self.objects, index, value)?;
+                }
                 ColumnSearch::run(py, query, column, move |search| {
                     search.rewrite(|searcher, row| {
                         searcher.replace(row, &values).map_err(value_error)
@@ -222,17 +248,22 @@ impl Searcher {
         wait_for(py, true, move |_| query.save(path).map_err(|error| exception(&error)))
     }
 
+    /// The options in effect, including those that came from a saved list or from smart case. A
+    /// pickle stores these.
     fn _settled_options<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         settled(py, self.inner())
     }
 }
 
-impl Searcher {
+impl PySearcher {
     fn inner(&self) -> &kwsearch::Searcher {
         self.query.searcher()
     }
 }
 
 fn mask_bytes(mask: Option<&Bound<'_, PyAny>>) -> PyResult<Vec<u8>> {
-    mask.map_or(Ok(b"***".into()), |mask| Ok(Text::new(mask)?.bytes.into_owned()))
+    match mask {
+        Some(mask) => Ok(Text::new(mask)?.bytes.into_owned()),
+        None => Ok(b"***".into()),
+    }
 }

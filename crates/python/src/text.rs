@@ -1,4 +1,6 @@
-//! `str`, `bytes` and other buffers as the engine sees them, and its offsets as Python sees them.
+//! Converts between Python's texts and the library's bytes. The search methods use it to read a
+//! `str`, `bytes` or other buffer, to make a result of the same type, and to turn byte offsets into
+//! Python's.
 
 use std::borrow::Cow;
 
@@ -7,12 +9,15 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes, PyFloat, PyMemoryView, PyString};
 
-/// Below this size, giving up the interpreter costs more than the search.
-const DETACH_SIZE: usize = 2048;
+/// For a text of fewer bytes than this, releasing the GIL costs more than the search.
+const MIN_SIZE_TO_RELEASE_GIL: usize = 2048;
 
+/// The bytes of a Python text. They are borrowed where the object cannot change, and otherwise
+/// copied.
 #[derive(Clone)]
 pub struct Text<'a> {
     pub bytes: Cow<'a, [u8]>,
+    /// Whether the object was a `str`, in which case the bytes are its UTF-8.
     pub is_str: bool,
 }
 
@@ -22,7 +27,8 @@ impl<'a> Text<'a> {
         let bytes = if let Ok(string) = object.cast::<PyString>() {
             let bytes = match string.to_str() {
                 Ok(string) => string.as_bytes().into(),
-                // Lone surrogates, as in file names, still take one code point each.
+                // The string has lone surrogates, as file names can. `surrogatepass` encodes each
+                // like any other code point, so offsets still come out right.
                 Err(_) => string
                     .call_method1("encode", ("utf-8", "surrogatepass"))?
                     .cast::<PyBytes>()?
@@ -34,13 +40,14 @@ impl<'a> Text<'a> {
         } else if let Ok(bytes) = object.cast::<PyBytes>() {
             bytes.as_bytes().into()
         } else {
-            // Another thread could change it during the search.
+            // Any other buffer is copied, because another thread could change it during the search.
             view_of(object)?.call_method0("tobytes")?.cast::<PyBytes>()?.as_bytes().to_vec().into()
         };
         Ok(Self { bytes, is_str: false })
     }
 
-    /// One of a sequence of texts, such as the keywords.
+    /// Reads one item of a sequence of texts. An error names it by `what` and `index`, as in
+    /// "keyword 3".
     pub fn item(what: &str, index: usize, object: &'a Bound<'_, PyAny>) -> PyResult<Self> {
         let is_text = object.is_instance_of::<PyString>()
             || object.is_instance_of::<PyBytes>()
@@ -57,15 +64,20 @@ impl<'a> Text<'a> {
         }))
     }
 
-    /// Runs `search` on the bytes, letting other Python threads run if they are many.
+    /// Runs `search` on the bytes, and releases the GIL unless the text is short.
     #[inline]
     pub fn search<T: Send>(&self, py: Python<'_>, search: impl FnOnce(&[u8]) -> T + Send) -> T {
         let bytes = &*self.bytes;
-        if bytes.len() < DETACH_SIZE { search(bytes) } else { py.detach(|| search(bytes)) }
+        if bytes.len() < MIN_SIZE_TO_RELEASE_GIL {
+            search(bytes)
+        } else {
+            py.detach(|| search(bytes))
+        }
     }
 }
 
-/// A view of anything that holds bytes.
+/// Returns a `memoryview` of any object that holds the bytes of a text, and a `TypeError` for
+/// others.
 pub fn view_of<'py>(object: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyMemoryView>> {
     let kind = object.get_type().name()?;
     let refusal =
@@ -76,12 +88,10 @@ pub fn view_of<'py>(object: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyMemoryV
         ""
     };
     let view = PyMemoryView::from(object).map_err(|error| {
-        match error.is_instance_of::<PyTypeError>(object.py()) {
-            true => refusal(advice),
-            false => error,
-        }
+        if error.is_instance_of::<PyTypeError>(object.py()) { refusal(advice) } else { error }
     })?;
-    // NumPy offers the bytes of a number, of pointers, and of strings that are padded or in UTF-32.
+    // NumPy also has buffers that are no text: single numbers, arrays of object pointers, and
+    // arrays of strings that are padded or in UTF-32.
     let format: String = view.getattr("format")?.extract()?;
     if view.getattr("ndim")?.eq(0)? || format.ends_with(['O', 'w', 'u', 's']) {
         Err(refusal(advice))
@@ -90,7 +100,7 @@ pub fn view_of<'py>(object: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyMemoryV
     }
 }
 
-/// Bytes from a file: a `str`, unless they are not UTF-8.
+/// Makes a `str` of bytes that came from a file, or `bytes` if they are not UTF-8.
 pub fn text_object<'py>(py: Python<'py>, bytes: &[u8]) -> Bound<'py, PyAny> {
     match str::from_utf8(bytes) {
         Ok(string) => PyString::new(py, string).into_any(),
@@ -98,43 +108,61 @@ pub fn text_object<'py>(py: Python<'py>, bytes: &[u8]) -> Bound<'py, PyAny> {
     }
 }
 
-/// New contents for a text, as a `str` if that was one.
-pub fn same_type<'py>(py: Python<'py>, is_str: bool, bytes: &[u8]) -> PyResult<Bound<'py, PyAny>> {
-    let object = if is_str { text_object(py, bytes) } else { PyBytes::new(py, bytes).into_any() };
-    match is_str && object.is_instance_of::<PyBytes>() {
-        true => object.call_method1("decode", ("utf-8", "surrogatepass")),
-        false => Ok(object),
+/// Makes the object that `replace` or `redact` returns: a `str` if the input `is_str`, and
+/// otherwise `bytes`.
+pub fn output_object<'py>(
+    py: Python<'py>,
+    is_str: bool,
+    bytes: &[u8],
+) -> PyResult<Bound<'py, PyAny>> {
+    if !is_str {
+        return Ok(PyBytes::new(py, bytes).into_any());
     }
+    let object = text_object(py, bytes);
+    if object.is_instance_of::<PyBytes>() {
+        // This restores any lone surrogates that `Text::new` encoded.
+        return object.call_method1("decode", ("utf-8", "surrogatepass"));
+    }
+    Ok(object)
 }
 
-/// A match with offsets in the text's own units.
+/// A match, as its keyword's index and its offsets. These count bytes until [`to_python_offsets`]
+/// converts them.
 #[derive(Clone, Copy)]
-pub struct Found {
+pub struct MatchSpan {
     pub keyword: usize,
     pub start: usize,
     pub end: usize,
 }
 
-impl From<Match> for Found {
+impl From<Match> for MatchSpan {
     fn from(found: Match) -> Self {
         Self { keyword: found.keyword(), start: found.start(), end: found.end() }
     }
 }
 
-/// Turns offsets in bytes into the text's own units. `matches` come by start.
+/// Converts the matches' byte offsets to code points if the text `is_str`. The matches must be in
+/// order of their starts, so that the text between them is counted only once.
 #[inline]
-pub fn located(bytes: &[u8], is_str: bool, matches: impl IntoIterator<Item = Found>) -> Vec<Found> {
-    let units = |bytes: &[u8]| {
+pub fn to_python_offsets(
+    bytes: &[u8],
+    is_str: bool,
+    matches: impl IntoIterator<Item = MatchSpan>,
+) -> Vec<MatchSpan> {
+    let python_len = |bytes: &[u8]| {
         if !is_str || bytes.is_ascii() {
             bytes.len()
         } else {
+            // Each code point has exactly one byte that is not a UTF-8 continuation byte.
             bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count()
         }
     };
-    let (mut done, mut start) = (0, 0);
-    let locate = |found: Found| {
-        start += units(&bytes[std::mem::replace(&mut done, found.start)..found.start]);
-        Found { start, end: start + units(&bytes[found.start..found.end]), ..found }
+    let mut previous_byte_start = 0;
+    let mut start = 0;
+    let convert = |found: MatchSpan| {
+        start += python_len(&bytes[previous_byte_start..found.start]);
+        previous_byte_start = found.start;
+        MatchSpan { start, end: start + python_len(&bytes[found.start..found.end]), ..found }
     };
-    matches.into_iter().map(locate).collect()
+    matches.into_iter().map(convert).collect()
 }

@@ -1,24 +1,32 @@
-//! The values that replace keywords.
+//! Looks up the value that replaces a keyword, in the `values` argument of `replace` and
+//! `replace_column`.
 
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes, PyList, PyMapping, PyString, PyTuple};
 
-use crate::entries::Entries;
 use crate::errors::value_error;
+use crate::keyword_objects::KeywordObjects;
 use crate::text::Text;
 
-pub enum Values<'py> {
+/// Where the keywords' replacements come from.
+pub enum PyReplacements<'py> {
+    /// No values were given, so each keyword is replaced by its label.
     Labels,
     ByKeyword(Bound<'py, PyMapping>),
+    /// A sequence or a column, with one value for each keyword in list order.
     ByPosition(Bound<'py, PyAny>),
 }
 
-impl<'py> Values<'py> {
-    pub fn new(entries: &Entries, values: Option<&Bound<'py, PyAny>>) -> PyResult<Self> {
-        let Some(values) = values else { return entries.check_labels().map(|()| Self::Labels) };
-        let is_plain = values.is_instance_of::<PyList>() || values.is_instance_of::<PyTuple>();
-        if !is_plain && let Ok(mapping) = values.cast::<PyMapping>() {
+impl<'py> PyReplacements<'py> {
+    pub fn new(objects: &KeywordObjects, values: Option<&Bound<'py, PyAny>>) -> PyResult<Self> {
+        let Some(values) = values else {
+            objects.check_labels()?;
+            return Ok(Self::Labels);
+        };
+        let is_list_or_tuple =
+            values.is_instance_of::<PyList>() || values.is_instance_of::<PyTuple>();
+        if !is_list_or_tuple && let Ok(mapping) = values.cast::<PyMapping>() {
             return Ok(Self::ByKeyword(mapping.clone()));
         } else if values.is_instance_of::<PyString>()
             || values.is_instance_of::<PyBytes>()
@@ -28,13 +36,14 @@ impl<'py> Values<'py> {
                 "values must be a mapping or a sequence; to use one text for all, call redact";
             return Err(PyTypeError::new_err(message));
         }
-        let (given, needed) = (values.len()?, entries.query.list().len());
+        let given = values.len()?;
+        let needed = objects.query.list().len();
         if given != needed {
             return Err(value_error(format!("{given} values were given for {needed} keywords")));
         }
-        // The brackets of a pandas Series go by label.
-        let by_position = if is_plain { None } else { values.getattr_opt("iloc")? };
-        if by_position.is_some() && is_keyed_in_another_order(entries, values)? {
+        // Brackets on a pandas Series look up by its index, so its `iloc` is used for positions.
+        let by_position = if is_list_or_tuple { None } else { values.getattr_opt("iloc")? };
+        if by_position.is_some() && is_keyed_in_another_order(objects, values)? {
             return Err(value_error(
                 "values are read by position, but their index has the keywords in another order; pass values.to_dict()",
             ));
@@ -42,13 +51,19 @@ impl<'py> Values<'py> {
         Ok(Self::ByPosition(by_position.unwrap_or_else(|| values.clone())))
     }
 
-    pub fn append(&self, entries: &Entries, index: usize, output: &mut Vec<u8>) -> PyResult<()> {
+    /// Appends the value for the keyword at `index` to `output`.
+    pub fn append(
+        &self,
+        objects: &KeywordObjects,
+        index: usize,
+        output: &mut Vec<u8>,
+    ) -> PyResult<()> {
         let mut value = match self {
             Self::Labels => {
-                output.extend(entries.query.list().label(index).unwrap_or_default());
+                output.extend(objects.query.list().label(index).unwrap_or_default());
                 return Ok(());
             }
-            Self::ByKeyword(mapping) => mapping.get_item(entries.keyword(mapping.py(), index)?)?,
+            Self::ByKeyword(mapping) => mapping.get_item(objects.keyword(mapping.py(), index)?)?,
             Self::ByPosition(sequence) => sequence.get_item(index)?,
         };
         if !value.is_instance_of::<PyString>()
@@ -61,12 +76,17 @@ impl<'py> Values<'py> {
     }
 }
 
-fn is_keyed_in_another_order(entries: &Entries, series: &Bound<'_, PyAny>) -> PyResult<bool> {
+/// Whether the index of a pandas Series consists of keywords, but not in the list's order. Such a
+/// Series was meant as a mapping, and reading it by position would give wrong values.
+fn is_keyed_in_another_order(
+    objects: &KeywordObjects,
+    series: &Bound<'_, PyAny>,
+) -> PyResult<bool> {
     let index = series.getattr("index")?;
     if index.getattr("dtype")?.getattr("kind")?.eq("i")? {
         return Ok(false);
     }
-    let keywords = entries.keywords(series.py())?.bind(series.py()).to_list();
+    let keywords = objects.keywords(series.py())?.bind(series.py()).to_list();
     let is_keyed = index.call_method1("isin", (&keywords,))?.call_method0("all")?.is_truthy()?;
     Ok(is_keyed && index.call_method0("tolist")?.ne(keywords)?)
 }

@@ -1,4 +1,7 @@
-//! Long work goes to a thread of its own, so that the caller's can answer Ctrl-C.
+//! Runs long work on a thread of its own, so that Ctrl-C can interrupt the call.
+//!
+//! Python runs signal handlers only on its main thread, and only when asked to. So the calling
+//! thread does not search: it waits for the result, and checks for signals while it waits.
 
 use std::io;
 use std::sync::Arc;
@@ -10,45 +13,53 @@ use std::time::Duration;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
-const PATIENCE: Duration = Duration::from_millis(50);
+const SIGNAL_CHECK_INTERVAL: Duration = Duration::from_millis(50);
 
-/// Tells work that nobody waits for it any more.
+/// A flag that tells the work that nobody waits for its result any more.
 #[derive(Clone, Default)]
-pub struct Interest(Arc<AtomicBool>);
+pub struct Cancellation(Arc<AtomicBool>);
 
-impl Interest {
-    pub fn is_lost(&self) -> bool {
+impl Cancellation {
+    pub fn is_cancelled(&self) -> bool {
         self.0.load(Relaxed)
     }
 
+    /// Fails once the work is cancelled.
     pub fn check(&self) -> io::Result<()> {
-        if self.is_lost() { Err(io::Error::other("interrupted")) } else { Ok(()) }
+        if self.is_cancelled() { Err(io::Error::other("interrupted")) } else { Ok(()) }
     }
 }
 
-/// A thread's results. Dropping it asks the thread to end.
-pub struct Worker<T> {
+/// A thread, and the channel that its results come through. Dropping this cancels the work, but
+/// does not wait for the thread.
+pub struct BackgroundThread<T> {
     results: Receiver<T>,
-    interest: Interest,
+    cancellation: Cancellation,
     thread: Option<std::thread::JoinHandle<()>>,
-    process: u32,
+    /// The process that started the thread. A forked child has a copy of this struct, but no
+    /// thread.
+    process_id: u32,
 }
 
-impl<T: Send + 'static> Worker<T> {
-    /// `work` sends its results through a closure, which waits while a few are still untaken.
-    pub fn start(work: impl FnOnce(&Interest, &dyn Fn(T)) + Send + 'static) -> PyResult<Self> {
-        let ((sender, results), interest) = (mpsc::sync_channel(2), Interest::default());
-        let its_interest = interest.clone();
-        // As much stack as a main thread has.
+impl<T: Send + 'static> BackgroundThread<T> {
+    /// Starts `work`, and gives it a function to send its results with. That function blocks while
+    /// two results are waiting, which bounds the memory.
+    pub fn start(work: impl FnOnce(&Cancellation, &dyn Fn(T)) + Send + 'static) -> PyResult<Self> {
+        let (sender, results) = mpsc::sync_channel(2);
+        let cancellation = Cancellation::default();
+        let thread_cancellation = cancellation.clone();
+        // The work gets as much stack as it would have on a main thread.
         let thread = std::thread::Builder::new()
             .stack_size(8 << 20)
-            .spawn(move || work(&its_interest, &|result| drop(sender.send(result))))?;
-        Ok(Self { results, interest, thread: Some(thread), process: std::process::id() })
+            .spawn(move || work(&thread_cancellation, &|result| drop(sender.send(result))))?;
+        Ok(Self { results, cancellation, thread: Some(thread), process_id: std::process::id() })
     }
 
-    /// The next result, unless the work is over. Raises what a signal handler raises.
+    /// Waits for the next result without holding the GIL, and returns `None` when the work has
+    /// ended. If a signal handler raises an exception, such as `KeyboardInterrupt`, that is
+    /// returned.
     pub fn next(&mut self, py: Python<'_>) -> PyResult<Option<T>> {
-        if self.process != std::process::id() {
+        if self.process_id != std::process::id() {
             return Err(PyRuntimeError::new_err(
                 "a search cannot go on in a forked process; start it there",
             ));
@@ -56,40 +67,46 @@ impl<T: Send + 'static> Worker<T> {
         loop {
             py.check_signals()?;
             let results = &mut self.results;
-            match py.detach(move || results.recv_timeout(PATIENCE)) {
+            match py.detach(move || results.recv_timeout(SIGNAL_CHECK_INTERVAL)) {
                 Ok(result) => return Ok(Some(result)),
                 Err(RecvTimeoutError::Timeout) => {}
-                Err(RecvTimeoutError::Disconnected) => match self.thread.take().map(|it| it.join())
-                {
-                    Some(Err(panic)) => std::panic::resume_unwind(panic),
-                    _ => return Ok(None),
-                },
+                Err(RecvTimeoutError::Disconnected) => {
+                    if let Some(thread) = self.thread.take()
+                        && let Err(panic) = thread.join()
+                    {
+                        std::panic::resume_unwind(panic);
+                    }
+                    return Ok(None);
+                }
             }
         }
     }
 }
 
-impl<T> Drop for Worker<T> {
+impl<T> Drop for BackgroundThread<T> {
     fn drop(&mut self) {
-        self.interest.0.store(true, Relaxed);
+        self.cancellation.0.store(true, Relaxed);
     }
 }
 
-/// For the `count`th round of a loop that holds the interpreter.
+/// Lets Ctrl-C interrupt a loop that holds the GIL. Call it in each round with the number of rounds
+/// so far; it checks once in 16,384.
 #[inline]
-pub fn check_signals_at(py: Python<'_>, count: usize) -> PyResult<()> {
+pub fn check_signals_periodically(py: Python<'_>, count: usize) -> PyResult<()> {
     if (count + 1).is_multiple_of(1 << 14) { py.check_signals() } else { Ok(()) }
 }
 
-/// Waits for `work`, which gets a thread if it `is_long`. Work that cannot stop midway is left to end by itself.
+/// Runs `work` without the GIL, and returns its result. If it `is_long`, it runs on a thread of its
+/// own, so that the wait can be interrupted. Work that does not check for cancellation then runs on
+/// to its end.
 pub fn wait_for<T: Send + 'static>(
     py: Python<'_>,
     is_long: bool,
-    work: impl FnOnce(&Interest) -> PyResult<T> + Send + 'static,
+    work: impl FnOnce(&Cancellation) -> PyResult<T> + Send + 'static,
 ) -> PyResult<T> {
     if !is_long {
-        return py.detach(|| work(&Interest::default()));
+        return py.detach(|| work(&Cancellation::default()));
     }
-    let mut worker = Worker::start(|interest, send| send(work(interest)))?;
-    worker.next(py)?.expect("the work sends its result, or panics")
+    let mut thread = BackgroundThread::start(|cancellation, send| send(work(cancellation)))?;
+    thread.next(py)?.expect("the work sends its result, or panics")
 }

@@ -108,6 +108,62 @@ def test_doubtful_lists_get_a_complaint():
     assert caught[0].filename == more[0].filename == __file__
 
 
+def only_warning(call):
+    with pytest.warns(SearchWarning) as caught:
+        call()
+    (warning,) = caught
+    return warning.message
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_warning_names_the_flag_and_its_advice_names_the_argument():
+    write("list", "web \nebay\n")
+    padded = only_warning(lambda: Searcher.from_file("list"))
+    assert str(padded).endswith("use --trim to strip such padding")
+    assert padded.advice == "pass trim=True to Searcher.from_file to strip such padding"
+    searcher = Searcher.from_file("list", trim=True)
+
+    write("text", "the web\rand ebay\rand more\r")
+    one_line = only_warning(lambda: list(searcher.search_files("text")))
+    assert str(one_line).endswith("add --cr-lines")
+    assert one_line.advice == "pass cr_lines=True to Searcher.search_files"
+    assert len(list(searcher.search_files("text", cr_lines=True))) == 2
+
+
+def test_an_error_names_the_flag_and_its_advice_names_the_argument():
+    with pytest.raises(ValueError, match="--fuzzy") as conflict:
+        Searcher(["web"], patterns=True, fuzzy=1)
+    assert conflict.value.advice == "with patterns=True or indicators=True, leave out fuzzy"
+    write("table", "a,b,c\nd,e,f\n")
+    with pytest.raises(ValueError, match="--key-column") as too_wide:
+        Searcher.from_file("table", map=True)
+    assert too_wide.value.advice.startswith("pick two columns with key_column and value_column")
+
+
+def test_advice_without_a_setting_is_the_end_of_the_text():
+    write("list", "")
+    for call in (lambda: Searcher.from_file("list"), lambda: Searcher(["web\n", "ebay\n"])):
+        warning = only_warning(call)
+        assert str(warning).endswith(f"; {warning.advice}")
+
+
+def test_there_is_no_advice_where_python_lacks_the_setting():
+    write("orders.csv", "id,total\n 17 ,5\n")
+    searcher = Searcher(["17"], field="id", whole_lines=True)
+    warning = only_warning(lambda: list(searcher.search_files("orders.csv")))
+    assert str(warning).endswith("add --trim")
+    assert warning.advice is None
+
+
+def test_advice_is_optional_and_survives_pickling():
+    for warning, advice in [
+        (SearchWarning("text"), None),
+        (SearchWarning("text", advice="a"), "a"),
+    ]:
+        copy = pickle.loads(pickle.dumps(warning))
+        assert (type(copy), copy.args, copy.advice) == (SearchWarning, ("text",), advice)
+
+
 def test_members_are_named_and_what_is_not_read_is_a_warning():
     with zipfile.ZipFile("a.zip", "w") as archive:
         archive.writestr("logs/one", "no\nthe web\n")

@@ -1,39 +1,52 @@
-//! CSV and TSV.
+//! Splits CSV, TSV and logs with columns. `layout.rs` calls this to choose where a chunk ends, and
+//! to fill the chunk's view.
+//!
+//! This is the fast parser for searched texts, and `rows.rs` has the more lenient one for headers
+//! and lists. A SIMD scan finds the *marks*, which are the positions of separators, quotes and LFs.
+//! The parser steps from mark to mark, and copies only the searched cells.
 
 use std::ops::Range;
 
 use kwsearch_scan::{CpuLevel, Marks, any_of};
 
-use crate::rows::{BLANKS, Dialect, Quotes, has_backslash_quote};
-use crate::table::Table;
+use crate::rows::{BLANKS, Quotes, TableDialect, has_backslash_quote};
+use crate::table::TableShape;
 use crate::text::{line_end, unpadded};
-use crate::view::{Stop, View};
+use crate::view::{NoRecord, View};
 
-/// A quote that is not closed within so many bytes never is.
+/// The most bytes in a quoted cell. A quote that is still open after that is taken for a stray one.
 const MAX_QUOTED: usize = 64 << 20;
 
-const OPEN_QUOTE: Stop = Stop::Fault("a quote is not closed");
-const BACKSLASH_QUOTE: Stop =
-    Stop::Fault("it escapes a quote with a backslash, not by doubling it");
+const OPEN_QUOTE: NoRecord = NoRecord::Malformed("a quote is not closed");
+const BACKSLASH_QUOTE: NoRecord =
+    NoRecord::Malformed("it escapes a quote with a backslash, not by doubling it");
 
+/// The settings for splitting one table.
 #[derive(Debug)]
 pub(crate) struct Csv {
+    /// The byte between cells. A space stands for any sequence of spaces and tabs.
     pub separator: u8,
+    /// Whether a quote can open a cell. If not, it is an ordinary byte.
     pub has_quotes: bool,
+    /// Whether the padding at the ends of a cell is left out of the search.
     pub trims: bool,
-    /// Whether it is a log, in which a line that starts with `#` is no row, and no row has two lines.
+    /// Whether this is a log, in which a line that starts with `#` is not a row, and a row never
+    /// spans lines.
     pub has_directives: bool,
-    /// The first column that has no heading.
+    /// The number of cells in the header, or `usize::MAX` if there is no header.
     width: usize,
-    /// The wanted columns in order, each with its bits in [`View::seen`], and then one that no row has.
+    /// The index of each searched column in ascending order, with its bits in [`View::seen`]. The
+    /// last entry is a sentinel that no row reaches.
     wanted: Vec<(usize, u64)>,
 }
 
 impl Csv {
-    pub fn new(table: &Table<'_>, trims: bool) -> Self {
+    pub fn new(table: &TableShape<'_>, trims: bool) -> Self {
         let mut wanted = std::collections::BTreeMap::from([(usize::MAX, 0)]);
         for (field, places) in table.places.iter().enumerate() {
-            places.iter().for_each(|&place| *wanted.entry(place).or_default() |= View::bit(field));
+            for &place in places {
+                *wanted.entry(place).or_default() |= View::bit(field);
+            }
         }
         Self {
             separator: table.dialect.separator[0],
@@ -45,41 +58,44 @@ impl Csv {
         }
     }
 
-    pub fn dialect(&self) -> Dialect<'_> {
+    pub fn dialect(&self) -> TableDialect<'_> {
         let quotes = if self.has_quotes { Quotes::Padded } else { Quotes::Never };
-        Dialect { separator: std::slice::from_ref(&self.separator), quotes }
+        TableDialect { separator: std::slice::from_ref(&self.separator), quotes }
     }
 
-    pub fn has_blanks(&self) -> bool {
+    /// Whether cells are separated by any sequence of spaces and tabs.
+    pub fn is_blank_separated(&self) -> bool {
         [self.separator] == BLANKS
     }
 
-    /// The part of a cell's text that is searched.
+    /// The range of a cell's text that is searched: all of it, or all but its padding.
     #[inline(always)]
-    fn core(&self, data: &[u8], text: Range<usize>) -> Range<usize> {
+    fn searched_range(&self, data: &[u8], text: Range<usize>) -> Range<usize> {
         if !self.trims {
             return text;
         }
-        let core = unpadded(&data[text.clone()]);
-        text.start + core.start..text.start + core.end
+        let trimmed = unpadded(&data[text.clone()]);
+        text.start + trimmed.start..text.start + trimmed.end
     }
 
+    /// Adds the rows in `data` to `view`.
     pub fn split(&self, data: &[u8], is_end: bool, cpu: CpuLevel, view: &mut View) {
-        let other = if self.has_blanks() { b'\t' } else { self.separator };
+        // The scan always looks for four bytes, so one that is not needed repeats another.
+        let other = if self.is_blank_separated() { b'\t' } else { self.separator };
         let quote = if self.has_quotes { b'"' } else { b'\n' };
         let mut marks = Marks::new(cpu, data, any_of([self.separator, other, quote, b'\n']));
         view.fill(data, |view, start| {
             if self.has_directives && data[start] == b'#' {
-                return Err(Stop::Comment);
+                return Err(NoRecord::Comment);
             }
             marks.seek(start);
-            let (origin, waiting) = marks.waiting();
-            if let Some((end, count)) = self.plain_rows(data, start, origin, waiting, view) {
-                marks.pass(count);
+            let (origin, buffered) = marks.buffered();
+            if let Some((end, count)) = self.plain_rows(data, start, origin, buffered, view) {
+                marks.consume(count);
                 return Ok(end);
             }
             let split = self.row(data, start, is_end, || marks.next(), view);
-            if let Err(Stop::Fault(_)) = split {
+            if let Err(NoRecord::Malformed(_)) = split {
                 let line = &data[start..line_end(data, start).unwrap_or(data.len())];
                 if has_backslash_quote(line) {
                     return Err(BACKSLASH_QUOTE);
@@ -89,67 +105,77 @@ impl Csv {
         });
     }
 
-    /// Whether most later lines of a row have separators, as rows do. The last has the cells after
-    /// the quote in any case, so it must have just as many as the first.
+    /// Whether a row that spans lines looks like several rows that two stray quotes have joined.
     ///
-    /// Programs that write commas and semicolons quote their cells, and prose is full of both, so
-    /// there it proves nothing. But many that write tabs never quote.
+    /// That is so if most lines after the first have separators. The last line has the cells after
+    /// the closing quote in any case, so it counts only if it has as many separators as the first.
+    ///
+    /// With commas or semicolons the answer is always no: programs that write those quote their
+    /// cells, and prose is full of both. But many programs that write tabs never quote.
     #[cold]
     fn looks_like_rows(&self, row: &[u8]) -> bool {
         let mut counts =
             row.split(|&byte| byte == b'\n').map(|line| bytecount::count(line, self.separator));
-        let (first, last) = (counts.next().unwrap_or(0), counts.next_back());
-        let are_rows = counts.map(|count| count > 0).chain([last == Some(first)]);
-        let (alike, all) =
-            are_rows.fold((0, 0), |(alike, all), is_row| (alike + usize::from(is_row), all + 1));
-        !b",;".contains(&self.separator) && first > 0 && 2 * alike > all
+        let first = counts.next().unwrap_or(0);
+        let last = counts.next_back();
+        let mut later_lines = 1;
+        let mut row_like = usize::from(last == Some(first));
+        for count in counts {
+            later_lines += 1;
+            row_like += usize::from(count > 0);
+        }
+        !b",;".contains(&self.separator) && first > 0 && 2 * row_like > later_lines
     }
 
-    /// As [`Self::row`], for as many rows as have several cells, no quote, and all their marks at
-    /// hand. Returns the end of the last, which is left open, and the marks that they took.
+    /// The fast path. Parses rows from the position `first` on, for as long as each has several
+    /// cells, no quote, and all its marks in `ready_marks`. Those count from `origin`.
+    ///
+    /// Returns the end of the last row parsed and the number of marks used, or `None` if the first
+    /// row does not qualify. The caller must end the last row's record.
     #[inline(never)]
     fn plain_rows(
         &self,
         data: &[u8],
         first: usize,
         origin: usize,
-        all: &[u16],
+        ready_marks: &[u16],
         view: &mut View,
     ) -> Option<(usize, usize)> {
-        let (block, separator, mut marks, mut start) =
-            (&data[origin..], self.separator, all, first);
+        let block = &data[origin..];
+        let separator = self.separator;
+        let mut marks = ready_marks;
+        let mut start = first;
+        // `last` is the index of the row's LF among its marks, and so also of its last column.
         while let Some(last @ 1..) =
             marks.iter().position(|&mark| block[usize::from(mark)] != separator)
             && block[usize::from(marks[last])] == b'\n'
-            && !self.has_blanks()
+            && !self.is_blank_separated()
             && !(self.has_directives && data[start] == b'#')
         {
             if start > first {
                 view.end_record(start);
             }
             let (row, rest) = marks.split_at(last + 1);
-            let place = |column: usize| origin + usize::from(row[column]);
+            let position_of = |column: usize| origin + usize::from(row[column]);
             for &(column, bits) in self.wanted.iter().take_while(|wanted| wanted.0 <= last) {
-                let end =
-                    place(column) - usize::from(column == last && data[place(last) - 1] == b'\r');
-                view.push_plain_field(
-                    data,
-                    self.core(
-                        data,
-                        column.checked_sub(1).map_or(start, |before| place(before) + 1)..end,
-                    ),
-                );
+                let end = position_of(column)
+                    - usize::from(column == last && data[position_of(last) - 1] == b'\r');
+                let cell_start = if column == 0 { start } else { position_of(column - 1) + 1 };
+                view.push_plain_field(data, self.searched_range(data, cell_start..end));
                 view.seen |= bits;
             }
             if last >= self.width {
-                view.doubts.has_wide_row |=
-                    !data[place(last - 1) + 1..place(last)].trim_ascii().is_empty();
+                view.anomalies.has_wide_row |=
+                    !data[position_of(last - 1) + 1..position_of(last)].trim_ascii().is_empty();
             }
-            (marks, start) = (rest, place(last) + 1);
+            marks = rest;
+            start = position_of(last) + 1;
         }
-        (start > first).then_some((start, all.len() - marks.len()))
+        (start > first).then_some((start, ready_marks.len() - marks.len()))
     }
 
+    /// The general path. Parses the row at `start`, taking its marks from `next`, and returns its
+    /// end.
     #[inline(always)]
     fn row(
         &self,
@@ -158,29 +184,34 @@ impl Csv {
         is_end: bool,
         mut next: impl FnMut() -> usize,
         view: &mut View,
-    ) -> Result<usize, Stop> {
-        let (mut column, mut wanted, has_blanks) = (0, 0, self.has_blanks());
-        let (row_start, mut quoting) = (start, Quoting::default());
+    ) -> Result<usize, NoRecord> {
+        let is_blank_separated = self.is_blank_separated();
+        let row_start = start;
+        let mut column = 0;
+        // The index in `self.wanted` of the next column to copy.
+        let mut wanted = 0;
+        let mut quoting = RowQuotes::default();
         loop {
-            let (mut end, mut quoted) = (next(), None);
+            let mut end = next();
+            let mut quoted = None;
             if data.get(end) == Some(&b'"') {
                 (end, quoted) =
                     self.cell_with_quote(data, start..end, is_end, &mut next, &mut quoting)?;
             }
             let is_last = match data.get(end) {
-                None if !is_end => return Err(Stop::Unfinished),
+                None if !is_end => return Err(NoRecord::Unfinished),
                 after => after.is_none_or(|&byte| byte == b'\n'),
             };
-            if column == self.wanted[wanted].0 && !(has_blanks && start == end) {
+            if column == self.wanted[wanted].0 && !(is_blank_separated && start == end) {
                 let cell = start..end - usize::from(is_last && data[start..end].ends_with(b"\r"));
                 match quoted {
                     Some(quoted) => push_quoted(
                         data,
-                        self.core(data, quoted.start + 1..quoted.end - 1),
+                        self.searched_range(data, quoted.start + 1..quoted.end - 1),
                         quoted,
                         view,
                     ),
-                    None => view.push_plain_field(data, self.core(data, cell)),
+                    None => view.push_plain_field(data, self.searched_range(data, cell)),
                 }
                 view.seen |= self.wanted[wanted].1;
                 wanted += 1;
@@ -188,20 +219,23 @@ impl Csv {
             if is_last {
                 let row = &data[row_start..end];
                 if quoting.has_opening && quoting.has_stray && has_backslash_quote(row) {
-                    view.doubts.has_backslash_quote = true;
-                } else if column >= self.width && !has_blanks {
-                    view.doubts.has_wide_row |= !data[start..end].trim_ascii().is_empty();
+                    view.anomalies.has_backslash_quote = true;
+                } else if column >= self.width && !is_blank_separated {
+                    view.anomalies.has_wide_row |= !data[start..end].trim_ascii().is_empty();
                 }
-                view.doubts.has_quoted_rows |= quoting.has_line_end && self.looks_like_rows(row);
+                view.anomalies.has_quoted_rows |= quoting.has_line_end && self.looks_like_rows(row);
                 return Ok(data.len().min(end + 1));
             }
-            column += usize::from(!(has_blanks && start == end));
+            // Where blanks separate the cells, there is no empty cell between two blanks.
+            column += usize::from(!(is_blank_separated && start == end));
             start = end + 1;
         }
     }
 
-    /// The end of a cell that has a quote after the bytes `before`, and its quoted part if that is
-    /// all of it.
+    /// Parses the rest of a cell in which a quote follows the bytes `before`.
+    ///
+    /// Returns the cell's end. If the cell is quoted as a whole, apart from padding, also returns
+    /// the range from its opening quote through its closing one.
     #[inline(always)]
     fn cell_with_quote(
         &self,
@@ -209,17 +243,20 @@ impl Csv {
         before: Range<usize>,
         is_end: bool,
         next: &mut impl FnMut() -> usize,
-        quoting: &mut Quoting,
-    ) -> Result<(usize, Option<Range<usize>>), Stop> {
+        quoting: &mut RowQuotes,
+    ) -> Result<(usize, Option<Range<usize>>), NoRecord> {
         let is_padding = |range: Range<usize>| data[range].iter().all(|byte| b" \r".contains(byte));
-        let (first, mut last, mut has_line_end) = (before.end, None, false);
+        // The positions of the opening quote and of the closing one.
+        let first = before.end;
+        let mut last = None;
+        let mut has_line_end = false;
         if is_padding(before) {
             quoting.has_opening = true;
             last = loop {
                 let mark = next();
                 match data.get(mark) {
                     _ if mark - first > MAX_QUOTED => return Err(OPEN_QUOTE),
-                    None => return Err(if is_end { OPEN_QUOTE } else { Stop::Unfinished }),
+                    None => return Err(if is_end { OPEN_QUOTE } else { NoRecord::Unfinished }),
                     Some(b'"') if data.get(mark + 1) == Some(&b'"') => _ = next(),
                     Some(b'"') => break Some(mark),
                     Some(b'\n') if self.has_directives => return Err(OPEN_QUOTE),
@@ -233,7 +270,8 @@ impl Csv {
         }
         let last = last.filter(|last| is_padding(last + 1..end));
         if last.is_none() && has_line_end {
-            // A stray quote swallows the lines up to the next one, wherever that stands.
+            // The quote was closed in the middle of a cell on a later line. So it was a stray one,
+            // which has swallowed the rows up to an unrelated quote.
             return Err(OPEN_QUOTE);
         }
         quoting.has_stray |= last.is_none();
@@ -241,7 +279,10 @@ impl Csv {
         Ok((end, last.map(|last| first..last + 1)))
     }
 
-    /// The end of the last row in `lines` that the quotes nearby show to be one.
+    /// Guesses where a row ends in `lines`, which may start or end within a quoted cell.
+    ///
+    /// It finds the last quote that clearly opens a cell, and walks back from there to the first LF
+    /// outside quotes. Returns `None` if there is no such quote or LF.
     pub fn probable_end(&self, lines: &[u8]) -> Option<usize> {
         let is_edge = |byte: u8| byte == self.separator || byte == b'\n';
         let opens = |&at: &usize| match lines[at.saturating_sub(1)..] {
@@ -262,9 +303,9 @@ impl Csv {
     }
 }
 
-/// What the quotes of a row were like.
+/// What was seen of the quotes in one row, from which its anomalies are worked out.
 #[derive(Default)]
-struct Quoting {
+struct RowQuotes {
     /// A cell starts with a quote.
     has_opening: bool,
     /// A cell has a quote, but is not quoted as a whole.
@@ -273,6 +314,8 @@ struct Quoting {
     has_line_end: bool,
 }
 
+/// Adds a quoted cell as a field, with each doubled quote made single. `inside` is the range to
+/// search, and `quoted` is the range with the outer quotes.
 fn push_quoted(data: &[u8], inside: Range<usize>, quoted: Range<usize>, view: &mut View) {
     let (mut at, end) = (inside.start, inside.end);
     while let Some(len) = memchr::memchr(b'"', &data[at..end]) {

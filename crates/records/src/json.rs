@@ -1,25 +1,32 @@
-//! JSON Lines.
+//! Splits JSON Lines, in which each line is one record. `layout.rs` calls this to fill a chunk's
+//! view.
+//!
+//! A recursive-descent parser checks each line and copies the values at the searched paths. It
+//! builds no tree. A path is keys joined by dots, and passes through arrays.
 
 use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::table::Column;
 use crate::text::{BOM, line_end};
-use crate::view::{Stop, View};
+use crate::view::{NoRecord, View};
 
+/// The deepest nesting that is parsed, so that recursion cannot overflow the stack.
 const MAX_DEPTH: usize = 256;
 
-const INVALID: Stop = Stop::Fault("it is not one JSON value");
+const INVALID: NoRecord = NoRecord::Malformed("it is not one JSON value");
 
+/// Adds the records in `data` to `view`, with the values at `paths` as their fields.
 pub(crate) fn split(paths: &[Column], data: &[u8], is_end: bool, view: &mut View) {
     let roots = paths.iter().enumerate().map(|(field, path)| (field, path.name().as_bytes()));
     let mut paths = Vec::from_iter(roots);
     let count = paths.len();
     view.fill(data, |view, start| {
-        let end = line_end(data, start).or(is_end.then_some(data.len())).ok_or(Stop::Unfinished)?;
+        let end =
+            line_end(data, start).or(is_end.then_some(data.len())).ok_or(NoRecord::Unfinished)?;
         let at = start + if data[start..].starts_with(BOM) { BOM.len() } else { 0 };
         paths.truncate(count);
-        let mut parser = Parser { line: &data[..end], at, paths: &mut paths, view };
+        let mut parser = JsonParser { line: &data[..end], at, paths: &mut paths, view };
         if parser.peek().is_some() {
             parser.value(0, false, 0)?;
         }
@@ -27,16 +34,19 @@ pub(crate) fn split(paths: &[Column], data: &[u8], is_end: bool, view: &mut View
     });
 }
 
-struct Parser<'a, 'p> {
+/// Parses one line.
+struct JsonParser<'a, 'p> {
+    /// The data up to the end of the line, so that positions in it are positions in the data.
     line: &'a [u8],
     at: usize,
-    /// For each object that is open, the wanted fields within it and the rest of their paths.
+    /// A stack with a group of entries for each open object. An entry is the index of a searched
+    /// field that may lie within that object, and the rest of its path from there.
     paths: &'a mut Vec<(usize, &'p [u8])>,
     view: &'a mut View,
 }
 
-impl<'a> Parser<'a, '_> {
-    /// The next byte that is not white space.
+impl<'a> JsonParser<'a, '_> {
+    /// Skips white space, and returns the next byte without consuming it.
     #[inline]
     fn peek(&mut self) -> Option<u8> {
         while let Some(b' ' | b'\t' | b'\r' | b'\n') = self.line.get(self.at) {
@@ -45,6 +55,7 @@ impl<'a> Parser<'a, '_> {
         self.line.get(self.at).copied()
     }
 
+    /// Consumes `byte` if it comes next after any white space, and returns whether it did.
     #[inline]
     fn take(&mut self, byte: u8) -> bool {
         let is_next = self.peek() == Some(byte);
@@ -52,16 +63,17 @@ impl<'a> Parser<'a, '_> {
         is_next
     }
 
-    /// The paths from `first_path` on lead into the value. All within a wanted one is wanted.
-    fn value(&mut self, first_path: usize, is_wanted: bool, depth: usize) -> Result<(), Stop> {
+    /// Parses any value. The entries of `paths` from `first_path` on apply within it. If
+    /// `is_wanted`, everything nested in it is searched, other than keys.
+    fn value(&mut self, first_path: usize, is_wanted: bool, depth: usize) -> Result<(), NoRecord> {
         let closer = match self.peek() {
             Some(b'{') => b'}',
             Some(b'[') => b']',
             Some(b'"') => return self.string(is_wanted).map(drop),
-            _ => return self.word(is_wanted),
+            _ => return self.literal(is_wanted),
         };
         if depth == MAX_DEPTH {
-            return Err(Stop::Fault("its JSON is more than 256 levels deep"));
+            return Err(NoRecord::Malformed("its JSON is more than 256 levels deep"));
         }
         self.at += 1;
         if self.take(closer) {
@@ -78,16 +90,26 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    fn member(&mut self, first_path: usize, mut is_wanted: bool, depth: usize) -> Result<(), Stop> {
+    /// Parses one `"key": value` of an object.
+    fn member(
+        &mut self,
+        first_path: usize,
+        mut is_wanted: bool,
+        depth: usize,
+    ) -> Result<(), NoRecord> {
         if self.peek() != Some(b'"') {
             return Err(INVALID);
         }
-        let (key, end) = (self.string(false)?, self.paths.len());
+        let key = self.string(false)?;
+        let end = self.paths.len();
         for index in first_path..end {
             let (field, path) = self.paths[index];
-            // A key may have dots of its own.
+            // The path is not split at its dots beforehand, because a key may hold dots of its own.
             match path.strip_prefix(&*key) {
-                Some([]) => (is_wanted, self.view.seen) = (true, self.view.seen | View::bit(field)),
+                Some([]) => {
+                    is_wanted = true;
+                    self.view.seen |= View::bit(field);
+                }
                 Some([b'.', rest @ ..]) => self.paths.push((field, rest)),
                 _ => {}
             }
@@ -100,9 +122,12 @@ impl<'a> Parser<'a, '_> {
         Ok(())
     }
 
-    /// Adds a string to the view if it is wanted, and else returns it.
-    fn string(&mut self, is_wanted: bool) -> Result<Cow<'a, [u8]>, Stop> {
-        let (line, start, mut text) = (self.line, self.at, Vec::new());
+    /// Parses a string and undoes its escapes. If `is_wanted`, the text goes to the view as a
+    /// field, and the result is empty. Otherwise the text is returned.
+    fn string(&mut self, is_wanted: bool) -> Result<Cow<'a, [u8]>, NoRecord> {
+        let line = self.line;
+        let start = self.at;
+        let mut text = Vec::new();
         self.at += 1;
         loop {
             let len = memchr::memchr2(b'"', b'\\', &line[self.at..]).ok_or(INVALID)?;
@@ -120,9 +145,10 @@ impl<'a> Parser<'a, '_> {
             }
             let mut buffer = [0; 4];
             let meaning = self.escape().ok_or(INVALID)?.encode_utf8(&mut buffer).as_bytes();
-            match is_wanted {
-                true => self.view.push_escape(meaning, plain.end..self.at),
-                false => text.extend(meaning),
+            if is_wanted {
+                self.view.push_escape(meaning, plain.end..self.at);
+            } else {
+                text.extend(meaning);
             }
         }
         if is_wanted {
@@ -131,7 +157,7 @@ impl<'a> Parser<'a, '_> {
         Ok(text.into())
     }
 
-    /// What follows a backslash. Half a surrogate pair stands for U+FFFD.
+    /// Parses what follows a backslash. Half a surrogate pair stands for U+FFFD.
     fn escape(&mut self) -> Option<char> {
         let letter = *self.line.get(self.at)?;
         self.at += 1;
@@ -139,42 +165,45 @@ impl<'a> Parser<'a, '_> {
             let index = b"\"\\/bfnrt".iter().position(|&known| known == letter)?;
             return Some(b"\"\\/\x08\x0C\n\r\t"[index].into());
         }
-        let first = self.unit(self.at..self.at + 4)?;
+        let first = self.code_unit(self.at..self.at + 4)?;
         self.at += 4;
         let second = self
-            .unit(self.at + 2..self.at + 6)
+            .code_unit(self.at + 2..self.at + 6)
             .filter(|_| self.line[self.at..].starts_with(b"\\u"));
         let meaning = char::decode_utf16([first].into_iter().chain(second)).next()?;
         let meaning = meaning.unwrap_or(char::REPLACEMENT_CHARACTER);
+        // The second `\uXXXX` is consumed only if it completed a surrogate pair.
         self.at += 6 * (meaning.len_utf16() - 1);
         Some(meaning)
     }
 
-    fn unit(&self, digits: Range<usize>) -> Option<u16> {
+    /// Parses the four hex digits of a `\u` escape as a UTF-16 code unit.
+    fn code_unit(&self, digits: Range<usize>) -> Option<u16> {
         let mut digits = self.line.get(digits)?.iter().map(|&byte| char::from(byte).to_digit(16));
-        digits.try_fold(0, |unit, digit| Some(unit << 4 | digit? as u16))
+        digits.try_fold(0, |code_unit, digit| Some(code_unit << 4 | digit? as u16))
     }
 
-    fn word(&mut self, is_wanted: bool) -> Result<(), Stop> {
+    /// Parses a value without quotes: a number, `true`, `false` or `null`. A `null` gives no field.
+    fn literal(&mut self, is_wanted: bool) -> Result<(), NoRecord> {
         let is_part = |byte: &&u8| byte.is_ascii_alphanumeric() || b"+-.".contains(byte);
-        let word = self.at..self.at + self.line[self.at..].iter().take_while(is_part).count();
-        self.at = word.end;
-        match &self.line[word.clone()] {
+        let literal = self.at..self.at + self.line[self.at..].iter().take_while(is_part).count();
+        self.at = literal.end;
+        match &self.line[literal.clone()] {
             b"null" => return Ok(()),
-            // Python writes these.
+            // These are not valid JSON, but Python writes them.
             b"NaN" | b"Infinity" | b"-Infinity" => {}
             text if is_bare_value(text) => {}
             _ => return Err(INVALID),
         }
         if is_wanted {
-            self.view.push(self.line, word.clone());
-            self.view.end_field(word, false);
+            self.view.push(self.line, literal.clone());
+            self.view.end_field(literal, false);
         }
         Ok(())
     }
 }
 
-/// Whether a text is a number, `true` or `false`.
+/// Whether `text` is a JSON number, `true` or `false`, and so needs no quotes.
 pub(crate) fn is_bare_value(text: &[u8]) -> bool {
     fn past_digits(text: &[u8]) -> Option<&[u8]> {
         let count = text.iter().take_while(|byte| byte.is_ascii_digit()).count();

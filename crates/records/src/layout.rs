@@ -1,30 +1,60 @@
-//! Tells how a text is laid out, and splits it accordingly.
+//! Detects the format of a text from its head, and hands each chunk to that format's parser.
+//!
+//! A search calls [`Layout::find`] once for each text. It then cuts the text into chunks where
+//! [`Layout::probable_end`] suggests, and calls [`Layout::split`] on each, on any thread.
 
+use std::fmt;
 use std::ops::Range;
 
+use kwsearch_advice::Advice;
 use kwsearch_scan::CpuLevel;
 
 use crate::csv::Csv;
-use crate::fasta::{self, Fasta};
-use crate::rows::{Quotes, named_separator};
-use crate::table::{Column, Extent, Table, has_cr_rows, tagged_lines};
+use crate::fasta::{self, FastaSplitter};
+use crate::rows::{DialectHint, Quotes, named_separator};
+use crate::table::{Column, HeadState, TableShape, has_cr_rows, tagged_lines};
 use crate::text::{BOM, line_end, line_start};
 use crate::view::{FIELD_END, View};
 use crate::{fastq, json};
 
-/// A record's end is guessed from so many bytes before it.
-const NEARBY: usize = 16 << 10;
+/// How many bytes before a proposed cut are examined to guess where a record ends.
+const LOOK_BACK_BYTES: usize = 16 << 10;
 
-const CR_ROWS: &str = "its rows end in CR alone, so they cannot be told apart; add --cr-lines";
-
-/// What is searched of each record.
+/// Why a text cannot be split into records. It displays as `cause; advice`.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Wanted {
+pub struct LayoutError {
+    /// What is wrong with the text.
+    pub cause: String,
+    /// The change of settings that would help, if there is one.
+    pub advice: Option<Advice>,
+}
+
+impl LayoutError {
+    fn new(cause: impl Into<String>) -> Self {
+        Self { cause: cause.into(), advice: None }
+    }
+}
+
+impl fmt::Display for LayoutError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.cause)?;
+        if let Some(advice) = &self.advice {
+            write!(f, "; {advice}")?;
+        }
+        Ok(())
+    }
+}
+
+impl std::error::Error for LayoutError {}
+
+/// Which fields of each record are searched.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum SearchedFields {
     /// Cells of a table, or values in JSON Lines.
     Fields {
-        /// Their headings, numbers or paths.
+        /// The fields, each by its heading, its number or its JSON path.
         columns: Vec<Column>,
-        /// Whether a table has a header, even if no column is named.
+        /// Whether a table has a header even if no column is given by its heading.
         has_header: bool,
         /// A table's separator, if it is known.
         separator: Option<u8>,
@@ -33,26 +63,29 @@ pub enum Wanted {
     },
     /// The sequences of FASTA or FASTQ.
     Sequences,
-    /// Their names.
+    /// The names of the records of FASTA or FASTQ.
     Names,
 }
 
 /// A table's header.
 #[derive(Debug)]
 pub struct Header {
-    /// With its line end.
+    /// The header row as it is written, with its line end.
     pub bytes: Vec<u8>,
     /// Where it starts in the text.
     pub offset: u64,
-    /// Its line, from 1. That of a log's later header is counted from the header itself.
+    /// Its line number, from 1. For a header further down a log this is always 1, since the lines
+    /// before it are not counted.
     pub line: u64,
-    /// The wanted columns that it does not have, by their indexes. Only a log's header can lack any.
+    /// The indexes of the searched fields that this header has no column for. Only a log's header
+    /// can lack any.
     pub lacking: Vec<usize>,
 }
 
 impl Header {
-    /// That of `table`, which was found in a `text` that starts at `offset`.
-    fn of(table: &Table<'_>, text: &[u8], offset: u64) -> Option<Self> {
+    /// The header of `table`, if it has one. The table was found in `text`, which starts at
+    /// `offset` in the whole text.
+    fn of(table: &TableShape<'_>, text: &[u8], offset: u64) -> Option<Self> {
         let span = table.header.clone()?;
         Some(Self {
             offset: offset + span.start as u64,
@@ -67,100 +100,132 @@ impl Header {
     }
 }
 
-/// How one text is laid out, or the part of a log from one header to the next.
+/// The format of one text, with all that is needed to split it.
+///
+/// A log from Zeek or in the W3C format can change its columns midway. It has a layout for each
+/// section from one header to the next.
 #[derive(Debug)]
 pub struct Layout {
-    pub(crate) kind: Kind,
+    pub(crate) format: RecordFormat,
+    /// For FASTA and FASTQ, whether names are searched in place of sequences.
     pub(crate) wants_names: bool,
     cpu: CpuLevel,
-    /// The offset of the first record.
+    /// The offset in the text of the first record, after any BOM, title and header.
     pub body: u64,
     /// The row that names the columns.
     pub header: Option<Header>,
 }
 
 #[derive(Debug)]
-pub(crate) enum Kind {
+pub(crate) enum RecordFormat {
     Csv(Csv),
+    /// JSON Lines, with the paths of the searched values.
     Json(Vec<Column>),
     Fasta,
     Fastq,
 }
 
-/// A part of a text that starts at a record's start, or where [`Layout::cut_sequence`] said.
-pub struct Stretch<'a> {
-    /// The bytes that can be seen.
+/// A chunk of a text that is still to be split. It starts at the start of a record, or at a cut
+/// that [`Layout::cut_sequence`] chose.
+pub struct RawChunk<'a> {
+    /// The chunk's bytes, with any bytes around them that the parser may look at.
     pub data: &'a [u8],
-    /// The offset of the first of them in the text.
+    /// The offset of `data` in the whole text.
     pub offset: u64,
-    /// Those to split.
+    /// The range of `data` to split.
     pub own: Range<usize>,
-    /// Whether the text ends with them.
+    /// Whether the text ends with this chunk.
     pub is_end: bool,
-    /// If a sequence may be split in parts, the bases that each must see beyond its own.
+    /// If a FASTA sequence may be cut across chunks, how many bases after the cut are added to the
+    /// view, so that a match across the cut is found.
     pub reach: Option<usize>,
 }
 
 impl Layout {
-    /// `None` if that takes more than `head`. The cells of a sheet are never quoted.
+    /// Detects the layout of the text that starts with `head`. Returns `None` if more of the text
+    /// is needed to decide.
+    ///
+    /// `is_sheet` says that the text is a sheet of a workbook, whose cells are separated by tabs
+    /// and never quoted.
     pub fn find(
-        wanted: &Wanted,
+        wanted: &SearchedFields,
         head: &[u8],
-        extent: Extent,
+        head_state: HeadState,
         is_sheet: bool,
         cpu: CpuLevel,
-    ) -> Result<Option<Self>, String> {
-        let head =
-            if extent == Extent::Whole { head } else { &head[..line_start(head, head.len())] };
+    ) -> Result<Option<Self>, LayoutError> {
+        // An incomplete last line could mislead, so leave it out.
+        let head = if head_state == HeadState::Whole {
+            head
+        } else {
+            &head[..line_start(head, head.len())]
+        };
         let rest = head.strip_prefix(BOM).unwrap_or(head);
         let mut body = head.len() - rest.len();
         let first = head.len() - rest.trim_ascii_start().len();
         let mut header = None;
-        let kind = match (wanted, head.get(first)) {
-            (_, None) if extent != Extent::Whole => return Ok(None),
+        let format = match (wanted, head.get(first)) {
+            (_, None) if head_state != HeadState::Whole => return Ok(None),
             (_, None) => {
+                // The text is blank and has no records, so any format will do.
                 body = head.len();
-                Kind::Fastq
+                RecordFormat::Fastq
             }
-            (Wanted::Fields { columns, separator: None, .. }, _)
+            (SearchedFields::Fields { columns, separator: None, .. }, _)
                 if is_json(&head[first..]) && !is_sheet =>
             {
-                Kind::Json(columns.clone())
+                RecordFormat::Json(columns.clone())
             }
-            (Wanted::Fields { columns, has_header, separator, trims }, _) => {
-                let dialect = match is_sheet {
-                    true => (Some(&b"\t"[..]), Quotes::Never),
-                    false => (separator.as_ref().map(std::slice::from_ref), Quotes::Padded),
+            (SearchedFields::Fields { columns, has_header, separator, trims }, _) => {
+                let hint = if is_sheet {
+                    DialectHint::SHEET
+                } else {
+                    let separator = separator.as_ref().map(std::slice::from_ref);
+                    DialectHint { separator, quotes: Quotes::Padded }
                 };
-                let Some(table) = Table::find(rest, extent, columns, *has_header, dialect)? else {
+                let table = TableShape::find(rest, head_state, columns, *has_header, hint);
+                let Some(table) = table.map_err(LayoutError::new)? else {
                     return Ok(None);
                 };
-                match has_cr_rows(rest, extent, table.dialect) {
-                    Some(true) => return Err(CR_ROWS.into()),
+                match has_cr_rows(rest, head_state, table.dialect) {
+                    Some(true) => {
+                        return Err(LayoutError {
+                            cause: "its rows end in CR alone, so they cannot be told apart".into(),
+                            advice: Some(Advice::ReadCrLines),
+                        });
+                    }
                     Some(false) => {}
                     None => return Ok(None),
                 }
                 header = Header::of(&table, rest, body as u64);
-                let past_separator = named_separator(rest).and_then(|_| line_end(head, body));
-                let past_header = header.as_ref().map(|header| header.end() as usize);
-                body = past_header.or(past_separator).unwrap_or(body);
-                Kind::Csv(Csv::new(&table, *trims))
+                if let Some(header) = &header {
+                    body = header.end() as usize;
+                } else if named_separator(rest).is_some() {
+                    // Excel's `sep=` line is not a record.
+                    body = line_end(head, body).unwrap_or(body);
+                }
+                RecordFormat::Csv(Csv::new(&table, *trims))
             }
             (_, Some(mark @ (b'>' | b'@'))) => {
                 body = first;
-                if *mark == b'>' { Kind::Fasta } else { Kind::Fastq }
+                if *mark == b'>' { RecordFormat::Fasta } else { RecordFormat::Fastq }
             }
-            _ => return Err("it is neither FASTA nor FASTQ, which start with > or @".into()),
+            _ => {
+                return Err(LayoutError::new(
+                    "it is neither FASTA nor FASTQ, which start with > or @",
+                ));
+            }
         };
-        let wants_names = *wanted == Wanted::Names;
-        Ok(Some(Self { kind, wants_names, cpu, body: body as u64, header }))
+        let wants_names = *wanted == SearchedFields::Names;
+        Ok(Some(Self { format, wants_names, cpu, body: body as u64, header }))
     }
 
-    /// For a log whose columns can change: where in some whole `lines` the next header starts that
-    /// differs from the current one. The lines start at `offset` in the text.
+    /// In a log whose columns can change, finds the next header that differs from the current one,
+    /// and returns its position in `lines`. Those are whole lines that start at `offset` in the
+    /// text.
     pub fn next_header(&self, lines: &[u8], offset: u64) -> Option<usize> {
-        let (Kind::Csv(Csv { has_directives: true, .. }), Some(header)) =
-            (&self.kind, &self.header)
+        let (RecordFormat::Csv(Csv { has_directives: true, .. }), Some(header)) =
+            (&self.format, &self.header)
         else {
             return None;
         };
@@ -171,19 +236,22 @@ impl Layout {
         })
     }
 
-    /// The layout of a log from the [next header](Self::next_header) on, which starts `lines`.
-    pub fn under_header(&self, wanted: &Wanted, lines: &[u8], offset: u64) -> Option<Self> {
-        let (Kind::Csv(csv), Wanted::Fields { columns, .. }) = (&self.kind, wanted) else {
+    /// The layout of a log from its [next header](Self::next_header) on. `lines` starts with that
+    /// header, at `offset` in the text.
+    pub fn under_header(&self, wanted: &SearchedFields, lines: &[u8], offset: u64) -> Option<Self> {
+        let (RecordFormat::Csv(csv), SearchedFields::Fields { columns, .. }) =
+            (&self.format, wanted)
+        else {
             return None;
         };
         let line = &lines[..line_end(lines, 0).unwrap_or(lines.len())];
-        let table = Table::under_tag(line, columns, csv.dialect())?;
+        let table = TableShape::under_tag(line, columns, csv.dialect())?;
         let header = Header::of(&table, line, offset);
-        let kind = Kind::Csv(Csv::new(&table, csv.trims));
-        Some(Self { kind, body: offset + line.len() as u64, header, ..*self })
+        let format = RecordFormat::Csv(Csv::new(&table, csv.trims));
+        Some(Self { format, body: offset + line.len() as u64, header, ..*self })
     }
 
-    /// Whether some cell in a view has blanks at an end.
+    /// Whether some cell in the view of a table starts or ends with a space or a no-break space.
     pub fn has_padding(&self, view: &View) -> bool {
         let text = &view.text;
         let is_edge = |at: usize| text.get(at).is_none_or(|&byte| byte == FIELD_END);
@@ -192,28 +260,36 @@ impl Layout {
             [.., 0xC2, _] => is_edge(at.wrapping_sub(2)) || is_edge(at + 1),
             _ => false,
         };
-        matches!(self.kind, Kind::Csv(_)) && memchr::memchr2_iter(b' ', 0xA0, text).any(is_padding)
+        matches!(self.format, RecordFormat::Csv(_))
+            && memchr::memchr2_iter(b' ', 0xA0, text).any(is_padding)
     }
 
-    /// Whether its records are sequences that can be searched in parts.
+    /// Whether the searched fields are FASTA sequences, which may be cut across chunks.
     pub fn has_long_sequences(&self) -> bool {
-        matches!(self.kind, Kind::Fasta) && !self.wants_names
+        matches!(self.format, RecordFormat::Fasta) && !self.wants_names
     }
 
-    /// Where a record is likely to end, at `line_end` or not long before. `rest` starts a record.
+    /// Guesses where a record ends, at the position `line_end` in `rest` or shortly before it.
+    /// `rest` starts with a record. Returns `None` if the bytes nearby give no clue.
+    ///
+    /// The guess can be wrong. The caller finds that out when the chunk before the cut is split.
     pub fn probable_end(&self, rest: &[u8], line_end: usize) -> Option<usize> {
-        let start = line_end.saturating_sub(NEARBY);
-        let found = match &self.kind {
-            Kind::Csv(csv) => csv.probable_end(&rest[start..line_end]),
-            Kind::Json(_) => None,
-            Kind::Fasta => fasta::last_start(&rest[start..rest.len().min(line_end + 1)]),
-            Kind::Fastq => fastq::probable_end(&rest[start..line_end]),
+        let start = line_end.saturating_sub(LOOK_BACK_BYTES);
+        let found = match &self.format {
+            RecordFormat::Csv(csv) => csv.probable_end(&rest[start..line_end]),
+            RecordFormat::Json(_) => None,
+            RecordFormat::Fasta => fasta::last_start(&rest[start..rest.len().min(line_end + 1)]),
+            RecordFormat::Fastq => fastq::probable_end(&rest[start..line_end]),
         };
         found.map(|end| start + end)
     }
 
-    /// The length of the next stretch of [long sequences](Self::has_long_sequences), which is about
-    /// `size`, if it can be told before more bytes come.
+    /// Chooses a length of about `size` for the next chunk of [long
+    /// sequences](Self::has_long_sequences), which starts `rest`. Returns `None` if more bytes are
+    /// needed first.
+    ///
+    /// The cut is between two records if one ends nearby, and otherwise within a sequence. For
+    /// `reach`, see [`RawChunk::reach`]. `at_end` says that the text ends with `rest`.
     pub fn cut_sequence(
         &self,
         rest: &[u8],
@@ -225,33 +301,41 @@ impl Layout {
             .or_else(|| fasta::cut(rest, size, reach, at_end))
     }
 
-    /// The records of a stretch. Only a view that `is_mapped` can lead back to the data.
-    pub fn split(&self, stretch: &Stretch<'_>, is_mapped: bool) -> View {
-        let view = self.split_once(stretch, is_mapped, false);
+    /// Splits a chunk into records. With `keeps_map`, the view can also translate positions between
+    /// its text and the chunk's data.
+    pub fn split(&self, chunk: &RawChunk<'_>, keeps_map: bool) -> View {
+        // Fields seldom hold a NUL, so the first pass does not look for any. One count afterwards
+        // shows whether a second pass must replace them.
+        let view = self.split_once(chunk, keeps_map, false);
         let has_nul = bytecount::count(&view.text, FIELD_END) != view.field_count;
-        if has_nul { self.split_once(stretch, is_mapped, true) } else { view }
+        if has_nul { self.split_once(chunk, keeps_map, true) } else { view }
     }
 
-    fn split_once(&self, stretch: &Stretch<'_>, is_mapped: bool, has_nul: bool) -> View {
-        let Stretch { data, offset, ref own, is_end, reach } = *stretch;
-        let mut view = View::new(own, is_mapped, has_nul);
+    fn split_once(&self, chunk: &RawChunk<'_>, keeps_map: bool, replaces_nul: bool) -> View {
+        let RawChunk { data, offset, ref own, is_end, reach } = *chunk;
+        let mut view = View::new(own, keeps_map, replaces_nul);
+        // Skip the part of the title and the header that lies in this chunk.
         let body = own.end.min(self.body.saturating_sub(offset) as usize);
         while view.ends().0 < body {
             view.skip(line_end(&data[..body], view.ends().0).unwrap_or(body));
         }
-        let (lines, wants_names) = (&data[..own.end], self.wants_names);
-        match &self.kind {
-            Kind::Csv(csv) => csv.split(lines, is_end, self.cpu, &mut view),
-            Kind::Json(paths) => json::split(paths, lines, is_end, &mut view),
-            Kind::Fasta => Fasta { wants_names, reach: reach.filter(|_| !wants_names) }
-                .split(data, own.end, is_end, self.cpu, &mut view),
-            Kind::Fastq => fastq::split(wants_names, lines, is_end, self.cpu, &mut view),
+        let lines = &data[..own.end];
+        let wants_names = self.wants_names;
+        match &self.format {
+            RecordFormat::Csv(csv) => csv.split(lines, is_end, self.cpu, &mut view),
+            RecordFormat::Json(paths) => json::split(paths, lines, is_end, &mut view),
+            RecordFormat::Fasta => {
+                FastaSplitter { wants_names, reach: reach.filter(|_| !wants_names) }
+                    .split(data, own.end, is_end, self.cpu, &mut view)
+            }
+            RecordFormat::Fastq => fastq::split(wants_names, lines, is_end, self.cpu, &mut view),
         }
         view
     }
 }
 
-/// A table may start with a GUID in braces.
+/// Whether `text` starts with a JSON object, alone or in an array. A brace is not enough to tell,
+/// since a table may start with a GUID in braces.
 fn is_json(text: &[u8]) -> bool {
     let rest = text.strip_prefix(b"[").unwrap_or(text).trim_ascii_start();
     rest.strip_prefix(b"{").is_some_and(|rest| {

@@ -1,8 +1,12 @@
-//! Bytes in, records out. This crate's API is not stable.
+//! Splits CSV, JSON Lines, FASTA and FASTQ into records and fields. This crate's API is not stable.
 //!
-//! A [`Layout`] is told from the head of a text. It splits any stretch of that text into a
-//! [`View`]: where each record ends, and the *fields* that are to be searched, without their quotes,
-//! escapes and line wraps. [`Rows`] and [`Table`] also serve the lists that are tables.
+//! A search first detects a text's [`Layout`] from its *head*, which is its first bytes. The layout
+//! then splits each [`RawChunk`] of the text into a [`View`]. A view says where each record ends,
+//! and holds a copy of the fields to search, without their quotes, escapes and line wraps. The
+//! matcher searches that copy.
+//!
+//! [`RowReader`] and [`TableShape`] find a table's header and separator for a layout. The list
+//! loader also uses them, to read keyword lists that are tables.
 
 #![forbid(unsafe_code)]
 
@@ -18,9 +22,9 @@ mod table;
 mod text;
 mod view;
 
-pub use layout::{Header, Layout, Stretch, Wanted};
+pub use layout::{Header, Layout, LayoutError, RawChunk, SearchedFields};
 pub use rewrite::Edit;
-pub use rows::{BLANKS, Cell, Dialect, Quotes, Rows, named_separator};
-pub use table::{Column, Extent, Table, tagged_lines};
+pub use rows::{BLANKS, Cell, DialectHint, Quotes, RowReader, TableDialect, named_separator};
+pub use table::{Column, HeadState, TableShape, tagged_lines};
 pub use text::{count_line_ends, unpadded};
-pub use view::{Doubts, FIELD_END, Record, View};
+pub use view::{Anomalies, FIELD_END, Record, View};

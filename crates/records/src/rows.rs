@@ -1,4 +1,8 @@
-//! Splits a table into rows of cells, as spreadsheets write them and as people mend them.
+//! Reads a table row by row, with all the cells of each.
+//!
+//! It accepts what spreadsheets write, and also what editing by hand or joining files leaves
+//! behind. `table.rs` uses it to find a header, and the list loader to read whole tables. Searched
+//! texts go through the faster `csv.rs` instead.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -7,63 +11,80 @@ use memchr::memmem;
 
 use crate::text::{BOM, count_line_ends, unpadded};
 
-/// The separator that stands for any run of spaces and tabs.
+/// The separator that stands for any sequence of spaces and tabs.
 pub const BLANKS: &[u8] = b" ";
 
-/// How a table is written.
+/// The separator and the quoting rule of a table.
 #[derive(Clone, Copy, Debug)]
-pub struct Dialect<'a> {
+pub struct TableDialect<'a> {
     /// What lies between cells. It is not empty.
     pub separator: &'a [u8],
     /// Where a quote opens a cell.
     pub quotes: Quotes,
 }
 
-/// Where a quote opens a cell.
+/// What is known of a table's dialect before its text is examined.
+#[derive(Clone, Copy, Debug)]
+pub struct DialectHint<'a> {
+    /// What lies between cells, or `None` to detect it.
+    pub separator: Option<&'a [u8]>,
+    /// Where a quote opens a cell, unless the text turns out to be a log that has no quoting.
+    pub quotes: Quotes,
+}
+
+impl DialectHint<'_> {
+    /// The dialect in which the sheets of a workbook are extracted.
+    pub const SHEET: Self = Self { separator: Some(b"\t"), quotes: Quotes::Never };
+}
+
+/// Where a quote opens a quoted cell. Anywhere else it is an ordinary byte.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Quotes {
     /// Nowhere, as in the sheets of a workbook.
     Never,
-    /// At its start.
+    /// Only as the cell's first byte.
     First,
-    /// After spaces too.
+    /// As the cell's first byte, or after leading spaces.
     Padded,
 }
 
 /// One cell of a row.
 pub struct Cell<'a> {
-    /// What it stands for.
+    /// The cell's content. If it was quoted, the outer quotes are gone and doubled ones are single.
     pub text: Cow<'a, [u8]>,
     /// Whether it was in quotes.
     pub is_quoted: bool,
 }
 
-/// The rows that are not empty.
-pub struct Rows<'a> {
+/// A cursor over the rows of a table, which skips blank rows and Excel's `sep=` line. Each call of
+/// [`advance`](Self::advance) sets the public fields that describe the current row.
+pub struct RowReader<'a> {
+    /// The length of the whole text.
     len: usize,
+    /// The text that is still to be read.
     rest: &'a [u8],
-    dialect: Dialect<'a>,
+    dialect: TableDialect<'a>,
     /// The line that `rest` starts on.
     next_line: usize,
     /// Whether lines that start with `#` are passed over.
     pub skips_comments: bool,
-    /// Whether a blank and a `#` outside quotes end a row.
+    /// Whether a `#` after a blank, outside quotes, starts a comment that lasts to the line's end.
     pub cuts_comments: bool,
-    /// The current row.
+    /// The cells of the current row.
     pub cells: Vec<Cell<'a>>,
-    /// Where it lies, with its line end.
+    /// The range of the current row in the text, with its line end.
     pub span: Range<usize>,
-    /// Whether one of its quotes is not closed.
+    /// Whether the current row has a quote that is not closed.
     pub has_open_quote: bool,
-    /// Whether it was misread, because it escapes a quote with a backslash.
+    /// Whether the current row was misread, because it escapes a quote with a backslash.
     pub has_backslash_quote: bool,
-    /// Whether a BOM shows that another file was joined on since the row before.
+    /// Whether a BOM came since the row before, which shows that another file was joined on here.
     pub starts_file: bool,
 }
 
-impl<'a> Rows<'a> {
-    /// Stands before the first row.
-    pub fn new(text: &'a [u8], dialect: Dialect<'a>) -> Self {
+impl<'a> RowReader<'a> {
+    /// A cursor before the first row of `text`.
+    pub fn new(text: &'a [u8], dialect: TableDialect<'a>) -> Self {
         Self {
             len: text.len(),
             rest: text,
@@ -79,24 +100,26 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// Moves to the next row and returns its line.
+    /// Moves to the next row and returns its line number, from 1, or `None` at the end of the text.
     pub fn advance(&mut self) -> Option<usize> {
         self.starts_file = false;
         while !self.rest.is_empty() {
             if let Some(rest) = self.rest.strip_prefix(BOM) {
-                (self.rest, self.starts_file) = (rest, true);
+                self.rest = rest;
+                self.starts_file = true;
                 continue;
             }
-            let (row, line) = (self.rest, self.next_line);
+            let row = self.rest;
+            let line = self.next_line;
             self.cells.clear();
             self.has_open_quote = false;
             if self.skips_comments && row[unpadded(row).start..].starts_with(b"#") {
-                self.pass_line();
+                self.skip_line();
             } else {
                 self.read_cells();
             }
             if self.cuts_comments && starts_comment(self.rest) {
-                self.pass_line();
+                self.skip_line();
             }
             if let [b'\r', b'\n', rest @ ..] | [b'\r' | b'\n', rest @ ..] = self.rest {
                 self.rest = rest;
@@ -119,7 +142,8 @@ impl<'a> Rows<'a> {
         None
     }
 
-    fn pass_line(&mut self) {
+    /// Skips to the end of the line, and stops before its CR or LF.
+    fn skip_line(&mut self) {
         self.rest =
             &self.rest[memchr::memchr2(b'\r', b'\n', self.rest).unwrap_or(self.rest.len())..];
     }
@@ -132,12 +156,19 @@ impl<'a> Rows<'a> {
             let cell = self.read_cell();
             self.cells.push(cell);
             let is_cut = self.cuts_comments && starts_comment(self.rest);
-            let Some(rest) = self.past_separator(self.rest).filter(|_| !is_cut) else { return };
-            self.rest =
-                rest.strip_prefix(BOM).filter(|rest| self.cell_len(rest) > 0).unwrap_or(rest);
+            if is_cut {
+                return;
+            }
+            let Some(rest) = self.past_separator(self.rest) else { return };
+            // A BOM at the start of a cell is dropped if text follows it in that cell.
+            self.rest = match rest.strip_prefix(BOM) {
+                Some(after_bom) if self.cell_len(after_bom) > 0 => after_bom,
+                _ => rest,
+            };
         }
     }
 
+    /// What follows the separator that `text` starts with, if it starts with one.
     fn past_separator<'t>(&self, text: &'t [u8]) -> Option<&'t [u8]> {
         match (self.dialect.separator, text) {
             (BLANKS, [b'\t', rest @ ..]) => Some(rest),
@@ -152,6 +183,8 @@ impl<'a> Rows<'a> {
             _ => 0,
         };
         let opens = self.dialect.quotes != Quotes::Never && text[padding..].starts_with(b"\"");
+        // The length of the quoted part, which is 0 if there is none, and `None` if it is not
+        // closed.
         let quoted =
             if opens { quoted_len(&text[padding..]).map(|len| padding + len) } else { Some(0) };
         self.has_open_quote |= quoted.is_none();
@@ -160,22 +193,25 @@ impl<'a> Rows<'a> {
         self.rest = rest;
         match quoted.trim_ascii_start() {
             [b'"', inner @ .., b'"'] if unpadded(after).is_empty() => {
-                let mut is_second = false;
+                // Drop the first quote of each doubled pair.
+                let mut is_dropped = false;
                 let single = inner.iter().filter(|&&byte| {
-                    is_second = byte == b'"' && !is_second;
-                    !is_second
+                    is_dropped = byte == b'"' && !is_dropped;
+                    !is_dropped
                 });
                 Cell { text: single.chain(after).copied().collect(), is_quoted: true }
             }
             _ => {
-                // A stray quote swallows the lines up to the next one, wherever that stands.
+                // A quote that is closed in the middle of a cell on a later line was a stray one,
+                // which has swallowed the rows up to an unrelated quote.
                 self.has_open_quote |= memchr::memchr2(b'\r', b'\n', quoted).is_some();
                 Cell { text: text[..quoted.len() + after.len()].into(), is_quoted: false }
             }
         }
     }
 
-    /// The length of an unquoted cell. A BOM ends it: the file before had no last line end.
+    /// The length of the unquoted cell that starts `text`. A BOM also ends a cell, since it shows
+    /// that a file without a final line end was joined to another.
     fn cell_len(&self, text: &[u8]) -> usize {
         let ends = |&at: &usize| {
             matches!(text[at], b'\r' | b'\n') || self.past_separator(&text[at..]).is_some()
@@ -194,12 +230,13 @@ impl<'a> Rows<'a> {
         if cell.is_ascii() { cell.len() } else { memmem::find(cell, BOM).unwrap_or(cell.len()) }
     }
 
-    /// The columns whose cells are not blank.
+    /// The indexes of the current row's cells that are not blank.
     pub fn filled(&self) -> impl DoubleEndedIterator<Item = usize> {
         (0..self.cells.len()).filter(|&column| !unpadded(&self.cells[column].text).is_empty())
     }
 
-    /// The number of columns, without empty ones after the second.
+    /// The number of cells in the current row, not counting blank ones at its end. The first two
+    /// always count, since a keyword's value may be empty.
     pub fn columns(&self) -> usize {
         self.filled().next_back().map_or(0, |last| last + 1).max(self.cells.len().min(2))
     }
@@ -210,23 +247,25 @@ impl<'a> Rows<'a> {
     }
 }
 
-/// Whether a row, whose quotes are out of order, has one after a backslash. That is then the cause.
+/// Whether a row has a backslash before a quote. This is asked only of a row whose quotes do not
+/// pair up, where such an escape is the likely cause.
 #[cold]
 pub(crate) fn has_backslash_quote(row: &[u8]) -> bool {
     memmem::find(row, b"\\\"").is_some()
 }
 
+/// Whether `text` starts with one or more blanks and then a `#`.
 fn starts_comment(text: &[u8]) -> bool {
     let blanks = text.iter().take_while(|byte| b" \t".contains(byte)).count();
     blanks > 0 && text[blanks..].starts_with(b"#")
 }
 
-/// The separator on Excel's own first line, such as `sep=;`.
+/// The separator that `text` declares in a first line such as `sep=;`, as Excel understands it.
 pub fn named_separator(text: &[u8]) -> Option<&[u8]> {
     matches!(text, [b's', b'e', b'p', b'=', _, b'\r' | b'\n', ..]).then(|| &text[4..5])
 }
 
-/// The length of `text` up to and with the quote that closes its first, if one does.
+/// Given a `text` that starts with a quote, its length through the closing quote, if there is one.
 fn quoted_len(text: &[u8]) -> Option<usize> {
     let mut at = 1;
     loop {

@@ -1,19 +1,26 @@
-//! Finds a table's header and the columns that were asked for.
+//! Finds a table's separator, its header, and the positions of the columns that were asked for.
+//!
+//! `layout.rs` calls this on the head of a searched text, and the list loader on a whole list. Any
+//! rows above the header are called the *title*, and are skipped.
+//!
+//! Logs from Zeek or in the W3C format are tables too. Their header starts with a *tag*, `#fields`
+//! or `#Fields:`, and their other lines that start with `#` are *directives*, not rows.
 
+use std::cmp::Reverse;
 use std::fmt;
 use std::ops::Range;
 
-use crate::rows::{BLANKS, Dialect, Quotes, Rows, named_separator};
+use crate::rows::{BLANKS, DialectHint, Quotes, RowReader, TableDialect, named_separator};
 use crate::separator::{SAMPLE_BYTES, best_dialect};
 use crate::text::{BOM, line_end, unpadded};
 
-/// A header is looked for in so many rows.
+/// How many rows at the start of a table are searched for its header.
 const MAX_TITLE_ROWS: usize = 100;
 
-/// An error lists so many headings.
+/// The most headings that the error for a missing column lists.
 const MAX_LISTED: usize = 50;
 
-/// What starts the header of a log from Zeek, and of one in the format of W3C.
+/// The tags that start the header of a Zeek log and of a W3C log.
 const TAGS: [&[u8]; 2] = [b"#fields", b"#Fields:"];
 
 /// A column, by its heading or by its number from 1.
@@ -21,17 +28,17 @@ const TAGS: [&[u8]; 2] = [b"#fields", b"#Fields:"];
 pub struct Column(String);
 
 impl Column {
-    /// Digits alone are a number.
+    /// A column as the user named it. A name of digits alone is taken for its number.
     pub fn new(name: impl Into<String>) -> Self {
         Self(name.into())
     }
 
-    /// As it was given.
+    /// The name as it was given.
     pub fn name(&self) -> &str {
         &self.0
     }
 
-    /// Whether it is not a number.
+    /// Whether the column is given by its heading, and not by its number.
     pub fn is_heading(&self) -> bool {
         self.number().is_none()
     }
@@ -40,14 +47,18 @@ impl Column {
         self.0.parse().ok().filter(|_| !self.0.starts_with('+'))
     }
 
-    /// Its places in a header. Those that are spelled exactly so come first.
-    fn places(&self, header: &Rows<'_>) -> Vec<usize> {
+    /// The indexes, from 0, of the columns that this names, given a reader that is at the header.
+    /// Several headings can match, since case is ignored. Exact spellings come first.
+    fn places(&self, header: &RowReader<'_>) -> Vec<usize> {
         if let Some(number) = self.number() {
             return Vec::from_iter(number.checked_sub(1));
         }
-        let (tags, name) = (usize::from(is_tagged(header)), heading(self.0.as_bytes()));
+        // A tag takes a cell of the header, but has no column under it.
+        let tags = usize::from(is_tagged(header));
+        let name = normalize_heading(self.0.as_bytes());
         let text = |place: usize| &*header.cells[place].text;
-        let mut places = Vec::from_iter(header.filled().filter(|&at| heading(text(at)) == name));
+        let mut places =
+            Vec::from_iter(header.filled().filter(|&at| normalize_heading(text(at)) == name));
         places.sort_by_key(|&place| text(place) != self.0.as_bytes());
         places.into_iter().filter_map(|place| place.checked_sub(tags)).collect()
     }
@@ -59,105 +70,126 @@ impl fmt::Display for Column {
     }
 }
 
-/// Whether a header starts with one of the [`TAGS`], which is no column.
-fn is_tagged(header: &Rows<'_>) -> bool {
+/// Whether the current row starts with one of the [`TAGS`].
+fn is_tagged(header: &RowReader<'_>) -> bool {
     header.cells.first().is_some_and(|cell| TAGS.contains(&&*cell.text))
 }
 
-/// In lower case, with single blanks, and without the marks of a header that is a comment.
-fn heading(cell: &[u8]) -> String {
+/// Puts a heading in the form in which it is compared: in lower case, with single spaces, and
+/// without surrounding quotes or the `#` of a header that is written as a comment.
+fn normalize_heading(cell: &[u8]) -> String {
     let text = String::from_utf8_lossy(&cell[unpadded(cell)]).to_lowercase();
     let bare = text.trim_start_matches(['#', ' ']).trim_matches('"');
-    Vec::from_iter(if bare.is_empty() { &text } else { bare }.split_whitespace()).join(" ")
+    let kept = if bare.is_empty() { &text } else { bare };
+    Vec::from_iter(kept.split_whitespace()).join(" ")
 }
 
-/// How much of a text a head is.
+/// Whether more of a text follows its head, which decides whether detection asks for more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Extent {
-    /// More can be had.
-    Start,
-    /// More may be a while.
-    SoFar,
-    /// All that there is.
+pub enum HeadState {
+    /// More can be read without waiting.
+    MoreReady,
+    /// More may follow, but reading it could block, as on a slow pipe. Detection makes do with
+    /// less.
+    Paused,
+    /// The head is all that detection will get.
     Whole,
 }
 
-/// How a table is laid out.
+/// The dialect and the header of a table, and where the columns that were asked for are.
 #[derive(Debug)]
-pub struct Table<'a> {
-    /// How it is written.
-    pub dialect: Dialect<'a>,
-    /// Where its header lies. All before that is a title.
+pub struct TableShape<'a> {
+    /// Its separator and quoting rule.
+    pub dialect: TableDialect<'a>,
+    /// The range of its header in the text, if it has one. Everything before that is the title.
     pub header: Option<Range<usize>>,
-    /// The cells in that header.
+    /// The number of cells in the header.
     pub width: Option<usize>,
-    /// The places of each column that was asked for, from zero: one, or more if a heading repeats.
+    /// For each column that was asked for, its indexes in a row, from 0. There are several if a
+    /// heading repeats, and none if the header lacks it.
     pub places: Vec<Vec<usize>>,
-    /// Whether it is a log in which lines that start with `#` are no rows.
+    /// Whether this is a log, in which lines that start with `#` are not rows.
     pub has_directives: bool,
 }
 
-impl<'a> Table<'a> {
-    /// `None` if that takes more than `head`, which is whole lines. A name implies a header.
+impl<'a> TableShape<'a> {
+    /// Examines the whole lines in `head`. Returns `None` if more of the text is needed to decide.
+    ///
+    /// If some column is given by its heading, the table has a header whatever `has_header` says.
     pub fn find(
         head: &'a [u8],
-        extent: Extent,
+        head_state: HeadState,
         columns: &[Column],
         has_header: bool,
-        (separator, quotes): (Option<&'a [u8]>, Quotes),
+        hint: DialectHint<'a>,
     ) -> Result<Option<Self>, String> {
         if columns.iter().any(|column| column.number() == Some(0)) {
             return Err("there is no column 0; they count from 1".into());
         }
-        // A table of one column is split at the first of these, which its cells are least likely to hold.
+        // A table of one column fits all of these equally, and gets the first. That is the tab,
+        // which its cells are least likely to hold.
         let usual: [&[u8]; 4] = [b"\t", b",", b";", b"|"];
         let has_line = |start: &[u8]| {
             head.split(|&byte| byte == b'\n').take(10).any(|line| line.starts_with(start))
         };
-        let (is_zeek, is_w3c) = (has_line(b"#fields\t"), has_line(b"#Fields: "));
-        let (separator, quotes) =
-            (separator.or(is_w3c.then_some(BLANKS)), if is_zeek { Quotes::Never } else { quotes });
-        let separators = separator.or(named_separator(head)).map_or(usual.into(), |one| vec![one]);
-        let dialects =
-            Vec::from_iter(separators.into_iter().map(|separator| Dialect { separator, quotes }));
+        let is_zeek = has_line(b"#fields\t");
+        let is_w3c = has_line(b"#Fields: ");
+        let quotes = if is_zeek { Quotes::Never } else { hint.quotes };
+        let separators = if let Some(given) = hint.separator {
+            vec![given]
+        } else if is_w3c {
+            vec![BLANKS]
+        } else if let Some(declared) = named_separator(head) {
+            vec![declared]
+        } else {
+            usual.into()
+        };
+        let dialects = Vec::from_iter(
+            separators.into_iter().map(|separator| TableDialect { separator, quotes }),
+        );
         if columns.iter().any(Column::is_heading) {
-            return Self::by_names(head, extent, columns, &dialects);
+            return Self::find_by_headings(head, head_state, columns, &dialects);
         }
         let (dialect, width) = best_dialect(head, &dialects);
-        let mut rows = Rows::new(head, dialect);
+        let mut rows = RowReader::new(head, dialect);
         let has_row =
-            if has_header { pass_title(&mut rows, width) } else { rows.advance().is_some() };
-        let is_sampled = match extent {
-            Extent::Start => has_row && head.len() > rows.span.end + 2 * SAMPLE_BYTES,
-            Extent::SoFar => has_row && !rows.has_open_quote,
-            Extent::Whole => true,
+            if has_header { skip_title(&mut rows, width) } else { rows.advance().is_some() };
+        let has_enough_text = match head_state {
+            HeadState::MoreReady => has_row && head.len() > rows.span.end + 2 * SAMPLE_BYTES,
+            HeadState::Paused => has_row && !rows.has_open_quote,
+            HeadState::Whole => true,
         };
-        let header = (has_header && has_row).then(|| rows.span.clone());
-        let places = columns.iter().map(|column| column.places(&rows)).collect();
-        Ok(is_sampled.then_some(Self {
+        if !has_enough_text {
+            return Ok(None);
+        }
+        let found_header = has_header && has_row;
+        Ok(Some(Self {
             dialect,
-            width: header.is_some().then_some(rows.cells.len()),
-            header,
-            places,
+            width: found_header.then_some(rows.cells.len()),
+            header: found_header.then(|| rows.span.clone()),
+            places: columns.iter().map(|column| column.places(&rows)).collect(),
             has_directives: is_zeek || is_w3c,
         }))
     }
 
-    /// The table under a header that starts `text`, if that is a log's. It may lack some columns.
-    pub fn under_tag(text: &[u8], columns: &[Column], dialect: Dialect<'a>) -> Option<Self> {
+    /// The table under the log header that starts `text`, or `None` if no such header starts it.
+    /// The table may lack some of the columns.
+    pub fn under_tag(text: &[u8], columns: &[Column], dialect: TableDialect<'a>) -> Option<Self> {
         let line = &text[..line_end(text, 0).unwrap_or(text.len())];
         let rest = after_tag(line)?;
         let names = match rest.strip_prefix(b":") {
             Some(names) => names.strip_prefix(dialect.separator).unwrap_or(names),
             None => rest.strip_prefix(dialect.separator)?,
         };
+        // Respell the tag as `#fields` and a separator, so that it parses as one cell.
         let usual = [TAGS[0], dialect.separator, names].concat();
-        let mut rows = Rows::new(&usual, dialect);
+        let mut rows = RowReader::new(&usual, dialect);
         rows.advance()?;
-        Some(Self { header: Some(0..line.len()), ..Self::under(&rows, columns, dialect) })
+        Some(Self { header: Some(0..line.len()), ..Self::under_header(&rows, columns, dialect) })
     }
 
-    fn under(header: &Rows<'_>, columns: &[Column], dialect: Dialect<'a>) -> Self {
+    /// The table whose header is the current row of `header`.
+    fn under_header(header: &RowReader<'_>, columns: &[Column], dialect: TableDialect<'a>) -> Self {
         Self {
             dialect,
             has_directives: is_tagged(header),
@@ -167,30 +199,35 @@ impl<'a> Table<'a> {
         }
     }
 
-    fn by_names(
+    /// As [`Self::find`], when some column is given by its heading.
+    fn find_by_headings(
         head: &'a [u8],
-        extent: Extent,
+        head_state: HeadState,
         columns: &[Column],
-        dialects: &[Dialect<'a>],
+        dialects: &[TableDialect<'a>],
     ) -> Result<Option<Self>, String> {
+        // The dialect with the earliest header wins, and of those the one with the most cells.
         let found =
-            dialects.iter().filter_map(|&dialect| Self::with_header(head, columns, dialect));
+            dialects.iter().filter_map(|&dialect| Self::find_header(head, columns, dialect));
         if let Some((_, table)) = found.min_by_key(|found| found.0) {
             return Ok(Some(table));
         }
+        // No row has every heading. Unless more text may bring one, find the likeliest header, so
+        // that the error can list its columns.
         let (dialect, width) = best_dialect(head, dialects);
-        let mut rows = Rows::new(head, dialect);
+        let mut rows = RowReader::new(head, dialect);
         let count = std::iter::from_fn(|| rows.advance()).take(MAX_TITLE_ROWS + 1).count();
-        if extent != Extent::Whole && count <= MAX_TITLE_ROWS {
+        if head_state != HeadState::Whole && count <= MAX_TITLE_ROWS {
             return Ok(None);
         }
-        let mut rows = Rows::new(head, dialect);
-        if !pass_title(&mut rows, width) {
+        let mut rows = RowReader::new(head, dialect);
+        if !skip_title(&mut rows, width) {
             if count > MAX_TITLE_ROWS {
                 return Err(format!(
                     "its first {MAX_TITLE_ROWS} rows have no header; remove its title"
                 ));
             }
+            // The table has no rows, so it is no error that the columns are missing.
             return Ok(Some(Self {
                 dialect,
                 header: None,
@@ -204,36 +241,44 @@ impl<'a> Table<'a> {
             let text = String::from_utf8_lossy(rows.cells[place].text.trim_ascii());
             Column::new(String::from_iter(text.chars().take(60))).to_string()
         });
-        let more = rows.filled().nth(MAX_LISTED).map(|_| "…".into());
-        let listed = Vec::from_iter(shown.chain(more)).join(", ");
+        let mut listed = Vec::from_iter(shown).join(", ");
+        if rows.filled().count() > MAX_LISTED {
+            listed += ", …";
+        }
         Err(format!(
             "there is no column {}; its columns are {listed}",
             lacking.unwrap_or(&columns[0])
         ))
     }
 
-    /// The table under the first row that has every name, after a rank: the earlier and the wider
-    /// that row, the lower.
-    fn with_header(
+    /// Finds the first row that has every heading, and returns its rank and the table under it. The
+    /// earlier and the wider that row, the lower its rank.
+    fn find_header(
         head: &'a [u8],
         columns: &[Column],
-        dialect: Dialect<'a>,
-    ) -> Option<((usize, isize), Self)> {
-        let (mut rows, mut widest) = (Rows::new(head, dialect), 0);
-        // A log's first header is no title, even if only a later one has every name.
+        dialect: TableDialect<'a>,
+    ) -> Option<((usize, Reverse<usize>), Self)> {
+        let mut rows = RowReader::new(head, dialect);
+        // The most filled cells in a row since the last blank line.
+        let mut widest = 0;
+        // A log's table starts at its first header, even if only a later one has every heading.
         let mut first_tagged = None;
         for _ in 0..MAX_TITLE_ROWS {
             let end_before = rows.span.end;
-            rows.advance().filter(|_| !rows.has_open_quote)?;
+            rows.advance()?;
+            if rows.has_open_quote {
+                return None;
+            }
             if rows.span.start > end_before {
                 widest = 0;
             }
-            // A title is narrower than the header, or set apart. Else this is a row of values.
+            // A title is narrower than the header, or set apart by a blank line. So a row that
+            // comes under one as wide holds values, even if they look like the headings.
             let width = rows.filled().count();
             if widest < width.max(2) || is_tagged(&rows) {
-                let table = Self::under(&rows, columns, dialect);
+                let table = Self::under_header(&rows, columns, dialect);
                 if !table.places.iter().any(Vec::is_empty) {
-                    let rank = (rows.span.start, -(rows.cells.len() as isize));
+                    let rank = (rows.span.start, Reverse(rows.cells.len()));
                     return Some((
                         rank,
                         first_tagged.filter(|_| table.has_directives).unwrap_or(table),
@@ -242,42 +287,50 @@ impl<'a> Table<'a> {
                     first_tagged.get_or_insert(table);
                 }
             }
-            widest = if rows.is_comment() { widest } else { widest.max(width) };
+            if !rows.is_comment() {
+                widest = widest.max(width);
+            }
         }
         None
     }
 }
 
-/// Moves to the first row that is no title, in a table of so many columns, if there is one.
-fn pass_title(rows: &mut Rows<'_>, width: usize) -> bool {
-    let is_title = |rows: &Rows<'_>| {
+/// Moves to the first row after the title of a table with `width` columns, and returns whether
+/// there is one. A title row has only its first cell filled, or is a comment of another width.
+fn skip_title(rows: &mut RowReader<'_>, width: usize) -> bool {
+    let is_title = |rows: &RowReader<'_>| {
         width > 1 && rows.filled().eq([0])
             || rows.is_comment() && rows.cells.len() != width && !is_tagged(rows)
     };
     (0..MAX_TITLE_ROWS).any(|_| rows.advance().is_some() && !is_title(rows))
 }
 
-/// The start of each line in `lines` that may be the header of a log.
+/// The start of each line in `lines` that begins with a tag, and so may be the header of a log.
 pub fn tagged_lines(lines: &[u8]) -> impl Iterator<Item = usize> {
     // `#fields` and `#Fields:` both have these letters, two bytes after their start.
     let starts = memchr::memmem::find_iter(lines, b"ields").filter_map(|at| at.checked_sub(2));
     starts.filter_map(|tag| {
-        // Logs that were joined each have their BOM.
+        // Where logs were joined, each may start with a BOM.
         let before = lines[..tag].strip_suffix(BOM).unwrap_or(&lines[..tag]);
         let starts_line = before.last().is_none_or(|&byte| byte == b'\n');
         (starts_line && after_tag(&lines[tag..]).is_some()).then_some(before.len())
     })
 }
 
-/// What follows the word of a tag, in either case, if that starts `line`.
+/// What follows `#fields`, in any letter case, if `line` starts with that.
 fn after_tag(line: &[u8]) -> Option<&[u8]> {
     let (word, rest) = line.strip_prefix(BOM).unwrap_or(line).split_at_checked(TAGS[0].len())?;
     word.eq_ignore_ascii_case(TAGS[0]).then_some(rest)
 }
 
-/// Whether the first rows end in CR alone, as old Macs save them. `None` if that takes more text.
-pub(crate) fn has_cr_rows(text: &[u8], extent: Extent, dialect: Dialect<'_>) -> Option<bool> {
-    let mut rows = Rows::new(text, dialect);
+/// Whether the first two rows end in CR alone, as old Macs save them. Returns `None` if more of the
+/// text is needed to decide.
+pub(crate) fn has_cr_rows(
+    text: &[u8],
+    head_state: HeadState,
+    dialect: TableDialect<'_>,
+) -> Option<bool> {
+    let mut rows = RowReader::new(text, dialect);
     let mut next_ends_in_cr = || {
         rows.advance()?;
         let (row, rest) = (&text[rows.span.clone()], &text[rows.span.end..]);
@@ -290,5 +343,5 @@ pub(crate) fn has_cr_rows(text: &[u8], extent: Extent, dialect: Dialect<'_>) -> 
         return Some(false);
     }
     let has_two = next_ends_in_cr() == Some(true);
-    (extent == Extent::Whole || !rows.has_open_quote).then_some(has_two)
+    (head_state == HeadState::Whole || !rows.has_open_quote).then_some(has_two)
 }

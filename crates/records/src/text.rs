@@ -1,10 +1,11 @@
-//! Line ends and padding, as lists and tables have them.
+//! Small helpers for line ends and padding, shared by the parsers here and by the list loader.
 
 use std::ops::Range;
 
+/// The byte order mark of UTF-8.
 pub const BOM: &[u8] = b"\xEF\xBB\xBF";
 
-/// The position after the line that holds `at`, if that line ends.
+/// The position after the first LF from `at` on, or `None` if there is no such LF.
 #[inline]
 pub fn line_end(text: &[u8], at: usize) -> Option<usize> {
     memchr::memchr(b'\n', &text[at..]).map(|len| at + len + 1)
@@ -15,13 +16,14 @@ pub fn line_start(text: &[u8], at: usize) -> usize {
     memchr::memrchr(b'\n', &text[..at]).map_or(0, |end| end + 1)
 }
 
-/// The LFs, CRLFs and lone CRs in a part of `text`.
+/// Counts the LFs, CRLFs and lone CRs in a range of `text`. A CRLF counts where its LF is.
 pub fn count_line_ends(text: &[u8], range: Range<usize>) -> usize {
     let ends = memchr::memchr2_iter(b'\n', b'\r', &text[range.clone()]);
     ends.filter(|at| !text[range.start + at..].starts_with(b"\r\n")).count()
 }
 
-/// The part of an entry without padding: tabs, and plain, no-break, zero-width and ideographic spaces.
+/// The range of `entry` that is left without the padding at its ends. Padding is tabs, and plain,
+/// no-break, zero-width and ideographic spaces.
 #[inline]
 pub fn unpadded(entry: &[u8]) -> Range<usize> {
     let mut rest = entry;

@@ -1,51 +1,62 @@
-//! The records in a stretch of text, and what is searched of them.
+//! The result of splitting a chunk: where its records end, and a copy of the fields to search.
+//!
+//! The parser of each format fills a [`View`], and the matcher then searches its text. Throughout
+//! this module, the *data* is the chunk's original bytes, and the *text* is the copy of the fields.
 
 use std::ops::Range;
 
 use kwsearch_store::Spares;
 
-/// Follows each field in a view. A field that holds this byte has [`STAND_IN`] in its place.
+/// The byte that follows each field in [`View::text`]. The matcher treats it as a line end.
 pub const FIELD_END: u8 = 0;
-const STAND_IN: u8 = 0xFF;
 
-/// Where a record ends.
+/// Takes the place of a [`FIELD_END`] byte within a field, which would otherwise split the field.
+const NUL_SUBSTITUTE: u8 = 0xFF;
+
+/// Where one record ends. It starts where the one before it ends.
 #[derive(Clone, Copy, Debug)]
 pub struct Record {
-    /// In the data.
+    /// Its end in the data.
     pub end: usize,
-    /// In [`View::text`].
+    /// The end of its fields in [`View::text`].
     pub text_end: usize,
-    /// Whether it is no record at all: a title, an empty line, or one that cannot be parsed.
+    /// Whether this is a line that is not searched: a title, a header, a comment, an empty line, or
+    /// one that cannot be parsed.
     pub is_skipped: bool,
 }
 
-/// The records in a stretch of *data*, and the *text* of their fields.
+/// The records in a chunk's *data*, and the *text* of their searched fields.
 #[derive(Debug, Default)]
 pub struct View {
-    /// The fields, each before a [`FIELD_END`].
+    /// The searched fields without their quotes and escapes, each followed by a [`FIELD_END`].
     pub text: Vec<u8>,
-    /// The records, which lie end to end. What is left of the stretch is one that goes on.
+    /// The records, with no gaps between them. Any data after the last is the start of a record
+    /// that continues in the next chunk.
     pub records: Vec<Record>,
-    /// Where the first starts.
+    /// Where the first record starts in the data.
     pub start: usize,
-    /// Whether the first is the rest of a sequence.
+    /// Whether the first record is the rest of a FASTA sequence that began in an earlier chunk.
     pub starts_within: bool,
-    /// Whether the last is a sequence that goes on. The text then shows a little of the rest.
+    /// Whether the last record is a FASTA sequence that continues in the next chunk. The text then
+    /// ends with that chunk's first bases, so that a match across the cut is found.
     pub ends_within: bool,
-    /// Where each line that cannot be parsed starts, and why.
+    /// For each line that cannot be parsed, its start in the data and the reason.
     pub faults: Vec<(usize, &'static str)>,
-    /// A [bit](Self::bit) for each wanted field that some record has.
+    /// Which of the searched fields occur in some record, as one [bit](Self::bit) for each.
     pub seen: u64,
     /// Why some rows of a table may have been split at the wrong places.
-    pub doubts: Doubts,
-    pub(crate) map: Option<Map>,
+    pub anomalies: Anomalies,
+    /// Present only if the caller needs to translate positions between the text and the data.
+    pub(crate) map: Option<PositionMap>,
+    /// The number of fields. If the text has more [`FIELD_END`] bytes than that, a field holds one.
     pub(crate) field_count: usize,
-    pub(crate) has_nul: bool,
+    /// Whether each field is checked for [`FIELD_END`] bytes as it is copied, to replace them.
+    pub(crate) replaces_nul: bool,
 }
 
-/// Signs that a table was not written as it is read.
+/// Signs that a table follows other rules than those it was parsed by. They lead to warnings.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Doubts {
+pub struct Anomalies {
     /// A row has more cells than its header.
     pub has_wide_row: bool,
     /// A quote in a quoted cell is escaped with a backslash, and not doubled.
@@ -54,8 +65,8 @@ pub struct Doubts {
     pub has_quoted_rows: bool,
 }
 
-impl Doubts {
-    /// Adds those of another part of the table.
+impl Anomalies {
+    /// Adds the anomalies that were found in another chunk of the table.
     pub fn add(&mut self, other: Self) {
         self.has_wide_row |= other.has_wide_row;
         self.has_backslash_quote |= other.has_backslash_quote;
@@ -63,40 +74,47 @@ impl Doubts {
     }
 }
 
-/// The way back from the text to the data.
+/// Translates positions between a view's text and its data. Both lists are in order of position.
 #[derive(Debug, Default)]
-pub(crate) struct Map {
-    parts: Vec<Part>,
-    pub fields: Vec<Field>,
+pub(crate) struct PositionMap {
+    segments: Vec<MappedSegment>,
+    pub fields: Vec<FieldSpan>,
 }
 
-/// A part of a field. It is a copy of its data or, with another length, what an escape stands for.
+/// A part of a field's text that comes from one unbroken range of the data.
 #[derive(Debug)]
-struct Part {
+struct MappedSegment {
     text_start: usize,
     data: Range<usize>,
+    /// Whether the data is an escape, and the text what it stands for. If not, the text is an
+    /// exact copy, so that positions within the two correspond.
     is_escape: bool,
 }
 
+/// Where a field lies in the data, which a rewrite needs to know.
 #[derive(Debug)]
-pub(crate) struct Field {
-    /// With its quotes.
+pub(crate) struct FieldSpan {
+    /// Its range, including any quotes.
     pub data: Range<usize>,
     pub is_quoted: bool,
-    /// Where the record repeats it.
-    pub echo: Option<usize>,
+    /// Where a second copy of the field starts. FASTQ may repeat a record's name on its `+` line.
+    pub repeated_at: Option<usize>,
 }
 
-/// Why a record was not split.
-pub(crate) enum Stop {
-    /// It goes on past the data.
+/// Why a parser gave no record at some position.
+pub(crate) enum NoRecord {
+    /// The record continues past the end of the data.
     Unfinished,
-    /// Its line is a comment.
+    /// The line is a comment.
     Comment,
-    Fault(&'static str),
+    /// The record is malformed, for this reason.
+    Malformed(&'static str),
 }
 
+/// The buffers of dropped views, kept for reuse because fresh memory costs page faults.
 static SPARE: Spares<(Vec<u8>, Vec<Record>)> = Spares::new(32 << 20);
+
+/// The sizes in bytes at which a view's buffers are worth keeping.
 const SPARE_SIZES: Range<usize> = 16 << 10..2 << 20;
 
 impl Drop for View {
@@ -111,10 +129,12 @@ impl Drop for View {
 }
 
 impl View {
-    /// An empty view of some data.
-    pub(crate) fn new(own: &Range<usize>, is_mapped: bool, has_nul: bool) -> Self {
+    /// An empty view, for the records in the range `own` of the data.
+    pub(crate) fn new(own: &Range<usize>, keeps_map: bool, replaces_nul: bool) -> Self {
         let mut view = Self::default();
-        (view.start, view.map, view.has_nul) = (own.start, is_mapped.then(Map::default), has_nul);
+        view.start = own.start;
+        view.map = keeps_map.then(PositionMap::default);
+        view.replaces_nul = replaces_nul;
         if own.len() >= SPARE_SIZES.start
             && let Some(spare) = SPARE.take(|_| true)
         {
@@ -123,19 +143,24 @@ impl View {
         view
     }
 
-    /// The bit of a wanted field in [`Self::seen`]. Those past the last bit share it.
+    /// The bit in [`Self::seen`] for the searched field with this index. All fields from the 64th
+    /// on share the last bit.
     pub fn bit(field: usize) -> u64 {
         1 << field.min(63)
     }
 
-    /// Where record `index` starts in the data and in the text. It may be the one past the last.
+    /// Where record `index` starts, as `(in the data, in the text)`. The index may be one past the
+    /// last record.
     #[inline]
     pub fn starts_of(&self, index: usize) -> (usize, usize) {
-        let before = index.checked_sub(1).map(|before| &self.records[before]);
-        before.map_or((self.start, 0), |record| (record.end, record.text_end))
+        if index == 0 {
+            return (self.start, 0);
+        }
+        let previous = &self.records[index - 1];
+        (previous.end, previous.text_end)
     }
 
-    /// Where the records end in the data and in the text.
+    /// Where the last record ends, as `(in the data, in the text)`.
     #[inline]
     pub fn ends(&self) -> (usize, usize) {
         self.starts_of(self.records.len())
@@ -147,46 +172,58 @@ impl View {
         self.records.partition_point(|record| record.end <= position)
     }
 
-    fn parts(&self) -> &[Part] {
-        &self.map.as_ref().expect("the view was asked to keep its map").parts
+    fn segments(&self) -> &[MappedSegment] {
+        &self.map.as_ref().expect("the view was asked to keep its map").segments
     }
 
-    /// The data that a part of one field's text stands for.
+    /// Translates a non-empty range of the text, within one field, to its range in the data. An
+    /// escape that the range touches is included whole. Panics if the view has no position map.
     pub fn in_data(&self, text: Range<usize>) -> Range<usize> {
-        let parts = self.parts();
-        let part = |at: usize| &parts[parts.partition_point(|part| part.text_start <= at) - 1];
-        let (first, last) = (part(text.start), part(text.end - 1));
-        let start =
-            first.data.start + if first.is_escape { 0 } else { text.start - first.text_start };
-        start..if last.is_escape {
+        let segments = self.segments();
+        let segment =
+            |at: usize| &segments[segments.partition_point(|segment| segment.text_start <= at) - 1];
+        let first = segment(text.start);
+        let last = segment(text.end - 1);
+        let start = if first.is_escape {
+            first.data.start
+        } else {
+            first.data.start + (text.start - first.text_start)
+        };
+        let end = if last.is_escape {
             last.data.end
         } else {
-            last.data.start + text.end - last.text_start
-        }
+            last.data.start + (text.end - last.text_start)
+        };
+        start..end
     }
 
-    /// The first position in the text that is not before one in the data.
+    /// Translates a position in the data to one in the text. A position outside the searched text
+    /// moves forward to the next searched byte, and one within an escape moves to the escape's
+    /// start. Panics if the view has no position map.
     pub fn in_text(&self, position: usize) -> usize {
-        let parts = self.parts();
-        match parts.get(parts.partition_point(|part| part.data.end <= position)) {
-            Some(part) if part.is_escape => part.text_start,
-            Some(part) => part.text_start + position.saturating_sub(part.data.start),
+        let segments = self.segments();
+        match segments.get(segments.partition_point(|segment| segment.data.end <= position)) {
+            Some(segment) if segment.is_escape => segment.text_start,
+            Some(segment) => segment.text_start + position.saturating_sub(segment.data.start),
             None => self.text.len(),
         }
     }
 
-    /// Adds some data to the current field.
+    /// Copies a range of the data to the end of the current field.
     #[inline(always)]
     pub(crate) fn push(&mut self, data: &[u8], range: Range<usize>) {
-        self.push_part(&data[range.clone()], range, false);
+        self.push_segment(&data[range.clone()], range, false);
     }
 
-    /// Adds a field that is just as it is written.
+    /// Adds a whole field that has no quotes or escapes to undo.
     #[inline(always)]
     pub(crate) fn push_plain_field(&mut self, data: &[u8], field: Range<usize>) {
         match data[field.start..].first_chunk::<32>() {
-            // A copy of a fixed size is much quicker.
-            Some(window) if field.len() <= window.len() && self.map.is_none() && !self.has_nul => {
+            // Copying a fixed 32 bytes and dropping the excess is much quicker than a copy of
+            // variable length.
+            Some(window)
+                if field.len() <= window.len() && self.map.is_none() && !self.replaces_nul =>
+            {
                 let end = self.text.len() + field.len();
                 self.text.extend_from_slice(window);
                 self.text.truncate(end);
@@ -196,72 +233,89 @@ impl View {
         self.end_field(field, false);
     }
 
-    /// Adds what an escape stands for.
+    /// Adds `meaning` to the current field, for the escape at the range `escape` of the data.
     pub(crate) fn push_escape(&mut self, meaning: &[u8], escape: Range<usize>) {
-        self.push_part(if meaning == [FIELD_END] { &[STAND_IN] } else { meaning }, escape, true);
+        self.push_segment(
+            if meaning == [FIELD_END] { &[NUL_SUBSTITUTE] } else { meaning },
+            escape,
+            true,
+        );
     }
 
     #[inline(always)]
-    fn push_part(&mut self, text: &[u8], data: Range<usize>, is_escape: bool) {
+    fn push_segment(&mut self, text: &[u8], data: Range<usize>, is_escape: bool) {
         let text_start = self.text.len();
-        if let Some(map) = self.map.as_mut().filter(|_| !text.is_empty()) {
-            map.parts.push(Part { text_start, data, is_escape });
+        if let Some(map) = &mut self.map
+            && !text.is_empty()
+        {
+            map.segments.push(MappedSegment { text_start, data, is_escape });
         }
         self.text.extend_from_slice(text);
-        if self.has_nul {
-            let nuls = self.text[text_start..].iter_mut().filter(|byte| **byte == FIELD_END);
-            nuls.for_each(|byte| *byte = STAND_IN);
+        if self.replaces_nul {
+            for byte in &mut self.text[text_start..] {
+                if *byte == FIELD_END {
+                    *byte = NUL_SUBSTITUTE;
+                }
+            }
         }
     }
 
+    /// Ends the current field, which lies at the range `data`, including any quotes.
     #[inline(always)]
     pub(crate) fn end_field(&mut self, data: Range<usize>, is_quoted: bool) {
         self.text.push(FIELD_END);
         self.field_count += 1;
         if let Some(map) = &mut self.map {
-            map.fields.push(Field { data, is_quoted, echo: None });
+            map.fields.push(FieldSpan { data, is_quoted, repeated_at: None });
         }
     }
 
-    /// Says where the record repeats its last field.
-    pub(crate) fn echo(&mut self, position: usize) {
+    /// Notes that the record has a second copy of its latest field at `position`.
+    pub(crate) fn mark_repeated_at(&mut self, position: usize) {
         if let Some(field) = self.map.as_mut().and_then(|map| map.fields.last_mut()) {
-            field.echo = Some(position);
+            field.repeated_at = Some(position);
         }
     }
 
+    /// Ends the current record at the position `end` in the data.
     #[inline(always)]
     pub(crate) fn end_record(&mut self, end: usize) {
         self.records.push(Record { end, text_end: self.text.len(), is_skipped: false });
     }
 
-    /// Forgets the fields of the current record.
-    pub(crate) fn undo(&mut self) {
+    /// Discards the fields that were added since the last record ended.
+    pub(crate) fn discard_fields(&mut self) {
         let (start, text_start) = self.ends();
         self.field_count -=
             bytecount::count(&self.text[text_start..], FIELD_END).min(self.field_count);
         self.text.truncate(text_start);
         if let Some(map) = &mut self.map {
-            map.parts.truncate(map.parts.partition_point(|part| part.data.start < start));
+            map.segments
+                .truncate(map.segments.partition_point(|segment| segment.data.start < start));
             map.fields.truncate(map.fields.partition_point(|field| field.data.start < start));
         }
     }
 
+    /// Marks the data up to `end` as not searched, and discards any fields that were taken from it.
     pub(crate) fn skip(&mut self, end: usize) {
-        self.undo();
+        self.discard_fields();
         self.records.push(Record { end, text_end: self.text.len(), is_skipped: true });
     }
 
-    /// Splits the rest of `data`. `split` adds the fields of the record that starts at a position,
-    /// and returns its end. After a fault, the next line is tried.
+    /// Splits the rest of `data` into records. This is the main loop of every parser but FASTA's.
+    ///
+    /// `split` adds the fields of the record that starts at a given position, and returns its end.
+    /// After a comment or a malformed record, parsing resumes at the next line.
     #[inline(always)]
     pub(crate) fn fill(
         &mut self,
         data: &[u8],
-        mut split: impl FnMut(&mut Self, usize) -> Result<usize, Stop>,
+        mut split: impl FnMut(&mut Self, usize) -> Result<usize, NoRecord>,
     ) {
         let mut at = self.ends().0;
         while at < data.len() {
+            // Skip an empty line, and a last byte that is a CR or the Ctrl-Z with which DOS ends a
+            // file.
             if let [b'\n', ..] | [b'\r', b'\n', ..] | [b'\x1A' | b'\r'] = data[at..] {
                 at = crate::text::line_end(data, at).unwrap_or(data.len());
                 self.skip(at);
@@ -269,9 +323,9 @@ impl View {
             }
             match split(self, at) {
                 Ok(end) => self.end_record(end),
-                Err(Stop::Unfinished) => return self.undo(),
+                Err(NoRecord::Unfinished) => return self.discard_fields(),
                 Err(stop) => {
-                    if let Stop::Fault(cause) = stop {
+                    if let NoRecord::Malformed(cause) = stop {
                         self.faults.push((at, cause));
                     }
                     self.skip(crate::text::line_end(data, at).unwrap_or(data.len()));

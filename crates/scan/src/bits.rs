@@ -1,4 +1,5 @@
-//! Bytes read a word at a time, and bit sets.
+//! Bit tricks that the scan loops share: reading bytes as 64-bit words, and using a word as a set
+//! of 64 positions.
 
 /// The eight bytes at `at`, little-endian, with zeros past the end.
 #[inline(always)]
@@ -9,6 +10,7 @@ pub(crate) fn word_at(bytes: &[u8], at: usize) -> u64 {
     }
 }
 
+/// The slow path of [`word_at`], for when fewer than eight bytes are left.
 #[inline(never)]
 fn last_word(bytes: &[u8], at: usize) -> u64 {
     let rest = bytes.get(at..).unwrap_or_default();
@@ -30,6 +32,8 @@ pub(crate) fn repeat_byte(byte: u8, count: usize) -> u64 {
 pub(crate) fn to_lowercase(word: u64) -> u64 {
     let each = |byte: u8| u64::from_ne_bytes([byte; 8]);
     let low = word & each(0x7F);
+    // Each addition carries into a byte's top bit if the byte is at least `A`, or is past `Z`.
+    // Shifted right by two, that top bit is the one that makes a letter small.
     let capitals = (low + each(0x80 - b'A')) & !(low + each(0x7F - b'Z')) & !word & each(0x80);
     word | capitals >> 2
 }
@@ -42,7 +46,7 @@ pub(crate) fn without_first(word: u64, count: usize) -> u64 {
 
 /// The positions of a word's set bits, lowest first.
 #[inline(always)]
-pub(crate) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
+pub(crate) fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         (word != 0).then(|| {
             let bit = word.trailing_zeros() as usize;

@@ -1,26 +1,36 @@
-//! Rough costs in CPU cycles, added up during a scan to tell when the lanes would be faster.
+//! Rough costs in CPU cycles. The filters and the verifier add them up during a scan, so that the
+//! scanner can tell when the interleaved scan would be faster.
+//!
+//! The estimates that choose the filters before any text is seen are in `model.rs`.
 
-/// Testing one position against the gram filter's first table, and one start against its second.
+/// Testing one position against the gram filter's table of grams.
 pub(crate) const GRAM_TEST_COST: usize = 2;
+/// Testing one candidate against the gram filter's table of windows.
 pub(crate) const WINDOW_TEST_COST: usize = 5;
 
-/// Confirming: one look-up in a jump table, entering one run, and following it for eight bytes.
+/// One look-up in a jump table.
 pub(crate) const JUMP_COST: usize = 30;
-pub(crate) const RUN_COST: usize = 60;
+/// Starting to compare the text with one spelling in the trie.
+pub(crate) const SPELLING_COST: usize = 60;
+/// Hashing or comparing eight more bytes.
 pub(crate) const WORD_COST: usize = 2;
 
-/// Confirming through the double array: one walk, and each edge of it.
+/// Verifying one candidate in the double array, apart from its edges.
 pub(crate) const WALK_COST: usize = 70;
+/// Following one edge in the double array.
 pub(crate) const EDGE_COST: usize = 12;
 
-pub(crate) const LANES_COST_PER_HIT: usize = 40;
-pub(crate) const LANES_BUILD_COST_PER_STATE: usize = 200;
+/// Reporting one hit from the interleaved scan.
+pub(crate) const INTERLEAVED_COST_PER_HIT: usize = 40;
+/// Building one state of the interleaved scan's table.
+pub(crate) const INTERLEAVED_BUILD_COST_PER_STATE: usize = 200;
 
-/// A typical L2 cache.
+/// The size of a typical L2 cache.
 pub(crate) const CACHE_BYTES: usize = 1 << 20;
 
-/// The lanes slow down as the table outgrows the caches, and then its budget.
-pub(crate) fn lanes_cost_per_byte(states: usize, budget: usize) -> usize {
+/// The cost of the interleaved scan for one byte of text. It rises as the table outgrows the
+/// caches, and again when the table outgrows its `budget` of bytes and some states have no row.
+pub(crate) fn interleaved_cost_per_byte(states: usize, budget: usize) -> usize {
     const TYPICAL_ROW_BYTES: usize = 128;
     match states.saturating_mul(TYPICAL_ROW_BYTES) {
         bytes if bytes > budget => 30,

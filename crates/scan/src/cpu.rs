@@ -1,11 +1,14 @@
-//! Run-time choice of instruction set.
+//! Detects the CPU's instruction sets at run time. `vector::dispatch` uses the result to choose
+//! which compiled form of a loop to run.
 
-/// An instruction set that the running CPU is known to have.
+/// An instruction set that the running CPU is known to have. Only detection can make one, which is
+/// what makes it safe to run vector code for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct CpuLevel(Level);
+pub struct CpuLevel(InstructionSet);
 
+/// The instruction sets that the vector loops are compiled for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Level {
+pub(crate) enum InstructionSet {
     Portable,
     #[cfg(target_arch = "aarch64")]
     Neon,
@@ -13,6 +16,14 @@ pub(crate) enum Level {
     Avx2,
     #[cfg(target_arch = "x86_64")]
     Avx512,
+}
+
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+impl InstructionSet {
+    /// Whether the running CPU has this instruction set.
+    pub(crate) fn is_detected(self) -> bool {
+        CpuLevel::available().any(|cpu| cpu.0 == self)
+    }
 }
 
 impl CpuLevel {
@@ -25,13 +36,16 @@ impl CpuLevel {
         #[cfg(target_arch = "x86_64")]
         let avx2 = has!("avx2") && has!("bmi1") && has!("bmi2") && has!("popcnt");
         let levels = [
-            (Level::Portable, true),
+            (InstructionSet::Portable, true),
             #[cfg(target_arch = "aarch64")]
-            (Level::Neon, cfg!(target_endian = "little") && has!("neon")),
+            (InstructionSet::Neon, cfg!(target_endian = "little") && has!("neon")),
             #[cfg(target_arch = "x86_64")]
-            (Level::Avx2, avx2),
+            (InstructionSet::Avx2, avx2),
             #[cfg(target_arch = "x86_64")]
-            (Level::Avx512, avx2 && has!("avx512bw") && has!("avx512vbmi") && has!("avx512vbmi2")),
+            (
+                InstructionSet::Avx512,
+                avx2 && has!("avx512bw") && has!("avx512vbmi") && has!("avx512vbmi2"),
+            ),
         ];
         levels.into_iter().filter(|&(_, present)| present).map(|(level, _)| Self(level))
     }
@@ -43,36 +57,36 @@ impl CpuLevel {
 
     /// The fastest level that this CPU runs whose vectors have at most this many bytes.
     pub fn best_within(bytes: usize) -> Self {
-        let fitting = Self::available().filter(|cpu| cpu.facts().1 <= bytes);
-        fitting.last().unwrap_or(Self(Level::Portable))
+        let fitting = Self::available().filter(|cpu| cpu.name_and_vector_bytes().1 <= bytes);
+        fitting.last().unwrap_or(Self(InstructionSet::Portable))
     }
 
     /// The level's usual name.
     pub fn name(self) -> &'static str {
-        self.facts().0
+        self.name_and_vector_bytes().0
     }
 
-    /// Whether one shuffle looks up 128 entries, and a load can leave out single bytes.
+    /// Whether this is AVX-512, where one shuffle can look up 128 entries, and a masked load can
+    /// stop at any byte.
     #[inline]
-    pub(crate) fn is_wide(self) -> bool {
-        self.facts().1 == 64
+    pub(crate) fn has_wide_vectors(self) -> bool {
+        self.name_and_vector_bytes().1 == 64
     }
 
-    pub(crate) fn level(self) -> Level {
+    pub(crate) fn instruction_set(self) -> InstructionSet {
         self.0
     }
 
-    /// The name, and the bytes in a vector.
     #[inline]
-    fn facts(self) -> (&'static str, usize) {
+    fn name_and_vector_bytes(self) -> (&'static str, usize) {
         match self.0 {
-            Level::Portable => ("portable", 1),
+            InstructionSet::Portable => ("portable", 1),
             #[cfg(target_arch = "aarch64")]
-            Level::Neon => ("NEON", 16),
+            InstructionSet::Neon => ("NEON", 16),
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => ("AVX2", 32),
+            InstructionSet::Avx2 => ("AVX2", 32),
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => ("AVX-512", 64),
+            InstructionSet::Avx512 => ("AVX-512", 64),
         }
     }
 }

@@ -1,62 +1,73 @@
-//! Puts off building the lanes until the filters have lost as many cycles as that takes.
+//! Decides for the scanner when to build the interleaved scan.
+//!
+//! Its table is slow to build, and most searches never need it. So it is built only once the
+//! filters have spent as many cycles on the blocks where they lost to it as building would take.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use kwsearch_automata::internals::PrefixTree;
+use kwsearch_automata::internals::Trie;
 
-use crate::config::{Config, Order};
-use crate::cost::{LANES_BUILD_COST_PER_STATE, lanes_cost_per_byte};
-use crate::lanes::Lanes;
+use crate::config::{Order, ScanConfig};
+use crate::cost::{INTERLEAVED_BUILD_COST_PER_STATE, interleaved_cost_per_byte};
+use crate::interleaved::InterleavedScan;
 
+/// An [`InterleavedScan`] that is built when it becomes worth its price.
 #[derive(Debug)]
-pub(crate) struct DeferredLanes {
+pub(crate) struct DeferredInterleavedScan {
     order: Order,
-    config: Config,
-    /// About how many the table will have.
+    config: ScanConfig,
+    /// An estimate of the number of states that the table will have.
     states: usize,
+    /// The cycles that all threads have spent on blocks where the filters passed their allowance.
     lost_cycles: AtomicUsize,
-    lanes: OnceLock<Lanes>,
+    scan: OnceLock<InterleavedScan>,
 }
 
-impl DeferredLanes {
-    pub fn new(tree: &PrefixTree, order: Order, config: Config) -> Self {
+impl DeferredInterleavedScan {
+    pub fn new(trie: &Trie, order: Order, config: ScanConfig) -> Self {
         let states = match order {
-            // Of the keywords that start with no other, about as large a share contains no other.
-            Order::Any if tree.nested() > 0 => {
-                let states = tree.map_runs(config.threads, |runs| {
-                    let kept = runs.filter(|&run| tree.shorter(run).is_none());
-                    kept.map(|run| tree.len(run) - tree.shared(run)).sum::<usize>()
+            // This table holds only the keywords that contain no other. Count the states of those
+            // that start with no other, and assume that the same share of them contains no other.
+            Order::Any if trie.nested_count() > 0 => {
+                let states = trie.map_spellings(config.threads, |ids| {
+                    let kept = ids.filter(|&id| trie.prefix_spelling(id).is_none());
+                    kept.map(|id| trie.len(id) - trie.shared_len(id)).sum::<usize>()
                 });
-                let share = 1.0 - tree.nested() as f64 / tree.runs().len() as f64;
+                let share = 1.0 - trie.nested_count() as f64 / trie.spelling_ids().len() as f64;
                 (states.iter().sum::<usize>() as f64 * share) as usize
             }
-            _ => tree.state_count(),
+            _ => trie.state_count(),
         };
-        Self { order, config, states, lost_cycles: AtomicUsize::new(0), lanes: OnceLock::new() }
+        Self { order, config, states, lost_cycles: AtomicUsize::new(0), scan: OnceLock::new() }
     }
 
     pub fn heap_bytes(&self) -> usize {
-        self.lanes.get().map_or(0, Lanes::heap_bytes)
+        self.scan.get().map_or(0, InterleavedScan::heap_bytes)
     }
 
+    /// The estimated cycles per byte of text, whether or not the table has been built.
     #[inline]
     pub fn cost_per_byte(&self) -> usize {
-        let states = self.lanes.get().map_or(self.states, Lanes::state_count);
-        lanes_cost_per_byte(states, self.config.table_budget)
+        let states = self.scan.get().map_or(self.states, InterleavedScan::state_count);
+        interleaved_cost_per_byte(states, self.config.table_budget)
     }
 
-    /// Notes a loss, and says whether to use the lanes. Only the thread that passes their price is
-    /// told to build them; the others filter on meanwhile.
-    pub fn are_due(&self, lost: usize) -> bool {
-        let price = self.states.saturating_mul(LANES_BUILD_COST_PER_STATE);
-        self.lanes.get().is_some()
-            || price
-                .checked_sub(self.lost_cycles.fetch_add(lost, Relaxed))
-                .is_some_and(|left| left < lost)
+    /// Records that the filters have lost `lost` more cycles, and says whether to hand over now.
+    ///
+    /// Until the table exists, only the one call that takes the total past the price gets `true`.
+    /// That thread builds the table, and the others go on filtering instead of waiting for it.
+    pub fn should_take_over(&self, lost: usize) -> bool {
+        let price = self.states.saturating_mul(INTERLEAVED_BUILD_COST_PER_STATE);
+        if self.scan.get().is_some() {
+            return true;
+        }
+        let lost_before = self.lost_cycles.fetch_add(lost, Relaxed);
+        lost_before <= price && price - lost_before < lost
     }
 
-    pub fn get(&self, tree: &PrefixTree) -> &Lanes {
-        self.lanes.get_or_init(|| Lanes::new(tree, self.order, &self.config))
+    /// Returns the interleaved scan, building it first if need be.
+    pub fn get(&self, trie: &Trie) -> &InterleavedScan {
+        self.scan.get_or_init(|| InterleavedScan::new(trie, self.order, &self.config))
     }
 }

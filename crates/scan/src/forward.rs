@@ -1,40 +1,44 @@
-//! Finds hits with the suffix-set DFA's table alone, read forwards as in the textbook.
+//! Finds hits with the suffix-set DFA's table alone, read forwards as in the textbook. The scanner
+//! uses this only for `--engine table`.
 //!
-//! A state names the keywords that *end* at a byte, so a stretch's hits are sorted by start before
-//! they are visited. That takes time for every occurrence, however deep keywords nest.
+//! A state names the keywords that *end* at a byte, so the hits in each segment of the text must be
+//! put in order of start before they are visited. That takes a step for every occurrence, even one
+//! nested in another, which is why the interleaved scan reads backwards instead.
 
 use std::ops::Range;
 
-use kwsearch_automata::internals::{LinkedStates, PrefixTree};
+use kwsearch_automata::internals::{LinkedStates, Trie};
 
-use crate::bits::{ones, without_first};
-use crate::config::Config;
+use crate::bits::{set_bits, without_first};
+use crate::config::ScanConfig;
 use crate::cpu::CpuLevel;
 use crate::hit::Hit;
-use crate::table::Table;
-use crate::walk::{BLOCK, FORWARDS, STRETCH_PER_RUN_UP, walk};
+use crate::table::DfaTable;
+use crate::walk::{FORWARDS, SEGMENT_PER_OVERLAP, WALK_BLOCK, walk};
 
+/// The DFA table of the keywords, with what is needed to list every keyword that ends at a byte.
 #[derive(Debug)]
 pub(crate) struct ForwardTable {
-    table: Table,
+    table: DfaTable,
     cpu: CpuLevel,
     longest: usize,
-    /// By run: the longest other keyword that it ends with.
+    /// For each spelling, the longest keyword that is a proper suffix of it.
     suffixes: Vec<Option<Hit>>,
 }
 
 impl ForwardTable {
-    pub fn new(tree: &PrefixTree, longest: usize, config: &Config) -> Self {
-        let dfa = LinkedStates::new(tree);
-        let hit = |run| Hit { run, len: tree.len(run) as u32 };
-        let mut suffixes = vec![None; tree.runs().len()];
+    pub fn new(trie: &Trie, longest: usize, config: &ScanConfig) -> Self {
+        let dfa = LinkedStates::new(trie);
+        let hit = |spelling| Hit { spelling, len: trie.len(spelling) as u32 };
+        let mut suffixes = vec![None; trie.spelling_ids().len()];
         for state in 0..dfa.state_count() as u32 {
             let shorter = dfa.output(dfa.link(state));
-            if let Some(run) = dfa.output(state).filter(|&run| Some(run) != shorter) {
-                suffixes[run.index()] = shorter.map(hit);
+            if let Some(spelling) = dfa.output(state).filter(|&spelling| Some(spelling) != shorter)
+            {
+                suffixes[spelling.index()] = shorter.map(hit);
             }
         }
-        let table = Table::new(dfa, tree.runs().map(hit).collect(), config, None);
+        let table = DfaTable::new(dfa, trie.spelling_ids().map(hit).collect(), config, None);
         Self { table, cpu: config.cpu, longest, suffixes }
     }
 
@@ -50,27 +54,30 @@ impl ForwardTable {
         starts: Range<usize>,
         visit: &mut impl FnMut(usize, Hit) -> usize,
     ) -> usize {
-        // A stretch of starts and the bytes that their keywords reach make whole blocks.
-        let reach = self.longest.min(text.len() - starts.start) - 1;
-        let stretch = ((reach + 1) * STRETCH_PER_RUN_UP).next_multiple_of(BLOCK);
-        let most_read = stretch.min(starts.len() + reach);
+        // A segment is read together with the `overlap` bytes after it, in which its keywords may
+        // end. The two together are a whole number of blocks.
+        let overlap = self.longest.min(text.len() - starts.start) - 1;
+        let segment_len = ((overlap + 1) * SEGMENT_PER_OVERLAP).next_multiple_of(WALK_BLOCK);
+        let most_read = segment_len.min(starts.len() + overlap);
         let words = most_read.div_ceil(64);
-        let (mut ids, mut ends) = (vec![[Table::START; 64]; words], vec![0; words]);
+        let mut ids = vec![[DfaTable::START; 64]; words];
+        let mut ends = vec![0; words];
         let mut hits = HitsByStart { marks: vec![0; words], hits: Vec::new() };
         let mut resume = starts.start;
         while resume < starts.end {
-            let (base, count) = (resume, (most_read - reach).min(starts.end - resume));
-            let text = &text[base..text.len().min(base + count + reach)];
+            let base = resume;
+            let count = (most_read - overlap).min(starts.end - resume);
+            let text = &text[base..text.len().min(base + count + overlap)];
             let (used, unused) = ids.as_flattened_mut().split_at_mut(text.len());
-            walk::<FORWARDS>(&self.table, text, Table::START, used);
-            unused.fill(Table::START);
+            walk::<FORWARDS>(&self.table, text, DfaTable::START, used);
+            unused.fill(DfaTable::START);
             self.table.may_accept(self.cpu, &ids, &mut ends);
             for (first_end, (ids, &ends)) in (1..).step_by(64).zip(ids.iter().zip(&ends)) {
-                for at in ones(ends) {
+                for at in set_bits(ends) {
                     let mut ending = self.table.output(ids[at]);
                     while let Some(hit) = ending {
                         hits.set(first_end + at - hit.len as usize, hit);
-                        ending = self.suffixes[hit.run.index()];
+                        ending = self.suffixes[hit.spelling.index()];
                     }
                 }
             }
@@ -80,15 +87,17 @@ impl ForwardTable {
     }
 }
 
-/// The hits of one stretch.
+/// The hits of one segment, indexed by their start within it.
 struct HitsByStart {
-    /// A bit for each start whose place in `hits` is set.
+    /// A bit for each start that has a hit. The other entries of `hits` mean nothing.
     marks: Vec<u64>,
+    /// Allocated at the first hit.
     hits: Vec<Hit>,
 }
 
 impl HitsByStart {
-    /// Of two hits at one start, the longer ends later and so is set last.
+    /// Records a hit, replacing any other at that start. The longest one remains, because it ends
+    /// last and so is recorded last.
     #[inline]
     fn set(&mut self, start: usize, hit: Hit) {
         if self.hits.is_empty() {
@@ -98,6 +107,7 @@ impl HitsByStart {
         self.hits[start] = hit;
     }
 
+    /// Visits the hits within `starts` in order, forgets all hits, and returns where to resume.
     #[inline]
     fn drain(
         &mut self,

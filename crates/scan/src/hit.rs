@@ -1,12 +1,13 @@
-//! What a scan finds.
+//! [`Hit`], which every engine passes to the caller of [`Scanner::scan`](crate::Scanner::scan).
 
-use kwsearch_automata::internals::RunId;
+use kwsearch_automata::internals::SpellingId;
 
-/// The longest keyword at some start.
+/// The longest keyword that starts at some position of the text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Hit {
-    /// Its place in the tree.
-    pub run: RunId,
-    /// Its length, which spares a look into the tree before the scan can go on.
+    /// Which of the trie's spellings it is.
+    pub spelling: SpellingId,
+    /// The keyword's length. It is here so that the scan can go on without waiting for a read from
+    /// the trie.
     pub len: u32,
 }

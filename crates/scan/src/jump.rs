@@ -1,33 +1,41 @@
-//! Follows the DFA's forward edges in the tree, which it enters through a hash table of prefixes.
+//! Verifies a candidate in the trie, for `verify.rs`.
+//!
+//! The top of a large trie forks at every byte, which is slow to follow. So a *jump table* hashes
+//! the candidate's first bytes and leads straight to the state for that prefix. From there the text
+//! is compared with the trie's spellings eight bytes at a time.
 
 use std::ops::RangeInclusive;
 use std::sync::atomic::Ordering::Relaxed;
 
-use kwsearch_automata::internals::{PrefixTree, RunId};
-use kwsearch_store::{Array, Sections, Writer, prefetch};
+use kwsearch_automata::internals::{SpellingId, Trie};
+use kwsearch_store::{Array, SectionWriter, Sections, prefetch};
 
 use crate::bits::{repeat_byte, to_lowercase, word_at};
 use crate::config::Order;
-use crate::cost::{JUMP_COST, RUN_COST, WORD_COST};
+use crate::cost::{JUMP_COST, SPELLING_COST, WORD_COST};
 
-/// Look-ups whose cache misses are overlapped.
+/// How many look-ups are made together, so that their cache misses overlap.
 const BATCH: usize = 128;
 
-/// Up to this size, a table is only a quarter full.
-const ROOMY_SLOTS: usize = 1 << 14;
+/// A table gets four slots per keyword up to this many slots, and never fewer than two per keyword.
+const MAX_SPARSE_SLOTS: usize = 1 << 14;
 
-/// A hash table from the prefixes of one length to their states, which skips the walk down to them.
+/// A hash table from each keyword prefix of one length to the spelling that owns its trie state.
 #[derive(Debug)]
-pub(crate) struct Jump {
+pub(crate) struct JumpTable {
     hasher: PrefixHasher,
-    /// Open-addressed and at most half full: a tag above a packed run, or 0.
+    /// An open-addressed table that is at most half full. A slot is 0 if it is empty. Otherwise its
+    /// high half is a tag from the prefix's hash, and its low half is a packed spelling id.
     slots: Array<u64>,
 }
 
 #[derive(Clone, Copy, Debug)]
 struct PrefixHasher {
+    /// The length of the prefixes.
     depth: usize,
+    /// Keeps the bytes of a prefix's last word that belong to the prefix.
     last_word_mask: u64,
+    /// The number of slots in the table.
     capacity: usize,
 }
 
@@ -36,7 +44,7 @@ impl PrefixHasher {
         Self { depth, last_word_mask: repeat_byte(0xFF, (depth - 1) % 8 + 1), capacity }
     }
 
-    /// The first slot and the tag for the prefix of `text`.
+    /// Hashes the prefix of `text`. Returns the first slot to try, and the tag, which is never 0.
     #[inline(always)]
     fn locate<const FOLD: bool>(&self, text: &[u8]) -> (usize, u32) {
         let mix = |hash: u64, word: u64| {
@@ -57,36 +65,42 @@ impl PrefixHasher {
     }
 }
 
-impl Jump {
-    /// Covers the `count` keywords that have these `lengths`; none is shorter than `depth`.
+impl JumpTable {
+    /// Builds the table for the `count` keywords that have these `lengths`. None of them may be
+    /// shorter than `depth`, the length of the prefixes.
     pub fn new(
-        tree: &PrefixTree,
+        trie: &Trie,
         depth: usize,
         lengths: &RangeInclusive<usize>,
         count: usize,
         threads: usize,
     ) -> Self {
-        let hasher = PrefixHasher::new(depth, (count * 4).min(ROOMY_SLOTS).max(count * 2));
+        let hasher = PrefixHasher::new(depth, (count * 4).min(MAX_SPARSE_SLOTS).max(count * 2));
         let mut slots = Array::<u64>::zeroed(hasher.capacity);
         let atomics = slots.atomics();
-        let is_covered = |run| lengths.contains(&tree.len(run));
-        // The first run with a prefix owns its state.
-        let is_owner = |&run: &RunId| {
-            let later = tree.some_runs(run.index() + 1..tree.runs().len());
-            let mut heirs = later.take_while(|&heir| tree.shared(heir) >= depth);
-            tree.shared(run) < depth && (is_covered(run) || heirs.any(is_covered))
+        let is_covered = |id| lengths.contains(&trie.len(id));
+        // A prefix's state is owned by the first spelling that has the prefix. It needs an entry if
+        // that spelling, or a later one with the same prefix, is among the keywords to cover.
+        let is_owner = |&id: &SpellingId| {
+            let later = trie.spelling_ids_in(id.index() + 1..trie.spelling_ids().len());
+            let mut sharers = later.take_while(|&sharer| trie.shared_len(sharer) >= depth);
+            trie.shared_len(id) < depth && (is_covered(id) || sharers.any(is_covered))
         };
-        tree.map_runs(threads, |runs| {
+        trie.map_spellings(threads, |ids| {
             let mut places = Vec::with_capacity(BATCH);
-            // Each step asks for what the next will read, so that a batch's cache misses overlap.
-            for runs in runs.filter(is_owner).collect::<Vec<_>>().chunks(BATCH) {
-                runs.iter().for_each(|&run| prefetch(tree.symbols_from(run).as_ptr()));
-                places
-                    .extend(runs.iter().map(|&run| hasher.locate::<false>(tree.symbols_from(run))));
-                places.iter().for_each(|&(slot, _)| prefetch(&atomics[slot]));
-                for ((mut slot, tag), &run) in places.drain(..).zip(runs) {
-                    // The larger entry keeps a slot, so the threads' order does not show.
-                    let mut entry = u64::from(tag) << 32 | u64::from(RunId::pack(Some(run)));
+            // Each step prefetches what the next will read, so a batch's cache misses overlap.
+            for ids in ids.filter(is_owner).collect::<Vec<_>>().chunks(BATCH) {
+                for &id in ids {
+                    prefetch(trie.symbols_from(id).as_ptr());
+                }
+                places.extend(ids.iter().map(|&id| hasher.locate::<false>(trie.symbols_from(id))));
+                for &(slot, _) in &places {
+                    prefetch(&atomics[slot]);
+                }
+                for ((mut slot, tag), &id) in places.drain(..).zip(ids) {
+                    // The larger entry keeps a slot and the smaller moves on, so the finished table
+                    // is the same in whatever order the threads insert.
+                    let mut entry = u64::from(tag) << 32 | u64::from(SpellingId::pack(Some(id)));
                     while entry != 0 {
                         entry = entry.min(atomics[slot].fetch_max(entry, Relaxed));
                         slot = hasher.next_slot(slot);
@@ -97,11 +111,12 @@ impl Jump {
         Self { hasher, slots }
     }
 
-    pub fn save<'a>(&'a self, writer: &mut Writer<'a>) {
+    pub fn save<'a>(&'a self, writer: &mut SectionWriter<'a>) {
         writer.put(&self.slots);
     }
 
     pub fn load(sections: &mut Sections, depth: usize) -> Option<Self> {
+        // Without an empty slot, a look-up might never end.
         let slots = sections.take().filter(|slots| slots.contains(&0))?;
         Some(Self { hasher: PrefixHasher::new(depth, slots.len()), slots })
     }
@@ -110,14 +125,9 @@ impl Jump {
         self.slots.bytes()
     }
 
-    /// Reads what confirming `starts` will read first. Without branches, the cache misses overlap.
-    pub fn warm(
-        &self,
-        tree: &PrefixTree,
-        fold: bool,
-        text: &[u8],
-        starts: impl Iterator<Item = usize>,
-    ) {
+    /// Loads into the cache the slots and the spellings that verifying `starts` will read first.
+    /// Here no branch waits for those reads, so their cache misses overlap.
+    pub fn warm(&self, trie: &Trie, fold: bool, text: &[u8], starts: impl Iterator<Item = usize>) {
         let (hasher, slots) = (&self.hasher, &self.slots[..]);
         let mut batch = [0; BATCH];
         let mut count = 0;
@@ -129,27 +139,28 @@ impl Jump {
             *entry = slot;
             count += 1;
         }
-        let runs = batch[..count].iter().filter_map(|&slot| RunId::unpack(slots[slot] as u32));
-        std::hint::black_box(runs.fold(0, |sum, run| sum ^ tree.touch(run)));
+        let ids = batch[..count].iter().filter_map(|&slot| SpellingId::unpack(slots[slot] as u32));
+        std::hint::black_box(ids.fold(0, |sum, id| sum ^ trie.touch(id)));
     }
 
-    /// The run that owns the prefix of `text`, and how far the text follows it.
+    /// Looks up the prefix of `text`. Returns the spelling that owns its state, and the number of
+    /// bytes in which the text agrees with that spelling.
     #[inline(always)]
     fn enter<const FOLD: bool>(
         &self,
-        tree: &PrefixTree,
+        trie: &Trie,
         text: &[u8],
         cost: &mut usize,
-    ) -> Option<(RunId, usize)> {
+    ) -> Option<(SpellingId, usize)> {
         let (hasher, slots) = (&self.hasher, &self.slots[..]);
         let (mut slot, tag) = hasher.locate::<FOLD>(text);
         *cost += JUMP_COST + hasher.depth / 8 * WORD_COST;
         while slots[slot] != 0 {
             if (slots[slot] >> 32) as u32 == tag {
-                let run = RunId::unpack(slots[slot] as u32)?;
-                let depth = follow::<FOLD>(tree, run, text, 0, cost);
+                let id = SpellingId::unpack(slots[slot] as u32)?;
+                let depth = follow::<FOLD>(trie, id, text, 0, cost);
                 if depth >= hasher.depth {
-                    return Some((run, depth));
+                    return Some((id, depth));
                 }
             }
             slot = hasher.next_slot(slot);
@@ -158,45 +169,46 @@ impl Jump {
     }
 }
 
-/// The longest keyword that `text` starts with. `jumps` cover all keywords, deepest first.
-/// In [`Order::Any`], the first one met will do.
+/// The longest keyword that `text` starts with. For [`Order::Any`], a shorter one may be returned.
+/// `jumps` must cover all keywords, and have the longest prefixes first.
 #[inline(always)]
 pub(crate) fn longest_keyword<const FOLD: bool>(
-    tree: &PrefixTree,
-    jumps: &[Jump],
+    trie: &Trie,
+    jumps: &[JumpTable],
     text: &[u8],
     order: Order,
     cost: &mut usize,
-) -> Option<RunId> {
+) -> Option<SpellingId> {
     let mut jumps = jumps.iter();
-    let (mut run, mut depth) = loop {
-        if let Some(entered) = jumps.next()?.enter::<FOLD>(tree, text, cost) {
+    let (mut id, mut depth) = loop {
+        if let Some(entered) = jumps.next()?.enter::<FOLD>(trie, text, cost) {
             break entered;
         }
     };
-    while (order == Order::ByStart || depth < tree.len(run))
+    while (order == Order::ByStart || depth < trie.len(id))
         && let Some(&byte) = text.get(depth)
         && let Some(next) =
-            tree.fork(run, depth, if FOLD { byte.to_ascii_lowercase() } else { byte })
+            trie.fork(id, depth, if FOLD { byte.to_ascii_lowercase() } else { byte })
     {
-        run = next;
-        depth = follow::<FOLD>(tree, run, text, depth + 1, cost);
+        id = next;
+        depth = follow::<FOLD>(trie, id, text, depth + 1, cost);
     }
-    if depth == tree.len(run) { Some(run) } else { tree.shorter(run) }
+    if depth == trie.len(id) { Some(id) } else { trie.prefix_spelling(id) }
 }
 
-/// Follows a run's edges from `depth`, eight at a time, and returns the depth reached.
+/// Compares `text` with a spelling from `depth` on, eight bytes at a time. Returns the depth at
+/// which they first differ or one of them ends.
 #[inline(always)]
 fn follow<const FOLD: bool>(
-    tree: &PrefixTree,
-    run: RunId,
+    trie: &Trie,
+    id: SpellingId,
     text: &[u8],
     mut depth: usize,
     cost: &mut usize,
 ) -> usize {
-    let symbols = tree.symbols_from(run);
-    let limit = tree.len(run).min(text.len());
-    *cost += RUN_COST;
+    let symbols = trie.symbols_from(id);
+    let limit = trie.len(id).min(text.len());
+    *cost += SPELLING_COST;
     loop {
         let difference = word_at(symbols, depth) ^ folded_word::<FOLD>(text, depth);
         depth += difference.trailing_zeros() as usize / 8;
@@ -207,6 +219,7 @@ fn follow<const FOLD: bool>(
     }
 }
 
+/// The eight bytes of `text` at `at`, with ASCII capitals lowered if `FOLD` is set.
 #[inline(always)]
 fn folded_word<const FOLD: bool>(text: &[u8], at: usize) -> u64 {
     if FOLD { to_lowercase(word_at(text, at)) } else { word_at(text, at) }

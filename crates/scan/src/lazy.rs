@@ -1,26 +1,34 @@
-//! The subset construction run lazily: a DFA whose states are made as text reaches them, in a
-//! cache of bounded size.
+//! A lazy DFA, with which `kwsearch` runs patterns.
+//!
+//! The full subset construction can need exponentially many states. Here a state is made only when
+//! the text reaches it, and is kept in a cache of bounded size that is emptied when it is full.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use kwsearch_automata::internals::{Scratch, Subsets};
+use kwsearch_automata::internals::{SubsetScratch, Subsets};
 use kwsearch_automata::{Label, Symbol};
 use rustc_hash::FxHashMap;
 
-/// Flags in a state's id, so that one comparison finds every state that needs a look.
+// A state's id is the index of its row, with these three flags in the top bits. So the inner loop
+// needs only one comparison to find every state that needs special handling.
 const ACCEPTS: u32 = 1 << 29;
 const HAS_GUARDS: u32 = 1 << 30;
 const DEAD: u32 = 1 << 31;
-const ROW: u32 = ACCEPTS - 1;
+/// The bits of an id that hold the index of its row.
+const ROW_MASK: u32 = ACCEPTS - 1;
+/// Stands for a transition, or a start state, that has not been computed yet.
 const UNKNOWN: u32 = u32::MAX;
 
-/// A state's cost in the map and the list, besides its row and set.
+/// Roughly the bytes that a state takes in `ids` and `states`, apart from its row, set and tags.
 const STATE_OVERHEAD: usize = 96;
 
-/// Tells which guards hold where. Positions with the same *context* have the same guards hold.
+/// Tells which guards, such as "at a word's edge", hold at each position of a line.
+///
+/// Positions are sorted into a few *contexts*. The same guards hold at all positions with the same
+/// context, so the DFA can cache one transition for each.
 pub trait Guards {
-    /// Contexts are numbered below this.
+    /// The number of contexts. They are numbered from 0.
     const CONTEXTS: usize;
     /// The context of a position in a line.
     fn context(&self, line: &[u8], at: usize) -> usize;
@@ -28,11 +36,12 @@ pub trait Guards {
     fn holding(&self, context: usize) -> u32;
 }
 
-/// A state of a [`LazyDfa`]. It is good until the cache is next emptied.
+/// A state of a [`LazyDfa`]. It is valid only until the cache is next emptied, which
+/// [`LazyDfa::generation`] shows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct State(u32);
+pub struct LazyState(u32);
 
-impl State {
+impl LazyState {
     /// Whether some pattern ends here.
     #[inline]
     pub fn accepts(self) -> bool {
@@ -46,24 +55,32 @@ impl State {
     }
 }
 
-struct Set {
+/// What a DFA state stands for.
+struct CachedState {
+    /// The NFA states, sorted.
     members: Arc<[u32]>,
+    /// The patterns that end here, sorted.
     tags: Box<[u32]>,
 }
 
-/// One thread's cache for one NFA.
+/// The part of an NFA's DFA that one thread has needed so far.
 pub struct LazyDfa<G> {
     subsets: Arc<Subsets>,
     guards: G,
+    /// The column of each byte.
     classes: [u8; 256],
+    /// The number of columns for bytes.
     byte_classes: usize,
     /// A row has a cell per class of bytes and then, if the NFA has guards, one per context.
     row_len: usize,
+    /// The rows, end to end. Each cell is a state's id, or [`UNKNOWN`].
     cells: Vec<u32>,
-    sets: Vec<Set>,
+    /// One entry for each row.
+    states: Vec<CachedState>,
+    /// The id of each set of NFA states that is in the cache.
     ids: FxHashMap<Arc<[u32]>, u32>,
     start: u32,
-    scratch: Scratch,
+    scratch: SubsetScratch,
     bytes: usize,
     budget: usize,
     generation: u64,
@@ -84,12 +101,12 @@ impl<G: Guards> LazyDfa<G> {
             classes,
             byte_classes,
             cells: Vec::new(),
-            sets: Vec::new(),
+            states: Vec::new(),
             ids: FxHashMap::default(),
             start: UNKNOWN,
-            scratch: Scratch::default(),
+            scratch: SubsetScratch::default(),
             bytes: 0,
-            budget: budget.min(ROW as usize),
+            budget: budget.min(ROW_MASK as usize),
             generation: 0,
         }
     }
@@ -99,24 +116,25 @@ impl<G: Guards> LazyDfa<G> {
         self.bytes
     }
 
-    /// Changes whenever the cache is emptied.
+    /// The number of times that the cache has been emptied.
     pub fn generation(&self) -> u64 {
         self.generation
     }
 
     /// The start state.
     #[inline]
-    pub fn start(&mut self) -> State {
+    pub fn start(&mut self) -> LazyState {
         if self.start == UNKNOWN {
             let set = self.subsets.start(&mut self.scratch);
             self.start = self.intern(set);
         }
-        State(self.start)
+        LazyState(self.start)
     }
 
-    /// Follows the guards that hold at `at`. Do so before asking whether a state accepts.
+    /// Follows the moves of the guards that hold at position `at` of `line`. Call this before
+    /// asking whether a state accepts.
     #[inline(always)]
-    pub fn settle(&mut self, state: State, line: &[u8], at: usize) -> State {
+    pub fn settle(&mut self, state: LazyState, line: &[u8], at: usize) -> LazyState {
         if state.0 & HAS_GUARDS == 0 {
             return state;
         }
@@ -125,27 +143,28 @@ impl<G: Guards> LazyDfa<G> {
 
     /// Reads one byte.
     #[inline(always)]
-    pub fn next(&mut self, state: State, byte: u8) -> State {
+    pub fn next(&mut self, state: LazyState, byte: u8) -> LazyState {
         self.follow(state, self.classes[usize::from(byte)].into(), byte)
     }
 
     /// The patterns that end in a state, sorted.
     #[inline]
-    pub fn tags(&self, state: State) -> &[u32] {
-        &self.set(state).tags
+    pub fn tags(&self, state: LazyState) -> &[u32] {
+        &self.cached(state).tags
     }
 
-    /// Reads a line, forwards or backwards, and calls `each` wherever the DFA accepts.
+    /// Reads a line, forwards or backwards, and calls `each` at every position where the DFA
+    /// accepts.
     #[inline(always)]
     pub fn walk<const BACKWARDS: bool>(
         &mut self,
         line: &[u8],
-        mut each: impl FnMut(usize, &Self, State) -> ControlFlow<()>,
+        mut each: impl FnMut(usize, &Self, LazyState) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let mut state = self.start();
         for done in 0..=line.len() {
             let at = if BACKWARDS { line.len() - done } else { done };
-            if state.0 > ROW {
+            if state.0 > ROW_MASK {
                 if state.is_dead() {
                     break;
                 }
@@ -153,7 +172,7 @@ impl<G: Guards> LazyDfa<G> {
                 if state.accepts() {
                     each(at, self, state)?;
                 }
-                state.0 &= ROW;
+                state.0 &= ROW_MASK;
             }
             let Some(&byte) = line.get(if BACKWARDS { at.wrapping_sub(1) } else { at }) else {
                 break;
@@ -164,26 +183,29 @@ impl<G: Guards> LazyDfa<G> {
     }
 
     #[inline]
-    fn set(&self, state: State) -> &Set {
-        &self.sets[((state.0 & ROW) / self.row_len as u32) as usize]
+    fn cached(&self, state: LazyState) -> &CachedState {
+        &self.states[((state.0 & ROW_MASK) / self.row_len as u32) as usize]
+    }
+
+    /// The transition in `column`. `byte` is a byte of that class, and is unused for a context's
+    /// column.
+    #[inline(always)]
+    fn follow(&mut self, state: LazyState, column: usize, byte: u8) -> LazyState {
+        self.follow_row(state.0 & ROW_MASK, column, byte)
     }
 
     #[inline(always)]
-    fn follow(&mut self, state: State, column: usize, byte: u8) -> State {
-        self.follow_row(state.0 & ROW, column, byte)
-    }
-
-    #[inline(always)]
-    fn follow_row(&mut self, row: u32, column: usize, byte: u8) -> State {
+    fn follow_row(&mut self, row: u32, column: usize, byte: u8) -> LazyState {
         match self.cells[row as usize + column] {
             UNKNOWN => self.make_move(row, column, byte),
-            id => State(id),
+            id => LazyState(id),
         }
     }
 
+    /// Computes a transition that is not in the cache yet, and caches it.
     #[cold]
-    fn make_move(&mut self, row: u32, column: usize, byte: u8) -> State {
-        let members = self.set(State(row)).members.clone();
+    fn make_move(&mut self, row: u32, column: usize, byte: u8) -> LazyState {
+        let members = self.cached(LazyState(row)).members.clone();
         let target = match column.checked_sub(self.byte_classes) {
             None => self.subsets.step(&members, byte, &mut self.scratch),
             Some(context) => self.subsets.closure(
@@ -194,15 +216,19 @@ impl<G: Guards> LazyDfa<G> {
         };
         let generation = self.generation;
         let id = self.intern(target);
+        // If the cache was emptied to make room, `row` no longer exists.
         if generation == self.generation {
             self.cells[row as usize + column] = id;
         }
-        State(id)
+        LazyState(id)
     }
 
+    /// The id of the state for a set of NFA states. A new state is added to the cache, which is
+    /// first emptied if it has passed its budget.
     fn intern(&mut self, mut set: Vec<u32>) -> u32 {
         let tags = self.subsets.tags(&set);
-        // States with nothing but ε-moves have done their work, and would only tell equal sets apart.
+        // Drop the NFA states that have only ε-moves and do not accept. The set already holds their
+        // targets, so keeping them would only make equivalent sets look different.
         set.retain(|&state| {
             self.subsets.moves(state).last().is_some_and(|last| last.0 != Label::Epsilon)
                 || !tags.is_empty() && !self.subsets.tags(&[state]).is_empty()
@@ -212,9 +238,11 @@ impl<G: Guards> LazyDfa<G> {
         }
         if self.bytes > self.budget {
             self.cells.clear();
-            self.sets.clear();
+            self.states.clear();
             self.ids.clear();
-            (self.start, self.bytes, self.generation) = (UNKNOWN, 0, self.generation + 1);
+            self.start = UNKNOWN;
+            self.bytes = 0;
+            self.generation += 1;
         }
         let is_guard = |&(label, _): &(Label, u32)| matches!(label, Label::Guard(_));
         let has_guards = self.row_len > self.byte_classes
@@ -228,7 +256,7 @@ impl<G: Guards> LazyDfa<G> {
         self.bytes += (self.row_len + set.len() + tags.len()) * size_of::<u32>() + STATE_OVERHEAD;
         let members: Arc<[u32]> = set.into();
         self.ids.insert(members.clone(), id);
-        self.sets.push(Set { members, tags: tags.into() });
+        self.states.push(CachedState { members, tags: tags.into() });
         id
     }
 }

@@ -1,42 +1,47 @@
 //! The scan loops behind kwsearch: bytes in, hits out. This crate's API is not stable.
 //!
 //! A *hit* is a position and the longest keyword that starts there. Every other keyword at that
-//! position is a prefix of it, so match rules can be applied afterwards, in one place.
+//! position is a prefix of it, so the `kwsearch` crate can apply its match rules afterwards, in one
+//! place.
 //!
-//! A [`Scanner`] has two ways to find hits. Filters mark the positions where a keyword may start,
-//! and the DFA's forward edges are followed from each. Where that costs too much, a DFA table is
-//! walked backwards over every byte in interleaved lanes. On request, the table of the suffix-set
-//! DFA is walked forwards instead of either.
+//! A [`Scanner`] is built from a trie, and has three ways to find hits:
 //!
-//! Patterns are run by a [`LazyDfa`], and [`Marks`] finds the separators of records.
+//! - Normally, SIMD prefilters (`filter/`, chosen by `plan.rs`) mark the *candidates*, which are
+//!   the positions where a keyword may start. Each candidate is verified in the trie (`verify.rs`).
+//! - Where that costs too much, the *interleaved scan* (`interleaved.rs`) runs a DFA table
+//!   backwards over every byte, which keeps the time linear.
+//! - On request, the table of the suffix-set DFA is run forwards instead of either (`forward.rs`).
+//!
+//! Two tools stand apart from the scanner: [`LazyDfa`] runs patterns, and [`Marks`] finds bytes
+//! such as the separators of records.
 
 mod bits;
 mod config;
-mod confirm;
 mod cost;
 mod cpu;
 mod deferred;
-mod edges;
+mod double_array;
 mod filter;
 mod forward;
 mod hit;
+mod interleaved;
 mod jump;
-mod lanes;
 mod lazy;
 mod marks;
 mod model;
 mod plan;
+mod prefilter;
 mod scanner;
-mod spotter;
 mod table;
 mod vector;
+mod verify;
 mod walk;
 
-pub use config::{Config, Engine, Order};
+pub use config::{Order, ScanConfig, ScanEngine};
 pub use cpu::CpuLevel;
 pub use hit::Hit;
-pub use lazy::{Guards, LazyDfa, State};
-pub use marks::{Marks, Rule, any_of};
+pub use lazy::{Guards, LazyDfa, LazyState};
+pub use marks::{MarkRule, Marks, any_of};
+pub use prefilter::StringPrefilter;
 pub use scanner::{SHORT, STOP, Scanner};
-pub use spotter::Spotter;
 pub use table::MAX_TABLE_BYTES;

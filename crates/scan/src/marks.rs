@@ -1,37 +1,42 @@
-//! Finds the bytes that give a text its structure, such as separators and line ends.
+//! Finds, with SIMD, the bytes that give a text its structure, such as separators and line ends.
+//!
+//! This is independent of the keyword scanner. The record splitters, the address finder and the
+//! decoding layers each describe what they look for as a [`MarkRule`], and read the *marks*, which
+//! are the positions that it picks, from [`Marks`].
 
 use crate::cpu::CpuLevel;
 use crate::vector::{Kernel, Vector, dispatch};
 
-/// The bytes that are marked at a time.
+/// How many bytes of text are searched each time that the buffer of marks runs out.
 const BLOCK: usize = 3 << 10;
 
-/// Which positions are marked.
-pub trait Rule<const N: usize> {
-    /// How far past a position its mark may depend on: 0 or 16.
+/// Says which positions to mark, in terms of where `N` byte values occur.
+pub trait MarkRule<const N: usize> {
+    /// How many bytes after a position the rule looks at to decide on it: 0 or 16.
     const REACH: usize;
 
-    /// The bytes that it looks for.
+    /// The byte values to look for.
     fn bytes(&self) -> [u8; N];
 
-    /// Whether most texts have few marks or none.
+    /// Whether most texts have few marks or none. If so, a branch skips each 64 bytes without any.
     const IS_SPARSE: bool = false;
 
-    /// The bits of each that count.
+    /// For each of the [`bytes`](Self::bytes), a mask that is applied to the text before comparing.
     const MASKS: [u8; N] = [0xFF; N];
 
-    /// The marks among 64 positions, given a bit for each that has each of the bytes.
+    /// Returns a bit for each marked position among 64. Bit `i` of `places[n]` says whether
+    /// position `i` has the `n`th byte value. The last `REACH` bits of the result are ignored.
     fn marks(&self, places: [u64; N]) -> u64;
 }
 
 struct AnyOf<const N: usize>([u8; N]);
 
-/// The rule that marks each of some bytes.
-pub fn any_of<const N: usize>(bytes: [u8; N]) -> impl Rule<N> {
+/// The rule that marks every occurrence of any of `bytes`.
+pub fn any_of<const N: usize>(bytes: [u8; N]) -> impl MarkRule<N> {
     AnyOf(bytes)
 }
 
-impl<const N: usize> Rule<N> for AnyOf<N> {
+impl<const N: usize> MarkRule<N> for AnyOf<N> {
     const REACH: usize = 0;
 
     fn bytes(&self) -> [u8; N] {
@@ -44,21 +49,23 @@ impl<const N: usize> Rule<N> for AnyOf<N> {
     }
 }
 
-/// The marked positions of a text, in order.
+/// A cursor over the marked positions of a text, in order.
 pub struct Marks<'a, R, const N: usize> {
     cpu: CpuLevel,
     text: &'a [u8],
     rule: R,
-    /// The part of the text that `found` is of, and counts from.
+    /// `start..end` is the part of the text whose marks are in `found`.
     start: usize,
     end: usize,
+    /// The marks, as offsets from `start`. The 64 extra slots are for whole-vector writes.
     found: [u16; BLOCK + 64],
+    /// `found[next..count]` are the marks that have not been returned yet.
     next: usize,
     count: usize,
 }
 
-impl<'a, R: Rule<N>, const N: usize> Marks<'a, R, N> {
-    /// Stands at the start of `text`.
+impl<'a, R: MarkRule<N>, const N: usize> Marks<'a, R, N> {
+    /// Makes a cursor at the start of `text`.
     pub fn new(cpu: CpuLevel, text: &'a [u8], rule: R) -> Self {
         Self { cpu, text, rule, start: 0, end: 0, found: [0; BLOCK + 64], next: 0, count: 0 }
     }
@@ -74,19 +81,21 @@ impl<'a, R: Rule<N>, const N: usize> Marks<'a, R, N> {
         self.position(self.next - 1)
     }
 
-    /// Some of the next marks, for a tight loop: a position, and the marks counted from it.
+    /// The next marks that have already been found, for use in a tight loop. Returns a position,
+    /// and the marks as offsets from it. There may be none even though the text has more.
     #[inline(always)]
-    pub fn waiting(&self) -> (usize, &[u16]) {
+    pub fn buffered(&self) -> (usize, &[u16]) {
         (self.start, &self.found[self.next..self.count])
     }
 
-    /// Passes over so many of those.
+    /// Moves past `count` of the marks that [`Marks::buffered`] returned.
     #[inline(always)]
-    pub fn pass(&mut self, count: usize) {
+    pub fn consume(&mut self, count: usize) {
         self.next += count;
     }
 
-    /// Makes the next mark the first one from `at` on.
+    /// Moves the cursor, forwards or backwards, so that the next mark is the first at or after
+    /// `at`.
     #[inline(always)]
     pub fn seek(&mut self, at: usize) {
         if !(self.start..=self.end).contains(&at) {
@@ -105,11 +114,12 @@ impl<'a, R: Rule<N>, const N: usize> Marks<'a, R, N> {
         self.start + usize::from(self.found[index])
     }
 
+    /// Searches further blocks until one has a mark. Returns `false` if the text ends first.
     #[inline(never)]
     fn refill(&mut self) -> bool {
         while self.next == self.count && self.end < self.text.len() {
             (self.start, self.end) = (self.end, self.text.len().min(self.end + BLOCK));
-            let marking = Marking {
+            let marking = MarkingKernel {
                 text: &self.text[self.start..],
                 rule: &self.rule,
                 found: &mut self.found,
@@ -120,21 +130,27 @@ impl<'a, R: Rule<N>, const N: usize> Marks<'a, R, N> {
     }
 }
 
-struct Marking<'a, R, const N: usize> {
+/// The kernel that writes the marks in the first block of `text` to `found`, and counts them.
+struct MarkingKernel<'a, R, const N: usize> {
     text: &'a [u8],
     rule: &'a R,
     found: &'a mut [u16; BLOCK + 64],
 }
 
-impl<R: Rule<N>, const N: usize> Kernel for Marking<'_, R, N> {
+impl<R: MarkRule<N>, const N: usize> Kernel for MarkingKernel<'_, R, N> {
     type Output = usize;
 
     #[inline(always)]
     unsafe fn run<V: Vector>(self) -> usize {
         const { assert!(BLOCK.is_multiple_of(64 - R::REACH)) };
-        let (bytes, step, mut count) = (self.rule.bytes(), 64 - R::REACH, 0);
+        debug_assert!(V::is_supported());
+        let bytes = self.rule.bytes();
+        // Windows of 64 bytes overlap by the rule's reach. Each decides on its first `own` bytes.
+        let step = 64 - R::REACH;
+        let mut count = 0;
         for at in (0..self.text.len().min(BLOCK)).step_by(step) {
-            let (rest, mut padded) = (&self.text[at..], [0; 64]);
+            let rest = &self.text[at..];
+            let mut padded = [0; 64];
             let (window, own) = match rest.first_chunk::<64>() {
                 Some(window) => (window, step),
                 None => {
@@ -147,6 +163,7 @@ impl<R: Rule<N>, const N: usize> Kernel for Marking<'_, R, N> {
             // are no more marks than the `BLOCK` positions, so `found` has 64 slots to spare.
             unsafe {
                 for first in (0..64).step_by(V::BYTES) {
+                    debug_assert!(first + V::BYTES <= window.len());
                     let vector = V::load(window.as_ptr().add(first));
                     for ((place, byte), mask) in places.iter_mut().zip(bytes).zip(R::MASKS) {
                         let [byte, mask] =
@@ -159,7 +176,8 @@ impl<R: Rule<N>, const N: usize> Kernel for Marking<'_, R, N> {
                 if R::IS_SPARSE && marks == 0 {
                     continue;
                 }
-                V::write_ones(marks, at as u16, self.found.as_mut_ptr().add(count));
+                debug_assert!(count + 64 <= self.found.len());
+                V::write_set_bits(marks, at as u16, self.found.as_mut_ptr().add(count));
                 count += marks.count_ones() as usize;
             }
         }

@@ -1,147 +1,161 @@
-//! Runs the filters, and hands over to the lanes where they stop paying.
+//! [`Scanner`], the crate's entry point for keywords, which the matchers in `kwsearch` call.
+//!
+//! It runs the filters over the text a block at a time, and verifies their candidates. It also
+//! counts what that costs, and hands over to the interleaved scan wherever that would be cheaper.
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use kwsearch_automata::internals::PrefixTree;
-use kwsearch_store::{Sections, Writer};
+use kwsearch_automata::internals::Trie;
+use kwsearch_store::{SectionWriter, Sections};
 
-use crate::bits::{ones, without_first};
-use crate::config::{Config, Engine, Order};
-use crate::confirm::Confirmer;
-use crate::cost::LANES_COST_PER_HIT;
-use crate::deferred::DeferredLanes;
-use crate::filter::{BLOCK, Filter, Notes};
+use crate::bits::{set_bits, without_first};
+use crate::config::{Order, ScanConfig, ScanEngine};
+use crate::cost::INTERLEAVED_COST_PER_HIT;
+use crate::deferred::DeferredInterleavedScan;
+use crate::filter::{BLOCK, Filter, FilterFeedback};
 use crate::forward::ForwardTable;
 use crate::hit::Hit;
-use crate::plan::{Group, plan};
+use crate::plan::{LengthGroup, plan};
 use crate::table::{MAX_TABLE_BYTES, full_bytes};
+use crate::verify::Verifier;
 
-/// What a visitor returns to end a scan.
+/// The value that the `visit` callback of [`Scanner::scan`] returns to end the scan.
 pub const STOP: usize = usize::MAX;
 
-/// A scan of no more than this many bytes allocates nothing, unless a table is asked for.
+/// A scan of at most this many bytes allocates nothing, unless a table engine was forced.
 pub const SHORT: usize = 256;
 
-/// How far the filters may fall behind the lanes before they hand over.
-const PATIENCE: usize = 20_000;
+/// The most cycles that the filters can bank by being cheaper than the interleaved scan, and the
+/// credit that they start with. They hand over once it is spent. The cap keeps a long, easy part of
+/// the text from hiding a hard part after it.
+const MAX_CREDIT: usize = 20_000;
 
-/// Filters try listing runs of their alphabet again after this many bytes.
-const TRIAL_INTERVAL: usize = 16 * BLOCK;
+/// A gram filter stops testing its alphabet where too much text passes that test. It tries the test
+/// again each time this many bytes have gone by.
+const ALPHABET_RETRY_INTERVAL: usize = 16 * BLOCK;
 
-/// The lanes take this many starts at first, and four times as many each time the filters fail again.
+/// How many positions the interleaved scan covers before the filters get another try. The number
+/// grows fourfold each time that the filters fail again.
 const FIRST_HANDOVER: usize = 64 << 10;
 
 /// Finds keywords in bytes.
 #[derive(Debug)]
 pub struct Scanner {
-    tree: PrefixTree,
-    config: Config,
+    trie: Trie,
+    config: ScanConfig,
+    /// The length of the shortest keyword, or 1 if there are no groups.
     shortest: usize,
-    groups: Vec<Group>,
+    /// The keywords, split by length, longest first. Empty for [`ScanEngine::Table`].
+    groups: Vec<LengthGroup>,
     /// One for each group.
     filters: Vec<Filter>,
-    confirmer: Confirmer,
+    verifier: Verifier,
     /// One for each [`Order`].
-    lanes: [DeferredLanes; 2],
-    /// For [`Engine::Table`]. It waits for the first scan, so that its size can be refused.
+    interleaved: [DeferredInterleavedScan; 2],
+    /// The table for [`ScanEngine::Table`]. It is not built until the first scan, so that the
+    /// caller can first check [`Scanner::table_bytes`] and refuse a table that is too large.
     forward: OnceLock<ForwardTable>,
 }
 
 impl Scanner {
     /// Plans and builds the filters for a list.
-    pub fn new(tree: PrefixTree, config: Config) -> Self {
-        let groups = plan(&tree, &config);
-        let filters = groups.iter().map(|group| group.filter(&tree, &config)).collect();
-        let confirmer = Confirmer::new(&tree, &groups, &config);
-        Self::from_parts(tree, config, groups, filters, confirmer)
+    pub fn new(trie: Trie, config: ScanConfig) -> Self {
+        let groups = plan(&trie, &config);
+        let filters = groups.iter().map(|group| group.filter(&trie, &config)).collect();
+        let verifier = Verifier::new(&trie, &groups, &config);
+        Self::from_parts(trie, config, groups, filters, verifier)
     }
 
     /// Adds the scanner to a saved list.
-    pub fn save<'a>(&'a self, writer: &mut Writer<'a>) {
-        self.tree.save(writer);
+    pub fn save<'a>(&'a self, writer: &mut SectionWriter<'a>) {
+        self.trie.save(writer);
         writer.put_numbers([self.groups.len()]);
-        self.groups
-            .iter()
-            .zip(&self.filters)
-            .for_each(|(group, filter)| group.save(filter, writer));
-        self.confirmer.save(writer);
+        for (group, filter) in self.groups.iter().zip(&self.filters) {
+            group.save(filter, writer);
+        }
+        self.verifier.save(writer);
     }
 
-    /// Undoes [`Scanner::save`]. `config` must treat case as it did then.
-    pub fn load(sections: &mut Sections, config: Config) -> Option<Self> {
-        let tree = PrefixTree::load(sections)?;
+    /// Reads what [`Scanner::save`] wrote. `config` must treat case as it did then. If the saved
+    /// filters do not suit this CPU or engine, new ones are built from the saved trie.
+    pub fn load(sections: &mut Sections, config: ScanConfig) -> Option<Self> {
+        let trie = Trie::load(sections)?;
+        // `ScanProgress::common_alphabets` has only one bit for each group.
         let [count] = sections.take_numbers().filter(|&[count]| count <= u64::BITS as usize)?;
-        let groups = (0..count).map(|_| Group::load(sections, &tree, &config));
+        let groups = (0..count).map(|_| LengthGroup::load(sections, &trie, &config));
         let (groups, filters): (Vec<_>, _) = groups.collect::<Option<_>>()?;
-        let confirmer = Confirmer::load(sections, &tree, &groups)?;
+        let verifier = Verifier::load(sections, &trie, &groups)?;
         let suits = count > 0 && groups.iter().all(|group| group.suits(&config));
         Some(match config.engine {
-            Engine::Auto if suits => Self::from_parts(tree, config, groups, filters, confirmer),
-            _ => Self::new(tree, config),
+            ScanEngine::Auto if suits => Self::from_parts(trie, config, groups, filters, verifier),
+            _ => Self::new(trie, config),
         })
     }
 
     fn from_parts(
-        tree: PrefixTree,
-        config: Config,
-        groups: Vec<Group>,
+        trie: Trie,
+        config: ScanConfig,
+        groups: Vec<LengthGroup>,
         filters: Vec<Filter>,
-        confirmer: Confirmer,
+        verifier: Verifier,
     ) -> Self {
         Self {
             shortest: groups.last().map_or(1, |group| *group.lengths.start()),
-            lanes: [Order::ByStart, Order::Any]
-                .map(|order| DeferredLanes::new(&tree, order, config)),
-            tree,
+            interleaved: [Order::ByStart, Order::Any]
+                .map(|order| DeferredInterleavedScan::new(&trie, order, config)),
+            trie,
             config,
             groups,
             filters,
-            confirmer,
+            verifier,
             forward: OnceLock::new(),
         }
     }
 
-    /// The DFA's states and forward edges.
+    /// The trie of the keywords, to which each [`Hit`] refers.
     #[inline]
-    pub fn tree(&self) -> &PrefixTree {
-        &self.tree
+    pub fn trie(&self) -> &Trie {
+        &self.trie
     }
 
     /// The length of the longest keyword.
     #[inline]
     pub fn longest(&self) -> usize {
-        self.tree.longest()
+        self.trie.longest()
     }
 
     /// The bytes held on the heap so far. The DFA table counts once it has been needed.
     pub fn heap_bytes(&self) -> usize {
-        self.tree.heap_bytes()
+        self.trie.heap_bytes()
             + self.filters.iter().map(Filter::heap_bytes).sum::<usize>()
-            + self.confirmer.heap_bytes()
-            + self.lanes.iter().map(DeferredLanes::heap_bytes).sum::<usize>()
+            + self.verifier.heap_bytes()
+            + self.interleaved.iter().map(DeferredInterleavedScan::heap_bytes).sum::<usize>()
             + self.forward.get().map_or(0, ForwardTable::heap_bytes)
     }
 
-    /// About how many bytes a row for every state would take, and the budget for those.
+    /// Returns two sizes in bytes: roughly what a DFA table with a row for every state would take,
+    /// and the most that the table is allowed to take.
     pub fn table_bytes(&self) -> (usize, usize) {
-        (full_bytes(&self.tree), self.config.table_budget.min(MAX_TABLE_BYTES))
+        (full_bytes(&self.trie), self.config.table_budget.min(MAX_TABLE_BYTES))
     }
 
-    /// Whether the lanes have taken over from the filters so far.
-    pub fn has_used_lanes(&self) -> bool {
-        self.lanes.iter().any(|lanes| lanes.heap_bytes() > 0)
+    /// Whether the interleaved scan has taken over from the filters in any scan so far.
+    pub fn has_used_interleaved_scan(&self) -> bool {
+        self.interleaved.iter().any(|interleaved| interleaved.heap_bytes() > 0)
     }
 
-    /// Describes each filter, for people.
+    /// A line of text about each filter, to show to users.
     pub fn describe_filters(&self) -> Vec<String> {
         self.filters.iter().map(|filter| format!("{filter} ({})", self.config.cpu.name())).collect()
     }
 
-    /// Calls `visit` with each hit that starts in `starts`; it may end anywhere in `text`.
+    /// Calls `visit` with the start and the hit of each keyword that starts in `starts`. The
+    /// keyword may end anywhere in `text`.
     ///
-    /// `visit` returns the next start that it wants, which is past the one it was given, or [`STOP`].
-    /// Returns the first start that is still wanted, which is at least `starts.end`.
+    /// `visit` returns the next start that it wants, which must be past the one it was given, or
+    /// [`STOP`]. The result is the first start that is still wanted, which is at least
+    /// `starts.end`.
     #[inline]
     pub fn scan(
         &self,
@@ -152,94 +166,106 @@ impl Scanner {
     ) -> usize {
         let end = starts.end.min((text.len() + 1).saturating_sub(self.shortest));
         let mut progress =
-            Progress { order, at: starts.start, cost: 0, allowance: 0, common_runs: 0 };
+            ScanProgress { order, at: starts.start, cost: 0, allowance: 0, common_alphabets: 0 };
         if progress.at < end && !self.filters.is_empty() {
-            if text.len() - progress.at <= SHORT && self.config.engine != Engine::Lanes {
+            if text.len() - progress.at <= SHORT && self.config.engine != ScanEngine::Lanes {
+                // A short scan never hands over, because the interleaved scan allocates.
                 progress.allowance = usize::MAX / 2;
                 self.filter_block(text, end, &mut [0; SHORT / 64], &mut progress, &mut visit);
             } else {
                 self.scan_long(text, end, &mut progress, &mut visit);
             }
         } else if progress.at < end && self.longest() > 0 {
-            let build = || ForwardTable::new(&self.tree, self.longest(), &self.config);
+            // There are keywords but no filters, so the engine is `ScanEngine::Table`.
+            let build = || ForwardTable::new(&self.trie, self.longest(), &self.config);
             progress.at = self.forward.get_or_init(build).scan(text, progress.at..end, &mut visit);
         }
         progress.at.max(starts.end)
     }
 
+    /// Scans the starts up to `end`, switching between the filters and the interleaved scan.
     fn scan_long(
         &self,
         text: &[u8],
         end: usize,
-        progress: &mut Progress,
+        progress: &mut ScanProgress,
         visit: &mut impl FnMut(usize, Hit) -> usize,
     ) {
-        let lanes = &self.lanes[progress.order as usize];
+        let interleaved = &self.interleaved[progress.order as usize];
         let mut marks = [0; BLOCK / 64];
-        // Blocks start small, for callers that want only the first hit.
-        let mut block = SHORT;
+        // Blocks start small and grow, so that a caller that wants only the first hit wastes
+        // little.
+        let mut block_len = SHORT;
         let first_handover = FIRST_HANDOVER.max(self.longest().saturating_mul(2));
         let mut handover = first_handover;
-        let mut credit = PATIENCE;
-        // The first blocks are too small to judge by.
-        let mut next_trial = progress.at + BLOCK / 4;
+        let mut credit = MAX_CREDIT;
+        // The first blocks are too small to judge the alphabet test by, so it is retried early.
+        let mut next_alphabet_retry = progress.at + BLOCK / 4;
         while progress.at < end {
-            if self.config.engine != Engine::Lanes {
-                // Ending on a cache line's edge keeps later loads from straddling two.
+            if self.config.engine != ScanEngine::Lanes {
+                // Ending the block at a cache line's edge keeps later loads from straddling two
+                // lines.
                 let misalignment = (text.as_ptr().addr() + progress.at) % 64;
-                let count = (block - misalignment).min(end - progress.at);
-                block = BLOCK.min(block * 4);
+                let count = (block_len - misalignment).min(end - progress.at);
+                block_len = BLOCK.min(block_len * 4);
                 progress.cost = 0;
-                if progress.at >= next_trial {
-                    (progress.common_runs, next_trial) =
-                        (0, progress.at.saturating_add(TRIAL_INTERVAL));
+                if progress.at >= next_alphabet_retry {
+                    progress.common_alphabets = 0;
+                    next_alphabet_retry = progress.at.saturating_add(ALPHABET_RETRY_INTERVAL);
                 }
-                progress.allowance = credit + count * lanes.cost_per_byte();
+                progress.allowance = credit + count * interleaved.cost_per_byte();
                 self.filter_block(text, progress.at + count, &mut marks, progress, visit);
                 if let Some(left) = progress.allowance.checked_sub(progress.cost) {
-                    if left > PATIENCE {
+                    if left > MAX_CREDIT {
                         handover = first_handover;
                     }
-                    credit = left.min(PATIENCE);
+                    credit = left.min(MAX_CREDIT);
                     continue;
                 }
                 credit = 0;
-                if self.config.engine != Engine::Auto || !lanes.are_due(progress.cost) {
+                if self.config.engine != ScanEngine::Auto
+                    || !interleaved.should_take_over(progress.cost)
+                {
                     continue;
                 }
             }
             let starts = progress.at..end.min(progress.at.saturating_add(handover));
-            progress.at = lanes.get(&self.tree).scan(text, starts, visit);
+            progress.at = interleaved.get(&self.trie).scan(text, starts, visit);
             handover = handover.saturating_mul(4);
         }
     }
 
-    /// Filters and confirms up to `end`, or until the cost passes the allowance. `marks` is all
-    /// zero before and after.
+    /// Marks the candidates from `progress.at` up to `end`, verifies them, and visits the hits.
+    /// Stops early if the cost passes the allowance.
+    ///
+    /// `marks` is working space with a bit for each position. It is all zero before and after.
     #[inline(always)]
     fn filter_block(
         &self,
         text: &[u8],
         end: usize,
         marks: &mut [u64],
-        progress: &mut Progress,
+        progress: &mut ScanProgress,
         visit: &mut impl FnMut(usize, Hit) -> usize,
     ) {
         let base = progress.at;
+        // A bit for each word of `marks` that holds a candidate.
         let mut marked = 0;
         for (index, filter) in self.filters.iter().enumerate() {
-            let mut notes =
-                Notes { cost: 0, runs_are_common: progress.common_runs >> index & 1 == 1 };
-            marked |= filter.mark(self.config.cpu, &text[base..], end - base, marks, &mut notes);
-            progress.cost += notes.cost;
-            progress.common_runs |= u64::from(notes.runs_are_common) << index;
+            let mut feedback = FilterFeedback {
+                cost: 0,
+                alphabet_is_common: progress.common_alphabets >> index & 1 == 1,
+            };
+            marked |= filter.mark(self.config.cpu, &text[base..], end - base, marks, &mut feedback);
+            progress.cost += feedback.cost;
+            progress.common_alphabets |= u64::from(feedback.alphabet_is_common) << index;
         }
         if marked != 0 && marks.len() > SHORT / 64 {
-            let starts =
-                ones(marked).flat_map(|index| ones(marks[index]).map(move |bit| index * 64 + bit));
-            self.confirmer.warm(&self.tree, self.config.ignore_case, &text[base..], starts);
+            let starts = set_bits(marked)
+                .flat_map(|index| set_bits(marks[index]).map(move |bit| index * 64 + bit));
+            self.verifier.warm(&self.trie, self.config.ignore_case, &text[base..], starts);
         }
-        for index in ones(marked) {
+        for index in set_bits(marked) {
             let first = base + index * 64;
             let mut word = std::mem::take(&mut marks[index]);
             loop {
@@ -248,9 +274,9 @@ impl Scanner {
                 if word == 0 || start >= end {
                     break;
                 }
-                progress.at = match self.confirm(&text[start..], progress) {
+                progress.at = match self.verify(&text[start..], progress) {
                     Some(hit) => {
-                        progress.allowance += LANES_COST_PER_HIT;
+                        progress.allowance += INTERLEAVED_COST_PER_HIT;
                         visit(start, hit)
                     }
                     None => start + 1,
@@ -263,24 +289,27 @@ impl Scanner {
         progress.at = progress.at.max(end);
     }
 
+    /// The hit at the start of `text`, if the candidate there is a real one.
     #[inline(always)]
-    fn confirm(&self, text: &[u8], progress: &mut Progress) -> Option<Hit> {
+    fn verify(&self, text: &[u8], progress: &mut ScanProgress) -> Option<Hit> {
         let (order, cost) = (progress.order, &mut progress.cost);
         if self.config.ignore_case {
-            self.confirmer.longest_keyword::<true>(&self.tree, text, order, cost)
+            self.verifier.longest_keyword::<true>(&self.trie, text, order, cost)
         } else {
-            self.confirmer.longest_keyword::<false>(&self.tree, text, order, cost)
+            self.verifier.longest_keyword::<false>(&self.trie, text, order, cost)
         }
     }
 }
 
-struct Progress {
+/// The state of one call to [`Scanner::scan`].
+struct ScanProgress {
     order: Order,
     /// The next start wanted.
     at: usize,
-    /// What the filters have cost in this block, and what the lanes would have.
+    /// The cycles that filtering and verifying have cost in the current block.
     cost: usize,
+    /// The most that the block may cost: what the interleaved scan would take, plus banked credit.
     allowance: usize,
-    /// A bit for each filter that has found runs of its alphabet too common.
-    common_runs: u64,
+    /// A bit for each filter that has set [`FilterFeedback::alphabet_is_common`].
+    common_alphabets: u64,
 }

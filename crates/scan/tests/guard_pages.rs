@@ -1,13 +1,14 @@
-//! The SIMD and table loops, on texts that touch an unreadable page at either end.
+//! Checks that the SIMD and table loops never read outside the text, by scanning texts that touch
+//! an unreadable page at either end.
 
 #![cfg(unix)]
 
 use kwsearch_automata::KeywordNfa;
-use kwsearch_automata::internals::PrefixTree;
-use kwsearch_scan::{Config, CpuLevel, Engine, Order, Scanner};
+use kwsearch_automata::internals::Trie;
+use kwsearch_scan::{CpuLevel, Order, ScanConfig, ScanEngine, Scanner};
 use memmap2::MmapMut;
 
-/// A multiple of every page size.
+/// A size that is a multiple of the page size on every supported system.
 const PAGE: usize = 64 << 10;
 
 /// Three pages, of which only the middle one can be read.
@@ -25,7 +26,8 @@ fn guarded(fill: &[u8]) -> MmapMut {
 
 #[test]
 fn no_loop_reads_outside_the_text() {
-    // Count, length and shared start, chosen to reach each gram length, stride and window offset.
+    // Each case is the number of keywords, the length of their random part, and the length of a
+    // prefix that they all share. Together they reach each gram length, stride and window offset.
     let cases = [
         (2, 1, 0),
         (3, 4, 0),
@@ -44,6 +46,7 @@ fn no_loop_reads_outside_the_text() {
     });
 }
 
+/// Scans texts of many lengths at both ends of a guarded page, with every engine and CPU level.
 fn check(count: usize, len: usize, shared: usize) {
     let mut rng = fastrand::Rng::with_seed(1);
     let letters = if len > 20 { b'a'..=b'b' } else { b'a'..=b'p' };
@@ -66,13 +69,12 @@ fn check(count: usize, len: usize, shared: usize) {
     // SAFETY: the middle page is readable, and outlives the slice.
     let page = unsafe { std::slice::from_raw_parts(map.as_ptr().add(PAGE), PAGE) };
 
-    for engine in Engine::ALL {
+    for engine in ScanEngine::ALL {
         for cpu in CpuLevel::available() {
-            let config = Config { engine, cpu, ignore_case: count % 2 == 1, ..Config::default() };
-            let scanner = Scanner::new(
-                PrefixTree::new(KeywordNfa::from_keywords(&keywords).unwrap(), 1),
-                config,
-            );
+            let config =
+                ScanConfig { engine, cpu, ignore_case: count % 2 == 1, ..ScanConfig::default() };
+            let scanner =
+                Scanner::new(Trie::new(KeywordNfa::from_keywords(&keywords).unwrap(), 1), config);
             // At the page's end, each length gives another alignment too.
             for text_len in (0..600).chain(5300..5364).chain(7290..7354) {
                 for first in [0, PAGE - text_len] {

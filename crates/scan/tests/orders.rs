@@ -1,13 +1,14 @@
-//! Both orders of hits on part of a text, against a naive search.
+//! Compares the scanner with a naive search, for both kinds of `Order` and on parts of a text.
 
 use std::collections::{BTreeSet, HashSet};
 
 use fastrand::Rng;
 use kwsearch_automata::KeywordNfa;
-use kwsearch_automata::internals::PrefixTree;
-use kwsearch_scan::{Config, CpuLevel, Engine, Order, Scanner};
+use kwsearch_automata::internals::Trie;
+use kwsearch_scan::{CpuLevel, Order, ScanConfig, ScanEngine, Scanner};
 
-fn check(rng: &mut Rng, keywords: &[Vec<u8>], text: &[u8], configs: &[Config]) {
+/// Scans random ranges of `text` with each of `configs`, and compares the hits with a naive search.
+fn check(rng: &mut Rng, keywords: &[Vec<u8>], text: &[u8], configs: &[ScanConfig]) {
     let set: HashSet<&[u8]> = keywords.iter().map(Vec::as_slice).collect();
     let longest = keywords.iter().map(Vec::len).max().unwrap();
     let lengths = |start: usize| (1..=longest.min(text.len() - start)).rev();
@@ -17,15 +18,18 @@ fn check(rng: &mut Rng, keywords: &[Vec<u8>], text: &[u8], configs: &[Config]) {
     let lines = |hits: &[(usize, usize)]| -> BTreeSet<usize> {
         hits.iter().map(|hit| line_ends.partition_point(|&end| end < hit.0)).collect()
     };
-    let tree = PrefixTree::new(KeywordNfa::from_keywords(keywords).unwrap(), 0);
-    let scanners = Vec::from_iter(configs.iter().map(|&config| Scanner::new(tree.clone(), config)));
+    let trie = Trie::new(KeywordNfa::from_keywords(keywords).unwrap(), 0);
+    let scanners = Vec::from_iter(configs.iter().map(|&config| Scanner::new(trie.clone(), config)));
     for (scanner, config) in (0..4).flat_map(|_| scanners.iter().zip(configs)) {
         let first = rng.usize(..=text.len() / 8);
         let starts = first..rng.usize(first..=text.len());
         let hits = |order| {
             let mut hits = Vec::new();
             scanner.scan(text, starts.clone(), order, |start, hit| {
-                assert_eq!(scanner.tree().spelling(hit.run), &text[start..][..hit.len as usize]);
+                assert_eq!(
+                    scanner.trie().spelling(hit.spelling),
+                    &text[start..][..hit.len as usize]
+                );
                 hits.push((start, hit.len as usize));
                 start + 1
             });
@@ -56,11 +60,11 @@ fn hits_past_the_starts_hide_none_within_them() {
             .collect();
         let len = if seed % 20 < 6 { 16_000 } else { 300 };
         let text = letters(&mut rng, b"aaaaaabbbbbb\0\0\0\0\0\0\xFF\n", len);
-        let config = Config {
-            engine: Engine::ALL[seed as usize % Engine::ALL.len()],
+        let config = ScanConfig {
+            engine: ScanEngine::ALL[seed as usize % ScanEngine::ALL.len()],
             cpu: levels[rng.usize(..levels.len())],
             table_budget: [0, 200, 1 << 20][rng.usize(..3)],
-            ..Config::default()
+            ..ScanConfig::default()
         };
         check(&mut rng, &keywords, &text, &[config]);
     }
@@ -78,8 +82,11 @@ fn a_table_that_outgrows_the_cache_finds_the_same() {
         text.extend((rng.u8(..4) == 0).then_some(b'\n'));
     }
     for table_budget in [6 << 20, 64 << 20] {
-        let configs =
-            Engine::ALL.map(|engine| Config { engine, table_budget, ..Config::default() });
+        let configs = ScanEngine::ALL.map(|engine| ScanConfig {
+            engine,
+            table_budget,
+            ..ScanConfig::default()
+        });
         check(&mut rng, &keywords, &text, &configs);
     }
 }
@@ -87,12 +94,13 @@ fn a_table_that_outgrows_the_cache_finds_the_same() {
 #[test]
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 fn arm_scans_with_neon() {
-    let tree = PrefixTree::new(KeywordNfa::from_keywords(["web", "ebay"]).unwrap(), 1);
-    let filters = Scanner::new(tree, Config::default()).describe_filters();
+    let trie = Trie::new(KeywordNfa::from_keywords(["web", "ebay"]).unwrap(), 1);
+    let filters = Scanner::new(trie, ScanConfig::default()).describe_filters();
     assert!(filters[0].starts_with("comparisons") && filters[0].ends_with("(NEON)"), "{filters:?}");
 }
 
-/// Runs of the alphabet may be rare, common or everywhere, and each takes its own way through the filter.
+/// Spans of bytes from the keywords' alphabet may be rare, common or everywhere, and each case
+/// takes a different path through the gram filter.
 #[test]
 fn words_are_found_among_any_amount_of_other_bytes() {
     for seed in 0..45 {
@@ -114,8 +122,9 @@ fn words_are_found_among_any_amount_of_other_bytes() {
                 text.extend(letters(&mut rng, b"    ,.\n", gap));
             }
         }
-        let engine = if rng.bool() { Engine::Gram } else { Engine::Auto };
-        let configs = CpuLevel::available().map(|cpu| Config { engine, cpu, ..Config::default() });
+        let engine = if rng.bool() { ScanEngine::Gram } else { ScanEngine::Auto };
+        let configs =
+            CpuLevel::available().map(|cpu| ScanConfig { engine, cpu, ..ScanConfig::default() });
         check(&mut rng, &keywords, &text, &Vec::from_iter(configs));
     }
 }

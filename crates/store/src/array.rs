@@ -1,4 +1,5 @@
-//! An array that does not care where its memory came from.
+//! [`Array`], which holds every large table. Code that reads a table works the same whether it was
+//! just built or lies within a mapped saved list.
 
 use std::fmt;
 use std::ops::{Deref, DerefMut, Range};
@@ -10,31 +11,35 @@ use std::sync::atomic::{AtomicU32, AtomicU64};
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
+/// The usual size of a huge page, in bytes.
 const HUGE_PAGE: usize = 2 << 20;
 
 /// Bytes that arrays can share, such as a mapped file.
-pub type Owner = Arc<dyn AsRef<[u8]> + Send + Sync + RefUnwindSafe>;
+pub type SharedBytes = Arc<dyn AsRef<[u8]> + Send + Sync + RefUnwindSafe>;
 
-/// Plain values on the heap, on huge pages, or within an [`Owner`]. Changing a shared one copies it.
+/// A slice of plain values that lies on the heap, on huge pages, or within [`SharedBytes`]. An
+/// array that is shared is copied before it is changed.
 pub struct Array<T> {
-    /// Points into `backing`, so that a look-up need not ask which kind that is.
+    /// Points into `storage`, so that reading a value need not check which kind of storage it is.
     items: NonNull<[T]>,
-    backing: Backing<T>,
+    storage: ArrayStorage<T>,
 }
 
-enum Backing<T> {
+/// The memory that holds an array's values.
+enum ArrayStorage<T> {
     Heap(Vec<T>),
     Pages(#[expect(dead_code, reason = "it is read through `items`")] MmapMut),
-    Shared(Owner),
+    Shared(SharedBytes),
 }
 
-// SAFETY: `items` is only a view of `backing`, which may be sent and shared.
+// SAFETY: `items` is only a view of `storage`, which may be sent and shared.
 unsafe impl<T: Send + Sync> Send for Array<T> {}
 // SAFETY: as above.
 unsafe impl<T: Send + Sync> Sync for Array<T> {}
 
 impl<T: Pod> Array<T> {
-    /// Zeros. Many of them go on huge pages, which are quicker to get and to read at random.
+    /// Makes an array of `len` zeros. A large one goes on huge pages, which are quicker to allocate
+    /// and to read at random.
     pub fn zeroed(len: usize) -> Self {
         let bytes = len * size_of::<T>();
         if bytes >= HUGE_PAGE / 4
@@ -44,29 +49,35 @@ impl<T: Pod> Array<T> {
             #[cfg(target_os = "linux")]
             let _ = pages.advise(memmap2::Advice::HugePage);
             let items = bytemuck::cast_slice_mut(&mut pages[..bytes]).into();
-            return Self { items, backing: Backing::Pages(pages) };
+            return Self { items, storage: ArrayStorage::Pages(pages) };
         }
         bytemuck::zeroed_vec(len).into()
     }
 
-    /// The values in some of `owner`'s bytes, if those are there and make whole values.
-    pub(crate) fn within(owner: &Owner, range: Range<usize>) -> Option<Self> {
+    /// Views `range` of `owner` as an array, or copies it if it is not aligned for `T`. Returns
+    /// `None` if the range is out of bounds or is not a whole number of values.
+    pub(crate) fn within(owner: &SharedBytes, range: Range<usize>) -> Option<Self> {
         let bytes = (**owner).as_ref().get(range)?;
-        bytes.len().is_multiple_of(size_of::<T>()).then(|| match bytemuck::try_cast_slice(bytes) {
-            Ok(items) => Self { items: items.into(), backing: Backing::Shared(owner.clone()) },
+        if !bytes.len().is_multiple_of(size_of::<T>()) {
+            return None;
+        }
+        Some(match bytemuck::try_cast_slice(bytes) {
+            Ok(items) => Self { items: items.into(), storage: ArrayStorage::Shared(owner.clone()) },
             Err(_misaligned) => bytemuck::pod_collect_to_vec(bytes).into(),
         })
     }
 
-    /// Makes clones cheap.
+    /// Puts the values behind a reference count, so that cloning the array no longer copies them.
     pub fn share(&mut self)
     where
         T: Send + Sync + RefUnwindSafe,
     {
-        if !matches!(self.backing, Backing::Shared(_)) {
+        if !matches!(self.storage, ArrayStorage::Shared(_)) {
             let items = self.items;
-            *self =
-                Self { items, backing: Backing::Shared(Arc::new(AsBytes(std::mem::take(self)))) };
+            *self = Self {
+                items,
+                storage: ArrayStorage::Shared(Arc::new(AsBytes(std::mem::take(self)))),
+            };
         }
     }
 
@@ -89,17 +100,19 @@ impl<T: Pod> Array<T> {
         &mut self[len..]
     }
 
-    /// The size of the values.
+    /// The size of all the values together, in bytes.
     pub fn bytes(&self) -> usize {
         size_of_val(&self[..])
     }
 
+    /// Calls `change` on the values as a `Vec`, first copying them to the heap if they are
+    /// elsewhere.
     #[inline]
     fn edit(&mut self, change: impl FnOnce(&mut Vec<T>)) {
-        if !matches!(self.backing, Backing::Heap(_)) {
+        if !matches!(self.storage, ArrayStorage::Heap(_)) {
             *self = self.to_vec().into();
         }
-        if let Backing::Heap(items) = &mut self.backing {
+        if let ArrayStorage::Heap(items) = &mut self.storage {
             change(items);
             self.items = items.as_mut_slice().into();
         }
@@ -109,7 +122,7 @@ impl<T: Pod> Array<T> {
 macro_rules! with_atomics {
     ($plain:ty, $atomic:ty) => {
         impl Array<$plain> {
-            /// The values, for several threads to fill in.
+            /// Views the values as atomics, so that several threads can fill them in.
             pub fn atomics(&mut self) -> &[$atomic] {
                 // SAFETY: an atomic is laid out as its integer, `align_to` sees to its alignment,
                 // and the borrow rules out any other access.
@@ -123,6 +136,7 @@ macro_rules! with_atomics {
 with_atomics!(u32, AtomicU32);
 with_atomics!(u64, AtomicU64);
 
+/// Lets an array serve as the [`SharedBytes`] of its clones.
 struct AsBytes<T>(Array<T>);
 
 impl<T: Pod> AsRef<[u8]> for AsBytes<T> {
@@ -136,7 +150,7 @@ impl<T> Deref for Array<T> {
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        // SAFETY: `backing` keeps the values alive and in place, and `edit` follows when they move.
+        // SAFETY: `storage` keeps the values alive and in place, and `edit` updates `items` if they move.
         unsafe { self.items.as_ref() }
     }
 }
@@ -144,10 +158,10 @@ impl<T> Deref for Array<T> {
 impl<T: Pod> DerefMut for Array<T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
-        if let Backing::Shared(_) = self.backing {
+        if let ArrayStorage::Shared(_) = self.storage {
             self.edit(|_| ());
         }
-        // SAFETY: as in `deref`, and no other array has this backing.
+        // SAFETY: as in `deref`, and no other array shares this storage.
         unsafe { self.items.as_mut() }
     }
 }
@@ -155,7 +169,7 @@ impl<T: Pod> DerefMut for Array<T> {
 impl<T> From<Vec<T>> for Array<T> {
     #[inline]
     fn from(mut items: Vec<T>) -> Self {
-        Self { items: items.as_mut_slice().into(), backing: Backing::Heap(items) }
+        Self { items: items.as_mut_slice().into(), storage: ArrayStorage::Heap(items) }
     }
 }
 
@@ -173,9 +187,9 @@ impl<T> Default for Array<T> {
 
 impl<T: Pod> Clone for Array<T> {
     fn clone(&self) -> Self {
-        match &self.backing {
-            Backing::Shared(owner) => {
-                Self { items: self.items, backing: Backing::Shared(owner.clone()) }
+        match &self.storage {
+            ArrayStorage::Shared(owner) => {
+                Self { items: self.items, storage: ArrayStorage::Shared(owner.clone()) }
             }
             _ => self.to_vec().into(),
         }

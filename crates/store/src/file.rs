@@ -1,6 +1,9 @@
-//! The frame of a saved list: a header, a table of sections, and a checksum over all of it.
+//! The container format of a saved list: a header, a table of sections, the sections themselves,
+//! and a checksum over all of it.
 //!
-//! `docs/saved-lists.md` describes the format. Every later release must read it.
+//! This module does not know what the sections mean. Each saved type adds its own to a
+//! [`SectionWriter`], and later takes them from [`Sections`] in the same order.
+//! `docs/saved-lists.md` describes the format, which every later release must be able to read.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -9,14 +12,17 @@ use std::{fmt, io};
 use bytemuck::Pod;
 use crc32fast::Hasher;
 
-use crate::array::{Array, Owner};
+use crate::array::{Array, SharedBytes};
 
+/// The bytes that every saved list starts with.
 const MAGIC: &[u8; 16] = b"\xF7kwsearch list\x1A\n";
-/// So many wrong bytes in the magic still mean a saved list. Taking a damaged one for plain
-/// keywords would give a wrong answer.
+/// A file with up to this many wrong bytes in its magic still counts as a saved list, and is
+/// reported as damaged. Reading it as plain keywords would silently give wrong answers.
 const MAX_WRONG_MAGIC: usize = 3;
+/// The version of the container format.
 const VERSION: u32 = 1;
 
+// The byte offsets of the header's fields, and of the section table that follows them.
 const VERSION_AT: usize = 16;
 const CHECKSUM_AT: usize = 20;
 const LENGTH_AT: usize = 24;
@@ -28,13 +34,14 @@ pub const HEADER_LEN: usize = TABLE_AT;
 
 /// Sections start on a cache line.
 const ALIGNMENT: usize = 64;
-/// The bytes that one thread checks at a time.
-const PIECE: usize = 2 << 20;
+/// How many bytes one job of the parallel checksum covers.
+const CHECKSUM_JOB_BYTES: usize = 2 << 20;
 
-/// Whether bytes that start with `head` are a saved list, or what is left of one.
+/// Whether a file that starts with `head` is a saved list, even a damaged or truncated one.
 pub fn is_saved(head: &[u8]) -> bool {
     let wrong = head.iter().zip(MAGIC).filter(|(byte, expected)| byte != expected).count();
-    // A plain list may start with a line such as `#kwsearch list`, but has no NULs, as numbers do.
+    // A plain list may start with a similar line, such as `#kwsearch list`. It has no NUL bytes,
+    // though, and the numbers in a real header always have some.
     let has_numbers = head.iter().take(TABLE_AT).skip(VERSION_AT).any(|&byte| byte == 0);
     !head.is_empty() && (wrong == 0 || wrong <= MAX_WRONG_MAGIC && has_numbers)
 }
@@ -42,13 +49,13 @@ pub fn is_saved(head: &[u8]) -> bool {
 /// Why a saved list cannot be used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileError {
-    /// It is shorter than it says.
+    /// The file is shorter than its header says.
     CutOff,
-    /// It is not what was written.
+    /// The file's checksum is wrong, or its contents are malformed.
     Damaged,
-    /// It has this version of the format, which is unknown.
+    /// The file has this format version, which this release cannot read.
     Version(u32),
-    /// This CPU would misread its numbers.
+    /// The CPU is big-endian, and would misread the file's little-endian numbers.
     BigEndian,
 }
 
@@ -69,13 +76,22 @@ impl fmt::Display for FileError {
 
 impl std::error::Error for FileError {}
 
+/// Where the sections of a file go.
+struct FileLayout<'a> {
+    /// The offset and length of each section.
+    table: Vec<[u64; 2]>,
+    /// Everything after the table, in order: each distinct section, and the padding before it.
+    body: Vec<&'a [u8]>,
+    file_len: usize,
+}
+
 /// Gathers sections, and writes them as one file.
 #[derive(Default)]
-pub struct Writer<'a> {
+pub struct SectionWriter<'a> {
     sections: Vec<Cow<'a, [u8]>>,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> SectionWriter<'a> {
     /// Adds a section. The same memory is written once, however often it is added.
     pub fn put<T: Pod>(&mut self, values: &'a [T]) {
         self.sections.push(Cow::Borrowed(bytemuck::cast_slice(values)));
@@ -96,15 +112,16 @@ impl<'a> Writer<'a> {
         self.put_copy(&flags.map(u8::from));
     }
 
-    /// The size of the file.
+    /// The size in bytes of the file that would be written.
     pub fn size(&self) -> usize {
-        self.lay_out().2
+        self.lay_out().file_len
     }
 
-    /// The table, the parts that follow it, and where they end.
-    fn lay_out(&self) -> (Vec<[u64; 2]>, Vec<&[u8]>, usize) {
+    /// Gives each section an aligned offset. Sections that are the same memory get the same one.
+    fn lay_out(&self) -> FileLayout<'_> {
         let mut end = TABLE_AT + self.sections.len() * size_of::<[u64; 2]>();
-        let (mut table, mut body) = (Vec::new(), Vec::<&[u8]>::new());
+        let mut table = Vec::new();
+        let mut body = Vec::<&[u8]>::new();
         for (index, section) in self.sections.iter().enumerate() {
             let is_same = |other: &Cow<'_, [u8]>| std::ptr::eq(&other[..], &section[..]);
             if let Some(earlier) = self.sections[..index].iter().position(is_same) {
@@ -116,7 +133,7 @@ impl<'a> Writer<'a> {
             table.push([start as u64, section.len() as u64]);
             end = start + section.len();
         }
-        (table, body, end)
+        FileLayout { table, body, file_len: end }
     }
 
     /// Writes the file.
@@ -124,38 +141,49 @@ impl<'a> Writer<'a> {
         if cfg!(target_endian = "big") {
             return Err(io::Error::other(FileError::BigEndian));
         }
-        let (table, mut body, end) = self.lay_out();
-        let sizes = [end as u64, table.len() as u64];
+        let FileLayout { table, mut body, file_len } = self.lay_out();
+        let sizes = [file_len as u64, table.len() as u64];
         let head = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
         body.splice(..0, [bytemuck::cast_slice(&sizes), bytemuck::cast_slice(&table)]);
         let checksum = checksum([&head[..]].iter().chain(&body).copied(), 1).to_le_bytes();
-        [&head[..], &checksum].iter().chain(&body).try_for_each(|part| output.write_all(part))
+        output.write_all(&head)?;
+        output.write_all(&checksum)?;
+        for part in body {
+            output.write_all(part)?;
+        }
+        Ok(())
     }
 }
 
-/// The CRC-32 of some parts, joined.
+/// The CRC-32 of the concatenation of `parts`, computed on up to `threads` threads.
 fn checksum<'a>(parts: impl Iterator<Item = &'a [u8]>, threads: usize) -> u32 {
-    let sums =
-        kwsearch_pipeline::map(threads, parts.flat_map(|part| part.chunks(PIECE)), |piece| {
+    let sums = kwsearch_pipeline::map(
+        threads,
+        parts.flat_map(|part| part.chunks(CHECKSUM_JOB_BYTES)),
+        |bytes| {
             let mut sum = Hasher::new();
-            sum.update(piece);
+            sum.update(bytes);
             sum
-        });
+        },
+    );
     let mut whole = Hasher::new();
-    sums.iter().for_each(|sum| whole.combine(sum));
+    for sum in &sums {
+        whole.combine(sum);
+    }
     whole.finalize()
 }
 
-/// The sections of a file that were not taken yet.
+/// Reads the sections of a saved list, one after another.
 #[derive(Clone)]
 pub struct Sections {
-    owner: Owner,
-    left: std::vec::IntoIter<Range<usize>>,
+    owner: SharedBytes,
+    /// The byte ranges of the sections that have not been taken yet.
+    remaining: std::vec::IntoIter<Range<usize>>,
 }
 
 impl Sections {
-    /// Checks every byte of a file.
-    pub fn open(owner: Owner, threads: usize) -> Result<Self, FileError> {
+    /// Checks a file's version, length and checksum, and reads its table of sections.
+    pub fn open(owner: SharedBytes, threads: usize) -> Result<Self, FileError> {
         if cfg!(target_endian = "big") {
             return Err(FileError::BigEndian);
         }
@@ -180,21 +208,22 @@ impl Sections {
         };
         let table: Option<Vec<_>> =
             size(COUNT_AT).and_then(|count| (0..count).map(section).collect());
-        Ok(Self { left: table.ok_or(FileError::Damaged)?.into_iter(), owner })
+        Ok(Self { remaining: table.ok_or(FileError::Damaged)?.into_iter(), owner })
     }
 
-    /// The next section. `None` if there is none, or it does not hold such values.
+    /// Takes the next section as an array. Returns `None` if no section is left, or if it lies
+    /// outside the file or is not a whole number of values.
     pub fn take<T: Pod>(&mut self) -> Option<Array<T>> {
-        Array::within(&self.owner, self.left.next()?)
+        Array::within(&self.owner, self.remaining.next()?)
     }
 
-    /// Undoes [`Writer::put_flags`].
+    /// Takes a section that [`SectionWriter::put_flags`] wrote.
     pub fn take_flags<const N: usize>(&mut self) -> Option<[bool; N]> {
         let flags: [u8; N] = self.take()?[..].try_into().ok()?;
         Some(flags.map(|flag| flag != 0))
     }
 
-    /// Undoes [`Writer::put_numbers`].
+    /// Takes a section that [`SectionWriter::put_numbers`] wrote.
     pub fn take_numbers<const N: usize>(&mut self) -> Option<[usize; N]> {
         let numbers: [u64; N] = self.take()?[..].try_into().ok()?;
         Some(numbers.map(|number| usize::try_from(number).unwrap_or(usize::MAX)))

@@ -1,7 +1,10 @@
 //! Flat arrays that are built in memory, or read in place from a saved list.
 //!
-//! A [`Writer`] lays arrays out as the sections of a file, and [`Sections`] gives them back in the
-//! same order without copying. This crate's API is not stable; the file format is.
+//! The trie and the scanner keep their tables in [`Array`]s. A [`SectionWriter`] lays arrays out as the
+//! sections of a file, and [`Sections`] gives them back in the same order without copying. The
+//! crate also has two small memory helpers, [`Spares`] and [`prefetch()`].
+//!
+//! This crate's API is not stable, but the file format is.
 
 mod array;
 mod file;
@@ -9,8 +12,8 @@ mod prefetch;
 mod spares;
 mod strings;
 
-pub use array::{Array, Owner};
-pub use file::{FileError, HEADER_LEN, Sections, Writer, is_saved};
+pub use array::{Array, SharedBytes};
+pub use file::{FileError, HEADER_LEN, SectionWriter, Sections, is_saved};
 pub use prefetch::prefetch;
 pub use spares::Spares;
 pub use strings::Strings;

@@ -1,6 +1,7 @@
-//! A hint to the cache.
+//! A portable prefetch instruction, for loops that know what memory they will read next.
 
-/// Asks for the cache line at `address`, which need not be valid.
+/// Asks the CPU to load the cache line at `address`, which need not be valid. Does nothing on CPUs
+/// other than x86-64 and AArch64.
 #[inline(always)]
 pub fn prefetch<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]

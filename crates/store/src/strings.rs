@@ -1,14 +1,16 @@
-//! Byte strings, end to end.
+//! [`Strings`], the form in which keywords and labels travel from a list to the automata and into a
+//! saved list. It needs no allocation per string.
 
 use std::ops::Range;
 
 use crate::array::Array;
-use crate::file::{Sections, Writer};
+use crate::file::{SectionWriter, Sections};
 
-/// The bytes that one thread takes at a time.
-const PART: usize = 1 << 20;
+/// How many bytes one job covers when the strings are processed in parallel.
+const BYTES_PER_JOB: usize = 1 << 20;
 
-/// A list of byte strings in two arrays. Its users keep it within [`Strings::MAX_BYTES`].
+/// A list of byte strings, stored end to end. Callers must keep the total length within
+/// [`Strings::MAX_BYTES`], which [`Strings::has_room_for`] checks.
 #[derive(Clone, Debug)]
 pub struct Strings {
     bytes: Array<u8>,
@@ -44,7 +46,7 @@ impl Strings {
         &self.bounds
     }
 
-    /// Where one string lies among the joined ones.
+    /// The range that one string takes up in [`Strings::joined`].
     #[inline]
     pub fn span(&self, index: usize) -> Range<usize> {
         self.bounds[index] as usize..self.bounds[index + 1] as usize
@@ -58,15 +60,19 @@ impl Strings {
 
     /// The strings with these indexes.
     #[inline]
-    pub fn some(&self, indexes: Range<usize>) -> impl ExactSizeIterator<Item = &[u8]> + Clone {
-        let (bytes, pairs) = (self.joined(), self.bounds[indexes.start..=indexes.end].windows(2));
+    pub fn iter_range(
+        &self,
+        indexes: Range<usize>,
+    ) -> impl ExactSizeIterator<Item = &[u8]> + Clone {
+        let bytes = self.joined();
+        let pairs = self.bounds[indexes.start..=indexes.end].windows(2);
         pairs.map(move |pair| &bytes[pair[0] as usize..pair[1] as usize])
     }
 
     /// Every string.
     #[inline]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &[u8]> + Clone {
-        self.some(0..self.count())
+        self.iter_range(0..self.count())
     }
 
     /// Whether this many more bytes fit.
@@ -82,19 +88,21 @@ impl Strings {
         self.bounds.extend_from_slice(&[self.bytes.len() as u32]);
     }
 
-    /// Adds a string that comes in two parts.
+    /// Adds one string, which is `head` followed by `tail`.
     pub fn push_joined(&mut self, head: &[u8], tail: &[u8]) {
         self.bytes.extend_from_slice(head);
         self.push(tail);
     }
 
-    /// Adds the parts of `text` that some lists of spans give, a list to a thread.
+    /// Adds a string for each span of `text` in `lists`, in order. Each list is copied as one
+    /// parallel job.
     pub fn extend(&mut self, text: &[u8], lists: &[&[Range<u32>]], threads: usize) {
         let size = |spans: &&[Range<u32>]| spans.iter().map(Range::len).sum::<usize>();
         let sizes = kwsearch_pipeline::map(threads, lists, size);
         let mut end = self.bytes.len();
         let mut bytes = self.bytes.grow(sizes.iter().sum());
         let mut bounds = self.bounds.grow(lists.iter().map(|spans| spans.len()).sum());
+        // Each job gets its own part of both arrays to fill.
         let jobs = lists.iter().zip(sizes).filter_map(|(&spans, size)| {
             end += size;
             let places = (bytes.split_off_mut(..size)?, bounds.split_off_mut(..spans.len())?);
@@ -111,20 +119,22 @@ impl Strings {
         });
     }
 
-    /// Whether some string is empty.
+    /// Whether any string is empty.
     pub fn has_empty(&self) -> bool {
+        // Without an early exit, the compiler can vectorise the loop.
         self.bounds
             .iter()
             .zip(&self.bounds[1..])
             .fold(false, |any, (start, end)| any | (start == end))
     }
 
-    /// Gives `work` the joined strings in parts, cut anywhere, and returns its results in order.
+    /// Cuts the joined strings into parts without regard to their bounds, calls `work` on the parts
+    /// in parallel, and returns the results in order.
     pub fn map_parts<R: Send>(&self, threads: usize, work: impl Fn(&[u8]) -> R + Sync) -> Vec<R> {
-        kwsearch_pipeline::map(threads, self.bytes.chunks(PART), work)
+        kwsearch_pipeline::map(threads, self.bytes.chunks(BYTES_PER_JOB), work)
     }
 
-    /// Whether `test` holds for some such part.
+    /// Whether `test` holds for any of the parts that [`Strings::map_parts`] makes.
     pub fn any_part(&self, threads: usize, test: impl Fn(&[u8]) -> bool + Sync) -> bool {
         self.map_parts(threads, test).contains(&true)
     }
@@ -134,7 +144,8 @@ impl Strings {
         !self.any_part(threads, |part| !part.is_ascii())
     }
 
-    /// The strings with their ASCII capitals lowered. Without any, this is a clone.
+    /// The strings with their ASCII letters in lower case. If there are no capitals, returns a
+    /// clone, which is cheap after [`Strings::share`].
     pub fn to_ascii_lowercase(&self, threads: usize) -> Self {
         let has_capital =
             |part: &[u8]| part.iter().fold(false, |any, byte| any | byte.is_ascii_uppercase());
@@ -142,7 +153,7 @@ impl Strings {
             return self.clone();
         }
         let mut bytes = Array::zeroed(self.bytes.len());
-        let parts = bytes.chunks_mut(PART).zip(self.bytes.chunks(PART));
+        let parts = bytes.chunks_mut(BYTES_PER_JOB).zip(self.bytes.chunks(BYTES_PER_JOB));
         kwsearch_pipeline::map(threads, parts, |(lowered, part): (&mut [u8], _)| {
             lowered.copy_from_slice(part);
             lowered.make_ascii_lowercase();
@@ -150,27 +161,32 @@ impl Strings {
         Self { bytes, bounds: self.bounds.clone() }
     }
 
-    /// Makes clones cheap.
+    /// Puts the strings behind a reference count, so that cloning no longer copies them.
     pub fn share(&mut self) {
         self.bytes.share();
         self.bounds.share();
     }
 
-    /// The size of both arrays.
+    /// The memory that the strings and their bounds take, in bytes.
     pub fn bytes(&self) -> usize {
         self.bytes.bytes() + self.bounds.bytes()
     }
 
-    /// Adds two sections.
-    pub fn save<'a>(&'a self, writer: &mut Writer<'a>) {
+    /// Adds the strings to a saved list, as two sections.
+    pub fn save<'a>(&'a self, writer: &mut SectionWriter<'a>) {
         writer.put(&self.bytes);
         writer.put(&self.bounds);
     }
 
-    /// Undoes [`Strings::save`].
+    /// Reads what [`Strings::save`] wrote. Returns `None` if the bounds do not fit the bytes.
     pub fn load(sections: &mut Sections) -> Option<Self> {
-        let (bytes, bounds) = (sections.take::<u8>()?, sections.take::<u32>()?);
+        let bytes = sections.take::<u8>()?;
+        let bounds = sections.take::<u32>()?;
         let is_whole = *bounds.last()? as usize == bytes.len() && bytes.len() <= Self::MAX_BYTES;
-        (is_whole && bounds[0] == 0 && bounds.is_sorted()).then_some(Self { bytes, bounds })
+        if is_whole && bounds[0] == 0 && bounds.is_sorted() {
+            Some(Self { bytes, bounds })
+        } else {
+            None
+        }
     }
 }

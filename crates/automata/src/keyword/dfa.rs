@@ -1,14 +1,15 @@
-//! The DFA of a keyword NFA.
+//! The public DFA for a list of keywords: a trie with its failure links. The scanner does not use
+//! this wrapper, because it builds the two parts separately.
 
-use super::{KeywordNfa, LinkedStates, PrefixTree};
+use super::{KeywordNfa, LinkedStates, Trie};
 
 /// The DFA that the suffix-set rule makes of a [`KeywordNfa`]: one state per distinct keyword prefix.
 ///
 /// The state for a prefix is the set of NFA states reached on that prefix and on each of its
-/// suffixes. States are numbered breadth first; a method panics on a number that is no state's.
+/// suffixes. States are numbered breadth first; a method panics if its state is out of range.
 #[derive(Clone, Debug)]
 pub struct KeywordDfa {
-    tree: PrefixTree,
+    trie: Trie,
     states: LinkedStates,
 }
 
@@ -18,13 +19,13 @@ impl KeywordDfa {
 
     /// Applies the suffix-set rule, in time linear in the total length of the keywords.
     pub fn new(nfa: KeywordNfa) -> Self {
-        let tree = PrefixTree::new(nfa, 1);
-        Self { states: LinkedStates::new(&tree), tree }
+        let trie = Trie::new(nfa, 1);
+        Self { states: LinkedStates::new(&trie), trie }
     }
 
     /// The NFA that the DFA was made from.
     pub fn nfa(&self) -> &KeywordNfa {
-        self.tree.nfa()
+        self.trie.nfa()
     }
 
     /// The number of states.
@@ -44,17 +45,19 @@ impl KeywordDfa {
 
     /// The set of NFA states that `state` stands for, in ascending order.
     pub fn nfa_states(&self, state: u32) -> Vec<u32> {
-        self.states.nfa_states(&self.tree, state)
+        self.states.nfa_states(&self.trie, state)
     }
 
-    /// The keywords that a state accepts, longest first. Of equal keywords, only the first.
+    /// The indexes of the keywords that a state accepts, longest first. A keyword that is in the
+    /// list more than once is reported by its first index.
     pub fn accepted(&self, state: u32) -> impl Iterator<Item = usize> {
         let states = &self.states;
-        let shorter = |&state: &u32| (state != Self::START).then(|| states.link(state));
-        // A state ends a keyword itself exactly if its output is not the one that it would inherit.
-        std::iter::successors(Some(state), shorter)
+        let failure_link = |&state: &u32| (state != Self::START).then(|| states.link(state));
+        // Follow the failure links. A state's own prefix is a keyword exactly when its output
+        // differs from that of its link, since it would otherwise have inherited that output.
+        std::iter::successors(Some(state), failure_link)
             .filter(|&state| states.output(state) != states.output(states.link(state)))
             .filter_map(|state| states.output(state))
-            .map(|run| self.tree.keyword(run))
+            .map(|id| self.trie.keyword(id))
     }
 }

@@ -1,130 +1,163 @@
-//! Hangs each run from its *parent*: the last run before it that shares less with its own
-//! predecessor. Run 0 owns the empty prefix.
+//! Joins the sorted spellings into a trie, which is the last step in building it.
 //!
-//! Pieces of the list are joined side by side. The few runs whose parent lies in an earlier piece
-//! are *strays*, and are done in order between the steps.
+//! Every spelling but the first is entered by one *fork* from its *parent*, the spelling that owns
+//! the state where it branches off. The parent is the nearest earlier spelling whose `shared_len`
+//! is smaller. If there is none, it is spelling 0, which owns the empty prefix.
+//!
+//! Ranges of spellings are joined in parallel, one job each. The few spellings whose parent lies in
+//! an earlier job's range are *orphans*. They are handled on one thread after each parallel step.
 
 use bytemuck::{Pod, Zeroable};
-use kwsearch_pipeline::{PIECE, map};
+use kwsearch_pipeline::{ITEMS_PER_JOB, map};
 use kwsearch_store::Array;
 
-use super::runs::{Run, RunId};
+use super::spellings::{SpellingEntry, SpellingId};
 
-/// Stands for a stray's parent until that is known.
+/// The parent of an orphan, until the real one has been found.
 const UNKNOWN: u32 = u32::MAX;
 
-/// An edge that leaves a run at `depth` and enters another.
+/// A trie edge that leaves one spelling at `depth`, reads `symbol`, and enters spelling `target`.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Fork {
     pub depth: u32,
     pub symbol: u32,
-    pub run: u32,
+    pub target: u32,
 }
 
-/// Sets each run's `first_fork` and `shorter`. Returns the forks, and how many runs have a `shorter`.
-pub(super) fn join(
-    runs: &mut [Run],
-    shared: &[u32],
+/// Sets each entry's `first_fork` and `prefix_spelling`. Returns the forks, and the number of
+/// spellings that have another as a prefix. `entries` must end with the sentinel.
+pub(super) fn build_forks(
+    entries: &mut [SpellingEntry],
+    shared_lens: &[u32],
     symbols: &[u8],
     threads: usize,
 ) -> (Array<Fork>, usize) {
-    let count = shared.len();
+    let count = shared_lens.len();
     let mut forks = Array::zeroed(count.saturating_sub(1));
-    runs[count].first_fork = forks.len() as u32;
-    let (runs, mut parents) = (&mut runs[..count], Array::zeroed(count));
-    let firsts = || (0..).step_by(PIECE);
+    entries[count].first_fork = forks.len() as u32;
+    let entries = &mut entries[..count];
+    let mut parents = Array::zeroed(count);
+    let firsts = || (0..).step_by(ITEMS_PER_JOB);
 
-    let pieces = runs.chunks_mut(PIECE).zip(parents.chunks_mut(PIECE)).zip(firsts());
-    let strays = map(threads, pieces, |((runs, parents), first)| {
-        find_parents(runs, &shared[first..], parents, first)
+    // Step 1: find each spelling's parent, and count the forks that leave each spelling.
+    let jobs =
+        entries.chunks_mut(ITEMS_PER_JOB).zip(parents.chunks_mut(ITEMS_PER_JOB)).zip(firsts());
+    let orphans = map(threads, jobs, |((entries, parents), first)| {
+        find_parents(entries, &shared_lens[first..], parents, first)
     });
-    let mut fork_counts: Vec<_> =
-        runs.chunks(PIECE).zip(&strays).map(|(runs, strays)| runs.len() - strays.len()).collect();
-    let strays = &strays.concat()[count.min(1)..];
-    for &stray in strays {
-        let parent = adopt(stray, runs, shared, &mut parents);
-        fork_counts[parent / PIECE] += 1;
+    let mut fork_counts: Vec<_> = entries
+        .chunks(ITEMS_PER_JOB)
+        .zip(&orphans)
+        .map(|(entries, orphans)| entries.len() - orphans.len())
+        .collect();
+    // The first orphan is spelling 0, which has no parent.
+    let orphans = &orphans.concat()[count.min(1)..];
+    for &orphan in orphans {
+        let parent = adopt(orphan, entries, shared_lens, &mut parents);
+        fork_counts[parent / ITEMS_PER_JOB] += 1;
     }
 
-    let fork = |run: usize, start: u32| {
-        let depth = shared[run];
-        Fork { depth, symbol: symbols[(start + depth) as usize].into(), run: run as u32 }
+    // Step 2: turn the counts into offsets, and write each fork into its parent's group.
+    let fork = |id: usize, start: u32| {
+        let depth = shared_lens[id];
+        Fork { depth, symbol: symbols[(start + depth) as usize].into(), target: id as u32 }
     };
-    let (mut rest, mut end) = (&mut forks[..], 0);
-    let pieces = runs.chunks_mut(PIECE).zip(firsts()).zip(fork_counts);
-    let pieces = pieces.filter_map(|((runs, first), count)| {
+    let mut rest = &mut forks[..];
+    let mut end = 0;
+    let jobs = entries.chunks_mut(ITEMS_PER_JOB).zip(firsts()).zip(fork_counts);
+    let jobs = jobs.filter_map(|((entries, first), count)| {
         end += count;
-        Some((runs, first, end - count, rest.split_off_mut(..count)?))
+        Some((entries, first, end - count, rest.split_off_mut(..count)?))
     });
-    let placed = map(threads, pieces, |(runs, first, first_fork, forks)| {
-        // In a loop of their own, the cache misses of these reads overlap.
-        let own: Vec<_> = runs.iter().zip(first..).map(|(run, at)| fork(at, run.start)).collect();
-        let mut next = Vec::with_capacity(runs.len());
+    let placed = map(threads, jobs, |(entries, first, first_fork, forks)| {
+        // These reads are in a loop of their own so that their cache misses overlap.
+        let incoming: Vec<_> =
+            entries.iter().zip(first..).map(|(entry, id)| fork(id, entry.start)).collect();
+        // For each spelling, where its next fork goes.
+        let mut next = Vec::with_capacity(entries.len());
         let mut total = 0;
-        for at in 0..runs.len() {
+        for at in 0..entries.len() {
             next.push(total);
-            total += std::mem::replace(&mut runs[at].first_fork, first_fork as u32 + total);
+            total += std::mem::replace(&mut entries[at].first_fork, first_fork as u32 + total);
             if let Some(parent) = (parents[first + at] as usize).checked_sub(first)
                 && parent < at
             {
-                forks[next[parent] as usize] = own[at];
+                forks[next[parent] as usize] = incoming[at];
                 next[parent] += 1;
-                runs[at].shorter = shorter(&runs[parent], first + parent, own[at].depth);
+                entries[at].prefix_spelling =
+                    prefix_spelling(&entries[parent], first + parent, incoming[at].depth);
             }
         }
-        runs.iter().filter(|run| run.shorter != RunId::NONE).count()
+        entries.iter().filter(|entry| entry.prefix_spelling != SpellingId::NONE).count()
     });
 
-    // Strays are their parents' last forks.
+    // An orphan comes after all of its parent's children in the parent's own range, so the orphans'
+    // forks fill each group from its end.
     let mut taken = std::collections::BTreeMap::new();
-    for &stray in strays.iter().rev() {
-        let parent = parents[stray] as usize;
-        let end = taken.entry(parent).or_insert(runs[parent + 1].first_fork);
+    for &orphan in orphans.iter().rev() {
+        let parent = parents[orphan] as usize;
+        let end = taken.entry(parent).or_insert(entries[parent + 1].first_fork);
         *end -= 1;
-        forks[*end as usize] = fork(stray, runs[stray].start);
+        forks[*end as usize] = fork(orphan, entries[orphan].start);
     }
     (forks, placed.iter().sum())
 }
 
-/// Finds the parents within one piece, counts their forks in `first_fork`, and returns the strays.
-fn find_parents(runs: &mut [Run], shared: &[u32], parents: &mut [u32], first: usize) -> Vec<usize> {
-    let mut strays = Vec::new();
-    for at in 0..runs.len() {
-        let mut parent = at.checked_sub(1).map_or(UNKNOWN, |before| (first + before) as u32);
-        while parent != UNKNOWN && parent != 0 && shared[parent as usize - first] >= shared[at] {
+/// Finds the parents within one job's range, which starts at spelling `first`. Counts each parent's
+/// forks in its `first_fork` field, and returns the orphans.
+fn find_parents(
+    entries: &mut [SpellingEntry],
+    shared_lens: &[u32],
+    parents: &mut [u32],
+    first: usize,
+) -> Vec<usize> {
+    let mut orphans = Vec::new();
+    for at in 0..entries.len() {
+        let mut parent = if at == 0 { UNKNOWN } else { (first + at - 1) as u32 };
+        while parent != UNKNOWN
+            && parent != 0
+            && shared_lens[parent as usize - first] >= shared_lens[at]
+        {
             parent = parents[parent as usize - first];
         }
         parents[at] = parent;
         match parent {
-            UNKNOWN => strays.push(first + at),
-            _ => runs[parent as usize - first].first_fork += 1,
+            UNKNOWN => orphans.push(first + at),
+            _ => entries[parent as usize - first].first_fork += 1,
         }
     }
-    strays
+    orphans
 }
 
-/// Finds a stray's parent, and its `shorter`. Earlier strays must have theirs.
-fn adopt(stray: usize, runs: &mut [Run], shared: &[u32], parents: &mut [u32]) -> usize {
-    let mut parent = stray - 1;
-    while parent != 0 && shared[parent] >= shared[stray] {
+/// Finds and returns an orphan's parent, and sets the orphan's `prefix_spelling`. All earlier
+/// orphans must have been adopted already.
+fn adopt(
+    orphan: usize,
+    entries: &mut [SpellingEntry],
+    shared_lens: &[u32],
+    parents: &mut [u32],
+) -> usize {
+    let mut parent = orphan - 1;
+    while parent != 0 && shared_lens[parent] >= shared_lens[orphan] {
         parent = parents[parent] as usize;
     }
-    parents[stray] = parent as u32;
-    runs[parent].first_fork += 1;
-    // Only strays have a `shorter` so far, so look up the line as far as the next of those.
-    let (mut below, mut above) = (stray, parent);
-    while runs[above].len != shared[below]
+    parents[orphan] = parent as u32;
+    entries[parent].first_fork += 1;
+    // So far only orphans have their `prefix_spelling`. So climb through the ancestors until one is
+    // a prefix of this spelling, is an orphan itself, or is the root.
+    let (mut below, mut above) = (orphan, parent);
+    while entries[above].len != shared_lens[below]
         && above != 0
-        && parents[above] as usize / PIECE == above / PIECE
+        && parents[above] as usize / ITEMS_PER_JOB == above / ITEMS_PER_JOB
     {
         (below, above) = (above, parents[above] as usize);
     }
-    runs[stray].shorter = shorter(&runs[above], above, shared[below]);
+    entries[orphan].prefix_spelling = prefix_spelling(&entries[above], above, shared_lens[below]);
     parent
 }
 
-/// The `shorter` of a run that leaves its parent at `depth`.
-fn shorter(parent: &Run, id: usize, depth: u32) -> u32 {
-    if parent.len == depth { id as u32 } else { parent.shorter }
+/// The packed `prefix_spelling` of a spelling that leaves `parent`, whose id is `id`, at `depth`.
+fn prefix_spelling(parent: &SpellingEntry, id: usize, depth: u32) -> u32 {
+    if parent.len == depth { id as u32 } else { parent.prefix_spelling }
 }

@@ -1,22 +1,26 @@
-//! The suffix-set rule.
+//! Adds failure links to a trie, as in the Aho-Corasick algorithm. This is how the suffix-set rule
+//! is computed. The scanner's DFA tables are filled from the result.
 
 use std::ops::Range;
 
-use super::{KeywordNfa, PrefixTree, RunId};
+use super::{KeywordNfa, SpellingId, Trie};
+use crate::offsets::counts_to_offsets;
 
-/// The states of a [`PrefixTree`], each linked to the rest of its set.
+/// The states of a [`Trie`], numbered breadth first, each with its failure link.
 ///
-/// The state for a prefix is the set of NFA states reached on that prefix and on each of its
-/// suffixes. That is its longest members plus the set of its longest proper suffix that is also a
-/// prefix, so one *link* per state stands for the whole set. States are numbered breadth first.
+/// By the suffix-set rule, the DFA state for a prefix is the set of NFA states reached on that
+/// prefix and on each of its suffixes. That set consists of the NFA states for the whole prefix,
+/// plus the set for the longest proper suffix that is also in the trie. The failure link points to
+/// the state for that suffix, so one link per state stands for the whole set.
 #[derive(Clone, Debug)]
 pub struct LinkedStates {
     /// The children of `s` are `first_child[s]..first_child[s + 1]`, in symbol order.
     first_child: Vec<u32>,
     /// The symbol on the forward edge into each state.
     symbols: Vec<u8>,
+    /// The failure link of each state.
     links: Vec<u32>,
-    /// Per state, the longest keyword that it accepts, packed.
+    /// For each state, the longest keyword that it accepts, as given by [`SpellingId::pack`].
     outputs: Vec<u32>,
 }
 
@@ -25,8 +29,8 @@ impl LinkedStates {
     pub const START: u32 = 0;
 
     /// Applies the suffix-set rule, in time linear in the total length of the keywords.
-    pub fn new(tree: &PrefixTree) -> Self {
-        let mut dfa = Self::number_states(tree);
+    pub fn new(trie: &Trie) -> Self {
+        let mut dfa = Self::number_states(trie);
         for parent in 0..dfa.state_count() as u32 {
             for child in dfa.children(parent) {
                 let link = match parent {
@@ -42,30 +46,33 @@ impl LinkedStates {
         dfa
     }
 
-    /// Lays the tree out level by level. Within a level, byte order keeps siblings together.
-    fn number_states(tree: &PrefixTree) -> Self {
-        let count = tree.state_count();
-        let longest = tree.longest();
+    /// Numbers the trie's states level by level, and leaves the links unset. Within a level the
+    /// states are in byte order, which makes the children of each state consecutive.
+    fn number_states(trie: &Trie) -> Self {
+        let count = trie.state_count();
+        let longest = trie.longest();
         // `next_free[d]` is the number for the next state at depth `d + 1`.
         let mut next_free = vec![0u32; longest + 1];
-        for run in tree.runs() {
-            next_free[tree.shared(run)..tree.len(run)].iter_mut().for_each(|width| *width += 1);
+        for id in trie.spelling_ids() {
+            for width in &mut next_free[trie.shared_len(id)..trie.len(id)] {
+                *width += 1;
+            }
         }
-        next_free.iter_mut().fold(1, |first, slot| first + std::mem::replace(slot, first));
+        counts_to_offsets(&mut next_free, 1);
 
         let mut first_child = vec![count as u32; count + 1];
         let mut symbols = vec![0; count];
-        let mut outputs = vec![RunId::NONE; count];
+        let mut outputs = vec![SpellingId::NONE; count];
         first_child[0] = 1;
-        for run in tree.runs() {
+        for id in trie.spelling_ids() {
             let mut state = 0;
-            for (depth, &symbol) in tree.spelling(run).iter().enumerate().skip(tree.shared(run)) {
+            for (depth, &symbol) in trie.spelling(id).iter().enumerate().skip(trie.shared_len(id)) {
                 state = next_free[depth] as usize;
                 next_free[depth] += 1;
                 symbols[state] = symbol;
                 first_child[state] = next_free[depth + 1];
             }
-            outputs[state] = RunId::pack(Some(run));
+            outputs[state] = SpellingId::pack(Some(id));
         }
         Self { first_child, symbols, links: vec![0; count], outputs }
     }
@@ -106,7 +113,8 @@ impl LinkedStates {
         self.symbols[state as usize]
     }
 
-    /// The state whose set is this one's without its longest members.
+    /// The failure link: the state for the longest proper suffix of this state's prefix that is
+    /// also in the trie.
     #[inline]
     pub fn link(&self, state: u32) -> u32 {
         self.links[state as usize]
@@ -114,8 +122,8 @@ impl LinkedStates {
 
     /// The longest keyword that the state accepts.
     #[inline]
-    pub fn output(&self, state: u32) -> Option<RunId> {
-        RunId::unpack(self.outputs[state as usize])
+    pub fn output(&self, state: u32) -> Option<SpellingId> {
+        SpellingId::unpack(self.outputs[state as usize])
     }
 
     /// The prefix that leads to a state.
@@ -123,6 +131,7 @@ impl LinkedStates {
         let mut prefix = Vec::new();
         while state != Self::START {
             prefix.push(self.symbol(state));
+            // The parent is the state whose range of children holds this one.
             state = self.first_child.partition_point(|&first| first <= state) as u32 - 1;
         }
         prefix.reverse();
@@ -130,8 +139,8 @@ impl LinkedStates {
     }
 
     /// Lists the set of NFA states that `state` stands for, in ascending order.
-    pub fn nfa_states(&self, tree: &PrefixTree, mut state: u32) -> Vec<u32> {
-        let nfa = tree.nfa();
+    pub fn nfa_states(&self, trie: &Trie, mut state: u32) -> Vec<u32> {
+        let nfa = trie.nfa();
         let mut set = vec![KeywordNfa::START];
         while state != Self::START {
             let prefix = self.prefix(state);

@@ -1,15 +1,23 @@
-//! Automata for a list of keywords.
+//! Automata for a list of keywords, built in stages so that a search pays only for those it needs.
+//!
+//! - [`KeywordNfa`] holds the keywords.
+//! - [`Trie`] sorts them (`sort.rs`), removes duplicates (`spellings.rs`) and joins them
+//!   (`forks.rs`). That gives the DFA's states and forward edges, which are enough to verify a
+//!   candidate match.
+//! - [`LinkedStates`] adds the failure links, which complete the DFA.
+//!
+//! [`KeywordDfa`] is the public wrapper around the last two.
 
 mod dfa;
 mod forks;
 mod links;
 mod nfa;
-mod runs;
 mod sort;
-mod tree;
+mod spellings;
+mod trie;
 
 pub use dfa::KeywordDfa;
 pub use links::LinkedStates;
 pub use nfa::{KeywordError, KeywordNfa};
-pub use runs::RunId;
-pub use tree::PrefixTree;
+pub use spellings::SpellingId;
+pub use trie::Trie;

@@ -1,4 +1,4 @@
-//! The keyword NFA.
+//! The NFA for a list of keywords. It is the first stage of building, and the trie is made from it.
 
 use std::fmt;
 use std::ops::Range;
@@ -34,7 +34,7 @@ impl std::error::Error for KeywordError {}
 /// stored as its edge labels alone: the state entered on `symbols[i]` is number `i + 2`.
 #[derive(Clone, Debug, Default)]
 pub struct KeywordNfa {
-    /// None is empty.
+    /// The keywords in list order. None of them is empty.
     pub(crate) chains: Strings,
 }
 
@@ -50,7 +50,9 @@ impl KeywordNfa {
         keywords: impl IntoIterator<Item = K>,
     ) -> Result<Self, KeywordError> {
         let mut nfa = Self::default();
-        keywords.into_iter().try_for_each(|keyword| nfa.push(keyword.as_ref()))?;
+        for keyword in keywords {
+            nfa.push(keyword.as_ref())?;
+        }
         Ok(nfa)
     }
 
@@ -105,13 +107,14 @@ impl KeywordNfa {
         if state == Self::START {
             let heads = (0..self.keyword_count()).map(|index| self.chain(index).start);
             [Self::START].into_iter().chain(heads.filter(entered_on_symbol)).collect()
-        } else if self.accepted(state).is_some() {
-            Vec::new()
+        } else if self.accepted(state).is_none() && entered_on_symbol(&(state + 1)) {
+            vec![state + 1]
         } else {
-            Some(state + 1).into_iter().filter(entered_on_symbol).collect()
+            Vec::new()
         }
     }
 
+    /// The range that one keyword takes up in [`Self::symbols`].
     #[inline]
     pub(super) fn span(&self, index: usize) -> Range<usize> {
         self.chains.span(index)

@@ -1,4 +1,5 @@
-//! Reads the command line as getopt would, and respells it so that clap agrees.
+//! The first step of parsing: reads the command line as getopt would, and respells it so that clap
+//! reads it the same way. A flag that needs a value becomes `--long-name=value`.
 //!
 //! clap alone would drop the `=` of `-e=x`, refuse `-e -5` and `-3`, and not tell whether a `--`
 //! with nothing after it was there.
@@ -9,37 +10,42 @@ use bstr::ByteSlice;
 use clap::{Arg, Command};
 use kwsearch::files::{Warning, WarningKind};
 
-/// `--pretty` and what it stands for, so that a later flag can undo any part of it.
+/// What `--pretty` expands to. Its parts are separate flags, so that a later flag can undo any one
+/// of them.
 const PRETTY: [&str; 4] = ["--pretty", "--color=always", "--heading", "--line-number"];
 
-pub struct Argv {
+/// The arguments for clap, and what else was learnt while respelling them.
+pub struct RespelledArgs {
     pub args: Vec<OsString>,
+    /// Whether there was a `--`, which separates keywords from paths.
     pub has_separator: bool,
-    pub hints: Vec<Warning>,
+    /// Warnings about values that lack their `=`, as in `--color never`.
+    pub warnings: Vec<Warning>,
     /// The arguments before any `--`, as they were typed.
-    pub typed: Vec<Typed>,
+    pub typed: Vec<TypedArg>,
 }
 
-pub struct Typed {
+/// An argument before respelling. The hints in `mistakes.rs` quote these.
+pub struct TypedArg {
     pub text: OsString,
-    /// Whether it is neither the program, nor a flag, nor a flag's value.
+    /// Whether it is positional: neither the program's name, nor a flag, nor a flag's value.
     pub is_word: bool,
 }
 
-pub fn respell(command: &Command, args: impl IntoIterator<Item = OsString>) -> Argv {
+pub fn respell(command: &Command, args: impl IntoIterator<Item = OsString>) -> RespelledArgs {
     let all = Vec::from_iter(args);
     let mut typed =
-        Vec::from_iter(all.iter().map(|arg| Typed { text: arg.clone(), is_word: false }));
+        Vec::from_iter(all.iter().map(|arg| TypedArg { text: arg.clone(), is_word: false }));
     let mut rest = all.into_iter().peekable();
     let mut args: Vec<OsString> = rest.next().into_iter().collect();
-    let mut hints = Vec::new();
+    let mut warnings = Vec::new();
     while let Some(arg) = rest.next() {
-        let place = typed.len() - rest.len() - 1;
+        let position = typed.len() - rest.len() - 1;
         match arg.as_encoded_bytes() {
             b"--" => {
-                typed.truncate(place);
+                typed.truncate(position);
                 args.extend([arg].into_iter().chain(rest));
-                return Argv { args, has_separator: true, hints, typed };
+                return RespelledArgs { args, has_separator: true, warnings, typed };
             }
             b"--pretty" => args.extend(PRETTY.map(OsString::from)),
             [b'-', b'-', name @ ..] => {
@@ -47,7 +53,7 @@ pub fn respell(command: &Command, args: impl IntoIterator<Item = OsString>) -> A
                     .get_arguments()
                     .find(|flag| flag.get_long().is_some_and(|long| long.as_bytes() == name));
                 if let Some((flag, next)) = flag.zip(rest.peek()) {
-                    hints.extend(hint_at_equals(flag, next));
+                    warnings.extend(missing_equals_warning(flag, next));
                 }
                 args.push(match flag.filter(|flag| needs_value(flag)) {
                     Some(flag) => with_value(flag, rest.next()),
@@ -58,14 +64,17 @@ pub fn respell(command: &Command, args: impl IntoIterator<Item = OsString>) -> A
                 respell_cluster(command, letters, &mut rest, &mut args)
             }
             _ => {
-                typed[place].is_word = true;
+                typed[position].is_word = true;
                 args.push(arg);
             }
         }
     }
-    Argv { args, has_separator: false, hints, typed }
+    RespelledArgs { args, has_separator: false, warnings, typed }
 }
 
+/// Respells a cluster of short flags such as `-inA3`, given without its dash. A number in it stands
+/// for `--context`. A flag that needs a value takes the rest of the cluster, or else the next
+/// argument from `rest`.
 fn respell_cluster(
     command: &Command,
     mut letters: &[u8],
@@ -90,27 +99,33 @@ fn respell_cluster(
                 return args.push(with_value(flag, value));
             }
             _ if letter == 'p' => args.extend(PRETTY.map(OsString::from)),
-            // A lone `--` would end the flags, so a dash in a cluster is spelled as an unknown one.
+            // A dash in a cluster would come out as `--`, which ends the flags. With `---`, clap
+            // reports an unknown flag instead.
             _ if letter == '-' => args.push("---".into()),
             _ => args.push(format!("-{letter}").into()),
         }
     }
 }
 
-/// In `--color never`, as in grep, `never` is not the flag's value.
-fn hint_at_equals(flag: &Arg, next: &OsStr) -> Option<Warning> {
+/// Warns if `next` looks like the value of a flag that takes its value only after `=`. As in grep,
+/// `--color never` is a flag and a separate word.
+fn missing_equals_warning(flag: &Arg, next: &OsStr) -> Option<Warning> {
     let is_setting = flag.get_possible_values().iter().any(|value| value.get_name() == next);
-    (flag.is_require_equals_set() && is_setting).then(|| {
-        let (flag, value) = (flag.get_long().unwrap_or_default(), next.display());
-        let cause = format!("'{value}' is not taken as a setting");
-        Warning::new(WarningKind::Usage, cause, format!("for that, write --{flag}={value}"))
-    })
+    if !flag.is_require_equals_set() || !is_setting {
+        return None;
+    }
+    let name = flag.get_long().unwrap_or_default();
+    let value = next.display();
+    let cause = format!("'{value}' is not taken as a setting");
+    Some(Warning::new(WarningKind::Usage, cause, format!("for that, write --{name}={value}")))
 }
 
+/// Whether a flag must have a value. Flags whose value is optional take it only after `=`.
 fn needs_value(flag: &Arg) -> bool {
     flag.get_action().takes_values() && !flag.is_require_equals_set()
 }
 
+/// Spells a flag as `--long-name=value`. If the value is missing, clap is left to report that.
 fn with_value(flag: &Arg, value: Option<OsString>) -> OsString {
     let mut arg = OsString::from(format!("--{}", flag.get_long().unwrap_or_default()));
     if let Some(value) = value {

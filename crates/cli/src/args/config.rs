@@ -1,35 +1,47 @@
-//! What each part of the command needs to know.
+//! The settings of one search. `resolve.rs` makes them from the flags, and the rest of the command
+//! reads them and never sees a flag.
 
 use std::path::PathBuf;
 
 use kwsearch::files::{Files, Warning};
 use kwsearch::{Boundary, ListBuilder, SearcherBuilder, explain};
 
-use super::values::Unit;
+use super::values::TallyUnit;
 use crate::output::Buffering;
-use crate::print::{Layout, Selection};
+use crate::print::{OutputLayout, SelectionOptions};
 
-pub struct Config {
+/// Everything that the command line says about a search.
+pub struct CommandConfig {
     pub task: Task,
     pub destination: Option<Destination>,
+    /// Whether a replacement takes the letter case of its match (`--keep-case`).
     pub keeps_case: bool,
     pub explain: Option<Explain>,
+    /// Where to save the built list, in place of searching.
     pub save: Option<PathBuf>,
+    /// The sources of the keywords, which are not loaded yet.
     pub keywords: ListBuilder,
+    /// Whether `--map` or `--value-column` was given, so that keywords can have labels.
     pub has_table: bool,
+    /// The sources of the words that drop a line (`--not` and `--not-file`).
     pub unwanted: Option<ListBuilder>,
+    /// The sources of the words that excuse a match within them (`--except` and `--except-file`).
     pub exceptions: Option<ListBuilder>,
-    /// Everything but smart case, which can depend on the keywords.
+    /// Holds every matching option except smart case, which depends on the loaded keywords.
     pub builder: SearcherBuilder,
     pub smart_case: bool,
+    /// Whether `-E` was given.
     pub has_patterns: bool,
-    /// Whether a flag says how keywords are meant, so that none needs a hint at `-E`.
-    pub needs_no_hint: bool,
+    /// Whether `-F`, `-E` or `--indicators` says how the keywords are meant. If so, a keyword that
+    /// looks like a pattern gets no hint to add `-E`.
+    pub has_explicit_syntax: bool,
     pub boundary: Boundary,
-    pub selection: Selection,
-    pub layout: Layout,
+    pub selection: SelectionOptions,
+    pub layout: OutputLayout,
+    /// Which inputs are searched, and how they are read.
     pub files: Files,
-    /// Whether counts and lists of names speak of members.
+    /// Whether counts and lists of names are given for each member of an archive, and not for the
+    /// archive as a whole (`--members`).
     pub is_by_member: bool,
     pub quiet: bool,
     pub json: bool,
@@ -38,11 +50,13 @@ pub struct Config {
     pub buffering: Buffering,
     pub strict: bool,
     pub no_messages: bool,
+    /// Whether a progress bar may be shown.
     pub progress: bool,
-    /// What the arguments alone give cause for.
+    /// The warnings about the arguments themselves, which are printed before the search.
     pub warnings: Vec<Warning>,
+    /// Guesses at mistakes in the arguments. Unlike warnings, they do not fail `--strict`.
     pub hints: Vec<String>,
-    /// A hint to give after the results, if a path was taken as a keyword.
+    /// A hint to print after the results, if a path was taken as a keyword.
     pub reminder: Option<String>,
 }
 
@@ -52,17 +66,29 @@ pub enum Task {
     Lines,
     CountLines,
     CountMatches,
+    /// Its name, if a line is selected (`-l`). `-q` uses this task too, and prints nothing.
     FilesWith,
+    /// Its name, if no line is selected (`-L`).
     FilesWithout,
+    /// Its name, if it has every keyword.
     AllInFile,
-    Tally { unit: Unit, per_file: bool, by_label: bool },
-    Missing { by_label: bool },
+    Tally {
+        unit: TallyUnit,
+        per_file: bool,
+        by_label: bool,
+    },
+    Missing {
+        by_label: bool,
+    },
     Replace,
+    /// Its text, with this mask in place of the matches.
     Redact(Vec<u8>),
+    /// Its name, without searching it (`--files`).
     ListFiles,
 }
 
 impl Task {
+    /// Whether the task's result depends on which lines are selected, as all of grep's do.
     pub fn selects_lines(&self) -> bool {
         matches!(
             self,
@@ -75,7 +101,7 @@ impl Task {
     }
 }
 
-/// Where a rewritten text goes, if not to standard output as it is.
+/// Where the result of `--replace` or `--redact` goes. With none, the new text is printed.
 #[derive(PartialEq, Eq)]
 pub enum Destination {
     InPlace,
@@ -85,6 +111,8 @@ pub enum Destination {
 
 /// What to show instead of searching.
 pub enum Explain {
+    /// The automaton (`--explain`).
     Show(explain::Format, explain::Stage),
+    /// The DFA's states as it reads this text (`--trace`).
     Trace(Vec<u8>),
 }

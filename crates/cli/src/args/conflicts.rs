@@ -1,4 +1,5 @@
-//! Every rule on which flags combine. A command that breaks one is refused in a line that names them.
+//! Holds every rule on which flags may be combined. `args::parse` checks them after clap has parsed
+//! the flags, and refuses a command that breaks one with a message that names the flags.
 
 use anyhow::{Result, bail};
 use clap::{ArgMatches, CommandFactory};
@@ -6,10 +7,11 @@ use clap::{ArgMatches, CommandFactory};
 use super::flags::Flags;
 use super::values::BinaryFiles;
 
-type Group = &'static [&'static str];
+/// Some flags, by their clap ids.
+type FlagGroup = &'static [&'static str];
 
-const LINE_SELECTION: Group = &["invert_match", "all", "not", "not_file", "max_count"];
-const LINE_LAYOUT: Group = &[
+const LINE_SELECTION: FlagGroup = &["invert_match", "all", "not", "not_file", "max_count"];
+const LINE_LAYOUT: FlagGroup = &[
     "pretty",
     "only_matching",
     "show_keyword",
@@ -22,27 +24,30 @@ const LINE_LAYOUT: Group = &[
     "context",
     "max_columns",
 ];
-const SUMMARIES: Group = &["count", "count_matches", "files_with_matches", "files_without_match"];
-const ANSWERS: Group = &["tally", "missing", "all_in_file", "replace", "redact"];
-const REWRITES: Group = &["replace", "redact"];
-const DESTINATIONS: Group = &["in_place", "output_dir", "diff"];
-const PICTURES: Group = &["explain", "trace"];
-const LAYERS: Group = &["loose", "encoded", "fuzzy", "except", "except_file"];
-const MEMBERS: Group = &["members", "member_glob"];
+const SUMMARIES: FlagGroup =
+    &["count", "count_matches", "files_with_matches", "files_without_match"];
+const ANSWERS: FlagGroup = &["tally", "missing", "all_in_file", "replace", "redact"];
+const REWRITES: FlagGroup = &["replace", "redact"];
+const DESTINATIONS: FlagGroup = &["in_place", "output_dir", "diff"];
+const AUTOMATON_VIEWS: FlagGroup = &["explain", "trace"];
+/// The flags that wrap the keyword matcher in a further layer of matching.
+const MATCH_LAYERS: FlagGroup = &["loose", "encoded", "fuzzy", "except", "except_file"];
+const MEMBERS: FlagGroup = &["members", "member_glob"];
 
-enum Rule {
-    /// No flag of these groups may be given too.
-    Excludes(&'static [Group]),
-    /// The same, unless the last flag is given.
-    ExcludesWithout(Group, &'static str),
-    /// One of these must be given too.
-    Needs(Group),
+/// What a flag demands of the other flags.
+enum FlagRule {
+    /// No other flag of these groups may be given.
+    Excludes(&'static [FlagGroup]),
+    /// No flag of the group may be given, unless the flag in the second field is given too.
+    ExcludesUnless(FlagGroup, &'static str),
+    /// At least one flag of the group must be given too.
+    Needs(FlagGroup),
 }
 
-use Rule::{Excludes, ExcludesWithout, Needs};
+use FlagRule::{Excludes, ExcludesUnless, Needs};
 
-/// Each rule holds for each flag on its left.
-const RULES: &[(Group, Rule)] = &[
+/// Each rule applies to every flag in the group beside it. The first broken rule is reported.
+const RULES: &[(FlagGroup, FlagRule)] = &[
     (ANSWERS, Excludes(&[ANSWERS, LINE_SELECTION, LINE_LAYOUT, SUMMARIES, &["stats"]])),
     (REWRITES, Excludes(&[MEMBERS, &["quiet", "json"]])),
     (&["replace"], Excludes(&[&["overlapping", "regexp"]])),
@@ -53,15 +58,20 @@ const RULES: &[(Group, Rule)] = &[
     (&["tally", "missing", "all_in_file"], Excludes(&[&["passthru"]])),
     (
         &["files"],
-        Excludes(&[ANSWERS, SUMMARIES, LAYERS, &["json", "stats", "indicators", "field", "dna"]]),
-    ),
-    (
-        PICTURES,
         Excludes(&[
-            PICTURES,
             ANSWERS,
             SUMMARIES,
-            LAYERS,
+            MATCH_LAYERS,
+            &["json", "stats", "indicators", "field", "dna"],
+        ]),
+    ),
+    (
+        AUTOMATON_VIEWS,
+        Excludes(&[
+            AUTOMATON_VIEWS,
+            ANSWERS,
+            SUMMARIES,
+            MATCH_LAYERS,
             &["json", "stats", "files", "indicators", "field", "dna"],
         ]),
     ),
@@ -73,7 +83,7 @@ const RULES: &[(Group, Rule)] = &[
             LINE_SELECTION,
             LINE_LAYOUT,
             SUMMARIES,
-            PICTURES,
+            AUTOMATON_VIEWS,
             &["json", "quiet", "files", "files_from", "field", "encoding"],
         ]),
     ),
@@ -89,7 +99,7 @@ const RULES: &[(Group, Rule)] = &[
     (&["dna"], Excludes(&[&["header", "field_separator"]])),
     (
         &["dna"],
-        ExcludesWithout(&["extended_regexp", "replace", "keep_case", "loose", "encoded"], "field"),
+        ExcludesUnless(&["extended_regexp", "replace", "keep_case", "loose", "encoded"], "field"),
     ),
     (&["null_data"], Excludes(&[&["encoded", "field", "dna", "cr_lines"]])),
     (
@@ -115,7 +125,9 @@ const RULES: &[(Group, Rule)] = &[
     (&["stage"], Needs(&["explain"])),
 ];
 
+/// Fails at the first rule that the given flags break.
 pub fn check(matches: &ArgMatches) -> Result<()> {
+    // `--binary-files=without-match` is the long form of `-I`, so it falls under the same rules.
     let skips_binary = matches.get_one("binary_files") == Some(&BinaryFiles::WithoutMatch);
     let is_given =
         |id: &str| super::order::is_given(matches, id) || skips_binary && id == "skip_binary";
@@ -125,32 +137,43 @@ pub fn check(matches: &ArgMatches) -> Result<()> {
     };
     for (flags, rule) in RULES {
         for &flag in flags.iter().filter(|id| is_given(id)) {
-            let other = |group: &Group| group.iter().find(|&&id| id != flag && is_given(id));
-            let [flag, other, advice] = match rule {
-                Excludes(groups) => match groups.iter().find_map(other) {
-                    Some(other) => [spell(flag), spell(other), "drop one of them".into()],
-                    None => continue,
-                },
-                ExcludesWithout(group, cure) => match other(group).filter(|_| !is_given(cure)) {
-                    Some(other) => [
-                        spell(flag),
-                        spell(other),
-                        format!("add {}, or drop one of them", spell(cure)),
-                    ],
-                    None => continue,
-                },
-                Needs(group) if other(group).is_some() => continue,
-                Needs(group) => {
-                    let needed = Vec::from_iter(group.iter().map(|id| spell(id))).join(" or ");
-                    bail!("{} works only with {needed}; add that, or drop it", spell(flag));
+            let other_given_in =
+                |group: &FlagGroup| group.iter().find(|&&id| id != flag && is_given(id));
+            match rule {
+                Excludes(groups) => {
+                    if let Some(other) = groups.iter().find_map(other_given_in) {
+                        bail!(
+                            "{} cannot be used with {}; drop one of them",
+                            spell(flag),
+                            spell(other)
+                        );
+                    }
                 }
-            };
-            bail!("{flag} cannot be used with {other}; {advice}");
+                ExcludesUnless(group, allowing_flag) => {
+                    if let Some(other) = other_given_in(group)
+                        && !is_given(allowing_flag)
+                    {
+                        bail!(
+                            "{} cannot be used with {}; add {}, or drop one of them",
+                            spell(flag),
+                            spell(other),
+                            spell(allowing_flag)
+                        );
+                    }
+                }
+                Needs(group) => {
+                    if other_given_in(group).is_none() {
+                        let needed = Vec::from_iter(group.iter().map(|id| spell(id))).join(" or ");
+                        bail!("{} works only with {needed}; add that, or drop it", spell(flag));
+                    }
+                }
+            }
         }
     }
     Ok(())
 }
 
+/// How a message names the flag with this id, such as `--count (-c)`.
 fn spell(id: &str) -> String {
     let command = Flags::command();
     let flag = command.get_arguments().find(|flag| flag.get_id() == id).expect("rules name flags");

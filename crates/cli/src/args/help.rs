@@ -1,9 +1,11 @@
-//! The help that `-h` prints when it stands alone: the everyday flags, on one screen.
+//! The short help, which `args::parse` returns when `-h` is the only argument. It lists the
+//! everyday flags on one screen, with the same descriptions as `--help`.
 
 use clap::Command;
 
 use super::flags::{ABOUT, USAGE};
 
+/// The ids of the flags in the short help, in the order that they are shown.
 const EVERYDAY: &[&str] = &[
     "regexp",
     "file",
@@ -36,12 +38,14 @@ const EVERYDAY: &[&str] = &[
 
 pub fn short(command: &Command) -> String {
     let mut text = format!("{ABOUT}\n\nUsage: {USAGE}\n\n");
-    for flag in
-        EVERYDAY.iter().filter_map(|id| command.get_arguments().find(|flag| flag.get_id() == id))
-    {
+    for id in EVERYDAY {
+        let Some(flag) = command.get_arguments().find(|flag| flag.get_id() == id) else { continue };
         let short = flag.get_short().map_or("   ".into(), |letter| format!("-{letter},"));
         let takes_value = flag.get_action().takes_values() && !flag.is_require_equals_set();
-        let value = flag.get_value_names().filter(|_| takes_value).map_or("", |names| &names[0]);
+        let value = match flag.get_value_names() {
+            Some(names) if takes_value => names[0].as_str(),
+            _ => "",
+        };
         let spelling = format!("{short} --{} {value}", flag.get_long().unwrap_or_default());
         text += &format!("{spelling:25}{}\n", flag.get_help().unwrap_or_default());
     }

@@ -1,4 +1,5 @@
-//! Which inputs the flags ask for.
+//! Turns the paths and the flags about files and folders into the library's [`Walk`], which lists
+//! the inputs to search. `resolve.rs` calls it.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -10,15 +11,16 @@ use kwsearch::files::{Devices, Folders, IgnoreKind, Rule, SortBy, Walk, Warning,
 use kwsearch_input::{shown_path, visible};
 
 use super::flags::{FolderFlags, IgnoreFlags};
-use super::order::{comes_after, merged, placed};
+use super::order::{comes_after, merge_by_position, with_positions};
 use super::values::{DeviceAction, FolderAction, SortKey};
 use crate::platform;
 
-/// What the command line says to search.
+/// One thing that the command line says to search.
 #[derive(PartialEq, Eq)]
-pub enum Operand {
+pub enum InputOperand {
     Path(PathBuf),
     Stdin,
+    /// The default when no path is given and standard input is not a pipe or a file.
     CurrentFolder,
 }
 
@@ -26,14 +28,16 @@ pub fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-/// The paths given, then those of `--files-from`; with neither, standard input or the current folder.
+/// Returns the `paths` that were given, followed by those of `--files-from`. With neither, it
+/// returns standard input or the current folder.
 pub fn operands(
     paths: Vec<OsString>,
     flags: &FolderFlags,
     warnings: &mut Vec<Warning>,
-) -> Result<Vec<Operand>> {
-    let operand =
-        |path: PathBuf| if is_stdin(&path) { Operand::Stdin } else { Operand::Path(path) };
+) -> Result<Vec<InputOperand>> {
+    let operand = |path: PathBuf| {
+        if is_stdin(&path) { InputOperand::Stdin } else { InputOperand::Path(path) }
+    };
     let mut operands: Vec<_> = paths.into_iter().map(PathBuf::from).map(operand).collect();
     for list in &flags.files_from {
         let names = read_names(list, "--files-from")?;
@@ -45,7 +49,7 @@ pub fn operands(
             );
             warnings.push(warning.in_file(shown_path(list)));
         }
-        operands.extend(names.iter().map(|name| Operand::Path(name.to_path_lossy().into())));
+        operands.extend(names.iter().map(|name| InputOperand::Path(name.to_path_lossy().into())));
     }
     if operands.is_empty() && flags.files_from.is_empty() {
         let reads_stdin = !flags.files && platform::stdin_has_data();
@@ -60,28 +64,31 @@ pub fn operands(
                 "to search the current folder, add -- .",
             ));
         }
-        operands.push(if reads_stdin { Operand::Stdin } else { Operand::CurrentFolder });
+        operands.push(if reads_stdin { InputOperand::Stdin } else { InputOperand::CurrentFolder });
     }
     Ok(operands)
 }
 
+/// Reads a file of paths or globs. An error names the `flag` that gave the file.
 fn read_names(path: &Path, flag: &str) -> Result<Vec<Vec<u8>>> {
     kwsearch_input::read_names(path)
         .map_err(|error| anyhow!("{flag}: {}: {}", visible::name(path), visible::cause(&error)))
 }
 
-/// The flags that choose files by name or type, in the order given.
+/// Returns the rules that choose files by name or type, in the order that their flags were given.
 pub fn rules(flags: &FolderFlags, matches: &ArgMatches) -> Result<Vec<Rule>> {
     let rule = |id: &str, values: &[String], wrap: &dyn Fn(String) -> Rule| {
-        placed(matches, id, values.to_vec(), wrap)
+        with_positions(matches, id, values.to_vec(), wrap)
     };
     let mut excluded = Vec::new();
-    for (place, file) in placed(matches, "exclude_from", flags.exclude_from.clone(), |file| file) {
+    for (position, file) in
+        with_positions(matches, "exclude_from", flags.exclude_from.clone(), |file| file)
+    {
         let globs = read_names(&file, "--exclude-from")?;
         let globs = globs.iter().map(|glob| glob.trim_ascii_end().to_str_lossy());
-        excluded.extend(globs.map(|glob| (place, Rule::Exclude(glob.into()))));
+        excluded.extend(globs.map(|glob| (position, Rule::Exclude(glob.into()))));
     }
-    Ok(merged([
+    Ok(merge_by_position([
         excluded,
         rule(
             "glob",
@@ -99,8 +106,9 @@ pub fn rules(flags: &FolderFlags, matches: &ArgMatches) -> Result<Vec<Rule>> {
     ]))
 }
 
+/// Builds the walk over `operands`. [`set_ignoring`] adds the rules for hidden and ignored files.
 pub fn walk(
-    operands: Vec<Operand>,
+    operands: Vec<InputOperand>,
     stdin_label: &Path,
     flags: &FolderFlags,
     matches: &ArgMatches,
@@ -108,11 +116,12 @@ pub fn walk(
     let mut walk = Walk::default();
     for operand in operands {
         match operand {
-            Operand::Path(path) => walk.path(path),
-            Operand::Stdin => walk.stdin(stdin_label),
-            Operand::CurrentFolder => walk.current_folder(),
+            InputOperand::Path(path) => walk.path(path),
+            InputOperand::Stdin => walk.stdin(stdin_label),
+            InputOperand::CurrentFolder => walk.current_folder(),
         };
     }
+    // A later `-r` or `-R` overrides `--directories`.
     let recurses = ["recursive", "dereference_recursive"]
         .iter()
         .any(|id| comes_after(matches, id, "directories"));
@@ -141,18 +150,22 @@ pub fn walk(
     Ok(walk)
 }
 
+/// Tells the walk whether to search hidden files, and which ignore files to heed.
 pub fn set_ignoring(walk: &mut Walk, flags: IgnoreFlags, matches: &ArgMatches) {
-    let lifts = |level: u8, undo: &str| {
-        flags.unrestricted >= level && !comes_after(matches, undo, "unrestricted")
+    // Whether `-u` was given at least `times` times, and the flag `undo` does not follow it.
+    let is_unrestricted = |times: u8, undo: &str| {
+        flags.unrestricted >= times && !comes_after(matches, undo, "unrestricted")
     };
-    let heeds = !flags.no_ignore && !lifts(1, "ignore");
-    let keeps = |is_lifted: bool, id: &str| !is_lifted || comes_after(matches, "ignore", id);
-    walk.hidden(flags.hidden || lifts(2, "no_hidden"))
-        .heed(IgnoreKind::Dot, heeds && keeps(flags.no_ignore_dot, "no_ignore_dot"))
-        .heed(IgnoreKind::Git, heeds && keeps(flags.no_ignore_vcs, "no_ignore_vcs"))
-        .heed(IgnoreKind::GitExclude, keeps(flags.no_ignore_exclude, "no_ignore_exclude"))
-        .heed(IgnoreKind::GitGlobal, keeps(flags.no_ignore_global, "no_ignore_global"))
-        .heed(IgnoreKind::InParents, keeps(flags.no_ignore_parent, "no_ignore_parent"))
+    let heeds_any = !flags.no_ignore && !is_unrestricted(1, "ignore");
+    // A flag such as `--no-ignore-dot` turns one kind of ignore file off, unless `--ignore`
+    // follows.
+    let heeds = |is_off: bool, id: &str| !is_off || comes_after(matches, "ignore", id);
+    walk.hidden(flags.hidden || is_unrestricted(2, "no_hidden"))
+        .heed(IgnoreKind::Dot, heeds_any && heeds(flags.no_ignore_dot, "no_ignore_dot"))
+        .heed(IgnoreKind::Git, heeds_any && heeds(flags.no_ignore_vcs, "no_ignore_vcs"))
+        .heed(IgnoreKind::GitExclude, heeds(flags.no_ignore_exclude, "no_ignore_exclude"))
+        .heed(IgnoreKind::GitGlobal, heeds(flags.no_ignore_global, "no_ignore_global"))
+        .heed(IgnoreKind::InParents, heeds(flags.no_ignore_parent, "no_ignore_parent"))
         .heed(IgnoreKind::GitOutsideRepository, flags.no_require_git);
     for path in flags.ignore_file {
         walk.ignore_file(path);

@@ -1,4 +1,4 @@
-//! How the flags ask for results to look.
+//! Works out the [`OutputLayout`] from the flags, the inputs and the terminal, for `resolve.rs`.
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
@@ -7,24 +7,25 @@ use anyhow::{Result, anyhow, bail};
 use bstr::ByteVec;
 
 use super::flags::Flags;
-use super::inputs::Operand;
-use super::values::When;
-use crate::print::{Layout, Palette};
+use super::inputs::InputOperand;
+use super::values::ColorWhen;
+use crate::print::{OutputLayout, Palette};
 
-pub fn layout(flags: &Flags, inputs: &[Operand]) -> Result<Layout> {
+pub fn layout(flags: &Flags, inputs: &[InputOperand]) -> Result<OutputLayout> {
     let layout = &flags.layout;
     let is_terminal = io::stdout().is_terminal();
-    let has_many = match inputs {
+    let may_have_several_files = match inputs {
         _ if !flags.folders.files_from.is_empty() => true,
-        [Operand::Stdin] => false,
-        [Operand::Path(path)] => path.is_dir(),
+        [InputOperand::Stdin] => false,
+        [InputOperand::Path(path)] => path.is_dir(),
         _ => true,
     };
-    let names = layout.with_filename || !layout.no_filename && (has_many || layout.vimgrep);
+    let names =
+        layout.with_filename || !layout.no_filename && (may_have_several_files || layout.vimgrep);
     let column = layout.column || layout.vimgrep && !layout.no_column;
-    let is_colored = match layout.color.unwrap_or(When::Auto) {
-        When::Auto => is_terminal && allows_color(),
-        when => when == When::Always,
+    let is_colored = match layout.color.unwrap_or(ColorWhen::Auto) {
+        ColorWhen::Auto => is_terminal && allows_color(),
+        when => when == ColorWhen::Always,
     };
     let mut palette = Palette::from_env();
     for spec in &layout.colors {
@@ -32,7 +33,7 @@ pub fn layout(flags: &Flags, inputs: &[Operand]) -> Result<Layout> {
             anyhow!("--colors: '{}' is not understood; {advice}", spec.escape_debug())
         })?;
     }
-    let separator = match &layout.group_separator {
+    let group_separator = match &layout.group_separator {
         Some(text) => text.as_encoded_bytes().into(),
         None => unescaped(&layout.context_separator, "--"),
     };
@@ -41,7 +42,7 @@ pub fn layout(flags: &Flags, inputs: &[Operand]) -> Result<Layout> {
         [byte] => Some(byte),
         _ => bail!("--path-separator takes one byte, such as / or \\\\"),
     };
-    Ok(Layout {
+    Ok(OutputLayout {
         names,
         member_names: names || !layout.no_filename,
         heading: layout.heading && !layout.vimgrep,
@@ -55,7 +56,7 @@ pub fn layout(flags: &Flags, inputs: &[Operand]) -> Result<Layout> {
         line_per_match: layout.vimgrep,
         max_columns: layout.max_columns.filter(|&columns| columns > 0),
         previews_start: layout.max_columns_preview,
-        group_separator: (!layout.no_group_separator).then_some(separator),
+        group_separator: (!layout.no_group_separator).then_some(group_separator),
         match_separator: unescaped(&layout.field_match_separator, ":"),
         context_separator: unescaped(&layout.field_context_separator, "-"),
         path_separator,
@@ -66,12 +67,14 @@ pub fn layout(flags: &Flags, inputs: &[Operand]) -> Result<Layout> {
     })
 }
 
-/// A flag's value, with escapes such as `\t` and `\x7F` undone.
+/// Returns a flag's value or else `default`, with escapes such as `\t` and `\x7F` decoded. A value
+/// that is not UTF-8 is taken as it is.
 fn unescaped(value: &Option<OsString>, default: &str) -> Vec<u8> {
     let bytes = value.as_ref().map_or(default.as_bytes(), |value| value.as_encoded_bytes());
     str::from_utf8(bytes).map_or(bytes.into(), Vec::unescape_bytes)
 }
 
+/// Whether the environment allows colour: `NO_COLOR` is unset or empty, and `TERM` is not `dumb`.
 pub fn allows_color() -> bool {
     let is_unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
     !is_unwanted && std::env::var_os("TERM").is_none_or(|term| term != "dumb")

@@ -1,4 +1,8 @@
-//! From the command line to a [`Config`].
+//! Turns the command line into a [`Request`], which `main` then carries out.
+//!
+//! `argv` respells the arguments for clap, clap parses them into the structs of `flags`,
+//! `conflicts` refuses flags that cannot be combined, and `resolve` makes a [`CommandConfig`] of
+//! the rest.
 
 mod argv;
 mod config;
@@ -7,9 +11,9 @@ mod flags;
 mod help;
 mod inputs;
 mod layout;
+mod mistakes;
 mod order;
 mod resolve;
-mod slips;
 mod values;
 
 use std::ffi::OsString;
@@ -20,31 +24,36 @@ use clap::error::{ContextKind, ErrorKind};
 use clap::{Command, CommandFactory, FromArgMatches};
 use clap_complete::Shell;
 
-pub use config::{Config, Destination, Explain, Task};
+pub use config::{CommandConfig, Destination, Explain, Task};
 use flags::Flags;
 use values::Generate;
-pub use values::Unit;
+pub use values::TallyUnit;
 
+/// What the command line asks for.
 pub enum Request {
-    /// Help, the version or generated text.
+    /// Print this text and exit. It is the help, the version, the list of file types, the man page
+    /// or a completion script.
     Print(Vec<u8>),
-    Search(Box<Config>),
+    Search(Box<CommandConfig>),
 }
 
 pub fn parse(args: impl IntoIterator<Item = OsString>) -> Result<Request> {
     let mut command = Flags::command();
     let mut argv = argv::respell(&command, args);
-    // With anything else, `-h` hides file names, as in grep.
+    // `-h` asks for help only if it is the sole argument. Otherwise it hides file names, as in
+    // grep.
     if argv.args.get(1..) == Some(&["-h".into()]) {
         return Ok(Request::Print(help::short(&command).into()));
     }
     let matches = match command.try_get_matches_from_mut(std::mem::take(&mut argv.args)) {
         Ok(matches) => matches,
         Err(error) if error.use_stderr() => {
-            // A mask of dashes is taken for an unknown flag.
-            slips::at_values(&argv.typed, 0).iter().for_each(crate::messages::hint);
-            return Err(explain(error));
+            // In `--redact ---`, clap takes the mask for an unknown flag, so the hint is needed
+            // here too.
+            mistakes::detached_value_hints(&argv.typed, 0).iter().for_each(crate::messages::hint);
+            return Err(usage_error(error));
         }
+        // clap returns the help and the version as errors too.
         Err(text) if std::io::stdout().is_terminal() && layout::allows_color() => {
             return Ok(Request::Print(text.render().ansi().to_string().into()));
         }
@@ -56,16 +65,20 @@ pub fn parse(args: impl IntoIterator<Item = OsString>) -> Result<Request> {
     }
     if flags.folders.type_list {
         let types = kwsearch_input::walk::types(&inputs::rules(&flags.folders, &matches)?);
-        let row = |(name, globs): (String, Vec<String>)| format!("{name}: {}\n", globs.join(", "));
-        let rows: String = types.map_err(|cause| anyhow!(cause))?.into_iter().map(row).collect();
+        let mut rows = String::new();
+        for (name, globs) in types.map_err(|cause| anyhow!(cause))? {
+            rows += &format!("{name}: {}\n", globs.join(", "));
+        }
         return Ok(Request::Print(rows.into()));
     }
     conflicts::check(&matches)?;
-    Ok(Request::Search(Box::new(Config::new(flags, &matches, argv)?)))
+    Ok(Request::Search(Box::new(CommandConfig::new(flags, &matches, argv)?)))
 }
 
-fn explain(mut error: clap::Error) -> anyhow::Error {
-    // clap would advise `-- -x`, which here names a path.
+/// Rewords one of clap's errors in the style of the command's other messages.
+fn usage_error(mut error: clap::Error) -> anyhow::Error {
+    // clap would suggest `-- -x` for a word that starts with a dash, but what follows `--` is a
+    // path.
     error.remove(ContextKind::Suggested);
     error.remove(ContextKind::Usage);
     let unknown = error.get(ContextKind::InvalidArg).map(ToString::to_string).unwrap_or_default();
@@ -86,6 +99,7 @@ fn explain(mut error: clap::Error) -> anyhow::Error {
     anyhow!("{}\n{advice}See 'kwsearch --help'.", text.trim_end().replace("\n\n", "\n"))
 }
 
+/// Returns the text that `--generate` prints.
 fn generate(kind: Generate, mut command: Command) -> Result<Vec<u8>> {
     let mut text = Vec::new();
     let shell = match kind {
@@ -100,7 +114,8 @@ fn generate(kind: Generate, mut command: Command) -> Result<Vec<u8>> {
 }
 
 fn man_page(command: Command) -> Result<Vec<u8>> {
-    // NAME takes one line; the examples go under DESCRIPTION, where an indent keeps their layout.
+    // The NAME section holds only one line, so the examples go under DESCRIPTION. There their
+    // indent keeps them from being reflowed.
     let about = command.get_about().map(ToString::to_string).unwrap_or_default();
     let summary = about.lines().next().unwrap_or_default().to_owned();
     let man = clap_mangen::Man::new(command.about(summary).long_about(about));

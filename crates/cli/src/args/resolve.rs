@@ -1,4 +1,6 @@
-//! Resolves the flags, once, into a [`Config`].
+//! The last step of parsing: works out what the parsed flags ask for, as a [`CommandConfig`].
+//!
+//! It sets up the library's builders, but loads no keywords. `query.rs` does that next.
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
@@ -12,36 +14,42 @@ use kwsearch::{
     explain,
 };
 
-use super::argv::Argv;
-use super::config::{Config, Destination, Explain, Task};
-use super::flags::{AnswerFlags, Flags, KeywordFlags, ReadingFlags, RecordFlags};
-use super::inputs::{self, Operand, is_stdin};
+use super::argv::RespelledArgs;
+use super::config::{CommandConfig, Destination, Explain, Task};
+use super::flags::{AnswerFlags, Flags, KeywordFlags, MatchingFlags, ReadingFlags, RecordFlags};
+use super::inputs::{self, InputOperand, is_stdin};
 use super::layout::layout;
-use super::order::{merged, placed};
-use super::slips;
-use super::values::{BinaryFiles, Engine, Format, Stage};
+use super::mistakes;
+use super::order::{merge_by_position, with_positions};
+use super::values::{BinaryFiles, EngineChoice, ExplainFormat, ExplainStage};
 use crate::output::Buffering;
-use crate::print::Selection;
+use crate::print::SelectionOptions;
 
-/// Where keywords come from.
-enum Entry {
+/// One argument that gives keywords.
+enum KeywordSource {
+    /// A keyword typed on the command line.
     Word(OsString),
+    /// A file named by `-f`, `--not-file` or `--except-file`.
     List(PathBuf),
+    /// A file named by `--map`.
     Table(PathBuf),
 }
 
-impl Config {
-    pub(super) fn new(mut flags: Flags, matches: &ArgMatches, argv: Argv) -> Result<Self> {
-        let Argv { has_separator, hints: mut warnings, typed, .. } = argv;
+impl CommandConfig {
+    pub(super) fn new(mut flags: Flags, matches: &ArgMatches, argv: RespelledArgs) -> Result<Self> {
+        let RespelledArgs { has_separator, mut warnings, typed, .. } = argv;
         let task = task(&flags);
         let flagged_keywords =
             flags.keywords.regexp.len() + flags.keywords.file.len() + flags.keywords.map.len();
         let are_words_keywords = !has_separator && flagged_keywords == 0 && !flags.folders.files;
         let (keywords, inputs) = operands(&mut flags, matches, has_separator, &mut warnings)?;
-        if task == Task::Replace && keywords.iter().any(|entry| matches!(entry, Entry::Word(_))) {
+        if task == Task::Replace
+            && keywords.iter().any(|source| matches!(source, KeywordSource::Word(_)))
+        {
             bail!("--replace takes its keywords from --map alone; put paths after the --");
         }
-        let (destination, keeps_case) = (destination(&flags.answers), flags.answers.keep_case);
+        let destination = destination(&flags.answers);
+        let keeps_case = flags.answers.keep_case;
         let layout = layout(&flags, &inputs)?;
         let Flags {
             keywords: lists,
@@ -62,25 +70,7 @@ impl Config {
             (_, true) => Boundary::Word,
             _ => Boundary::None,
         };
-        let mut builder = SearcherBuilder::new();
-        // Only what was asked for is set, since a saved list brings the rest.
-        if matching.overlapping {
-            builder.match_kind(MatchKind::Overlapping);
-        }
-        if boundary != Boundary::None {
-            builder.boundary(boundary);
-        }
-        if matching.extended_regexp || matching.fixed_strings {
-            builder.patterns(matching.extended_regexp);
-        }
-        if matching.ignore_case {
-            builder.case_folding(CaseFolding::Unicode);
-        } else if matching.no_ignore_case && !matching.smart_case {
-            builder.case_folding(CaseFolding::None);
-        }
-        matching.loose.into_iter().fold(&mut builder, SearcherBuilder::loose);
-        matching.encoded.into_iter().fold(&mut builder, SearcherBuilder::encoded);
-        matching.fuzzy.into_iter().fold(&mut builder, SearcherBuilder::fuzzy);
+        let mut builder = matching_options(&matching, boundary);
         if lists.indicators {
             builder.indicators(true);
         }
@@ -97,15 +87,20 @@ impl Config {
         if let Some(bytes) = other.table_budget {
             builder.table_budget(bytes);
         }
-        if other.engine == Some(Engine::Table) {
+        if other.engine == Some(EngineChoice::Table) {
             builder.engine(kwsearch::Engine::Table);
         }
-        if let Some(level) = vector_cap()? {
+        if let Some(level) = max_vector_level()? {
             builder.max_vector_level(level);
         }
-        let either = |lines: Option<usize>| lines.or(layout_flags.context);
-        let (before, after) =
-            (either(layout_flags.before_context), either(layout_flags.after_context));
+        let before = layout_flags.before_context.or(layout_flags.context);
+        let after = layout_flags.after_context.or(layout_flags.context);
+        let context = match (before, after) {
+            (None, None) => None,
+            _ => Some((before.unwrap_or(0), after.unwrap_or(0))),
+        };
+
+        // These options hold for the keywords, and for the lists of `--not` and `--except` too.
         let mut common = list_options(&lists, &reading)?;
         common
             .replaces(task == Task::Replace)
@@ -113,54 +108,66 @@ impl Config {
             .patterns(matching.extended_regexp)
             .threads(threads);
         if matches!(destination, Some(Destination::InPlace | Destination::Folder(_))) {
-            // A mapped list that shrinks ends the process at once, which would leave temporary files.
+            // If a mapped list shrinks, the process ends at once, and a rewrite would leave its
+            // temporary files behind. So the lists are read instead.
             common.map(false);
         }
-        let other_list = |words: Vec<OsString>, files: Vec<PathBuf>| {
-            let entries = Vec::from_iter(
-                words.into_iter().map(Entry::Word).chain(files.into_iter().map(Entry::List)),
-            );
-            (!entries.is_empty()).then(|| with_entries(common.clone(), entries))
+        let optional_list = |words: Vec<OsString>, files: Vec<PathBuf>| {
+            let mut sources = Vec::from_iter(words.into_iter().map(KeywordSource::Word));
+            sources.extend(files.into_iter().map(KeywordSource::List));
+            if sources.is_empty() { None } else { Some(with_sources(common.clone(), sources)) }
         };
-        let mut tables = common.clone();
-        lists.key_column.iter().fold(&mut tables, ListBuilder::key_column);
-        lists.value_column.iter().fold(&mut tables, ListBuilder::value_column);
+        let mut keyword_list = common.clone();
+        if let Some(column) = &lists.key_column {
+            keyword_list.key_column(column);
+        }
+        if let Some(column) = &lists.value_column {
+            keyword_list.value_column(column);
+        }
 
-        let is_typed = inputs.contains(&Operand::Stdin) && io::stdin().is_terminal();
+        let reads_terminal = inputs.contains(&InputOperand::Stdin) && io::stdin().is_terminal();
         let stdin_label = if results.json { "<stdin>" } else { "(standard input)" };
         let stdin_label = layout_flags.label.unwrap_or(stdin_label.into());
         let mut walk = inputs::walk(inputs, stdin_label.as_ref(), &folders, matches)?;
         inputs::set_ignoring(&mut walk, ignoring, matches);
+        // As in grep, a negative `-m` sets no limit.
         let max_lines = matching.max_count.and_then(|n| n.try_into().ok()).unwrap_or(u64::MAX);
         let mut files = Files::new(walk);
         set_reading(&mut files, &reading)?;
-        files.stats(other.stats || results.json).refuse_stdout(match task {
+        // Searching the file that the output goes to could feed the results back in without end.
+        let prints_while_reading = match task {
             Task::Lines => max_lines > 1 || layout_flags.passthru,
             Task::Replace | Task::Redact(_) | Task::Tally { per_file: true, .. } => true,
             _ => false,
-        });
-        let show = automata.explain.map(|format| show(format, automata.stage));
+        };
+        files.stats(other.stats || results.json).refuse_stdout(prints_while_reading);
+        let explain = match automata.explain {
+            Some(format) => Some(show_automaton(format, automata.stage)),
+            None => automata.trace.map(|text| Explain::Trace(text.into_encoded_bytes())),
+        };
         Ok(Self {
-            explain: show.or(automata.trace.map(|text| Explain::Trace(text.into_encoded_bytes()))),
+            explain,
             save: lists.save.clone(),
             has_table: lists.value_column.is_some()
-                || keywords.iter().any(|entry| matches!(entry, Entry::Table(_))),
-            keywords: with_entries(tables, keywords),
-            unwanted: other_list(matching.not, matching.not_file),
-            exceptions: other_list(matching.except, matching.except_file),
+                || keywords.iter().any(|source| matches!(source, KeywordSource::Table(_))),
+            keywords: with_sources(keyword_list, keywords),
+            unwanted: optional_list(matching.not, matching.not_file),
+            exceptions: optional_list(matching.except, matching.except_file),
             task,
             destination,
             keeps_case,
             builder,
             smart_case: matching.smart_case && !matching.ignore_case,
             has_patterns: matching.extended_regexp,
-            needs_no_hint: matching.fixed_strings || matching.extended_regexp || lists.indicators,
+            has_explicit_syntax: matching.fixed_strings
+                || matching.extended_regexp
+                || lists.indicators,
             boundary,
-            selection: Selection {
+            selection: SelectionOptions {
                 invert: matching.invert_match,
                 all: matching.all,
                 max_lines,
-                context: before.or(after).map(|_| (before.unwrap_or(0), after.unwrap_or(0))),
+                context,
                 passthru: layout_flags.passthru,
             },
             layout,
@@ -177,14 +184,51 @@ impl Config {
             },
             strict: other.strict,
             warnings,
-            hints: slips::at_values(&typed, flagged_keywords),
-            reminder: are_words_keywords.then(|| slips::at_paths(&typed)).flatten(),
+            hints: mistakes::detached_value_hints(&typed, flagged_keywords),
+            reminder: if are_words_keywords {
+                mistakes::path_as_keyword_hint(&typed)
+            } else {
+                None
+            },
             no_messages: other.no_messages,
-            progress: !other.no_progress && !results.quiet && !is_typed,
+            progress: !other.no_progress && !results.quiet && !reads_terminal,
         })
     }
 }
 
+/// Starts a searcher's builder with the flags that say how keywords match.
+///
+/// Only options that were given are set. A saved list brings the others, and would conflict with
+/// a default that was set here.
+fn matching_options(flags: &MatchingFlags, boundary: Boundary) -> SearcherBuilder {
+    let mut builder = SearcherBuilder::new();
+    if flags.overlapping {
+        builder.match_kind(MatchKind::Overlapping);
+    }
+    if boundary != Boundary::None {
+        builder.boundary(boundary);
+    }
+    if flags.extended_regexp || flags.fixed_strings {
+        builder.patterns(flags.extended_regexp);
+    }
+    if flags.ignore_case {
+        builder.case_folding(CaseFolding::Unicode);
+    } else if flags.no_ignore_case && !flags.smart_case {
+        builder.case_folding(CaseFolding::None);
+    }
+    if let Some(kinds) = flags.loose {
+        builder.loose(kinds);
+    }
+    if let Some(kinds) = flags.encoded {
+        builder.encoded(kinds);
+    }
+    if let Some(edits) = flags.fuzzy {
+        builder.fuzzy(edits);
+    }
+    builder
+}
+
+/// How to decode files, given the encoding that `flag` names as `label` and whether `--raw` is on.
 fn decoding(flag: &str, label: Option<&str>, is_raw: bool) -> Result<Decoding> {
     let label = label.unwrap_or("auto");
     let encoding = Encoding::named(label).ok_or_else(|| {
@@ -193,10 +237,11 @@ fn decoding(flag: &str, label: Option<&str>, is_raw: bool) -> Result<Decoding> {
     Ok(if is_raw { Decoding::Raw } else { Decoding::Detect(encoding) })
 }
 
+/// Starts a list builder with the flags that say how list files are read.
 fn list_options(flags: &KeywordFlags, reading: &ReadingFlags) -> Result<ListBuilder> {
     let mut list = List::builder();
     list.decoding(decoding("--list-encoding", flags.list_encoding.as_deref(), reading.raw)?)
-        .map(!reading.no_mmap)
+        .memory_map(!reading.no_mmap)
         .trim(flags.trim)
         .comments(flags.comments)
         .indicators(flags.indicators)
@@ -205,17 +250,18 @@ fn list_options(flags: &KeywordFlags, reading: &ReadingFlags) -> Result<ListBuil
     Ok(list)
 }
 
-fn with_entries(mut list: ListBuilder, entries: Vec<Entry>) -> ListBuilder {
-    for entry in entries {
-        match entry {
-            Entry::Word(word) => list.word(word.into_encoded_bytes()),
-            Entry::List(path) => list.file(path),
-            Entry::Table(path) => list.table(path),
+fn with_sources(mut list: ListBuilder, sources: Vec<KeywordSource>) -> ListBuilder {
+    for source in sources {
+        match source {
+            KeywordSource::Word(word) => list.word(word.into_encoded_bytes()),
+            KeywordSource::List(path) => list.file(path),
+            KeywordSource::Table(path) => list.table(path),
         };
     }
     list
 }
 
+/// Applies `--field` and `--dna`. `trims` is whether `--trim` was given.
 fn set_records(builder: &mut SearcherBuilder, flags: RecordFlags, trims: bool) -> Result<()> {
     match (&flags.field[..], flags.dna) {
         ([], false) => builder,
@@ -225,8 +271,11 @@ fn set_records(builder: &mut SearcherBuilder, flags: RecordFlags, trims: bool) -
         }
         (_, true) => bail!("with --dna, the only --field is id"),
         (fields, false) => {
-            let records = Records::fields(fields).header(flags.header).trim(trims);
-            builder.records(flags.field_separator.into_iter().fold(records, Records::separator))
+            let mut records = Records::fields(fields).header(flags.header).trim(trims);
+            if let Some(separator) = flags.field_separator {
+                records = records.separator(separator);
+            }
+            builder.records(records)
         }
     };
     Ok(())
@@ -240,7 +289,7 @@ fn set_reading(files: &mut Files, flags: &ReadingFlags) -> Result<()> {
         .mail(flags.mail)
         .by_member(flags.members)
         .member_globs(&flags.member_glob)?
-        .map(!flags.no_mmap)
+        .memory_map(!flags.no_mmap)
         .binary(match flags.binary_files {
             _ if flags.text || flags.null_data => Binary::Text,
             _ if flags.skip_binary => Binary::Skip,
@@ -251,70 +300,96 @@ fn set_reading(files: &mut Files, flags: &ReadingFlags) -> Result<()> {
     Ok(())
 }
 
-fn show(format: Format, stage: Option<Stage>) -> Explain {
+fn show_automaton(format: ExplainFormat, stage: Option<ExplainStage>) -> Explain {
     let format = match format {
-        Format::Table => explain::Format::Table,
-        Format::Dot => explain::Format::Dot,
-        Format::Mermaid => explain::Format::Mermaid,
+        ExplainFormat::Table => explain::Format::Table,
+        ExplainFormat::Dot => explain::Format::Dot,
+        ExplainFormat::Mermaid => explain::Format::Mermaid,
     };
     let stage = match stage {
-        Some(Stage::Nfa) => explain::Stage::Nfa,
-        Some(Stage::Dfa) | None => explain::Stage::Dfa,
-        Some(Stage::Min) => explain::Stage::Min,
+        Some(ExplainStage::Nfa) => explain::Stage::Nfa,
+        Some(ExplainStage::Dfa) | None => explain::Stage::Dfa,
+        Some(ExplainStage::Min) => explain::Stage::Min,
     };
     Explain::Show(format, stage)
 }
 
+/// Picks the task. Where the flags of several tasks may be combined, as `-l` and `-c` may, the
+/// first one tested here wins.
 fn task(flags: &Flags) -> Task {
-    let (results, answers) = (&flags.results, &flags.answers);
-    let by_label = answers.by_label;
-    match (&answers.redact, answers.tally) {
-        (Some(mask), _) => Task::Redact(mask.as_encoded_bytes().into()),
-        _ if flags.folders.files => Task::ListFiles,
-        _ if answers.replace => Task::Replace,
-        (_, Some(unit)) => Task::Tally { unit, per_file: answers.per_file, by_label },
-        _ if answers.missing => Task::Missing { by_label },
-        _ if answers.all_in_file => Task::AllInFile,
-        _ if results.files_with_matches || results.quiet => Task::FilesWith,
-        _ if results.files_without_match => Task::FilesWithout,
-        _ if results.count_matches => Task::CountMatches,
-        _ if results.count => Task::CountLines,
-        _ => Task::Lines,
+    let results = &flags.results;
+    let answers = &flags.answers;
+    if let Some(mask) = &answers.redact {
+        Task::Redact(mask.as_encoded_bytes().into())
+    } else if flags.folders.files {
+        Task::ListFiles
+    } else if answers.replace {
+        Task::Replace
+    } else if let Some(unit) = answers.tally {
+        Task::Tally { unit, per_file: answers.per_file, by_label: answers.by_label }
+    } else if answers.missing {
+        Task::Missing { by_label: answers.by_label }
+    } else if answers.all_in_file {
+        Task::AllInFile
+    } else if results.files_with_matches || results.quiet {
+        Task::FilesWith
+    } else if results.files_without_match {
+        Task::FilesWithout
+    } else if results.count_matches {
+        Task::CountMatches
+    } else if results.count {
+        Task::CountLines
+    } else {
+        Task::Lines
     }
 }
 
 fn destination(flags: &AnswerFlags) -> Option<Destination> {
-    let folder = flags.output_dir.clone().map(Destination::Folder);
-    folder
-        .or(flags.in_place.then_some(Destination::InPlace))
-        .or(flags.diff.then_some(Destination::Diff))
+    if let Some(folder) = &flags.output_dir {
+        Some(Destination::Folder(folder.clone()))
+    } else if flags.in_place {
+        Some(Destination::InPlace)
+    } else if flags.diff {
+        Some(Destination::Diff)
+    } else {
+        None
+    }
 }
 
-/// The keywords in the order given, and the inputs.
+/// Takes the keyword sources and the inputs out of `flags`, each in the order given.
+///
+/// The words before any `--` are keywords. They are paths instead under `--files`, or if there is
+/// no `--` and `-e`, `-f` or `--map` gives the keywords.
 fn operands(
     flags: &mut Flags,
     matches: &ArgMatches,
     has_separator: bool,
     warnings: &mut Vec<Warning>,
-) -> Result<(Vec<Entry>, Vec<Operand>)> {
+) -> Result<(Vec<KeywordSource>, Vec<InputOperand>)> {
     use std::mem::take;
     let mut keywords = vec![
-        placed(matches, "regexp", take(&mut flags.keywords.regexp), Entry::Word),
-        placed(matches, "file", take(&mut flags.keywords.file), Entry::List),
-        placed(matches, "map", take(&mut flags.keywords.map), Entry::Table),
+        with_positions(matches, "regexp", take(&mut flags.keywords.regexp), KeywordSource::Word),
+        with_positions(matches, "file", take(&mut flags.keywords.file), KeywordSource::List),
+        with_positions(matches, "map", take(&mut flags.keywords.map), KeywordSource::Table),
     ];
-    let (words, mut paths) = (take(&mut flags.words), take(&mut flags.paths));
-    if flags.folders.files || keywords.iter().any(|some| !some.is_empty()) && !has_separator {
+    let words = take(&mut flags.words);
+    let mut paths = take(&mut flags.paths);
+    let has_flagged_keywords = keywords.iter().any(|sources| !sources.is_empty());
+    if flags.folders.files || has_flagged_keywords && !has_separator {
         paths.splice(..0, words);
     } else {
         let is_path = |word: &&OsString| !has_separator && Path::new(word).exists();
-        warnings.extend(words.iter().skip(1).find(is_path).map(|word| {
+        if let Some(word) = words.iter().skip(1).find(is_path) {
             let cause = format!("'{}' is taken as a keyword", word.display());
-            Warning::new(WarningKind::Usage, cause, "to search in it, put -- before it")
-        }));
-        keywords.push(placed(matches, "words", words, Entry::Word));
+            warnings.push(Warning::new(
+                WarningKind::Usage,
+                cause,
+                "to search in it, put -- before it",
+            ));
+        }
+        keywords.push(with_positions(matches, "words", words, KeywordSource::Word));
     }
-    let keywords = merged(keywords);
+    let keywords = merge_by_position(keywords);
     if keywords.is_empty() && !flags.folders.files {
         bail!("no keywords were given; try 'kwsearch WORD -- PATH', or see 'kwsearch --help'");
     }
@@ -324,41 +399,44 @@ fn operands(
     if flags.keywords.save.as_deref().is_some_and(is_stdin) {
         bail!("--save takes a file, not -; for standard output, name /dev/stdout");
     }
-    let lists_stdin = flags
+    // Standard input can be read only once: as a list, as names of files, or as a text.
+    let list_reads_stdin = flags
         .matching
         .not_file
         .iter()
         .chain(&flags.matching.except_file)
         .any(|path| is_stdin(path))
-        || keywords
-            .iter()
-            .any(|entry| matches!(entry, Entry::List(path) | Entry::Table(path) if is_stdin(path)));
-    let names_stdin = flags
+        || keywords.iter().any(|source| match source {
+            KeywordSource::List(path) | KeywordSource::Table(path) => is_stdin(path),
+            KeywordSource::Word(_) => false,
+        });
+    let names_read_stdin = flags
         .folders
         .files_from
         .iter()
         .chain(&flags.folders.exclude_from)
         .any(|path| is_stdin(path));
-    if names_stdin && (lists_stdin || paths.iter().any(|path| is_stdin(path.as_ref()))) {
+    if names_read_stdin && (list_reads_stdin || paths.iter().any(|path| is_stdin(path.as_ref()))) {
         bail!(
             "standard input cannot give both names and a list or text; name a file for one of them"
         );
     }
     let inputs = inputs::operands(paths, &flags.folders, warnings)?;
-    if flags.answers.in_place && inputs == [Operand::CurrentFolder] {
+    if flags.answers.in_place && inputs == [InputOperand::CurrentFolder] {
         bail!("--in-place needs a path, after a --; for the current folder, add -- .");
     }
     let searches = flags.automata.explain.is_none()
         && flags.automata.trace.is_none()
         && flags.keywords.save.is_none();
-    if searches && inputs == [Operand::Stdin] && (lists_stdin || names_stdin) {
+    if searches && inputs == [InputOperand::Stdin] && (list_reads_stdin || names_read_stdin) {
         let cause = "the list takes all of standard input, so nothing is left to search";
         warnings.push(Warning::new(WarningKind::List, cause, "name a path"));
     }
     Ok((keywords, inputs))
 }
 
-fn vector_cap() -> Result<Option<VectorLevel>> {
+/// The widest vector instructions that `KWSEARCH_CPU` allows, if it is set.
+fn max_vector_level() -> Result<Option<VectorLevel>> {
     let value = std::env::var_os("KWSEARCH_CPU").unwrap_or_default();
     Ok(Some(match value.to_ascii_lowercase().as_encoded_bytes() {
         b"" => return Ok(None),

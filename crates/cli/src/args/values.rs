@@ -1,9 +1,12 @@
-//! The values that flags take.
+//! The enums and parsers for the values of flags. `flags` hands them to clap.
+//!
+//! The variants have no doc comments, because clap would print those in `--help`.
 
 use clap::ValueEnum;
 
+/// The value of `--color`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum When {
+pub enum ColorWhen {
     #[value(aliases = ["tty", "if-tty"])]
     Auto,
     #[value(aliases = ["yes", "force"])]
@@ -12,14 +15,16 @@ pub enum When {
     Never,
 }
 
+/// The value of `--engine`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Engine {
-    // ripgrep's name for its usual engine.
+pub enum EngineChoice {
+    // ripgrep calls its usual engine "default", so that name is accepted too.
     #[value(alias = "default")]
     Auto,
     Table,
 }
 
+/// The value of `--binary-files`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum BinaryFiles {
     Binary,
@@ -27,13 +32,15 @@ pub enum BinaryFiles {
     WithoutMatch,
 }
 
+/// What `--tally` counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Unit {
+pub enum TallyUnit {
     Matches,
     Lines,
     Files,
 }
 
+/// The value of `--directories`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum FolderAction {
     Read,
@@ -41,12 +48,14 @@ pub enum FolderAction {
     Recurse,
 }
 
+/// The value of `--devices`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum DeviceAction {
     Read,
     Skip,
 }
 
+/// The value of `--sort` or `--sortr`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum SortKey {
     None,
@@ -56,6 +65,7 @@ pub enum SortKey {
     Created,
 }
 
+/// The value of `--generate`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Generate {
     Man,
@@ -65,20 +75,23 @@ pub enum Generate {
     CompletePowershell,
 }
 
+/// The value of `--explain`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Format {
+pub enum ExplainFormat {
     Table,
     Dot,
     Mermaid,
 }
 
+/// The value of `--stage`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Stage {
+pub enum ExplainStage {
     Nfa,
     Dfa,
     Min,
 }
 
+/// Parses a number of bytes such as `512`, `10M` or `1GiB`. The suffixes are powers of 1024.
 pub fn parse_size(text: &str) -> Result<usize, &'static str> {
     let digits = text.trim_end_matches(char::is_alphabetic);
     let shift = match text[digits.len()..].to_ascii_uppercase().trim_end_matches(['I', 'B']) {
@@ -88,12 +101,13 @@ pub fn parse_size(text: &str) -> Result<usize, &'static str> {
         "G" => Some(30),
         _ => None,
     };
-    let size =
-        digits.parse::<usize>().ok().zip(shift).map(|(n, shift)| n.saturating_mul(1 << shift));
-    size.ok_or("give a number of bytes, with K, M or G if you like")
+    match (digits.parse::<usize>(), shift) {
+        (Ok(number), Some(shift)) => Ok(number.saturating_mul(1 << shift)),
+        _ => Err("give a number of bytes, with K, M or G if you like"),
+    }
 }
 
-/// A separator by its name, or as it is.
+/// Parses a separator, which is either a name such as `tab` or the separating text itself.
 pub fn parse_separator(text: &str) -> Result<String, &'static str> {
     Ok(String::from(match text {
         "tab" | "\\t" => "\t",
@@ -107,6 +121,7 @@ pub fn parse_separator(text: &str) -> Result<String, &'static str> {
     }))
 }
 
+/// Like [`parse_separator`], for a separator that must be one byte.
 pub fn parse_byte_separator(text: &str) -> Result<u8, &'static str> {
     match parse_separator(text).as_deref().map(str::as_bytes) {
         Ok(&[byte]) => Ok(byte),

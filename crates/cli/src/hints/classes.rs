@@ -1,39 +1,44 @@
-//! Hints at POSIX classes, which `-E` reads differently from grep.
+//! Makes hints about POSIX classes such as `[[:alpha:]]`, which `-E` reads differently from grep.
+//! `query` prints them once the patterns are loaded.
 
 use bstr::ByteSlice;
 use kwsearch_input::visible;
 use regex_syntax::ast::{self, Ast, ClassAsciiKind, ClassSetItem};
 
-/// The hints for some patterns: at most one of each kind, about the first pattern that earns it.
-pub fn at_classes<'a>(patterns: impl Iterator<Item = &'a [u8]>) -> Vec<String> {
-    let mut hints = Hints::default();
-    // A pattern that turns Unicode off asks for ASCII.
+/// Returns at most one hint of each kind, about the first pattern that it applies to.
+pub fn posix_class_hints<'a>(patterns: impl Iterator<Item = &'a [u8]>) -> Vec<String> {
+    let mut hints = ClassHints::default();
+    // A pattern that turns Unicode off is meant to match only ASCII, so it needs no hint.
     for pattern in patterns.filter(|it| it.contains_str(":]") && !it.contains_str("(?-u")) {
         let pattern = pattern.to_str_lossy();
-        // One that does not parse gets an error instead.
+        // A pattern that does not parse is reported as an error when the searcher is built.
         if let Ok(tree) = ast::parse::Parser::new().parse(&pattern) {
-            let Ok(()) = ast::visit(&tree, Classes { pattern: &pattern, hints: &mut hints });
+            let Ok(()) = ast::visit(&tree, ClassVisitor { pattern: &pattern, hints: &mut hints });
         }
     }
-    let all = [hints.ascii_only, hints.no_class].into_iter().flatten();
+    let all = [hints.ascii_only, hints.not_a_class].into_iter().flatten();
     all.map(|hint| visible::quote(hint.as_bytes())).collect()
 }
 
 #[derive(Default)]
-struct Hints {
-    /// For a class of letters, which in grep follows the locale.
+struct ClassHints {
+    /// The hint for a class of letters, which matches only ASCII here but follows the locale in
+    /// grep.
     ascii_only: Option<String>,
-    /// For what looks like a class, and is a set of the letters in its name.
-    no_class: Option<String>,
+    /// The hint for something like `[:digit:]`, which looks like a class but is a set of the
+    /// letters in its name.
+    not_a_class: Option<String>,
 }
 
-struct Classes<'a> {
+/// Walks one pattern's syntax tree, and fills in the hints that are still missing.
+struct ClassVisitor<'a> {
     pattern: &'a str,
-    hints: &'a mut Hints,
+    hints: &'a mut ClassHints,
 }
 
-impl Classes<'_> {
-    fn note_set(&mut self, span: ast::Span) {
+impl ClassVisitor<'_> {
+    /// Records a hint if the set at `span` has the form `[:name:]`.
+    fn check_bracketed_set(&mut self, span: ast::Span) {
         let set = &self.pattern[span.start.offset..span.end.offset];
         let inside = set[1..set.len() - 1].trim_start_matches('^');
         let name = inside.strip_prefix(':').and_then(|rest| rest.strip_suffix(':'));
@@ -44,11 +49,13 @@ impl Classes<'_> {
             Some(_) => format!("for the class, write [[:{name}:]]"),
             None => format!("there is no class '{name}', as there are [[:digit:]] and [[:space:]]"),
         };
-        self.hints.no_class.get_or_insert(format!("{set} is taken as a set of letters; {advice}"));
+        self.hints
+            .not_a_class
+            .get_or_insert(format!("{set} is taken as a set of letters; {advice}"));
     }
 }
 
-impl ast::Visitor for Classes<'_> {
+impl ast::Visitor for ClassVisitor<'_> {
     type Output = ();
     type Err = std::convert::Infallible;
 
@@ -58,15 +65,15 @@ impl ast::Visitor for Classes<'_> {
 
     fn visit_pre(&mut self, node: &Ast) -> Result<(), Self::Err> {
         if let Ast::ClassBracketed(set) = node {
-            self.note_set(set.span);
+            self.check_bracketed_set(set.span);
         }
         Ok(())
     }
 
     fn visit_class_set_item_pre(&mut self, item: &ClassSetItem) -> Result<(), Self::Err> {
-        let (name, wider) = match item {
+        let (name, unicode_class) = match item {
             ClassSetItem::Bracketed(set) => {
-                self.note_set(set.span);
+                self.check_bracketed_set(set.span);
                 return Ok(());
             }
             ClassSetItem::Ascii(class) => match class.kind {
@@ -78,7 +85,8 @@ impl ast::Visitor for Classes<'_> {
             },
             _ => return Ok(()),
         };
-        let hint = format!("[[:{name}:]] matches only ASCII; for every script, write {wider}");
+        let hint =
+            format!("[[:{name}:]] matches only ASCII; for every script, write {unicode_class}");
         self.hints.ascii_only.get_or_insert(hint);
         Ok(())
     }

@@ -1,28 +1,33 @@
-//! Guesses why a keyword was not found.
+//! Suggests `-E` when a keyword that looks like a regular expression was not found. `run` asks for
+//! this hint at the end of a search.
 
 use bstr::ByteSlice;
 use kwsearch::files::{Warning, WarningKind};
 
-/// A hint at `-E` for the first of `unfound` that reads as a pattern.
-pub fn at_patterns<'a>(mut unfound: impl Iterator<Item = &'a [u8]>) -> Option<Warning> {
-    const SHOWN: usize = 60;
+/// Returns a hint about the first of the `unfound` keywords that looks like a pattern.
+pub fn pattern_hint<'a>(mut unfound: impl Iterator<Item = &'a [u8]>) -> Option<Warning> {
+    const MAX_SHOWN_CHARS: usize = 60;
     let keyword = unfound.find(|keyword| looks_like_pattern(keyword))?;
-    let shown: String =
-        keyword.chars().take(SHOWN).chain(keyword.chars().nth(SHOWN).map(|_| '…')).collect();
+    let mut shown: String = keyword.chars().take(MAX_SHOWN_CHARS).collect();
+    if keyword.chars().nth(MAX_SHOWN_CHARS).is_some() {
+        shown.push('…');
+    }
     let cause = format!("'{shown}' was searched for as plain text, and not found");
     Some(Warning::new(WarningKind::Usage, cause, "if it is a pattern, add -E"))
 }
 
-/// Code, paths and prose have these symbols too, so only the shapes that they seldom have count.
+/// Whether a keyword was probably meant as a regular expression. Code, paths and prose contain the
+/// same symbols, so only combinations that are rare in those count.
 fn looks_like_pattern(keyword: &[u8]) -> bool {
-    // This runs on every keyword of a list, and without branches it is vectorised.
+    // This first test runs on every keyword of a list. It uses `fold` and not `any`, because a loop
+    // without branches is vectorised.
     let is_symbol =
         |byte: u8| b"|*+\\[^$".iter().fold(false, |any, &symbol| any | (byte == symbol));
     if !keyword.iter().fold(false, |any, &byte| any | is_symbol(byte)) {
         return false;
     }
     let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || !byte.is_ascii();
-    let is_shape = |at: usize| match &keyword[at..] {
+    let has_regex_syntax_at = |at: usize| match &keyword[at..] {
         [before, b'|', after, ..] => !b" |".contains(before) && !b" |=".contains(after),
         [_, b'.', b'*' | b'+', _, ..] => true,
         [b'\\', b'd' | b'w' | b's' | b'S', b'+' | b'*' | b'{', ..] => true,
@@ -34,7 +39,7 @@ fn looks_like_pattern(keyword: &[u8]) -> bool {
     let is_anchored = matches!(keyword, [b'^', first, ..] if is_word(first))
         || matches!(keyword, [.., last, b'$'] if last.is_ascii_lowercase())
         || keyword.starts_with(br"\b") && keyword.ends_with(br"\b");
-    has_range || is_anchored || (0..keyword.len()).any(is_shape)
+    has_range || is_anchored || (0..keyword.len()).any(has_regex_syntax_at)
 }
 
 #[test]

@@ -1,4 +1,5 @@
-//! JSON Lines in ripgrep's format.
+//! Prints results as JSON Lines in ripgrep's format. `run` passes it the events of the search under
+//! `--json`.
 
 use std::time::Duration;
 
@@ -11,11 +12,12 @@ use serde::{Serialize, Serializer};
 use crate::output::Output;
 use crate::stats::Stats;
 
-/// `{"text": …}` for UTF-8, and otherwise `{"bytes": …}` in base64.
+/// Bytes that are serialised as `{"text": …}` if they are UTF-8, and otherwise as `{"bytes": …}` in
+/// base64.
 #[derive(Clone, Copy)]
-pub struct Data<'a>(pub &'a [u8]);
+pub struct JsonText<'a>(pub &'a [u8]);
 
-impl Serialize for Data<'_> {
+impl Serialize for JsonText<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut map = serializer.serialize_map(Some(1))?;
         match str::from_utf8(self.0) {
@@ -26,40 +28,42 @@ impl Serialize for Data<'_> {
     }
 }
 
-/// The fields that say where a text is.
+/// The fields that name a text: its file's path and, within an archive, the members that lead to
+/// it.
 #[derive(Serialize)]
-pub struct Place<'a> {
-    path: Data<'a>,
+pub struct JsonTextName<'a> {
+    path: JsonText<'a>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    member: Vec<Data<'a>>,
+    member: Vec<JsonText<'a>>,
 }
 
-impl<'a> From<Name<'a>> for Place<'a> {
+impl<'a> From<Name<'a>> for JsonTextName<'a> {
     fn from(name: Name<'a>) -> Self {
-        let path = Data(name.path().as_os_str().as_encoded_bytes());
-        Self { path, member: name.members().map(Data).collect() }
+        let path = JsonText(name.path().as_os_str().as_encoded_bytes());
+        Self { path, member: name.members().map(JsonText).collect() }
     }
 }
 
+/// The messages that serde writes. Those for lines are written by hand, in [`JsonPrinter::line`].
 #[derive(Serialize)]
 #[serde(tag = "type", content = "data", rename_all = "lowercase")]
-enum Message<'a> {
-    Begin(&'a Place<'a>),
+enum JsonMessage<'a> {
+    Begin(&'a JsonTextName<'a>),
     End {
         #[serde(flatten)]
-        place: Place<'a>,
+        name: JsonTextName<'a>,
         binary_offset: Option<u64>,
-        stats: StatsData,
+        stats: JsonStats,
     },
     Summary {
-        elapsed_total: Elapsed,
-        stats: StatsData,
+        elapsed_total: JsonDuration,
+        stats: JsonStats,
     },
 }
 
 #[derive(Serialize)]
-struct StatsData {
-    elapsed: Elapsed,
+struct JsonStats {
+    elapsed: JsonDuration,
     searches: u64,
     searches_with_match: u64,
     bytes_searched: u64,
@@ -68,7 +72,7 @@ struct StatsData {
     matches: u64,
 }
 
-impl From<&Stats> for StatsData {
+impl From<&Stats> for JsonStats {
     fn from(stats: &Stats) -> Self {
         let &Stats {
             elapsed,
@@ -92,13 +96,13 @@ impl From<&Stats> for StatsData {
 }
 
 #[derive(Serialize)]
-struct Elapsed {
+struct JsonDuration {
     secs: u64,
     nanos: u32,
     human: String,
 }
 
-impl From<Duration> for Elapsed {
+impl From<Duration> for JsonDuration {
     fn from(time: Duration) -> Self {
         Self {
             secs: time.as_secs(),
@@ -108,19 +112,22 @@ impl From<Duration> for Elapsed {
     }
 }
 
+/// Prints `value` as one line of JSON.
 pub fn write(out: &mut Output, value: &impl Serialize) {
-    // Only the output can fail, and it keeps the reason.
+    // Only writing can fail, and `Output` keeps that error for the end of the search.
     let _ = serde_json::to_writer(&mut *out, value);
     out.push(b"\n");
     out.end_record();
 }
 
-/// Writes what [`Data`] does, but quickly if the text is ASCII without odd control characters.
+/// Prints the same as serialising a [`JsonText`]. It has a fast path for ASCII whose only control
+/// characters are tabs and line ends.
 #[inline]
-fn push_data(out: &mut Output, mut text: &[u8]) {
+fn push_json_text(out: &mut Output, mut text: &[u8]) {
     let is_usual = |byte: u8| matches!(byte, b' '..0x80 | b'\t' | b'\n' | b'\r');
+    // Unlike `all`, a `fold` has no branch, so it is vectorised.
     if !text.iter().fold(true, |all, &byte| all & is_usual(byte)) {
-        return drop(serde_json::to_writer(out, &Data(text)));
+        return drop(serde_json::to_writer(out, &JsonText(text)));
     }
     out.push(br#"{"text":""#);
     loop {
@@ -138,17 +145,18 @@ fn push_data(out: &mut Output, mut text: &[u8]) {
     }
 }
 
-/// How many leading bytes of ASCII need no escape.
+/// Returns how many bytes at the start of an ASCII text need no escape. It tests eight at a time.
 #[inline]
 fn unescaped_len(text: &[u8]) -> usize {
-    let each = |byte: u8| u64::from_ne_bytes([byte; 8]);
+    let in_every_byte = |byte: u8| u64::from_ne_bytes([byte; 8]);
     let (words, rest) = text.as_chunks();
     for (index, &word) in words.iter().enumerate() {
-        // A byte that is too small for its subtraction sets its top bit.
+        // Subtracting from a smaller byte wraps around and sets its top bit. That finds the bytes
+        // below a space and, after the XOR has made them zero, the quotes and backslashes.
         let word = u64::from_le_bytes(word);
-        let is_equal = |byte: u8| (word ^ each(byte)).wrapping_sub(each(1));
-        let escaped =
-            (word.wrapping_sub(each(b' ')) | is_equal(b'"') | is_equal(b'\\')) & each(0x80);
+        let is_equal = |byte: u8| (word ^ in_every_byte(byte)).wrapping_sub(in_every_byte(1));
+        let escaped = (word.wrapping_sub(in_every_byte(b' ')) | is_equal(b'"') | is_equal(b'\\'))
+            & in_every_byte(0x80);
         if escaped != 0 {
             return index * 8 + escaped.trailing_zeros() as usize / 8;
         }
@@ -156,33 +164,38 @@ fn unescaped_len(text: &[u8]) -> usize {
     words.len() * 8 + rest.iter().take_while(|byte| !matches!(byte, ..b' ' | b'"' | b'\\')).count()
 }
 
-/// Puts each text's lines between its `begin` and its `end`.
-pub struct Printer<'a> {
+/// Prints a message for each line, and a `begin` and an `end` message around each text's lines.
+pub struct JsonPrinter<'a> {
     query: &'a Query,
+    /// Whether the current text has had its `begin` message.
     has_begun: bool,
-    /// The current text's [`Place`], as JSON without its closing brace.
-    place: Vec<u8>,
+    /// The current text's [`JsonTextName`], serialised once and without its closing brace, so that
+    /// each line's fields can follow it.
+    name: Vec<u8>,
 }
 
-impl<'a> Printer<'a> {
+impl<'a> JsonPrinter<'a> {
     pub fn new(query: &'a Query) -> Self {
-        Self { query, has_begun: false, place: Vec::new() }
+        Self { query, has_begun: false, name: Vec::new() }
     }
 
+    /// Prints the `begin` message, unless the current text has had it.
     fn begin(&mut self, out: &mut Output, name: Name<'_>) {
         if !self.has_begun {
             self.resume_text(name);
-            write(out, &Message::Begin(&name.into()));
+            write(out, &JsonMessage::Begin(&name.into()));
         }
     }
 
-    /// Readies it for lines from the midst of a text, which go to [`Self::formatted`].
+    /// Prepares for a text's lines without printing `begin`. A worker thread starts with this, and
+    /// the main thread passes what it printed to [`Self::formatted`].
     pub fn resume_text(&mut self, name: Name<'_>) {
         self.has_begun = true;
-        self.place = serde_json::to_vec(&Place::from(name)).unwrap_or_default();
-        self.place.pop();
+        self.name = serde_json::to_vec(&JsonTextName::from(name)).unwrap_or_default();
+        self.name.pop();
     }
 
+    /// Prints lines that a worker thread has already formatted.
     pub fn formatted(&mut self, out: &mut Output, name: Name<'_>, lines: &[u8]) {
         self.begin(out, name);
         out.push_records(lines);
@@ -190,14 +203,14 @@ impl<'a> Printer<'a> {
 
     pub fn line(&mut self, out: &mut Output, name: Name<'_>, line: &Line<'_>) {
         self.begin(out, name);
-        // There may be millions of these, and serde is much slower.
+        // There may be millions of lines, so they are written by hand. serde is much slower.
         out.push(match line.is_selected() {
             true => br#"{"type":"match","data":"#,
             false => br#"{"type":"context","data":"#,
         });
-        out.push(&self.place);
+        out.push(&self.name);
         out.push(br#","lines":"#);
-        push_data(out, line.bytes());
+        push_json_text(out, line.bytes());
         out.push(br#","line_number":"#);
         match line.number() {
             Some(number) => out.push_number(number),
@@ -206,21 +219,23 @@ impl<'a> Printer<'a> {
         out.push(br#","absolute_offset":"#);
         out.push_number(line.offset());
         out.push(br#","submatches":["#);
-        let (list, mut opening) = (self.query.list(), &br#"{"match":"#[..]);
+        let list = self.query.list();
+        // Every submatch after the first starts with a comma.
+        let mut opening = &br#"{"match":"#[..];
         for found in line.matches() {
             let text = &line.text()[found.range()];
             for entry in self.query.entries_of_match(found.keyword(), text) {
                 out.push(std::mem::replace(&mut opening, br#",{"match":"#));
-                push_data(out, text);
+                push_json_text(out, text);
                 out.push(br#","start":"#);
                 out.push_number(found.start() as u64);
                 out.push(br#","end":"#);
                 out.push_number(found.end() as u64);
                 out.push(br#","keyword":"#);
-                push_data(out, list.keyword(entry));
+                push_json_text(out, list.keyword(entry));
                 if let Some(label) = list.label(entry) {
                     out.push(br#","label":"#);
-                    push_data(out, label);
+                    push_json_text(out, label);
                 }
                 if let Some(edits) = found.edits() {
                     out.push(br#","edits":"#);
@@ -233,6 +248,7 @@ impl<'a> Printer<'a> {
         out.end_record();
     }
 
+    /// Prints the `end` message of a text that was selected or has printed lines.
     pub fn end(&mut self, out: &mut Output, report: &Report, stats: &Stats) {
         if report.is_selected() {
             self.begin(out, report.name());
@@ -241,17 +257,22 @@ impl<'a> Printer<'a> {
             let binary_offset = report.binary_offset();
             write(
                 out,
-                &Message::End { place: report.name().into(), binary_offset, stats: stats.into() },
+                &JsonMessage::End {
+                    name: report.name().into(),
+                    binary_offset,
+                    stats: stats.into(),
+                },
             );
         }
     }
 
-    /// Forgets an input whose last results were not printed.
+    /// Leaves the current text without an `end` message, because its last results were not printed.
     pub fn abandon(&mut self) {
         self.has_begun = false;
     }
 }
 
+/// Prints the last message, with the totals. `total` is the time that the whole command took.
 pub fn summary(out: &mut Output, stats: &Stats, total: Duration) {
-    write(out, &Message::Summary { elapsed_total: total.into(), stats: stats.into() });
+    write(out, &JsonMessage::Summary { elapsed_total: total.into(), stats: stats.into() });
 }

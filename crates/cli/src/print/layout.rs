@@ -1,17 +1,20 @@
-//! How results look.
+//! The settings for how plain output looks, and the functions that print its small parts: names,
+//! separators, counts and text. `args::layout` fills in the settings, and the printers use them.
 
 use std::borrow::Cow;
 
 use kwsearch_input::visible;
 
-use super::label::Label;
+use super::name::PrintedName;
 use super::palette::Palette;
 use crate::output::Output;
 
-pub struct Layout {
-    /// Whether a file is named, and whether a member is.
+pub struct OutputLayout {
+    /// Whether the results of a plain file are printed with its name.
     pub names: bool,
+    /// Whether the results of a member of an archive are printed with its name.
     pub member_names: bool,
+    /// Whether a name is printed once above its lines, and not before each line.
     pub heading: bool,
     pub line_numbers: bool,
     pub column: bool,
@@ -19,22 +22,28 @@ pub struct Layout {
     pub initial_tab: bool,
     pub only_matching: bool,
     pub show_keyword: bool,
+    /// Whether a line is printed once for each of its matches (`--vimgrep`).
     pub line_per_match: bool,
     pub max_columns: Option<usize>,
     /// Whether `max_columns` keeps a line's start, and not the part around its first match.
     pub previews_start: bool,
+    /// The line that is printed between groups of context, if any.
     pub group_separator: Option<Vec<u8>>,
-    /// What follows each field of a selected line, and of a context line.
+    /// What follows the name and each number before a selected line.
     pub match_separator: Vec<u8>,
+    /// What follows the name and each number before a context line.
     pub context_separator: Vec<u8>,
     pub path_separator: Option<u8>,
+    /// Whether a NUL follows each name (`-Z`).
     pub null_names: bool,
+    /// The byte that ends a line: a newline, or NUL under `-z`.
     pub terminator: u8,
+    /// Whether standard output is a terminal.
     pub is_terminal: bool,
     pub palette: Palette,
 }
 
-impl Layout {
+impl OutputLayout {
     /// Whether a file's line is printed just as it is, with nothing before it.
     pub fn is_bare(&self) -> bool {
         let has_prefix =
@@ -44,25 +53,26 @@ impl Layout {
         !(has_prefix || is_cut || has_color || self.is_terminal)
     }
 
-    pub fn shows(&self, label: &Label) -> bool {
-        if label.is_member() { self.member_names } else { self.names }
+    pub fn shows_name(&self, name: &PrintedName) -> bool {
+        if name.is_member() { self.member_names } else { self.names }
     }
 
-    /// Bytes from an input. On a terminal, control bytes are made visible.
+    /// Prints bytes that came from an input. On a terminal, control bytes are made visible.
     #[inline]
-    pub fn text(&self, out: &mut Output, bytes: &[u8]) {
+    pub fn print_text(&self, out: &mut Output, bytes: &[u8]) {
         if self.is_terminal {
-            visible::write(bytes, &mut |piece| out.push(piece));
+            visible::write(bytes, &mut |part| out.push(part));
         } else {
             out.push(bytes);
         }
     }
 
-    /// A cell of a tab-separated row, which no byte of it can break.
+    /// Prints a cell of a tab-separated row. Tabs and line ends in it are escaped, so that they
+    /// cannot break the row.
     #[inline]
-    pub fn cell(&self, out: &mut Output, mut bytes: &[u8]) {
+    pub fn print_cell(&self, out: &mut Output, mut bytes: &[u8]) {
         while let Some(at) = memchr::memchr3(b'\t', b'\n', b'\r', bytes) {
-            self.text(out, &bytes[..at]);
+            self.print_text(out, &bytes[..at]);
             out.push(match bytes[at] {
                 b'\t' => b"\\t",
                 b'\n' => b"\\n",
@@ -70,10 +80,10 @@ impl Layout {
             });
             bytes = &bytes[at + 1..];
         }
-        self.text(out, bytes);
+        self.print_text(out, bytes);
     }
 
-    /// A file's name with the separator that was asked for.
+    /// Returns a file's name with the separator of `--path-separator`, if that was given.
     #[inline]
     pub fn path<'a>(&self, name: &'a [u8]) -> Cow<'a, [u8]> {
         let Some(separator) = self.path_separator else { return name.into() };
@@ -81,32 +91,33 @@ impl Layout {
         name.iter().map(swap).collect()
     }
 
-    /// A file name and `after`, or a NUL under `-Z`.
+    /// Prints a file's name followed by `after`. Under `-Z`, a NUL follows it instead.
     #[inline]
-    pub fn name(&self, out: &mut Output, name: &[u8], after: &[u8]) {
-        self.palette.name.paint(out, |out| self.text(out, &self.path(name)));
+    pub fn print_name(&self, out: &mut Output, name: &[u8], after: &[u8]) {
+        self.palette.name.paint(out, |out| self.print_text(out, &self.path(name)));
         match after {
             _ if self.null_names => out.push(&[0]),
             b"\n" => out.push(b"\n"),
-            _ => self.separator(out, after),
+            _ => self.print_separator(out, after),
         }
     }
 
     #[inline]
-    pub fn separator(&self, out: &mut Output, text: &[u8]) {
+    pub fn print_separator(&self, out: &mut Output, text: &[u8]) {
         self.palette.separator.paint(out, |out| out.push(text));
     }
 
-    pub fn group_separator(&self, out: &mut Output) {
+    pub fn print_group_separator(&self, out: &mut Output) {
         if let Some(separator) = &self.group_separator {
-            self.separator(out, separator);
+            self.print_separator(out, separator);
             out.push(b"\n");
         }
     }
 
-    pub fn count(&self, out: &mut Output, label: &Label, count: u64) {
-        if self.shows(label) {
-            self.name(out, label.bytes(), b":");
+    /// Prints one input's line for `-c` or `--count-matches`.
+    pub fn print_count(&self, out: &mut Output, name: &PrintedName, count: u64) {
+        if self.shows_name(name) {
+            self.print_name(out, name.bytes(), b":");
         }
         out.push_number(count);
         out.push(b"\n");

@@ -1,32 +1,40 @@
-//! Prints the lines and matches of one input, as grep does.
+//! Prints lines and matches as grep does. `run` passes it the events of the search, unless `--json`
+//! was given.
+//!
+//! A text is a file, or one member of an archive. Worker threads may print some of a text's lines
+//! into memory with printers of their own, and the main thread's printer then only copies those.
 
 use std::ops::Range;
 
 use kwsearch::files::Begin;
 use kwsearch::{Line, Occurrence, Query};
 
-use super::label::Label;
-use super::layout::Layout;
+use super::layout::OutputLayout;
+use super::name::PrintedName;
 use super::palette::Color;
 use super::window;
 use crate::output::Output;
 
 /// Marks where `-M` has cut a line.
-const CUT: &[u8] = b"[...]";
+const CUT_MARK: &[u8] = b"[...]";
 
-/// Which lines are printed.
-pub struct Selection {
+/// The flags that say which lines are printed.
+pub struct SelectionOptions {
     pub invert: bool,
+    /// Whether a line needs every keyword to be selected.
     pub all: bool,
+    /// The most lines to select in each input (`-m`).
     pub max_lines: u64,
-    /// Lines before and after; `Some` even when both are zero, which still separates groups.
+    /// The numbers of context lines before and after. `-C0` gives `Some((0, 0))`, because it still
+    /// prints a separator between groups of lines.
     pub context: Option<(usize, usize)>,
+    /// Whether every line is printed, selected or not.
     pub passthru: bool,
 }
 
 /// What a printed line's prefix shows.
 #[derive(Clone, Copy)]
-struct Position {
+struct LinePrefix {
     line_number: Option<u64>,
     column: Option<usize>,
     offset: u64,
@@ -34,54 +42,63 @@ struct Position {
 }
 
 pub struct LinePrinter<'a> {
-    layout: &'a Layout,
+    layout: &'a OutputLayout,
     query: &'a Query,
-    selection: &'a Selection,
-    label: Label,
+    selection: &'a SelectionOptions,
+    /// The name of the current text.
+    name: PrintedName,
     /// Whether the current text's name stands before each line.
-    names_lines: bool,
-    /// Whether its lines come joined, as the bare lines of files may, and yet need that name.
-    must_split: bool,
-    /// Whether any text has printed something, and whether the current one has.
-    has_printed: bool,
-    has_begun: bool,
-    /// The bytes that set texts apart from each other, which belong to none of them.
+    prefixes_name: bool,
+    /// Whether joined lines must be split again. When the lines of plain files need no prefix, the
+    /// search may deliver several as one [`Line`]. But each line of an archive's member still needs
+    /// the member's name before it.
+    must_split_lines: bool,
+    /// Whether anything has been printed, so that the next text needs a separator before it.
+    has_printed_any_text: bool,
+    has_printed_this_text: bool,
+    /// The bytes of the separators printed between texts. They count towards no text in `--stats`.
     bytes_between: u64,
-    /// The digits that numbers are padded to.
+    /// The width that numbers are padded to under `--initial-tab`, and otherwise 0.
     number_width: usize,
-    /// The offset after the last line printed.
+    /// The offset in the text just after the last line printed. A gap from it starts a new group.
     printed_to: Option<u64>,
 }
 
 impl<'a> LinePrinter<'a> {
-    pub fn new(layout: &'a Layout, query: &'a Query, selection: &'a Selection) -> Self {
+    pub fn new(
+        layout: &'a OutputLayout,
+        query: &'a Query,
+        selection: &'a SelectionOptions,
+    ) -> Self {
         Self {
             layout,
             query,
             selection,
-            label: Label::default(),
-            names_lines: false,
-            must_split: false,
-            has_printed: false,
-            has_begun: false,
+            name: PrintedName::default(),
+            prefixes_name: false,
+            must_split_lines: false,
+            has_printed_any_text: false,
+            has_printed_this_text: false,
             bytes_between: 0,
             number_width: 0,
             printed_to: None,
         }
     }
 
-    /// The bytes printed for the texts so far.
+    /// The bytes printed so far, without the separators between texts.
     pub fn bytes_printed(&self, out: &Output) -> u64 {
         out.total() - self.bytes_between
     }
 
+    /// Prepares for a new text. Nothing is printed until that text has a result.
     pub fn begin_text(&mut self, text: &Begin<'_>) {
-        self.label.set(text.name());
-        self.names_lines = self.layout.shows(&self.label) && !self.layout.heading;
-        self.must_split = self.names_lines && self.layout.is_bare();
-        (self.has_begun, self.printed_to) = (false, None);
+        self.name.set(text.name());
+        self.prefixes_name = self.layout.shows_name(&self.name) && !self.layout.heading;
+        self.must_split_lines = self.prefixes_name && self.layout.is_bare();
+        self.has_printed_this_text = false;
+        self.printed_to = None;
         if self.layout.initial_tab {
-            // As in grep: room for the largest number that a file of this size could need.
+            // As in grep, leave room for the largest number that a file of this size could need.
             let largest = text
                 .file_size()
                 .map_or(i64::MAX as u64, |size| size + u64::from(self.layout.line_numbers));
@@ -89,144 +106,174 @@ impl<'a> LinePrinter<'a> {
         }
     }
 
-    /// Readies it for lines from the midst of a text, which go to [`Self::formatted`].
+    /// Prepares a worker thread's printer for lines from the middle of a text, so that it prints no
+    /// heading. The main thread passes what it printed to [`Self::formatted`].
     pub fn resume_text(&mut self, text: &Begin<'_>) {
         self.begin_text(text);
-        self.has_begun = true;
+        self.has_printed_this_text = true;
     }
 
+    /// Prints lines that a worker thread has already formatted.
     pub fn formatted(&mut self, out: &mut Output, lines: &[u8]) {
-        self.begin(out);
+        self.print_text_header(out);
         out.push_records(lines);
     }
 
+    /// Prints a match that came without its line, for `-o`.
     #[inline]
     pub fn occurrence(&mut self, out: &mut Output, found: &Occurrence<'_>) {
-        self.begin(out);
-        let (line_number, offset) = (found.line_number(), found.start());
-        let position = Position { line_number, column: None, offset, is_selected: true };
-        self.only_match(out, position, found.keyword(), found.bytes());
+        self.print_text_header(out);
+        let prefix = LinePrefix {
+            line_number: found.line_number(),
+            column: None,
+            offset: found.start(),
+            is_selected: true,
+        };
+        self.print_match(out, prefix, found.keyword(), found.bytes());
     }
 
+    /// Prints a selected line or a context line, or only its matches under `-o`.
     #[inline]
     pub fn line(&mut self, out: &mut Output, line: &Line<'_>) {
         let layout = self.layout;
         if layout.only_matching && line.is_header() && !self.selection.passthru {
             return;
         }
-        self.begin(out);
+        self.print_text_header(out);
         let end_of_last = self.printed_to.replace(line.offset() + line.bytes().len() as u64);
         if self.selection.context.is_some() && end_of_last.is_some_and(|end| end != line.offset()) {
-            layout.group_separator(out);
+            layout.print_group_separator(out);
         }
-        let position = Position {
+        let prefix = LinePrefix {
             line_number: line.number(),
             column: None,
             offset: line.offset(),
             is_selected: line.is_selected(),
         };
-        if self.must_split {
+        if self.must_split_lines {
             let lines = line.bytes().split_inclusive(|&byte| byte == layout.terminator);
             return lines
                 .map(|text| text.strip_suffix(&[layout.terminator]).unwrap_or(text))
-                .for_each(|text| self.whole_line(out, position, text, 0..0, std::iter::empty()));
+                .for_each(|text| {
+                    self.print_whole_line(out, prefix, text, 0..0, std::iter::empty())
+                });
         }
-        let at = |start: usize| Position {
+        let prefix_at = |start: usize| LinePrefix {
             column: Some(start + 1),
             offset: line.offset() + start as u64,
-            ..position
+            ..prefix
         };
+        // Under `-v`, it is the context lines that have matches.
         let has_matches = line.is_selected() != self.selection.invert;
         if layout.only_matching && (has_matches || !self.selection.passthru) {
             return line.matches().filter(|_| has_matches).for_each(|found| {
-                self.only_match(
+                self.print_match(
                     out,
-                    at(found.start()),
+                    prefix_at(found.start()),
                     found.keyword(),
                     &line.text()[found.range()],
                 )
             });
         }
+        // Finding the matches takes time, so it is skipped if nothing that is printed depends on
+        // them.
         let needs_matches = has_matches
             && (layout.column
                 || layout.line_per_match
                 || layout.max_columns.is_some() && !layout.previews_start
-                || self.color(&position).is_set()
+                || self.match_color(&prefix).is_set()
                 || layout.palette.highlight.is_set());
         if !needs_matches {
-            return self.whole_line(out, position, line.text(), 0..0, std::iter::empty());
+            return self.print_whole_line(out, prefix, line.text(), 0..0, std::iter::empty());
         }
         let mut hits = line.matches().map(|found| found.range()).peekable();
         let first = hits.peek().cloned();
         if layout.line_per_match && first.is_some() {
             return hits.for_each(|hit| {
-                self.whole_line(out, at(hit.start), line.text(), hit.clone(), std::iter::once(hit))
+                self.print_whole_line(
+                    out,
+                    prefix_at(hit.start),
+                    line.text(),
+                    hit.clone(),
+                    std::iter::once(hit),
+                )
             });
         }
-        let column = first.as_ref().map(|hit| hit.start + 1).or(line.is_selected().then_some(1));
-        self.whole_line(
+        let column = match &first {
+            Some(hit) => Some(hit.start + 1),
+            None if line.is_selected() => Some(1),
+            None => None,
+        };
+        self.print_whole_line(
             out,
-            Position { column, ..position },
+            LinePrefix { column, ..prefix },
             line.text(),
             first.unwrap_or(0..0),
             hits,
         )
     }
 
+    /// Prints a match on a line of its own. Under `--show-keyword` it prints a row for each entry
+    /// of the list that the match stands for.
     #[inline]
-    fn only_match(&self, out: &mut Output, position: Position, keyword: usize, text: &[u8]) {
+    fn print_match(&self, out: &mut Output, prefix: LinePrefix, keyword: usize, text: &[u8]) {
         let layout = self.layout;
         if !layout.show_keyword {
-            self.prefix(out, &position, text);
-            self.color(&position).paint(out, |out| layout.text(out, text));
+            self.print_prefix(out, &prefix, text);
+            self.match_color(&prefix).paint(out, |out| layout.print_text(out, text));
             out.push(&[layout.terminator]);
             return out.end_record();
         }
         let list = self.query.list();
         for entry in self.query.entries_of_match(keyword, text) {
-            self.prefix(out, &position, text);
+            self.print_prefix(out, &prefix, text);
             for cell in std::iter::once(list.keyword(entry)).chain(list.label(entry)) {
-                layout.cell(out, cell);
+                layout.print_cell(out, cell);
                 out.push(b"\t");
             }
-            self.color(&position).paint(out, |out| layout.cell(out, text));
+            self.match_color(&prefix).paint(out, |out| layout.print_cell(out, text));
             out.push(&[layout.terminator]);
         }
         out.end_record();
     }
 
+    /// Before a text's first result, prints the separator from the text before and the heading,
+    /// where those are wanted. Later calls for the same text do nothing.
     #[inline]
-    fn begin(&mut self, out: &mut Output) {
-        if std::mem::replace(&mut self.has_begun, true) {
+    fn print_text_header(&mut self, out: &mut Output) {
+        if std::mem::replace(&mut self.has_printed_this_text, true) {
             return;
         }
-        let (follows_text, before) = (std::mem::replace(&mut self.has_printed, true), out.total());
-        let has_heading = self.layout.heading && self.layout.shows(&self.label);
+        let follows_text = std::mem::replace(&mut self.has_printed_any_text, true);
+        let before = out.total();
+        let has_heading = self.layout.heading && self.layout.shows_name(&self.name);
         if follows_text && has_heading {
             out.push(b"\n");
         } else if follows_text && self.selection.context.is_some() {
-            self.layout.group_separator(out);
+            self.layout.print_group_separator(out);
         }
         self.bytes_between += out.total() - before;
         if has_heading {
-            self.layout.name(out, self.label.bytes(), b"\n");
+            self.layout.print_name(out, self.name.bytes(), b"\n");
         }
     }
 
     #[inline]
-    fn color(&self, position: &Position) -> &Color {
+    fn match_color(&self, prefix: &LinePrefix) -> &Color {
         let palette = &self.layout.palette;
-        if position.is_selected { &palette.selected_match } else { &palette.context_match }
+        if prefix.is_selected { &palette.selected_match } else { &palette.context_match }
     }
 
+    /// Prints the name and the numbers that stand before `text`.
     #[inline]
-    fn prefix(&self, out: &mut Output, position: &Position, text: &[u8]) {
-        let (layout, palette) = (self.layout, &self.layout.palette);
+    fn print_prefix(&self, out: &mut Output, prefix: &LinePrefix, text: &[u8]) {
+        let layout = self.layout;
+        let palette = &layout.palette;
         let separator =
-            if position.is_selected { &layout.match_separator } else { &layout.context_separator };
+            if prefix.is_selected { &layout.match_separator } else { &layout.context_separator };
         let before = out.total();
-        if self.names_lines {
-            layout.name(out, self.label.bytes(), separator);
+        if self.prefixes_name {
+            layout.print_name(out, self.name.bytes(), separator);
         }
         let mut field = |number: Option<u64>, color: &Color| {
             let Some(number) = number else { return };
@@ -234,31 +281,29 @@ impl<'a> LinePrinter<'a> {
                 0 => out.push_number(number),
                 width => out.push(format!("{number:width$}").as_bytes()),
             });
-            layout.separator(out, separator);
+            layout.print_separator(out, separator);
         };
-        field(position.line_number, &palette.line_number);
-        field(
-            position.column.filter(|_| layout.column).map(|column| column as u64),
-            &palette.column,
-        );
-        field(layout.byte_offsets.then_some(position.offset), &palette.byte_offset);
+        field(prefix.line_number, &palette.line_number);
+        field(prefix.column.filter(|_| layout.column).map(|column| column as u64), &palette.column);
+        field(layout.byte_offsets.then_some(prefix.offset), &palette.byte_offset);
         if layout.initial_tab && out.total() > before && !text.is_empty() {
             out.push(b"\t");
         }
     }
 
-    /// `hits` come by start, and may overlap. `-M` centres on `focus`.
+    /// Prints a line with its prefix, and colours the `hits` in it. They must be in order of their
+    /// starts, and may overlap. If `-M` cuts the line, the part shown is centred on `focus`.
     #[inline]
-    fn whole_line(
+    fn print_whole_line(
         &self,
         out: &mut Output,
-        position: Position,
+        prefix: LinePrefix,
         text: &[u8],
         focus: Range<usize>,
         hits: impl Iterator<Item = Range<usize>>,
     ) {
         let layout = self.layout;
-        self.prefix(out, &position, text);
+        self.print_prefix(out, &prefix, text);
         // The CR of a CRLF is part of the line's end, and not worth showing.
         let len = text.len() - usize::from(layout.is_terminal && text.ends_with(b"\r"));
         let mut shown = 0..len;
@@ -266,42 +311,46 @@ impl<'a> LinePrinter<'a> {
             let focus =
                 if layout.previews_start { 0..0 } else { focus.start.min(len)..focus.end.min(len) };
             shown = window::around(&text[..len], focus, columns);
-            out.push(if shown.start > 0 { CUT } else { b"" });
+            out.push(if shown.start > 0 { CUT_MARK } else { b"" });
         }
-        let (color, highlight) = (self.color(&position), &layout.palette.highlight);
-        let between = |out: &mut Output, text: &[u8]| {
-            if highlight.is_set() && position.is_selected && !text.is_empty() {
-                highlight.paint(out, |out| layout.text(out, text));
+        let color = self.match_color(&prefix);
+        let highlight = &layout.palette.highlight;
+        let print_unmatched = |out: &mut Output, text: &[u8]| {
+            if highlight.is_set() && prefix.is_selected && !text.is_empty() {
+                highlight.paint(out, |out| layout.print_text(out, text));
             } else {
-                layout.text(out, text);
+                layout.print_text(out, text);
             }
         };
         let is_colored = color.is_set() || highlight.is_set();
-        let (mut hits, mut done) = (hits.peekable(), shown.start);
+        let mut hits = hits.peekable();
+        let mut cursor = shown.start;
         let has_hits = hits.peek().is_some();
         while let Some(hit) = hits.next_if(|hit| is_colored && hit.start < shown.end) {
-            let hit = hit.start.max(done)..hit.end.min(shown.end);
+            let hit = hit.start.max(cursor)..hit.end.min(shown.end);
             if !hit.is_empty() {
-                between(out, &text[done..hit.start]);
-                done = hit.end;
-                color.paint(out, |out| layout.text(out, &text[hit]));
+                print_unmatched(out, &text[cursor..hit.start]);
+                cursor = hit.end;
+                color.paint(out, |out| layout.print_text(out, &text[hit]));
             }
         }
-        between(out, &text[done..shown.end]);
+        print_unmatched(out, &text[cursor..shown.end]);
         if shown.end < len && layout.previews_start {
-            let unseen = has_hits.then(|| hits.filter(|hit| hit.start >= shown.end).count());
-            out.push(preview_end(unseen).as_bytes());
+            let hidden_matches =
+                has_hits.then(|| hits.filter(|hit| hit.start >= shown.end).count());
+            out.push(preview_end(hidden_matches).as_bytes());
         } else if shown.end < len {
-            out.push(CUT);
+            out.push(CUT_MARK);
         }
         out.push(&[layout.terminator]);
         out.end_record();
     }
 }
 
-/// ripgrep's words for the rest of a long line, given the matches in it if they were looked for.
-fn preview_end(unseen: Option<usize>) -> String {
-    match unseen {
+/// Returns ripgrep's note for the end of a line that was cut off. `hidden_matches` is the number of
+/// matches in that part, if they were looked for.
+fn preview_end(hidden_matches: Option<usize>) -> String {
+    match hidden_matches {
         None => " [... omitted end of long line]".into(),
         Some(1) => " [... 1 more match]".into(),
         Some(count) => format!(" [... {count} more matches]"),

@@ -1,21 +1,23 @@
-//! Colours, with grep's defaults and escape sequences.
+//! The colours of plain output, with grep's defaults and escape sequences. They are read from
+//! `GREP_COLORS` and `--colors` while the flags are resolved, and the printers paint with them.
 
-use super::style::Style;
+use super::style::SgrStyle;
 use crate::output::Output;
 
+/// The escape sequences that start and end one colour. Both are empty if it is not set.
 #[derive(Clone, Default)]
 pub struct Color {
     start: String,
     end: &'static str,
-    /// What `--colors` changes.
-    style: Style,
+    /// The same colour in parsed form, so that `--colors` can change a part of it.
+    style: SgrStyle,
 }
 
 impl Color {
-    fn new(codes: &str, style: Style, erases: bool) -> Self {
+    fn new(codes: &str, style: SgrStyle, erases_to_line_end: bool) -> Self {
         let (start, end) = match codes {
             "" => (String::new(), ""),
-            _ if erases => (format!("\x1B[{codes}m\x1B[K"), "\x1B[m\x1B[K"),
+            _ if erases_to_line_end => (format!("\x1B[{codes}m\x1B[K"), "\x1B[m\x1B[K"),
             _ => (format!("\x1B[{codes}m"), "\x1B[m"),
         };
         Self { start, end, style }
@@ -26,6 +28,7 @@ impl Color {
         !self.start.is_empty()
     }
 
+    /// Runs `write`, and colours what it prints.
     #[inline]
     pub fn paint(&self, out: &mut Output, write: impl FnOnce(&mut Output)) {
         if !self.is_set() {
@@ -37,33 +40,36 @@ impl Color {
     }
 }
 
-/// The default has no colour.
+/// The colour of each part of the output. The default palette has no colours.
 #[derive(Clone, Default)]
 pub struct Palette {
     pub selected_match: Color,
     pub context_match: Color,
-    /// The rest of a selected line.
+    /// The colour of the text around the matches in a selected line.
     pub highlight: Color,
     pub name: Color,
     pub line_number: Color,
     pub column: Color,
     pub byte_offset: Color,
     pub separator: Color,
-    erases: bool,
+    /// Whether each sequence also erases to the end of the line, as grep's do unless `GREP_COLORS`
+    /// has `ne`.
+    erases_to_line_end: bool,
 }
 
 impl Palette {
-    /// grep's colours, as `GREP_COLORS` changes them.
+    /// Returns grep's default colours, with any changes from `GREP_COLORS`.
     pub fn from_env() -> Self {
         let settings = std::env::var("GREP_COLORS").unwrap_or_default();
-        let erases = !settings.split(':').any(|setting| setting == "ne");
+        let erases_to_line_end = !settings.split(':').any(|setting| setting == "ne");
+        // The last valid setting for any of the keys wins.
         let color = |keys: &[&str], default: &str| {
             let mut chosen = settings.rsplit(':').filter_map(|setting| setting.split_once('='));
             let is_code =
                 |code: &str| code.bytes().all(|byte| byte.is_ascii_digit() || byte == b';');
             let found = chosen.find(|(key, code)| keys.contains(key) && is_code(code));
-            let codes = found.map_or(default, |found| found.1);
-            Color::new(codes, Style::parse(codes), erases)
+            let codes = found.map_or(default, |(_, codes)| codes);
+            Color::new(codes, SgrStyle::parse(codes), erases_to_line_end)
         };
         Self {
             selected_match: color(&["ms", "mt"], "01;31"),
@@ -74,11 +80,12 @@ impl Palette {
             column: color(&["ln"], "32"),
             byte_offset: color(&["bn"], "32"),
             separator: color(&["se"], "36"),
-            erases,
+            erases_to_line_end,
         }
     }
 
-    /// Applies one of ripgrep's `type:attribute:value` settings. The error is advice.
+    /// Applies one value of `--colors`, in ripgrep's form `type:attribute:value`. An error tells
+    /// the user what was expected.
     pub fn apply(&mut self, spec: &str) -> Result<(), &'static str> {
         let spec = spec.to_ascii_lowercase();
         let (kind, setting) = spec.split_once(':').unwrap_or((&spec, ""));
@@ -93,7 +100,7 @@ impl Palette {
         for color in colors {
             let mut style = color.style.clone();
             style.apply(setting)?;
-            *color = Color::new(&style.codes(), style, self.erases);
+            *color = Color::new(&style.codes(), style, self.erases_to_line_end);
         }
         Ok(())
     }

@@ -1,21 +1,42 @@
-//! The part of a long line that `-M` shows.
+//! Picks the part of a long line that the line printer shows under `-M`.
 
 use std::ops::Range;
 
 use bstr::ByteSlice;
 
-/// About `columns` characters of `line`, centred on `hit` as far as the line allows.
+/// Returns the byte range of about `columns` characters of `line`, centred on `hit` as far as the
+/// ends of the line allow.
 pub fn around(line: &[u8], hit: Range<usize>, columns: usize) -> Range<usize> {
-    let ahead = |from: usize, count: usize| {
-        line[from..].char_indices().take(count).fold((from, 0), |(_, n), c| (from + c.1, n + 1))
-    };
-    let behind = |to: usize, count: usize| {
-        line[..to].char_indices().rev().take(count).fold((to, 0), |(_, n), c| (c.0, n + 1))
-    };
     let hit_columns = line[hit.clone()].chars().take(columns).count();
-    let (_, after) = ahead(hit.start, columns);
-    let (start, before) = behind(hit.start, ((columns - hit_columns) / 2).max(columns - after));
-    start..ahead(hit.start, columns - before).0
+    let (_, columns_from_hit) = step_forward(line, hit.start, columns);
+    // The text before the hit gets half of the spare columns, or more if the line ends early.
+    let wanted_before = ((columns - hit_columns) / 2).max(columns - columns_from_hit);
+    let (start, columns_before) = step_back(line, hit.start, wanted_before);
+    let (end, _) = step_forward(line, hit.start, columns - columns_before);
+    start..end
+}
+
+/// Moves up to `limit` characters on from the offset `from`. Returns the new offset, and the number
+/// of characters passed.
+fn step_forward(line: &[u8], from: usize, limit: usize) -> (usize, usize) {
+    let mut offset = from;
+    let mut count = 0;
+    for (_, char_end, _) in line[from..].char_indices().take(limit) {
+        offset = from + char_end;
+        count += 1;
+    }
+    (offset, count)
+}
+
+/// Like [`step_forward`], but towards the start of the line.
+fn step_back(line: &[u8], from: usize, limit: usize) -> (usize, usize) {
+    let mut offset = from;
+    let mut count = 0;
+    for (char_start, _, _) in line[..from].char_indices().rev().take(limit) {
+        offset = char_start;
+        count += 1;
+    }
+    (offset, count)
 }
 
 #[cfg(test)]

@@ -1,4 +1,5 @@
-//! Settles a text's encoding from its first bytes.
+//! Settles a text's encoding from its byte order mark (BOM), or else from the encoding that was
+//! named or a guess. This comes before transcoding.
 
 use super::encoding::{Encoding, Scheme};
 use super::wide::wide_encoding;
@@ -7,7 +8,9 @@ use super::wide::wide_encoding;
 pub const UTF8_BOM: &[u8] = b"\xEF\xBB\xBF";
 
 impl Encoding {
-    /// The encoding of a text that starts with `head`, and the length of its BOM.
+    /// The encoding of a text that starts with `head`, and the length of its BOM. A BOM overrides
+    /// the named encoding, unless that is `none`. `may_guess` allows UTF-16 and UTF-32 to be
+    /// recognised without one.
     pub(crate) fn resolve(self, head: &[u8], may_guess: bool) -> (Self, usize) {
         let (scheme, bom) = match head {
             _ if self.0 == Scheme::None => (self.0, 0),

@@ -1,23 +1,30 @@
-//! Notices a text that is in a code page.
+//! Notices when a text that is taken for UTF-8 is really in a legacy code page, or the reverse, so
+//! that the user can be warned that matches may be missed.
+
+use kwsearch_advice::Advice;
 
 use super::encoding::{Encoding, Scheme};
-use crate::head::HEAD;
+use crate::head::HEAD_LEN;
 use crate::warning::{Warning, WarningKind};
 
-/// Judges a text that is taken for UTF-8 by its first bytes that are not ASCII.
+/// Checks whether a text that is taken for UTF-8 is really in a code page, going by its first bytes
+/// that are not ASCII.
 #[derive(Default)]
 pub struct CodePageCheck {
+    /// Whether it is in a code page. `None` while it has all been ASCII.
     verdict: Option<bool>,
 }
 
 impl CodePageCheck {
-    /// Looks at the next stretch of the text.
+    /// Looks at the next chunk of the text.
     #[inline]
-    pub fn pass(&mut self, stretch: &[u8]) {
-        self.verdict = self.verdict.or_else(|| looks_like_code_page(stretch));
+    pub fn pass(&mut self, chunk: &[u8]) {
+        if self.verdict.is_none() {
+            self.verdict = looks_like_code_page(chunk);
+        }
     }
 
-    /// The warning that the text has earned so far.
+    /// The warning about the text, if what was seen so far is in a code page.
     pub fn warning(&self) -> Option<Warning> {
         (self.verdict == Some(true)).then(code_page_warning)
     }
@@ -25,32 +32,39 @@ impl CodePageCheck {
 
 pub(crate) fn code_page_warning() -> Warning {
     let cause = "it is not UTF-8, so matches with letters beyond ASCII may be missed";
-    let advice = "name its code page with --encoding, such as --encoding windows-1252";
-    Warning::new(WarningKind::Encoding, cause, advice)
+    crate::warning(WarningKind::Encoding, cause, Advice::NameCodePage)
 }
 
 impl Encoding {
-    /// Whether it is a code page, though the text that starts with `head` plainly is UTF-8. In
-    /// encodings of two bytes, that happens by chance.
+    /// Whether this is a single-byte code page, though the text that starts with `head` plainly is
+    /// UTF-8. Double-byte encodings are not checked, since their text can be valid UTF-8 by chance.
     pub(crate) fn misreads_utf8(self, head: &[u8]) -> bool {
         let is_code_page = matches!(self.0, Scheme::Dos(_))
             || matches!(self.0, Scheme::Standard(encoding) if encoding.is_single_byte());
-        let is_cut = |error: std::str::Utf8Error| error.error_len().is_none() && head.len() == HEAD;
-        is_code_page && !head.is_ascii() && str::from_utf8(head).map_or_else(is_cut, |_| true)
+        if !is_code_page || head.is_ascii() {
+            return false;
+        }
+        match str::from_utf8(head) {
+            Ok(_) => true,
+            // The end of a full head may cut a character in two.
+            Err(error) => error.error_len().is_none() && head.len() == HEAD_LEN,
+        }
     }
 }
 
-/// `None` if there is nothing to judge by.
+/// Whether `text` has more invalid UTF-8 than valid characters beyond ASCII, in a sample taken
+/// where it first leaves ASCII. A NUL there means binary data, and so `false`. Returns `None` if it
+/// is all ASCII.
 pub(crate) fn looks_like_code_page(text: &[u8]) -> Option<bool> {
-    let block = text.chunks(HEAD).position(|block| !block.is_ascii())?;
-    let sample = &text[block * HEAD..text.len().min((block + 2) * HEAD)];
+    let block = text.chunks(HEAD_LEN).position(|block| !block.is_ascii())?;
+    let sample = &text[block * HEAD_LEN..text.len().min((block + 2) * HEAD_LEN)];
     let (mut valid, mut invalid) = (0, 0);
     let mut rest = sample.len();
     for chunk in sample.utf8_chunks() {
         rest -= chunk.valid().len() + chunk.invalid().len();
         valid += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
         // A character cut off by the end of a full sample proves nothing.
-        invalid += usize::from(!chunk.invalid().is_empty() && (rest > 0 || text.len() < HEAD));
+        invalid += usize::from(!chunk.invalid().is_empty() && (rest > 0 || text.len() < HEAD_LEN));
     }
     Some(invalid > valid && !sample.contains(&0))
 }

@@ -1,4 +1,5 @@
-//! From UTF-8 back to an encoding.
+//! Converts short strings between UTF-8 and an encoding, all at once. The recoder uses this for a
+//! rewrite, and the zip and mail readers for names and headers. Streams go through `transcode.rs`.
 
 use std::borrow::Cow;
 
@@ -7,7 +8,7 @@ use oem_cp::code_table::{DECODING_TABLE_CP_MAP, ENCODING_TABLE_CP_MAP};
 use super::encoding::{Encoding, Scheme, utf32_chars};
 
 impl Encoding {
-    /// The bytes that decode to `text`, if there are any.
+    /// Encodes `text`. Returns `None` if the encoding cannot hold all of it.
     pub(super) fn encode(self, text: &str) -> Option<Vec<u8>> {
         Some(match self.0 {
             Scheme::Standard(encoding) if encoding == encoding_rs::UTF_16LE => {
@@ -17,7 +18,8 @@ impl Encoding {
                 text.encode_utf16().flat_map(u16::to_be_bytes).collect()
             }
             Scheme::Standard(encoding) => {
-                // What an encoder lacks, it swaps for a look-alike or for an HTML entity.
+                // The encoder swaps a character that it lacks for a look-alike or an HTML entity,
+                // so check that the bytes decode to the same text.
                 let bytes = encoding.encode(text).0;
                 (self.decode(&bytes) == text).then(|| bytes.into_owned())?
             }
@@ -32,7 +34,8 @@ impl Encoding {
         })
     }
 
-    /// What `bytes` decode to when nothing follows them.
+    /// Decodes `bytes` as a complete text. Invalid bytes, and a last character that is cut off,
+    /// become U+FFFD.
     pub(crate) fn decode(self, bytes: &[u8]) -> Cow<'_, str> {
         match self.0 {
             Scheme::Standard(encoding) => encoding.decode_without_bom_handling(bytes).0,
@@ -46,7 +49,7 @@ impl Encoding {
         }
     }
 
-    /// The bytes of the shortest character.
+    /// The length of a code unit, in bytes.
     pub(super) fn unit_len(self) -> usize {
         match self.0 {
             Scheme::Utf32 { .. } => 4,
@@ -54,7 +57,8 @@ impl Encoding {
         }
     }
 
-    /// Whether escapes switch between character sets, so that no part can be changed alone.
+    /// Whether escape sequences switch between character sets, so that no part of a text can be
+    /// changed on its own.
     pub(super) fn has_state(self) -> bool {
         self.0 == Scheme::Standard(encoding_rs::ISO_2022_JP)
     }

@@ -1,4 +1,4 @@
-//! The encodings that a text can be in.
+//! The types that name a text's encoding. The other modules of `decode` add their methods.
 
 /// How the bytes of an input are taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,10 +20,12 @@ impl Default for Decoding {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Encoding(pub(super) Scheme);
 
+/// The private representation of an [`Encoding`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Scheme {
+    /// See [`Encoding::AUTO`].
     Auto,
-    /// Bytes as they are, BOM and all.
+    /// No decoding at all: even a BOM is kept.
     None,
     /// One of the WHATWG encodings.
     Standard(&'static encoding_rs::Encoding),
@@ -39,6 +41,8 @@ impl Encoding {
     pub const AUTO: Self = Self(Scheme::Auto);
 }
 
+/// The characters of UTF-32, with `None` for each invalid one. Bytes after the last whole unit are
+/// ignored.
 pub(super) fn utf32_chars(bytes: &[u8], is_big_endian: bool) -> impl Iterator<Item = Option<char>> {
     let unit = if is_big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
     bytes.as_chunks().0.iter().map(move |&bytes| char::from_u32(unit(bytes)))

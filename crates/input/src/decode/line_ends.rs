@@ -1,4 +1,5 @@
-//! Texts whose lines end in CR alone.
+//! Detects and converts lines that end in CR alone. After transcoding, `unpack.rs` either converts
+//! them to LF or warns that the text was searched as one line.
 
 use std::io::{self, Read};
 
@@ -7,12 +8,14 @@ use super::sniff::has_odd_controls;
 /// Whether the lines of a text end in CR alone, as old Macs and some instruments save them.
 #[inline]
 pub fn has_cr_lines(head: &[u8]) -> bool {
-    // An editor may have added a last LF.
+    // The only LF may be the last byte, which an editor may have added. A lone CR is then not
+    // enough.
     let first_line = memchr::memchr(b'\n', head).map_or(head.len(), |at| at + 1);
     first_line == head.len() && lone_crs(head) > usize::from(head.ends_with(b"\n"))
 }
 
-/// The number of CRs in a text that are no part of a CRLF. A last CR may be.
+/// The number of CRs in a head that are not part of a CRLF, or zero if it is binary. A CR at the
+/// very end is not counted, since a LF may follow it.
 pub fn lone_crs(head: &[u8]) -> usize {
     let count = memchr::memchr_iter(b'\r', head)
         .filter(|at| head.get(at + 1).is_some_and(|&next| next != b'\n'))
@@ -20,7 +23,7 @@ pub fn lone_crs(head: &[u8]) -> usize {
     if count > 0 && !has_odd_controls(head) { count } else { 0 }
 }
 
-/// Gives a LF for each CR, and drops a LF that follows one.
+/// A reader that turns each CR and each CRLF into a LF.
 pub struct CrToLf<'a> {
     source: Box<dyn Read + 'a>,
     follows_cr: bool,

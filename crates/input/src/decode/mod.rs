@@ -1,4 +1,7 @@
-//! From the bytes of a text to UTF-8.
+//! Decodes a text to UTF-8. This is the last step before the visitor, once no format is left.
+//!
+//! `bom.rs` settles the encoding, with `wide.rs` to guess at UTF-16 and UTF-32, and `transcode.rs`
+//! converts it. For a rewrite, `recoder.rs` and `encode.rs` go the other way.
 
 mod bom;
 mod code_page;

@@ -1,8 +1,10 @@
-//! The names of encodings, as the web, iconv, Python and Windows spell them.
+//! Looks up an encoding by the name that a user or a mail header gives, in the spellings of the
+//! web, iconv, Python and Windows.
 
 use super::encoding::{Encoding, Scheme};
 
-/// Names that the web's standard lacks, without their punctuation, and the standard's own.
+/// Each row has an encoding's name in the WHATWG standard, and then other names for it, in lower
+/// case and without punctuation.
 const ALIASES: &[(&str, &[&str])] = &[
     ("utf-8", &["utf8", "utf8sig", "utf8bom", "u8", "cp65001"]),
     (
@@ -52,10 +54,13 @@ impl Encoding {
     }
 }
 
+/// Looks up a label of the WHATWG standard.
 fn standard(label: &str) -> Option<Scheme> {
     encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()).map(Scheme::Standard)
 }
 
+/// Looks up a name that has lost its punctuation: among the aliases, or with the standard's hyphens
+/// put back.
 fn respelled(compact: &str) -> Option<Scheme> {
     if let Some((name, _)) = ALIASES.iter().find(|(_, aliases)| aliases.contains(&compact)) {
         return standard(name);
@@ -71,6 +76,7 @@ fn respelled(compact: &str) -> Option<Scheme> {
     spellings.into_iter().flatten().find_map(|spelling| standard(&spelling))
 }
 
+/// Looks up a code page by its number, as in `cp850`, `ibm437` or `1252`.
 fn numbered(compact: &str) -> Option<Scheme> {
     let number: u16 =
         NUMBER_PREFIXES.iter().find_map(|prefix| compact.strip_prefix(prefix)?.parse().ok())?;

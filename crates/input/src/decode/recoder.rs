@@ -1,6 +1,9 @@
-//! Follows a decoded text, and gives back the very bytes that each piece of it came from.
+//! Maps each piece of a decoded text back to the exact bytes that it came from, so that a rewrite
+//! leaves all but its matches unchanged.
 //!
-//! Encoding the text again would not do: invalid bytes were lost, and some characters have two codes.
+//! Encoding the text again would not do, because decoding loses invalid bytes, and some characters
+//! have two codes. So a [`Recorder`] keeps the bytes that the decoder reads, and the [`Recoder`]
+//! takes them back out as the rewrite moves through the text.
 
 use std::cell::RefCell;
 use std::io::{self, Read};
@@ -11,44 +14,51 @@ use crate::visible;
 
 const READ_SIZE: u64 = 64 << 10;
 
-/// No encoding has a longer character.
+/// The most bytes that one character takes in any encoding.
 const MAX_CHAR: usize = 4;
 
 /// Undoes one step of decoding. It must be shown the whole text, piece by piece and in order.
 pub struct Recoder {
-    /// Without one, the step is that of [`CrToLf`](super::CrToLf).
+    /// The encoding that the step decodes. `None` if the step is [`CrToLf`](super::CrToLf).
     encoding: Option<Encoding>,
-    tape: Rc<RefCell<Tape>>,
+    recording: Rc<RefCell<Recording>>,
     /// The start of a character that the last piece cut off.
     partial: Vec<u8>,
 }
 
-/// What was read for the decoder, and not yet asked back.
+/// The source bytes that were read for the decoder, kept until the recoder has taken them.
 #[derive(Default)]
-struct Tape {
+struct Recording {
     bytes: Vec<u8>,
+    /// How many of `bytes` the recoder has taken.
     taken: usize,
+    /// How many of `bytes` the decoder has been given.
     given: usize,
 }
 
 impl Recoder {
-    /// Returns it with the reader that the step must read in place of `source`.
+    /// Returns the recoder, and the reader that the decoding step must read in place of `source`.
     pub(crate) fn new<'a>(
         encoding: Option<Encoding>,
         source: Box<dyn Read + 'a>,
     ) -> (Self, impl Read + 'a) {
-        let tape = Rc::<RefCell<Tape>>::default();
-        let recorder = Recorder { source, tape: tape.clone(), has_ended: false };
-        (Self { encoding, tape, partial: Vec::new() }, recorder)
+        let recording = Rc::<RefCell<Recording>>::default();
+        let recorder = Recorder { source, recording: recording.clone(), has_ended: false };
+        (Self { encoding, recording, partial: Vec::new() }, recorder)
     }
 
     /// The bytes that the next piece of the text came from.
     pub fn source(&mut self, text: &[u8]) -> io::Result<Vec<u8>> {
-        let tape = &mut *self.tape.borrow_mut();
-        let source = &tape.bytes[tape.taken..];
+        let recording = &mut *self.recording.borrow_mut();
+        let source = &recording.bytes[recording.taken..];
         let len = match self.encoding {
             None => {
-                text.iter().fold(0, |at, _| at + 1 + usize::from(source[at..].starts_with(b"\r\n")))
+                // Each byte of the text came from one byte, or from a CRLF.
+                let mut len = 0;
+                for _ in text {
+                    len += if source[len..].starts_with(b"\r\n") { 2 } else { 1 };
+                }
+                len
             }
             Some(encoding) if encoding.has_state() => {
                 return Err(io::Error::other("ISO-2022-JP cannot be rewritten; convert it first"));
@@ -61,11 +71,12 @@ impl Recoder {
                 len
             }
         };
-        tape.taken += len;
+        recording.taken += len;
         Ok(source[..len].into())
     }
 
-    /// The source of the next piece, `old`, and the bytes that put `new` in its place.
+    /// Replaces the next piece of the text, `old`, with `new`. Returns the bytes that `old` came
+    /// from, and `new` in the file's encoding.
     pub fn change(&mut self, old: &[u8], new: &[u8]) -> io::Result<(Vec<u8>, Vec<u8>)> {
         let starts_whole = self.partial.is_empty();
         let old = self.source(old)?;
@@ -88,7 +99,8 @@ fn cuts_a_character() -> io::Error {
     io::Error::other("a match starts or ends within a character of its encoding")
 }
 
-/// How much of `source` decoded to `text`.
+/// How many of the first bytes of `source` decoded to `text`. Usually `text` encodes back to just
+/// those bytes. If not, they are matched a character at a time.
 fn source_len(encoding: Encoding, mut text: &str, source: &[u8]) -> Option<usize> {
     const INVALID: &str = "\u{FFFD}";
     if let Some(again) = encoding.encode(text).filter(|again| source.starts_with(again)) {
@@ -99,7 +111,8 @@ fn source_len(encoding: Encoding, mut text: &str, source: &[u8]) -> Option<usize
         let rest = &source[len..];
         let lens = (1..=MAX_CHAR / unit).map(|units| rest.len().min(units * unit));
         let mut readings = lens.map(|len| (len, encoding.decode(&rest[..len])));
-        // The start of a character reads as invalid too.
+        // The start of a longer character also decodes as invalid. So U+FFFD takes the longest
+        // reading that gives it, and any other character the shortest valid one.
         let (count, read) = match text.starts_with(INVALID) {
             true => readings.rfind(|reading| reading.1 == INVALID)?,
             false => readings.find(|reading| !reading.1.contains(INVALID) && reading.0 > 0)?,
@@ -109,27 +122,31 @@ fn source_len(encoding: Encoding, mut text: &str, source: &[u8]) -> Option<usize
     Some(len)
 }
 
+/// The reader that the decoder reads from, which keeps a copy of the bytes for the recoder.
 struct Recorder<'a> {
     source: Box<dyn Read + 'a>,
-    tape: Rc<RefCell<Tape>>,
+    recording: Rc<RefCell<Recording>>,
     has_ended: bool,
 }
 
 impl Read for Recorder<'_> {
-    /// Stays a byte behind the tape, which thus shows whether a LF follows a CR.
+    /// Gives out all but the last recorded byte. With one byte of look-ahead, the recoder can
+    /// always see whether a LF follows a CR.
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let tape = &mut *self.tape.borrow_mut();
-        if tape.taken > tape.bytes.len() / 2 {
-            let done = tape.taken.min(tape.given);
-            tape.bytes.drain(..done);
-            (tape.taken, tape.given) = (tape.taken - done, tape.given - done);
+        let recording = &mut *self.recording.borrow_mut();
+        if recording.taken > recording.bytes.len() / 2 {
+            let done = recording.taken.min(recording.given);
+            recording.bytes.drain(..done);
+            (recording.taken, recording.given) = (recording.taken - done, recording.given - done);
         }
-        while tape.bytes.len() < tape.given + 2 && !self.has_ended {
+        while recording.bytes.len() < recording.given + 2 && !self.has_ended {
             self.has_ended =
-                self.source.by_ref().take(READ_SIZE).read_to_end(&mut tape.bytes)? == 0;
+                self.source.by_ref().take(READ_SIZE).read_to_end(&mut recording.bytes)? == 0;
         }
-        let end = tape.bytes.len() - usize::from(!self.has_ended);
-        (&tape.bytes[tape.given..end]).read(buffer).inspect(|count| tape.given += count)
+        let end = recording.bytes.len() - usize::from(!self.has_ended);
+        (&recording.bytes[recording.given..end])
+            .read(buffer)
+            .inspect(|count| recording.given += count)
     }
 }
 

@@ -1,10 +1,13 @@
-//! Tells text from other bytes.
+//! Quick tests of a head: whether it is text or binary data, and whether it is JSON. Formats use
+//! them to rule out a magic number that a text has by chance.
 
+/// Whether a character is usual in text: it is no control character, or is white space or the
+/// escape that starts a terminal colour.
 pub(super) fn is_textual(c: char) -> bool {
     !c.is_control() || matches!(c, '\t'..='\r' | '\x1B' | '\u{85}')
 }
 
-/// The last character may be cut off.
+/// Whether bytes are valid UTF-8, allowing for a last character that is cut off.
 pub(super) fn is_utf8(bytes: &[u8]) -> bool {
     str::from_utf8(bytes).err().is_none_or(|error| error.error_len().is_none())
 }
@@ -14,6 +17,7 @@ pub fn is_text(bytes: &[u8]) -> bool {
     is_utf8(bytes) && !has_odd_controls(bytes)
 }
 
+/// Whether bytes include ASCII control characters that text does not have, such as NUL.
 pub fn has_odd_controls(bytes: &[u8]) -> bool {
     bytes.iter().any(|&byte| byte.is_ascii() && !is_textual(byte.into()))
 }

@@ -1,4 +1,5 @@
-//! Text encodings, turned into UTF-8 as a stream.
+//! Converts a text from its encoding to UTF-8 as it is read. `unpack.rs` calls this once the
+//! encoding is settled.
 
 use std::io::{self, BufRead, Read};
 use std::ops::Range;
@@ -7,19 +8,21 @@ use oem_cp::code_table::DECODING_TABLE_CP_MAP;
 use oem_cp::code_table_type::TableType;
 
 use super::encoding::{Encoding, Scheme, utf32_chars};
-use super::utf16::Utf16;
+use super::utf16::Utf16Decoder;
 use crate::bytes::Bytes;
 
 const READ_SIZE: usize = 64 << 10;
-/// The bytes decoded at a time: few enough for their text to fit most readers' buffers.
+/// The most bytes that are decoded at a time. It is small enough for the result to fit directly in
+/// most callers' buffers.
 const STEP: usize = 16 << 10;
 
 impl Encoding {
+    /// Whether text in this encoding must be converted, as it is not already taken for UTF-8.
     pub(crate) fn is_transcoded(self) -> bool {
         ![Scheme::Auto, Scheme::None, Scheme::Standard(encoding_rs::UTF_8)].contains(&self.0)
     }
 
-    /// Whether ASCII takes more than a byte.
+    /// Whether this is UTF-16 or UTF-32, where an ASCII character takes more than a byte.
     pub(crate) fn is_wide(self) -> bool {
         let is_utf16 = |other| [encoding_rs::UTF_16LE, encoding_rs::UTF_16BE].contains(&other);
         matches!(self.0, Scheme::Utf32 { .. })
@@ -29,18 +32,18 @@ impl Encoding {
     pub(crate) fn transcode<'a>(self, source: Bytes<'a>) -> Box<dyn Read + 'a> {
         let decoder = match self.0 {
             Scheme::Standard(encoding) if encoding == encoding_rs::UTF_16LE => {
-                Decoder::Utf16(Utf16::new(false))
+                CharsetDecoder::Utf16(Utf16Decoder::new(false))
             }
             Scheme::Standard(encoding) if encoding == encoding_rs::UTF_16BE => {
-                Decoder::Utf16(Utf16::new(true))
+                CharsetDecoder::Utf16(Utf16Decoder::new(true))
             }
             Scheme::Standard(encoding) => {
-                Decoder::Standard(encoding.new_decoder_without_bom_handling())
+                CharsetDecoder::Standard(encoding.new_decoder_without_bom_handling())
             }
             Scheme::Utf32 { is_big_endian } => {
-                Decoder::Utf32 { is_big_endian, partial: Vec::new() }
+                CharsetDecoder::Utf32 { is_big_endian, partial: Vec::new() }
             }
-            Scheme::Dos(number) => Decoder::Dos(&DECODING_TABLE_CP_MAP[&number]),
+            Scheme::Dos(number) => CharsetDecoder::Dos(&DECODING_TABLE_CP_MAP[&number]),
             Scheme::Auto | Scheme::None => return source.into_stream(),
         };
         let source = source.into_buffered(READ_SIZE);
@@ -48,14 +51,14 @@ impl Encoding {
     }
 }
 
-enum Decoder {
+enum CharsetDecoder {
     Standard(encoding_rs::Decoder),
-    Utf16(Utf16),
+    Utf16(Utf16Decoder),
     Dos(&'static TableType),
     Utf32 { is_big_endian: bool, partial: Vec<u8> },
 }
 
-impl Decoder {
+impl CharsetDecoder {
     /// Writes to `text`, which has [`room_for`] the bytes, and returns the length written. What is
     /// not valid becomes U+FFFD.
     fn decode(&mut self, bytes: &[u8], text: &mut [u8], is_last: bool) -> usize {
@@ -80,16 +83,18 @@ impl Decoder {
     }
 }
 
-/// The most UTF-8 that any encoding makes of so many bytes, and of those left from before.
+/// The most UTF-8 that any encoding can make of so many bytes, together with a partial character
+/// that is left from the call before.
 const fn room_for(bytes: usize) -> usize {
     3 * bytes + 32
 }
 
 struct Transcoder<'a> {
     source: Box<dyn BufRead + 'a>,
-    decoder: Decoder,
-    /// For a reader whose own buffer is small, and the part of it that is still to be read.
+    decoder: CharsetDecoder,
+    /// Holds the decoded text if the caller's buffer is too small to decode into.
     text: Vec<u8>,
+    /// The part of `text` that the caller has not read yet.
     waiting: Range<usize>,
     at_end: bool,
 }

@@ -1,21 +1,21 @@
-//! Decodes UTF-16. Logs and exports in it are mostly ASCII, which this narrows several times as
-//! fast as encoding_rs does.
+//! Decodes UTF-16 for `transcode.rs`. Logs and exports in UTF-16 are mostly ASCII, which this
+//! converts several times as fast as encoding_rs does.
 
 use kwsearch_store::prefetch;
 
-/// How far ahead bytes are asked for. The hardware's prefetcher stops at each page's end.
-const AHEAD: usize = 4096;
+/// How many bytes ahead to prefetch. The hardware's own prefetcher stops at the end of each page.
+const PREFETCH_DISTANCE: usize = 4096;
 
-/// Units that are tested for ASCII together.
+/// The number of code units that are tested for ASCII together.
 const BLOCK: usize = 64;
 
-pub(super) struct Utf16 {
+pub(super) struct Utf16Decoder {
     is_big_endian: bool,
     /// The bytes of a character that is not complete yet.
     partial: Vec<u8>,
 }
 
-impl Utf16 {
+impl Utf16Decoder {
     pub fn new(is_big_endian: bool) -> Self {
         Self { is_big_endian, partial: Vec::new() }
     }
@@ -49,10 +49,11 @@ fn convert<const IS_BIG_ENDIAN: bool>(bytes: &[u8], text: &mut [u8]) -> (usize, 
     };
     let (pairs, mut read, mut written) = (bytes.as_chunks().0, 0, 0);
     loop {
+        // The fast path: while whole blocks are ASCII, keep the low byte of each unit.
         let blocks = pairs[read..].as_chunks::<BLOCK>().0.iter();
         for (block, narrow) in blocks.zip(text[written..].as_chunks_mut::<BLOCK>().0) {
             [0, 64].into_iter().for_each(|line| {
-                prefetch(block.as_flattened().as_ptr().wrapping_add(AHEAD + line))
+                prefetch(block.as_flattened().as_ptr().wrapping_add(PREFETCH_DISTANCE + line))
             });
             if block.iter().map(unit).fold(0, |bits, unit| bits | unit) >= 0x80 {
                 break;
@@ -60,9 +61,11 @@ fn convert<const IS_BIG_ENDIAN: bool>(bytes: &[u8], text: &mut [u8]) -> (usize, 
             narrow.iter_mut().zip(block).for_each(|(byte, pair)| *byte = unit(pair) as u8);
             (read, written) = (read + BLOCK, written + BLOCK);
         }
+        // Anything else goes to encoding_rs, a few blocks at a time.
         let mut units = [0; 4 * BLOCK];
         let mut count =
             units.iter_mut().zip(&pairs[read..]).map(|(slot, pair)| *slot = unit(pair)).count();
+        // Leave a high surrogate at the end for the next round, which will have its pair.
         count -= usize::from(matches!(units[..count], [.., 0xD800..0xDC00]));
         if count == 0 {
             return (2 * read, written);
@@ -87,7 +90,7 @@ fn any_pieces_decode_as_the_standard_says() {
         }));
         bytes.extend(rng.bool().then_some(b'x'));
         let standard = if is_big_endian { encoding_rs::UTF_16BE } else { encoding_rs::UTF_16LE };
-        let (mut decoder, mut text, mut len) = (Utf16::new(is_big_endian), [0; 3000], 0);
+        let (mut decoder, mut text, mut len) = (Utf16Decoder::new(is_big_endian), [0; 3000], 0);
         for piece in bytes.chunks([1, 3, 301, 2000][rng.usize(..4)]).chain([&[][..]]) {
             len += decoder.decode(piece, &mut text[len..], piece.is_empty());
         }

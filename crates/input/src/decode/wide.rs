@@ -1,17 +1,19 @@
-//! Recognises UTF-16 and UTF-32 without a BOM. A wrong guess could hide a match, so bytes that
-//! could be ordinary text need plain evidence.
+//! Recognises UTF-16 and UTF-32 without a BOM, for `bom.rs`. A wrong guess could hide a match, so
+//! bytes that could also be *narrow* text, in UTF-8 or a code page, need strong evidence.
 
 use std::sync::LazyLock;
 
 use super::encoding::{Scheme, utf32_chars};
 use super::sniff::{has_odd_controls, is_text, is_textual, is_utf8};
 
-/// Without a NUL, text that begins with this many ordinary bytes is ordinary.
+/// If a head has no NUL and this many of its first bytes are UTF-8 text, it is not wide.
 const GLANCE: usize = 64;
 
-/// Ideographs with no blank among them must show this many different characters, or half if they go on.
+/// To be taken for UTF-16 without the evidence of blanks, a text must have this many different
+/// characters. Half as many will do if it is at least [`GLANCE`] characters long.
 const MIN_DISTINCT: usize = 16;
 
+/// The wide encoding that `head` plainly is in, if any.
 pub(super) fn wide_encoding(head: &[u8]) -> Option<Scheme> {
     let has_nul = memchr::memchr(0, head).is_some();
     let is_narrow = || is_text(&head[..head.len().min(GLANCE)]) || has_short_cells(head);
@@ -48,7 +50,7 @@ pub fn could_be_utf16(head: &[u8]) -> bool {
     readings(head).iter().flatten().any(is_likely)
 }
 
-/// The text in each byte order, little end first, where it is valid.
+/// Decodes `head` as UTF-16LE and as UTF-16BE. Each is `None` unless it gives plausible text.
 fn readings(head: &[u8]) -> [Option<Vec<char>>; 2] {
     [u16::from_le_bytes, u16::from_be_bytes].map(|unit| {
         let mut pairs = head.as_chunks().0;
@@ -65,11 +67,13 @@ fn readings(head: &[u8]) -> [Option<Vec<char>>; 2] {
     })
 }
 
+/// Whether a character is for private use or is a noncharacter, which real text seldom has.
 fn is_private(c: char) -> bool {
     matches!(c, '\u{E000}'..='\u{F8FF}' | '\u{FFFE}' | '\u{FFFF}')
 }
 
-/// How well `text` reads, if `head` is plainly that text in UTF-16.
+/// Scores `text`, which is `head` decoded in one byte order, so that the better order can be
+/// chosen. Returns `None` unless `head` plainly is that text in UTF-16.
 fn utf16_score(head: &[u8], text: &[char], has_nul: bool) -> Option<usize> {
     let count = |test: &dyn Fn(char) -> bool| text.iter().filter(|&&c| test(c)).count();
     let is_most = |count: usize| count * 4 > text.len() * 3;
@@ -77,9 +81,10 @@ fn utf16_score(head: &[u8], text: &[char], has_nul: bool) -> Option<usize> {
     let without_nuls: Vec<u8> = head.iter().copied().filter(|&byte| byte != 0).collect();
     let could_be_narrow = is_text(&without_nuls);
 
-    // Two ordinary ASCII characters never make one of these.
+    // These characters are sure evidence, since no two ordinary ASCII bytes decode to one of them.
     let sure = count(&|c| matches!(c, '\0'..'\u{900}' | '\u{E00}'..'\u{F00}'));
-    // The other alphabets are also ASCII beside a tab or a line end, and ideographs any two letters.
+    // The rest is weaker evidence. An ASCII letter beside a tab or a line end decodes to a letter
+    // of some other alphabet, and any two ASCII letters decode to an ideograph.
     let letters = count(&is_letter);
     let ideographs = if could_be_narrow { 0 } else { count(&is_common_ideograph) };
     let mut distinct = text.to_vec();
@@ -89,7 +94,8 @@ fn utf16_score(head: &[u8], text: &[char], has_nul: bool) -> Option<usize> {
         || distinct.len() >= MIN_DISTINCT / 2 && text.len() >= GLANCE)
         && !is_utf8(head)
         && (letters + ideographs) * 10 > text.len() * 9;
-    // One word, or a long line of a script that has no spaces.
+    // The text may be one word, or a long line in a script that has no spaces. Then most of its
+    // letters lie close together in Unicode.
     let middle = distinct[distinct.len() / 2];
     let is_near =
         |c: char| u32::from(c).abs_diff(middle.into()) < 0x180 || c.min(middle) > '\u{FFFF}';
@@ -104,12 +110,14 @@ fn utf16_score(head: &[u8], text: &[char], has_nul: bool) -> Option<usize> {
     is_plain.then_some(blanks + sure + letters + ideographs)
 }
 
-/// The code pages of East Asia can read well as UTF-16 too, but nearly all their bytes are high.
+/// Whether `head` looks like an East Asian double-byte code page. Such text can read well as UTF-16
+/// too, but most of its pairs have two high bytes.
 fn is_double_byte(head: &[u8]) -> bool {
     head.as_chunks().0.iter().filter(|[a, b]| a.min(b) >= &0xA1).count() * 4 > head.len()
 }
 
-/// Lines of rare ideographs, too many of whose bytes are beyond ASCII for them to be letters.
+/// Whether `text` is lines of rare ideographs. Pairs of ASCII letters also decode to those, so
+/// enough of the bytes must be beyond ASCII to rule that out.
 fn has_high_bytes(head: &[u8], text: &[char]) -> bool {
     let wide = text.iter().filter(|&&c| c >= '\u{900}');
     let units: Vec<u16> = wide.flat_map(|c| c.encode_utf16(&mut [0; 2]).to_vec()).collect();
@@ -136,7 +144,8 @@ fn is_letter(c: char) -> bool {
 
 /// Whether a character is among the ideographs and Hangul syllables in everyday use.
 fn is_common_ideograph(c: char) -> bool {
-    // Each national standard puts those in its first level, whose lead bytes these are.
+    // Each national standard puts the common characters in its first level. So decode every code
+    // whose lead byte is in that level.
     static COMMON: LazyLock<Vec<bool>> = LazyLock::new(|| {
         let mut is_common = vec![false; 1 << 16];
         for (encoding, leads, first_trail) in [
@@ -151,7 +160,9 @@ fn is_common_ideograph(c: char) -> bool {
                 .collect();
             let text = encoding.decode_without_bom_handling(&bytes).0;
             let ideographs = text.chars().filter(|c| ('\u{3400}'..'\u{D7A4}').contains(c));
-            ideographs.for_each(|c| is_common[c as usize] = true);
+            for c in ideographs {
+                is_common[c as usize] = true;
+            }
         }
         is_common
     });

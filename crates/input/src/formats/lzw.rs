@@ -1,8 +1,9 @@
-//! The `.Z` files of `compress`: LZW codes of a width that grows, with no checksum and no end mark.
+//! Decodes the `.Z` files of `compress`. They hold LZW codes whose width grows as the table fills,
+//! with no checksum and no mark at the end.
 
 use std::io::{self, BufRead, Read};
 
-use super::compression::{Compression, Decoder, Packed};
+use super::compression::{CompressedInput, Compression, StreamDecoder};
 
 pub static LZW: Compression = Compression::serial(
     "compress (.Z)",
@@ -12,8 +13,8 @@ pub static LZW: Compression = Compression::serial(
         let mut header = [0; 3];
         bytes.read_exact(&mut header)?;
         let (max_width, can_clear) = (usize::from(header[2] & 0x1F), header[2] & 0x80 != 0);
-        let table = Table { entries: Vec::new(), max_width, can_clear, previous: None };
-        Ok(Box::new(Stream {
+        let table = CodeTable { entries: Vec::new(), max_width, can_clear, previous: None };
+        Ok(Box::new(LzwDecoder {
             bytes,
             table,
             group: Vec::new(),
@@ -24,10 +25,13 @@ pub static LZW: Compression = Compression::serial(
     },
 );
 
+/// The code that empties the table, if the header allows for it.
 const CLEAR: usize = 256;
 
-struct Table {
-    /// For each code past the bytes, the code of its string without the last byte, and that byte.
+/// The strings that the codes stand for. Codes below 256 stand for single bytes.
+struct CodeTable {
+    /// For each code from [`first_code`](Self::first_code) on: the code of its string without the
+    /// last byte, and that byte.
     entries: Vec<(u16, u8)>,
     max_width: usize,
     can_clear: bool,
@@ -35,7 +39,7 @@ struct Table {
     previous: Option<(u16, u8)>,
 }
 
-impl Table {
+impl CodeTable {
     fn first_code(&self) -> usize {
         256 + usize::from(self.can_clear)
     }
@@ -44,17 +48,20 @@ impl Table {
         self.first_code() + self.entries.len()
     }
 
-    /// `compress -b9` lets its codes grow to ten bits all the same.
+    /// The width of the next code in bits. `compress -b9` lets its codes grow to ten bits, in spite
+    /// of its header.
     fn width(&self) -> usize {
         (self.next_code().ilog2() as usize + 1).min(self.max_width.max(10))
     }
 
-    /// Appends the string of `code`, if there is one.
+    /// Appends the string of `code`, and adds the table's next entry. Returns `None` if the code is
+    /// not valid.
     fn expand(&mut self, code: u16, text: &mut Vec<u8>) -> Option<()> {
         let (start, first_code) = (text.len(), self.first_code());
         let mut rest = code;
         if usize::from(code) >= self.next_code() {
-            // The code that is being defined: the last string and its own first byte.
+            // This is the code that is about to be defined. Its string is the previous string,
+            // followed by that string's first byte.
             let (previous, first) =
                 self.previous.filter(|_| usize::from(code) == self.next_code())?;
             text.push(first);
@@ -78,7 +85,8 @@ impl Table {
         Some(())
     }
 
-    /// Codes come in groups of eight. A change of width leaves the rest of its group unused.
+    /// Expands a group of eight codes. A change of width, or a clear code, leaves the rest of its
+    /// group unused.
     fn expand_group(&mut self, group: &[u8], text: &mut Vec<u8>) -> Option<()> {
         let (width, mut padded) = (self.width(), [0; 16]);
         padded[..group.len()].copy_from_slice(group);
@@ -99,17 +107,19 @@ impl Table {
     }
 }
 
-struct Stream<'a> {
-    bytes: Packed<'a>,
-    table: Table,
-    /// The bytes of the next group that have come.
+struct LzwDecoder<'a> {
+    bytes: CompressedInput<'a>,
+    table: CodeTable,
+    /// The bytes of the next group that have arrived so far.
     group: Vec<u8>,
     text: Vec<u8>,
+    /// How much of `text` the caller has read.
     given: usize,
+    /// Whether an invalid code was met. The error comes once the text before it has been read.
     is_bad: bool,
 }
 
-impl Read for Stream<'_> {
+impl Read for LzwDecoder<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while self.given == self.text.len() {
             if self.is_bad {
@@ -142,8 +152,8 @@ impl Read for Stream<'_> {
     }
 }
 
-impl<'a> Decoder<'a> for Stream<'a> {
-    fn into_rest(self: Box<Self>) -> Packed<'a> {
+impl<'a> StreamDecoder<'a> for LzwDecoder<'a> {
+    fn into_rest(self: Box<Self>) -> CompressedInput<'a> {
         self.bytes
     }
 }

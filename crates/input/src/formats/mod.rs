@@ -1,46 +1,43 @@
-//! The formats that hold texts. Each is one module here, and one row of [`ALL`].
+//! The file formats that hold texts: compressions, archives, documents and mail. Each implements
+//! [`FileFormat`] and has a row in [`ALL`], which `unpack.rs` tries against each head.
+//!
+//! The formats that need large dependencies are in `optional`. Without the feature `all-formats`,
+//! `left_out.rs` takes its place, and only warns of them.
 
-mod brotli;
-mod bzip2;
 mod compression;
 mod format;
 mod gzip;
 mod lz4;
-mod lzma;
 mod lzw;
-mod mail;
-mod office;
-mod package;
+#[cfg_attr(not(feature = "all-formats"), path = "left_out.rs")]
+mod optional;
 mod packer;
-mod pdf;
 mod seekable;
-mod seven_zip;
+mod signatures;
 pub(crate) mod stub;
 mod tar;
 mod unread;
-mod xz;
-mod zip;
-mod zstd;
 
-pub use format::{Content, Context, Family, Flow, Format, Parts};
-pub(crate) use mail::is_encoded_mail;
+pub use format::{Content, Context, Family, FileFormat, Flow, Parts};
 pub use packer::Packer;
+pub(crate) use signatures::mail::is_encoded_mail;
 
-/// Every format, in the order that they are tried. A tar starts with a name, which could be anything.
-pub static ALL: &[&dyn Format] = &[
+/// Every format, in the order that they are tried. tar is first because it starts with a file name,
+/// which could look like any other format's magic number.
+pub static ALL: &[&dyn FileFormat] = &[
     &tar::Tar,
     &gzip::GZIP,
     &lz4::LZ4,
-    &zstd::ZSTD,
-    &xz::XZ,
-    &bzip2::BZIP2,
-    &lzma::LZMA,
+    &optional::ZSTD,
+    &optional::XZ,
+    &optional::BZIP2,
+    &optional::LZMA,
     &lzw::LZW,
-    &zip::ZIP,
-    &seven_zip::SEVEN_ZIP,
-    &pdf::PDF,
+    &optional::ZIP,
+    &optional::SEVEN_ZIP,
+    &optional::PDF,
     &unread::Unread,
-    &brotli::Brotli,
-    &mail::Mailbox,
-    &mail::Message,
+    &optional::BROTLI,
+    &optional::MAILBOX,
+    &optional::MESSAGE,
 ];

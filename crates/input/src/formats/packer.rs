@@ -1,4 +1,5 @@
-//! A stack of encoders, each of which must be told when its input ends.
+//! Compresses the output of a rewrite as its input was compressed. Each format's `pack` wraps one
+//! more encoder around a [`Packer`], and finishing the outer one finishes them all in turn.
 
 use std::io::{self, BufWriter, Write};
 
@@ -7,30 +8,34 @@ const BUFFER: usize = 64 << 10;
 /// A writer whose output is whole only once it is [finished](Self::finish).
 pub struct Packer<'a>(BufWriter<Box<dyn Encoder + 'a>>);
 
+/// A writer that must be told when its input ends.
 trait Encoder: Write {
     fn finish(self: Box<Self>) -> io::Result<()>;
 }
 
+/// Makes an [`Encoder`] of a writer and the function that ends it.
 struct Finishing<W, F>(W, F);
 
 impl<'a> Packer<'a> {
+    /// The innermost writer, which does not compress.
     pub(crate) fn plain(output: impl Write + 'a) -> Self {
         Self::boxed(output, |mut output| output.flush())
     }
 
-    /// Takes an encoder, and the function that ends it and gives back what it wrote to.
+    /// Wraps an encoder. `end` must finish it, and return the packer that it was writing to.
     pub(super) fn new<W: Write + 'a>(encoder: W, end: fn(W) -> io::Result<Self>) -> Self {
         Self::boxed(encoder, move |encoder| end(encoder)?.finish())
     }
 
-    /// Writes what `encode` makes of each `size` bytes, and then `ending`.
+    /// For a format of independent blocks: compresses each `size` bytes with `encode`, and writes
+    /// `ending` after the last block.
     pub(super) fn in_blocks(
         output: Self,
         size: usize,
         ending: &'static [u8],
         encode: fn(&[u8]) -> io::Result<Vec<u8>>,
     ) -> Self {
-        Self::boxed(Blocks { output, size, encode, text: Vec::new() }, move |mut blocks| {
+        Self::boxed(BlockEncoder { output, size, encode, text: Vec::new() }, move |mut blocks| {
             blocks.flush()?;
             blocks.output.write_all(ending)?;
             blocks.output.finish()
@@ -74,7 +79,7 @@ impl<W: Write, F: FnOnce(W) -> io::Result<()>> Encoder for Finishing<W, F> {
     }
 }
 
-struct Blocks<'a> {
+struct BlockEncoder<'a> {
     output: Packer<'a>,
     size: usize,
     encode: fn(&[u8]) -> io::Result<Vec<u8>>,
@@ -82,7 +87,7 @@ struct Blocks<'a> {
     text: Vec<u8>,
 }
 
-impl Write for Blocks<'_> {
+impl Write for BlockEncoder<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if self.text.len() == self.size {
             self.flush()?;

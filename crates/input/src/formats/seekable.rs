@@ -1,8 +1,9 @@
-//! What the formats share that must be read out of order.
+//! Implements [`FileFormat`] for the formats that must seek, such as zip, 7z and PDF. It spools a
+//! stream first, so that their readers always get a [`Region`].
 
 use std::io;
 
-use super::format::{Content, Context, Flow, Format, GO_ON, Parts, go_on};
+use super::format::{CONTINUE, Content, Context, FileFormat, Flow, Parts, try_flow};
 use crate::bytes::Bytes;
 use crate::region::Region;
 use crate::spool::with_region;
@@ -14,7 +15,7 @@ pub struct Seekable {
     pub read: fn(Region<'_>, Context<'_>, &mut dyn Parts) -> Flow,
 }
 
-impl Format for Seekable {
+impl FileFormat for Seekable {
     fn recognises(&self, head: &[u8], _: &[u8]) -> bool {
         (self.has_magic)(head)
     }
@@ -22,13 +23,13 @@ impl Format for Seekable {
     /// If nothing in it can be read, its bytes are searched as they are.
     fn open(&self, bytes: Bytes<'_>, context: Context<'_>, parts: &mut dyn Parts) -> Flow {
         with_region(bytes, context.budget, |whole| {
-            let mut parts = Watched { parts, has_given: false, has_failed: false };
-            go_on!(
+            let mut parts = TrackedParts { parts, has_given: false, has_failed: false };
+            try_flow!(
                 (self.read)(whole, context, &mut parts).or_else(|error| parts.fail(None, error))
             );
             match parts.has_failed && !parts.has_given {
                 true => parts.part(None, Content::Unopened, whole.into()),
-                false => GO_ON,
+                false => CONTINUE,
             }
         })
     }
@@ -38,13 +39,14 @@ impl Format for Seekable {
     }
 }
 
-struct Watched<'a> {
+/// Passes parts on, and notes whether there were any, and any failures.
+struct TrackedParts<'a> {
     parts: &'a mut dyn Parts,
     has_given: bool,
     has_failed: bool,
 }
 
-impl Parts for Watched<'_> {
+impl Parts for TrackedParts<'_> {
     fn part(&mut self, member: Option<&[u8]>, content: Content, bytes: Bytes<'_>) -> Flow {
         self.has_given = true;
         self.parts.part(member, content, bytes)

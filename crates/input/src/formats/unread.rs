@@ -1,65 +1,81 @@
-//! The formats that are known to hold text, and are not read.
+//! Recognises formats that hold text but that no build reads, such as RAR and Parquet. A file in
+//! one gets a warning, and then its raw bytes are searched.
 
-use super::format::{Content, Context, Flow, Format, Parts, go_on};
+use super::format::{Content, Context, FileFormat, Flow, Parts, try_flow};
 use crate::bytes::Bytes;
 use crate::decode::has_odd_controls;
+use crate::errors;
 use crate::head::Peeked;
-use crate::trouble;
 
 const UNPACK: &str = "unpack it first";
 const EXPORT: &str = "export its text first";
 const DECRYPT: &str = "decrypt it first";
 
-/// The first bytes, what they show, and what helps.
-type Row = (&'static [u8], &'static str, &'static str);
+/// A format that is recognised, and not read.
+struct UnreadFormat {
+    magic: &'static [u8],
+    /// Completes the sentence "it is …".
+    description: &'static str,
+    advice: &'static str,
+}
 
-const ROWS: &[Row] = &[
-    (b"Rar!\x1A\x07", "a RAR archive", UNPACK),
-    (b"070701", "a cpio archive", UNPACK),
-    (b"070702", "a cpio archive", UNPACK),
-    (b"070707", "a cpio archive", UNPACK),
-    (b"\xC7\x71", "a cpio archive", UNPACK),
-    (b"MSCF\0\0\0\0", "a cabinet archive", UNPACK),
-    (b"!<arch>\ndebian-binary", "a Debian package", UNPACK),
-    (b"\xED\xAB\xEE\xDB", "an RPM package", UNPACK),
-    (b"xar!\0", "a xar archive", UNPACK),
-    (b"hsqs", "a SquashFS image", UNPACK),
-    (b"MSWIM\0", "a Windows image", UNPACK),
-    (b"LZIP\x01", "lzip data", UNPACK),
-    (b"\x89LZO\0", "lzop data", UNPACK),
-    (b"\xFF\x06\0\0sNaPpY", "Snappy data", UNPACK),
-    (
+const fn row(
+    magic: &'static [u8],
+    description: &'static str,
+    advice: &'static str,
+) -> UnreadFormat {
+    UnreadFormat { magic, description, advice }
+}
+
+const ROWS: &[UnreadFormat] = &[
+    row(b"Rar!\x1A\x07", "a RAR archive", UNPACK),
+    row(b"070701", "a cpio archive", UNPACK),
+    row(b"070702", "a cpio archive", UNPACK),
+    row(b"070707", "a cpio archive", UNPACK),
+    row(b"\xC7\x71", "a cpio archive", UNPACK),
+    row(b"MSCF\0\0\0\0", "a cabinet archive", UNPACK),
+    row(b"!<arch>\ndebian-binary", "a Debian package", UNPACK),
+    row(b"\xED\xAB\xEE\xDB", "an RPM package", UNPACK),
+    row(b"xar!\0", "a xar archive", UNPACK),
+    row(b"hsqs", "a SquashFS image", UNPACK),
+    row(b"MSWIM\0", "a Windows image", UNPACK),
+    row(b"LZIP\x01", "lzip data", UNPACK),
+    row(b"\x89LZO\0", "lzop data", UNPACK),
+    row(b"\xFF\x06\0\0sNaPpY", "Snappy data", UNPACK),
+    row(
         b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1",
         "an old or encrypted Office file",
         "save it as docx, xlsx or pptx, with no password",
     ),
-    (b"!BDN", "an Outlook mailbox", EXPORT),
-    (b"ITSF\x03", "a compiled help file", EXPORT),
-    (b"AT&TFORM", "a DjVu document", EXPORT),
-    (b"PAR1", "a Parquet table", EXPORT),
-    (b"PARE", "an encrypted Parquet table", EXPORT),
-    (b"Obj\x01", "an Avro table", EXPORT),
-    (b"Salted__", "encrypted by OpenSSL", DECRYPT),
-    (b"age-encryption.org/v1\n", "encrypted by age", DECRYPT),
+    row(b"!BDN", "an Outlook mailbox", EXPORT),
+    row(b"ITSF\x03", "a compiled help file", EXPORT),
+    row(b"AT&TFORM", "a DjVu document", EXPORT),
+    row(b"PAR1", "a Parquet table", EXPORT),
+    row(b"PARE", "an encrypted Parquet table", EXPORT),
+    row(b"Obj\x01", "an Avro table", EXPORT),
+    row(b"Salted__", "encrypted by OpenSSL", DECRYPT),
+    row(b"age-encryption.org/v1\n", "encrypted by age", DECRYPT),
 ];
 
-const OPENPGP: Row = (b"", "encrypted by OpenPGP", DECRYPT);
+/// OpenPGP has no magic number, so [`is_openpgp`] recognises it.
+const OPENPGP: UnreadFormat = row(b"", "encrypted by OpenPGP", DECRYPT);
 
 pub struct Unread;
 
 #[inline]
-fn row_of(head: &[u8]) -> Option<&'static Row> {
-    // Every small file comes here, and most need not touch the rows.
+fn row_of(head: &[u8]) -> Option<&'static UnreadFormat> {
+    // Every small file comes here. Checking the first byte spares most of them a pass over the
+    // table.
     const FIRST_BYTES: [u8; ROWS.len()] = {
         let (mut bytes, mut index) = ([0; ROWS.len()], 0);
         while index < ROWS.len() {
-            bytes[index] = ROWS[index].0[0];
+            bytes[index] = ROWS[index].magic[0];
             index += 1;
         }
         bytes
     };
     let rows = if FIRST_BYTES.contains(head.first()?) { ROWS } else { &[] };
-    let marked = rows.iter().find(|row| head.starts_with(row.0));
+    let marked = rows.iter().find(|row| head.starts_with(row.magic));
     marked.or(is_openpgp(head).then_some(&OPENPGP))
 }
 
@@ -84,7 +100,8 @@ fn is_openpgp(head: &[u8]) -> bool {
         )
 }
 
-/// cpio's marks are short, or digits, so more of its header must fit.
+/// Rules out chance matches for cpio, whose magic numbers are short or all digits, by checking more
+/// of its header. It is true for every other format.
 fn is_likely(head: &[u8]) -> bool {
     match head {
         [b'0', ..] => head.iter().take(14).all(u8::is_ascii_hexdigit),
@@ -99,16 +116,16 @@ fn is_likely(head: &[u8]) -> bool {
     }
 }
 
-impl Format for Unread {
+impl FileFormat for Unread {
     fn recognises(&self, head: &[u8], _: &[u8]) -> bool {
         row_of(head).is_some() && has_odd_controls(head) && is_likely(head)
     }
 
     fn open(&self, bytes: Bytes<'_>, _: Context<'_>, parts: &mut dyn Parts) -> Flow {
         let input = Peeked::new(bytes, None, |_| false);
-        if let Some((_, kind, advice)) = row_of(input.head()) {
-            let cause = format!("it is {kind}, so only its raw bytes were searched");
-            go_on!(parts.fail(None, trouble::unread(cause, advice)));
+        if let Some(UnreadFormat { description, advice, .. }) = row_of(input.head()) {
+            let cause = format!("it is {description}, so only its raw bytes were searched");
+            try_flow!(parts.fail(None, errors::unread(cause, *advice)));
         }
         parts.part(None, Content::Unopened, input.into_bytes())
     }

@@ -1,4 +1,5 @@
-//! What differs between operating systems.
+//! What differs between operating systems. The rest of the crate calls these functions, which have
+//! the same names on every system.
 
 #[cfg(not(unix))]
 mod portable;

@@ -1,4 +1,5 @@
-//! Systems other than Unix: pipes are never read ahead, and files are never mapped.
+//! The fallbacks for systems other than Unix. Here pipes are never read ahead, and files are never
+//! mapped.
 
 use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom};
@@ -15,11 +16,13 @@ pub fn stdin() -> io::Result<File> {
     std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned().map(File::from)
 }
 
-/// Standard output's metadata, where files can be told apart.
+/// Always `None`, since standard output has no path by which to tell which file it is.
 pub fn stdout_file() -> Option<Metadata> {
     None
 }
 
+/// Reads at an offset by seeking first. The lock keeps threads from moving the position under one
+/// another.
 pub fn read_at(mut file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
     static POSITION: Mutex<()> = Mutex::new(());
     let _held = POSITION.lock();
@@ -48,6 +51,7 @@ pub fn open_file_limit() -> Option<u64> {
     None
 }
 
+/// Has no values, since no map can be guarded here.
 pub enum MapGuard {}
 
 impl MapGuard {
@@ -55,7 +59,7 @@ impl MapGuard {
         None
     }
 
-    pub fn make_vital(&self, _: String) {}
+    pub fn exit_on_fault(&self, _: String) {}
 
     pub fn release(&self, _: std::ops::Range<usize>) {}
 

@@ -1,35 +1,41 @@
-//! Survives a mapped file that shrinks.
+//! Lets the process survive when a mapped file shrinks. `source/mapping.rs` guards each map with
+//! this.
 //!
-//! Reading a page past the new end raises SIGBUS. The handler puts zeros in the map's place and
-//! sets a flag, which is checked before anything found in the map is printed. Zeros cannot stand
-//! in for a saved list's tables, so there it ends the process with a message.
+//! Reading a page past the file's new end raises SIGBUS. The handler puts zeros in the map's place
+//! and sets a flag, which is checked before anything found in the map is printed. Zeros cannot
+//! stand in for a saved list's tables, so for such a map the handler prints a message and ends the
+//! process.
 
 use std::ffi::{CString, c_char, c_int, c_void};
 use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize, Ordering::SeqCst};
 
-/// So many files are mapped at a time. More are read instead.
+/// The most files that are mapped at one time. Any more are read instead.
 const MAX_MAPS: usize = 16;
 
-static SLOTS: [Slot; MAX_MAPS] = [const { Slot::free() }; MAX_MAPS];
+/// The guarded maps. It is a fixed table of atomics, since a signal handler cannot lock or
+/// allocate.
+static SLOTS: [MapSlot; MAX_MAPS] = [const { MapSlot::free() }; MAX_MAPS];
+/// The action that SIGBUS had before our handler was installed.
 static PREVIOUS: OnceLock<libc::sigaction> = OnceLock::new();
 
-/// The pages of one map. `start` is zero while the slot is free.
-struct Slot {
+/// The address range and the state of one map. `start` is zero while the slot is free.
+struct MapSlot {
     start: AtomicUsize,
     end: AtomicUsize,
     has_faulted: AtomicBool,
-    last_words: AtomicPtr<c_char>,
+    /// If not null, a fault prints this C string and ends the process.
+    exit_message: AtomicPtr<c_char>,
 }
 
-impl Slot {
+impl MapSlot {
     const fn free() -> Self {
         Self {
             start: AtomicUsize::new(0),
             end: AtomicUsize::new(0),
             has_faulted: AtomicBool::new(false),
-            last_words: AtomicPtr::new(std::ptr::null_mut()),
+            exit_message: AtomicPtr::new(std::ptr::null_mut()),
         }
     }
 
@@ -40,32 +46,36 @@ impl Slot {
 
 /// Guards one map. It must be dropped before the map is.
 pub struct MapGuard {
-    slot: &'static Slot,
-    last_words: OnceLock<CString>,
+    slot: &'static MapSlot,
+    /// Owns the string that the slot points to.
+    exit_message: OnceLock<CString>,
 }
 
 impl MapGuard {
     /// `map` must be a whole shared map of a file, from its first page. `None` if it cannot be guarded.
     pub fn new(map: &[u8]) -> Option<Self> {
         static IS_INSTALLED: OnceLock<bool> = OnceLock::new();
-        IS_INSTALLED.get_or_init(install).then_some(())?;
+        if !*IS_INSTALLED.get_or_init(install) {
+            return None;
+        }
         let range = map.as_ptr_range();
-        let take = |slot: &&Slot| {
+        let take = |slot: &&MapSlot| {
             slot.start.compare_exchange(0, range.start.addr(), SeqCst, SeqCst).is_ok()
         };
         let slot = SLOTS.iter().find(take)?;
         slot.end.store(range.end.addr(), SeqCst);
         slot.has_faulted.store(false, SeqCst);
-        Some(Self { slot, last_words: OnceLock::new() })
+        Some(Self { slot, exit_message: OnceLock::new() })
     }
 
     /// From now on, a fault prints `message` and ends the process with status 2.
-    pub fn make_vital(&self, message: String) {
-        let message = self.last_words.get_or_init(|| CString::new(message).unwrap_or_default());
-        self.slot.last_words.store(message.as_ptr().cast_mut(), SeqCst);
+    pub fn exit_on_fault(&self, message: String) {
+        let message = self.exit_message.get_or_init(|| CString::new(message).unwrap_or_default());
+        self.slot.exit_message.store(message.as_ptr().cast_mut(), SeqCst);
     }
 
-    /// Unmaps whole pages of the map until they are next read. Only Linux promises that.
+    /// Gives the pages at `range` back to the system until they are next read. Only Linux promises
+    /// that they will read the same, so elsewhere this does nothing.
     pub fn release(&self, range: Range<usize>) {
         let Range { start, end } = self.slot.pages();
         if cfg!(target_os = "linux") && range.end <= end - start {
@@ -89,7 +99,7 @@ impl MapGuard {
 impl Drop for MapGuard {
     fn drop(&mut self) {
         self.slot.end.store(0, SeqCst);
-        self.slot.last_words.store(std::ptr::null_mut(), SeqCst);
+        self.slot.exit_message.store(std::ptr::null_mut(), SeqCst);
         self.slot.start.store(0, SeqCst);
     }
 }
@@ -112,7 +122,7 @@ extern "C" fn handle(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_void) 
     unsafe {
         let address = (*info).si_addr().addr();
         if let Some(slot) = SLOTS.iter().find(|slot| slot.pages().contains(&address)) {
-            let (Range { start, end }, message) = (slot.pages(), slot.last_words.load(SeqCst));
+            let (Range { start, end }, message) = (slot.pages(), slot.exit_message.load(SeqCst));
             let is_first = !slot.has_faulted.swap(true, SeqCst);
             if !message.is_null() {
                 if is_first {
@@ -129,7 +139,8 @@ extern "C" fn handle(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_void) 
                 return;
             }
         }
-        // Not ours. The fault happens again on return, and goes to whoever handled it before.
+        // The fault is not in one of our maps, or the map could not be replaced. Restore the
+        // earlier action, which gets the signal when the access is retried on return.
         match PREVIOUS.get() {
             Some(previous) => drop(libc::sigaction(signal, previous, std::ptr::null_mut())),
             None => drop(libc::signal(signal, libc::SIG_DFL)),

@@ -1,4 +1,4 @@
-//! Unix.
+//! The system calls that this crate needs on Unix, apart from the SIGBUS handler in `sigbus.rs`.
 
 use std::fs::{File, Metadata};
 use std::io;
@@ -32,8 +32,10 @@ pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize>
 /// Opens files that were regular a moment ago, without hanging if one has since become a FIFO.
 #[derive(Default)]
 pub struct Opener {
-    /// The last file's folder. It is opened once a second file shares it, to shorten the look-ups.
+    /// The folder of the last file that was opened.
     folder: Vec<u8>,
+    /// That folder, opened once a second file is in it. Files are then opened relative to it, which
+    /// saves looking up the whole path.
     handle: Option<OwnedFd>,
 }
 
@@ -54,13 +56,13 @@ impl Opener {
     }
 }
 
-/// Waits up to `patience` for a read to be sure not to block.
+/// Waits up to `patience` for data, and says whether a read is now sure not to block.
 pub fn is_readable(file: &File, patience: Duration) -> bool {
     let timeout = Timespec::try_from(patience).unwrap_or_default();
     poll(&mut [PollFd::new(file, PollFlags::IN)], Some(&timeout)).is_ok_and(|ready| ready > 0)
 }
 
-/// Lets a pipe's writer run further ahead, where the system allows.
+/// Enlarges a pipe's buffer where the system allows, so that its writer can get further ahead.
 pub fn widen_pipe(file: &File) {
     #[cfg(target_os = "linux")]
     let _ = rustix::pipe::fcntl_setpipe_size(file, 1 << 20);

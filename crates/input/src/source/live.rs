@@ -1,4 +1,5 @@
-//! Pipes, terminals and other inputs that can keep the search waiting.
+//! Reads pipes, terminals and other inputs that can block. The search reads ahead while data is
+//! flowing, but must deliver its results before it waits, as under `tail -f`.
 
 use std::cell::Cell;
 use std::fs::File;
@@ -7,20 +8,24 @@ use std::time::{Duration, Instant};
 
 use crate::platform;
 
-/// A writer that is merely being scheduled answers within this time.
+/// How long to wait for data before taking the input for idle. A writer that only needs to be
+/// scheduled answers within this time.
 const GRACE: Duration = Duration::from_millis(1);
 
 /// However steadily input comes, results are delivered this often.
 const MAX_DELAY: Duration = Duration::from_millis(50);
 
-pub struct Live<'a> {
+/// An input that can block. A read fails with `Interrupted` if it would block while the search
+/// holds undelivered results.
+pub struct LiveInput<'a> {
     file: &'a File,
     /// Whether the search was told that it may read ahead, and so holds undelivered results.
     is_ahead: Cell<bool>,
+    /// When the search must next stop reading ahead and deliver.
     next_pause: Cell<Instant>,
 }
 
-impl<'a> Live<'a> {
+impl<'a> LiveInput<'a> {
     pub fn new(file: &'a File) -> Self {
         platform::widen_pipe(file);
         Self { file, is_ahead: Cell::new(false), next_pause: Cell::new(Instant::now()) }
@@ -31,6 +36,7 @@ impl<'a> Live<'a> {
         !patience.is_zero() && platform::is_readable(self.file, patience)
     }
 
+    /// Whether more data is ready, and results are not yet due.
     pub fn may_read_ahead(&self) -> bool {
         let now = Instant::now();
         self.is_ahead.set(now < self.next_pause.get() && self.wait(GRACE));
@@ -41,10 +47,11 @@ impl<'a> Live<'a> {
     }
 }
 
-impl Read for &Live<'_> {
+impl Read for &LiveInput<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut file = self.file;
-        // A decoder can want more than was ready. The search must catch up before that waits.
+        // A decoder can want more bytes than were ready. Interrupt it, so that the search can
+        // deliver its results before the read blocks.
         if self.is_ahead.get() && !platform::is_readable(file, Duration::ZERO) {
             self.is_ahead.set(false);
             return Err(io::ErrorKind::Interrupted.into());

@@ -1,4 +1,5 @@
-//! A memory-mapped file that may shrink while it is read.
+//! Maps a file into memory, and detects whether it shrank while it was read. `read.rs` and
+//! `whole.rs` use this for large files, and `platform/sigbus.rs` handles the faults.
 
 use std::fmt;
 use std::fs::{File, Metadata};
@@ -26,15 +27,16 @@ struct Mapping {
     faults: MapGuard,
     map: Mmap,
     file: File,
+    /// The file's modification time when it was mapped.
     modified: Option<SystemTime>,
-    /// How far the pages were given back.
+    /// The offset up to which pages have been given back to the system.
     released: AtomicUsize,
 }
 
 impl Guard {
     /// Maps a file, if that can be done safely.
     pub(crate) fn map(mut file: &File) -> Option<Self> {
-        // Standard input may be part-way through its file.
+        // Standard input may be part-way through its file, and is then not mapped.
         file.stream_position().ok().filter(|&at| at == 0)?;
         let modified = file.metadata().ok()?.modified().ok();
         // SAFETY: another process may change the file. Losing pages is caught by the guard, and
@@ -58,8 +60,9 @@ impl Guard {
         &self.0.map
     }
 
-    /// Unmaps the pages well before `passed`. That keeps memory flat, and spreads a cost that would
-    /// otherwise come last, on one thread.
+    /// Gives back the next step of pages, if it lies before offset `passed`. This keeps memory use
+    /// flat. It also spreads the cost of unmapping, which would otherwise all come at the end, on
+    /// one thread.
     pub(crate) fn release_before(&self, passed: usize) {
         let passed = passed.min(self.0.map.len());
         let step = |released: usize| Some(released + RELEASE_STEP).filter(|&end| end <= passed);
@@ -68,8 +71,9 @@ impl Guard {
         }
     }
 
-    pub(crate) fn make_vital(&self, message: String) {
-        self.0.faults.make_vital(message);
+    /// From now on, a fault in the map prints `message` and ends the process with status 2.
+    pub(crate) fn exit_on_fault(&self, message: String) {
+        self.0.faults.exit_on_fault(message);
     }
 
     /// Whether the file was written to since it was mapped.
@@ -80,6 +84,7 @@ impl Guard {
         faults.has_faulted() || !file.metadata().is_ok_and(is_as_mapped)
     }
 
+    /// The cheap part of [`check`](Self::check), which makes no system call.
     pub(crate) fn check_faults(&self) -> io::Result<()> {
         if self.0.faults.has_faulted() { Err(shrank()) } else { Ok(()) }
     }

@@ -1,4 +1,5 @@
-//! Counts how far an input has been read.
+//! Counts how much of an input has been consumed. The count feeds the progress display, the budget
+//! of a pipe, and the release of a map's pages.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -7,6 +8,7 @@ use super::mapping::Guard;
 /// Counts an input's own bytes, wherever in a chain of decoders they are read.
 pub struct Meter<'a> {
     total: AtomicU64,
+    /// The caller's count over all inputs.
     progress: Option<&'a AtomicU64>,
     guard: Option<&'a Guard>,
 }
@@ -16,7 +18,7 @@ impl<'a> Meter<'a> {
         Self { total: AtomicU64::new(0), progress, guard }
     }
 
-    /// Notes that so many more bytes have been got through.
+    /// Notes that `count` more bytes have been consumed.
     #[inline]
     pub fn count(&self, count: usize) {
         self.total.fetch_add(count as u64, Relaxed);
@@ -25,13 +27,15 @@ impl<'a> Meter<'a> {
         }
     }
 
-    /// Gives back the pages of a map that were got through. Any thread may do that.
+    /// If the input is mapped, gives back pages that were consumed. Any thread may call this.
     #[inline]
     pub fn release(&self) {
-        self.guard.inspect(|guard| guard.release_before(self.total() as usize));
+        if let Some(guard) = self.guard {
+            guard.release_before(self.total() as usize);
+        }
     }
 
-    /// Does both.
+    /// Calls [`release`](Self::release), and then [`count`](Self::count).
     #[inline]
     pub fn advance(&self, count: usize) {
         self.release();

@@ -1,4 +1,6 @@
-//! Inputs that need care: maps of files that may shrink, and pipes that may wait.
+//! The state of the input that lies beneath a text, however many formats are between them.
+//! `read.rs` sets it up. The search consults it because a mapped file may shrink, and a pipe may
+//! block.
 
 mod live;
 mod mapping;
@@ -6,14 +8,15 @@ mod meter;
 
 use std::io;
 
-pub use live::Live;
+pub use live::LiveInput;
 pub use mapping::Guard;
 pub use meter::Meter;
 
 /// What the reader of a text needs to know of the input beneath it.
 #[derive(Clone, Copy, Default)]
-pub struct Source<'a> {
-    pub(crate) live: Option<&'a Live<'a>>,
+pub struct InputSource<'a> {
+    /// Set if the input is a pipe, a terminal or another device.
+    pub(crate) live: Option<&'a LiveInput<'a>>,
     pub(crate) meter: Option<&'a Meter<'a>>,
     /// Set if the input is mapped.
     pub guard: Option<&'a Guard>,
@@ -21,10 +24,11 @@ pub struct Source<'a> {
     pub size: Option<u64>,
 }
 
-impl Source<'_> {
-    /// Whether results may be held back over the next read, because it will not wait.
+impl InputSource<'_> {
+    /// Whether the next read is sure not to block, so that the search may read on before it
+    /// delivers the results that it has.
     pub fn may_read_ahead(&self) -> bool {
-        self.live.is_none_or(Live::may_read_ahead)
+        self.live.is_none_or(LiveInput::may_read_ahead)
     }
 
     /// Fails once a read has hit a page that a mapped file has lost. Cheap.

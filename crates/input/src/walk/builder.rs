@@ -1,12 +1,12 @@
-//! Says which inputs to search.
+//! The public builder that says which inputs to search. It only holds options: `items.rs` does the
+//! walking.
 
 use std::io;
 use std::path::PathBuf;
 
 use super::ignores::IgnoreKind;
-use super::options::{Devices, Folders, Operand, Options, SortBy};
-use super::rules::{Rule, Rules};
-use crate::visible;
+use super::options::{Devices, Folders, SortBy, WalkOperand, WalkOptions};
+use super::rules::{CompiledRules, Rule};
 
 /// The inputs of a search: files, folders and standard input, in a fixed order.
 ///
@@ -14,14 +14,14 @@ use crate::visible;
 /// depth first by name, without hidden or ignored entries, links and devices.
 #[derive(Clone, Debug)]
 pub struct Walk {
-    pub(super) operands: Vec<Operand>,
-    pub(super) options: Options,
+    pub(super) operands: Vec<WalkOperand>,
+    pub(super) options: WalkOptions,
 }
 
 impl Default for Walk {
     fn default() -> Self {
         use IgnoreKind::{Dot, Git, GitExclude, GitGlobal, InParents};
-        let mut options = Options { skips_hidden: true, ..Options::default() };
+        let mut options = WalkOptions { skips_hidden: true, ..WalkOptions::default() };
         options.ignore_files.kinds = vec![Dot, Git, GitExclude, GitGlobal, InParents];
         Self { operands: Vec::new(), options }
     }
@@ -30,25 +30,25 @@ impl Default for Walk {
 impl Walk {
     /// A walk of these files and folders.
     pub fn new<P: Into<PathBuf>>(paths: impl IntoIterator<Item = P>) -> Self {
-        let operands = paths.into_iter().map(|path| Operand::Path(path.into())).collect();
+        let operands = paths.into_iter().map(|path| WalkOperand::Path(path.into())).collect();
         Self { operands, ..Self::default() }
     }
 
     /// Adds a file or folder.
     pub fn path(&mut self, path: impl Into<PathBuf>) -> &mut Self {
-        self.operands.push(Operand::Path(path.into()));
+        self.operands.push(WalkOperand::Path(path.into()));
         self
     }
 
     /// Adds standard input, under a label.
     pub fn stdin(&mut self, label: impl Into<PathBuf>) -> &mut Self {
-        self.operands.push(Operand::Stdin(label.into()));
+        self.operands.push(WalkOperand::Stdin(label.into()));
         self
     }
 
     /// Adds the current folder, whose files are named without `./`.
     pub fn current_folder(&mut self) -> &mut Self {
-        self.operands.push(Operand::CurrentFolder);
+        self.operands.push(WalkOperand::CurrentFolder);
         self
     }
 
@@ -67,11 +67,14 @@ impl Walk {
     /// Heeds a kind of ignore file, or not.
     pub fn heed(&mut self, kind: IgnoreKind, yes: bool) -> &mut Self {
         self.options.ignore_files.kinds.retain(|&other| other != kind);
-        self.options.ignore_files.kinds.extend(yes.then_some(kind));
+        if yes {
+            self.options.ignore_files.kinds.push(kind);
+        }
         self
     }
 
-    /// Heeds one more file of `.gitignore` rules, which yield to all others.
+    /// Heeds one more file of `.gitignore` rules. The rules of all other ignore files take
+    /// precedence over it.
     pub fn ignore_file(&mut self, path: impl Into<PathBuf>) -> &mut Self {
         self.options.ignore_files.named.push(path.into());
         self
@@ -79,10 +82,7 @@ impl Walk {
 
     /// Sets the globs and types that choose files. Fails if one is not valid.
     pub fn rules(&mut self, rules: &[Rule]) -> io::Result<&mut Self> {
-        let invalid = |cause: String| {
-            io::Error::new(io::ErrorKind::InvalidInput, visible::quote(cause.as_bytes()))
-        };
-        self.options.rules = Rules::new(rules).map_err(invalid)?;
+        self.options.rules = CompiledRules::new(rules)?;
         Ok(self)
     }
 
@@ -124,7 +124,8 @@ impl Walk {
 
     /// Sets the order. Any but the default lists all files before giving the first.
     pub fn sort(&mut self, by: SortBy, is_reversed: bool) -> &mut Self {
-        (self.options.sort_by, self.options.is_reversed) = (by, is_reversed);
+        self.options.sort_by = by;
+        self.options.is_reversed = is_reversed;
         self
     }
 }

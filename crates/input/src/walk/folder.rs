@@ -1,55 +1,69 @@
-//! Walks one folder, depth first and by name.
+//! Walks one folder for `items.rs`, depth first and by name. It applies the rules, the ignore files
+//! and the limits to each entry.
 
 use std::fs::{FileType, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::warning::{Warning, WarningKind};
 use ignore::gitignore::Gitignore;
+use kwsearch_advice::Advice;
 
 use super::ignores::Ignores;
 use super::listings::Listings;
-use super::options::{Devices, Item, Options};
-use super::rules::Verdict;
+use super::options::{Devices, Item, WalkOptions};
+use super::rules::RuleVerdict;
+use crate::warning::WarningKind;
 
 /// A folder that is being walked.
-struct Level {
+struct OpenFolder {
     path: PathBuf,
-    /// What is still to come, last first.
-    steps: Vec<Step>,
+    /// The steps that are still to come, in reverse order, so that the next can be popped.
+    steps: Vec<WalkStep>,
     /// Set where the ignore rules start afresh: at the root, and in an ignored folder that a glob asks for.
     ignores: Option<Ignores>,
 }
 
-/// What an entry gives. A folder's entries are all judged at once, so that those of its folders
-/// that will be entered can be listed ahead.
-enum Step {
+/// What the walk does for one entry. A folder's entries are all judged when it is entered, so that
+/// other threads can list its subfolders ahead of the walk.
+enum WalkStep {
+    /// Give this item.
     Item(Item),
+    /// Enter a subfolder. Its `path` is moved to the [`Listings`] as soon as the step is queued.
     Enter { path: PathBuf, has_own_ignores: bool },
 }
 
 pub(super) struct FolderWalk {
-    options: Arc<Options>,
+    options: Arc<WalkOptions>,
+    /// The rules of the ignore files that the caller named.
     named_ignores: Arc<Gitignore>,
-    /// Whether paths lose their leading `./`.
+    /// Whether the root is the current folder and was not named, so that paths lose their leading
+    /// `./`.
     is_implicit: bool,
+    /// The root's file system, if the walk must stay on it.
     device: Option<u64>,
-    levels: Vec<Level>,
+    /// The folders from the root down to the current one.
+    open_folders: Vec<OpenFolder>,
     listings: Listings,
 }
 
 impl FolderWalk {
     pub fn new(
-        options: Arc<Options>,
+        options: Arc<WalkOptions>,
         named_ignores: Arc<Gitignore>,
         listings: Listings,
         root: &Path,
         is_implicit: bool,
     ) -> Self {
         let device = options.stays_on_file_system.then(|| device(&root.metadata().ok()?)).flatten();
-        let mut walk =
-            Self { options, named_ignores, is_implicit, device, levels: Vec::new(), listings };
+        let mut walk = Self {
+            options,
+            named_ignores,
+            is_implicit,
+            device,
+            open_folders: Vec::new(),
+            listings,
+        };
         if walk.may_descend() {
             walk.listings.push(root.into());
             walk.enter(true);
@@ -58,16 +72,16 @@ impl FolderWalk {
     }
 
     fn may_descend(&self) -> bool {
-        self.options.max_depth.is_none_or(|max| self.levels.len() < max)
+        self.options.max_depth.is_none_or(|max| self.open_folders.len() < max)
     }
 
-    /// Enters the next of the listings.
+    /// Enters the next folder in `listings`, and works out the steps for all its entries.
     fn enter(&mut self, has_own_ignores: bool) {
         let Some((folder, listing)) = self.listings.pop() else { return };
         let ignores = has_own_ignores.then(|| self.options.ignore_files.under(&folder)).flatten();
-        self.levels.push(Level { path: folder.clone(), steps: Vec::new(), ignores });
+        self.open_folders.push(OpenFolder { path: folder.clone(), steps: Vec::new(), ignores });
         let mut steps = Vec::with_capacity(listing.entries.len());
-        steps.extend(listing.errors.into_iter().map(Step::Item));
+        steps.extend(listing.errors.into_iter().map(WalkStep::Item));
         for (name, kind) in listing.entries {
             let mut path = PathBuf::with_capacity(folder.as_os_str().len() + 1 + name.len());
             path.extend([folder.as_os_str(), &name]);
@@ -75,25 +89,28 @@ impl FolderWalk {
         }
         steps.reverse();
         for step in &mut steps {
-            if let Step::Enter { path, .. } = step {
+            if let WalkStep::Enter { path, .. } = step {
                 self.listings.push(std::mem::take(path));
             }
         }
-        if let Some(level) = self.levels.last_mut() {
-            level.steps = steps;
+        if let Some(open) = self.open_folders.last_mut() {
+            open.steps = steps;
         }
     }
 
-    /// Adds what an entry gives to `steps`.
-    fn visit(&mut self, path: PathBuf, name: &[u8], mut kind: FileType, steps: &mut Vec<Step>) {
+    /// Judges one entry, and adds its steps, if it has any, to `steps`.
+    fn visit(&mut self, path: PathBuf, name: &[u8], mut kind: FileType, steps: &mut Vec<WalkStep>) {
         let options = &*self.options;
         let is_link = kind.is_symlink();
-        if options.shuns_git && (name == b".git" || is_link && is_in_git(&path)) {
+        if options.avoids_git && (name == b".git" || is_link && is_in_git(&path)) {
             return;
         }
         let mut broken = None;
         if is_link && options.follows_links {
-            broken = path.metadata().map(|target| kind = target.file_type()).err();
+            match path.metadata() {
+                Ok(target) => kind = target.file_type(),
+                Err(error) => broken = Some(error),
+            }
         }
         let is_special = !kind.is_file() && !kind.is_dir();
         if is_special && broken.is_none() && (kind.is_symlink() || options.devices != Devices::All)
@@ -101,24 +118,31 @@ impl FolderWalk {
             return;
         }
         let verdict = options.rules.judge(&path, name, kind.is_dir());
-        if verdict == Verdict::Unwanted {
+        if verdict == RuleVerdict::Unwanted {
             return;
         }
-        let ignores = self.levels.iter_mut().rev().find_map(|level| level.ignores.as_mut());
-        let warn = &mut |warning| steps.push(Step::Item(Item::Warning(warning)));
+        let ignores = self.open_folders.iter_mut().rev().find_map(|open| open.ignores.as_mut());
+        let warn = &mut |warning| steps.push(WalkStep::Item(Item::Warning(warning)));
         let is_ignored = ignores.and_then(|ignores| ignores.ignores(&path, kind.is_dir(), warn));
-        if verdict != Verdict::Wanted {
+        if verdict != RuleVerdict::Wanted {
             let by_named = self.named_ignores.matched(&path, kind.is_dir());
             if is_ignored.is_none() && by_named.is_ignore() {
                 return;
             }
             let is_hidden = options.skips_hidden && name.starts_with(b".");
-            if is_ignored.unwrap_or(is_hidden && verdict == Verdict::Open && by_named.is_none()) {
-                return steps.extend((name != b".git").then_some(Step::Item(Item::PassedOver)));
+            // An ignore file that matches the entry decides. Otherwise a hidden entry is skipped,
+            // unless a file type or a named ignore file asks for it.
+            if is_ignored
+                .unwrap_or(is_hidden && verdict == RuleVerdict::Undecided && by_named.is_none())
+            {
+                if name != b".git" {
+                    steps.push(WalkStep::Item(Item::PassedOver));
+                }
+                return;
             }
         }
         if let Some(error) = broken {
-            steps.push(Step::Item(Item::Error(path, error)));
+            steps.push(WalkStep::Item(Item::Error(path, error)));
         } else if kind.is_dir() {
             steps.extend(self.visit_folder(path, is_link, is_ignored == Some(true)));
         } else if !self.is_too_large(&path) {
@@ -127,28 +151,34 @@ impl FolderWalk {
             } else {
                 path
             };
-            steps.push(Step::Item(if is_special { Item::Special(path) } else { Item::File(path) }));
+            steps.push(WalkStep::Item(if is_special {
+                Item::Special(path)
+            } else {
+                Item::File(path)
+            }));
         }
     }
 
-    fn visit_folder(&self, path: PathBuf, is_link: bool, is_ignored: bool) -> Option<Step> {
+    fn visit_folder(&self, path: PathBuf, is_link: bool, is_ignored: bool) -> Option<WalkStep> {
         if is_link && self.is_ancestor(&path).unwrap_or(false) {
             let cause = "this link leads back to a folder above it, and is skipped";
-            let warning = Warning::new(WarningKind::Walk, cause, "leave it out with --exclude-dir");
-            return Some(Step::Item(Item::Warning(warning.in_file(path))));
+            let warning = crate::warning(WarningKind::Walk, cause, Advice::ExcludeFolder);
+            return Some(WalkStep::Item(Item::Warning(warning.in_file(path))));
         }
         let is_on_device =
             |own| path.metadata().ok().and_then(|m| device(&m)).is_none_or(|its| its == own);
         (self.may_descend() && self.device.is_none_or(is_on_device))
-            .then_some(Step::Enter { path, has_own_ignores: is_ignored })
+            .then_some(WalkStep::Enter { path, has_own_ignores: is_ignored })
     }
 
+    /// Whether a link leads to a folder that is being walked, or to one above it, which would make
+    /// a loop.
     fn is_ancestor(&self, link: &Path) -> io::Result<bool> {
         let target = link.canonicalize()?;
         Ok(self
-            .levels
+            .open_folders
             .iter()
-            .any(|level| level.path.canonicalize().is_ok_and(|path| path.starts_with(&target))))
+            .any(|open| open.path.canonicalize().is_ok_and(|path| path.starts_with(&target))))
     }
 
     fn is_too_large(&self, path: &Path) -> bool {
@@ -162,15 +192,16 @@ impl Iterator for FolderWalk {
 
     fn next(&mut self) -> Option<Item> {
         loop {
-            match self.levels.last_mut()?.steps.pop() {
-                Some(Step::Item(item)) => return Some(item),
-                Some(Step::Enter { has_own_ignores, .. }) => self.enter(has_own_ignores),
-                None => drop(self.levels.pop()),
+            match self.open_folders.last_mut()?.steps.pop() {
+                Some(WalkStep::Item(item)) => return Some(item),
+                Some(WalkStep::Enter { has_own_ignores, .. }) => self.enter(has_own_ignores),
+                None => drop(self.open_folders.pop()),
             }
         }
     }
 }
 
+/// Whether a path lies within a `.git` folder, once its links are resolved.
 pub(super) fn is_in_git(path: &Path) -> bool {
     path.canonicalize().is_ok_and(|path| path.iter().any(|part| part == ".git"))
 }

@@ -1,11 +1,12 @@
-//! Globs that count characters. globset's count bytes, so its `?` misses an `é`.
+//! Parses and matches the globs of `rules.rs`. These count characters. The globset crate counts
+//! bytes, so its `?` does not match an `é`.
 
 /// Braces nest at most this deep.
 const MAX_NESTING: usize = 32;
 
 /// Whose rules a glob follows.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Dialect {
+pub enum GlobDialect {
     /// For a name, as in grep: braces and an unclosed `[` stand for themselves.
     Grep,
     /// For a path, as in ripgrep: `{a,b}` is either, and only `**` crosses a slash.
@@ -23,28 +24,31 @@ pub struct Glob {
 #[derive(Clone, Debug)]
 enum Token {
     Letter(char),
-    /// One character other than a slash. `?` is the negation of nothing.
+    /// One character other than a slash. `?` is a negated class with no members.
     Class {
-        members: Vec<Member>,
+        members: Vec<ClassMember>,
         is_negated: bool,
     },
-    /// Any characters but slashes.
+    /// `*`: any characters but slashes.
     Star,
-    /// Any whole folders, each with its slash.
+    /// `**/`: any number of whole folders, each with its slash.
     Folders,
+    /// A final `**`: any characters, slashes included.
     Anything,
+    /// `{a,b}`: any one of the branches.
     Either(Vec<Vec<Token>>),
 }
 
 #[derive(Clone, Debug)]
-enum Member {
+enum ClassMember {
     Range(char, char),
+    /// A POSIX class, such as `[:alpha:]`.
     Named(fn(char) -> bool),
 }
 
 impl Glob {
-    pub fn new(glob: &str, dialect: Dialect, ignores_case: bool) -> Result<Self, String> {
-        let tokens = Parser { rest: glob, dialect }.sequence(0);
+    pub fn new(glob: &str, dialect: GlobDialect, ignores_case: bool) -> Result<Self, String> {
+        let tokens = GlobParser { rest: glob, dialect }.sequence(0);
         let tokens = tokens.map_err(|cause| format!("the glob '{glob}' {cause}"))?;
         let letter = |token: &Token| match token {
             Token::Letter(letter) if !ignores_case => Some(*letter),
@@ -72,18 +76,22 @@ impl Glob {
         reached[text.len()]
     }
 
-    /// Moves the set of positions that are `reached` in `text` past `tokens`.
+    /// Matches `tokens`, as an NFA would. `reached[i]` says whether the glob so far can match the
+    /// first `i` characters of `text`, and is updated for each token.
     fn advance(&self, tokens: &[Token], text: &[Option<char>], reached: &mut [bool]) {
         for token in tokens {
             let Some(first) = reached.iter().position(|&is_reached| is_reached) else { return };
             match token {
                 Token::Anything => reached[first..].fill(true),
                 Token::Folders => {
-                    (first..text.len()).for_each(|at| reached[at + 1] |= text[at] == Some('/'))
+                    for at in first..text.len() {
+                        reached[at + 1] |= text[at] == Some('/');
+                    }
                 }
                 Token::Star => {
-                    (first..text.len())
-                        .for_each(|at| reached[at + 1] |= reached[at] && text[at] != Some('/'));
+                    for at in first..text.len() {
+                        reached[at + 1] |= reached[at] && text[at] != Some('/');
+                    }
                 }
                 Token::Either(branches) => {
                     let before = reached.to_vec();
@@ -96,7 +104,7 @@ impl Glob {
                 }
                 Token::Letter(_) | Token::Class { .. } => {
                     for at in (first..text.len()).rev() {
-                        reached[at + 1] = reached[at] && self.takes(token, text[at]);
+                        reached[at + 1] = reached[at] && self.matches_char(token, text[at]);
                     }
                     reached[first] = false;
                 }
@@ -104,7 +112,9 @@ impl Glob {
         }
     }
 
-    fn takes(&self, token: &Token, c: Option<char>) -> bool {
+    /// Whether a letter or a class matches the character `c`, which is `None` for a byte that is
+    /// not UTF-8.
+    fn matches_char(&self, token: &Token, c: Option<char>) -> bool {
         let in_any_case = |test: &dyn Fn(char) -> bool| {
             c.is_some_and(|c| test(c) || self.ignores_case && other_cases(c).any(test))
         };
@@ -113,8 +123,8 @@ impl Glob {
             Token::Class { members, is_negated } => {
                 let has = |c: char| {
                     members.iter().any(|member| match *member {
-                        Member::Range(first, last) => (first..=last).contains(&c),
-                        Member::Named(test) => test(c),
+                        ClassMember::Range(first, last) => (first..=last).contains(&c),
+                        ClassMember::Named(test) => test(c),
                     })
                 };
                 c != Some('/') && in_any_case(&has) != *is_negated
@@ -129,12 +139,13 @@ fn other_cases(c: char) -> impl Iterator<Item = char> {
     lower.take(1).chain((upper.len() == 1).then_some(upper).into_iter().flatten())
 }
 
-struct Parser<'a> {
+struct GlobParser<'a> {
     rest: &'a str,
-    dialect: Dialect,
+    dialect: GlobDialect,
 }
 
-impl Parser<'_> {
+impl GlobParser<'_> {
+    /// Skips `text` if it comes next, and says whether it did.
     fn eat(&mut self, text: &str) -> bool {
         self.rest.strip_prefix(text).inspect(|rest| self.rest = rest).is_some()
     }
@@ -147,8 +158,10 @@ impl Parser<'_> {
         self.rest.is_empty() || depth > 0 && self.rest.starts_with([',', '}'])
     }
 
+    /// Parses tokens up to the end of the glob or, within `depth` braces, of the branch. An error
+    /// completes the sentence "the glob …".
     fn sequence(&mut self, depth: usize) -> Result<Vec<Token>, &'static str> {
-        let is_ripgrep = self.dialect == Dialect::Ripgrep;
+        let is_ripgrep = self.dialect == GlobDialect::Ripgrep;
         let mut tokens = Vec::new();
         while !self.is_at_end(depth) {
             let starts_part =
@@ -180,6 +193,7 @@ impl Parser<'_> {
         Ok(tokens)
     }
 
+    /// Parses the branches that follow a `{`.
     fn either(&mut self, depth: usize) -> Result<Token, &'static str> {
         if depth > MAX_NESTING {
             return Err("nests more than 32 braces");
@@ -195,13 +209,13 @@ impl Parser<'_> {
         self.eat("}").then_some(Token::Either(branches)).ok_or("has an unclosed {")
     }
 
-    /// `None` if the class is not closed.
+    /// Parses the class that follows a `[`. Returns `None` if it is not closed.
     fn class(&mut self) -> Result<Option<Token>, &'static str> {
         let is_negated = self.eat("!") || self.eat("^");
         let mut members = Vec::new();
         while members.is_empty() || !self.eat("]") {
             if let Some(test) = self.named_class() {
-                members.push(Member::Named(test));
+                members.push(ClassMember::Named(test));
                 continue;
             }
             let Some(first) = self.member() else { return Ok(None) };
@@ -212,7 +226,7 @@ impl Parser<'_> {
             if last < first {
                 return Err("has a range that runs backwards");
             }
-            members.push(Member::Range(first, last));
+            members.push(ClassMember::Range(first, last));
         }
         Ok(Some(Token::Class { members, is_negated }))
     }
@@ -247,7 +261,7 @@ impl Parser<'_> {
 
 #[cfg(test)]
 mod tests {
-    use super::{Dialect, Glob};
+    use super::{Glob, GlobDialect};
 
     #[test]
     fn ascii_globs_agree_with_globset() {
@@ -267,7 +281,7 @@ mod tests {
             let mut theirs = globset::GlobBuilder::new(&glob);
             theirs.literal_separator(true).backslash_escape(true).case_insensitive(ignores_case);
             let theirs = theirs.build().unwrap().compile_matcher();
-            let ours = Glob::new(&glob, Dialect::Ripgrep, ignores_case).unwrap();
+            let ours = Glob::new(&glob, GlobDialect::Ripgrep, ignores_case).unwrap();
             for _ in 0..40 {
                 let parts = (0..rng.usize(1..4))
                     .map(|_| rng.choice(["a", "b", "ab", "A", "*", "a.b"]).unwrap());
@@ -295,9 +309,9 @@ mod tests {
             (r"[\]", b"\\", "]"),
             ("[a", b"[a", "a"),
         ] {
-            let parsed = Glob::new(glob, Dialect::Grep, false).unwrap();
+            let parsed = Glob::new(glob, GlobDialect::Grep, false).unwrap();
             assert!(parsed.is_match(name) && !parsed.is_match(other.as_bytes()), "{glob}");
         }
-        assert!(Glob::new("É*", Dialect::Ripgrep, true).unwrap().is_match("été".as_bytes()));
+        assert!(Glob::new("É*", GlobDialect::Ripgrep, true).unwrap().is_match("été".as_bytes()));
     }
 }

@@ -1,4 +1,6 @@
-//! Lists what a walk comes upon.
+//! Runs a [`Walk`]: turns each of its operands into items, and sorts them if asked. `folder.rs`
+//! does the work for an operand that is a folder. The other functions here answer questions about a
+//! walk.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -10,24 +12,26 @@ use ignore::gitignore::Gitignore;
 use super::builder::Walk;
 use super::folder::{FolderWalk, is_in_git};
 use super::listings::Listings;
-use super::options::{Devices, Folders, Item, Operand, Options, SortBy};
+use super::options::{Devices, Folders, Item, SortBy, WalkOperand, WalkOptions};
 use crate::read::Opened;
-use crate::warning::{Warning, WarningKind};
+use crate::warning::WarningKind;
 
 /// The items of a walk, found as they are asked for.
 pub type Items = Box<dyn Iterator<Item = Item> + Send + Sync>;
 
-/// Starts a walk. Other threads may work on its `listings`.
+/// Starts a walk. Other threads may call [`Listings::work_ahead`] on a clone of `listings` to speed
+/// it up.
 pub fn items(walk: &Walk, listings: Listings) -> Items {
     let items = by_operand(walk, listings).flat_map(|(_, items)| items);
-    let Options { sort_by, is_reversed, .. } = walk.options;
+    let WalkOptions { sort_by, is_reversed, .. } = walk.options;
     if (sort_by, is_reversed) == (SortBy::Path, false) {
         return Box::new(items);
     }
     Box::new(sorted(items, sort_by, is_reversed))
 }
 
-/// The items, unsorted. A file comes with its path within the folder that was named, or its name.
+/// The items, unsorted. Each file comes with its path relative to the folder that was named or, if
+/// it was named itself, with its file name.
 pub fn named_items(walk: &Walk) -> impl Iterator<Item = (Item, PathBuf)> {
     by_operand(walk, Listings::default()).flat_map(|(root, items)| {
         items.map(move |item| {
@@ -41,31 +45,33 @@ pub fn named_items(walk: &Walk) -> impl Iterator<Item = (Item, PathBuf)> {
     })
 }
 
-/// The items of each operand, after the path that they start with.
+/// The path and the items of each operand. Any warnings about the named ignore files come first,
+/// under an empty path.
 fn by_operand(walk: &Walk, listings: Listings) -> impl Iterator<Item = (PathBuf, Items)> + use<> {
-    let (options, mut warnings) = (Arc::new(walk.options.clone()), Vec::new());
+    let options = Arc::new(walk.options.clone());
+    let mut warnings = Vec::new();
     let named =
         options.ignore_files.read_named(&mut |warning| warnings.push(Item::Warning(warning)));
     let named = Arc::new(named);
     let operands = walk.operands.clone().into_iter().map(move |one| {
-        let root = if let Operand::Path(path) = &one { path.clone() } else { PathBuf::new() };
+        let root = if let WalkOperand::Path(path) = &one { path.clone() } else { PathBuf::new() };
         (root, items_of(one, &options, &named, &listings))
     });
     std::iter::once((PathBuf::new(), Box::new(warnings.into_iter()) as Items)).chain(operands)
 }
 
-/// The same walk, with `.git` out of its reach.
+/// The same walk, except that it never enters `.git`, where a rewrite could damage a repository.
 pub fn for_rewriting(walk: &Walk) -> Walk {
-    let options = Options { shuns_git: true, ..walk.options.clone() };
+    let options = WalkOptions { avoids_git: true, ..walk.options.clone() };
     Walk { operands: walk.operands.clone(), options }
 }
 
 /// The folders that a walk starts from.
 pub fn folders(walk: &Walk) -> impl Iterator<Item = &Path> {
     let paths = walk.operands.iter().filter_map(|operand| match operand {
-        Operand::Path(path) => Some(path.as_path()),
-        Operand::CurrentFolder => Some(Path::new(".")),
-        Operand::Stdin(_) => None,
+        WalkOperand::Path(path) => Some(path.as_path()),
+        WalkOperand::CurrentFolder => Some(Path::new(".")),
+        WalkOperand::Stdin(_) => None,
     });
     paths.filter(|path| walk.options.folders == Folders::Search && path.is_dir())
 }
@@ -76,22 +82,22 @@ pub fn may_repeat(walk: &Walk) -> bool {
 }
 
 fn items_of(
-    operand: Operand,
-    options: &Arc<Options>,
+    operand: WalkOperand,
+    options: &Arc<WalkOptions>,
     named_ignores: &Arc<Gitignore>,
     listings: &Listings,
 ) -> Items {
     let one = |item: Option<Item>| Box::new(item.into_iter());
     let (path, is_implicit) = match operand {
-        Operand::Stdin(label) => return one(Some(Item::Stdin(label))),
-        Operand::CurrentFolder => (PathBuf::from("."), true),
-        Operand::Path(path) => (path, false),
+        WalkOperand::Stdin(label) => return one(Some(Item::Stdin(label))),
+        WalkOperand::CurrentFolder => (PathBuf::from("."), true),
+        WalkOperand::Path(path) => (path, false),
     };
     match path.metadata() {
         Ok(metadata) if metadata.is_dir() => match options.folders {
-            Folders::Search if options.shuns_git && is_in_git(&path) => {
+            Folders::Search if options.avoids_git && is_in_git(&path) => {
                 let cause = "what is in .git is not rewritten by a walk";
-                let warning = Warning::new(WarningKind::NotRewritten, cause, "name the files");
+                let warning = crate::warning(WarningKind::NotRewritten, cause, "name the files");
                 one(Some(Item::Warning(warning.in_file(path))))
             }
             Folders::Search => Box::new(FolderWalk::new(
@@ -115,8 +121,8 @@ fn items_of(
 
 /// Whether the folders hold a file that would be searched without the filters.
 pub fn hides_something(walk: &Walk) -> bool {
-    let Options { follows_links, folders, .. } = walk.options;
-    let options = Options { follows_links, folders, ..Options::default() };
+    let WalkOptions { follows_links, folders, .. } = walk.options;
+    let options = WalkOptions { follows_links, folders, ..WalkOptions::default() };
     items(&Walk { operands: walk.operands.clone(), options }, Listings::default())
         .any(|item| matches!(item, Item::File(_)))
 }
@@ -132,7 +138,8 @@ pub fn total_size(walk: &Walk) -> Option<u64> {
     items(walk, Listings::default()).map(size).sum()
 }
 
-/// What has no path comes first. Files of the same time stay in the order found.
+/// Sorts the files. All other items, such as errors and standard input, come first. Files with the
+/// same time stay in the order found.
 fn sorted(
     items: impl Iterator<Item = Item>,
     by: SortBy,

@@ -1,4 +1,5 @@
-//! Lets other threads list the folders that a walk is about to enter.
+//! Lets other threads list the folders that a walk is about to enter. `folder.rs` pushes each
+//! folder here once it has decided to enter it, and pops it with its listing when it gets there.
 
 use std::ffi::OsString;
 use std::fs::{self, FileType};
@@ -7,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::options::Item;
 
-/// No more folders than this are listed ahead, in each folder on the way down.
+/// How many of the upcoming folders one call of [`Listings::work_ahead`] lists.
 const MAX_AHEAD: usize = 16;
 
 /// What a folder holds.
@@ -38,21 +39,21 @@ impl Listing {
 }
 
 /// A folder that the walk has decided to enter.
-struct Awaited {
+struct PendingFolder {
     path: PathBuf,
-    /// Locked while it is being made.
+    /// The listing, once it is made. A thread holds the lock while it makes it.
     listing: Mutex<Option<Listing>>,
 }
 
 /// The folders that one walk will enter, the next one last.
 #[derive(Clone, Default)]
-pub struct Listings(Arc<Mutex<Vec<Arc<Awaited>>>>);
+pub struct Listings(Arc<Mutex<Vec<Arc<PendingFolder>>>>);
 
 impl Listings {
     /// Lists the next few folders, unless that is done or being done.
     pub fn work_ahead(&self) {
         let next = Vec::from_iter(lock(&self.0).iter().rev().take(MAX_AHEAD).cloned());
-        // A folder that has no other owner was entered meanwhile.
+        // If ours is the only reference to a folder, the walk has entered it meanwhile.
         for folder in next.iter().filter(|folder| Arc::strong_count(folder) > 1) {
             if let Ok(mut listing) = folder.listing.try_lock() {
                 listing.get_or_insert_with(|| Listing::of(&folder.path));
@@ -60,9 +61,9 @@ impl Listings {
         }
     }
 
-    /// Announces the folder that will be entered before those announced so far.
+    /// Adds a folder, which will be entered before those that were added earlier.
     pub(super) fn push(&self, path: PathBuf) {
-        lock(&self.0).push(Arc::new(Awaited { path, listing: Mutex::default() }));
+        lock(&self.0).push(Arc::new(PendingFolder { path, listing: Mutex::default() }));
     }
 
     /// The next folder, and what it holds.

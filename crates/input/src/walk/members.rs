@@ -1,8 +1,9 @@
-//! The globs that choose among the members of archives and documents.
+//! The globs that choose among the members of archives and documents. `unpack.rs` asks them about
+//! each member before it opens it.
 
 use std::sync::Arc;
 
-use super::rules::{Rule, Rules};
+use super::rules::{CompiledRules, Rule};
 
 /// A member with one of these endings may hold others.
 const CONTAINER_ENDINGS: &[&str] = &[
@@ -12,13 +13,15 @@ const CONTAINER_ENDINGS: &[&str] = &[
 
 /// Globs for members' names, as `.gitignore` spells them. With none, every member is picked.
 #[derive(Clone, Debug, Default)]
-pub struct MemberGlobs(Option<Arc<Rules>>);
+pub struct MemberGlobs(Option<Arc<CompiledRules>>);
 
+/// What the globs say of a member.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Choice {
     Picked,
-    /// Not picked, though a member within it may be.
-    Passed,
+    /// It gives no text itself, but is opened, since a member within it may be picked.
+    NotPicked,
+    /// Neither it nor anything within it is read.
     Excluded,
 }
 
@@ -26,16 +29,21 @@ impl MemberGlobs {
     /// Fails with a message if a glob is not valid.
     pub fn new(globs: impl Iterator<Item = String>) -> Result<Self, String> {
         let rules: Vec<_> = globs.map(Rule::Glob).collect();
-        Ok(Self((!rules.is_empty()).then(|| Rules::new(&rules)).transpose()?.map(Arc::new)))
+        if rules.is_empty() {
+            return Ok(Self(None));
+        }
+        let rules = CompiledRules::new(&rules).map_err(|error| error.cause)?;
+        Ok(Self(Some(Arc::new(rules))))
     }
 
-    /// What is said of a folder or a member holds for all that lies within it.
+    /// Judges the member that `members` lead to. A glob that matches a folder or an outer member
+    /// applies to all that lies within it.
     #[inline]
     pub(crate) fn judge(&self, members: &[Vec<u8>]) -> Choice {
         let Some(rules) = self.0.as_deref().filter(|_| !members.is_empty()) else {
             return Choice::Picked;
         };
-        let mut choice = if rules.needs_path_match() { Choice::Passed } else { Choice::Picked };
+        let mut choice = if rules.needs_path_match() { Choice::NotPicked } else { Choice::Picked };
         for name in members {
             let name = name.strip_prefix(b"./").or(name.strip_prefix(b"/")).unwrap_or(name);
             for end in memchr::memchr_iter(b'/', name).chain([name.len()]) {
@@ -53,7 +61,7 @@ impl MemberGlobs {
     pub(crate) fn may_matter(&self, members: &[Vec<u8>]) -> bool {
         let name = members.last().map_or(Vec::new(), |name| name.to_ascii_lowercase());
         match self.judge(members) {
-            Choice::Passed => CONTAINER_ENDINGS.iter().any(|end| name.ends_with(end.as_bytes())),
+            Choice::NotPicked => CONTAINER_ENDINGS.iter().any(|end| name.ends_with(end.as_bytes())),
             choice => choice == Choice::Picked,
         }
     }

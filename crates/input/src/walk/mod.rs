@@ -1,4 +1,8 @@
-//! Lists the inputs in their fixed order: paths as given, folders depth first and sorted by name.
+//! Lists the inputs of a search, which is the first step. The order is fixed: paths as given, and
+//! folders depth first and sorted by name.
+//!
+//! The caller describes the inputs with a [`Walk`], iterates over its [`items()`], and gives each
+//! file to a [`Reader`](crate::Reader).
 
 mod builder;
 mod folder;

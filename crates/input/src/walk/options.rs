@@ -1,16 +1,17 @@
-//! What a walk takes in and gives out.
+//! The options of a walk, which `builder.rs` sets, and the items that the walk gives.
 
 use std::io;
 use std::path::PathBuf;
 
 use super::ignores::IgnoreFiles;
-use super::rules::Rules;
+use super::rules::CompiledRules;
 use crate::warning::Warning;
 
+/// One of the inputs that the caller named.
 #[derive(Clone, Debug)]
-pub(super) enum Operand {
+pub(super) enum WalkOperand {
     Path(PathBuf),
-    /// With its label.
+    /// Standard input, with its label.
     Stdin(PathBuf),
     CurrentFolder,
 }
@@ -18,7 +19,7 @@ pub(super) enum Operand {
 /// What a walk comes upon.
 #[derive(Debug)]
 pub enum Item {
-    /// A regular file, which can be searched out of turn.
+    /// A regular file, which another thread may search ahead of its place in the order.
     File(PathBuf),
     /// A FIFO or device, which can be read only once.
     Special(PathBuf),
@@ -26,7 +27,7 @@ pub enum Item {
     Stdin(PathBuf),
     /// A hidden or ignored entry other than `.git`, which nothing else ruled out.
     PassedOver,
-    /// What could not be listed.
+    /// A path that could not be listed or examined.
     Error(PathBuf, io::Error),
     /// What was wrong with an ignore file or a link.
     Warning(Warning),
@@ -34,13 +35,13 @@ pub enum Item {
 
 /// What is searched in folders, and in which order. The default is every regular file.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Options {
-    pub rules: Rules,
+pub(super) struct WalkOptions {
+    pub rules: CompiledRules,
     pub ignore_files: IgnoreFiles,
     pub skips_hidden: bool,
     pub follows_links: bool,
-    /// Whether `.git` is out of reach, whatever else is set.
-    pub shuns_git: bool,
+    /// Whether `.git` is never entered, whatever else is set.
+    pub avoids_git: bool,
     pub stays_on_file_system: bool,
     pub max_depth: Option<usize>,
     pub max_file_size: Option<u64>,

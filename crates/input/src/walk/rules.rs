@@ -1,12 +1,17 @@
-//! The globs and types that choose among a folder's entries.
+//! The globs and file types that choose among a folder's entries. The caller's [`Rule`]s are
+//! compiled to [`CompiledRules`], which `folder.rs` asks about each entry.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
 use ignore::types::TypesBuilder;
+use kwsearch_advice::Advice;
 
-use super::glob::{Dialect, Glob};
+use super::glob::{Glob, GlobDialect};
+use crate::{errors, visible};
 
-/// One way to choose among the files in folders. Of those of a kind that match, the last decides.
+/// One way to choose among the files in folders. If several rules of one kind match, the last
+/// decides.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Rule {
@@ -30,11 +35,11 @@ pub enum Rule {
     ClearType(String),
 }
 
-/// Globs, each with whether what it matches is wanted.
+/// A list of globs, each with whether the entries that it matches are wanted.
 #[derive(Clone, Debug, Default)]
-struct Choices(Vec<(Glob, bool)>);
+struct GlobList(Vec<(Glob, bool)>);
 
-impl Choices {
+impl GlobList {
     fn last_match(&self, text: &[u8]) -> Option<bool> {
         self.0.iter().rev().find(|choice| choice.0.is_match(text)).map(|choice| choice.1)
     }
@@ -44,33 +49,60 @@ impl Choices {
     }
 }
 
+/// Compiled rules.
 #[derive(Clone, Debug, Default)]
-pub struct Rules {
-    /// Paths are matched from here.
+pub struct CompiledRules {
+    /// The folder that globs for paths are relative to.
     current_folder: PathBuf,
-    file_paths: Choices,
-    folder_paths: Choices,
-    file_names: Choices,
-    folder_names: Choices,
-    types: Choices,
+    /// The globs for paths, without those that end in a slash and so match only folders.
+    file_paths: GlobList,
+    /// All the globs for paths.
+    folder_paths: GlobList,
+    file_names: GlobList,
+    folder_names: GlobList,
+    types: GlobList,
+    /// Whether some type was asked for, so that a file of no such type is unwanted.
     needs_type: bool,
 }
 
 /// What the rules say of an entry.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Verdict {
+pub enum RuleVerdict {
     Unwanted,
-    /// Wanted, unless it is hidden or ignored.
-    Open,
-    /// Wanted, unless it is ignored.
+    /// No rule decides, so it is searched unless it is hidden or ignored.
+    Undecided,
+    /// It has a wanted type, so it is searched even if it is hidden, but not if it is ignored.
     EvenHidden,
+    /// A glob asks for it, so it is searched even if it is hidden or ignored.
     Wanted,
 }
 
-impl Rules {
-    pub fn new(rules: &[Rule]) -> Result<Self, String> {
+/// Why a list of rules is not valid.
+pub struct RuleError {
+    pub cause: String,
+    advice: Option<Advice>,
+}
+
+impl From<String> for RuleError {
+    fn from(cause: String) -> Self {
+        Self { cause, advice: None }
+    }
+}
+
+impl From<RuleError> for io::Error {
+    fn from(error: RuleError) -> Self {
+        let cause = visible::quote(error.cause.as_bytes());
+        match error.advice {
+            Some(advice) => errors::invalid_setting(cause, advice),
+            None => Self::new(io::ErrorKind::InvalidInput, cause),
+        }
+    }
+}
+
+impl CompiledRules {
+    pub fn new(rules: &[Rule]) -> Result<Self, RuleError> {
         let mut all = Self::default();
-        let name = |glob: &str| Glob::new(glob, Dialect::Grep, false);
+        let name = |glob: &str| Glob::new(glob, GlobDialect::Grep, false);
         let chooses_type =
             rules.iter().any(|rule| matches!(rule, Rule::Type(_) | Rule::NotType(_)));
         let defines_type = rules.iter().any(|rule| matches!(rule, Rule::AddType(_)));
@@ -95,6 +127,7 @@ impl Rules {
         Ok(all)
     }
 
+    /// Adds a glob that is written like a line of `.gitignore`.
     fn add_path(&mut self, line: &str, ignores_case: bool) -> Result<(), String> {
         let trimmed = line.trim_end_matches(' ');
         let is_blank_escaped = trimmed.ends_with('\\') && trimmed.len() < line.len();
@@ -110,8 +143,10 @@ impl Rules {
             None if glob.contains('/') => glob.to_owned(),
             None => format!("**/{glob}"),
         };
-        let choice = (Glob::new(&glob, Dialect::Ripgrep, ignores_case)?, is_wanted);
-        self.file_paths.0.extend(is_for_files.then(|| choice.clone()));
+        let choice = (Glob::new(&glob, GlobDialect::Ripgrep, ignores_case)?, is_wanted);
+        if is_for_files {
+            self.file_paths.0.push(choice.clone());
+        }
         self.folder_paths.0.push(choice);
         Ok(())
     }
@@ -121,13 +156,14 @@ impl Rules {
         types: &[FileType],
         chosen: &str,
         is_wanted: bool,
-    ) -> Result<(), String> {
+    ) -> Result<(), RuleError> {
         let mut named = types.iter().filter(|kind| chosen == "all" || kind.0 == chosen).peekable();
-        named
-            .peek()
-            .ok_or(format!("unknown file type '{chosen}'; --type-list shows the known ones"))?;
+        if named.peek().is_none() {
+            let cause = format!("unknown file type '{chosen}'");
+            return Err(RuleError { cause, advice: Some(Advice::ListFileTypes) });
+        }
         for glob in named.flat_map(|kind| &kind.1) {
-            self.types.0.push((Glob::new(glob, Dialect::Ripgrep, false)?, is_wanted));
+            self.types.0.push((Glob::new(glob, GlobDialect::Ripgrep, false)?, is_wanted));
         }
         self.needs_type |= is_wanted;
         Ok(())
@@ -144,26 +180,26 @@ impl Rules {
     }
 
     #[inline]
-    pub fn judge(&self, path: &Path, name: &[u8], is_folder: bool) -> Verdict {
+    pub fn judge(&self, path: &Path, name: &[u8], is_folder: bool) -> RuleVerdict {
         let names = if is_folder { &self.folder_names } else { &self.file_names };
         // As in grep, a name that no glob matches gets the opposite of the first glob's answer.
         if !names.last_match(name).unwrap_or(names.0.first().is_none_or(|first| !first.1)) {
-            return Verdict::Unwanted;
+            return RuleVerdict::Unwanted;
         }
         if !self.folder_paths.0.is_empty() {
             let relative = path.strip_prefix(&self.current_folder).or(path.strip_prefix("."));
             let relative = relative.unwrap_or(path).as_os_str().as_encoded_bytes();
             match self.last_path_match(relative, is_folder) {
-                Some(true) => return Verdict::Wanted,
+                Some(true) => return RuleVerdict::Wanted,
                 None if is_folder || !self.needs_path_match() => {}
-                _ => return Verdict::Unwanted,
+                _ => return RuleVerdict::Unwanted,
             }
         }
         match self.types.last_match(name) {
-            _ if is_folder => Verdict::Open,
-            Some(true) => Verdict::EvenHidden,
-            None if !self.needs_type => Verdict::Open,
-            _ => Verdict::Unwanted,
+            _ if is_folder => RuleVerdict::Undecided,
+            Some(true) => RuleVerdict::EvenHidden,
+            None if !self.needs_type => RuleVerdict::Undecided,
+            _ => RuleVerdict::Unwanted,
         }
     }
 }

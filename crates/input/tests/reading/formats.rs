@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::ops::ControlFlow;
 
-use kwsearch_input::formats::{self, Content, Context, Flow, Format, Parts};
+use kwsearch_input::formats::{self, Content, Context, FileFormat, Flow, Parts};
 use kwsearch_input::{Bytes, Containers, Settings, unread};
 
 use crate::texts_of;
@@ -11,7 +11,7 @@ use crate::texts_of;
 /// `BOX`, then members: a one-letter name, a length and the bytes. An empty member is locked.
 struct Boxes;
 
-impl Format for Boxes {
+impl FileFormat for Boxes {
     fn recognises(&self, head: &[u8], _: &[u8]) -> bool {
         head.starts_with(b"BOX")
     }
@@ -43,7 +43,7 @@ fn one_input_gives_many_named_texts_with_warnings_beside_them() {
     let inner = boxed(&[(b'\n', b"\xFF\xFEw\0"), (b'l', b""), (b'c', b"x\ry\r")]);
     let packed = zstd::encode_all(&inner[..], 1).unwrap();
     let outer = boxed(&[(b'a', b"one"), (b'b', &packed), (b'd', b"stop"), (b'e', b"never")]);
-    let table = Vec::from_iter(formats::ALL.iter().copied().chain([&Boxes as &dyn Format]));
+    let table = Vec::from_iter(formats::ALL.iter().copied().chain([&Boxes as &dyn FileFormat]));
     let read = texts_of(
         &outer[..],
         &Settings { formats: table.leak(), containers: Containers::Open, ..Settings::default() },

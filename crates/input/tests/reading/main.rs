@@ -1,15 +1,21 @@
 //! From bytes to named texts.
 
 mod encodings;
+#[cfg(feature = "all-formats")]
 mod formats;
+#[cfg(feature = "all-formats")]
 mod interruptions;
+#[cfg(not(feature = "all-formats"))]
+mod left_out;
+#[cfg(feature = "all-formats")]
 mod mutations;
+#[cfg(feature = "all-formats")]
 mod threads;
 
 use std::io::{self, Read};
 use std::ops::ControlFlow;
 
-use kwsearch_input::{Bytes, Settings, Source, Text, Visitor, Warning, unpack};
+use kwsearch_input::{Bytes, InputSource, Settings, Text, Visitor, Warning, unpack};
 
 #[derive(Default)]
 struct Collected {
@@ -34,7 +40,7 @@ impl Visitor for Collected {
 
 fn texts_of(bytes: impl Read, settings: &Settings) -> Collected {
     let mut all = Collected::default();
-    unpack(settings, "file".as_ref(), Bytes::stream(bytes), Source::default(), 1, &mut all)
+    unpack(settings, "file".as_ref(), Bytes::stream(bytes), InputSource::default(), 1, &mut all)
         .unwrap();
     all
 }

@@ -4,7 +4,7 @@ use std::io;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use kwsearch_input::{Bytes, Containers, Settings, Source, Text, Visitor, Warning, unpack};
+use kwsearch_input::{Bytes, Containers, InputSource, Settings, Text, Visitor, Warning, unpack};
 
 #[derive(Debug, Default, PartialEq)]
 struct Summary {
@@ -28,7 +28,7 @@ impl Visitor for Summary {
 fn read(path: &Path, bytes: Bytes<'_>, threads: usize) -> (Summary, Option<String>) {
     let (settings, mut summary) =
         (Settings { containers: Containers::Open, ..Settings::default() }, Summary::default());
-    let outcome = unpack(&settings, path, bytes, Source::default(), threads, &mut summary);
+    let outcome = unpack(&settings, path, bytes, InputSource::default(), threads, &mut summary);
     (summary, outcome.err().map(|error| error.to_string()))
 }
 

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 use std::ops::ControlFlow;
 
-use kwsearch_input::{Bytes, Settings, Source, Text, Visitor, Warning, unpack};
+use kwsearch_input::{Bytes, InputSource, Settings, Text, Visitor, Warning, unpack};
 
 struct Gathered(Vec<u8>);
 
@@ -17,8 +17,14 @@ impl Visitor for Gathered {
 
 fn decode(bytes: Bytes<'_>, threads: usize) -> (Vec<u8>, Option<String>) {
     let mut text = Gathered(Vec::new());
-    let outcome =
-        unpack(&Settings::default(), "".as_ref(), bytes, Source::default(), threads, &mut text);
+    let outcome = unpack(
+        &Settings::default(),
+        "".as_ref(),
+        bytes,
+        InputSource::default(),
+        threads,
+        &mut text,
+    );
     (text.0, outcome.err().map(|error| error.to_string()))
 }
 

@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use kwsearch_records::{Layout, Stretch, View};
+use kwsearch_records::{Layout, RawChunk, View};
 
 use super::buffer::Buffer;
 use super::cut::Chunking;
@@ -87,7 +87,7 @@ impl<'a> Chunk<'a> {
     /// owns only the records that end within it.
     pub(super) fn split_records(&mut self, chunking: &Chunking<'_>) {
         let (Some(layout), Some(records)) = (&self.layout, chunking.extent.records) else { return };
-        let raw = Stretch {
+        let raw = RawChunk {
             data: self.data(),
             offset: self.offset,
             own: self.own(),

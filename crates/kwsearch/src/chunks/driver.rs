@@ -72,7 +72,8 @@ pub(crate) fn process<'a>(
         // A text that was cut short by a failed read may only seem to be laid out wrongly.
         return Err(match source.take_error() {
             Some(error) => Error::read(error, path),
-            None => Error::in_text(ErrorKind::Layout, problem, path),
+            None => Error::in_text(ErrorKind::Layout, problem.to_string(), path)
+                .with_advice(problem.advice),
         });
     }
 

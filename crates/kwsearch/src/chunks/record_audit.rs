@@ -4,7 +4,7 @@
 //! been misread, and an error that lists the lines that could not be parsed.
 
 use kwsearch_advice::Advice;
-use kwsearch_records::{Doubts, View, Wanted};
+use kwsearch_records::{Anomalies, SearchedFields, View};
 
 use super::chunk::Chunk;
 use super::observer::Observer;
@@ -26,7 +26,7 @@ pub(super) struct RecordAudit {
     /// A bit for each searched field that some header of a log did not name.
     unnamed_fields: u64,
     has_padding: bool,
-    anomalies: Doubts,
+    anomalies: Anomalies,
 }
 
 impl RecordAudit {
@@ -43,7 +43,7 @@ impl RecordAudit {
         self.fault_count += view.faults.len();
         self.latest_faults = view.faults.iter().map(|&(at, _)| chunk.offset_of(at)).collect();
         self.has_padding |= records.has_padding;
-        self.anomalies.add(view.doubts);
+        self.anomalies.add(view.anomalies);
         if view.records.iter().any(|record| !record.is_skipped) {
             if let Some(header) = chunk.layout.as_ref().and_then(|layout| layout.header.as_ref()) {
                 for &field in &header.lacking {
@@ -55,8 +55,8 @@ impl RecordAudit {
     }
 
     /// After a whole text, tells `observer` why it may have had fewer matches than were meant.
-    pub fn warn(&self, fields: &Wanted, observer: &mut dyn Observer) {
-        let Wanted::Fields { columns, .. } = fields else { return };
+    pub fn warn(&self, fields: &SearchedFields, observer: &mut dyn Observer) {
+        let SearchedFields::Fields { columns, .. } = fields else { return };
         for (field, column) in columns.iter().enumerate() {
             if self.seen_fields.is_some_and(|seen| seen & View::bit(field) == 0) {
                 let cause = format!("no record has the field {column}");

@@ -5,7 +5,7 @@
 use std::io::{self, Read};
 use std::sync::Arc;
 
-use kwsearch_records::{Extent as HeadState, Layout};
+use kwsearch_records::{HeadState, Layout, LayoutError};
 
 use super::buffer::{Buffer, READ_SIZE};
 use super::chunk::{Chunk, ChunkData, Ending};
@@ -67,7 +67,7 @@ impl<'a, 'm> ChunkSource<'a, 'm> {
         records: RecordExtent<'_>,
         is_sheet: bool,
         observer: &mut dyn Observer,
-    ) -> Result<(), String> {
+    ) -> Result<(), LayoutError> {
         let find = |head: &[u8], state: HeadState| {
             let state = if head.len() > MAX_HEAD { HeadState::Whole } else { state };
             let head = &head[..head.len().min(MAX_HEAD)];
@@ -90,9 +90,9 @@ impl<'a, 'm> ChunkSource<'a, 'm> {
             let state = if reader.has_ended {
                 HeadState::Whole
             } else if (reader.is_ready)() {
-                HeadState::Start
+                HeadState::MoreReady
             } else {
-                HeadState::SoFar
+                HeadState::Paused
             };
             if (has_new_line || reader.has_ended)
                 && let Some(layout) = find(head, state)?
@@ -100,7 +100,7 @@ impl<'a, 'm> ChunkSource<'a, 'm> {
                 self.cutter.layout = Some(Arc::new(layout));
                 return Ok(());
             }
-            if state == HeadState::SoFar {
+            if state == HeadState::Paused {
                 has_new_line = false;
                 observer.pause();
             }

@@ -10,7 +10,7 @@ pub fn engines(searcher: &Searcher) -> (String, &'static str) {
     let has_keywords = scanners().any(|scanner| scanner.longest() > 0);
     let engines = [
         (has_keywords, if matcher.options().engine == Engine::Table { "table" } else { "filters" }),
-        (scanners().any(|scanner| scanner.has_used_lanes()), "reversed DFA"),
+        (scanners().any(|scanner| scanner.has_used_interleaved_scan()), "reversed DFA"),
         (matcher.patterns().is_some(), "lazy DFA"),
     ];
     let used: Vec<_> = engines.iter().filter(|engine| engine.0).map(|engine| engine.1).collect();

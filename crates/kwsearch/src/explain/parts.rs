@@ -1,7 +1,7 @@
 //! The automata within a searcher.
 
 use kwsearch_automata::Nfa;
-use kwsearch_automata::internals::PrefixTree;
+use kwsearch_automata::internals::Trie;
 use kwsearch_scan::Guards;
 
 use crate::matcher::Keywords;
@@ -13,8 +13,9 @@ use crate::searcher::Searcher;
 pub fn parts(searcher: &Searcher) -> Vec<Part<'_>> {
     let matcher = searcher.matcher();
     let folds = matcher.options().case_folding != CaseFolding::None;
-    let is_used =
-        |keywords: &&Keywords| matcher.patterns().is_none() || keywords.tree().runs().len() > 0;
+    let is_used = |keywords: &&Keywords| {
+        matcher.patterns().is_none() || keywords.trie().spelling_ids().len() > 0
+    };
     let keywords = matcher.keyword_automata().filter(is_used).map(|keywords| {
         Part::Keywords(KeywordPart { keywords, folds, engine: matcher.options().engine })
     });
@@ -37,7 +38,7 @@ impl Part<'_> {
     /// The NFA that finds where matches end. Its tags are keyword indexes.
     pub fn nfa(&self) -> Nfa {
         match self {
-            Self::Keywords(part) => Nfa::from(part.tree().nfa())
+            Self::Keywords(part) => Nfa::from(part.trie().nfa())
                 .tagged(|chain| part.keywords.chain_owner(chain as usize) as u32),
             Self::Patterns(part) => part.patterns.nfa(part.program, Pass::Ends),
         }
@@ -46,7 +47,7 @@ impl Part<'_> {
     /// The keywords that the automaton finds, in order.
     pub fn keywords(&self) -> Vec<usize> {
         let mut keywords: Vec<_> = match self {
-            Self::Keywords(part) => (0..part.tree().nfa().keyword_count())
+            Self::Keywords(part) => (0..part.trie().nfa().keyword_count())
                 .map(|chain| part.keywords.chain_owner(chain))
                 .collect(),
             Self::Patterns(part) => {
@@ -65,8 +66,8 @@ pub struct KeywordPart<'a> {
 }
 
 impl KeywordPart<'_> {
-    pub fn tree(&self) -> &PrefixTree {
-        self.keywords.tree()
+    pub fn trie(&self) -> &Trie {
+        self.keywords.trie()
     }
 
     pub fn filters(&self) -> Vec<String> {

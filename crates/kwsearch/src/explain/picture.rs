@@ -51,8 +51,8 @@ impl Picture {
                 .then(|| some_of(keywords.iter().map(|&keyword| list.keyword(keyword as usize))))
         };
         let (count, states) = match (part, stage) {
-            (Part::Keywords(part), _) if part.tree().nfa().state_count() > MAX_COUNTED => {
-                let (nfa, dfa) = (part.tree().nfa().state_count(), part.tree().state_count());
+            (Part::Keywords(part), _) if part.trie().nfa().state_count() > MAX_COUNTED => {
+                let (nfa, dfa) = (part.trie().nfa().state_count(), part.trie().state_count());
                 let bound = if stage == Stage::Min { "at most " } else { "" };
                 (format!("{bound}{}", if stage == Stage::Nfa { nfa } else { dfa }), Vec::new())
             }
@@ -129,7 +129,7 @@ fn notes(part: &Part<'_>) -> Vec<String> {
 
 /// The search's own DFA, with the set of NFA states that each of its states stands for.
 fn by_suffix_sets(part: &KeywordPart<'_>, nfa: &Nfa) -> Option<(Dfa, Vec<Vec<u32>>)> {
-    let (tree, dfa, subsets) = (part.tree(), LinkedStates::new(part.tree()), Subsets::new(nfa));
+    let (tree, dfa, subsets) = (part.trie(), LinkedStates::new(part.trie()), Subsets::new(nfa));
     let next = |&state: &u32, symbol| match symbol {
         Symbol::Byte(byte) => dfa.next(state, byte),
         _ => state,

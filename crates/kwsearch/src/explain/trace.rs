@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use bstr::ByteSlice;
 use kwsearch_automata::Nfa;
-use kwsearch_automata::internals::{LinkedStates, Scratch, Subsets};
+use kwsearch_automata::internals::{LinkedStates, SubsetScratch, Subsets};
 
 use super::names::{abridged, set_name, subject};
 use super::parts::{KeywordPart, Part, PatternPart};
@@ -57,7 +57,7 @@ pub fn render(part: &Part<'_>, query: &Query, text: &[u8]) -> String {
 
 /// The name of the start state and of the state after each letter.
 fn keyword_states(part: &KeywordPart<'_>, text: &[u8]) -> Vec<String> {
-    let (tree, dfa) = (part.tree(), LinkedStates::new(part.tree()));
+    let (tree, dfa) = (part.trie(), LinkedStates::new(part.trie()));
     let mut known = HashMap::new();
     let mut name = |state: u32| -> String {
         let by_prefix = || format!("\"{}\"", abridged(&dfa.prefix(state)));
@@ -87,7 +87,7 @@ fn keyword_states(part: &KeywordPart<'_>, text: &[u8]) -> Vec<String> {
 
 /// As [`keyword_states`]. A pattern's automaton starts again on each line.
 fn pattern_states(part: &PatternPart<'_>, nfa: &Nfa, text: &[u8], terminator: u8) -> Vec<String> {
-    let (subsets, scratch) = (Subsets::new(nfa), &mut Scratch::default());
+    let (subsets, scratch) = (Subsets::new(nfa), &mut SubsetScratch::default());
     let mut names = Vec::new();
     for line in text.split(|&byte| byte == terminator) {
         let mut set = subsets.closure(subsets.start(scratch), part.holding(line, 0), scratch);

@@ -80,7 +80,7 @@ pub(super) fn search_input<'a>(
             .warnings
             .push(warning(WarningKind::Unread, cause, "unpack it to see them").in_file(&path));
     }
-    if reading.is_void {
+    if reading.file_shrank {
         outcome.report = Report::default();
     }
     outcome.read_error = reading.error;

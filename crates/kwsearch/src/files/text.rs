@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 use std::sync::atomic::Ordering::Relaxed;
 
 use kwsearch_advice::Advice;
-use kwsearch_input::{CodePageCheck, Meter, Origin, Source, UTF8_BOM, WarningKind, warning};
+use kwsearch_input::{CodePageCheck, InputSource, Meter, Origin, UTF8_BOM, WarningKind, warning};
 
 use super::context::SearchContext;
 use super::event::{Begin, Event, EventSink};
@@ -52,7 +52,7 @@ pub(super) struct AnswerProgress {
 pub(super) struct TextAnswer<'a> {
     pub context: &'a SearchContext<'a>,
     pub begin: &'a Begin<'a>,
-    pub source: Source<'a>,
+    pub source: InputSource<'a>,
     /// Set if the text is the input's own bytes, so that no reader counts them for the progress.
     pub meter: Option<&'a Meter<'a>>,
     /// Set if the text is to be checked for signs of a code page.

@@ -7,7 +7,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use kwsearch_input::visible;
-use kwsearch_lists::{List, ListError};
+use kwsearch_lists::{List, ListError, internals as lists};
 
 use crate::builder::SearcherBuilder;
 use crate::error::{Error, ErrorKind};
@@ -83,7 +83,7 @@ impl Query {
     /// let list = List::builder().word("web").word("ebay").load()?;
     /// Query::new(list, Searcher::builder().case_folding(CaseFolding::Unicode))?.save(&path)?;
     ///
-    /// let list = List::builder().file(&path).map(true).load()?;
+    /// let list = List::builder().file(&path).memory_map(true).load()?;
     /// let query = Query::new(list, &Searcher::builder())?;
     /// assert!(query.searcher().is_match("the WEB"));
     /// # Ok::<(), kwsearch::Error>(())
@@ -209,7 +209,8 @@ impl From<ListError> for Error {
                 let cause = std::io::Error::new(cause.kind(), visible::cause(cause));
                 Self::read(cause, error.path().map(Into::into))
             }
-            None => Self::new(ErrorKind::List, None, error.to_string()),
+            None => Self::new(ErrorKind::List, None, error.to_string())
+                .with_advice(lists::advice_of(&error).cloned()),
         }
     }
 }

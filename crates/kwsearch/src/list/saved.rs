@@ -7,7 +7,7 @@ use std::path::Path;
 
 use kwsearch_input::{FileId, visible};
 use kwsearch_lists::{List, Saved, internals as lists};
-use kwsearch_store::{Strings, Writer};
+use kwsearch_store::{SectionWriter, Strings};
 
 use super::SavedParts;
 use crate::builder::SearcherBuilder;
@@ -80,7 +80,7 @@ pub(super) fn save(list: &List, searcher: &Searcher, path: &Path) -> Result<(), 
     if has_exceptions {
         words.push(HAS_EXCEPTIONS.into());
     }
-    let mut writer = Writer::default();
+    let mut writer = SectionWriter::default();
     lists::save(list, &words.join(" "), &mut writer);
     if has_exceptions {
         recipe.exceptions.save(&mut writer);

@@ -4,7 +4,7 @@
 //! the way of matching by the keywords' syntax.
 
 use kwsearch_automata::KeywordError;
-use kwsearch_records::Wanted;
+use kwsearch_records::SearchedFields;
 use kwsearch_store::Strings;
 
 use super::dna::MotifList;
@@ -38,7 +38,7 @@ impl Matcher {
         keywords: &Strings,
         exceptions: &Strings,
         options: Options,
-        fields: Option<Wanted>,
+        fields: Option<SearchedFields>,
         tables: Option<SavedTables>,
     ) -> Result<Self, Error> {
         let matcher = if layers::are_needed(&options, exceptions) {

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use kwsearch_automata::internals::RunId;
+use kwsearch_automata::internals::SpellingId;
 use rustc_hash::FxHashMap;
 
 use super::Matcher;
@@ -17,7 +17,7 @@ use super::occurrences::{Detail, Found};
 #[derive(Default)]
 pub(crate) struct ChunkCounts {
     /// For each of the matcher's one or two automata, the longest spelling at each start that has any.
-    longest: [Vec<RunId>; 2],
+    longest: [Vec<SpellingId>; 2],
     /// The other keywords with their counts, in the order in which they were first found.
     others: Vec<(usize, u64)>,
 }
@@ -60,13 +60,13 @@ struct SpellingCounts {
     /// at which it was the longest.
     marks: Vec<u64>,
     /// The spellings whose mark is not 0.
-    found: Vec<RunId>,
+    found: Vec<SpellingId>,
 }
 
 impl KeywordCounts {
     pub fn new(matcher: &Matcher) -> Self {
         let zeros = |automaton: &Keywords| SpellingCounts {
-            marks: vec![0; automaton.tree().runs().len()],
+            marks: vec![0; automaton.trie().spelling_ids().len()],
             found: Vec::new(),
         };
         Self {
@@ -138,7 +138,7 @@ impl KeywordCounts {
 
 impl SpellingCounts {
     #[inline]
-    fn count(&mut self, automaton: &Keywords, longest: RunId) {
+    fn count(&mut self, automaton: &Keywords, longest: SpellingId) {
         // The first time that a spelling is found, so are the prefixes that it implies.
         let mut next = Some(longest);
         while let Some(spelling) = next

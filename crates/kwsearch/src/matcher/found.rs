@@ -3,12 +3,12 @@
 use std::fmt;
 use std::ops::Range;
 
-use kwsearch_automata::internals::RunId;
+use kwsearch_automata::internals::SpellingId;
 
 use crate::options::MAX_EDITS;
 
 /// No list has nearly so many runs.
-const EXACT: u32 = RunId::NONE - 1;
+const EXACT: u32 = SpellingId::NONE - 1;
 
 /// Where a keyword was found. A match is never empty.
 #[derive(Clone, Copy)]
@@ -17,27 +17,29 @@ pub struct Match {
     end: usize,
     keyword: u32,
     /// Meaningless unless an automaton alone decided. A fuzzy match counts down its edits from [`EXACT`].
-    run: RunId,
+    run: SpellingId,
 }
 
 impl Match {
     #[inline]
-    pub(crate) fn new(keyword: u32, run: RunId, range: Range<usize>) -> Self {
+    pub(crate) fn new(keyword: u32, run: SpellingId, range: Range<usize>) -> Self {
         Self { start: range.start, end: range.end, keyword, run }
     }
 
     pub(crate) fn of_keyword(keyword: u32, range: Range<usize>) -> Self {
-        Self::new(keyword, RunId::default(), range)
+        Self::new(keyword, SpellingId::default(), range)
     }
 
     pub(crate) fn with_edits(keyword: u32, range: Range<usize>, edits: usize) -> Self {
-        Self::new(keyword, RunId::unpack(EXACT - edits as u32).unwrap_or_default(), range)
+        Self::new(keyword, SpellingId::unpack(EXACT - edits as u32).unwrap_or_default(), range)
     }
 
     /// In a [fuzzy](crate::SearcherBuilder::fuzzy) search, the characters that were inserted, dropped or changed.
     #[inline]
     pub fn edits(&self) -> Option<u8> {
-        u8::try_from(EXACT - RunId::pack(Some(self.run))).ok().filter(|&edits| edits <= MAX_EDITS)
+        u8::try_from(EXACT - SpellingId::pack(Some(self.run)))
+            .ok()
+            .filter(|&edits| edits <= MAX_EDITS)
     }
 
     /// The keyword's index in the list.
@@ -65,7 +67,7 @@ impl Match {
     }
 
     #[inline]
-    pub(crate) fn run(&self) -> RunId {
+    pub(crate) fn run(&self) -> SpellingId {
         self.run
     }
 

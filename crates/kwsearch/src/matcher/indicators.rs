@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use kwsearch_automata::KeywordError;
 use kwsearch_indicators::{
-    Address, Edges, Indicator, Networks, NetworksBuilder, each_address, host_start, refang,
+    Address, EdgeRule, Indicator, Networks, NetworksBuilder, each_address, host_start, refang,
 };
 use kwsearch_scan::CpuLevel;
 use kwsearch_store::Strings;
@@ -35,7 +35,7 @@ struct Word {
     keyword: u32,
     /// Its index in `paths`. The first of those is empty.
     path: u32,
-    edges: Edges,
+    edges: EdgeRule,
 }
 
 /// What one thread makes of some entries.
@@ -53,7 +53,7 @@ struct Piece {
 impl Piece {
     fn new(entries: &Strings, indexes: Range<usize>, heeds_case: bool) -> Self {
         let mut piece = Self::default();
-        for (keyword, entry) in indexes.clone().zip(entries.some(indexes.clone())) {
+        for (keyword, entry) in indexes.clone().zip(entries.iter_range(indexes.clone())) {
             match Indicator::of(&refang(entry)) {
                 Indicator::Addresses(span) => piece.networks.push(span, keyword as u32),
                 Indicator::Word { text, caseless, edges } => {
@@ -64,7 +64,7 @@ impl Piece {
                 Indicator::Plain | Indicator::Invalid(_) => piece.plain.push(keyword),
             }
         }
-        piece.is_verbatim = piece.spellings.iter().eq(entries.some(indexes));
+        piece.is_verbatim = piece.spellings.iter().eq(entries.iter_range(indexes));
         piece.networks.sort();
         piece
     }
@@ -84,18 +84,18 @@ impl Indicators {
         paths.push(b"");
         let heeds_case = options.case_folding == CaseFolding::None;
         let threads = kwsearch_pipeline::thread_count(options.threads);
-        let threads = if entries.count() > kwsearch_pipeline::PIECE { threads } else { 1 };
+        let threads = if entries.count() > kwsearch_pipeline::ITEMS_PER_JOB { threads } else { 1 };
         let work = |indexes| Piece::new(entries, indexes, heeds_case);
         kwsearch_pipeline::map_ahead(
             threads,
-            kwsearch_pipeline::pieces(entries.count()),
+            kwsearch_pipeline::job_ranges(entries.count()),
             work,
             |pieces| {
                 for piece in pieces {
                     networks.append(piece.networks);
                     if !piece.is_verbatim && copied.is_none() {
                         let copy = copied.insert(Strings::default());
-                        entries.some(0..words.len()).for_each(|word| copy.push(word));
+                        entries.iter_range(0..words.len()).for_each(|word| copy.push(word));
                     }
                     for (mut word, spelling) in piece.words.into_iter().zip(piece.spellings.iter())
                     {
@@ -139,7 +139,7 @@ impl Finder for Indicators {
             let Word { keyword, path, edges } = self.words[index];
             let (before, after) = (&text[..place.start], &text[place.end..]);
             // A whole field or line may be a subdomain.
-            let start = if edges == Edges::Domain && before.ends_with(b".") {
+            let start = if edges == EdgeRule::Domain && before.ends_with(b".") {
                 host_start(before)
             } else {
                 place.start

@@ -45,10 +45,10 @@ impl Matcher {
     /// Whether it looks for letters beyond ASCII in UTF-8, which a text in a code page would hide.
     pub fn is_beyond_ascii(&self) -> bool {
         let has_high_byte =
-            |automaton: &Keywords| automaton.tree().alphabet()[0x80..].contains(&true);
+            |automaton: &Keywords| automaton.trie().alphabet()[0x80..].contains(&true);
         // Keywords that are not UTF-8 are meant as bytes, and so is the text.
         let is_utf8 = || {
-            let spellings = kwsearch_automata::internals::chains(self.keywords.main.tree().nfa());
+            let spellings = kwsearch_automata::internals::chains(self.keywords.main.trie().nfa());
             self.keywords.side.is_none() && str::from_utf8(spellings.joined()).is_ok()
         };
         self.pattern_notes.is_beyond_ascii
@@ -65,9 +65,9 @@ impl Matcher {
         }
         // The letters of all those scripts take three bytes or more.
         let has_long_letters =
-            |automaton: &&Keywords| automaton.tree().alphabet()[0xE0..].contains(&true);
+            |automaton: &&Keywords| automaton.trie().alphabet()[0xE0..].contains(&true);
         let automata = self.automata().into_iter().filter(has_long_letters);
-        let mut spellings = automata.flat_map(|automaton| automaton.tree().nfa().keywords());
+        let mut spellings = automata.flat_map(|automaton| automaton.trie().nfa().keywords());
         spellings.find(|word| {
             first_char(word).is_some_and(is_unspaced) || last_char(word).is_some_and(is_unspaced)
         })
@@ -79,7 +79,7 @@ impl Matcher {
             return None;
         }
         let mut spellings =
-            self.keywords.parts().flat_map(|automaton| automaton.tree().nfa().keywords());
+            self.keywords.parts().flat_map(|automaton| automaton.trie().nfa().keywords());
         spellings.find(|spelling| spelling.contains(&self.options.terminator))
     }
 

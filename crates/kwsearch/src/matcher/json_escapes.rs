@@ -122,7 +122,7 @@ fn bytes_in_matches(matcher: &Matcher) -> [bool; 256] {
     }
     let folds_case = matcher.options.case_folding != CaseFolding::None;
     let is_in_keyword =
-        |byte: u8| matcher.keywords.parts().any(|part| part.tree().alphabet()[usize::from(byte)]);
+        |byte: u8| matcher.keywords.parts().any(|part| part.trie().alphabet()[usize::from(byte)]);
     let has_wide_letters = (0x80..=0xFF).any(is_in_keyword);
     let may_be_variant = |byte: u8| {
         has_wide_letters && (byte.is_ascii_alphabetic() || !byte.is_ascii())

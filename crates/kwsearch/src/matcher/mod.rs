@@ -36,7 +36,7 @@ mod scripts;
 use std::fmt;
 use std::ops::Range;
 
-use kwsearch_records::Wanted;
+use kwsearch_records::SearchedFields;
 pub(crate) use kwsearch_scan::{SHORT, STOP};
 
 use self::boundary::{Boundaries, first_char, last_char};
@@ -62,7 +62,7 @@ use crate::splitter::Splitter;
 pub(crate) struct Matcher {
     options: Options,
     /// What is searched of each record, if an input is split into records.
-    fields: Option<Wanted>,
+    fields: Option<SearchedFields>,
     keyword_count: usize,
     /// The automata for the keywords that need nothing else to match.
     keywords: KeywordSet,

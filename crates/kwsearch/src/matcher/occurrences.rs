@@ -5,7 +5,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use kwsearch_automata::internals::RunId;
+use kwsearch_automata::internals::SpellingId;
 
 use super::finder::{MAX_WINDOW, Windows};
 use super::found::Match;
@@ -33,7 +33,7 @@ pub(super) enum Found {
     /// Reporting those together keeps the cost linear, however deep the keywords nest.
     Nested {
         automaton: usize,
-        longest: RunId,
+        longest: SpellingId,
     },
 }
 
@@ -61,7 +61,7 @@ impl Matcher {
                     each(Found::At(Match::of_keyword(keyword as u32, place)));
                 });
             } else {
-                keywords.each_run(text, starts.clone(), |longest| {
+                keywords.each_longest(text, starts.clone(), |longest| {
                     each(Found::Nested { automaton, longest });
                 });
             }

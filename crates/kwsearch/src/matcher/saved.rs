@@ -1,6 +1,6 @@
 //! Writes a matcher's built tables into a saved list, and takes them back without building again.
 
-use kwsearch_store::{Sections, Strings, Writer};
+use kwsearch_store::{SectionWriter, Sections, Strings};
 
 use super::keywords::{KeywordSet, Keywords};
 use super::{Matcher, Others, PatternNotes};
@@ -19,7 +19,7 @@ pub(crate) struct SavedTables {
 
 impl Matcher {
     /// Adds the built tables. Only a matcher of plain keywords has any that are worth saving.
-    pub fn save_tables<'a>(&'a self, writer: &mut Writer<'a>) {
+    pub fn save_tables<'a>(&'a self, writer: &mut SectionWriter<'a>) {
         if self.options.syntax != Syntax::Literal || !matches!(self.others, Others::None) {
             return;
         }

@@ -9,8 +9,8 @@ mod table;
 mod values;
 
 use kwsearch_advice::Conflict;
-use kwsearch_records::{FIELD_END, Wanted};
-use kwsearch_scan::Config;
+use kwsearch_records::{FIELD_END, SearchedFields};
+use kwsearch_scan::ScanConfig;
 
 pub use self::kinds::{Encoded, Loose};
 pub use self::records::Records;
@@ -79,7 +79,7 @@ pub(crate) struct Setup {
     pub threads: usize,
     pub chunk_size: usize,
     pub engine: Engine,
-    pub scan: Config,
+    pub scan: ScanConfig,
 }
 
 impl Default for Setup {
@@ -93,7 +93,7 @@ impl Default for Setup {
             threads: 0,
             chunk_size: 1 << 20,
             engine: Engine::default(),
-            scan: Config::default(),
+            scan: ScanConfig::default(),
         }
     }
 }
@@ -122,13 +122,16 @@ pub(crate) struct Options {
     pub chunk_size: usize,
     pub engine: Engine,
     /// The settings that concern only the scanner. [`Options::scan`] completes them.
-    pub scan: Config,
+    pub scan: ScanConfig,
 }
 
 impl Options {
     /// Checks the options against each other. Also returns what is searched of each record, if an
     /// input is to be split into records.
-    pub fn resolve(choices: Choices, setup: &Setup) -> Result<(Self, Option<Wanted>), Error> {
+    pub fn resolve(
+        choices: Choices,
+        setup: &Setup,
+    ) -> Result<(Self, Option<SearchedFields>), Error> {
         let choices = choices.normalized();
         let encoded = choices.encoded.unwrap_or_default();
         if choices.fuzzy > Some(MAX_EDITS) {
@@ -163,9 +166,9 @@ impl Options {
     }
 
     /// The whole configuration of a scanner.
-    pub fn scan(&self) -> Config {
+    pub fn scan(&self) -> ScanConfig {
         let ignore_case = self.case_folding != CaseFolding::None;
-        Config { ignore_case, line_end: self.terminator, threads: self.threads, ..self.scan }
+        ScanConfig { ignore_case, line_end: self.terminator, threads: self.threads, ..self.scan }
     }
 
     #[inline]
@@ -180,21 +183,21 @@ impl Options {
 }
 
 /// What is searched of each record, or `None` if inputs are searched by lines.
-fn searched_fields(syntax: Syntax, setup: &Setup) -> Result<Option<Wanted>, Error> {
+fn searched_fields(syntax: Syntax, setup: &Setup) -> Result<Option<SearchedFields>, Error> {
     let fields = match &setup.records {
         Some(records) => records.0.clone(),
-        None if syntax == Syntax::Dna => Wanted::Sequences,
+        None if syntax == Syntax::Dna => SearchedFields::Sequences,
         None => return Ok(None),
     };
     if setup.terminator != b'\n' {
         return Err(Error::conflict(Conflict::RecordsWithOtherTerminator));
     }
     let problem = match &fields {
-        Wanted::Fields { separator: Some(b'"' | b'\r' | b'\n'), .. } => {
+        SearchedFields::Fields { separator: Some(b'"' | b'\r' | b'\n'), .. } => {
             "a quote or a line end cannot separate fields"
         }
-        Wanted::Fields { columns, .. } if columns.is_empty() => "no field is named",
-        Wanted::Fields { .. } | Wanted::Names if syntax == Syntax::Dna => {
+        SearchedFields::Fields { columns, .. } if columns.is_empty() => "no field is named",
+        SearchedFields::Fields { .. } | SearchedFields::Names if syntax == Syntax::Dna => {
             "DNA is searched for in sequences, not in fields"
         }
         _ => return Ok(Some(fields)),

@@ -1,6 +1,6 @@
 //! [`Records`], the option that makes a search take records in place of lines.
 
-use kwsearch_records::{Column, Wanted};
+use kwsearch_records::{Column, SearchedFields};
 
 /// Makes *records* take the place of lines, and says what to search of each.
 ///
@@ -18,7 +18,7 @@ use kwsearch_records::{Column, Wanted};
 /// # Ok::<(), kwsearch::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Records(pub(crate) Wanted);
+pub struct Records(pub(crate) SearchedFields);
 
 impl Records {
     /// Some fields of CSV, TSV or JSON Lines, as each text's start shows it to be.
@@ -26,19 +26,19 @@ impl Records {
     /// A field is a column's heading in any letter case, its number from 1, or a dotted path in JSON.
     pub fn fields<F: Into<String>>(fields: impl IntoIterator<Item = F>) -> Self {
         let columns = fields.into_iter().map(Column::new).collect();
-        Self(Wanted::Fields { columns, has_header: false, separator: None, trims: false })
+        Self(SearchedFields::Fields { columns, has_header: false, separator: None, trims: false })
     }
 
     /// The names of the records of FASTA or FASTQ, up to their first blank. For their sequences,
     /// see [`SearcherBuilder::dna`](crate::SearcherBuilder::dna).
     pub fn sequence_names() -> Self {
-        Self(Wanted::Names)
+        Self(SearchedFields::Names)
     }
 
     /// Says that a table has a header, which is not searched. A field given by its heading implies this.
     #[must_use]
     pub fn header(mut self, yes: bool) -> Self {
-        if let Wanted::Fields { has_header, .. } = &mut self.0 {
+        if let SearchedFields::Fields { has_header, .. } = &mut self.0 {
             *has_header = yes;
         }
         self
@@ -47,7 +47,7 @@ impl Records {
     /// Leaves out the blanks at the ends of a table's cells. Off by default.
     #[must_use]
     pub fn trim(mut self, yes: bool) -> Self {
-        if let Wanted::Fields { trims, .. } = &mut self.0 {
+        if let SearchedFields::Fields { trims, .. } = &mut self.0 {
             *trims = yes;
         }
         self
@@ -56,7 +56,7 @@ impl Records {
     /// Sets a table's separator, which is otherwise told from its start. A space means any run of blanks.
     #[must_use]
     pub fn separator(mut self, byte: u8) -> Self {
-        if let Wanted::Fields { separator, .. } = &mut self.0 {
+        if let SearchedFields::Fields { separator, .. } = &mut self.0 {
             *separator = Some(byte);
         }
         self

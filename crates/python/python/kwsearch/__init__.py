@@ -13,5 +13,6 @@ from kwsearch._searcher import _restore as _restore
 __all__ = ["Line", "Match", "SearchWarning", "Searcher"]
 __version__: str = _VERSION
 
-# Pickles hold these names, so they must not depend on how the package is laid out.
+# A pickle stores the module of each of these. Naming the package itself keeps old pickles loadable
+# when its private modules are moved or renamed.
 _restore.__module__ = Line.__module__ = Searcher.__module__ = SearchWarning.__module__ = __name__

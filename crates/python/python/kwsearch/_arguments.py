@@ -1,4 +1,4 @@
-"""Checks the arguments of a searcher, and puts them as the native part takes them."""
+"""Checks the arguments of `Searcher`, and converts them to what the native module takes."""
 
 import io
 import os
@@ -35,7 +35,11 @@ class Matching(TypedDict, total=False):
 
 
 def sequence(what: str, items: Any) -> tuple[Any, ...]:
-    """The items by position, unless they are something that only seems to be a list of texts."""
+    """Returns the items of a list or a column as a tuple. `what` names them in an error.
+
+    A file, a single string and a table are refused. They can be iterated too, but would give lines
+    with their ends, single characters or whole columns.
+    """
     if isinstance(items, io.IOBase | os.PathLike):
         raise TypeError(f"{what} must be a list, not a file; use Searcher.from_file(path)")
     if isinstance(items, str | bytes):
@@ -51,12 +55,14 @@ def sequence(what: str, items: Any) -> tuple[Any, ...]:
 
 
 def is_missing(row: Any) -> bool:
+    """Whether a value is None, NaN or pandas' NA."""
     if isinstance(row, str | bytes):
         return False
     return row is None or (isinstance(row, float) and row != row) or type(row).__name__ == "NAType"
 
 
 def labels(given: Any, keywords: tuple[Keyword, ...]) -> tuple[Keyword | None, ...]:
+    """Returns a label or None for each keyword, from a mapping or a sequence."""
     if isinstance(given, Mapping):
         given = map(given.get, keywords)
     listed = tuple(None if is_missing(label) else label for label in sequence("labels", given))
@@ -66,25 +72,31 @@ def labels(given: Any, keywords: tuple[Keyword, ...]) -> tuple[Keyword | None, .
 
 
 def warn_of_line_ends(keywords: tuple[Keyword, ...]) -> None:
-    """The last line of a file may have no end."""
+    """Warns if the keywords all end in newlines, as the result of `readlines` does."""
+    # The last line of a file may lack its newline, so it counts only if it is the only one.
     lines = keywords[:-1] or keywords
     if lines and all(_ends_a_line(line) for line in lines):
-        message = (
-            "the keywords end in newlines, which must match too; use Searcher.from_file(path), "
-            "or strip them"
-        )
-        warnings.warn(message, SearchWarning, stacklevel=3)
+        advice = "use Searcher.from_file(path), or strip them"
+        message = f"the keywords end in newlines, which must match too; {advice}"
+        warnings.warn(SearchWarning(message, advice=advice), stacklevel=3)
 
 
-def load(paths: Path | Iterable[Path], options: dict[str, Any], stacklevel: int) -> _native.List:
-    loaded = _native.List.load(list(each_path(paths)), options)
-    for warning in loaded.warnings:
-        warnings.warn(warning, SearchWarning, stacklevel=stacklevel + 1)
+def load(
+    paths: Path | Iterable[Path], options: dict[str, Any], stacklevel: int
+) -> _native.KeywordList:
+    """Loads lists and issues their warnings. `stacklevel` counts from the caller."""
+    loaded = _native.KeywordList.load(list(each_path(paths)), options)
+    for words in loaded.warnings:
+        warning = SearchWarning(words["message"], advice=words["advice"])
+        warnings.warn(warning, stacklevel=stacklevel + 1)
     return loaded
 
 
 def matching(given: Matching, reading: dict[str, Any]) -> dict[str, Any]:
-    """`reading` says how a file of exceptions is read."""
+    """Checks the matching options, and returns them in the form that the native searcher takes.
+
+    The words of `except_file` are added to `exceptions`. `reading` has the options for loading it.
+    """
     options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     for name in given.keys() - Matching.__annotations__.keys():
         raise TypeError(f"Searcher got an unexpected keyword argument {name!r}")
@@ -92,8 +104,12 @@ def matching(given: Matching, reading: dict[str, Any]) -> dict[str, Any]:
         options["normal_forms"] = bool(given["normal_forms"])
     for name in options.keys() & {"loose", "encoded"}:
         kinds = options[name]
-        kinds = "all" if kinds is True else kinds or ""
-        options[name] = kinds if isinstance(kinds, str) else ",".join(kinds)
+        if kinds is True:
+            options[name] = "all"
+        elif not kinds:
+            options[name] = ""
+        elif not isinstance(kinds, str):
+            options[name] = ",".join(kinds)
     if "field" in options:
         fields = options["field"]
         options["field"] = [str(one) for one in ([fields] if isinstance(fields, Field) else fields)]

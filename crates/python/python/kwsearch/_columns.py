@@ -1,4 +1,8 @@
-"""Searches the columns of each library, and answers in kind."""
+"""Adapts the columns of pandas, Polars, pyarrow and NumPy for the `_column` methods of `Searcher`.
+
+A column that Arrow can hold goes to the native module whole. Any other is searched row by row.
+Either way, the result is a column of the same library as the input.
+"""
 
 import importlib.util
 import sys
@@ -9,53 +13,59 @@ from typing import Any
 from kwsearch import _native
 from kwsearch._arguments import is_missing
 
-# What released programs may ask of the result for a pandas Series, which was an Arrow stream.
+# Released versions returned an Arrow stream for a pandas Series. So that programs written for them
+# keep working, the Series that is returned gets these attributes of the stream.
 _ARROW_ATTRIBUTES = """
     __arrow_c_stream__ cast chunk combine_chunks length null_count num_chunks rechunk slice
     to_pylist
 """.split()
+# The dtypes of the methods that do not return objects: for NumPy, then the nullable one for pandas.
 _DTYPES = {"is_match": ("bool", "boolean"), "count": ("int64", "Int64")}
 
 
 @dataclass(frozen=True)
 class Operation:
-    """A method of a searcher, for each row of a column."""
+    """Applies the searcher's method `name` to each row of the column that it is called with."""
 
     searcher: _native.Searcher
     name: str
     arguments: tuple[object, ...] = ()
 
     def __call__(self, column: Any) -> Any:
-        if _is(column, "polars", "Expr"):
+        if _is_instance(column, "polars", "Expr"):
             return column.map_batches(self._on_polars, is_elementwise=True)
-        if _is(column, "polars", "Series"):
+        if _is_instance(column, "polars", "Series"):
             return self._on_polars(column)
-        if _is(column, "pandas", "Series"):
+        if _is_instance(column, "pandas", "Series"):
             return self._on_pandas(column)
         if _is_pandas_array(column):
-            # A Series would be aligned by an index that the column does not have.
+            # The result is an array too. pandas would align a Series by its index, and this
+            # column has none.
             return self._on_pandas(sys.modules["pandas"].Series(column)).array
-        if _is(column, "numpy", "ndarray"):
+        if _is_instance(column, "numpy", "ndarray"):
             return self._on_numpy(column)
-        return self._on_arrow(column) if _is_arrow(column) else self._on_rows(_rows(column))
+        if _is_arrow(column):
+            return self._on_arrow(column)
+        return self._on_rows(_rows(column))
 
-    def _stream(self, column: Any) -> Any:
+    def _search_to_stream(self, column: Any) -> Any:
         return self.searcher._column(self.name, column, *self.arguments)[0]
 
     def _on_rows(self, rows: Iterable[Any]) -> list[Any]:
-        method, arguments = getattr(self.searcher, self.name), self.arguments
+        method = getattr(self.searcher, self.name)
+        arguments = self.arguments
         return [None if is_missing(row) else method(row, *arguments) for row in rows]
 
     def _on_arrow(self, column: Any) -> Any:
         stream, array = self.searcher._column(self.name, column, *self.arguments)
-        if _is(column, "pyarrow", "Array"):
+        if _is_instance(column, "pyarrow", "Array"):
             return sys.modules["pyarrow"].array(array)
-        if _is(column, "pyarrow", "ChunkedArray"):
+        if _is_instance(column, "pyarrow", "ChunkedArray"):
             return sys.modules["pyarrow"].chunked_array(stream)
         return array if hasattr(column, "__arrow_c_array__") and array is not None else stream
 
     def _on_polars(self, column: Any) -> Any:
-        return sys.modules["polars"].Series(column.name, self._stream(as_arrow(column)))
+        return sys.modules["polars"].Series(column.name, self._search_to_stream(as_arrow(column)))
 
     def _on_numpy(self, column: Any) -> Any:
         results = self._on_rows(_rows(column))
@@ -64,16 +74,17 @@ class Operation:
         return sys.modules["numpy"].fromiter(results, dtype, len(results))
 
     def _on_pandas(self, column: Any) -> Any:
-        pandas, arrow = sys.modules["pandas"], _pandas_as_arrow(column)
+        pandas = sys.modules["pandas"]
+        arrow = _pandas_as_arrow(column)
         dtype = self._pandas_dtype(column)
         if arrow is None:
             rows = self._on_rows(_rows(column))
             if self.name == "find_all":
-                rows = [row and list(map(self._struct, row)) for row in rows]
+                rows = [row and list(map(self._match_as_dict, row)) for row in rows]
             result = pandas.Series(rows, column.index, dtype or object, column.name)
             vars(result)["to_pylist"] = rows.copy
             return result
-        stream = self._stream(arrow)
+        stream = self._search_to_stream(arrow)
         found = sys.modules["pyarrow"].chunked_array(stream)
         if self.name == "find_all":
             # pandas cannot yet explode or store Arrow's lists of structs reliably.
@@ -90,7 +101,7 @@ class Operation:
         return result
 
     def _pandas_dtype(self, column: Any) -> Any:
-        """None stands for Python's objects."""
+        """Returns the dtype of the result for a pandas Series, or None for Python objects."""
         pandas = sys.modules["pandas"]
         if self.name in _DTYPES:
             return _DTYPES[self.name][1]
@@ -100,20 +111,26 @@ class Operation:
         is_kept = isinstance(dtype, pandas.StringDtype | pandas.ArrowDtype)
         return dtype if is_kept and self.name != "find_all" else None
 
-    def _struct(self, match: _native.Match) -> dict[str, object]:
-        label = () if match.label is None else ("label",)
-        return {name: getattr(match, name) for name in ("keyword", "index", "start", "end", *label)}
+    def _match_as_dict(self, match: _native.Match) -> dict[str, object]:
+        names = ["keyword", "index", "start", "end"]
+        if match.label is not None:
+            names.append("label")
+        return {name: getattr(match, name) for name in names}
 
 
 def as_arrow(column: Any) -> Any:
-    """The column for a search whose answer does not depend on the type of its rows."""
-    if _is(column, "polars", "Expr"):
+    """Returns any column in a form that the native module takes.
+
+    Rows that Arrow cannot take as they are become bytes, and the missing ones among them are
+    dropped. So this suits a tally, whose result depends on neither.
+    """
+    if _is_instance(column, "polars", "Expr"):
         raise TypeError("a tally needs the rows; collect the column first")
-    if _is(column, "polars", "Series") and column.dtype == sys.modules["polars"].Null:
+    if _is_instance(column, "polars", "Series") and column.dtype == sys.modules["polars"].Null:
         return column.cast(str)
     if _is_pandas_array(column):
         column = sys.modules["pandas"].Series(column)
-    if _is(column, "pandas", "Series"):
+    if _is_instance(column, "pandas", "Series"):
         arrow = _pandas_as_arrow(column)
     else:
         arrow = column if _is_arrow(column) else None
@@ -122,8 +139,8 @@ def as_arrow(column: Any) -> Any:
     return _native.pack([row for row in _rows(column) if not is_missing(row)])
 
 
-def _is(column: Any, module: str, name: str) -> bool:
-    """No library is imported for this: if it is not loaded, nothing is of its types."""
+def _is_instance(column: Any, module: str, name: str) -> bool:
+    """Tests a type without importing its library. If that is not loaded, nothing has the type."""
     return module in sys.modules and isinstance(column, getattr(sys.modules[module], name))
 
 
@@ -143,12 +160,14 @@ def _rows(column: Any) -> Iterable[Any]:
 
 
 def _is_pandas_array(column: Any) -> bool:
-    return _is(column, "pandas", "Index") or _is(column, "pandas.api.extensions", "ExtensionArray")
+    return _is_instance(column, "pandas", "Index") or _is_instance(
+        column, "pandas.api.extensions", "ExtensionArray"
+    )
 
 
 def _pandas_as_arrow(column: Any) -> Any:
-    """None if Arrow is not installed, or cannot hold the rows as they are."""
-    # Arrow would cut NumPy's bytes at a NUL.
+    """Converts a Series to Arrow. Returns None if pyarrow is missing or would alter the rows."""
+    # Arrow would cut NumPy's fixed-width bytes (kind "S") short at a NUL.
     if importlib.util.find_spec("pyarrow") is None or column.dtype.kind == "S":
         return None
     pyarrow = importlib.import_module("pyarrow")
@@ -159,8 +178,9 @@ def _pandas_as_arrow(column: Any) -> Any:
     if arrow.null_count == len(arrow) and not isinstance(
         column.dtype, sys.modules["pandas"].ArrowDtype
     ):
-        # An empty column of a CSV file is read as numbers.
+        # pandas reads a CSV column with no values as numbers, which the search would refuse.
         return pyarrow.nulls(len(arrow))
-    # Arrow makes bytes of strings that lie among bytes.
+    # In a column with both strings and bytes, Arrow turns the strings into bytes, which would
+    # change their offsets and the type of their results.
     is_mixed = column.dtype == object and arrow.type == pyarrow.binary()
     return None if is_mixed and any(isinstance(row, str) for row in column) else arrow

@@ -1,4 +1,4 @@
-"""What a search of files gives."""
+"""The lines and warnings of `Searcher.search_files`, made from the native search's batches."""
 
 import os
 import warnings
@@ -11,10 +11,24 @@ Path: TypeAlias = str | os.PathLike[str]
 
 
 class SearchWarning(UserWarning):
-    """Why "not found" may not mean "not there". A flag that it names is a keyword argument here."""
+    """Why "not found" may not mean "not there".
+
+    Its text is the command's, and may name a flag. `advice` says what helps in terms of Python's
+    keyword arguments, or is None if Python has no such setting.
+    """
+
+    # The default serves a subclass that does not call `__init__`.
+    advice: str | None = None
+
+    def __init__(self, *args: object, advice: str | None = None) -> None:
+        # `advice` stays out of `args`, which make up the text. A pickle keeps it with `__dict__`.
+        super().__init__(*args)
+        self.advice = advice
 
 
 class _Fields(NamedTuple):
+    """The tuple part of `Line`. `member` is not in it, so a line still unpacks to four values."""
+
     path: str
     number: int
     offset: int
@@ -36,16 +50,20 @@ class Line(_Fields):
 
 
 def each_path(paths: Path | Iterable[Path]) -> Iterator[str]:
+    """Takes one path or several, and yields each as a string."""
     return (os.fspath(one) for one in ([paths] if isinstance(paths, str | os.PathLike) else paths))
 
 
-def lines(feeds: Iterable[_native.Feed]) -> Iterator[Line]:
-    for feed in feeds:
-        for kind, batch in feed:
+def lines(searches: Iterable[_native.FileSearch]) -> Iterator[Line]:
+    """Yields the lines that the searches find, and issues their warnings on the way."""
+    for search in searches:
+        for kind, batch in search:
             if kind == "warning":
-                warnings.warn(batch, SearchWarning, stacklevel=2)
+                warnings.warn(SearchWarning(batch["message"], advice=batch["advice"]), stacklevel=2)
             elif kind == "name":
-                path, member = batch[0], tuple(map(_decode, batch[1]))
+                # The name comes before the lines of each text.
+                path, member_names = batch
+                member = tuple(map(_decode, member_names))
             else:
                 for number, offset, text in batch:
                     line = Line(path, number, offset, _decode(text))

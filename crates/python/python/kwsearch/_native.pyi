@@ -1,13 +1,18 @@
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias, final, overload
+from typing import Any, TypeAlias, TypedDict, final, overload, type_check_only
 
 from typing_extensions import Buffer, Self, disjoint_base
 
-__all__ = ["VERSION", "Feed", "List", "Match", "Paths", "Searcher", "pack"]
+__all__ = ["VERSION", "FileSearch", "KeywordList", "Match", "Paths", "Searcher", "pack"]
 
 _Keyword: TypeAlias = str | bytes
 _Text: TypeAlias = str | Buffer
 _Values: TypeAlias = Mapping[Any, _Keyword | bytearray] | Sequence[_Keyword | bytearray]
+
+@type_check_only
+class _WarningWords(TypedDict):
+    message: str
+    advice: str | None
 
 VERSION: str
 
@@ -30,16 +35,16 @@ class Match:
     def label(self) -> _Keyword | None: ...
 
 @final
-class List:
+class KeywordList:
     def __new__(
         cls, keywords: tuple[_Keyword, ...], labels: tuple[_Keyword | None, ...] | None
-    ) -> List: ...
+    ) -> KeywordList: ...
     @staticmethod
-    def load(paths: Sequence[str], options: dict[str, Any]) -> List: ...
+    def load(paths: Sequence[str], options: dict[str, Any]) -> KeywordList: ...
     @property
     def keywords(self) -> list[_Keyword]: ...
     @property
-    def warnings(self) -> list[str]: ...
+    def warnings(self) -> list[_WarningWords]: ...
 
 @final
 class Paths:
@@ -48,16 +53,16 @@ class Paths:
     def __next__(self) -> str: ...
 
 @final
-class Feed:
+class FileSearch:
     def __new__(
         cls, searcher: Searcher, root: str, wanted: str, options: dict[str, Any]
-    ) -> Feed: ...
-    def __iter__(self) -> Feed: ...
+    ) -> FileSearch: ...
+    def __iter__(self) -> FileSearch: ...
     def __next__(self) -> tuple[str, Any]: ...
 
 @disjoint_base
 class Searcher:
-    def __new__(cls, list: List, options: dict[str, Any]) -> Self: ...
+    def __new__(cls, list: KeywordList, options: dict[str, Any]) -> Self: ...
     @property
     def keywords(self) -> tuple[_Keyword, ...]: ...
     def _list_labels(self) -> tuple[_Keyword | None, ...] | None: ...

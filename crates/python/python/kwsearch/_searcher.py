@@ -1,4 +1,8 @@
-"""The public searcher: lists, pickling, files and columns around the native one."""
+"""The public `Searcher`.
+
+Its native base class searches single texts. This class adds the loading of lists, pickling, and the
+searching of files and columns.
+"""
 
 import functools
 import os
@@ -27,6 +31,7 @@ class Searcher(_native.Searcher):
     `fuzzy`, `exceptions`, `except_file`, `field`, `header` and `field_separator`.
     """
 
+    # The options that it was built with, in the form that the native searcher takes.
     _options: dict[str, Any]
 
     def __new__(
@@ -39,7 +44,9 @@ class Searcher(_native.Searcher):
         **matching: "Unpack[Matching]",
     ) -> "Self":
         words = _arguments.sequence("keywords", keywords)
-        listed = _native.List(words, None if labels is None else _arguments.labels(labels, words))
+        listed = _native.KeywordList(
+            words, None if labels is None else _arguments.labels(labels, words)
+        )
         _arguments.warn_of_line_ends(words)
         options = _arguments.matching(matching, {})
         options.update(ignore_case=bool(ignore_case), whole_words=bool(whole_words))
@@ -79,7 +86,7 @@ class Searcher(_native.Searcher):
         return cls._build(_arguments.load(path, options | reading | table, stacklevel=2), options)
 
     @classmethod
-    def _build(cls, listed: _native.List, options: dict[str, Any]) -> "Self":
+    def _build(cls, listed: _native.KeywordList, options: dict[str, Any]) -> "Self":
         searcher = super().__new__(cls, listed, options)
         searcher._options = options
         return searcher
@@ -100,6 +107,7 @@ class Searcher(_native.Searcher):
             "format": _PICKLE_FORMAT,
             "keywords": self.keywords,
             "labels": self._list_labels(),
+            # Smart case has already been resolved into `ignore_case`.
             "options": self._options | self._settled_options() | {"smart_case": False},
         }
         return _restore, (record,)
@@ -128,7 +136,7 @@ class Searcher(_native.Searcher):
         options = {"encoding": encoding, "mail": mail, "cr_lines": cr_lines}
         wanted = "other lines" if invert else "lines"
         roots = _files.each_path(paths)
-        return _files.lines(_native.Feed(self, root, wanted, options) for root in roots)
+        return _files.lines(_native.FileSearch(self, root, wanted, options) for root in roots)
 
     def is_match_column(self, column: Any) -> Any:
         """`is_match` for each row of a column of strings or bytes, as a column of the same kind.
@@ -160,6 +168,7 @@ class Searcher(_native.Searcher):
         return self._by_keyword(self._tally_column(_columns.as_arrow(column)))
 
     def _by_keyword(self, counts: list[tuple[int, int]]) -> dict[Keyword, int]:
+        """Adds up pairs of a keyword's index and a count."""
         totals = [0] * len(self.keywords)
         for index, count in counts:
             totals[index] += count
@@ -167,10 +176,13 @@ class Searcher(_native.Searcher):
 
 
 def _restore(record: dict[str, Any]) -> Searcher:
-    """Format 1 differs only in having no labels, and fewer options."""
+    """Rebuilds a pickled searcher from the record that `Searcher.__reduce__` made.
+
+    A record of format 1 has no labels and fewer options, and needs no other special handling.
+    """
     if record["format"] not in range(1, _PICKLE_FORMAT + 1):
         raise pickle.UnpicklingError(
             f"this Searcher is in pickle format {record['format']}; upgrade kwsearch-rs to load it"
         )
-    listed = _native.List(tuple(record["keywords"]), record.get("labels"))
+    listed = _native.KeywordList(tuple(record["keywords"]), record.get("labels"))
     return Searcher._build(listed, record["options"])

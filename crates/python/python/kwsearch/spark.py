@@ -22,22 +22,23 @@ __all__ = ["contains", "find", "redact", "search_files", "tally", "tally_files"]
 
 _Keywords: TypeAlias = Searcher | Iterable[str]
 _Batches: TypeAlias = Iterable[pa.RecordBatch]
-_COUNTS = "index long, count long"
-_FILE_MATCHES = (
+_COUNTS_SCHEMA = "index long, count long"
+_FILE_MATCHES_SCHEMA = (
     "path string, member array<string>, offset long, keyword string, label string, text string"
 )
 _TASK_BYTES = 512 << 20
 
-_shipped: WeakKeyDictionary[Searcher, _workers.Shipped] = WeakKeyDictionary()
+# Each searcher is pickled only once, however many jobs use it.
+_shipped: WeakKeyDictionary[Searcher, _workers.ShippedSearcher] = WeakKeyDictionary()
 
 
 def _as_searcher(keywords: _Keywords) -> Searcher:
     return keywords if isinstance(keywords, Searcher) else Searcher(keywords)
 
 
-def _ship(searcher: Searcher) -> _workers.Shipped:
+def _ship(searcher: Searcher) -> _workers.ShippedSearcher:
     if searcher not in _shipped:
-        _shipped[searcher] = _workers.Shipped(searcher)
+        _shipped[searcher] = _workers.ShippedSearcher(searcher)
     return _shipped[searcher]
 
 
@@ -48,6 +49,7 @@ def _as_text(column: Column | str) -> Column:
 def _apply(
     column: Column | str, keywords: _Keywords, result: str, search: Callable[[Searcher, Any], Any]
 ) -> Column:
+    """Makes a column of the Spark type `result` by calling `search` on each batch of rows."""
     shipped = _ship(_as_searcher(keywords))
 
     def on_batch(batch: pa.Array) -> pa.Array:
@@ -93,7 +95,7 @@ def tally(frame: DataFrame, column: Column | str, keywords: _Keywords) -> DataFr
         tally_batch = shipped.searcher._tally_column
         yield _workers.counts_as_batch(tally_batch(batch.column(0)) for batch in batches)
 
-    return _totals(frame.select(_as_text(column)).mapInArrow(count, _COUNTS), searcher)
+    return _totals(frame.select(_as_text(column)).mapInArrow(count, _COUNTS_SCHEMA), searcher)
 
 
 def search_files(
@@ -120,7 +122,7 @@ def search_files(
         found = _workers.search_parts(shipped, tasks, "matches", options)
         return _workers.matches_as_batches(found)
 
-    return _over_files(session, paths, task_bytes, search, _FILE_MATCHES)
+    return _over_files(session, paths, task_bytes, search, _FILE_MATCHES_SCHEMA)
 
 
 def tally_files(
@@ -142,7 +144,7 @@ def tally_files(
         found = _workers.search_parts(shipped, tasks, "counts", options)
         yield _workers.counts_as_batch(counts for _, counts in found)
 
-    return _totals(_over_files(session, paths, task_bytes, count, _COUNTS), searcher)
+    return _totals(_over_files(session, paths, task_bytes, count, _COUNTS_SCHEMA), searcher)
 
 
 def _over_files(
@@ -152,7 +154,10 @@ def _over_files(
     work: Callable[[Iterable[bytes]], Iterator[pa.RecordBatch]],
     schema: str,
 ) -> DataFrame:
-    """A partition for each task. An executor lists the files, since a client may not see them."""
+    """Shares the files among tasks, and runs `work` on each task in a partition of its own.
+
+    An executor lists the files, because the client may not be able to see them.
+    """
     if task_bytes < 1:
         raise ValueError("task_bytes must be 1 or more")
     roots = [os.path.abspath(path) for path in each_path(paths)]
@@ -161,7 +166,8 @@ def _over_files(
         return (tasks for _ in seed for tasks in _workers.list_tasks(roots, task_bytes))
 
     listed = session.range(1, numPartitions=1).mapInArrow(share_out, "task binary")
-    # They travel with the function, since a shuffle would take longer than a small job.
+    # The tasks are collected and sent back inside `run`, because spreading them with a shuffle
+    # would take longer than a small job does.
     tasks = [bytes(row.task) for row in listed.collect()]
 
     def run(numbers: _Batches) -> Iterator[pa.RecordBatch]:
@@ -171,12 +177,13 @@ def _over_files(
 
 
 def _totals(counts: DataFrame, searcher: Searcher) -> DataFrame:
-    firsts: dict[str | bytes, int] = {}
+    """Adds up the tasks' counts into a row for each distinct keyword, in list order."""
+    first_indexes: dict[str | bytes, int] = {}
     for index, keyword in enumerate(searcher.keywords):
-        firsts.setdefault(keyword, index)
+        first_indexes.setdefault(keyword, index)
     listed = {
-        "keyword": pa.array(list(firsts), pa.string()),
-        "index": pa.array(firsts.values(), pa.int64()),
+        "keyword": pa.array(list(first_indexes), pa.string()),
+        "index": pa.array(first_indexes.values(), pa.int64()),
     }
     return (
         counts.sparkSession.createDataFrame(pa.table(listed))

@@ -1,34 +1,37 @@
-//! Finds runs of bytes that all occur in keywords.
+//! The gram filter's first test, which finds the *spans* of text whose bytes all occur in keywords.
 //!
-//! Digests, addresses and long words use few byte values, and long runs of those are rare in most
-//! text. Listing such runs costs far less than hashing, and reads no large table.
+//! Digests, addresses and long words use few byte values, and long spans of those are rare in most
+//! text. Finding the spans costs far less than hashing, and reads no large table.
 
-use super::block::{Block, MARK_WORDS};
+use super::block::{FilterBlock, MARK_WORDS};
 use crate::vector::{ByteTable, Vector};
 
-/// A run is checked against this word of marks and the next.
-pub(super) const MAX_RUN: usize = 64;
+/// The longest span that can be looked for, since a span is checked in only two words of marks.
+pub(super) const MAX_SPAN: usize = 64;
 
+/// Finds where `span_len` bytes in a row all belong to the keywords' alphabet.
 #[derive(Debug)]
-pub(super) struct Alphabet {
+pub(super) struct AlphabetFilter {
     table: ByteTable,
-    run: usize,
+    span_len: usize,
 }
 
-impl Alphabet {
-    /// `is_used` marks the `run` bytes that each keyword has at the filter's offset.
-    pub fn new(is_used: &[bool; 256], run: usize, ignore_case: bool) -> Self {
+impl AlphabetFilter {
+    /// `is_used` must be true for every byte value that any keyword has among the `span_len` bytes
+    /// from the filter's offset.
+    pub fn new(is_used: &[bool; 256], span_len: usize, ignore_case: bool) -> Self {
         let mut table = ByteTable::filled(0);
         for byte in (0..=255u8).filter(|&byte| is_used[usize::from(byte)]) {
-            // A bucket per high nibble keeps the nibble tables exact on ASCII.
+            // With one bucket per high nibble, the two nibble tables are exact for ASCII.
             for byte in [byte, if ignore_case { byte.to_ascii_uppercase() } else { byte }] {
                 table.insert(byte, 1 << (byte >> 4 & 7));
             }
         }
-        Self { table, run }
+        Self { table, span_len }
     }
 
-    /// Marks where a run starts, and counts the marks. Some may be up to 63 positions past the block.
+    /// Sets a bit in `marks` wherever a span starts, and returns how many it set. Some of those
+    /// counted may be up to 63 positions past the block.
     ///
     /// # Safety
     ///
@@ -36,12 +39,13 @@ impl Alphabet {
     #[inline(always)]
     pub unsafe fn mark<V: Vector>(
         &self,
-        block: &Block<'_>,
+        block: &FilterBlock<'_>,
         marks: &mut [u64; MARK_WORDS],
     ) -> usize {
+        debug_assert!(V::is_supported());
         let marks = &mut marks[..=block.marks.len()];
         // SAFETY: a load starts under 128 bytes past the block's last position, so it ends within
-        // the REACH that `Block` guarantees.
+        // the REACH that `FilterBlock` guarantees.
         unsafe {
             let table = V::table(&self.table);
             for (index, mark) in marks.iter_mut().enumerate() {
@@ -49,15 +53,17 @@ impl Alphabet {
                 block.prefetch_next(index * 64);
                 *mark = 0;
                 for at in (0..64).step_by(V::BYTES) {
+                    debug_assert!(index * 64 + at + V::BYTES <= block.text.len());
                     *mark |= V::load(bytes.add(at)).look_up(table).nonzero_bytes() << at;
                 }
             }
         }
-        // A run of `known` bytes here and another `step` further on make a longer run.
+        // Each bit now stands for a span of `known` bytes. Such a span here and another `step`
+        // further on make a longer one, so each round can double the length.
         let last = marks.len() - 1;
         let mut known = 1;
-        while known < self.run {
-            let step = known.min(self.run - known);
+        while known < self.span_len {
+            let step = known.min(self.span_len - known);
             for index in 0..last {
                 marks[index] &= marks[index] >> step | marks[index + 1] << (64 - step);
             }

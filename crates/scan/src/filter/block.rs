@@ -1,52 +1,58 @@
-//! The stretch of text that a filter takes at a time.
+//! The block of text that a filter works on in one call, with the bounds that make its unchecked
+//! vector loads safe. `Filter::mark` makes the blocks, and both kinds of filter take them.
 
-/// The most positions marked in one call: a bit each in 64 words.
+/// The most positions in a block. Their marks fill 64 words of 64 bits.
 pub(crate) const BLOCK: usize = 64 * 64;
 
-/// Words for a bit per position of a block, and one to spill into.
+/// The length of an array with a bit for each position of a block, and one more word to overrun
+/// into.
 pub(super) const MARK_WORDS: usize = BLOCK / 64 + 1;
 
-/// How far past a block's last position a filter may read.
+/// How many bytes past a block's last position a filter may read.
 pub(super) const REACH: usize = 192;
 
-/// What a filter found out about a text.
+/// What a filter tells the scanner about a block, apart from the candidates.
 #[derive(Default)]
-pub(crate) struct Notes {
+pub(crate) struct FilterFeedback {
+    /// Roughly the cycles that the filter spent.
     pub cost: usize,
-    /// Set once runs of the keywords' alphabet have proved too common to list.
-    pub runs_are_common: bool,
+    /// Set by a gram filter once too much of the text has passed its alphabet test. The scanner
+    /// passes it back with later blocks, and the filter then skips that test.
+    pub alphabet_is_common: bool,
 }
 
-/// Positions to test, with the room that unchecked vector loads need.
-pub(crate) struct Block<'a> {
-    /// At least `count + REACH` bytes.
+/// The positions for a filter to test, followed by enough text for unchecked vector loads.
+pub(crate) struct FilterBlock<'a> {
+    /// The text from the first position on. It has at least `count + REACH` bytes.
     pub(super) text: &'a [u8],
+    /// The number of positions, at most [`BLOCK`].
     pub(super) count: usize,
-    /// Exactly the words that hold `count` bits; at most 64.
+    /// The output, with a bit for each position. It has exactly as many words as `count` bits need.
     pub(super) marks: &'a mut [u64],
-    pub(super) notes: &'a mut Notes,
+    pub(super) feedback: &'a mut FilterFeedback,
 }
 
-impl<'a> Block<'a> {
+impl<'a> FilterBlock<'a> {
     #[inline]
     pub(super) fn new(
         text: &'a [u8],
         count: usize,
         marks: &'a mut [u64],
-        notes: &'a mut Notes,
+        feedback: &'a mut FilterFeedback,
     ) -> Self {
         assert!(count <= BLOCK && text.len() >= count + REACH);
-        Self { text, count, marks: &mut marks[..count.div_ceil(64)], notes }
+        Self { text, count, marks: &mut marks[..count.div_ceil(64)], feedback }
     }
 
-    /// Asks for the cache line at `offset` in the next block.
+    /// Prefetches the cache line at `offset` in the next block.
     #[inline(always)]
     pub(super) fn prefetch_next(&self, offset: usize) {
         prefetch_text(self.text.as_ptr().wrapping_add(offset));
     }
 }
 
-/// Asks for the text one block on from `bytes`. The hardware's prefetcher stops at each page's end.
+/// Prefetches the text one block after `bytes`. The hardware's own prefetcher is not enough,
+/// because it stops at the end of each page.
 #[inline(always)]
 pub(super) fn prefetch_text(bytes: *const u8) {
     kwsearch_store::prefetch(bytes.wrapping_add(BLOCK));

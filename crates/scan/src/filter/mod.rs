@@ -1,4 +1,8 @@
-//! Filters mark the positions where a keyword may start. They never decide that one does.
+//! The prefilters, which mark the *candidates*: the positions where a keyword may start. They never
+//! miss a real start, and the scanner verifies each candidate afterwards.
+//!
+//! There are two kinds, and `plan.rs` chooses between them. `shuffle.rs` is for few keywords, and
+//! `gram.rs` is for many.
 
 mod alphabet;
 mod block;
@@ -13,14 +17,17 @@ mod sieve;
 
 use std::fmt;
 
-pub(crate) use block::{BLOCK, Notes};
-use block::{Block, REACH};
-pub(crate) use gram_tables::{GramShape, GramTables, MAX_GRAM, MAX_STRIDE, STRIDES, members};
+pub(crate) use block::{BLOCK, FilterFeedback};
+use block::{FilterBlock, REACH};
+pub(crate) use gram_tables::{
+    GramShape, GramTables, MAX_GRAM, MAX_STRIDE, STRIDES, spellings_with_lengths,
+};
 pub(crate) use offsets::{BUCKETS, MAX_PROBES};
 pub(crate) use shuffle::ShuffleFilter;
 
 use crate::cpu::CpuLevel;
 
+/// The prefilter for one group of keywords.
 #[derive(Debug)]
 pub(crate) enum Filter {
     Shuffle(ShuffleFilter),
@@ -28,8 +35,9 @@ pub(crate) enum Filter {
 }
 
 impl Filter {
-    /// Sets the bit of every position below `count` at which one of the filter's keywords starts,
-    /// and some others. Returns a bit for each word of `marks` that it changed.
+    /// Sets a bit in `marks` for each candidate among the first `count` positions of `text`. Bits
+    /// past `count` may be set too. Returns a bit for each word of `marks` that it may have
+    /// changed.
     #[inline]
     pub fn mark(
         &self,
@@ -37,38 +45,41 @@ impl Filter {
         text: &[u8],
         count: usize,
         marks: &mut [u64],
-        notes: &mut Notes,
+        feedback: &mut FilterFeedback,
     ) -> u64 {
         let skip = match self {
             Self::Shuffle(filter) => filter.skip(),
             Self::Gram(filter) => filter.shape.skip,
         };
+        // A filter looks at each keyword from offset `skip`, so shifting the text aligns its marks.
         let text = text.get(skip..).unwrap_or_default();
         if text.len() >= count + REACH {
-            return self.mark_block(cpu, Block::new(text, count, marks, notes));
+            return self.mark_block(cpu, FilterBlock::new(text, count, marks, feedback));
         }
-        let direct = text.len().saturating_sub(REACH) / 64 * 64;
-        let changed = if direct > 0 {
-            self.mark_block(cpu, Block::new(text, direct, marks, notes))
+        // The text ends too soon for unchecked loads. Filter what is safe in place, and the rest
+        // with masked loads or in a padded copy.
+        let in_place = text.len().saturating_sub(REACH) / 64 * 64;
+        let changed = if in_place > 0 {
+            self.mark_block(cpu, FilterBlock::new(text, in_place, marks, feedback))
         } else {
             0
         };
-        let (text, marks) = (&text[direct..], &mut marks[direct / 64..]);
-        let count = text.len().min(count - direct);
+        let (text, marks) = (&text[in_place..], &mut marks[in_place / 64..]);
+        let count = text.len().min(count - in_place);
         let changed_at_end = match self {
-            Self::Shuffle(filter) if cpu.is_wide() => {
+            Self::Shuffle(filter) if cpu.has_wide_vectors() => {
                 filter.mark_end(cpu, text, &mut marks[..count.div_ceil(64)])
             }
             _ => {
                 let mut padded = [0; 2 * REACH + 64];
                 padded[..text.len()].copy_from_slice(text);
-                self.mark_block(cpu, Block::new(&padded, count, marks, notes))
+                self.mark_block(cpu, FilterBlock::new(&padded, count, marks, feedback))
             }
         };
-        changed | changed_at_end << (direct / 64)
+        changed | changed_at_end << (in_place / 64)
     }
 
-    fn mark_block(&self, cpu: CpuLevel, block: Block<'_>) -> u64 {
+    fn mark_block(&self, cpu: CpuLevel, block: FilterBlock<'_>) -> u64 {
         match self {
             Self::Shuffle(filter) => filter.mark(cpu, block),
             Self::Gram(tables) => gram::mark(tables, cpu, block),

@@ -1,75 +1,90 @@
-//! The gram filter's loops. Each step narrows the starts for the next, with no branch per start.
+//! The gram filter's loops, which test one block of text against the tables. `gram.rs` explains the
+//! method and calls them.
+//!
+//! Each step narrows down the possible starts for the next, without a branch for each start.
 
 use std::mem::MaybeUninit;
 
-use super::block::{BLOCK, Block, MARK_WORDS, REACH};
+use super::block::{BLOCK, FilterBlock, MARK_WORDS, REACH};
 use super::gram_tables::{
     GRAM_MULTIPLIERS, GramShape, GramTables, LONG_KEYWORD, MAX_GRAM, MAX_STRIDE, SHORT_KEYWORD,
     window_hash,
 };
-use super::positions::{Room, coarsen, list_coarse, list_few};
+use super::positions::{PositionBuffer, coarsen, list_coarse, list_sparse};
 use super::sieve::{self, Sieve};
-use crate::bits::{ones, word_at};
+use crate::bits::{set_bits, word_at};
 use crate::cost::{GRAM_TEST_COST, WINDOW_TEST_COST};
 use crate::vector::{Kernel, Vector};
 
+// `test_grams` reads this far past the start of its last group of probes.
 const _: () = assert!(16 * MAX_STRIDE + MAX_STRIDE + MAX_GRAM <= REACH);
 
-/// A block is dense if more than one position in this many passes.
+/// A block counts as dense if more than one position in this many passes the gram table.
 const DENSE: usize = 16;
 
-/// Runs that start at fewer than one position in this many go to the window table unsifted.
+/// If alphabet spans start at no more than one position in this many, the sieve is skipped and they
+/// go straight to the window table.
 const RARE: usize = 40;
 
 /// Testing a listed window takes about as long as this many probes of the gram table.
 const PROBES_PER_WINDOW: usize = 2;
 
-/// Vectors hashed at a time: a whole number of groups at every width.
+/// How many vectors are hashed before any is looked up. At every vector width, it is a whole number
+/// of groups of 16 probes.
 const BATCH: usize = 64;
 
-/// The filter for grams of `N` 32-bit words.
-pub(super) struct Probe<'a, const N: usize, const STRIDE: usize>(pub &'a GramTables, pub Block<'a>);
+/// The kernel that marks a block's candidates, for grams of `N` 32-bit words. It returns a bit for
+/// each word of marks that may have changed.
+pub(super) struct GramKernel<'a, const N: usize, const STRIDE: usize> {
+    pub tables: &'a GramTables,
+    pub block: FilterBlock<'a>,
+}
 
-impl<const N: usize, const STRIDE: usize> Kernel for Probe<'_, N, STRIDE> {
+impl<const N: usize, const STRIDE: usize> Kernel for GramKernel<'_, N, STRIDE> {
     type Output = u64;
 
     #[inline(always)]
     unsafe fn run<V: Vector>(self) -> u64 {
-        let Self(tables, mut block) = self;
+        debug_assert!(V::is_supported());
+        let Self { tables, mut block } = self;
         let GramShape { len, window, .. } = tables.shape;
-        let (mut allowed, mut room) = ([0; MARK_WORDS], [MaybeUninit::uninit(); _]);
+        let mut allowed = [0; MARK_WORDS];
+        let mut buffer = [MaybeUninit::uninit(); _];
         let words = block.marks.len();
         // SAFETY: the caller vouches for the CPU, and `allowed` is cut to the block's own words.
         unsafe {
+            // First try to get a short list of starts from the alphabet test and the sieve.
             let mut starts = None;
-            if !block.notes.runs_are_common {
-                let runs = tables.alphabet.mark::<V>(&block, &mut allowed);
+            if !block.feedback.alphabet_is_common {
+                let spans = tables.alphabet.mark::<V>(&block, &mut allowed);
                 let allowed = &mut allowed[..words];
-                if let Some(sieve) = tables.sieve.as_ref().filter(|_| runs * RARE > block.count) {
+                if let Some(sieve) = tables.sieve.as_ref().filter(|_| spans * RARE > block.count) {
                     starts = match sieve::step(STRIDE) {
-                        2 => sift::<V, STRIDE, 2>(sieve, &mut block, allowed, &mut room),
-                        _ => sift::<V, STRIDE, 4>(sieve, &mut block, allowed, &mut room),
+                        2 => probe_sieve::<V, STRIDE, 2>(sieve, &mut block, allowed, &mut buffer),
+                        _ => probe_sieve::<V, STRIDE, 4>(sieve, &mut block, allowed, &mut buffer),
                     };
-                } else if runs * STRIDE.min(4) * PROBES_PER_WINDOW <= block.count {
-                    starts = Some(list_few::<V>(allowed, &mut room));
+                } else if spans * STRIDE.min(4) * PROBES_PER_WINDOW <= block.count {
+                    starts = Some(list_sparse::<V>(allowed, &mut buffer));
                 }
             }
             let starts = match starts {
                 Some(starts) => starts,
                 None => {
-                    block.notes.runs_are_common = true;
-                    block.notes.cost += block.count / STRIDE * GRAM_TEST_COST;
+                    // Too much of the text is in the alphabet, so probe the whole block.
+                    block.feedback.alphabet_is_common = true;
+                    block.feedback.cost += block.count / STRIDE * GRAM_TEST_COST;
                     tables.test_grams::<V, N, STRIDE>(&block, &mut allowed);
                     let allowed = &allowed[..words];
-                    // Where the second table would only repeat the first, it is not worth a test per start.
+                    // If the gram is the whole window, the window table would mostly repeat the
+                    // test, which is not worth doing for so many starts.
                     if len == window && count_ones(allowed) * DENSE > block.count {
                         block.marks.iter_mut().zip(allowed).for_each(|(mark, word)| *mark |= word);
                         return u64::MAX >> (64 - words);
                     }
-                    list_few::<V>(allowed, &mut room)
+                    list_sparse::<V>(allowed, &mut buffer)
                 }
             };
-            block.notes.cost += starts.len() * WINDOW_TEST_COST;
+            block.feedback.cost += starts.len() * WINDOW_TEST_COST;
             match window {
                 ..=8 => tables.test_windows::<V, false>(&mut block, starts),
                 _ => tables.test_windows::<V, true>(&mut block, starts),
@@ -83,29 +98,34 @@ fn count_ones(words: &[u64]) -> usize {
     words.iter().map(|word| word.count_ones() as usize).sum()
 }
 
-/// Lists the starts that the sieve allows, probing only where `runs` start. `None` if those are
-/// too many.
+/// Probes the sieve only where `spans` marks the start of an alphabet span, and lists the starts
+/// that it allows. Returns `None` if probing the whole block would be cheaper.
 ///
 /// # Safety
 ///
-/// The CPU must have `V`'s instruction set, and `runs` must be the block's own words.
+/// The CPU must have `V`'s instruction set, and `spans` must have as many words as `block.marks`.
 #[inline(always)]
-unsafe fn sift<'r, V: Vector, const STRIDE: usize, const STEP: usize>(
+unsafe fn probe_sieve<'r, V: Vector, const STRIDE: usize, const STEP: usize>(
     sieve: &Sieve,
-    block: &mut Block<'_>,
-    runs: &mut [u64],
-    room: &'r mut Room,
+    block: &mut FilterBlock<'_>,
+    spans: &mut [u64],
+    buffer: &'r mut PositionBuffer,
 ) -> Option<&'r mut [u16]> {
-    runs.iter_mut().for_each(|word| *word = coarsen::<STEP>(*word));
-    let (mut probe_room, mut passed) = ([MaybeUninit::uninit(); _], [0; MARK_WORDS]);
-    // SAFETY: the caller vouches for the CPU, and each probe is one of the block's own or zero.
+    debug_assert!(V::is_supported());
+    debug_assert_eq!(spans.len(), block.marks.len());
+    spans.iter_mut().for_each(|word| *word = coarsen::<STEP>(*word));
+    let mut probe_buffer = [MaybeUninit::uninit(); _];
+    // `STEP` bits for each listed probe, in the order of the list.
+    let mut passed = [0; MARK_WORDS];
+    // SAFETY: the caller vouches for the CPU. Each probe is a position within the block's words of
+    // marks, or is the zero that pads the list.
     unsafe {
-        let (probes, count) = list_coarse::<V, STEP>(runs, &mut probe_room);
-        // A listed probe costs half as much again as one in its turn.
+        let (probes, count) = list_coarse::<V, STEP>(spans, &mut probe_buffer);
+        // A probe from a list costs 1.5 times as much as one in a pass over the whole block.
         if count * STRIDE * 3 > block.count * 2 {
             return None;
         }
-        block.notes.cost += count * GRAM_TEST_COST;
+        block.feedback.cost += count * GRAM_TEST_COST;
         let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut passed);
         for (round, (probes, bytes)) in
             probes.iter().zip(bytes.as_chunks_mut::<STEP>().0).enumerate()
@@ -114,7 +134,9 @@ unsafe fn sift<'r, V: Vector, const STRIDE: usize, const STEP: usize>(
         }
         let passed = &mut passed[..(count * STEP).div_ceil(64)];
         passed.iter_mut().for_each(|word| *word = u64::from_le(*word));
-        let (starts, probes) = (list_few::<V>(passed, room), probes.as_flattened());
+        let starts = list_sparse::<V>(passed, buffer);
+        // Turn each index into `passed` back into a position in the block.
+        let probes = probes.as_flattened();
         for start in starts.iter_mut() {
             *start = probes[usize::from(*start) / STEP] + *start % STEP as u16;
         }
@@ -123,7 +145,8 @@ unsafe fn sift<'r, V: Vector, const STRIDE: usize, const STEP: usize>(
 }
 
 impl GramTables {
-    /// Marks the starts that the gram table allows. Bits past the block's last may be anything.
+    /// Marks in `allowed` the starts that the gram table allows. Bits past the block's last
+    /// position may have any value.
     ///
     /// # Safety
     ///
@@ -131,16 +154,17 @@ impl GramTables {
     #[inline(always)]
     unsafe fn test_grams<V: Vector, const N: usize, const STRIDE: usize>(
         &self,
-        block: &Block<'_>,
+        block: &FilterBlock<'_>,
         allowed: &mut [u64; MARK_WORDS],
     ) {
+        debug_assert!(V::is_supported());
         // Probe `i` reads at `(i + 1) * STRIDE - 1`, for the `STRIDE` starts from `i * STRIDE`.
         // Sixteen probes make a group, whose marks are a whole number of bytes.
         let per_group = 16 / V::WORDS;
         let vectors = block.count.div_ceil(16 * STRIDE) * per_group;
         let mark_bytes: &mut [u8] = bytemuck::cast_slice_mut(allowed);
         // SAFETY: a group starts within the block, and its loads end at most 17 * MAX_STRIDE +
-        // MAX_GRAM bytes on, which is within the REACH that `Block` guarantees. Only those slots of
+        // MAX_GRAM bytes on, which is within the REACH that `FilterBlock` guarantees. Only those slots of
         // `located` are read that were written.
         unsafe {
             let grams = self.grams.reader::<V>();
@@ -150,9 +174,13 @@ impl GramTables {
                 // Hashing a batch first keeps the look-ups from waiting on the multiplications.
                 let located = &mut located[..BATCH.min(vectors - first)];
                 for (vector, slot) in (first..).zip(located.iter_mut()) {
-                    let bytes = block.text.as_ptr().add((vector * V::WORDS + 1) * STRIDE - 1);
+                    let offset = (vector * V::WORDS + 1) * STRIDE - 1;
+                    let bytes = block.text.as_ptr().add(offset);
                     let mut hashes = V::splat(0);
                     for (i, multiplier) in GRAM_MULTIPLIERS.into_iter().enumerate().take(N) {
+                        debug_assert!(
+                            offset + 4 * i + V::WORDS * STRIDE.max(4) <= block.text.len()
+                        );
                         let words = V::load_strided(bytes.add(4 * i), STRIDE, control);
                         let kept = words.and(V::splat(self.masks.gram[i]));
                         hashes = hashes.add(kept.multiply(V::splat(multiplier)));
@@ -182,17 +210,21 @@ impl GramTables {
         allowed.iter_mut().for_each(|word| *word = u64::from_le(*word));
     }
 
-    /// Marks the starts that the window table allows, and returns the words of marks changed.
+    /// Marks in the block those of `starts` that the window table allows, and returns a bit for
+    /// each word of marks that it changed. `TWO_WORDS` says that the window has more than eight
+    /// bytes.
     ///
     /// # Safety
     ///
-    /// The CPU must have `V`, and each start must be under 64 past the block's last position.
+    /// The CPU must have `V`'s instruction set, and each start must be below `block.count + 64`.
     #[inline(always)]
-    unsafe fn test_windows<V: Vector, const LONG: bool>(
+    unsafe fn test_windows<V: Vector, const TWO_WORDS: bool>(
         &self,
-        block: &mut Block<'_>,
+        block: &mut FilterBlock<'_>,
         starts: &[u16],
     ) -> u64 {
+        debug_assert!(V::is_supported());
+        debug_assert!(starts.iter().all(|&start| usize::from(start) < block.count + 64));
         let mut changed = 0;
         let mut hashes = [0u32; 64];
         for (round, starts) in starts.chunks(64).enumerate() {
@@ -201,10 +233,10 @@ impl GramTables {
             // and a vector is `V::WORDS` of the 64 hashes.
             unsafe {
                 for (hash, start) in hashes.iter_mut().zip(starts) {
-                    // Volatile keeps the compiler from using the gather instruction, which is slower.
+                    // A volatile read keeps the compiler from using the slower gather instruction.
                     let start = std::ptr::read_volatile(start);
                     let bytes = block.text.as_ptr().add(start.into()).cast::<[u8; 8]>();
-                    let high = if LONG { u64::from_le_bytes(*bytes.add(1)) } else { 0 };
+                    let high = if TWO_WORDS { u64::from_le_bytes(*bytes.add(1)) } else { 0 };
                     *hash = window_hash([u64::from_le_bytes(*bytes), high], self.masks.window);
                 }
                 let windows = self.windows.reader::<V>();
@@ -214,11 +246,12 @@ impl GramTables {
                     kept |= windows.tags(&located).low_bits::<1>() << first;
                 }
             }
-            // Memory would sit idle during this step, so the block after next is asked for here.
+            // The memory bus would be idle during this step, so prefetch the block after next.
             if round < 4 {
                 (0..16).for_each(|line| block.prefetch_next(BLOCK + (round * 16 + line) * 64));
             }
-            for at in ones(kept).take_while(|&at| at < starts.len()) {
+            // Few starts are left, so these are tested one by one, now with the window's extension.
+            for at in set_bits(kept).take_while(|&at| at < starts.len()) {
                 let start = usize::from(starts[at]);
                 let words = [0, 8].map(|at| word_at(block.text, start + at));
                 let is_long =

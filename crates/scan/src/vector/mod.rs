@@ -1,4 +1,5 @@
-//! The few vector operations that the filters need, once per instruction set.
+//! A small portable SIMD layer. Each vector loop in this crate is a [`Kernel`], written once over
+//! the [`Vector`] trait. [`dispatch`] runs the form of it that was compiled for the CPU.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -11,22 +12,22 @@ mod traits;
 
 pub(crate) use traits::{ByteTable, Kernel, MAX_VECTOR, Vector};
 
-use crate::cpu::{CpuLevel, Level};
+use crate::cpu::{CpuLevel, InstructionSet};
 
-/// Runs a kernel with the vectors of one CPU level.
+/// Runs a kernel with the vector type of the given instruction set.
 #[inline]
 #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(unused_unsafe))]
 pub(crate) fn dispatch<K: Kernel>(cpu: CpuLevel, kernel: K) -> K::Output {
     // SAFETY: a `CpuLevel` exists only for instruction sets that were detected.
     unsafe {
-        match cpu.level() {
-            Level::Portable => scalar::run(kernel),
+        match cpu.instruction_set() {
+            InstructionSet::Portable => scalar::run(kernel),
             #[cfg(target_arch = "aarch64")]
-            Level::Neon => neon::run(kernel),
+            InstructionSet::Neon => neon::run(kernel),
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => avx2::run(kernel),
+            InstructionSet::Avx2 => avx2::run(kernel),
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => avx512::run(kernel),
+            InstructionSet::Avx512 => avx512::run(kernel),
         }
     }
 }

@@ -1,31 +1,40 @@
-//! Compressed streams that follow one another, perhaps with zeros between or after them.
+//! The ordinary decoder of every compression. It reads streams that follow one another, as `cat
+//! a.gz b.gz` makes them, and skips any zeros between or after them.
 
 use std::io::{self, BufRead, Read};
 
 use crate::bytes::Bytes;
 
-pub type Packed<'a> = Box<dyn BufRead + 'a>;
+/// A source of compressed bytes.
+pub type CompressedInput<'a> = Box<dyn BufRead + 'a>;
 
 /// A decoder of one stream, which reads no byte past its end.
-pub trait Decoder<'a>: Read + 'a {
-    fn into_rest(self: Box<Self>) -> Packed<'a>;
+pub trait StreamDecoder<'a>: Read + 'a {
+    /// Gives back the source, at the first byte after the stream.
+    fn into_rest(self: Box<Self>) -> CompressedInput<'a>;
 }
 
-/// Makes a decoder, which may use so many threads.
-pub type Begin = for<'a> fn(Packed<'a>, usize) -> io::Result<Box<dyn Decoder<'a> + 'a>>;
+/// Makes a decoder for the stream that starts a source. The number is the most threads that it may
+/// use.
+pub type NewDecoder =
+    for<'a> fn(CompressedInput<'a>, usize) -> io::Result<Box<dyn StreamDecoder<'a> + 'a>>;
 
-pub struct Streams<'a> {
-    begin: Begin,
+/// Reads the texts of consecutive streams as one.
+pub struct ConcatenatedStreams<'a> {
+    begin: NewDecoder,
     threads: usize,
-    /// One of the two is there, unless a decoder could not be made.
-    decoder: Option<Box<dyn Decoder<'a> + 'a>>,
-    between: Option<Packed<'a>>,
-    /// The first stream may itself start with a zero.
+    /// The decoder of the current stream, which owns the source.
+    decoder: Option<Box<dyn StreamDecoder<'a> + 'a>>,
+    /// The source, while no stream is being decoded. If a decoder could not be made, neither field
+    /// is set.
+    between: Option<CompressedInput<'a>>,
+    /// Whether zeros are skipped as padding. They are not before the first stream, which may itself
+    /// start with a zero.
     may_be_padded: bool,
 }
 
-impl<'a> Streams<'a> {
-    pub fn new(bytes: Bytes<'a>, begin: Begin, threads: usize) -> Self {
+impl<'a> ConcatenatedStreams<'a> {
+    pub fn new(bytes: Bytes<'a>, begin: NewDecoder, threads: usize) -> Self {
         Self {
             begin,
             threads,
@@ -40,19 +49,23 @@ impl<'a> Streams<'a> {
         Self { may_be_padded: yes, ..self }
     }
 
-    /// The streams that start with that of `first`.
-    pub fn after(first: Box<dyn Decoder<'a> + 'a>, begin: Begin, threads: usize) -> Self {
+    /// Reads on from `first`, which is the decoder of the first stream.
+    pub fn after(
+        first: Box<dyn StreamDecoder<'a> + 'a>,
+        begin: NewDecoder,
+        threads: usize,
+    ) -> Self {
         Self { begin, threads, decoder: Some(first), between: None, may_be_padded: false }
     }
 }
 
-impl Read for Streams<'_> {
+impl Read for ConcatenatedStreams<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             if let Some(decoder) = &mut self.decoder {
                 match decoder.read(buffer)? {
                     0 if !buffer.is_empty() => {
-                        self.between = self.decoder.take().map(Decoder::into_rest);
+                        self.between = self.decoder.take().map(StreamDecoder::into_rest);
                         self.may_be_padded = true;
                     }
                     count => return Ok(count),

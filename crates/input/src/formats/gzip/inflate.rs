@@ -1,14 +1,18 @@
-//! DEFLATE as a stream, by zlib-rs.
+//! Decodes DEFLATE as a stream, with zlib-rs. This is the ordinary decoder for gzip and for zip
+//! members.
 
 use std::io;
 
 use flate2::{Decompress, FlushDecompress, Status};
 
-use crate::formats::compression::{Decoder, Packed, Step, drive};
+use crate::formats::compression::{CompressedInput, DecodeStep, StreamDecoder, stepwise_decoder};
 
-pub fn inflate<'a>(bytes: Packed<'a>, mut decoder: Decompress) -> Box<dyn Decoder<'a> + 'a> {
-    drive(bytes, move |packed, text| {
-        Step::counted(
+pub fn inflate<'a>(
+    bytes: CompressedInput<'a>,
+    mut decoder: Decompress,
+) -> Box<dyn StreamDecoder<'a> + 'a> {
+    stepwise_decoder(bytes, move |packed, text| {
+        DecodeStep::counted(
             &mut decoder,
             |it| (it.total_in(), it.total_out()),
             |it| {

@@ -1,4 +1,4 @@
-//! Writes gzip like the file that was read.
+//! Writes gzip for a rewrite, with the header and the layout of the file that was read.
 
 use std::io::{self, Write};
 
@@ -6,8 +6,8 @@ use flate2::write::DeflateEncoder;
 use flate2::{Compression, CrcWriter, GzBuilder};
 
 use super::bgzf_len;
+use crate::errors::catch_allocation_panic;
 use crate::formats::Packer;
-use crate::trouble::allocating;
 
 /// The flags that say which optional fields a header has.
 const HAS_CHECKSUM: u8 = 2;
@@ -19,7 +19,8 @@ const HAS_COMMENT: u8 = 16;
 /// dictzip, mgzip, MiGz and QATzip.
 const INDEXES: [&[u8; 2]; 5] = [b"BC", b"RA", b"IG", b"MZ", b"QZ"];
 
-/// The text of a BGZF block, which must fit in 64 KiB even if it does not shrink.
+/// The length of the text in a BGZF block. The block must fit in 64 KiB even if its text does not
+/// compress.
 const BLOCK: usize = 0xFF00;
 
 /// The empty block that ends a BGZF file. Readers compare it byte for byte.
@@ -32,8 +33,10 @@ pub fn pack<'a>(head: &[u8], mut output: Packer<'a>) -> io::Result<Packer<'a>> {
     }
     let too_long = "its gzip header takes over 8 KiB, and would be lost; decompress it first";
     output.write_all(&header_like(head).ok_or_else(|| io::Error::other(too_long))?)?;
+    // This byte of the header is 2 if the file was written with the best compression.
     let level = if head.get(8) == Some(&2) { Compression::best() } else { Compression::default() };
-    let encoder = allocating("gzip", || CrcWriter::new(DeflateEncoder::new(output, level)))?;
+    let encoder =
+        catch_allocation_panic("gzip", || CrcWriter::new(DeflateEncoder::new(output, level)))?;
     Ok(Packer::new(encoder, |encoder| {
         let trailer = [encoder.crc().sum(), encoder.crc().amount()].map(u32::to_le_bytes);
         let mut output = encoder.into_inner().finish()?;
@@ -41,8 +44,8 @@ pub fn pack<'a>(head: &[u8], mut output: Packer<'a>) -> io::Result<Packer<'a>> {
     }))
 }
 
-/// The header that starts `head`, as RFC 1952 lays it out, without what would be wrong for other
-/// data. `None` if it does not end there.
+/// A copy of the header that starts `head` (RFC 1952), without the indexes, which would be wrong
+/// for the new data. Returns `None` if the header does not end within `head`.
 fn header_like(mut head: &[u8]) -> Option<Vec<u8>> {
     let mut header = head.split_off(..10)?.to_vec();
     let flags = header[3];
@@ -80,7 +83,8 @@ fn without_indexes(mut extra: &[u8]) -> Vec<u8> {
 
 fn bgzf_block(text: &[u8]) -> io::Result<Vec<u8>> {
     let builder = GzBuilder::new().extra(*b"BC\x02\0\0\0");
-    let mut encoder = allocating("gzip", || builder.write(Vec::new(), Compression::default()))?;
+    let mut encoder =
+        catch_allocation_panic("gzip", || builder.write(Vec::new(), Compression::default()))?;
     encoder.write_all(text)?;
     let mut block = encoder.finish()?;
     let last = u16::try_from(block.len() - 1).map_err(io::Error::other)?;

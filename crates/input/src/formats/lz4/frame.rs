@@ -1,4 +1,5 @@
-//! LZ4's frame format: a descriptor, blocks after their lengths, and a length of zero.
+//! Reads and writes LZ4's frame format. A frame has a descriptor, then blocks that each follow
+//! their length, and then a length of zero.
 
 use std::io::{self, BufRead, Cursor, Read};
 
@@ -7,8 +8,8 @@ use twox_hash::XxHash32;
 
 use super::decode_block;
 use crate::formats::Packer;
-use crate::formats::compression::{Decoder, Packed};
-use crate::scratch::Scratch;
+use crate::formats::compression::{CompressedInput, StreamDecoder};
+use crate::pooled_buffer::PooledBuffer;
 
 pub const MAGIC: &[u8] = b"\x04\x22\x4D\x18";
 
@@ -49,7 +50,7 @@ pub fn pack<'a>(head: &[u8], output: Packer<'a>) -> Packer<'a> {
 }
 
 /// The decoder of a frame whose magic number has been read.
-pub fn begin<'a>(mut bytes: Packed<'a>) -> io::Result<Box<dyn Decoder<'a> + 'a>> {
+pub fn begin<'a>(mut bytes: CompressedInput<'a>) -> io::Result<Box<dyn StreamDecoder<'a> + 'a>> {
     let [flags, sizes] = next_bytes(&mut bytes)?;
     if flags & VERSION_BITS != VERSION || sizes & 0xCF != 0x40 {
         return Err(io::Error::other("a frame's descriptor is bad"));
@@ -60,7 +61,7 @@ pub fn begin<'a>(mut bytes: Packed<'a>) -> io::Result<Box<dyn Decoder<'a> + 'a>>
         (flags & HAS_SIZE != 0).then(|| next_bytes(&mut bytes)).transpose()?;
     let descriptor = Vec::from_iter([flags, sizes].into_iter().chain(size.into_iter().flatten()));
     check(next_bytes(&mut bytes)? == [(XxHash32::oneshot(0, &descriptor) >> 8) as u8])?;
-    Ok(Box::new(Frame {
+    Ok(Box::new(FrameDecoder {
         bytes,
         flags,
         max_block: 1 << (8 + 2 * (sizes >> 4)),
@@ -73,21 +74,24 @@ pub fn begin<'a>(mut bytes: Packed<'a>) -> io::Result<Box<dyn Decoder<'a> + 'a>>
     }))
 }
 
-struct Frame<'a> {
-    bytes: Packed<'a>,
+struct FrameDecoder<'a> {
+    bytes: CompressedInput<'a>,
+    /// The first byte of the descriptor.
     flags: u8,
     max_block: usize,
     stated_size: Option<u64>,
-    /// The length and the checksum of the text so far, and as much of its end as a block may need.
+    /// The length of the text so far.
     size: u64,
+    /// The checksum of the text so far.
     sum: XxHash32,
+    /// The end of the text so far, which the next block may refer back to.
     window: Vec<u8>,
     /// The text of the current block.
-    text: Cursor<Scratch>,
+    text: Cursor<PooledBuffer>,
     has_ended: bool,
 }
 
-impl Frame<'_> {
+impl FrameDecoder<'_> {
     fn next_block(&mut self) -> io::Result<()> {
         let word = u32::from_le_bytes(next_bytes(&mut self.bytes)?);
         let len = (word & !IS_STORED) as usize;
@@ -96,7 +100,7 @@ impl Frame<'_> {
         } else if len > self.max_block {
             return Err(io::Error::other("a block is too long"));
         }
-        let mut block = Scratch::new(len);
+        let mut block = PooledBuffer::new(len);
         self.bytes.read_exact(&mut block)?;
         if self.flags & HAS_BLOCK_SUMS != 0 {
             check(next_bytes(&mut self.bytes)? == XxHash32::oneshot(0, &block).to_le_bytes())?;
@@ -130,7 +134,7 @@ impl Frame<'_> {
     }
 }
 
-impl Read for Frame<'_> {
+impl Read for FrameDecoder<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while self.text.fill_buf()?.is_empty() && !self.has_ended {
             self.next_block()?;
@@ -139,17 +143,18 @@ impl Read for Frame<'_> {
     }
 }
 
-impl<'a> Decoder<'a> for Frame<'a> {
-    fn into_rest(self: Box<Self>) -> Packed<'a> {
+impl<'a> StreamDecoder<'a> for FrameDecoder<'a> {
+    fn into_rest(self: Box<Self>) -> CompressedInput<'a> {
         self.bytes
     }
 }
 
-fn next_bytes<const N: usize>(bytes: &mut Packed<'_>) -> io::Result<[u8; N]> {
+fn next_bytes<const N: usize>(bytes: &mut CompressedInput<'_>) -> io::Result<[u8; N]> {
     let mut next = [0; N];
     bytes.read_exact(&mut next).map(|()| next)
 }
 
+/// Fails unless a checksum is right.
 fn check(is_right: bool) -> io::Result<()> {
     if is_right { Ok(()) } else { Err(io::Error::other("a checksum is wrong")) }
 }

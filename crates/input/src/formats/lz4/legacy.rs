@@ -1,16 +1,16 @@
-//! LZ4's legacy format: blocks after their lengths, with no checksum and no mark at the end.
+//! Reads and writes LZ4's legacy format. It has blocks that each follow their length, with no
+//! checksum and no mark at the end.
 
 use std::io::{self, BufRead, Cursor, Read, Write};
 
 use super::{decode_block, frame};
 use crate::formats::Packer;
-use crate::formats::compression::{Decoder, Packed};
-use crate::formats::zstd::skippable_len;
-use crate::scratch::Scratch;
+use crate::formats::compression::{CompressedInput, StreamDecoder, skippable_len};
+use crate::pooled_buffer::PooledBuffer;
 
 pub const MAGIC: &[u8] = b"\x02\x21\x4C\x18";
 
-/// The text of each block but the last.
+/// The length of the text in each block but the last.
 const BLOCK: usize = 8 << 20;
 
 /// An encoder for this format, which is the only one that a kernel reads.
@@ -23,20 +23,22 @@ pub fn pack(mut output: Packer<'_>) -> io::Result<Packer<'_>> {
 }
 
 /// The decoder of the blocks that follow the magic number.
-pub fn begin<'a>(bytes: Packed<'a>) -> Box<dyn Decoder<'a> + 'a> {
-    Box::new(Legacy { bytes, text: Cursor::default(), total: 0 })
+pub fn begin<'a>(bytes: CompressedInput<'a>) -> Box<dyn StreamDecoder<'a> + 'a> {
+    Box::new(LegacyDecoder { bytes, text: Cursor::default(), total: 0 })
 }
 
-struct Legacy<'a> {
-    bytes: Packed<'a>,
-    text: Cursor<Scratch>,
+struct LegacyDecoder<'a> {
+    bytes: CompressedInput<'a>,
+    text: Cursor<PooledBuffer>,
+    /// The length of the text so far, modulo 2³².
     total: u32,
 }
 
-impl Legacy<'_> {
-    /// False at the end.
+impl LegacyDecoder<'_> {
+    /// Decodes the next block. Returns false if the stream has ended.
     fn next_block(&mut self) -> io::Result<bool> {
-        // No block is as long as a frame's mark would say.
+        // A frame may follow. Its magic number cannot be mistaken for a length, since no block is
+        // that long.
         let next = self.bytes.fill_buf()?;
         if next.starts_with(frame::MAGIC) || skippable_len(next).is_some() {
             return Ok(false);
@@ -51,7 +53,8 @@ impl Legacy<'_> {
         };
         packed.clear();
         self.bytes.by_ref().take(u64::from(len).min(2 * BLOCK as u64)).read_to_end(&mut packed)?;
-        // A kernel ends in the length of its text, and an image in padding.
+        // A compressed kernel ends in the length of its text, and a disk image in zeros. Neither
+        // starts a block.
         if packed.is_empty() && (len == self.total || len == 0) {
             return Ok(false);
         } else if packed.len() < len as usize {
@@ -63,15 +66,15 @@ impl Legacy<'_> {
     }
 }
 
-impl Read for Legacy<'_> {
+impl Read for LegacyDecoder<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while self.text.fill_buf()?.is_empty() && self.next_block()? {}
         self.text.read(buffer)
     }
 }
 
-impl<'a> Decoder<'a> for Legacy<'a> {
-    fn into_rest(self: Box<Self>) -> Packed<'a> {
+impl<'a> StreamDecoder<'a> for LegacyDecoder<'a> {
+    fn into_rest(self: Box<Self>) -> CompressedInput<'a> {
         self.bytes
     }
 }

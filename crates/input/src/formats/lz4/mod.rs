@@ -1,16 +1,19 @@
-//! LZ4 frames, and the legacy frames of Linux kernels.
+//! LZ4, in its frame format and in the legacy format of Linux kernels. This module picks between
+//! them for each stream.
 //!
-//! `lz4_flex` decodes the blocks and writes frames. Reading a frame is ours, since the crate's
-//! reader takes an empty block for the end, and clears megabytes for every frame however short.
+//! `lz4_flex` decodes the blocks and writes frames. Frames are read by our own code, since that
+//! crate's reader takes an empty block for the end, and clears megabytes of memory for every frame,
+//! however short.
 
 mod frame;
 mod legacy;
 
 use std::io::{self, Read};
 
-use super::compression::{Compression, Step, drive};
-use super::zstd::{check_no_notes, past_skippable, skippable_len};
-use crate::scratch::Scratch;
+use super::compression::{
+    Compression, DecodeStep, check_no_notes, past_skippable, skippable_len, stepwise_decoder,
+};
+use crate::pooled_buffer::PooledBuffer;
 
 pub static LZ4: Compression = Compression {
     pack: |head, output| {
@@ -40,16 +43,21 @@ pub static LZ4: Compression = Compression {
             let len =
                 skippable_len(&start).ok_or_else(|| io::Error::other("no frame starts here"))?;
             io::copy(&mut bytes.by_ref().take(len - 8), &mut io::sink())?;
-            Ok(drive(bytes, |_, _| Step { read: 0, written: 0, outcome: Ok(true) }))
+            // A skippable frame is a stream with no text.
+            Ok(stepwise_decoder(bytes, |_, _| DecodeStep {
+                read: 0,
+                written: 0,
+                outcome: Ok(true),
+            }))
         },
     )
 };
 
 /// The text of one block, which has at most `max_len` bytes and may refer back to `window`.
-fn decode_block(packed: &[u8], window: &[u8], max_len: usize) -> io::Result<Scratch> {
-    // No byte of a block stands for more than this many.
+fn decode_block(packed: &[u8], window: &[u8], max_len: usize) -> io::Result<PooledBuffer> {
+    // The most bytes of text that one compressed byte can stand for.
     const MAX_RATIO: usize = 255;
-    let mut text = Scratch::new(max_len.min(packed.len() * MAX_RATIO));
+    let mut text = PooledBuffer::new(max_len.min(packed.len() * MAX_RATIO));
     let len = match window {
         [] => lz4_flex::block::decompress_into(packed, &mut text),
         _ => lz4_flex::block::decompress_into_with_dict(packed, &mut text, window),

@@ -1,41 +1,43 @@
-//! tar, in its old, POSIX and GNU forms.
+//! Reads tar archives, in their old, POSIX and GNU forms, and gives each file as a member.
 //!
-//! The `tar` crate reads the headers. The loop is ours, since the crate's stops at a bad header,
-//! holds a name of any length, and does not know the sparse files of pax.
+//! The `tar` crate parses the headers. The loop over them is our own, since that crate's loop stops
+//! at a bad header, holds a name of any length in memory, and does not know the sparse files of
+//! pax.
 
+mod reader;
 mod sparse;
-mod tape;
 
 use std::io::{self, Read};
 
 use ::tar::{EntryType, Header};
 
-use self::sparse::Sparse;
-use self::tape::{BLOCK, Block, Tape};
-use super::format::{Content, Context, Flow, Format, GO_ON, Parts, go_on};
+use self::reader::{BLOCK, TarBlock, TarReader};
+use self::sparse::SparseMap;
+use super::format::{CONTINUE, Content, Context, FileFormat, Flow, Parts, try_flow};
 use crate::budget::check_size;
 use crate::bytes::Bytes;
-use crate::trouble;
+use crate::errors;
 
 /// The most that a member's long name or its extended header may take.
 const MAX_EXTENSION: usize = 16 << 20;
 
 pub struct Tar;
 
-impl Format for Tar {
+impl FileFormat for Tar {
     fn recognises(&self, head: &[u8], _: &[u8]) -> bool {
         head.first_chunk().is_some_and(is_header)
     }
 
     fn open(&self, bytes: Bytes<'_>, _: Context<'_>, parts: &mut dyn Parts) -> Flow {
-        let mut tape = Tape::new(bytes);
-        let flow = read(&mut tape, parts);
-        tape.into_failure().map_or(flow, Err)
+        let mut reader = TarReader::new(bytes);
+        let flow = read(&mut reader, parts);
+        reader.into_failure().map_or(flow, Err)
     }
 }
 
+/// Whether a block is a header, going by its checksum. Old archives have no magic number.
 #[inline]
-fn is_header(block: &Block) -> bool {
+fn is_header(block: &TarBlock) -> bool {
     let stated = &block[148..156];
     if !stated.iter().all(|byte| matches!(byte, b'0'..=b'7' | b' ' | 0)) || !block.contains(&0) {
         return false;
@@ -55,7 +57,7 @@ fn is_header(block: &Block) -> bool {
 struct Extensions {
     name: Option<Vec<u8>>,
     size: Option<u64>,
-    sparse: Sparse,
+    sparse: SparseMap,
 }
 
 impl Extensions {
@@ -65,7 +67,8 @@ impl Extensions {
                 b"path" if self.sparse.has_name => {}
                 b"path" => self.name = Some(value.into()),
                 b"GNU.sparse.name" => {
-                    (self.name, self.sparse.has_name) = (Some(value.into()), true)
+                    self.name = Some(value.into());
+                    self.sparse.has_name = true;
                 }
                 b"size" => self.size = sparse::number(value),
                 _ => self.sparse.add_pax(key, value),
@@ -74,7 +77,8 @@ impl Extensions {
     }
 }
 
-/// Each is `LENGTH KEY=VALUE` and a line end. The crate would cut a value at a line end of its own.
+/// The keys and values in a pax header. Each record is `LENGTH KEY=VALUE` and a line end. The `tar`
+/// crate's parser would cut off a value that holds a line end.
 fn pax_records(mut rest: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
     std::iter::from_fn(move || {
         let blank = memchr::memchr(b' ', rest)?;
@@ -85,63 +89,68 @@ fn pax_records(mut rest: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
     })
 }
 
-fn read(tape: &mut Tape<'_>, parts: &mut dyn Parts) -> Flow {
-    let (mut extensions, mut is_past_end) = (Extensions::default(), false);
+/// Gives all members. Bytes that are not a header where one is due are searched too, up to the next
+/// header.
+fn read(reader: &mut TarReader<'_>, parts: &mut dyn Parts) -> Flow {
+    let mut extensions = Extensions::default();
+    let mut is_past_end = false;
     loop {
-        let (block, len) = tape.block()?;
+        let (block, len) = reader.block()?;
         if len == 0 {
-            return if is_past_end { GO_ON } else { cut_off(tape, parts) };
+            return if is_past_end { CONTINUE } else { cut_off(reader, parts) };
         } else if block == [0; BLOCK] {
             // Another archive may follow.
             is_past_end = true;
         } else if len == BLOCK && is_header(&block) {
             is_past_end = false;
-            go_on!(entry(Header::from_byte_slice(&block), &mut extensions, tape, parts));
+            try_flow!(entry(Header::from_byte_slice(&block), &mut extensions, reader, parts));
         } else {
             if !is_past_end {
-                go_on!(match len {
-                    BLOCK => parts.fail(None, trouble::damaged("tar", "a header is bad")),
-                    _ => cut_off(tape, parts),
+                try_flow!(match len {
+                    BLOCK => parts.fail(None, errors::damaged("tar", "a header is bad")),
+                    _ => cut_off(reader, parts),
                 });
             }
             extensions = Extensions::default();
-            let mut stray = tape.until(block, len, is_header);
-            go_on!(parts.part(None, Content::Unknown, Bytes::stream(&mut stray)));
+            let mut stray = reader.until(block, len, is_header);
+            try_flow!(parts.part(None, Content::Unknown, Bytes::stream(&mut stray)));
             io::copy(&mut stray, &mut io::sink())?;
         }
     }
 }
 
-fn cut_off(tape: &mut Tape<'_>, parts: &mut dyn Parts) -> Flow {
-    tape.tell_of_end().map_or(GO_ON, |error| parts.fail(None, error))
+/// Reports that the archive ends too soon, unless that was reported already.
+fn cut_off(reader: &mut TarReader<'_>, parts: &mut dyn Parts) -> Flow {
+    reader.report_cut_off().map_or(CONTINUE, |error| parts.fail(None, error))
 }
 
 /// Reads what follows a header, up to the next.
 fn entry(
     header: &Header,
     extensions: &mut Extensions,
-    tape: &mut Tape<'_>,
+    reader: &mut TarReader<'_>,
     parts: &mut dyn Parts,
 ) -> Flow {
-    // GNU leaves that of a label empty.
+    // GNU tar leaves the size field of a volume label empty.
     let is_empty = header.as_old().size == [0; 12];
     let Some(size) = header.entry_size().ok().or(is_empty.then_some(0)) else {
-        return parts.fail(None, trouble::damaged("tar", "a size is bad"));
+        return parts.fail(None, errors::damaged("tar", "a size is bad"));
     };
     let kind = header.entry_type();
     let is_pax = kind == EntryType::XHeader || kind.as_byte() == b'X';
     if is_pax || kind == EntryType::GNULongName {
-        let (end, mut text) = (tape.end_of(size), Vec::new());
+        let end = reader.end_of(size);
+        let mut text = Vec::new();
         let read = check_size("a tar header", size, MAX_EXTENSION)
-            .and_then(|()| tape.member(size).into_stream().read_to_end(&mut text));
+            .and_then(|()| reader.member(size).into_stream().read_to_end(&mut text));
         match read {
             Ok(_) if is_pax => extensions.add_pax(&text),
             Ok(_) => extensions.name = text.split(|&byte| byte == 0).next().map(Vec::from),
-            Err(error) => go_on!(parts.fail(None, error)),
+            Err(error) => try_flow!(parts.fail(None, error)),
         }
-        return tape.skip_to(end).and(GO_ON);
+        return reader.skip_to(end).and(CONTINUE);
     } else if matches!(kind, EntryType::GNULongLink | EntryType::XGlobalHeader) {
-        return tape.skip_to(tape.end_of(size)).and(GO_ON);
+        return reader.skip_to(reader.end_of(size)).and(CONTINUE);
     }
     let Extensions { name, size: stated, mut sparse } = std::mem::take(extensions);
     let name = name.unwrap_or_else(|| header.path_bytes().into());
@@ -152,11 +161,11 @@ fn entry(
         stated.unwrap_or(if kind.is_hard_link() { 0 } else { size })
     };
     if let Some(gnu) = header.as_gnu().filter(|_| kind.is_gnu_sparse())
-        && let Err(error) = sparse.read_gnu(gnu, tape)
+        && let Err(error) = sparse.read_gnu(gnu, reader)
     {
         return parts.fail(Some(&name), error);
     }
-    let end = tape.end_of(size);
+    let end = reader.end_of(size);
     let is_file = match kind.as_byte() {
         // GNU's listings and labels.
         b'D' | b'V' => false,
@@ -164,10 +173,10 @@ fn entry(
         kind => size > 0 || !matches!(kind, b'1'..=b'6') && !name.ends_with(b"/"),
     };
     if is_file {
-        go_on!(match sparse.fill_holes(tape.member(size)) {
+        try_flow!(match sparse.fill_holes(reader.member(size)) {
             Ok(bytes) => parts.part(Some(&name), Content::Unknown, bytes),
             Err(error) => parts.fail(Some(&name), error),
         });
     }
-    tape.skip_to(end).and(GO_ON)
+    reader.skip_to(end).and(CONTINUE)
 }

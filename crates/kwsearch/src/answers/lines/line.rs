@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use kwsearch_records::{Layout, Stretch};
+use kwsearch_records::{Layout, RawChunk};
 
 use crate::answers::matches::MatchSearch;
 use crate::matcher::{FindIter, Match, Matcher};
@@ -95,7 +95,7 @@ impl<'a> Line<'a> {
         let (matcher, data) = (self.matcher, self.bytes);
         let mut matches = Vec::new();
         let record =
-            Stretch { data, offset: self.offset, own: 0..data.len(), is_end: true, reach: None };
+            RawChunk { data, offset: self.offset, own: 0..data.len(), is_end: true, reach: None };
         MatchSearch::new(matcher, matcher.mode()).visit_fields(
             &layout.split(&record, true),
             0,

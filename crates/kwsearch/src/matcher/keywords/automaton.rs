@@ -3,10 +3,10 @@
 use std::iter::successors;
 use std::ops::Range;
 
-use kwsearch_automata::internals::{PrefixTree, RunId};
+use kwsearch_automata::internals::{SpellingId, Trie};
 use kwsearch_scan::{Hit, Order, SHORT, STOP, Scanner};
 use kwsearch_store::Array;
-use kwsearch_store::{Sections, Writer};
+use kwsearch_store::{SectionWriter, Sections};
 use smallvec::SmallVec;
 
 use super::fold::{MAX_SHRINK, TextFolder};
@@ -27,19 +27,19 @@ pub(crate) struct Keywords {
     /// The keyword of each NFA chain; empty if chain `i` is keyword `i`.
     owners: Array<u32>,
     /// The keywords besides the first that each run spells, sorted.
-    co_owners: Vec<(RunId, u32)>,
+    co_owners: Vec<(SpellingId, u32)>,
     /// By run, packed: the longest prefix that, within the run's keyword, ends at an allowed edge.
     /// Empty if that is always the tree's own `shorter`.
     bounded_prefixes: Vec<u32>,
     /// Whether each of those prefixes matches wherever the longer keyword does.
     prefixes_are_certain: bool,
     /// By run, for leftmost-first: of it and those prefixes, the one first in the list.
-    earliest: Vec<RunId>,
+    earliest: Vec<SpellingId>,
 }
 
 impl Keywords {
     pub(super) fn new(spellings: Spellings, folder: Option<TextFolder>, options: &Options) -> Self {
-        let scanner = Scanner::new(PrefixTree::new(spellings.nfa, options.threads), options.scan());
+        let scanner = Scanner::new(Trie::new(spellings.nfa, options.threads), options.scan());
         Self::from_parts(scanner, spellings.owners, folder, options)
     }
 
@@ -62,11 +62,11 @@ impl Keywords {
             earliest: Vec::new(),
         };
         let co_owners =
-            keywords.tree().duplicates().map(|(chain, run)| (run, keywords.owner(chain)));
+            keywords.trie().duplicates().map(|(chain, run)| (run, keywords.owner(chain)));
         let co_owners = co_owners.filter(|&(run, owner)| owner != keywords.keyword(run));
         keywords.co_owners = co_owners.collect();
         keywords.co_owners.dedup();
-        if !keywords.boundaries.are_free() && keywords.tree().nested() > 0 {
+        if !keywords.boundaries.are_free() && keywords.trie().nested_count() > 0 {
             keywords.link_bounded_prefixes();
         }
         if options.kind == MatchKind::LeftmostFirst {
@@ -80,14 +80,14 @@ impl Keywords {
     }
 
     fn link_bounded_prefixes(&mut self) {
-        let tree = self.scanner.tree();
-        self.bounded_prefixes.reserve_exact(tree.runs().len());
-        for run in tree.runs() {
-            let link = tree.shorter(run).map_or(RunId::NONE, |prefix| {
+        let tree = self.scanner.trie();
+        self.bounded_prefixes.reserve_exact(tree.spelling_ids().len());
+        for run in tree.spelling_ids() {
+            let link = tree.prefix_spelling(run).map_or(SpellingId::NONE, |prefix| {
                 let rest = &tree.spelling(run)[tree.len(prefix)..];
                 self.prefixes_are_certain &= !self.boundaries.end_is_undecided(rest);
                 if self.boundaries.allow_end(rest) {
-                    RunId::pack(Some(prefix))
+                    SpellingId::pack(Some(prefix))
                 } else {
                     self.bounded_prefixes[prefix.index()]
                 }
@@ -97,7 +97,7 @@ impl Keywords {
     }
 
     fn link_earliest(&mut self) {
-        for run in self.tree().runs() {
+        for run in self.trie().spelling_ids() {
             let rival = self.prefix(run).map(|prefix| self.earliest[prefix.index()]);
             self.earliest.push(
                 rival.filter(|&rival| self.keyword(rival) < self.keyword(run)).unwrap_or(run),
@@ -106,8 +106,8 @@ impl Keywords {
     }
 
     #[inline]
-    pub fn tree(&self) -> &PrefixTree {
-        self.scanner.tree()
+    pub fn trie(&self) -> &Trie {
+        self.scanner.trie()
     }
 
     #[inline]
@@ -135,12 +135,12 @@ impl Keywords {
     }
 
     #[inline]
-    fn keyword(&self, run: RunId) -> u32 {
-        self.owner(self.tree().keyword(run))
+    fn keyword(&self, run: SpellingId) -> u32 {
+        self.owner(self.trie().keyword(run))
     }
 
     /// Every keyword that a run spells.
-    pub fn keywords(&self, run: RunId) -> impl Iterator<Item = usize> {
+    pub fn keywords(&self, run: SpellingId) -> impl Iterator<Item = usize> {
         let others = &self.co_owners[self.co_owners.partition_point(|other| other.0 < run)..];
         let others = others.iter().take_while(move |other| other.0 == run).map(|other| other.1);
         std::iter::once(self.keyword(run)).chain(others).map(|keyword| keyword as usize)
@@ -148,17 +148,22 @@ impl Keywords {
 
     /// The next shorter keyword that can match where `run` does.
     #[inline]
-    fn prefix(&self, run: RunId) -> Option<RunId> {
+    fn prefix(&self, run: SpellingId) -> Option<SpellingId> {
         match self.bounded_prefixes.get(run.index()) {
-            Some(&link) => RunId::unpack(link),
-            None => self.tree().shorter(run),
+            Some(&link) => SpellingId::unpack(link),
+            None => self.trie().prefix_spelling(run),
         }
     }
 
     /// Calls `each` with runs that, with the ones that they [imply](Self::implied), make up every
     /// match in `starts`.
     #[inline]
-    pub fn each_run(&self, text: &[u8], starts: Range<usize>, mut each: impl FnMut(RunId)) {
+    pub fn each_longest(
+        &self,
+        text: &[u8],
+        starts: Range<usize>,
+        mut each: impl FnMut(SpellingId),
+    ) {
         if self.is_empty() {
             return;
         }
@@ -190,17 +195,19 @@ impl Keywords {
                 let (mut run, mut end) = (found.run(), found.end());
                 loop {
                     self.keywords(run).for_each(|keyword| each(keyword, found.start()..end));
-                    let Some(prefix) = self.tree().shorter(run).filter(|_| is_plain) else { break };
-                    (run, end) = (prefix, found.start() + self.tree().len(prefix));
+                    let Some(prefix) = self.trie().prefix_spelling(run).filter(|_| is_plain) else {
+                        break;
+                    };
+                    (run, end) = (prefix, found.start() + self.trie().len(prefix));
                 }
                 found.start()
             },
         );
     }
 
-    /// The run that [`Self::each_run`] leaves out because it matches wherever `run` does.
+    /// The run that [`Self::each_longest`] leaves out because it matches wherever `run` does.
     #[inline]
-    pub fn implied(&self, run: RunId) -> Option<RunId> {
+    pub fn implied(&self, run: SpellingId) -> Option<SpellingId> {
         self.prefix(run).filter(|_| self.prefixes_are_certain)
     }
 
@@ -245,7 +252,7 @@ impl Keywords {
                 && !matches!(mode, Mode::LeftmostFirst | Mode::Overlapping);
         let order = if is_plain && mode == Mode::Any { Order::Any } else { Order::ByStart };
         let end = starts.end;
-        self.scanner.scan(text, starts, order, |start, Hit { run, len }| {
+        self.scanner.scan(text, starts, order, |start, Hit { spelling: run, len }| {
             let resume = if is_plain {
                 sink(Match::new(self.keyword(run), run, start..start + len as usize))
             } else if self.boundaries.allow_start(&text[..start]) {
@@ -258,20 +265,20 @@ impl Keywords {
     }
 
     #[inline(always)]
-    fn matched(&self, start: usize, run: RunId) -> Match {
-        Match::new(self.keyword(run), run, start..start + self.tree().len(run))
+    fn matched(&self, start: usize, run: SpellingId) -> Match {
+        Match::new(self.keyword(run), run, start..start + self.trie().len(run))
     }
 
     fn apply_rules(
         &self,
         text: &[u8],
         start: usize,
-        longest: RunId,
+        longest: SpellingId,
         mode: Mode,
         sink: &mut dyn FnMut(Match) -> usize,
     ) -> usize {
         let mut allowed = successors(Some(longest), |&run| self.prefix(run))
-            .filter(|&run| self.boundaries.allow_end(&text[start + self.tree().len(run)..]));
+            .filter(|&run| self.boundaries.allow_end(&text[start + self.trie().len(run)..]));
         let chosen = match mode {
             Mode::LeftmostLongest | Mode::Covering | Mode::Any | Mode::Hits => allowed.next(),
             Mode::LeftmostFirst if self.prefixes_are_certain => {
@@ -279,7 +286,7 @@ impl Keywords {
             }
             Mode::LeftmostFirst => allowed.min_by_key(|&run| self.keyword(run)),
             Mode::Overlapping => {
-                let runs: SmallVec<[RunId; SHORT]> = allowed.collect();
+                let runs: SmallVec<[SpellingId; SHORT]> = allowed.collect();
                 let stopped = runs.iter().rev().any(|&run| sink(self.matched(start, run)) == STOP);
                 return if stopped { STOP } else { start };
             }
@@ -289,7 +296,7 @@ impl Keywords {
 }
 
 impl Keywords {
-    pub fn save<'a>(&'a self, writer: &mut Writer<'a>) {
+    pub fn save<'a>(&'a self, writer: &mut SectionWriter<'a>) {
         self.scanner.save(writer);
         writer.put(&self.owners);
         TextFolder::save(self.folder.as_deref(), writer);

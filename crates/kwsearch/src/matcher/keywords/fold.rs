@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
-use kwsearch_scan::{Config, SHORT, STOP, Spotter};
-use kwsearch_store::{Sections, Writer};
+use kwsearch_scan::{SHORT, STOP, ScanConfig, StringPrefilter};
+use kwsearch_store::{SectionWriter, Sections};
 use smallvec::SmallVec;
 
 use crate::extent::BOUNDARY_BYTES;
@@ -76,14 +76,15 @@ impl KeywordFolder {
     }
 
     /// `None` if ASCII folding alone does the job.
-    pub fn finish(mut self, config: Config) -> Option<TextFolder> {
+    pub fn finish(mut self, config: ScanConfig) -> Option<TextFolder> {
         self.variants.sort_unstable();
         let mut bases = vec!['\0'; self.variants.last()?.0 as usize + 1];
         self.variants.iter().for_each(|&(variant, base)| bases[variant as usize] = base);
         let spellings =
             Vec::from_iter(self.variants.iter().map(|(variant, _)| variant.to_string()));
         let spellings = spellings.iter().map(String::as_bytes).collect();
-        let variants = Spotter::new(spellings, &Config { ignore_case: false, ..config });
+        let variants =
+            StringPrefilter::new(spellings, &ScanConfig { ignore_case: false, ..config });
         Some(TextFolder { variants, bases, has_ascii_variant: self.variants[0].0.is_ascii() })
     }
 }
@@ -94,21 +95,21 @@ fn is_usual_lowercase(c: char) -> bool {
 
 #[derive(Debug)]
 pub(super) struct TextFolder {
-    variants: Spotter,
+    variants: StringPrefilter,
     /// By code point; `\0` for all but the variants.
     bases: Vec<char>,
     has_ascii_variant: bool,
 }
 
 impl TextFolder {
-    pub fn save(folder: Option<&Self>, writer: &mut Writer<'_>) {
+    pub fn save(folder: Option<&Self>, writer: &mut SectionWriter<'_>) {
         let pairs = folder.iter().flat_map(|folder| folder.bases.iter().zip(0..));
         let pairs = pairs.map(|(&base, variant)| [variant, u32::from(base)]);
         writer.put_copy(&Vec::from_iter(pairs.filter(|pair| pair[1] != 0)));
     }
 
     /// The inner `None` is that of [`KeywordFolder::finish`].
-    pub fn load(sections: &mut Sections, config: Config) -> Option<Option<Self>> {
+    pub fn load(sections: &mut Sections, config: ScanConfig) -> Option<Option<Self>> {
         let pair = |&[variant, base]: &[u32; 2]| char::from_u32(variant).zip(char::from_u32(base));
         let variants = sections.take()?.iter().map(pair).collect::<Option<_>>()?;
         Some(KeywordFolder { variants, ..KeywordFolder::default() }.finish(config))
@@ -204,7 +205,7 @@ impl TextFolder {
         folded.shifts.clear();
         folded.origin = window.start;
         let (text, mut copied) = (&text[..window.end], window.start);
-        self.variants.each(&text[window.clone()], |start| {
+        self.variants.for_each_candidate(&text[window.clone()], |start| {
             let start = window.start + start;
             let Some((base, len)) = self.base(&text[start..]) else { return };
             if copied < start + len {

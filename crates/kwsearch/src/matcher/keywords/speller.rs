@@ -32,7 +32,7 @@ impl KeywordSet {
         let spelled =
             if options.scan().ignore_case { terminator.to_ascii_lowercase() } else { terminator };
         // A variant's bytes are in no keyword, and a terminator that is not ASCII may be among them.
-        self.parts().any(|part| part.tree().alphabet()[usize::from(spelled)])
+        self.parts().any(|part| part.trie().alphabet()[usize::from(spelled)])
             || !terminator.is_ascii()
     }
 

@@ -11,7 +11,7 @@
 use std::ops::Range;
 
 use kwsearch_automata::KeywordError;
-use kwsearch_scan::{Marks, Rule};
+use kwsearch_scan::{MarkRule, Marks};
 use kwsearch_store::Strings;
 
 use crate::matcher::found::Match;
@@ -54,7 +54,7 @@ struct Runs {
     must_end_line: bool,
 }
 
-impl Rule<4> for Runs {
+impl MarkRule<4> for Runs {
     const REACH: usize = 16;
     const IS_SPARSE: bool = true;
     const MASKS: [u8; 4] = [0xC0, 0xF0, 0xF9, 0xD0];

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use kwsearch_scan::{CpuLevel, Marks, Rule};
+use kwsearch_scan::{CpuLevel, MarkRule, Marks};
 
 /// A part of up to this size is copied at this size, which is quicker.
 const SHORT: usize = 64;
@@ -12,7 +12,7 @@ struct Runs {
     joins_lines: bool,
 }
 
-impl Rule<4> for Runs {
+impl MarkRule<4> for Runs {
     const REACH: usize = 16;
     const MASKS: [u8; 4] = [0xFF, 0xFF, 0xFE, 0xFE];
 

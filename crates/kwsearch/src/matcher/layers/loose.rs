@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use kwsearch_advice::Setting;
-use kwsearch_scan::{CpuLevel, Marks, Rule};
+use kwsearch_scan::{CpuLevel, MarkRule, Marks};
 use kwsearch_store::Strings;
 use rustc_hash::FxHashSet;
 use unicode_normalization::char::{canonical_combining_class, compose};
@@ -28,7 +28,7 @@ const ENDING: usize = 8;
 /// Marks the first byte of each character beyond ASCII.
 struct Leads;
 
-impl Rule<1> for Leads {
+impl MarkRule<1> for Leads {
     const REACH: usize = 0;
     const IS_SPARSE: bool = true;
     const MASKS: [u8; 1] = [0xC0];

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use kwsearch_automata::KeywordError;
-use kwsearch_scan::{Marks, Rule};
+use kwsearch_scan::{MarkRule, Marks};
 use kwsearch_store::Strings;
 
 use super::folded::Folded;
@@ -24,7 +24,7 @@ const NEAR: usize = 200;
 /// Marks the pairs of a control and a byte that is not zero, in either order.
 struct Units;
 
-impl Rule<2> for Units {
+impl MarkRule<2> for Units {
     const REACH: usize = 16;
     const IS_SPARSE: bool = true;
     const MASKS: [u8; 2] = [!(CONTROLS - 1), 0xFF];

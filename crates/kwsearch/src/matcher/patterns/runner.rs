@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::PoisonError;
 
-use kwsearch_scan::{LazyDfa, State};
+use kwsearch_scan::{LazyDfa, LazyState};
 
 use super::cache::Cache;
 use super::guards::LineGuards;
@@ -70,7 +70,7 @@ impl<'a> Runner<'a> {
     /// Whether a pattern matches in `line`, if only the empty string.
     #[inline]
     pub fn selects(&mut self, program: usize, line: &[u8]) -> bool {
-        let stop = |_: usize, _: &LazyDfa<LineGuards>, _: State| ControlFlow::Break(());
+        let stop = |_: usize, _: &LazyDfa<LineGuards>, _: LazyState| ControlFlow::Break(());
         let shape = &self.patterns.programs[program];
         if shape.ends_line && !shape.begins_line {
             self.with_dfa(program, Pass::Starts, |dfa, _| dfa.walk::<true>(line, stop).is_break())

@@ -4,7 +4,7 @@
 //! later search that comes to the same state at the same position has the same future, and stops
 //! there. That keeps `[a-z]+` and `a|a.*b` linear, in memory that does not grow with the line.
 
-use kwsearch_scan::{LazyDfa, State};
+use kwsearch_scan::{LazyDfa, LazyState};
 use smallvec::SmallVec;
 
 use super::guards::LineGuards;
@@ -16,7 +16,7 @@ const MAX_TRAILS: usize = 16;
 #[derive(Clone, Copy)]
 struct Trail {
     at: usize,
-    state: State,
+    state: LazyState,
     /// The last position at which the search was alive.
     reach: usize,
     /// Its longest match: the end, and the first pattern there.
@@ -32,7 +32,7 @@ pub(super) struct Trails {
 }
 
 #[inline(always)]
-fn step(dfa: &mut LazyDfa<LineGuards>, state: State, line: &[u8], at: usize) -> State {
+fn step(dfa: &mut LazyDfa<LineGuards>, state: LazyState, line: &[u8], at: usize) -> LazyState {
     let next = dfa.next(state, line[at]);
     dfa.settle(next, line, at + 1)
 }
@@ -109,7 +109,7 @@ impl Trails {
 struct Accepted<'a> {
     ends: &'a mut Vec<(u32, usize)>,
     /// The last accepting state, with its generation and position.
-    last: Option<((State, u64), usize)>,
+    last: Option<((LazyState, u64), usize)>,
     /// Where that state's patterns begin in `ends`.
     group: usize,
 }
@@ -119,7 +119,7 @@ impl Accepted<'_> {
     const COMPACT_AT: usize = 1 << 16;
 
     #[inline(always)]
-    fn note(&mut self, dfa: &LazyDfa<LineGuards>, state: State, at: usize) {
+    fn note(&mut self, dfa: &LazyDfa<LineGuards>, state: LazyState, at: usize) {
         let id = (state, dfa.generation());
         if self.last.is_none_or(|last| last.0 != id) {
             self.close();

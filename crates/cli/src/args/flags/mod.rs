@@ -1,0 +1,83 @@
+//! Declares the flags for clap, with one struct for each section of `--help`. The help, the man
+//! page and the completions are all generated from these structs. `conflicts.rs` then checks which
+//! flags may be combined, and `resolve.rs` works out what they ask for.
+//!
+//! A doc comment on a flag is its help text. The structs have none, because clap would take it for
+//! the description of the whole command. Other modules refer to a flag by its clap id, which is the
+//! name of its field.
+
+mod files;
+mod keywords;
+mod other;
+mod output;
+
+use std::ffi::OsString;
+
+use clap::Parser;
+
+pub use files::{FolderFlags, IgnoreFlags, ReadingFlags};
+pub use keywords::{KeywordFlags, MatchingFlags, RecordFlags};
+pub use other::{AutomatonFlags, OtherFlags};
+pub use output::{AnswerFlags, LayoutFlags, ResultFlags};
+
+pub const ABOUT: &str = "\
+Search files for many keywords at once, from two to ten million.
+
+Examples:
+  kwsearch web ebay -- files/             lines with either word
+  kwsearch -i -w -f terms.txt notes.txt   a list, any case, whole words
+  tail -f app.log | kwsearch error        a live log
+  kwsearch --tally -f ids.txt logs/       how often each keyword occurs
+  kwsearch --missing -f ids.txt logs/     which ones never do
+  kwsearch --redact -f secrets.txt a.log  the log with each one masked";
+
+pub const USAGE: &str = "\
+kwsearch [OPTIONS] KEYWORD... [-- PATH...]
+       kwsearch [OPTIONS] (-e KEYWORD | -f LIST | --map TABLE)... [PATH...]";
+
+pub const EPILOGUE: &str = "\
+With no path, kwsearch reads standard input if it is a pipe or a file, and otherwise searches the \
+current folder. Exit status: 0 if something was selected, 1 if nothing was, 2 after an error.";
+
+#[derive(Debug, Parser)]
+#[command(
+    name = "kwsearch",
+    version,
+    about = ABOUT,
+    override_usage = USAGE,
+    after_help = EPILOGUE,
+    max_term_width = 100,
+    args_override_self = true,
+    disable_help_flag = true,
+    disable_version_flag = true
+)]
+pub struct Flags {
+    /// Words to search for. With -e, -f or --map and no --, these are paths
+    #[arg(value_name = "KEYWORD", value_hint = clap::ValueHint::AnyPath)]
+    pub words: Vec<OsString>,
+    /// Files and folders to search; - is standard input
+    #[arg(value_name = "PATH", last = true, value_hint = clap::ValueHint::AnyPath)]
+    pub paths: Vec<OsString>,
+    #[command(flatten)]
+    pub keywords: KeywordFlags,
+    #[command(flatten)]
+    pub matching: MatchingFlags,
+    #[command(flatten)]
+    pub records: RecordFlags,
+    #[command(flatten)]
+    pub results: ResultFlags,
+    #[command(flatten)]
+    pub answers: AnswerFlags,
+    #[command(flatten)]
+    pub layout: LayoutFlags,
+    #[command(flatten)]
+    pub folders: FolderFlags,
+    #[command(flatten)]
+    pub ignoring: IgnoreFlags,
+    #[command(flatten)]
+    pub reading: ReadingFlags,
+    #[command(flatten)]
+    pub automata: AutomatonFlags,
+    #[command(flatten)]
+    pub other: OtherFlags,
+}

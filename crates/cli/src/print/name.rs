@@ -1,0 +1,30 @@
+//! Formats the name of a file or of a member of an archive, for the printers of plain output.
+
+use kwsearch::files::Name;
+use kwsearch_input::visible;
+
+/// The name of a text as it is printed: the file's path, followed by the names of any members in
+/// braces. One value is reused from text to text, to save allocations.
+#[derive(Default)]
+pub struct PrintedName {
+    bytes: Vec<u8>,
+    is_member: bool,
+}
+
+impl PrintedName {
+    pub fn set(&mut self, name: Name<'_>) {
+        self.bytes.clear();
+        self.bytes.extend(name.path().as_os_str().as_encoded_bytes());
+        self.bytes.extend(visible::members(name.members()).as_bytes());
+        self.is_member = name.members().len() > 0;
+    }
+
+    #[inline]
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    pub fn is_member(&self) -> bool {
+        self.is_member
+    }
+}
