@@ -4,6 +4,7 @@ use bstr::ByteSlice;
 use fastrand::Rng;
 
 use crate::support::harness::{Folder, KWSEARCH, Outcome};
+use crate::support::skip::report_skipped;
 
 const FLAGS: &[&str] = &[
     "-i",
@@ -71,7 +72,7 @@ fn folder_with_grep() -> Option<Folder> {
         .and_then(|rest| rest.lines().next()?.parse::<u32>().ok());
     if number.is_none_or(|minor| minor < 5) {
         assert!(std::env::var_os("CI").is_none(), "CI needs GNU grep");
-        eprintln!("skipped: needs GNU grep 3.5 or later");
+        report_skipped("everything, since GNU grep 3.5 or later is missing");
         return None;
     }
     Some(folder)

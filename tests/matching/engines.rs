@@ -3,6 +3,7 @@
 use kwsearch::internals::CpuLevel;
 
 use crate::support::harness::{Folder, search};
+use crate::support::skip::report_skipped;
 
 /// The value that `--stats` gives for `label` on standard error.
 fn stat(folder: &Folder, command: &str, label: &str) -> String {
@@ -71,6 +72,11 @@ fn the_environment_caps_the_vector_level() {
     for (at, cap) in ["portable", "neon", "AVX2", "avx512"].into_iter().enumerate() {
         let present = CpuLevel::available().map(CpuLevel::name);
         let best = present.filter(|name| names[..=at].contains(name)).last().unwrap();
+        let is_of_this_architecture = cfg!(target_arch = "x86_64") && names[at].starts_with("AVX")
+            || cfg!(target_arch = "aarch64") && names[at] == "NEON";
+        if is_of_this_architecture && best != names[at] {
+            report_skipped(&format!("choosing {}, which this CPU lacks", names[at]));
+        }
         assert_eq!(
             stat(&folder, &format!("KWSEARCH_CPU={cap} kwsearch web"), "vector level: "),
             best

@@ -8,6 +8,7 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use rustix::fs::{XattrFlags, getxattr, setxattr};
 
 use crate::support::harness::Folder;
+use crate::support::skip::{report_if_failed, report_skipped};
 
 const COPY: &str = "umask 022; kwsearch --redact Roe --output-dir";
 
@@ -15,7 +16,7 @@ const COPY: &str = "umask 022; kwsearch --redact Roe --output-dir";
 fn is_root() -> bool {
     let is_root = rustix::process::geteuid().is_root();
     if !is_root {
-        eprintln!("skipped: only root can act as other users");
+        report_skipped("everything, since only root can act as other users");
     }
     is_root
 }
@@ -86,18 +87,20 @@ fn nobody_can_read_a_copy_who_could_not_read_its_original() {
             fs::set_permissions(&path, fs::Permissions::from_mode(mode)).unwrap();
             if rng.u8(..5) == 0 {
                 let acl = acl(mode, 7003, rng.choice([0, 5]).unwrap());
-                let _ = setxattr(&path, "system.posix_acl_access", &acl, XattrFlags::empty());
+                let set = setxattr(&path, "system.posix_acl_access", &acl, XattrFlags::empty());
+                report_if_failed("ACLs on the originals", set);
             }
         }
         if rng.bool() {
             folder.run("mkdir -m 777 out").prints("");
             let handed_down = acl(0o755, 7003, 7);
-            let _ = setxattr(
+            let set = setxattr(
                 folder.path("out"),
                 "system.posix_acl_default",
                 &handed_down,
                 XattrFlags::empty(),
             );
+            report_if_failed("a default ACL on the output folder", set);
         }
         let copy = COPY.replace("kwsearch", "./kwsearch") + " out -- up/d";
         folder.run(&if rng.bool() { as_user(COPIER, &[8002], &copy) } else { copy }).prints("");
@@ -122,9 +125,10 @@ fn a_saved_list_keeps_its_owner_and_attributes() {
     let folder = Folder::new();
     folder.run("kwsearch web --save l.kws; chmod 640 l.kws").prints("");
     let path = folder.path("l.kws");
-    // Only root may do the first, and not every file system the second.
-    let _ = std::os::unix::fs::chown(&path, Some(1234), Some(5678));
-    let _ = setxattr(&path, "user.label", b"x", XattrFlags::empty());
+    // Only root may change the owner, and not every file system has extended attributes.
+    report_if_failed("another owner", std::os::unix::fs::chown(&path, Some(1234), Some(5678)));
+    let labelled = setxattr(&path, "user.label", b"x", XattrFlags::empty());
+    report_if_failed("an extended attribute", labelled);
     let look = || {
         let file = fs::metadata(&path).unwrap();
         (file.mode(), file.uid(), file.gid(), getxattr(&path, "user.label", &mut [0; 8]))

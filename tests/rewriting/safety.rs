@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 use rustix::process::{Pid, Signal, kill_process};
 
 use crate::support::harness::{Folder, Outcome, PATIENCE, compress};
+use crate::support::skip::{report_if_failed, report_skipped};
 
 const GROW: &str = "kwsearch --replace --in-place --map m.csv";
 
@@ -149,19 +150,21 @@ fn a_failure_costs_one_file_and_nothing_of_it() {
 fn a_file_keeps_its_mode_and_owner_and_one_with_no_change_its_times() {
     let folder = Folder::new().file("m.csv", "a,aa\nb,b\n").file("t/a", "a").file("t/b", "b c");
     let stat = |name: &str| fs::metadata(folder.path(name)).unwrap();
-    // Only root may do this.
-    let _ = std::os::unix::fs::chown(folder.path("t/a"), Some(1234), Some(5678));
+    // Only root may change the owner.
+    let owned = std::os::unix::fs::chown(folder.path("t/a"), Some(1234), Some(5678));
+    report_if_failed("another owner", owned);
     folder.run("chmod 4751 t/a").prints("");
     let label = || {
         let mut value = [0; 8];
         rustix::fs::getxattr(folder.path("t/a"), "user.label", &mut value).map(|_| value)
     };
-    let _ = rustix::fs::setxattr(
+    let labelled = rustix::fs::setxattr(
         folder.path("t/a"),
         "user.label",
         b"x",
         rustix::fs::XattrFlags::empty(),
     );
+    report_if_failed("an extended attribute", labelled);
     let look = || {
         let (a, b) = (stat("t/a"), stat("t/b"));
         (a.mode(), a.uid(), a.gid(), label(), b.ino(), b.ctime_nsec(), b.modified().unwrap())
@@ -281,7 +284,7 @@ fn neither_a_killed_run_nor_another_programs_lock_stops_a_rewrite() {
 fn each_folder_is_flushed_once_after_its_last_rename() {
     let folder = growing().file("t/1", "a").file("t/2", "a").file("t/u/3", "a").file("t/v/4", "b");
     if folder.run("strace -o /dev/null true").status != Some(0) {
-        return eprintln!("skipped: strace cannot be run");
+        return report_skipped("everything, since strace cannot be run");
     }
     let calls = |script: &str| {
         let traced = format!(

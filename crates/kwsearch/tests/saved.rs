@@ -1,10 +1,12 @@
 //! Saved lists must give the same matches as before saving, keep their file format, and be refused
 //! if they are damaged.
 
+#[path = "support/cpu_levels.rs"]
+mod cpu_levels;
+
 use std::path::Path;
 
 use fastrand::Rng;
-use kwsearch::internals::CpuLevel;
 use kwsearch::{Boundary, CaseFolding, Engine, Error, List, MatchKind, Query, Searcher};
 
 fn open(path: &Path) -> Result<Query, Error> {
@@ -17,7 +19,7 @@ fn matches(searcher: &Searcher, text: &[u8]) -> Vec<(usize, usize, usize)> {
 
 #[test]
 fn any_list_opens_on_any_cpu_with_the_same_matches() {
-    let (folder, levels) = (tempfile::tempdir().unwrap(), Vec::from_iter(CpuLevel::available()));
+    let (folder, levels) = (tempfile::tempdir().unwrap(), cpu_levels::cpu_levels());
     let path = folder.path().join("saved");
     let letters: [&[u8]; 9] = [
         b"a",

@@ -44,7 +44,9 @@ pub fn pick<T: Copy>(rng: &mut Rng, items: &[T]) -> T {
 pub fn scan_paths() -> Vec<(Engine, CpuLevel)> {
     Engine::ALL
         .into_iter()
-        .flat_map(|engine| CpuLevel::available().map(move |cpu| (engine, cpu)))
+        .flat_map(|engine| {
+            crate::cpu_levels::cpu_levels().into_iter().map(move |cpu| (engine, cpu))
+        })
         .collect()
 }
 

@@ -3,6 +3,8 @@
 
 mod answers;
 mod cases;
+#[path = "../support/cpu_levels.rs"]
+mod cpu_levels;
 mod encoded;
 mod fields;
 mod forms;
