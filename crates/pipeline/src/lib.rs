@@ -15,7 +15,7 @@ use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
+use rayon_core::{Scope, ThreadPool, ThreadPoolBuilder};
 
 /// How many jobs may be in flight beyond one per thread. They keep the other threads busy while one
 /// job is slow or one thread is stalled.
@@ -28,7 +28,7 @@ const MAX_THREADS: usize = 256;
 pub fn thread_count(setting: usize) -> usize {
     static CORES: OnceLock<usize> = OnceLock::new();
     match setting {
-        0 if rayon::current_thread_index().is_some() => rayon::current_num_threads(),
+        0 if rayon_core::current_thread_index().is_some() => rayon_core::current_num_threads(),
         0 => *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from)),
         _ => setting.min(MAX_THREADS),
     }
@@ -95,14 +95,14 @@ pub fn pipeline<J: Send, R: Send, T>(
     let queue =
         JobQueue { jobs: VecDeque::new(), results: VecDeque::new(), first: 0, helpers: 0, threads };
     let shared = SharedQueue { queue: Mutex::new(queue), finished: Condvar::new(), work: &work };
-    let in_pool = rayon::current_thread_index().is_some();
+    let in_pool = rayon_core::current_thread_index().is_some();
     let pool = if threads > 1 && !in_pool { own_pool(threads - 1) } else { None };
     if threads <= 1 || !in_pool && pool.is_none() {
         return body(&Pipeline { shared: &shared, threads: 1, spawn: &|| () });
     }
     match pool {
         Some(pool) => pool.in_place_scope(|scope| with_helpers(scope, &shared, threads, body)),
-        None => rayon::in_place_scope(|scope| with_helpers(scope, &shared, threads, body)),
+        None => rayon_core::in_place_scope(|scope| with_helpers(scope, &shared, threads, body)),
     }
 }
 

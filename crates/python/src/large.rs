@@ -11,7 +11,7 @@ use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
 use pyo3::types::{PyBytes, PySlice, PyString};
 
 use crate::errors::exception;
-use crate::text::{Text, view_of};
+use crate::text::{PyText, view_of};
 use crate::wait::{Cancellation, wait_for};
 
 /// The size in bytes from which a text counts as large: it has enough chunks for several threads,
@@ -23,7 +23,7 @@ pub fn large_text_threshold(query: &Query) -> usize {
 
 /// A text to search, sorted by whether it reaches [`large_text_threshold`].
 pub enum SizedText<'a> {
-    Small(Text<'a>),
+    Small(PyText<'a>),
     Large { text: LargeText, is_str: bool },
 }
 
@@ -48,17 +48,17 @@ impl<'a> SizedText<'a> {
                 return Ok(Self::Large { text: LargeText::View(flat.unbind()), is_str: false });
             }
         }
-        Self::of_text(object, Text::new(object)?, query)
+        Self::of_text(object, PyText::new(object)?, query)
     }
 
     /// Like [`Self::new`], for an `object` that has already been read as `text`. The result is
     /// never a [`LargeText::View`].
     #[inline]
-    pub fn of_text(object: &Bound<'_, PyAny>, text: Text<'a>, query: &Query) -> PyResult<Self> {
+    pub fn of_text(object: &Bound<'_, PyAny>, text: PyText<'a>, query: &Query) -> PyResult<Self> {
         if text.bytes.len() < large_text_threshold(query) {
             return Ok(Self::Small(text));
         }
-        let Text { bytes, is_str } = text;
+        let PyText { bytes, is_str } = text;
         let text = match bytes {
             std::borrow::Cow::Owned(bytes) => LargeText::Copy(bytes),
             _ if is_str => LargeText::Str(object.extract()?),
@@ -68,7 +68,7 @@ impl<'a> SizedText<'a> {
     }
 
     pub fn is_str(&self) -> bool {
-        matches!(self, Self::Small(Text { is_str: true, .. }) | Self::Large { is_str: true, .. })
+        matches!(self, Self::Small(PyText { is_str: true, .. }) | Self::Large { is_str: true, .. })
     }
 
     /// Searches the text with `small`, or with the function that `large` returns.

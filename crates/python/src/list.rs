@@ -10,7 +10,7 @@ use pyo3::types::PyTuple;
 use crate::advice::WarningWords;
 use crate::errors::{exception_with_advice, value_error};
 use crate::options::{Arguments, decoding};
-use crate::text::{Text, text_object};
+use crate::text::{PyText, text_object};
 use crate::wait::{check_signals_periodically, wait_for};
 
 /// Keywords and their labels, which are not yet built into a searcher.
@@ -102,12 +102,12 @@ fn entry_bytes(
     labels: Option<&Bound<'_, PyTuple>>,
 ) -> PyResult<(Vec<u8>, Option<Vec<u8>>)> {
     check_signals_periodically(keyword.py(), index)?;
-    let keyword = Text::item("keyword", index, keyword)?.bytes.into_owned();
+    let keyword = PyText::item("keyword", index, keyword)?.bytes.into_owned();
     let Some(labels) = labels else { return Ok((keyword, None)) };
     let label = labels.get_item(index)?;
     if label.is_none() {
         return Ok((keyword, None));
     }
-    let label = Text::item("label", index, &label)?.bytes.into_owned();
+    let label = PyText::item("label", index, &label)?.bytes.into_owned();
     Ok((keyword, Some(label)))
 }

@@ -11,7 +11,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::errors::value_error;
-use crate::text::{Text, text_object};
+use crate::text::{PyText, text_object};
 
 /// The values of `match_kind`.
 const MATCH_KINDS: [(&str, MatchKind); 3] = [
@@ -65,7 +65,7 @@ impl<'py> Arguments<'py> {
         }
         let exceptions: Vec<Bound<'py, PyAny>> = self.get("exceptions")?.unwrap_or_default();
         for (index, word) in exceptions.iter().enumerate() {
-            builder.except([Text::item("exception", index, word)?.bytes]);
+            builder.except([PyText::item("exception", index, word)?.bytes]);
         }
         if let Some(records) = self.records()? {
             builder.records(records);

@@ -19,7 +19,7 @@ use pyo3::prelude::*;
 use pyo3_arrow::PyArray;
 
 use crate::errors::value_error;
-use crate::text::Text;
+use crate::text::PyText;
 use crate::wait::check_signals_periodically;
 
 /// In Arrow's view layouts, a row of up to this many bytes is stored in its view, and not in a data
@@ -157,7 +157,7 @@ pub fn pack(texts: Vec<Bound<'_, PyAny>>) -> PyResult<PyArray> {
     let mut column = LargeBinaryBuilder::new();
     for (index, text) in texts.iter().enumerate() {
         check_signals_periodically(text.py(), index)?;
-        column.append_value(Text::new(text)?.bytes);
+        column.append_value(PyText::new(text)?.bytes);
     }
     Ok(PyArray::from_array_ref(Arc::new(column.finish())))
 }

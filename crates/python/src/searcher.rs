@@ -19,7 +19,7 @@ use crate::keyword_objects::{KeywordObjects, has_labels};
 use crate::large::SizedText;
 use crate::list::KeywordList;
 use crate::options::{Arguments, settled};
-use crate::text::{MatchSpan, Text, output_object, to_python_offsets};
+use crate::text::{MatchSpan, PyText, output_object, to_python_offsets};
 use crate::values::PyReplacements;
 use crate::wait::{check_signals_periodically, wait_for};
 
@@ -161,7 +161,7 @@ impl PySearcher {
         values: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let py = text.py();
-        let whole = Text::new(text)?;
+        let whole = PyText::new(text)?;
         let values = PyReplacements::new(&self.objects, values)?;
         let matches = SizedText::of_text(text, whole.clone(), &self.query)?.search(
             py,
@@ -263,7 +263,7 @@ impl PySearcher {
 
 fn mask_bytes(mask: Option<&Bound<'_, PyAny>>) -> PyResult<Vec<u8>> {
     match mask {
-        Some(mask) => Ok(Text::new(mask)?.bytes.into_owned()),
+        Some(mask) => Ok(PyText::new(mask)?.bytes.into_owned()),
         None => Ok(b"***".into()),
     }
 }

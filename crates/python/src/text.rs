@@ -15,13 +15,13 @@ const MIN_SIZE_TO_RELEASE_GIL: usize = 2048;
 /// The bytes of a Python text. They are borrowed where the object cannot change, and otherwise
 /// copied.
 #[derive(Clone)]
-pub struct Text<'a> {
+pub struct PyText<'a> {
     pub bytes: Cow<'a, [u8]>,
     /// Whether the object was a `str`, in which case the bytes are its UTF-8.
     pub is_str: bool,
 }
 
-impl<'a> Text<'a> {
+impl<'a> PyText<'a> {
     #[inline]
     pub fn new(object: &'a Bound<'_, PyAny>) -> PyResult<Self> {
         let bytes = if let Ok(string) = object.cast::<PyString>() {
@@ -120,7 +120,7 @@ pub fn output_object<'py>(
     }
     let object = text_object(py, bytes);
     if object.is_instance_of::<PyBytes>() {
-        // This restores any lone surrogates that `Text::new` encoded.
+        // This restores any lone surrogates that `PyText::new` encoded.
         return object.call_method1("decode", ("utf-8", "surrogatepass"));
     }
     Ok(object)

@@ -7,7 +7,7 @@ use pyo3::types::{PyByteArray, PyBytes, PyList, PyMapping, PyString, PyTuple};
 
 use crate::errors::value_error;
 use crate::keyword_objects::KeywordObjects;
-use crate::text::Text;
+use crate::text::PyText;
 
 /// Where the keywords' replacements come from.
 pub enum PyReplacements<'py> {
@@ -71,7 +71,7 @@ impl<'py> PyReplacements<'py> {
         {
             value = unwrap_arrow_scalar.call0()?;
         }
-        output.extend(Text::item("value", index, &value)?.bytes.iter());
+        output.extend(PyText::item("value", index, &value)?.bytes.iter());
         Ok(())
     }
 }

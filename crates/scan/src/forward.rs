@@ -12,7 +12,7 @@ use kwsearch_automata::internals::{LinkedStates, Trie};
 use crate::bits::{set_bits, without_first};
 use crate::config::ScanConfig;
 use crate::cpu::CpuLevel;
-use crate::hit::Hit;
+use crate::hit::{Hit, HitVisitor};
 use crate::table::DfaTable;
 use crate::walk::{FORWARDS, SEGMENT_PER_OVERLAP, WALK_BLOCK, walk};
 
@@ -48,12 +48,7 @@ impl ForwardTable {
 
     /// Works as [`crate::Scanner::scan`] does, and returns where to resume.
     #[inline(never)]
-    pub fn scan(
-        &self,
-        text: &[u8],
-        starts: Range<usize>,
-        visit: &mut impl FnMut(usize, Hit) -> usize,
-    ) -> usize {
+    pub fn scan(&self, text: &[u8], starts: Range<usize>, visit: &mut HitVisitor<'_>) -> usize {
         // A segment is read together with the `overlap` bytes after it, in which its keywords may
         // end. The two together are a whole number of blocks.
         let overlap = self.longest.min(text.len() - starts.start) - 1;
@@ -109,11 +104,7 @@ impl HitsByStart {
 
     /// Visits the hits within `starts` in order, forgets all hits, and returns where to resume.
     #[inline]
-    fn drain(
-        &mut self,
-        starts: Range<usize>,
-        visit: &mut impl FnMut(usize, Hit) -> usize,
-    ) -> usize {
+    fn drain(&mut self, starts: Range<usize>, visit: &mut HitVisitor<'_>) -> usize {
         let mut resume = starts.start;
         for (first, mark) in (starts.start..).step_by(64).zip(&mut self.marks) {
             let mut mark = std::mem::take(mark);

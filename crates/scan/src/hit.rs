@@ -11,3 +11,8 @@ pub struct Hit {
     /// the trie.
     pub len: u32,
 }
+
+/// Takes a hit and its start, and returns the next start that it wants.
+///
+/// It is a trait object so that the scan loops are compiled once, and not again for each caller.
+pub type HitVisitor<'a> = dyn FnMut(usize, Hit) -> usize + 'a;

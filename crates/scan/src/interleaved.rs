@@ -13,7 +13,7 @@ use kwsearch_automata::internals::{LinkedStates, SpellingId, Trie};
 
 use crate::bits::without_first;
 use crate::config::{Order, ScanConfig};
-use crate::hit::Hit;
+use crate::hit::{Hit, HitVisitor};
 use crate::prefilter::StringPrefilter;
 use crate::table::DfaTable;
 use crate::walk::{BACKWARDS, SEGMENT_PER_OVERLAP, WALK_BLOCK, state_after_reading_back, walk};
@@ -61,12 +61,7 @@ impl InterleavedScan {
     }
 
     /// Works as [`crate::Scanner::scan`] does, and returns where to resume.
-    pub fn scan(
-        &self,
-        text: &[u8],
-        starts: Range<usize>,
-        visit: &mut impl FnMut(usize, Hit) -> usize,
-    ) -> usize {
+    pub fn scan(&self, text: &[u8], starts: Range<usize>, visit: &mut HitVisitor<'_>) -> usize {
         // The text is taken a segment at a time. Each is read from a little past its end, so that
         // keywords that start in it and end in the next are found.
         let segment_len = self.longest.saturating_mul(SEGMENT_PER_OVERLAP).min(starts.len());

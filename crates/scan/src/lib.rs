@@ -39,7 +39,7 @@ mod walk;
 
 pub use config::{Order, ScanConfig, ScanEngine};
 pub use cpu::CpuLevel;
-pub use hit::Hit;
+pub use hit::{Hit, HitVisitor};
 pub use lazy::{Guards, LazyDfa, LazyState};
 pub use marks::{MarkRule, Marks, any_of};
 pub use prefilter::StringPrefilter;

@@ -15,7 +15,7 @@ use crate::cost::INTERLEAVED_COST_PER_HIT;
 use crate::deferred::DeferredInterleavedScan;
 use crate::filter::{BLOCK, Filter, FilterFeedback};
 use crate::forward::ForwardTable;
-use crate::hit::Hit;
+use crate::hit::{Hit, HitVisitor};
 use crate::plan::{LengthGroup, plan};
 use crate::table::{MAX_TABLE_BYTES, full_bytes};
 use crate::verify::Verifier;
@@ -156,13 +156,12 @@ impl Scanner {
     /// `visit` returns the next start that it wants, which must be past the one it was given, or
     /// [`STOP`]. The result is the first start that is still wanted, which is at least
     /// `starts.end`.
-    #[inline]
     pub fn scan(
         &self,
         text: &[u8],
         starts: Range<usize>,
         order: Order,
-        mut visit: impl FnMut(usize, Hit) -> usize,
+        visit: &mut HitVisitor<'_>,
     ) -> usize {
         let end = starts.end.min((text.len() + 1).saturating_sub(self.shortest));
         let mut progress =
@@ -171,14 +170,14 @@ impl Scanner {
             if text.len() - progress.at <= SHORT && self.config.engine != ScanEngine::Lanes {
                 // A short scan never hands over, because the interleaved scan allocates.
                 progress.allowance = usize::MAX / 2;
-                self.filter_block(text, end, &mut [0; SHORT / 64], &mut progress, &mut visit);
+                self.filter_block(text, end, &mut [0; SHORT / 64], &mut progress, visit);
             } else {
-                self.scan_long(text, end, &mut progress, &mut visit);
+                self.scan_long(text, end, &mut progress, visit);
             }
         } else if progress.at < end && self.longest() > 0 {
             // There are keywords but no filters, so the engine is `ScanEngine::Table`.
             let build = || ForwardTable::new(&self.trie, self.longest(), &self.config);
-            progress.at = self.forward.get_or_init(build).scan(text, progress.at..end, &mut visit);
+            progress.at = self.forward.get_or_init(build).scan(text, progress.at..end, visit);
         }
         progress.at.max(starts.end)
     }
@@ -189,7 +188,7 @@ impl Scanner {
         text: &[u8],
         end: usize,
         progress: &mut ScanProgress,
-        visit: &mut impl FnMut(usize, Hit) -> usize,
+        visit: &mut HitVisitor<'_>,
     ) {
         let interleaved = &self.interleaved[progress.order as usize];
         let mut marks = [0; BLOCK / 64];
@@ -246,7 +245,7 @@ impl Scanner {
         end: usize,
         marks: &mut [u64],
         progress: &mut ScanProgress,
-        visit: &mut impl FnMut(usize, Hit) -> usize,
+        visit: &mut HitVisitor<'_>,
     ) {
         let base = progress.at;
         // A bit for each word of `marks` that holds a candidate.

@@ -83,7 +83,7 @@ fn check(count: usize, len: usize, shared: usize) {
                         &page[first..first + text_len],
                         0..text_len,
                         Order::ByStart,
-                        |start, _| {
+                        &mut |start, _| {
                             found.push(start);
                             start + 1
                         },

@@ -25,7 +25,7 @@ fn check(rng: &mut Rng, keywords: &[Vec<u8>], text: &[u8], configs: &[ScanConfig
         let starts = first..rng.usize(first..=text.len());
         let hits = |order| {
             let mut hits = Vec::new();
-            scanner.scan(text, starts.clone(), order, |start, hit| {
+            scanner.scan(text, starts.clone(), order, &mut |start, hit| {
                 assert_eq!(
                     scanner.trie().spelling(hit.spelling),
                     &text[start..][..hit.len as usize]

@@ -32,7 +32,7 @@ pub(crate) trait ChunkSearch: Sync {
 }
 
 /// What was found in a chunk for the answer `A`.
-pub(crate) type Found<A, S> = <<A as Answer<S>>::Search as ChunkSearch>::Found;
+pub(crate) type FoundFor<A, S> = <<A as Answer<S>>::Search as ChunkSearch>::Found;
 
 /// Turns what is found in each chunk into results, for a sink of type `S`.
 pub(crate) trait Answer<S> {
@@ -45,7 +45,7 @@ pub(crate) trait Answer<S> {
     fn take(
         &mut self,
         chunk: &Chunk<'_>,
-        found: Found<Self, S>,
+        found: FoundFor<Self, S>,
         sink: &mut S,
     ) -> Result<ControlFlow<()>, Error>;
 

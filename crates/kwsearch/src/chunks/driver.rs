@@ -42,7 +42,7 @@ struct SearchedChunk<'a> {
     line_ends: u64,
 }
 
-type Job<'j, 'a> = &'j (dyn Fn(Chunk<'a>) -> SearchedChunk<'a> + Sync);
+type ChunkJob<'j, 'a> = &'j (dyn Fn(Chunk<'a>) -> SearchedChunk<'a> + Sync);
 
 /// Why the loop ended before the input did.
 enum EarlyEnd {
@@ -123,7 +123,7 @@ pub(crate) fn process<'a>(
 
 /// The state of the calling thread, which sees every chunk in order.
 struct InOrder<'j, 'a> {
-    job: Job<'j, 'a>,
+    job: ChunkJob<'j, 'a>,
     consumer: &'j mut dyn Consumer,
     inspector: Option<Inspector<'a>>,
     seams: RecordSeams,

@@ -22,11 +22,11 @@ const MAX_HEAD: usize = 64 << 20;
 pub(super) struct ChunkSource<'a, 'm> {
     cutter: Cutter<'m>,
     lines: Splitter,
-    unread: Unread<'a>,
+    remaining: Remaining<'a>,
 }
 
 /// What is left of an input.
-enum Unread<'a> {
+enum Remaining<'a> {
     Slice { bytes: &'a [u8], start: usize },
     Reader(BufferedReader<'a>),
 }
@@ -46,9 +46,9 @@ struct BufferedReader<'a> {
 
 impl<'a, 'm> ChunkSource<'a, 'm> {
     pub fn new(bytes: InputBytes<'a>, chunking: &Chunking<'m>) -> Self {
-        let unread = match bytes {
-            InputBytes::Slice(bytes) => Unread::Slice { bytes, start: 0 },
-            InputBytes::Reader { reader, is_ready } => Unread::Reader(BufferedReader {
+        let remaining = match bytes {
+            InputBytes::Slice(bytes) => Remaining::Slice { bytes, start: 0 },
+            InputBytes::Reader { reader, is_ready } => Remaining::Reader(BufferedReader {
                 reader,
                 is_ready,
                 buffer: Buffer::default(),
@@ -58,7 +58,7 @@ impl<'a, 'm> ChunkSource<'a, 'm> {
                 error: None,
             }),
         };
-        Self { cutter: Cutter::new(chunking), lines: chunking.extent.input_lines(), unread }
+        Self { cutter: Cutter::new(chunking), lines: chunking.extent.input_lines(), remaining }
     }
 
     /// Reads enough of the input to tell how its records are laid out. No byte is lost to the chunks.
@@ -73,12 +73,12 @@ impl<'a, 'm> ChunkSource<'a, 'm> {
             let head = &head[..head.len().min(MAX_HEAD)];
             Layout::find(records.fields, head, state, is_sheet, records.cpu)
         };
-        let reader = match &mut self.unread {
-            Unread::Slice { bytes, .. } => {
+        let reader = match &mut self.remaining {
+            Remaining::Slice { bytes, .. } => {
                 self.cutter.layout = find(bytes, HeadState::Whole)?.map(Arc::new);
                 return Ok(());
             }
-            Unread::Reader(reader) => reader,
+            Remaining::Reader(reader) => reader,
         };
         // Without a new line, another try would see no more than the last did.
         let mut has_new_line = false;
@@ -112,14 +112,14 @@ impl<'a, 'm> ChunkSource<'a, 'm> {
     /// A read must not block while results are undelivered. So the caller passes its `idle` observer
     /// once all are delivered, and without one this returns `None` instead of waiting for input.
     pub fn next(&mut self, idle: Option<&mut dyn Observer>) -> Option<Chunk<'a>> {
-        let mut chunk = match &mut self.unread {
-            Unread::Slice { bytes, start } => {
+        let mut chunk = match &mut self.remaining {
+            Remaining::Slice { bytes, start } => {
                 let end = *start + self.cutter.next_len(&bytes[*start..], *start as u64, true)?;
                 let ending = if end < bytes.len() { Ending::More } else { Ending::End };
                 let own = std::mem::replace(start, end)..end;
                 Chunk::new(ChunkData::Slice(bytes), own, 0, ending, self.lines)
             }
-            Unread::Reader(reader) => reader.next(&mut self.cutter, self.lines, idle)?,
+            Remaining::Reader(reader) => reader.next(&mut self.cutter, self.lines, idle)?,
         };
         chunk.layout.clone_from(&self.cutter.layout);
         Some(chunk)
@@ -127,9 +127,9 @@ impl<'a, 'm> ChunkSource<'a, 'm> {
 
     /// The error that ended the input, if one did.
     pub fn take_error(&mut self) -> Option<io::Error> {
-        match &mut self.unread {
-            Unread::Slice { .. } => None,
-            Unread::Reader(reader) => reader.error.take(),
+        match &mut self.remaining {
+            Remaining::Slice { .. } => None,
+            Remaining::Reader(reader) => reader.error.take(),
         }
     }
 }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::Matcher;
 use super::keywords::Keywords;
-use super::occurrences::{Detail, Found};
+use super::occurrences::{Detail, Listed};
 
 /// The occurrences in one part of a text.
 #[derive(Default)]
@@ -35,9 +35,9 @@ impl Matcher {
             others[index].1 += 1;
         };
         self.each_occurrence(text, starts, Detail::Counts, |found| match found {
-            Found::Nested { automaton, longest: spelling } => longest[automaton].push(spelling),
-            Found::At(found) => count_other(found.keyword()),
-            Found::Keyword(keyword) => count_other(keyword),
+            Listed::Nested { automaton, longest: spelling } => longest[automaton].push(spelling),
+            Listed::At(found) => count_other(found.keyword()),
+            Listed::Keyword(keyword) => count_other(keyword),
         });
         ChunkCounts { longest, others }
     }

@@ -25,7 +25,7 @@ pub(super) enum Detail {
 }
 
 /// One or more occurrences. [`Detail::Places`] gives only `At`.
-pub(super) enum Found {
+pub(super) enum Listed {
     At(Match),
     /// One of a keyword, at some place.
     Keyword(usize),
@@ -46,11 +46,11 @@ impl Matcher {
         text: &[u8],
         starts: Range<usize>,
         detail: Detail,
-        mut each: impl FnMut(Found),
+        mut each: impl FnMut(Listed),
     ) {
         if !self.pattern_notes.split.is_empty() && detail != Detail::Presence {
             let _ = branches::each(&self.keywords, self.patterns(), text, starts, &mut |found| {
-                each(Found::At(found));
+                each(Listed::At(found));
                 ControlFlow::Continue(())
             });
             return;
@@ -58,11 +58,11 @@ impl Matcher {
         for (automaton, keywords) in self.keywords.parts().enumerate() {
             if detail == Detail::Places {
                 keywords.each_anchor(text, starts.clone(), |keyword, place| {
-                    each(Found::At(Match::of_keyword(keyword as u32, place)));
+                    each(Listed::At(Match::of_keyword(keyword as u32, place)));
                 });
             } else {
                 keywords.each_longest(text, starts.clone(), |longest| {
-                    each(Found::Nested { automaton, longest });
+                    each(Listed::Nested { automaton, longest });
                 });
             }
         }
@@ -71,21 +71,21 @@ impl Matcher {
             Others::Patterns(patterns) if detail == Detail::Presence => {
                 let mut present = Vec::new();
                 Cursor::add_patterns_in(patterns, text, &mut present);
-                present.into_iter().map(Found::Keyword).for_each(each);
+                present.into_iter().map(Listed::Keyword).for_each(each);
             }
             Others::Patterns(patterns) => {
                 let mut cursor = Cursor::new(patterns, text, starts, Mode::Overlapping);
                 let mut at_one_start = Vec::new();
                 cursor.next_start(0, &mut at_one_start);
                 while !at_one_start.is_empty() {
-                    at_one_start.drain(..).map(Found::At).for_each(&mut each);
+                    at_one_start.drain(..).map(Listed::At).for_each(&mut each);
                     cursor.next_start(0, &mut at_one_start);
                 }
             }
             Others::Finder(finder) if detail == Detail::Places => {
                 let mut found = Vec::new();
                 finder.find(text, starts, &mut found);
-                found.into_iter().map(Found::At).for_each(each);
+                found.into_iter().map(Listed::At).for_each(each);
             }
             Others::Finder(finder) => {
                 let windows = Windows::new(
@@ -96,7 +96,7 @@ impl Matcher {
                     Mode::Overlapping,
                     MAX_WINDOW,
                 );
-                windows.for_each(&mut |found| each(Found::At(found)));
+                windows.for_each(&mut |found| each(Listed::At(found)));
             }
         }
     }
@@ -104,8 +104,8 @@ impl Matcher {
     /// Appends every occurrence that starts in some whole lines, in any order. One may come twice.
     pub fn find_all(&self, text: &[u8], lines: Range<usize>, all: &mut Vec<Match>) {
         self.each_occurrence(text, lines, Detail::Places, |found| match found {
-            Found::At(found) => all.push(found),
-            Found::Keyword(_) | Found::Nested { .. } => unreachable!("places were asked for"),
+            Listed::At(found) => all.push(found),
+            Listed::Keyword(_) | Listed::Nested { .. } => unreachable!("places were asked for"),
         });
     }
 
@@ -115,9 +115,9 @@ impl Matcher {
         let mut keywords = self.empty_keywords_in(line, starts.clone()).to_vec();
         let mut nested = Vec::new();
         self.each_occurrence(line, starts, Detail::Presence, |found| match found {
-            Found::At(found) => keywords.push(found.keyword()),
-            Found::Keyword(keyword) => keywords.push(keyword),
-            Found::Nested { automaton, longest } => nested.push((automaton, longest)),
+            Listed::At(found) => keywords.push(found.keyword()),
+            Listed::Keyword(keyword) => keywords.push(keyword),
+            Listed::Nested { automaton, longest } => nested.push((automaton, longest)),
         });
         nested.sort_unstable();
         nested.dedup();

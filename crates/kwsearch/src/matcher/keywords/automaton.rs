@@ -252,7 +252,7 @@ impl Keywords {
                 && !matches!(mode, Mode::LeftmostFirst | Mode::Overlapping);
         let order = if is_plain && mode == Mode::Any { Order::Any } else { Order::ByStart };
         let end = starts.end;
-        self.scanner.scan(text, starts, order, |start, Hit { spelling: run, len }| {
+        self.scanner.scan(text, starts, order, &mut |start, Hit { spelling: run, len }| {
             let resume = if is_plain {
                 sink(Match::new(self.keyword(run), run, start..start + len as usize))
             } else if self.boundaries.allow_start(&text[..start]) {
