@@ -1,41 +1,56 @@
-//! Automata as Graphviz and Mermaid source.
+//! Prints diagrams as Graphviz or Mermaid source, for [`show`](super::show). All the automata go
+//! into one graph.
 
 use std::fmt::Write;
 
-use super::picture::{Picture, State};
+use super::diagram::{Diagram, DiagramState};
 
 /// The lines of text under a drawing.
-fn legend(pictures: &[Picture], footnote: Option<String>) -> Vec<String> {
+fn legend(diagrams: &[Diagram], footnote: Option<String>) -> Vec<String> {
     let mut lines = Vec::new();
-    for picture in pictures {
-        lines.push(picture.title.clone());
-        lines.extend(picture.notes.iter().filter(|_| picture.states.is_empty()).cloned());
+    for diagram in diagrams {
+        lines.push(diagram.title.clone());
+        if diagram.states.is_empty() {
+            lines.extend(diagram.notes.iter().cloned());
+        }
     }
-    if let Some(picture) = pictures.iter().find(|picture| !picture.states.is_empty()) {
+    if let Some(diagram) = diagrams.iter().find(|diagram| !diagram.states.is_empty()) {
         lines.push("Double circles accept".into());
-        lines.extend(
-            picture.is_deterministic.then(|| "Symbols with no edge lead back to the start".into()),
-        );
+        if diagram.is_deterministic {
+            lines.push("Symbols with no edge lead back to the start".into());
+        }
     }
     lines.extend(footnote);
     lines
 }
 
-/// Each state with an id that is unique across the pictures, and the id of its picture's first state.
-fn numbered(pictures: &[Picture]) -> impl Iterator<Item = (&Picture, &State, usize, usize)> {
-    let firsts = pictures.iter().scan(0, |next, picture| {
-        Some((picture, std::mem::replace(next, *next + picture.states.len())))
-    });
-    firsts.flat_map(|(picture, first)| {
-        picture.states.iter().zip(first..).map(move |(state, id)| (picture, state, id, first))
-    })
+/// A state as a node of the whole graph.
+struct GraphNode<'a> {
+    diagram: &'a Diagram,
+    state: &'a DiagramState,
+    /// A number that is unique across the diagrams.
+    id: usize,
+    /// The id of the first state of the same diagram. Edge targets are relative to it.
+    first_id: usize,
 }
 
-fn lines_of(state: &State) -> Vec<String> {
+fn graph_nodes(diagrams: &[Diagram]) -> Vec<GraphNode<'_>> {
+    let mut nodes = Vec::new();
+    for diagram in diagrams {
+        let first_id = nodes.len();
+        for state in &diagram.states {
+            nodes.push(GraphNode { diagram, state, id: nodes.len(), first_id });
+        }
+    }
+    nodes
+}
+
+/// The lines of a state's label: its name, and the keywords that it accepts.
+fn label_lines(state: &DiagramState) -> Vec<String> {
     [state.name.clone()].into_iter().chain(state.accepts.clone()).collect()
 }
 
-pub fn dot(pictures: &[Picture], footnote: Option<String>) -> String {
+pub fn dot(diagrams: &[Diagram], footnote: Option<String>) -> String {
     let quoted = |lines: &[String]| {
         let escape =
             |line: &String| line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
@@ -43,22 +58,22 @@ pub fn dot(pictures: &[Picture], footnote: Option<String>) -> String {
     };
     let mut text = format!(
         "digraph {{\n  rankdir=LR\n  label={}\n  node [shape=circle margin=0.02]\n",
-        quoted(&legend(pictures, footnote))
+        quoted(&legend(diagrams, footnote))
     );
-    for (picture, state, id, first) in numbered(pictures) {
+    for GraphNode { diagram, state, id, first_id } in graph_nodes(diagrams) {
         let shape = if state.accepts.is_some() { " shape=doublecircle" } else { "" };
-        let _ = writeln!(text, "  s{id} [label={}{shape}]", quoted(&lines_of(state)));
+        let _ = writeln!(text, "  s{id} [label={}{shape}]", quoted(&label_lines(state)));
         if state.is_start {
             let _ = writeln!(text, "  start{id} [shape=point]\n  start{id} -> s{id}");
         }
-        for (to, label) in picture.edges(state) {
-            let _ = writeln!(text, "  s{id} -> s{} [label={}]", first + to, quoted(&[label]));
+        for (to, label) in diagram.edges(state) {
+            let _ = writeln!(text, "  s{id} -> s{} [label={}]", first_id + to, quoted(&[label]));
         }
     }
     text + "}\n"
 }
 
-pub fn mermaid(pictures: &[Picture], footnote: Option<String>) -> String {
+pub fn mermaid(diagrams: &[Diagram], footnote: Option<String>) -> String {
     let quoted = |lines: &[String]| {
         // Labels are read as Markdown and then as HTML; numeric entities are safe in both.
         let is_plain =
@@ -71,15 +86,15 @@ pub fn mermaid(pictures: &[Picture], footnote: Option<String>) -> String {
         format!("\"{}\"", Vec::from_iter(lines.iter().map(escape)).join("<br>"))
     };
     let mut text = String::from("flowchart LR\n");
-    for (picture, state, id, first) in numbered(pictures) {
+    for GraphNode { diagram, state, id, first_id } in graph_nodes(diagrams) {
         let (open, close) = if state.accepts.is_some() { ("(((", ")))") } else { ("((", "))") };
-        let _ = writeln!(text, "  s{id}{open}{}{close}", quoted(&lines_of(state)));
+        let _ = writeln!(text, "  s{id}{open}{}{close}", quoted(&label_lines(state)));
         if state.is_start {
             let _ = writeln!(text, "  start{id}([start]) --> s{id}");
         }
-        for (to, label) in picture.edges(state) {
-            let _ = writeln!(text, "  s{id} -->|{}| s{}", quoted(&[label]), first + to);
+        for (to, label) in diagram.edges(state) {
+            let _ = writeln!(text, "  s{id} -->|{}| s{}", quoted(&[label]), first_id + to);
         }
     }
-    text + &format!("  legend[{}]\n", quoted(&legend(pictures, footnote)))
+    text + &format!("  legend[{}]\n", quoted(&legend(diagrams, footnote)))
 }

@@ -1,4 +1,4 @@
-//! Names the ways of scanning that a searcher has used.
+//! Names the scanning engines that a searcher has used, for a report after the search.
 
 use crate::options::Engine;
 use crate::searcher::Searcher;
@@ -8,12 +8,16 @@ pub fn engines(searcher: &Searcher) -> (String, &'static str) {
     let matcher = searcher.matcher();
     let scanners = || matcher.automata().into_iter().map(|automaton| automaton.scanner());
     let has_keywords = scanners().any(|scanner| scanner.longest() > 0);
-    let engines = [
-        (has_keywords, if matcher.options().engine == Engine::Table { "table" } else { "filters" }),
-        (scanners().any(|scanner| scanner.has_used_interleaved_scan()), "reversed DFA"),
-        (matcher.patterns().is_some(), "lazy DFA"),
-    ];
-    let used: Vec<_> = engines.iter().filter(|engine| engine.0).map(|engine| engine.1).collect();
+    let mut used = Vec::new();
+    if has_keywords {
+        used.push(if matcher.options().engine == Engine::Table { "table" } else { "filters" });
+    }
+    if scanners().any(|scanner| scanner.has_used_interleaved_scan()) {
+        used.push("reversed DFA");
+    }
+    if matcher.patterns().is_some() {
+        used.push("lazy DFA");
+    }
     let names = if used.is_empty() { "none".into() } else { used.join(" and ") };
     (names, matcher.options().scan.cpu.name())
 }

@@ -1,22 +1,24 @@
 //! Shows the automata that a search uses, for people. The layout may change between releases.
 
+// `automata.rs` lists a searcher's automata, and `diagram.rs` turns each into named states and
+// edges, which `table.rs` or `drawing.rs` prints. `trace.rs` runs one on a text instead.
+mod automata;
+mod diagram;
 mod drawing;
 mod engines;
 mod names;
-mod parts;
-mod picture;
 mod table;
 mod trace;
 
+use automata::SearchAutomaton;
+use diagram::Diagram;
+pub use diagram::Stage;
 pub use engines::engines;
-use parts::Part;
-use picture::Picture;
-pub use picture::Stage;
 
 use crate::list::Query;
 
-/// Beyond this many automata, the rest are only counted.
-const MAX_PARTS: usize = 8;
+/// The most automata that are shown. A footnote counts the rest.
+const MAX_AUTOMATA: usize = 8;
 
 /// How an automaton is shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,30 +32,33 @@ pub enum Format {
     Mermaid,
 }
 
-/// The automata of a query. A large one is summed up.
+/// Shows the automata of a query. One with too many states is only summarised.
 pub fn show(query: &Query, stage: Stage, format: Format) -> String {
-    let (parts, footnote) = first_parts(query);
-    let pictures: Vec<_> =
-        parts.iter().map(|part| Picture::new(part, stage, query.list())).collect();
+    let (automata, footnote) = automata_to_show(query);
+    let diagrams: Vec<_> =
+        automata.iter().map(|automaton| Diagram::new(automaton, stage, query.list())).collect();
     match format {
-        Format::Dot => drawing::dot(&pictures, footnote),
-        Format::Mermaid => drawing::mermaid(&pictures, footnote),
-        Format::Table => joined(pictures.iter().map(table::render), footnote),
+        Format::Dot => drawing::dot(&diagrams, footnote),
+        Format::Mermaid => drawing::mermaid(&diagrams, footnote),
+        Format::Table => join_sections(diagrams.iter().map(table::render), footnote),
     }
 }
 
 /// The state of each DFA after each letter of `text`, and the matches that end there.
 pub fn trace(query: &Query, text: &[u8]) -> String {
-    let (parts, footnote) = first_parts(query);
-    joined(parts.iter().map(|part| trace::render(part, query, text)), footnote)
+    let (automata, footnote) = automata_to_show(query);
+    join_sections(automata.iter().map(|automaton| trace::render(automaton, query, text)), footnote)
 }
 
-fn first_parts(query: &Query) -> (Vec<Part<'_>>, Option<String>) {
-    let mut parts = parts::parts(query.searcher());
-    let left_out = parts.split_off(parts.len().min(MAX_PARTS)).len();
-    (parts, (left_out > 0).then(|| format!("{left_out} more patterns have automata of their own")))
+/// The automata to show, and a footnote if there are more.
+fn automata_to_show(query: &Query) -> (Vec<SearchAutomaton<'_>>, Option<String>) {
+    let mut automata = automata::automata_of(query.searcher());
+    let left_out = automata.split_off(automata.len().min(MAX_AUTOMATA)).len();
+    let footnote =
+        (left_out > 0).then(|| format!("{left_out} more patterns have automata of their own"));
+    (automata, footnote)
 }
 
-fn joined(sections: impl Iterator<Item = String>, footnote: Option<String>) -> String {
+fn join_sections(sections: impl Iterator<Item = String>, footnote: Option<String>) -> String {
     sections.chain(footnote.map(|note| note + "\n")).collect::<Vec<_>>().join("\n")
 }

@@ -1,28 +1,30 @@
-//! An automaton as a transition table for the terminal.
+//! Prints a diagram as a transition table for the terminal, for [`show`](super::show).
 
 use kwsearch_automata::Label;
 
-use super::picture::{Picture, State, label_text};
+use super::diagram::{Diagram, DiagramState, label_text};
 
-/// A table wider than this gives way to a list of each state's edges.
+/// The widest table, in characters. A wider one is printed as a list of each state's edges instead.
 const MAX_WIDTH: usize = 100;
 
-pub fn render(picture: &Picture) -> String {
-    let mut text = format!("{}\n", picture.title);
-    if !picture.states.is_empty() {
-        let grid = align(&grid(picture));
+pub fn render(diagram: &Diagram) -> String {
+    let mut text = format!("{}\n", diagram.title);
+    if !diagram.states.is_empty() {
+        let grid = align(&grid(diagram));
         let fits = grid.lines().all(|line| line.chars().count() <= MAX_WIDTH);
-        text += &format!("\n{}\n> start   * accepting", if fits { grid } else { list(picture) });
-        text += if !fits && picture.is_deterministic {
+        text +=
+            &format!("\n{}\n> start   * accepting", if fits { grid } else { edge_list(diagram) });
+        text += if !fits && diagram.is_deterministic {
             "   other symbols lead back to the start\n"
         } else {
             "\n"
         };
     }
-    text + &picture.notes.iter().map(|note| format!("{note}\n")).collect::<String>()
+    text + &diagram.notes.iter().map(|note| format!("{note}\n")).collect::<String>()
 }
 
-fn heading(state: &State) -> String {
+/// A state's name, marked with `>` if it is a start and `*` if it accepts.
+fn heading(state: &DiagramState) -> String {
     format!(
         "{}{} {}",
         if state.is_start { '>' } else { ' ' },
@@ -31,10 +33,11 @@ fn heading(state: &State) -> String {
     )
 }
 
-/// One column for each group of symbols that all states treat alike; the largest group comes last.
-fn grid(picture: &Picture) -> Vec<Vec<String>> {
+/// The table's cells, row by row. Symbols that all states treat alike share a column, and a column
+/// for over half of all bytes comes last, as "other".
+fn grid(diagram: &Diagram) -> Vec<Vec<String>> {
     let all_labels =
-        || picture.states.iter().flat_map(|state| &state.moves).map(|&(label, _)| label);
+        || diagram.states.iter().flat_map(|state| &state.moves).map(|&(label, _)| label);
     let mut symbols: Vec<Label> =
         all_labels().filter(|label| !matches!(label, Label::Symbols(..))).collect();
     symbols.sort_unstable();
@@ -44,26 +47,27 @@ fn grid(picture: &Picture) -> Vec<Vec<String>> {
     let mut columns: Vec<(Vec<Label>, Vec<String>)> = Vec::new();
     for symbol in symbols {
         let cells: Vec<_> =
-            picture.states.iter().map(|state| cell(picture, state, symbol)).collect();
+            diagram.states.iter().map(|state| cell(diagram, state, symbol)).collect();
         match columns.iter_mut().find(|column| column.1 == cells) {
             Some(column) => column.0.push(symbol),
             None => columns.push((vec![symbol], cells)),
         }
     }
-    let is_rest = |labels: &[Label]| labels.len() > 128;
-    columns.sort_by_key(|column| is_rest(&column.0));
+    let is_other = |labels: &[Label]| labels.len() > 128;
+    columns.sort_by_key(|column| is_other(&column.0));
     let headings = columns.iter().map(|(labels, _)| {
-        if is_rest(labels) && columns.len() > 1 { "other".into() } else { label_text(labels) }
+        if is_other(labels) && columns.len() > 1 { "other".into() } else { label_text(labels) }
     });
     let top = ["   state".into()].into_iter().chain(headings).chain(["accepts".into()]).collect();
-    let row = |(index, state): (usize, &State)| {
+    let row = |(index, state): (usize, &DiagramState)| {
         let cells = columns.iter().map(|column| column.1[index].clone());
         [heading(state)].into_iter().chain(cells).chain(state.accepts.clone()).collect()
     };
-    [top].into_iter().chain(picture.states.iter().enumerate().map(row)).collect()
+    [top].into_iter().chain(diagram.states.iter().enumerate().map(row)).collect()
 }
 
-fn cell(picture: &Picture, state: &State, symbol: Label) -> String {
+/// The names of the states that `state` moves to on `symbol`.
+fn cell(diagram: &Diagram, state: &DiagramState, symbol: Label) -> String {
     let reads = |label: Label| match (label, symbol) {
         (Label::Symbols(first, last), Label::Symbols(byte, _)) => (first..=last).contains(&byte),
         _ => label == symbol,
@@ -71,21 +75,22 @@ fn cell(picture: &Picture, state: &State, symbol: Label) -> String {
     let mut targets: Vec<usize> =
         state.moves.iter().filter(|&&(label, _)| reads(label)).map(|&(_, to)| to).collect();
     targets.sort_unstable();
-    let names: Vec<&str> = targets.iter().map(|&to| &*picture.states[to].name).collect();
+    let names: Vec<&str> = targets.iter().map(|&to| &*diagram.states[to].name).collect();
     if names.is_empty() { "-".into() } else { names.join(",") }
 }
 
-fn list(picture: &Picture) -> String {
+/// Lists each state with its edges, in lines that wrap at [`MAX_WIDTH`].
+fn edge_list(diagram: &Diagram) -> String {
     let mut text = String::new();
-    for state in &picture.states {
+    for state in &diagram.states {
         text += &heading(state);
-        text += &state
-            .accepts
-            .as_ref()
-            .map_or("\n".into(), |keywords| format!("  accepts {keywords}\n"));
+        if let Some(keywords) = &state.accepts {
+            text += &format!("  accepts {keywords}");
+        }
+        text.push('\n');
         let mut line = String::new();
-        for (to, label) in picture.edges(state) {
-            let edge = format!("   {label} → {}", picture.states[to].name);
+        for (to, label) in diagram.edges(state) {
+            let edge = format!("   {label} → {}", diagram.states[to].name);
             if !line.is_empty() && line.chars().count() + edge.chars().count() + 4 > MAX_WIDTH {
                 text += &format!("    {}\n", std::mem::take(&mut line));
             }

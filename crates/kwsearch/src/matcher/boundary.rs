@@ -1,17 +1,22 @@
-//! What may lie on each side of a match.
+//! Decides whether a match is a whole word or a whole line, where the options ask for that.
+//!
+//! The automata and the finders check their candidates with [`Boundaries`]. The helpers at the end
+//! read single characters from bytes that need not be valid UTF-8.
 
 use std::ops::Range;
 
-use super::scripts::{is_unspaced, past_particles};
+use super::scripts::{ends_after_particles, is_unspaced};
 use crate::options::Loose;
 use crate::options::{Boundary, Options};
 
+/// The rule for what may lie on each side of a match.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Boundaries {
     boundary: Boundary,
     terminator: u8,
     crlf: bool,
-    /// Whether words are told apart as each script does it.
+    /// Whether a word may also end as `scripts.rs` describes: beside a letter of a script without
+    /// spaces, or before Korean particles. Only loose matching allows that.
     heeds_scripts: bool,
 }
 
@@ -25,12 +30,13 @@ impl Boundaries {
         }
     }
 
+    /// Whether a match may start and end anywhere.
     #[inline]
     pub fn are_free(&self) -> bool {
         self.boundary == Boundary::None
     }
 
-    /// Whether a match may lie at `place`. Only this heeds scripts.
+    /// Whether a match may lie at `place`. Unlike the methods for one side, this heeds scripts.
     #[inline]
     pub fn allow(&self, text: &[u8], place: Range<usize>) -> bool {
         let is_unspaced_at = |at: usize| {
@@ -44,7 +50,7 @@ impl Boundaries {
         (self.allow_start(&text[..place.start]) || is_unspaced_at(place.start))
             && (self.allow_end(after)
                 || is_unspaced_at(place.end)
-                || self.heeds_scripts && past_particles(after, &|rest| self.allow_end(rest)))
+                || self.heeds_scripts && ends_after_particles(after, &|rest| self.allow_end(rest)))
     }
 
     /// Whether a match may start right after `before`.
@@ -59,10 +65,11 @@ impl Boundaries {
         }
     }
 
-    /// How many leading bytes of `text` plainly let no match start after them.
+    /// Counts the leading bytes of `text` after which no match can start, so that a search can skip
+    /// the rest of a word or line. It is a quick test, and may count too few.
     #[inline]
-    pub fn barred_starts(&self, text: &[u8]) -> usize {
-        let is_barring = |byte: u8| is_ascii_word(byte) & (byte != self.terminator);
+    pub fn skippable_bytes(&self, text: &[u8]) -> usize {
+        let bars_start = |byte: u8| is_ascii_word(byte) & (byte != self.terminator);
         match self.boundary {
             Boundary::None => 0,
             Boundary::Line => memchr::memchr(self.terminator, text).unwrap_or(text.len()),
@@ -72,10 +79,10 @@ impl Boundaries {
                 let whole = 32
                     * blocks
                         .take_while(|block| {
-                            block.iter().fold(true, |all, &byte| all & is_barring(byte))
+                            block.iter().fold(true, |all, &byte| all & bars_start(byte))
                         })
                         .count();
-                whole + text[whole..].iter().take_while(|&&byte| is_barring(byte)).count()
+                whole + text[whole..].iter().take_while(|&&byte| bars_start(byte)).count()
             }
         }
     }
@@ -120,10 +127,12 @@ pub(super) fn is_continuation(byte: u8) -> bool {
     byte & 0xC0 == 0x80
 }
 
+/// Whether `at` lies between two bytes of one valid character.
 pub(super) fn is_inside_char(text: &[u8], at: usize) -> bool {
     (1..=at.min(3)).any(|back| first_char(&text[at - back..]).is_some_and(|c| c.len_utf8() > back))
 }
 
+/// The character that `bytes` starts with, if that is valid UTF-8.
 #[inline(always)]
 pub(crate) fn first_char(bytes: &[u8]) -> Option<char> {
     let bits = |byte: u8, shift: u8| u32::from(byte & 0x3F) << shift;
@@ -138,6 +147,7 @@ pub(crate) fn first_char(bytes: &[u8]) -> Option<char> {
     }
 }
 
+/// The character that `bytes` ends with, if that is valid UTF-8.
 pub(crate) fn last_char(bytes: &[u8]) -> Option<char> {
     let tail = &bytes[bytes.len().saturating_sub(4)..];
     let tail = &tail[tail.iter().rposition(|&byte| !is_continuation(byte))?..];

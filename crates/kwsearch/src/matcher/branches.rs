@@ -1,7 +1,9 @@
-//! The occurrences of patterns that were split into their branches.
+//! Finds the occurrences of patterns that were split into the branches of their alternation.
 //!
-//! The branches are found apart, as keywords and by programs, and one may lie within another. So
-//! every match is gathered first, and those within another of the same pattern are dropped.
+//! Some branches become plain keywords and others stay patterns, so they are found separately, and
+//! a match of one may lie within a match of another. That is not an occurrence of the whole
+//! pattern. So the matches of a window are gathered first, and those within another of the same
+//! pattern are dropped. `Matcher::visit` and `occurrences.rs` come here if any pattern was split.
 
 use std::cmp::Reverse;
 use std::ops::{ControlFlow, Range};
@@ -10,10 +12,10 @@ use kwsearch_scan::STOP;
 
 use super::keywords::KeywordSet;
 use super::mode::Mode;
-use super::patterns::{Cursor, Furthest, Patterns};
+use super::patterns::{FurthestEnds, PatternCursor, Patterns};
 use crate::matcher::found::Match;
 
-/// Matches are gathered from this many starts at a time.
+/// Matches are gathered from this many starts at a time, unless the lookahead is longer.
 const WINDOW: usize = 4 << 10;
 
 /// Calls `each` with the occurrences of all keywords in whole lines, by start, end and keyword.
@@ -24,14 +26,18 @@ pub(super) fn each(
     lines: Range<usize>,
     each: &mut dyn FnMut(Match) -> ControlFlow<()>,
 ) -> ControlFlow<()> {
-    let mut cursor = patterns.map(|all| Cursor::new(all, text, lines.clone(), Mode::Overlapping));
-    let (mut furthest, mut found, mut waiting) = (Furthest::default(), Vec::new(), Vec::new());
-    let size = WINDOW.max(set.reach());
+    let mut cursor =
+        patterns.map(|all| PatternCursor::new(all, text, lines.clone(), Mode::Overlapping));
+    let mut furthest = FurthestEnds::default();
+    let mut found = Vec::new();
+    // The patterns' matches at their next start, which may lie in a later window.
+    let mut waiting = Vec::new();
+    let size = WINDOW.max(set.lookahead());
     for first in lines.clone().step_by(size) {
         let starts = first..lines.end.min(first + size);
         for part in set.parts() {
             part.visit(text, starts.clone(), Mode::Overlapping, &mut |hit: Match| {
-                let owners = part.keywords(hit.run());
+                let owners = part.keywords(hit.spelling());
                 found.extend(owners.map(|keyword| Match::of_keyword(keyword as u32, hit.range())));
                 hit.start()
             });
@@ -45,7 +51,7 @@ pub(super) fn each(
             }
         }
         found.sort_by_key(|hit| (hit.start(), Reverse(hit.end())));
-        found.retain(|hit| furthest.is_passed(hit.keyword() as u32, hit.end()));
+        found.retain(|hit| furthest.advance(hit.keyword() as u32, hit.end()));
         found.sort_by_key(|hit| (hit.start(), hit.end(), hit.keyword()));
         found.drain(..).try_for_each(&mut *each)?;
     }
@@ -60,9 +66,10 @@ pub(super) fn visit(
     lines: Range<usize>,
     sink: &mut dyn FnMut(Match) -> usize,
 ) -> usize {
-    let (mut resume, mut last) = (lines.start, 0..0);
+    let mut resume = lines.start;
+    let mut last = 0..0;
     let _ = each(set, patterns, text, lines.clone(), &mut |found| {
-        // Equal spans come together, first keyword first, and are reported once.
+        // Matches with the same range arrive in a row, and only the first keyword's is reported.
         if found.start() >= resume && std::mem::replace(&mut last, found.range()) != found.range() {
             resume = sink(found);
         }

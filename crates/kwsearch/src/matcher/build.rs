@@ -11,7 +11,7 @@ use super::dna::MotifList;
 use super::finder::{Finder, FinderExtent};
 use super::indicators::Indicators;
 use super::keywords::{KeywordSet, Speller};
-use super::patterns::{PatternList, StandIns, is_plain};
+use super::patterns::{EquivalentKeywords, PatternList, is_plain};
 use super::saved::SavedTables;
 use super::{Matcher, Others, PatternNotes, Reach, layers};
 use crate::error::{Error, ErrorKind};
@@ -115,7 +115,7 @@ impl Matcher {
             Others::Finder(finder) => finder.extent(),
         };
         let reach = Reach {
-            lookahead: keywords.reach().max(of_others.lookahead()),
+            lookahead: keywords.lookahead().max(of_others.lookahead()),
             // A pattern matches within a line, even if it was turned into keywords.
             has_terminator: options.syntax != Syntax::Patterns && keywords.spans_lines(&options),
             needs_whole_lines: of_others.needs_whole_lines() || !pattern_notes.split.is_empty(),
@@ -171,10 +171,12 @@ fn add_patterns(
             speller.push_forms(keyword, index)
         } else {
             match patterns.push(keyword, index, options)? {
-                StandIns::Words(all) => {
+                EquivalentKeywords::Words(all) => {
                     all.iter().try_for_each(|word| speller.push_forms(word, index))
                 }
-                StandIns::Spellings(all) => all.iter().try_for_each(|one| speller.push(one, index)),
+                EquivalentKeywords::Spellings(all) => {
+                    all.iter().try_for_each(|one| speller.push(one, index))
+                }
             }
         };
         pushed.map_err(|error| Error::from_keyword(error, index))?;

@@ -1,10 +1,10 @@
-//! Unicode simple case folding, letter by letter.
+//! Lists the cases of a letter, for the case folding in `keywords/` and `layers/`.
 
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
-/// The letters that equal one under simple case folding, itself included, in order.
+/// The letters that equal `letter` under Unicode simple case folding, itself included, in order.
 pub fn cases_of(letter: char) -> Vec<char> {
-    // `k` and `s` have a third case, beyond ASCII.
+    // `k` and `s` need the tables, because each has a third case: the Kelvin sign and the long s.
     if letter.is_ascii() && !"kKsS".contains(letter) {
         let mut cases = vec![letter.to_ascii_uppercase(), letter.to_ascii_lowercase()];
         cases.dedup();

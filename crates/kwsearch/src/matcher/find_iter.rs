@@ -1,4 +1,7 @@
-//! Matches in a slice.
+//! The public iterator over the matches in a slice.
+//!
+//! `Matcher::visit` pushes matches into a sink, so [`FindIter`] runs it on one window of the text
+//! at a time, and hands out the matches from a batch.
 
 use std::fmt;
 use std::iter::FusedIterator;
@@ -9,8 +12,9 @@ use smallvec::SmallVec;
 use crate::matcher::found::Match;
 use crate::matcher::{Matcher, Precision, SHORT, STOP};
 
-/// Matches that are held without allocating.
-const INLINE: usize = 24;
+/// How many matches a batch holds without allocating.
+const INLINE_MATCHES: usize = 24;
+/// The most starts that are searched for one batch, unless the matcher's extent needs more.
 const MAX_WINDOW: usize = 64 << 10;
 
 /// The matches in a slice, from [`Searcher::find_iter`](crate::Searcher::find_iter).
@@ -19,11 +23,14 @@ pub struct FindIter<'s, 't> {
     matcher: &'s Matcher,
     text: &'t [u8],
     /// The scanner works in blocks, so matches are found a batch at a time.
-    batch: SmallVec<[Match; INLINE]>,
+    batch: SmallVec<[Match; INLINE_MATCHES]>,
+    /// The index in `batch` of the next match to return.
     next: usize,
-    /// The first start not yet searched, and how many of its matches were already found.
+    /// The start from which the next batch is searched.
     resume: usize,
+    /// How many matches at `resume` were in earlier batches, which filled up before the rest.
     found_at_resume: usize,
+    /// The size of the next window. It starts small, since the caller may want only a few matches.
     window: usize,
 }
 
@@ -41,15 +48,17 @@ impl<'s, 't> FindIter<'s, 't> {
         }
     }
 
-    /// For a text whose matches were found while it lay at `place` in a larger one. Of those that go
-    /// on beyond it, it gets its part.
+    /// An iterator over `matches` that were already found in a larger text, for the part of it at
+    /// `place`. Each match is clipped to that part, and its offsets count from the part's start.
     #[inline]
     pub(crate) fn known(matcher: &'s Matcher, matches: &[Match], place: Range<usize>) -> Self {
         let mut known = Self::new(matcher, &[]);
         for found in matches {
             let [start, end] = [found.start(), found.end()]
                 .map(|at| at.clamp(place.start, place.end) - place.start);
-            known.batch.extend((start < end).then(|| found.at(start..end)));
+            if start < end {
+                known.batch.push(found.at(start..end));
+            }
         }
         known
     }
@@ -57,36 +66,38 @@ impl<'s, 't> FindIter<'s, 't> {
     /// Searches the next window of starts, or as much of it as fills the batch.
     fn refill(&mut self) {
         let extent = self.matcher.extent(Precision::Places);
-        // Each window may cost a keyword's length in reading on, so none is shorter than that.
+        // A search may read a keyword's length past its window. No window is shorter than that, so
+        // that the extra reading does not dominate.
         let size = self.window.max(extent.lookahead);
         self.window = MAX_WINDOW.min(self.window * 4);
         let mut starts = self.resume..self.text.len().min(self.resume.saturating_add(size));
-        let mut room = if self.text.len() <= SHORT { INLINE } else { size };
+        let mut room = if self.text.len() <= SHORT { INLINE_MATCHES } else { size };
         if extent.needs_whole_lines() {
             starts.end = extent.splitter.end(self.text, starts.end - 1);
             room = usize::MAX;
         }
         let mode = self.matcher.mode();
-        let (mut start, mut seen) = (self.resume, 0);
-        let mut repeats = self.found_at_resume;
+        let mut start = self.resume;
+        let mut seen_at_start = 0;
+        let mut to_skip = self.found_at_resume;
         self.batch.clear();
         self.next = 0;
         let resume = self.matcher.visit(self.text, starts, mode, |found| {
             if found.start() != start {
-                (start, seen) = (found.start(), 0);
+                (start, seen_at_start) = (found.start(), 0);
             }
-            if repeats > 0 {
-                repeats -= 1;
+            if to_skip > 0 {
+                to_skip -= 1;
             } else if self.batch.len() < room {
                 self.batch.push(found);
             } else {
                 return STOP;
             }
-            seen += 1;
+            seen_at_start += 1;
             mode.resume(&found)
         });
         (self.resume, self.found_at_resume) =
-            if resume == STOP { (start, seen) } else { (resume, 0) };
+            if resume == STOP { (start, seen_at_start) } else { (resume, 0) };
     }
 }
 

@@ -1,5 +1,8 @@
 //! The [`Finder`] trait, for the ways of matching that an automaton alone cannot decide.
 //!
+//! Most finders work from *anchors*. An anchor is a fixed string that a match must contain, such as
+//! part of a keyword. An automaton finds the anchors, and the finder verifies the text around each.
+//!
 //! A finder only lists occurrences. [`Windows`] asks it for one window of a text at a time, so that
 //! `merge.rs` can apply the match rule in bounded memory.
 
@@ -13,7 +16,7 @@ use crate::matcher::found::Match;
 use crate::options::{MAX_EDITS, Options};
 use crate::splitter::Splitter;
 
-/// Occurrences are gathered from about this many starts at a time, or a keyword's reach.
+/// Occurrences are gathered from about this many starts at a time, unless the lookahead is longer.
 pub(super) const MAX_WINDOW: usize = 64 << 10;
 
 /// Gives every occurrence in a window of text. The match rules are applied afterwards.
@@ -29,20 +32,20 @@ pub(crate) trait Finder: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
 
     fn heap_bytes(&self) -> usize;
 
-    /// Each keyword that may equal an earlier one, after the first of those.
+    /// Pairs `(first, later)` of keywords that may have the same matches.
     fn alike_keywords(&self) -> Vec<(usize, usize)>;
 
-    /// The entries that hold the address that is all of `text`, in order.
-    fn holders(&self, _text: &[u8]) -> Vec<usize> {
+    /// If `text` is an IP address, the keywords whose ranges hold it, in order.
+    fn keywords_holding_address(&self, _text: &[u8]) -> Vec<usize> {
         Vec::new()
     }
 
-    /// False if no occurrence can go on past the line end that `before` ends with.
+    /// A quick test that is false if no occurrence can cross the line end that `before` ends with.
     fn may_cross(&self, _before: &[u8]) -> bool {
         false
     }
 
-    /// Whether something that starts in some whole lines goes on past them.
+    /// Whether an occurrence that starts in the whole lines `lines` ends after them.
     fn crosses(&self, _text: &[u8], _lines: Range<usize>) -> bool {
         false
     }
@@ -75,17 +78,21 @@ impl FinderExtent {
 pub(super) struct Windows<'a> {
     finder: &'a dyn Finder,
     text: &'a [u8],
+    /// The starts that are left. The caller may move its start forward to skip some.
     pub unsearched: Range<usize>,
+    /// The number of starts in the next window.
     size: usize,
     /// Set if windows are whole lines.
     lines: Option<Splitter>,
-    /// Whether matches with more edits give way to those with fewer that they overlap.
+    /// Whether a fuzzy match is dropped if it overlaps one with fewer edits.
     prefers_closer: bool,
-    wraps: usize,
+    /// The most line ends in an occurrence.
+    most_line_ends: usize,
 }
 
 impl<'a> Windows<'a> {
-    /// `first_size` is small for a search that may soon stop.
+    /// `first_size` is the size of the first window. A search that may stop early passes a small
+    /// one.
     pub fn new(
         finder: &'a dyn Finder,
         options: &Options,
@@ -105,13 +112,14 @@ impl<'a> Windows<'a> {
             size: first_size.max(extent.lookahead()),
             lines,
             prefers_closer,
-            wraps: extent.most_line_ends(),
+            most_line_ends: extent.most_line_ends(),
         }
     }
 
-    /// Appends the occurrences of the next window, if there is one.
+    /// Appends the occurrences of the next window. Returns false if no window is left.
     pub fn next(&mut self, found: &mut Vec<Match>) -> bool {
-        let (Range { start, end }, known) = (self.unsearched.clone(), found.len());
+        let Range { start, end } = self.unsearched;
+        let first_new = found.len();
         if start >= end {
             return false;
         }
@@ -121,10 +129,13 @@ impl<'a> Windows<'a> {
         }
         // A closer match may reach into the window from a line outside it.
         let mut searched = window.clone();
-        if let Some(lines) = self.lines.filter(|_| self.prefers_closer && self.wraps > 0) {
-            searched.start = lines.back(self.text, 0, window.start, self.wraps);
+        if let Some(lines) = self.lines
+            && self.prefers_closer
+            && self.most_line_ends > 0
+        {
+            searched.start = lines.back(self.text, 0, window.start, self.most_line_ends);
             searched.end =
-                lines.forth(self.text, window.end, self.wraps).unwrap_or(self.text.len());
+                lines.forth(self.text, window.end, self.most_line_ends).unwrap_or(self.text.len());
         }
         self.finder.find(self.text, searched.clone(), found);
         if self.prefers_closer {
@@ -132,10 +143,10 @@ impl<'a> Windows<'a> {
         }
         let wanted = start..end.min(window.end);
         if searched != wanted {
-            retain_from(found, known, |one| wanted.contains(&one.start()));
+            retain_from(found, first_new, |one| wanted.contains(&one.start()));
         }
-        (self.unsearched.start, self.size) =
-            (window.end, self.size.max(MAX_WINDOW.min(self.size.saturating_mul(4))));
+        self.unsearched.start = window.end;
+        self.size = self.size.max(MAX_WINDOW.min(self.size.saturating_mul(4)));
         true
     }
 
@@ -159,31 +170,36 @@ pub(crate) fn retain_from(
     found.extract_if(first.., |one| !keep(one)).for_each(drop);
 }
 
+/// Drops each fuzzy match that overlaps a remaining one with fewer edits.
 fn keep_closest(found: &mut Vec<Match>) {
     found.sort_unstable_by_key(Match::start);
     for edits in 0..MAX_EDITS {
-        let closer = Cover::new(found.iter().filter(|one| one.edits() == Some(edits)));
+        let closer = Coverage::new(found.iter().filter(|one| one.edits() == Some(edits)));
         found.retain(|one| {
-            one.edits() <= Some(edits) || closer.reach_from_before(one.end()) <= one.start()
+            one.edits() <= Some(edits) || closer.furthest_end_before(one.end()) <= one.start()
         });
     }
 }
 
-/// How far some matches reach.
-pub(crate) struct Cover(Vec<(usize, usize)>);
+/// The text that some matches cover, for asking whether one of them overlaps or contains a range.
+///
+/// Each entry is a match's start, and the furthest end of that match and all before it.
+pub(crate) struct Coverage(Vec<(usize, usize)>);
 
-impl Cover {
-    /// The matches must come by start.
+impl Coverage {
+    /// The matches must be sorted by start.
     pub fn new<'m>(matches: impl Iterator<Item = &'m Match>) -> Self {
-        let furthest = matches.scan(0, |end: &mut usize, one| {
-            *end = one.end().max(*end);
-            Some((one.start(), *end))
-        });
-        Self(furthest.collect())
+        let mut entries = Vec::new();
+        let mut furthest_end = 0;
+        for one in matches {
+            furthest_end = one.end().max(furthest_end);
+            entries.push((one.start(), furthest_end));
+        }
+        Self(entries)
     }
 
-    /// The furthest end of those that start before `at`.
-    pub fn reach_from_before(&self, at: usize) -> usize {
+    /// The furthest end of the matches that start before `at`, or 0 if none does.
+    pub fn furthest_end_before(&self, at: usize) -> usize {
         self.0[..self.0.partition_point(|one| one.0 < at)].last().map_or(0, |one| one.1)
     }
 }

@@ -1,4 +1,4 @@
-//! A match.
+//! The public [`Match`] type, which every way of matching produces and the answers consume.
 
 use std::fmt;
 use std::ops::Range;
@@ -7,8 +7,9 @@ use kwsearch_automata::internals::SpellingId;
 
 use crate::options::MAX_EDITS;
 
-/// No list has nearly so many runs.
-const EXACT: u32 = SpellingId::NONE - 1;
+/// What a fuzzy match without edits stores in place of a spelling. Each edit subtracts one. No list
+/// has nearly so many spellings, so these values are never real ids.
+const ZERO_EDITS: u32 = SpellingId::NONE - 1;
 
 /// Where a keyword was found. A match is never empty.
 #[derive(Clone, Copy)]
@@ -16,28 +17,30 @@ pub struct Match {
     start: usize,
     end: usize,
     keyword: u32,
-    /// Meaningless unless an automaton alone decided. A fuzzy match counts down its edits from [`EXACT`].
-    run: SpellingId,
+    /// The spelling that matched, if the match comes straight from an automaton. A fuzzy match
+    /// stores its edits here instead (see [`ZERO_EDITS`]). In any other match it has no meaning.
+    spelling: SpellingId,
 }
 
 impl Match {
     #[inline]
-    pub(crate) fn new(keyword: u32, run: SpellingId, range: Range<usize>) -> Self {
-        Self { start: range.start, end: range.end, keyword, run }
+    pub(crate) fn new(keyword: u32, spelling: SpellingId, range: Range<usize>) -> Self {
+        Self { start: range.start, end: range.end, keyword, spelling }
     }
 
+    /// A match that has no spelling and no count of edits.
     pub(crate) fn of_keyword(keyword: u32, range: Range<usize>) -> Self {
         Self::new(keyword, SpellingId::default(), range)
     }
 
     pub(crate) fn with_edits(keyword: u32, range: Range<usize>, edits: usize) -> Self {
-        Self::new(keyword, SpellingId::unpack(EXACT - edits as u32).unwrap_or_default(), range)
+        Self::new(keyword, SpellingId::unpack(ZERO_EDITS - edits as u32).unwrap_or_default(), range)
     }
 
     /// In a [fuzzy](crate::SearcherBuilder::fuzzy) search, the characters that were inserted, dropped or changed.
     #[inline]
     pub fn edits(&self) -> Option<u8> {
-        u8::try_from(EXACT - SpellingId::pack(Some(self.run)))
+        u8::try_from(ZERO_EDITS - SpellingId::pack(Some(self.spelling)))
             .ok()
             .filter(|&edits| edits <= MAX_EDITS)
     }
@@ -67,13 +70,14 @@ impl Match {
     }
 
     #[inline]
-    pub(crate) fn run(&self) -> SpellingId {
-        self.run
+    pub(crate) fn spelling(&self) -> SpellingId {
+        self.spelling
     }
 
+    /// The same match, moved to `range`.
     #[inline]
     pub(crate) fn at(self, range: Range<usize>) -> Self {
-        Self::new(self.keyword, self.run, range)
+        Self::new(self.keyword, self.spelling, range)
     }
 }
 

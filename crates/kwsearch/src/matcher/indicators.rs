@@ -1,4 +1,9 @@
-//! Matches the entries of a threat feed, each by its kind.
+//! Matches the entries of a threat feed, each by the rules for its kind.
+//!
+//! `build.rs` makes an [`Indicators`] finder, for which `kwsearch-indicators` classifies the
+//! entries. Addresses in the text are parsed and looked up in the feed's ranges. Domains, digests
+//! and URLs, here called *words*, are found by an automaton and then verified. Any other entry is
+//! handed back to be a plain keyword.
 
 use std::ops::Range;
 
@@ -17,96 +22,103 @@ use crate::error::Error;
 use crate::matcher::found::Match;
 use crate::options::{CaseFolding, Options};
 
-/// The entries that are not plain keywords.
+/// The finder for the entries that are not plain keywords.
 #[derive(Debug)]
 pub(crate) struct Indicators {
     networks: Option<Networks>,
-    /// The domains, digests and URLs, in any case. Each is known by its index in `words`.
+    /// Finds the words in any case. Its keyword numbers are indexes into `words`.
     anchors: Keywords,
     words: Vec<Word>,
-    /// The ends of URLs that must match in their own case.
+    /// The parts of URLs from the path on, which must match in their own case. The first is empty.
     paths: Strings,
     boundaries: Boundaries,
     cpu: CpuLevel,
 }
 
+/// What must be verified where a domain, a digest or a URL is found.
 #[derive(Clone, Copy, Debug)]
 struct Word {
     keyword: u32,
-    /// Its index in `paths`. The first of those is empty.
+    /// The index of its path in [`Indicators::paths`], or 0 if it all matches in any case.
     path: u32,
     edges: EdgeRule,
 }
 
-/// What one thread makes of some entries.
+/// A batch of entries, sorted by kind on one thread.
 #[derive(Default)]
-struct Piece {
+struct ClassifiedEntries {
     networks: NetworksBuilder,
-    /// Each word's `path` is that path's length for now.
+    /// Until the batches are joined, each word's `path` is the path's length and not its index.
     words: Vec<Word>,
+    /// The text to search for, for each of `words`.
     spellings: Strings,
+    /// The indexes of the entries that are plain keywords.
     plain: Vec<usize>,
-    /// Whether the spellings are the entries.
+    /// Whether every entry is a word, and is searched for exactly as it is written.
     is_verbatim: bool,
 }
 
-impl Piece {
+impl ClassifiedEntries {
     fn new(entries: &Strings, indexes: Range<usize>, heeds_case: bool) -> Self {
-        let mut piece = Self::default();
+        let mut batch = Self::default();
         for (keyword, entry) in indexes.clone().zip(entries.iter_range(indexes.clone())) {
             match Indicator::of(&refang(entry)) {
-                Indicator::Addresses(span) => piece.networks.push(span, keyword as u32),
+                Indicator::Addresses(span) => batch.networks.push(span, keyword as u32),
                 Indicator::Word { text, caseless, edges } => {
                     let path = if heeds_case { text.len() - caseless } else { 0 };
-                    piece.words.push(Word { keyword: keyword as u32, path: path as u32, edges });
-                    piece.spellings.push(text);
+                    batch.words.push(Word { keyword: keyword as u32, path: path as u32, edges });
+                    batch.spellings.push(text);
                 }
-                Indicator::Plain | Indicator::Invalid(_) => piece.plain.push(keyword),
+                Indicator::Plain | Indicator::Invalid(_) => batch.plain.push(keyword),
             }
         }
-        piece.is_verbatim = piece.spellings.iter().eq(entries.iter_range(indexes));
-        piece.networks.sort();
-        piece
+        batch.is_verbatim = batch.spellings.iter().eq(entries.iter_range(indexes));
+        batch.networks.sort();
+        batch
     }
 }
 
 impl Indicators {
-    /// Gives `plain` the index and the spelling of each other entry.
+    /// Calls `plain` with the index and the refanged text of each entry that is a plain keyword.
     pub(super) fn new(
         entries: &Strings,
         options: &Options,
         mut plain: impl FnMut(usize, &[u8]) -> Result<(), KeywordError>,
     ) -> Result<Self, Error> {
         let mut networks = NetworksBuilder::default();
-        // A list of nothing but words, each as it is, need not be copied.
+        // The words' spellings. This stays `None` while they equal the entries, to save copying the
+        // list.
         let mut copied: Option<Strings> = None;
-        let (mut words, mut paths) = (Vec::new(), Strings::default());
+        let mut words = Vec::new();
+        let mut paths = Strings::default();
         paths.push(b"");
         let heeds_case = options.case_folding == CaseFolding::None;
         let threads = kwsearch_pipeline::thread_count(options.threads);
         let threads = if entries.count() > kwsearch_pipeline::ITEMS_PER_JOB { threads } else { 1 };
-        let work = |indexes| Piece::new(entries, indexes, heeds_case);
+        let work = |indexes| ClassifiedEntries::new(entries, indexes, heeds_case);
         kwsearch_pipeline::map_ahead(
             threads,
             kwsearch_pipeline::job_ranges(entries.count()),
             work,
-            |pieces| {
-                for piece in pieces {
-                    networks.append(piece.networks);
-                    if !piece.is_verbatim && copied.is_none() {
+            |batches| {
+                for batch in batches {
+                    networks.append(batch.networks);
+                    if !batch.is_verbatim && copied.is_none() {
                         let copy = copied.insert(Strings::default());
                         entries.iter_range(0..words.len()).for_each(|word| copy.push(word));
                     }
-                    for (mut word, spelling) in piece.words.into_iter().zip(piece.spellings.iter())
+                    for (mut word, spelling) in batch.words.into_iter().zip(batch.spellings.iter())
                     {
                         if word.path > 0 {
                             paths.push(&spelling[spelling.len() - word.path as usize..]);
                             word.path = paths.count() as u32 - 1;
                         }
-                        copied.iter_mut().for_each(|copy| copy.push(spelling));
+                        if let Some(copy) = &mut copied {
+                            copy.push(spelling);
+                        }
                         words.push(word);
                     }
-                    for index in piece.plain {
+                    for index in batch.plain {
                         plain(index, &refang(entries.get(index)))
                             .map_err(|error| Error::from_keyword(error, index))?;
                     }
@@ -114,18 +126,19 @@ impl Indicators {
                 Ok::<_, Error>(())
             },
         )?;
-        let mut speller = Speller::of_anchors(options);
-        copied.iter_mut().for_each(Strings::share);
+        let mut speller = Speller::for_anchors(options);
+        if let Some(copy) = &mut copied {
+            copy.share();
+        }
         speller.take_all(copied.as_ref().unwrap_or(entries));
         drop(copied);
-        let (boundaries, cpu) = (Boundaries::new(options), options.scan.cpu);
         Ok(Self {
             networks: networks.finish(),
             anchors: speller.finish().main,
             words,
             paths,
-            boundaries,
-            cpu,
+            boundaries: Boundaries::new(options),
+            cpu: options.scan.cpu,
         })
     }
 }
@@ -135,10 +148,11 @@ impl Finder for Indicators {
         let is_bounded = |start: usize, end: usize| {
             self.boundaries.allow_start(&text[..start]) && self.boundaries.allow_end(&text[end..])
         };
-        self.anchors.each_anchor(text, starts.clone(), |index, place| {
+        self.anchors.each_occurrence(text, starts.clone(), |index, place| {
             let Word { keyword, path, edges } = self.words[index];
             let (before, after) = (&text[..place.start], &text[place.end..]);
-            // A whole field or line may be a subdomain.
+            // A domain also matches its subdomains, so the boundary may lie before the whole host
+            // name.
             let start = if edges == EdgeRule::Domain && before.ends_with(b".") {
                 host_start(before)
             } else {
@@ -170,13 +184,13 @@ impl Finder for Indicators {
         vec![&self.anchors]
     }
 
-    fn holders(&self, text: &[u8]) -> Vec<usize> {
-        let mut holders = Vec::new();
+    fn keywords_holding_address(&self, text: &[u8]) -> Vec<usize> {
+        let mut keywords = Vec::new();
         if let Some((networks, address)) = self.networks.as_ref().zip(Address::parse(text)) {
-            each_owner(networks, address, text, |keyword| holders.push(keyword as usize));
+            each_owner(networks, address, text, |keyword| keywords.push(keyword as usize));
         }
-        holders.sort_unstable();
-        holders
+        keywords.sort_unstable();
+        keywords
     }
 
     fn alike_keywords(&self) -> Vec<(usize, usize)> {
@@ -194,7 +208,8 @@ impl Finder for Indicators {
     }
 }
 
-/// An address of IPv4 that is spelled in the hex of IPv6 is one of each.
+/// Calls `each` with the keywords whose ranges hold `address`, which the text writes as `spelling`.
+/// An IPv4-mapped address that is written all in hex is looked up both as IPv6 and as IPv4.
 #[inline]
 fn each_owner(networks: &Networks, address: Address, spelling: &[u8], mut each: impl FnMut(u32)) {
     networks.each_owner(address, &mut each);

@@ -27,7 +27,7 @@ impl Matcher {
         let mut all = Vec::from_iter(self.keywords.parts());
         match &self.others {
             Others::None => {}
-            Others::Patterns(patterns) => all.extend(patterns.strings.parts()),
+            Others::Patterns(patterns) => all.extend(patterns.prefilter.parts()),
             Others::Finder(finder) => all.extend(finder.automata()),
         }
         all
@@ -49,7 +49,7 @@ impl Matcher {
         // Keywords that are not UTF-8 are meant as bytes, and so is the text.
         let is_utf8 = || {
             let spellings = kwsearch_automata::internals::chains(self.keywords.main.trie().nfa());
-            self.keywords.side.is_none() && str::from_utf8(spellings.joined()).is_ok()
+            self.keywords.non_utf8.is_none() && str::from_utf8(spellings.joined()).is_ok()
         };
         self.pattern_notes.is_beyond_ascii
             || self.options.loose.contains(Loose::ACCENTS)
@@ -100,6 +100,6 @@ impl Matcher {
     /// If `text` is an IP address, the indicators whose ranges hold it, in order.
     #[inline]
     pub fn keywords_holding_address(&self, text: &[u8]) -> Vec<usize> {
-        self.finder().map(|finder| finder.holders(text)).unwrap_or_default()
+        self.finder().map(|finder| finder.keywords_holding_address(text)).unwrap_or_default()
     }
 }

@@ -9,23 +9,23 @@ use std::sync::OnceLock;
 
 use kwsearch_scan::{Marks, any_of};
 
-use super::finder::Cover;
+use super::finder::Coverage;
 use super::found::Match;
-use super::layers::{Folded, Meaning, backslash};
+use super::layers::{MappedCopy, Unescaped, parse_backslash};
 use super::{Matcher, Mode};
 use crate::extent::LOOKBEHIND;
 use crate::options::{Boundary, CaseFolding, Encoded, Syntax};
 
-/// Stands for an escaped line end. It is white space too, but starts no line.
+/// Replaces an escaped line end in the decoded copy. It is white space too, but starts no line.
 const VERTICAL_TAB: u8 = 0x0B;
 
 /// Lines with suspect escapes are decoded together if fewer bytes than this lie between them.
 const MAX_GAP: usize = 512;
 
 /// A group of lines stops growing at this many bytes, so that its decoded copy stays in the cache.
-const MAX_PART: usize = 16 << 10;
+const MAX_GROUP: usize = 16 << 10;
 
-/// The letters beyond ASCII that are equal to one within it under `-i`: the Kelvin sign and the long s.
+/// The letters beyond ASCII that equal an ASCII letter under `-i`: the Kelvin sign and the long s.
 const FOLDING_TO_ASCII: [&str; 2] = ["\u{212A}", "\u{17F}"];
 
 /// Looks at JSON's escapes on behalf of one matcher. Each method takes a chunk as the bytes that it
@@ -46,7 +46,7 @@ impl<'m> EscapeCheck<'m> {
         !self.matcher.options.encoded.contains(Encoded::JSON)
     }
 
-    /// Whether the matcher could be told to decode them.
+    /// Whether the matcher could be told to decode escapes, which patterns cannot.
     pub fn could_decode(&self) -> bool {
         self.matcher.options.syntax != Syntax::Patterns
     }
@@ -58,13 +58,14 @@ impl<'m> EscapeCheck<'m> {
         let seen = with_surroundings(matcher, data, own.clone());
         let text = &data[..seen.end];
         let mut suspects = escapes_in(matcher, text, seen.clone())
-            .filter(|(place, meaning)| self.is_suspect(text, place, meaning))
+            .filter(|(place, unescaped)| self.is_suspect(text, place, unescaped))
             .map(|(place, _)| place.start)
             .peekable();
         while let Some(first) = suspects.next() {
             let mut group = lines.start(text, seen.start, first)..lines.end(text, first);
-            let limit =
-                |group: &Range<usize>| group.end + if group.len() < MAX_PART { MAX_GAP } else { 0 };
+            let limit = |group: &Range<usize>| {
+                group.end + if group.len() < MAX_GROUP { MAX_GAP } else { 0 }
+            };
             while let Some(next) = suspects.next_if(|&next| next < limit(&group)) {
                 if next >= group.end {
                     group.end = lines.end(text, next);
@@ -77,7 +78,7 @@ impl<'m> EscapeCheck<'m> {
         false
     }
 
-    /// Whether the text that matches cover starts or ends within an escape.
+    /// Whether matches cover only part of some escape, so that replacing them would break it.
     pub fn cuts_escape(&self, data: &[u8], own: Range<usize>) -> bool {
         let matcher = self.matcher;
         let seen = with_surroundings(matcher, data, own.clone());
@@ -89,17 +90,17 @@ impl<'m> EscapeCheck<'m> {
             matches.push(found);
             Mode::Covering.resume(&found)
         });
-        let cover = Cover::new(matches.iter());
-        let is_covered = |at: usize| cover.reach_from_before(at + 1) > at;
+        let coverage = Coverage::new(matches.iter());
+        let is_covered = |at: usize| coverage.furthest_end_before(at + 1) > at;
         !matches.is_empty()
             && escapes_in(matcher, data, seen).any(|(place, _)| {
-                let is_touched = cover.reach_from_before(place.end) > place.start;
+                let is_touched = coverage.furthest_end_before(place.end) > place.start;
                 is_touched && own.contains(&place.start) && !place.clone().all(is_covered)
             })
     }
 
     /// A quick test of whether an escape could hide a match, so that most lines need not be decoded.
-    fn is_suspect(&self, text: &[u8], place: &Range<usize>, meaning: &[u8]) -> bool {
+    fn is_suspect(&self, text: &[u8], place: &Range<usize>, unescaped: &[u8]) -> bool {
         let table = self.is_in_match.get_or_init(|| bytes_in_matches(self.matcher));
         let is_in_match = |byte: &u8| table[usize::from(*byte)];
         // The letter that ends an escape such as `\n` hides the start of the word after it.
@@ -110,7 +111,7 @@ impl<'m> EscapeCheck<'m> {
                 && after.first().is_some_and(is_in_match)
                 && self.matcher.first(after, 0..1, Mode::Any).is_some()
         };
-        meaning.iter().all(is_in_match) || hides_word()
+        unescaped.iter().all(is_in_match) || hides_word()
     }
 }
 
@@ -123,9 +124,9 @@ fn bytes_in_matches(matcher: &Matcher) -> [bool; 256] {
     let folds_case = matcher.options.case_folding != CaseFolding::None;
     let is_in_keyword =
         |byte: u8| matcher.keywords.parts().any(|part| part.trie().alphabet()[usize::from(byte)]);
-    let has_wide_letters = (0x80..=0xFF).any(is_in_keyword);
+    let has_non_ascii = (0x80..=0xFF).any(is_in_keyword);
     let may_be_variant = |byte: u8| {
-        has_wide_letters && (byte.is_ascii_alphabetic() || !byte.is_ascii())
+        has_non_ascii && (byte.is_ascii_alphabetic() || !byte.is_ascii())
             || is_in_keyword(byte.to_ascii_lowercase())
             || is_in_keyword(byte.to_ascii_uppercase())
             || FOLDING_TO_ASCII.iter().any(|letter| letter.as_bytes().contains(&byte))
@@ -135,7 +136,7 @@ fn bytes_in_matches(matcher: &Matcher) -> [bool; 256] {
     })
 }
 
-/// A chunk's own bytes, and where it starts or ends within a line, some more of that line.
+/// A chunk's own bytes, widened by up to [`LOOKBEHIND`] bytes at each end that lies within a line.
 fn with_surroundings(matcher: &Matcher, data: &[u8], own: Range<usize>) -> Range<usize> {
     let lines = matcher.input_lines();
     let mut start = lines.start(data, own.start.saturating_sub(LOOKBEHIND), own.start);
@@ -152,20 +153,26 @@ fn escapes_in<'t>(
     matcher: &Matcher,
     text: &'t [u8],
     part: Range<usize>,
-) -> impl Iterator<Item = (Range<usize>, Meaning)> + use<'t> {
-    let (text, mut done) = (&text[..part.end], part.start);
+) -> impl Iterator<Item = (Range<usize>, Unescaped)> + use<'t> {
+    let text = &text[..part.end];
+    let mut done = part.start;
     let mut backslashes = Marks::new(matcher.options.scan.cpu, text, any_of([b'\\']));
     backslashes.seek(part.start);
     let starts = std::iter::from_fn(move || Some(backslashes.next()).filter(|&at| at < text.len()));
     starts.filter_map(move |start| {
-        let (len, meaning) = backslash(Some(&text[start..]).filter(|_| start >= done)?)?;
+        // The second backslash of `\\` starts no escape.
+        if start < done {
+            return None;
+        }
+        let (len, unescaped) = parse_backslash(&text[start..])?;
         done = start + len;
-        Some((start..done, meaning))
+        Some((start..done, unescaped))
     })
 }
 
-/// Whether a keyword is found in a part of a chunk with the escapes undone, at a place where it is
-/// not found otherwise. A rewrite must find all of it there, or it would leave the rest.
+/// Whether decoding the escapes in a part of a chunk reveals an occurrence that a search of the raw
+/// text misses. For a rewrite, the raw search must find all of the occurrence, or the rest would be
+/// left in the output.
 fn decoding_finds_more(
     matcher: &Matcher,
     text: &[u8],
@@ -174,11 +181,11 @@ fn decoding_finds_more(
     is_rewrite: bool,
 ) -> bool {
     let starts = part.start.max(own.start)..part.end.min(own.end);
-    let mut decoded = Folded::new(text, part.start);
-    for (place, meaning) in escapes_in(matcher, text, part.clone()) {
+    let mut decoded = MappedCopy::new(text, part.start);
+    for (place, unescaped) in escapes_in(matcher, text, part.clone()) {
         let ends_line =
-            meaning[..] == [matcher.options.terminator] && !matcher.reach.has_terminator;
-        decoded.replace(place, if ends_line { &[VERTICAL_TAB] } else { &meaning });
+            unescaped[..] == [matcher.options.terminator] && !matcher.reach.has_terminator;
+        decoded.replace(place, if ends_line { &[VERTICAL_TAB] } else { &unescaped });
     }
     decoded.keep_to(part.end);
     let (mut found, mut plain) = (Vec::new(), Vec::new());

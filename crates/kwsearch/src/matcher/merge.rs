@@ -1,4 +1,8 @@
-//! Merges the matches of several automata into one ordered sequence.
+//! Merges the matches from the parts of a matcher into one ordered sequence.
+//!
+//! `Matcher::visit` comes here if the main automaton is not the only source of matches. That
+//! automaton drives the search. The other sources are the automaton of keywords that are not UTF-8,
+//! and the patterns or the finder. Each of those fills a [`MatchQueue`] on demand.
 
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -9,17 +13,18 @@ use smallvec::SmallVec;
 use super::finder::Windows;
 use super::keywords::Keywords;
 use super::mode::Mode;
-use super::patterns::Cursor;
+use super::patterns::PatternCursor;
 use super::{Matcher, Others};
 use crate::matcher::found::Match;
 
-/// Batches of side matches grow to this many, or to a keyword's reach if that is more.
+/// The most matches that the automaton of non-UTF-8 keywords gathers in one scan, unless its
+/// lookahead is larger.
 const MAX_BATCH: usize = 8 << 10;
 
 /// A finder's first window is small, since the caller may want only the first match.
 const FIRST_WINDOW: usize = 16 * SHORT;
 
-/// As `Matcher::visit`. The main keywords drive the search; the rest are asked as needed.
+/// As `Matcher::visit`.
 pub(super) fn visit(
     matcher: &Matcher,
     text: &[u8],
@@ -28,7 +33,7 @@ pub(super) fn visit(
     sink: &mut dyn FnMut(Match) -> usize,
 ) -> usize {
     let set = &matcher.keywords;
-    let keywords = set.side.as_ref().map(|keywords| Source::Keywords {
+    let keywords = set.non_utf8.as_ref().map(|keywords| MatchSource::Keywords {
         keywords,
         text,
         unsearched: starts.clone(),
@@ -36,12 +41,13 @@ pub(super) fn visit(
     });
     let others = match &matcher.others {
         Others::None => None,
-        Others::Patterns(patterns) => {
-            Some(Source::Patterns(Cursor::new(patterns, text, starts.clone(), mode), Vec::new()))
-        }
+        Others::Patterns(patterns) => Some(MatchSource::Patterns(
+            PatternCursor::new(patterns, text, starts.clone(), mode),
+            Vec::new(),
+        )),
         Others::Finder(finder) => {
             let options = &matcher.options;
-            Some(Source::Finder(Windows::new(
+            Some(MatchSource::Finder(Windows::new(
                 &**finder,
                 options,
                 text,
@@ -51,12 +57,12 @@ pub(super) fn visit(
             )))
         }
     };
-    let mut sides =
-        [keywords, others].map(|source| Side { source, mode, waiting: SmallVec::new() });
+    let mut queues =
+        [keywords, others].map(|source| MatchQueue { source, mode, waiting: SmallVec::new() });
 
     let mut resume = starts.start;
     let mut last: Option<Match> = None;
-    // Equal spans come together, first keyword first, and are reported once.
+    // Matches with the same range arrive in a row, and only the first keyword's is reported.
     let mut offer = |found: Match, resume: &mut usize| {
         if found.start() >= *resume
             && last.replace(found).is_none_or(|last| last.range() != found.range())
@@ -64,10 +70,10 @@ pub(super) fn visit(
             *resume = sink(found).max(found.start() + usize::from(mode != Mode::Overlapping));
         }
     };
-    let own = if set.main.is_empty() { starts.start..starts.start } else { starts.clone() };
-    set.main.visit(text, own, mode, &mut |found: Match| {
+    let main_starts = if set.main.is_empty() { starts.start..starts.start } else { starts.clone() };
+    set.main.visit(text, main_starts, mode, &mut |found: Match| {
         while resume <= found.start()
-            && let Some(other) = take_next(&mut sides, resume, Some(&found), mode)
+            && let Some(other) = take_next(&mut queues, resume, Some(&found), mode)
         {
             offer(other, &mut resume);
         }
@@ -75,32 +81,38 @@ pub(super) fn visit(
         resume
     });
     while resume != STOP
-        && let Some(other) = take_next(&mut sides, resume, None, mode)
+        && let Some(other) = take_next(&mut queues, resume, None, mode)
     {
         offer(other, &mut resume);
     }
     resume.max(starts.end)
 }
 
-/// Takes the sides' next match from `from` on, if it comes before `rival`.
+/// Takes the queues' first match that starts at or after `from`, unless `main_match` comes before
+/// it.
 #[inline]
 fn take_next(
-    sides: &mut [Side<'_>],
+    queues: &mut [MatchQueue<'_>],
     from: usize,
-    rival: Option<&Match>,
+    main_match: Option<&Match>,
     mode: Mode,
 ) -> Option<Match> {
-    let heads = sides.iter_mut().filter_map(|side| Some((side.peek(from)?, side)));
-    let (next, side) = heads.min_by(|a, b| rank(&a.0, &b.0, mode))?;
-    rival.is_none_or(|rival| rank(&next, rival, mode).is_lt()).then(|| side.waiting.pop())?
+    let heads = queues.iter_mut().filter_map(|queue| Some((queue.peek(from)?, queue)));
+    let (next, queue) = heads.min_by(|a, b| compare(&a.0, &b.0, mode))?;
+    if main_match.is_none_or(|main_match| compare(&next, main_match, mode).is_lt()) {
+        queue.waiting.pop()
+    } else {
+        None
+    }
 }
 
-/// Which of two matches comes first, or wins.
-fn rank(a: &Match, b: &Match, mode: Mode) -> Ordering {
+/// Orders matches by start. At one start, the match that `mode` reports first, or alone, is the
+/// lesser.
+fn compare(a: &Match, b: &Match, mode: Mode) -> Ordering {
     let (by_end, by_keyword) = (a.end().cmp(&b.end()), a.keyword().cmp(&b.keyword()));
     a.start().cmp(&b.start()).then(match mode {
         Mode::Overlapping => by_end.then(by_keyword),
-        // Two branches of one pattern can meet here.
+        // Two branches of one pattern have the same keyword, and then the longer wins.
         Mode::LeftmostFirst => by_keyword.then(by_end.reverse()),
         Mode::LeftmostLongest | Mode::Covering | Mode::Any | Mode::Hits => {
             by_end.reverse().then(by_keyword)
@@ -108,22 +120,24 @@ fn rank(a: &Match, b: &Match, mode: Mode) -> Ordering {
     })
 }
 
+/// Where the matches come from that the main automaton does not find.
 #[allow(clippy::large_enum_variant, reason = "two live on the stack for a whole search")]
-enum Source<'a> {
+enum MatchSource<'a> {
     Keywords { keywords: &'a Keywords, text: &'a [u8], unsearched: Range<usize>, batch: usize },
-    Patterns(Cursor<'a>, Vec<Match>),
+    Patterns(PatternCursor<'a>, Vec<Match>),
     Finder(Windows<'a>),
 }
 
-struct Side<'a> {
-    /// `None` once it has no more.
-    source: Option<Source<'a>>,
+/// The matches of one source that have been found but not yet merged.
+struct MatchQueue<'a> {
+    /// `None` once the source has no more matches.
+    source: Option<MatchSource<'a>>,
     mode: Mode,
-    /// All the matches at some starts, last first.
+    /// All the matches at the next few starts, in reverse order so that `pop` gives the first.
     waiting: SmallVec<[Match; 4]>,
 }
 
-impl Side<'_> {
+impl MatchQueue<'_> {
     /// The next match that starts at or after `from`.
     #[inline]
     fn peek(&mut self, from: usize) -> Option<Match> {
@@ -139,7 +153,9 @@ impl Side<'_> {
     }
 }
 
-impl Source<'_> {
+impl MatchSource<'_> {
+    /// Fills `found`, in order, with all the matches at the next few starts from `from` on. Leaves
+    /// it empty only if there are no more.
     fn next_starts(&mut self, from: usize, mode: Mode, found: &mut SmallVec<[Match; 4]>) {
         match self {
             Self::Patterns(cursor, scratch) => {
@@ -150,13 +166,13 @@ impl Source<'_> {
                 let mut all = Vec::new();
                 windows.unsearched.start = windows.unsearched.start.max(from);
                 while all.is_empty() && windows.next(&mut all) {}
-                all.sort_unstable_by(|a, b| rank(a, b, mode).then(a.edits().cmp(&b.edits())));
+                all.sort_unstable_by(|a, b| compare(a, b, mode).then(a.edits().cmp(&b.edits())));
                 found.extend(all);
             }
             Self::Keywords { keywords, text, unsearched, batch } => {
                 let starts = unsearched.start.max(from)..unsearched.end;
                 unsearched.start = unsearched.end;
-                // Every start is kept, since the other matches decide which are wanted.
+                // No start is skipped, since the other sources' matches decide which are wanted.
                 keywords.visit(text, starts, mode, &mut |next: Match| {
                     if found.len() >= *batch && found[found.len() - 1].start() != next.start() {
                         unsearched.start = next.start();
@@ -165,9 +181,11 @@ impl Source<'_> {
                     found.push(next);
                     next.start()
                 });
-                // Each scan may read on by a keyword's length, which many matches must share.
+                // Each scan may read a keyword's length past its last match. Batches grow so that
+                // many matches share that cost, except in a short text, whose search must not
+                // allocate.
                 if text.len() > SHORT {
-                    *batch = batch.saturating_mul(4).min(keywords.reach().max(MAX_BATCH));
+                    *batch = batch.saturating_mul(4).min(keywords.lookahead().max(MAX_BATCH));
                 }
             }
         }

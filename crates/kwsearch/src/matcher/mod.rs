@@ -44,7 +44,7 @@ pub(crate) use self::build::gather;
 use self::cases::cases_of;
 pub(crate) use self::counts::{ChunkCounts, KeywordCounts};
 pub use self::find_iter::FindIter;
-use self::finder::{Cover, Finder, FinderExtent, retain_from};
+use self::finder::{Coverage, Finder, FinderExtent, retain_from};
 pub use self::found::Match;
 pub(crate) use self::json_escapes::EscapeCheck;
 pub(crate) use self::keywords::Keywords;
@@ -53,7 +53,7 @@ pub(crate) use self::mode::Mode;
 use self::patterns::Patterns;
 pub(crate) use self::patterns::has_capital;
 pub(crate) use self::saved::SavedTables;
-use self::scripts::Characters;
+use self::scripts::CharClass;
 use crate::extent::{Extent, LineBreaks, RecordExtent, Unit};
 use crate::options::{Boundary, MatchKind, Options, Syntax};
 use crate::splitter::Splitter;
@@ -180,7 +180,8 @@ impl Matcher {
         mode: Mode,
         mut sink: impl FnMut(Match) -> usize,
     ) -> usize {
-        let is_one_automaton = self.keywords.side.is_none() && matches!(self.others, Others::None);
+        let is_one_automaton =
+            self.keywords.non_utf8.is_none() && matches!(self.others, Others::None);
         if mode == Mode::Overlapping && !self.pattern_notes.split.is_empty() {
             branches::visit(&self.keywords, self.patterns(), text, starts, &mut sink)
         } else if is_one_automaton {
@@ -303,8 +304,9 @@ impl Matcher {
         let mut crosses = self.finder().is_some_and(|finder| finder.crosses(text, lines.clone()));
         if self.reach.has_terminator {
             for automaton in self.keywords.parts() {
-                automaton
-                    .each_anchor(text, lines.clone(), |_, place| crosses |= place.end > lines.end);
+                automaton.each_occurrence(text, lines.clone(), |_, place| {
+                    crosses |= place.end > lines.end
+                });
             }
         }
         crosses

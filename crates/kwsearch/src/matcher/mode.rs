@@ -1,18 +1,18 @@
-//! What a search wants of the matcher.
+//! The [`Mode`] that a caller passes to `Matcher::visit`, to say which matches it wants.
 
 use crate::matcher::found::Match;
 
-/// Which matches a search wants from each start.
+/// Which matches a search wants from each start. The first three are the public match rules.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Mode {
     LeftmostLongest,
     LeftmostFirst,
     Overlapping,
-    /// The longest match at every start, which covers every byte that any match does.
+    /// The longest match at every start. Together they cover every byte that any match does.
     Covering,
-    /// At least one hit in each selected line. Only its line can be relied on.
+    /// At least one match in each selected line. Only the line that it lies in can be relied on.
     Any,
-    /// The longest keyword at every start, whatever lies around it.
+    /// The longest keyword at every start, without a check of the boundaries.
     Hits,
 }
 

@@ -10,7 +10,7 @@ use kwsearch_automata::internals::SpellingId;
 use super::finder::{MAX_WINDOW, Windows};
 use super::found::Match;
 use super::mode::Mode;
-use super::patterns::Cursor;
+use super::patterns::PatternCursor;
 use super::{Matcher, Others, branches};
 
 /// How much is wanted of the occurrences. The less it is, the cheaper they can be reported.
@@ -57,7 +57,7 @@ impl Matcher {
         }
         for (automaton, keywords) in self.keywords.parts().enumerate() {
             if detail == Detail::Places {
-                keywords.each_anchor(text, starts.clone(), |keyword, place| {
+                keywords.each_occurrence(text, starts.clone(), |keyword, place| {
                     each(Listed::At(Match::of_keyword(keyword as u32, place)));
                 });
             } else {
@@ -70,11 +70,11 @@ impl Matcher {
             Others::None => {}
             Others::Patterns(patterns) if detail == Detail::Presence => {
                 let mut present = Vec::new();
-                Cursor::add_patterns_in(patterns, text, &mut present);
+                PatternCursor::add_patterns_in(patterns, text, &mut present);
                 present.into_iter().map(Listed::Keyword).for_each(each);
             }
             Others::Patterns(patterns) => {
-                let mut cursor = Cursor::new(patterns, text, starts, Mode::Overlapping);
+                let mut cursor = PatternCursor::new(patterns, text, starts, Mode::Overlapping);
                 let mut at_one_start = Vec::new();
                 cursor.next_start(0, &mut at_one_start);
                 while !at_one_start.is_empty() {

@@ -25,7 +25,7 @@ impl Matcher {
         }
         writer.put_numbers([LAYOUT]);
         writer.put_copy(&Vec::from_iter(self.empty_keywords.iter().map(|&index| index as u64)));
-        writer.put_flags(&[self.keywords.side.is_some()]);
+        writer.put_flags(&[self.keywords.non_utf8.is_some()]);
         for automaton in self.keywords.parts() {
             automaton.save(writer);
         }
@@ -48,13 +48,13 @@ impl SavedTables {
         if !empty_keywords.is_empty() && !options.allow_empty {
             return None;
         }
-        let [has_side] = sections.take_flags()?;
+        let [has_non_utf8] = sections.take_flags()?;
         let main = Keywords::load(sections, &options)?;
-        let side = if has_side { Some(Keywords::load(sections, &options)?) } else { None };
+        let non_utf8 = if has_non_utf8 { Some(Keywords::load(sections, &options)?) } else { None };
         Some(Matcher::assemble(
             keywords.count(),
             empty_keywords.iter().map(|&index| index as usize).collect(),
-            KeywordSet { main, side },
+            KeywordSet { main, non_utf8 },
             Others::None,
             PatternNotes::default(),
             options,

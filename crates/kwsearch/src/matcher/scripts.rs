@@ -1,21 +1,25 @@
-//! Scripts that set no spaces between words, and Korean, which joins particles to them.
+//! Word boundaries in scripts where spaces do not mark them, for `boundary.rs`.
+//!
+//! Chinese, Japanese, Thai and some others put no spaces between words. Korean has spaces, but
+//! joins grammatical particles to the end of a word.
 
 use std::sync::LazyLock;
 
 use regex_syntax::hir::{Class, ClassUnicode, HirKind};
 
+/// The Korean particles and endings that may follow a whole word, separated by spaces.
 const PARTICLES: &str = "이 가 은 는 을 를 의 에 에서 에게 께 께서 한테 서 와 과 도 만 로 으로 부터 까지 보다 처럼 \
     같이 마다 조차 마저 밖에 뿐 나 이나 랑 이랑 하고 라도 이라도 란 이란 라고 이라고 라는 이라는 다 이다 입니다 \
     예요 이에요 야 이야 아 요 들 님 씨";
 
-/// So many particles may follow one another.
+/// The most particles in a row after one word.
 const MAX_PARTICLES: usize = 3;
 
-/// Some characters, by their Unicode properties.
-pub(crate) struct Characters(ClassUnicode);
+/// A set of characters, which can be given by their Unicode properties.
+pub(crate) struct CharClass(ClassUnicode);
 
-impl Characters {
-    /// Those of a class in the syntax of patterns.
+impl CharClass {
+    /// Parses a character class in regex syntax. Panics if `class` is anything else.
     pub fn new(class: &str) -> Self {
         match regex_syntax::parse(class).map(|pattern| pattern.into_kind()) {
             Ok(HirKind::Class(Class::Unicode(class))) => Self(class),
@@ -33,14 +37,15 @@ impl Characters {
 
 /// Whether a letter is of a script that is written without spaces.
 pub(crate) fn is_unspaced(c: char) -> bool {
-    static LETTERS: LazyLock<Characters> = LazyLock::new(|| {
-        Characters::new(r"[\p{Han}\p{Hiragana}\p{Katakana}ーｰ\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}]")
+    static LETTERS: LazyLock<CharClass> = LazyLock::new(|| {
+        CharClass::new(r"[\p{Han}\p{Hiragana}\p{Katakana}ーｰ\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}]")
     });
     c >= '\u{E00}' && LETTERS.contains(c)
 }
 
-/// Whether `text` starts with particles after which `is_end` holds.
-pub(super) fn past_particles(text: &[u8], is_end: &dyn Fn(&[u8]) -> bool) -> bool {
+/// Whether `text` starts with one or more Korean particles, and `is_end` is true of what follows
+/// them.
+pub(super) fn ends_after_particles(text: &[u8], is_end: &dyn Fn(&[u8]) -> bool) -> bool {
     fn past(text: &[u8], most: usize, is_end: &dyn Fn(&[u8]) -> bool) -> bool {
         let mut rests =
             PARTICLES.split(' ').filter_map(|particle| text.strip_prefix(particle.as_bytes()));

@@ -1,7 +1,9 @@
-//! Who may use a file on Unix: its owner, its group, its mode and its access control list (ACL).
+//! Sets who may use a new file or folder on Unix: its owner, its group, its mode and its access
+//! control list (ACL). `file.rs` and `atomic.rs` call this before a file takes its name, and
+//! `copies.rs` when it makes a folder.
 //!
-//! A file that replaces another takes all of these from it, or fails. A copy takes what it can,
-//! and gives up the permissions that would otherwise reach other people than they did.
+//! A file that replaces another takes all of these from it, or fails. A copy takes what it can, and
+//! gives up any permission that would reach other people than it did on the original.
 
 use std::fs::{DirBuilder, File, Metadata, Permissions};
 use std::io;
@@ -16,7 +18,8 @@ const ACL: &str = "system.posix_acl_access";
 
 const OWNER_BITS: u32 = 0o700;
 
-/// Gives `new` the owner, group, extended attributes and mode of the file at `path`, which is `old`.
+/// Gives `new` the owner, group, extended attributes and mode of the file at `path`, whose metadata
+/// is `old`.
 pub(super) fn copy_all(path: &Path, old: &Metadata, new: &File) -> io::Result<()> {
     let lost = |what: &str, error: io::Error| {
         io::Error::new(
@@ -28,13 +31,16 @@ pub(super) fn copy_all(path: &Path, old: &Metadata, new: &File) -> io::Result<()
     if (made.uid(), made.gid()) != (old.uid(), old.gid()) {
         fchown(new, Some(old.uid()), Some(old.gid())).map_err(|error| lost("owner", error))?;
     }
-    // The folder may have handed one down.
+    // The new file may have inherited an ACL from its folder.
     let _ = new.remove_xattr(ACL);
     for name in xattr::list_deref(path).into_iter().flatten() {
-        let value = xattr::get_deref(path, &name);
-        let copied =
-            value.and_then(|value| value.map_or(Ok(()), |value| new.set_xattr(&name, &value)));
-        // The system labels new files itself, and may not let us.
+        let copied = match xattr::get_deref(path, &name) {
+            Ok(Some(value)) => new.set_xattr(&name, &value),
+            Ok(None) => Ok(()),
+            Err(error) => Err(error),
+        };
+        // The system sets the `security.` attributes of a new file itself and may refuse to change
+        // them, so a failure to copy one is ignored.
         if !name.as_encoded_bytes().starts_with(b"security.") {
             copied.map_err(|error| lost("extended attributes", error))?;
         }
@@ -42,15 +48,15 @@ pub(super) fn copy_all(path: &Path, old: &Metadata, new: &File) -> io::Result<()
     new.set_permissions(old.permissions())
 }
 
-/// For a copy that cannot take everything: gives `new` the group, the ACL and the plain mode of the
-/// file at `path`, which is `old`, as far as that lets in nobody new.
+/// The fallback for a copy on which [`copy_all`] failed. Gives `new` the group, the ACL and the
+/// permission bits of the file at `path`, as far as that gives nobody new access.
 pub(super) fn copy_sharing(path: &Path, old: &Metadata, new: &File) -> io::Result<()> {
     share_like(path, old, new, old.mode() & 0o777)
 }
 
-/// Leaves `new` to its owner alone, who gets the permissions that the owner of `old` has.
+/// Makes `new` accessible only to its owner, with the permissions that the owner of `old` has.
 pub(super) fn keep_private(old: &Metadata, new: &File) -> io::Result<()> {
-    // With no group bits, an ACL that the folder handed down grants nothing either.
+    // With no group bits, an ACL that was inherited from the folder grants nothing either.
     new.set_permissions(Permissions::from_mode(old.mode() & OWNER_BITS))
 }
 
@@ -65,7 +71,8 @@ fn share_like(path: &Path, old: &Metadata, new: &File, mode: u32) -> io::Result<
         Some(_) => mode & OWNER_BITS,
         None if has_group => mode,
         None => {
-            // People may have moved either way between "group" and "others".
+            // With a different group, a user may have moved from "group" to "others" or the
+            // reverse. So both get only the permissions that both had.
             let common = mode >> 3 & mode & 0o7;
             mode & OWNER_BITS | common << 3 | common
         }
@@ -77,7 +84,8 @@ fn acl_of(path: &Path) -> Option<Vec<u8>> {
     xattr::get_deref(path, ACL).ok().flatten()
 }
 
-/// Makes a folder that lets in nobody whom one of the folders in `models` keeps out.
+/// Makes a folder with only the permissions that all the folders in `models` have, and with the
+/// group and ACL of the first. Its owner is given full access to fill it.
 pub(super) fn make_folder(path: &Path, models: &[&Path]) -> io::Result<()> {
     let mut mode = 0o777;
     for model in models {
@@ -91,58 +99,67 @@ pub(super) fn make_folder(path: &Path, models: &[&Path]) -> io::Result<()> {
     share_like(model, &model.metadata()?, &made, mode)
 }
 
-/// Leaves a folder to its owner alone.
-pub(super) fn close_folder(path: &Path) -> io::Result<()> {
+/// Makes a folder accessible only to its owner.
+pub(super) fn make_folder_private(path: &Path) -> io::Result<()> {
     std::fs::set_permissions(path, Permissions::from_mode(OWNER_BITS))
 }
 
 /// Whether everyone who can reach the folder `copy` can also reach the folder `original`. Both
-/// paths are canonical. The folders above both count for neither, since they guard both alike.
+/// paths must be canonical. Their common ancestors are ignored, since those restrict both alike.
 pub(super) fn is_as_guarded(copy: &Path, original: &Path) -> io::Result<bool> {
-    let gates = |folder: &Path, other: &Path| -> io::Result<Vec<Gate>> {
-        folder.ancestors().take_while(|above| !other.starts_with(above)).map(Gate::of).collect()
+    let accesses = |folder: &Path, other: &Path| -> io::Result<Vec<FolderAccess>> {
+        folder
+            .ancestors()
+            .take_while(|above| !other.starts_with(above))
+            .map(FolderAccess::of)
+            .collect()
     };
-    let copy_gates = gates(copy, original)?;
-    let is_matched =
-        |gate: &Gate| gate.is_open() || copy_gates.iter().any(|own| own.is_as_strict_as(gate));
-    Ok(gates(original, copy)?.iter().all(is_matched))
+    let copy_accesses = accesses(copy, original)?;
+    let is_matched = |access: &FolderAccess| {
+        access.is_open() || copy_accesses.iter().any(|own| own.is_as_strict_as(access))
+    };
+    Ok(accesses(original, copy)?.iter().all(is_matched))
 }
 
 /// What decides who may pass through a folder.
-struct Gate {
+struct FolderAccess {
     owner: u32,
     group: u32,
-    /// The bits of its mode that let its group and others pass.
-    passes: u32,
+    /// The execute bits of its mode for the group and for others.
+    execute_bits: u32,
     acl: Option<Vec<u8>>,
 }
 
-impl Gate {
-    const ALL_PASS: u32 = 0o011;
+impl FolderAccess {
+    const GROUP_AND_OTHERS_EXECUTE: u32 = 0o011;
 
     fn of(folder: &Path) -> io::Result<Self> {
         let metadata = folder.metadata()?;
         Ok(Self {
             owner: metadata.uid(),
             group: metadata.gid(),
-            passes: metadata.mode() & Self::ALL_PASS,
+            execute_bits: metadata.mode() & Self::GROUP_AND_OTHERS_EXECUTE,
             acl: acl_of(folder),
         })
     }
 
+    /// Whether everyone may pass through the folder.
     fn is_open(&self) -> bool {
-        // After a version of four bytes, each entry has eight, with its permissions in the third.
+        // An ACL is a version of four bytes, and then entries of eight. The third byte of an entry
+        // holds its permissions, of which the lowest bit is execute.
         let acl = self.acl.as_deref().and_then(|acl| acl.get(4..)).unwrap_or_default();
-        self.passes == Self::ALL_PASS
+        self.execute_bits == Self::GROUP_AND_OTHERS_EXECUTE
             && acl.as_chunks::<8>().0.iter().all(|entry| entry[2] & 1 == 1)
     }
 
+    /// Whether everyone who may pass through this folder may also pass through `other`.
     fn is_as_strict_as(&self, other: &Self) -> bool {
-        // We have read the original, so we can pass, and so can root.
+        // This folder's owner can pass `other` if it is the owner of that too, or root, or the
+        // current user, who has just read the original.
         let owner_passes =
             [other.owner, rustix::process::geteuid().as_raw(), 0].contains(&self.owner);
         let is_alike = (self.group, &self.acl) == (other.group, &other.acl)
-            && self.passes & !other.passes == 0;
-        owner_passes && (self.passes == 0 || is_alike)
+            && self.execute_bits & !other.execute_bits == 0;
+        owner_passes && (self.execute_bits == 0 || is_alike)
     }
 }

@@ -18,7 +18,7 @@ pub(super) fn make_folder(path: &Path, _: &[&Path]) -> io::Result<()> {
     fs::create_dir(path)
 }
 
-pub(super) fn close_folder(_: &Path) -> io::Result<()> {
+pub(super) fn make_folder_private(_: &Path) -> io::Result<()> {
     Ok(())
 }
 

@@ -1,4 +1,7 @@
 //! Writes a file so that it is wholly old or wholly new, whatever happens.
+//!
+//! The bytes go to a temporary file in the same folder, which is then renamed. `file.rs` uses
+//! [`NewFile`] for rewrites, and lists are saved with [`write_atomically`].
 
 use std::collections::BTreeSet;
 use std::fs::{self, File, Metadata, TryLockError};
@@ -10,14 +13,17 @@ use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
 use kwsearch_input::{FileId, version_of, visible};
 use tempfile::NamedTempFile;
 
-/// More links in a row than this are a loop.
+/// The most symbolic links that are followed in a row. A longer chain is taken for a loop.
 const MAX_LINKS: usize = 40;
 
+/// The start of every temporary file's name.
 const PREFIX: &str = ".kwsearch-";
 const SUFFIX: &str = ".tmp";
 
-/// Held for reading while a file is made or renamed, so that none escapes [`abandon_writes`].
+/// Whether [`abandon_writes`] has been called. The read lock is held while a temporary file is
+/// created or renamed, so that the call cannot miss one.
 static IS_ABANDONED: RwLock<bool> = RwLock::new(false);
+/// The paths of this process's temporary files, for [`abandon_writes`] to remove.
 static UNFINISHED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 
 fn unfinished() -> MutexGuard<'static, BTreeSet<PathBuf>> {
@@ -30,10 +36,13 @@ fn unfinished() -> MutexGuard<'static, BTreeSet<PathBuf>> {
 /// from the handler itself.
 pub fn abandon_writes() {
     *IS_ABANDONED.write().unwrap_or_else(PoisonError::into_inner) = true;
-    std::mem::take(&mut *unfinished()).iter().for_each(|path| drop(fs::remove_file(path)));
+    let mut paths = unfinished();
+    for path in std::mem::take(&mut *paths) {
+        let _ = fs::remove_file(path);
+    }
 }
 
-/// Whether a path is named like a [`NewFile`], as one that a killed run left is.
+/// Whether a path has the name of a temporary file, such as a killed process leaves behind.
 pub(super) fn is_leftover(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().as_encoded_bytes();
     name.starts_with(PREFIX.as_bytes()) && name.ends_with(SUFFIX.as_bytes())
@@ -43,36 +52,38 @@ pub(super) fn is_leftover(path: &Path) -> bool {
 pub(super) struct NewFile {
     file: NamedTempFile,
     target: PathBuf,
-    listed: Listed,
+    entry: UnfinishedEntry,
 }
 
-/// The entry of a temporary file in [`UNFINISHED`].
-struct Listed(PathBuf);
+/// Removes a temporary file's path from [`UNFINISHED`] when it is dropped.
+struct UnfinishedEntry(PathBuf);
 
-impl Drop for Listed {
+impl Drop for UnfinishedEntry {
     fn drop(&mut self) {
         unfinished().remove(&self.0);
     }
 }
 
 impl NewFile {
-    /// Starts a file beside `target`. One that `is_private` is its owner's alone until it gets a mode.
+    /// Creates a temporary file beside `target`. With `is_private`, only its owner can open it
+    /// until its permissions are set.
     pub fn new(target: PathBuf, is_private: bool) -> io::Result<Self> {
         Self::start(target, tempfile::Builder::new().prefix(PREFIX), |path| {
             create(path, is_private)
         })
     }
 
-    /// Starts the successor of the file at `path`, which is `old`. A link stays a link.
+    /// Creates the temporary file that will replace the file at `path`, whose metadata is `old`. If
+    /// `path` is a symbolic link, the file that it leads to is replaced and the link stays.
     ///
-    /// Its temporary name follows from the version of the file that it replaces. So while it
-    /// exists, no other run can start to replace that version, and then undo this one's change.
+    /// The temporary name is derived from the version of the old file, so it acts as a lock. While
+    /// it exists, no other process can start to replace that version and later undo this change.
     pub fn replacing(path: &Path, old: &Metadata) -> io::Result<Self> {
         let mut hasher = DefaultHasher::new();
-        let target = replaceable(path, old)?;
+        let target = replacement_target(path, old)?;
         (target.file_name(), version_of(old)).hash(&mut hasher);
         let name = format!("{PREFIX}{:016x}", hasher.finish());
-        Self::start(target, tempfile::Builder::new().prefix(&name).rand_bytes(0), claim)
+        Self::start(target, tempfile::Builder::new().prefix(&name).rand_bytes(0), create_locked)
     }
 
     fn start(
@@ -82,39 +93,41 @@ impl NewFile {
     ) -> io::Result<Self> {
         let is_abandoned = IS_ABANDONED.read().unwrap_or_else(PoisonError::into_inner);
         if *is_abandoned {
-            return Err(ending());
+            return Err(abandoned_error());
         }
         let file = name.suffix(SUFFIX).make_in(folder_of(&target), make)?;
         unfinished().insert(file.path().into());
-        Ok(Self { listed: Listed(file.path().into()), file, target })
+        Ok(Self { entry: UnfinishedEntry(file.path().into()), file, target })
     }
 
     pub fn file(&self) -> &File {
         self.file.as_file()
     }
 
-    /// Puts it in the place of whatever has its name. [Sync](File::sync_all) it first.
+    /// Renames the file to its target, replacing whatever is there. [Sync](File::sync_all) it
+    /// first.
     ///
     /// Returns its folder. A power cut can undo the change until that is [synced](sync_folder).
     pub fn replace(self) -> io::Result<PathBuf> {
         let is_abandoned = IS_ABANDONED.read().unwrap_or_else(PoisonError::into_inner);
         if *is_abandoned {
-            // The file was removed, and its name may be another run's by now.
+            // `abandon_writes` has removed the file, and another process may have reused its name,
+            // so it must not be removed again on drop.
             let _ = self.file.keep();
-            return Err(ending());
+            return Err(abandoned_error());
         }
         self.file.persist(&self.target).map_err(|failure| failure.error)?;
-        drop(self.listed);
+        drop(self.entry);
         Ok(folder_of(&self.target).into())
     }
 
-    /// Gives it its name, unless that is taken.
-    pub fn add(self) -> io::Result<()> {
+    /// Renames the file to its target, or fails if that exists.
+    pub fn persist_if_absent(self) -> io::Result<()> {
         self.file.persist_noclobber(self.target).map(drop).map_err(|failure| failure.error)
     }
 }
 
-fn ending() -> io::Error {
+fn abandoned_error() -> io::Error {
     io::Error::other("the run is ending")
 }
 
@@ -126,11 +139,12 @@ fn create(path: &Path, is_private: bool) -> io::Result<File> {
     options.open(path)
 }
 
-/// Creates the private file at `path` and locks it, unless another run has done so.
+/// Creates a private file at `path` and locks it. Fails if another process has done so.
 ///
-/// The lock ends with the process that holds it, so a file without one was left by a run that was
-/// killed, and is replaced. Whoever removes or keeps the name must hold the lock on its file.
-fn claim(path: &Path) -> io::Result<File> {
+/// A lock ends with the process that holds it, so an unlocked file was left by a process that was
+/// killed, and is replaced. A process may remove or keep the name only while it holds the lock on
+/// the file that has it.
+fn create_locked(path: &Path) -> io::Result<File> {
     let is_at_path = |file: &File| {
         file.metadata().is_ok_and(|own| FileId::of(path) == Some(FileId::new(path, &own)))
     };
@@ -138,14 +152,15 @@ fn claim(path: &Path) -> io::Result<File> {
     let mut created = create(path, true);
     if created.as_ref().is_err_and(is_taken)
         && path.symlink_metadata().is_ok_and(|found| found.is_file())
-        && let Ok(left) = File::open(path)
-        && left.try_lock().is_ok()
-        && is_at_path(&left)
+        && let Ok(leftover) = File::open(path)
+        && leftover.try_lock().is_ok()
+        && is_at_path(&leftover)
     {
         created = fs::remove_file(path).and_then(|()| create(path, true));
     }
     match created {
-        // Where the file system has no locks, no other run can take the file for a leftover.
+        // If the file system has no locks, carry on without one: no other process can lock the file
+        // either, so none will take it for a leftover.
         Ok(file)
             if !matches!(file.try_lock(), Err(TryLockError::WouldBlock)) && is_at_path(&file) =>
         {
@@ -159,6 +174,7 @@ fn claim(path: &Path) -> io::Result<File> {
     }
 }
 
+/// The folder that holds `path`, which is `.` for a bare name.
 pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
@@ -185,8 +201,9 @@ pub(super) fn sync_folder(folder: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// The name that a successor of the file at `path`, which is `old`, must take.
-fn replaceable(path: &Path, old: &Metadata) -> io::Result<PathBuf> {
+/// Checks that the file at `path`, whose metadata is `old`, may be replaced. Returns the path to
+/// rename the new file to, which is where any symbolic links lead.
+fn replacement_target(path: &Path, old: &Metadata) -> io::Result<PathBuf> {
     check_writable(path, old)?;
     let target = links_from(path).last().unwrap_or_default();
     // A link under /proc can lead to a file that was deleted.
@@ -196,7 +213,8 @@ fn replaceable(path: &Path, old: &Metadata) -> io::Result<PathBuf> {
     Ok(target)
 }
 
-/// A rename would pay no heed to the file's own permissions.
+/// Fails if the file may not be written. A rename ignores the permissions of the file that it
+/// replaces, so they are checked here.
 pub(super) fn check_writable(path: &Path, old: &Metadata) -> io::Result<()> {
     if old.permissions().readonly() {
         return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
@@ -206,7 +224,8 @@ pub(super) fn check_writable(path: &Path, old: &Metadata) -> io::Result<()> {
     Ok(())
 }
 
-/// Makes or replaces the file at `path`.
+/// Creates or replaces the file at `path` with what `write` writes. A pipe, a device or an open
+/// file descriptor is written to directly instead.
 pub(crate) fn write_atomically(
     path: &Path,
     write: impl FnOnce(&mut dyn io::Write) -> io::Result<()>,
@@ -217,7 +236,7 @@ pub(crate) fn write_atomically(
     let (new, old) = match fs::metadata(path) {
         // A pipe or a device must not be replaced.
         Ok(old) if !old.is_file() => return write(&mut File::create(path)?),
-        Ok(old) => (NewFile::new(replaceable(path, &old)?, true)?, Some(old)),
+        Ok(old) => (NewFile::new(replacement_target(path, &old)?, true)?, Some(old)),
         Err(error) if error.kind() == io::ErrorKind::NotFound => {
             (NewFile::new(links_from(path).last().unwrap_or_default(), false)?, None)
         }

@@ -1,4 +1,7 @@
-//! Where each file goes in an output folder.
+//! Lays out the output folder of a rewrite that writes copies.
+//!
+//! `plan.rs` creates an [`OutputFolder`], which assigns each input its path and refuses clashes
+//! before anything is written. `file.rs` then has it make the folders above each copy.
 
 use std::collections::{BTreeSet, HashMap};
 use std::fs;
@@ -13,17 +16,21 @@ use super::access;
 use super::atomic::folder_of;
 use crate::error::Error;
 
-pub(super) struct Copies {
+pub(super) struct OutputFolder {
     folder: PathBuf,
     /// Each input's path within the folder.
     names: HashMap<PathBuf, PathBuf>,
-    /// For each folder of copies that is ready, and each folder that their originals lie in: what
-    /// [`Self::prepare`] returns. It is locked while folders are made, so none is used half-made.
+    /// Caches the result of [`Self::prepare`] for each pair of a copy's folder and its original's
+    /// folder. The lock is held while folders are made, so that no thread uses a half-made one.
     prepared: Mutex<HashMap<(PathBuf, PathBuf), bool>>,
 }
 
-impl Copies {
-    /// Makes the folder, unless two inputs clash or a copy would land in one of the `roots`.
+impl OutputFolder {
+    /// Makes the output folder, and returns the items to rewrite, each file once.
+    ///
+    /// `roots` are the input folders, and `named_items` pairs each item with its path within the
+    /// output. Fails if two inputs need the same path, or if a copy would land in one of the
+    /// `roots`.
     pub fn new<'a>(
         folder: &Path,
         roots: impl Iterator<Item = &'a Path>,
@@ -38,15 +45,22 @@ impl Copies {
             ))
         };
         let real = resolve(folder).map_err(fail)?;
-        let (mut roots_within, mut models) = (HashMap::new(), Vec::new());
+        // The input folders that lie inside the output folder, by their paths within it.
+        let mut roots_within = HashMap::new();
+        let mut models = Vec::new();
         for (root, real_root) in roots.filter_map(|root| Some((root, root.canonicalize().ok()?))) {
             if real.starts_with(&real_root) {
                 return inside(root);
             }
-            roots_within.extend(real_root.strip_prefix(&real).map(|name| (name.to_owned(), root)));
+            if let Ok(name) = real_root.strip_prefix(&real) {
+                roots_within.insert(name.to_owned(), root);
+            }
             models.push(root);
         }
-        let (mut names, mut sources, mut items) = (HashMap::new(), HashMap::new(), Vec::new());
+        // `names` maps each input to its path within the output, and `sources` is the reverse.
+        let mut names = HashMap::new();
+        let mut sources = HashMap::new();
+        let mut items = Vec::new();
         let clash = |a: &Path, b: &Path, name: &Path| {
             let [a, b, name] = [a, b, name].map(visible::name);
             refuse(format!("{a} and {b} would both need the name {name}; name a folder above both"))
@@ -63,6 +77,7 @@ impl Copies {
             }
             items.push(item);
         }
+        // No folder above a copy may have the path of another copy, or be an input folder.
         for (name, path) in &sources {
             for above in name.ancestors().skip(1) {
                 if let Some(other) = sources.get(above) {
@@ -85,12 +100,15 @@ impl Copies {
         Ok((Self { folder: folder.into(), names, prepared: Mutex::default() }, items))
     }
 
+    /// The path of the copy of `source`.
     pub fn target(&self, source: &Path) -> PathBuf {
         self.folder.join(&self.names[source])
     }
 
-    /// Makes the folders above a file's copy. Says whether they keep out everyone whom the folders
-    /// above the original do. If not, the copy's own permissions must.
+    /// Makes the folders above the copy of `source`, and fails if the copy exists already.
+    ///
+    /// Returns whether those folders keep out everyone whom the folders above the original keep
+    /// out. If they do not, the copy's own permissions must do so.
     pub fn prepare(&self, source: &Path) -> io::Result<bool> {
         let target = self.target(source);
         let original = if source.is_symlink() { source.canonicalize()? } else { source.into() };
@@ -113,6 +131,8 @@ impl Copies {
         Ok(is_guarded)
     }
 
+    /// Makes each missing folder above a copy, with permissions modelled on the matching input
+    /// folder.
     fn make_folders_above(&self, source: &Path) -> io::Result<()> {
         let pairs = self.names[source].ancestors().zip(source.ancestors()).skip(1);
         let pairs = Vec::from_iter(pairs.filter(|(name, _)| !name.as_os_str().is_empty()));
@@ -137,7 +157,7 @@ impl Copies {
 }
 
 /// Makes a folder with the permissions that all of `models` have. If it would then be easier to
-/// reach than one of the `originals`, whose files it is to hold, it becomes its owner's alone.
+/// reach than one of the `originals`, whose files it is to hold, it is made private to its owner.
 fn make_folder<'a>(
     path: &Path,
     models: &[&Path],
@@ -147,7 +167,7 @@ fn make_folder<'a>(
     let real = path.canonicalize()?;
     for original in originals {
         if !access::is_as_guarded(&real, &original.canonicalize()?)? {
-            return access::close_folder(path);
+            return access::make_folder_private(path);
         }
     }
     Ok(())

@@ -1,4 +1,7 @@
 //! Writes the changes to one file as a unified diff.
+//!
+//! An `Editor` passes the whole text through [`Diff::keep`] and [`Diff::change`], in order.
+//! `file.rs` then takes the result from [`Diff::finish`].
 
 use std::io::{self, BufWriter, Read, Seek, Write};
 use std::path::{Component, Path, PathBuf};
@@ -6,38 +9,54 @@ use std::path::{Component, Path, PathBuf};
 use memchr::{memchr, memchr_iter, memrchr};
 use tempfile::SpooledTempFile;
 
-const CONTEXT: usize = 3;
+/// The number of unchanged lines that are shown before and after a change.
+const CONTEXT_LINES: usize = 3;
 
-/// A diff or a hunk that is larger waits in an unnamed temporary file.
-const MAX_HELD: usize = 4 << 20;
+/// The most bytes of a diff or a hunk that are kept in memory. A larger one moves to an unnamed
+/// temporary file.
+const MAX_IN_MEMORY: usize = 4 << 20;
 
+/// The most bytes in a line, which has to be kept in memory whole.
 const MAX_LINE: usize = 1 << 30;
 
 type Spool = BufWriter<SpooledTempFile>;
 
 pub(super) struct Diff {
-    hunks: Spool,
-    /// The lines of the open hunk, which must be counted before they are written.
-    hunk: Spool,
-    /// The old and new lines before that hunk, and in it.
+    /// The diff so far: its header and the finished hunks.
+    finished: Spool,
+    /// The lines of the open hunk. They wait here because the hunk's header must give their number.
+    open_hunk: Spool,
+    /// The number of lines before the open hunk, in the old text and in the new.
     before: [usize; 2],
-    within: Option<[usize; 2]>,
+    /// The number of old and of new lines in the open hunk, or `None` if no hunk is open.
+    lines_in_hunk: Option<[usize; 2]>,
     /// Unchanged lines that no hunk has taken yet.
     context: Vec<u8>,
-    /// The line so far and, once it has a change, its new form. A change can join or split lines.
+    /// The old text of the current line so far. It can span lines, since a change can join or split
+    /// them.
     old: Vec<u8>,
+    /// The new text that replaces `old`, once the line has a change.
     new: Option<Vec<u8>>,
 }
 
 impl Diff {
     pub fn new(path: &Path) -> io::Result<Self> {
-        let [mut hunks, hunk] = [(); 2].map(|()| BufWriter::new(SpooledTempFile::new(MAX_HELD)));
+        let mut finished = BufWriter::new(SpooledTempFile::new(MAX_IN_MEMORY));
+        let open_hunk = BufWriter::new(SpooledTempFile::new(MAX_IN_MEMORY));
         let name = quoted(&name_for_patch(path));
-        write!(hunks, "--- {name}\n+++ {name}\n")?;
-        let (context, old) = (Vec::new(), Vec::new());
-        Ok(Self { hunks, hunk, before: [0; 2], within: None, context, old, new: None })
+        write!(finished, "--- {name}\n+++ {name}\n")?;
+        Ok(Self {
+            finished,
+            open_hunk,
+            before: [0; 2],
+            lines_in_hunk: None,
+            context: Vec::new(),
+            old: Vec::new(),
+            new: None,
+        })
     }
 
+    /// Adds text that is the same in both versions.
     pub fn keep(&mut self, mut text: &[u8]) -> io::Result<()> {
         if self.new.is_some() {
             let end = memchr(b'\n', text).map_or(text.len(), |at| at + 1);
@@ -53,6 +72,7 @@ impl Diff {
         extend_line(&mut self.old, rest)
     }
 
+    /// Adds a change from `old` to `new`. It is written once both versions are at a line's end.
     pub fn change(&mut self, old: &[u8], new: &[u8]) -> io::Result<()> {
         let line = self.new.get_or_insert_with(|| self.old.clone());
         extend_line(line, new)?;
@@ -61,22 +81,23 @@ impl Diff {
         if is_whole(line) && is_whole(&self.old) { self.write_change() } else { Ok(()) }
     }
 
-    /// The whole diff.
+    /// Ends the text, and returns a reader of the whole diff.
     pub fn finish(mut self) -> io::Result<impl Read> {
         self.write_change()?;
         self.context.append(&mut self.old);
         self.close_hunk()?;
-        let mut hunks = self.hunks.into_inner()?;
-        hunks.rewind().map(|()| hunks)
+        let mut finished = self.finished.into_inner()?;
+        finished.rewind().map(|()| finished)
     }
 
-    /// Ends the hunk if the next change is too far to share it, and drops what no hunk will show.
+    /// Closes the open hunk if the next change is too far away to share it, and drops the unchanged
+    /// lines that no hunk will show.
     fn shorten_context(&mut self) -> io::Result<()> {
-        if memchr_iter(b'\n', &self.context).nth(2 * CONTEXT).is_some() {
+        if memchr_iter(b'\n', &self.context).nth(2 * CONTEXT_LINES).is_some() {
             self.close_hunk()?;
         }
-        if self.within.is_none()
-            && let Some(last) = memchr_iter(b'\n', &self.context).nth_back(CONTEXT)
+        if self.lines_in_hunk.is_none()
+            && let Some(last) = memchr_iter(b'\n', &self.context).nth_back(CONTEXT_LINES)
         {
             let count = bytecount::count(&self.context[..=last], b'\n');
             self.before = self.before.map(|before| before + count);
@@ -85,30 +106,32 @@ impl Diff {
         Ok(())
     }
 
+    /// Adds the pending change to the open hunk, after the context that precedes it.
     fn write_change(&mut self) -> io::Result<()> {
         let Some(new) = self.new.take() else { return Ok(()) };
-        let same = write_lines(&mut self.hunk, b' ', &std::mem::take(&mut self.context))?;
-        let within = self.within.get_or_insert([0; 2]);
-        within[0] += same + write_lines(&mut self.hunk, b'-', &self.old)?;
-        within[1] += same + write_lines(&mut self.hunk, b'+', &new)?;
+        let same = write_lines(&mut self.open_hunk, b' ', &std::mem::take(&mut self.context))?;
+        let lines_in_hunk = self.lines_in_hunk.get_or_insert([0; 2]);
+        lines_in_hunk[0] += same + write_lines(&mut self.open_hunk, b'-', &self.old)?;
+        lines_in_hunk[1] += same + write_lines(&mut self.open_hunk, b'+', &new)?;
         self.old.clear();
         Ok(())
     }
 
+    /// Moves the open hunk to the diff, with its header and its trailing context.
     fn close_hunk(&mut self) -> io::Result<()> {
-        let Some(within) = self.within.take() else { return Ok(()) };
-        let last = memchr_iter(b'\n', &self.context).nth(CONTEXT - 1);
+        let Some(lines_in_hunk) = self.lines_in_hunk.take() else { return Ok(()) };
+        let last = memchr_iter(b'\n', &self.context).nth(CONTEXT_LINES - 1);
         let after = self.context.drain(..last.map_or(self.context.len(), |at| at + 1));
-        let same = write_lines(&mut self.hunk, b' ', after.as_slice())?;
+        let same = write_lines(&mut self.open_hunk, b' ', after.as_slice())?;
         let [old, new] = [0, 1].map(|side| {
-            let (before, count) = (self.before[side], within[side] + same);
+            let (before, count) = (self.before[side], lines_in_hunk[side] + same);
             self.before[side] += count;
             format!("{},{count}", before + usize::from(count > 0))
         });
-        writeln!(self.hunks, "@@ -{old} +{new} @@")?;
-        self.hunk.rewind()?;
-        io::copy(self.hunk.get_mut(), &mut self.hunks)?;
-        *self.hunk.get_mut() = SpooledTempFile::new(MAX_HELD);
+        writeln!(self.finished, "@@ -{old} +{new} @@")?;
+        self.open_hunk.rewind()?;
+        io::copy(self.open_hunk.get_mut(), &mut self.finished)?;
+        *self.open_hunk.get_mut() = SpooledTempFile::new(MAX_IN_MEMORY);
         Ok(())
     }
 }
@@ -122,25 +145,35 @@ fn extend_line(line: &mut Vec<u8>, more: &[u8]) -> io::Result<()> {
     Ok(())
 }
 
-/// Returns their number.
+/// Writes each line of `text` with `mark` before it, and returns the number of lines.
 fn write_lines(output: &mut Spool, mark: u8, text: &[u8]) -> io::Result<usize> {
-    text.split_inclusive(|&byte| byte == b'\n').try_fold(0, |count, line| {
-        let end = if line.ends_with(b"\n") { "" } else { "\n\\ No newline at end of file\n" };
-        [&[mark], line, end.as_bytes()].iter().try_for_each(|part| output.write_all(part))?;
-        Ok(count + 1)
-    })
+    let mut count = 0;
+    for line in text.split_inclusive(|&byte| byte == b'\n') {
+        output.write_all(&[mark])?;
+        output.write_all(line)?;
+        if !line.ends_with(b"\n") {
+            output.write_all(b"\n\\ No newline at end of file\n")?;
+        }
+        count += 1;
+    }
+    Ok(count)
 }
 
-/// `patch` refuses links, and paths that could lead out of the current folder. `git apply` refuses
-/// a `.` in a path too.
+/// The path to put in the diff's header. It is tidied or resolved where necessary, because `patch`
+/// refuses symbolic links and paths that could lead out of the current folder, and `git apply` also
+/// refuses a `.` in a path.
 fn name_for_patch(path: &Path) -> PathBuf {
     let is_downward = |part| matches!(part, Component::Normal(_) | Component::CurDir);
     if path.components().all(is_downward) && !path.ancestors().any(Path::is_symlink) {
         return path.components().filter(|&part| part != Component::CurDir).collect();
     }
     let real = path.canonicalize().unwrap_or_else(|_| path.into());
-    let within = Path::new(".").canonicalize().ok().and_then(|here| real.strip_prefix(here).ok());
-    within.map_or_else(|| if path.is_symlink() { real.clone() } else { path.into() }, Into::into)
+    if let Ok(here) = Path::new(".").canonicalize()
+        && let Ok(relative) = real.strip_prefix(here)
+    {
+        return relative.into();
+    }
+    if path.is_symlink() { real } else { path.into() }
 }
 
 /// A name as `diff` writes it: like a C string, if it has anything that `patch` would misread.

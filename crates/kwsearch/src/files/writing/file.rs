@@ -1,4 +1,8 @@
-//! Rewrites one file.
+//! Rewrites one file. `in_order.rs` calls this for each input of a rewrite, in place of a search.
+//!
+//! A first reading only probes for a change, so that a file with none is never replaced. A second
+//! writes the new file or the diff. A new file takes its name only if the input has not changed in
+//! the meantime.
 
 use std::fs::{File, Metadata};
 use std::io::{self, BufRead, BufReader, Read};
@@ -13,10 +17,10 @@ use kwsearch_input::{
 
 use super::access;
 use super::atomic::{NewFile, check_writable};
-use super::copies::Copies;
+use super::copies::OutputFolder;
 use super::diff::Diff;
-use super::editor::{Editor, Halt, Output};
-use super::plan::{Action, RewritePlan, left_alone};
+use super::editor::{Editor, EditorOutput, EditorStop};
+use super::plan::{Exclusion, RewriteAction, RewritePlan, not_rewritten};
 use crate::error::Error;
 use crate::files::context::SearchContext;
 use crate::files::event::{Event, EventSink};
@@ -25,6 +29,7 @@ use crate::files::outcome::InputOutcome;
 use crate::files::settings::Binary;
 use crate::files::text::TextWriter;
 
+/// Does to one input what `plan` says. Failures and warnings are returned in the outcome.
 pub(in crate::files) fn rewrite_file(
     context: &SearchContext<'_>,
     plan: &RewritePlan,
@@ -35,89 +40,94 @@ pub(in crate::files) fn rewrite_file(
     let OpenInput { path, opened, delivery } = input;
     let before = opened.metadata().clone();
     let outcome = InputOutcome::default();
-    let mut job = Job { context, reader, events, delivery, path, before, outcome };
-    let done = match plan.spares(&job.path, &job.before) {
-        Some(warning) => {
-            job.outcome.warnings.extend(warning);
-            Err(Stop::Told)
+    let mut rewrite = FileRewrite { context, reader, events, delivery, path, before, outcome };
+    let done = match plan.exclusion(&rewrite.path, &rewrite.before) {
+        Some(Exclusion::KeywordList(warning)) => {
+            rewrite.outcome.warnings.push(warning);
+            Err(NotWritten::Reported)
         }
-        None => job.run(plan, opened),
+        Some(Exclusion::StandardOutput) => Err(NotWritten::Reported),
+        None => rewrite.run(plan, opened),
     };
-    let Job { path, mut outcome, .. } = job;
+    let FileRewrite { path, mut outcome, .. } = rewrite;
     if done.is_err() {
-        outcome.report.is_selected = matches!(done, Err(Stop::Unshown));
+        outcome.report.is_selected = matches!(done, Err(NotWritten::NoDiffPossible));
         outcome.report.matches = 0;
     }
-    if let Err(Stop::Failure(error)) = done {
-        let (culprit, verdict) = match &plan.action {
-            Action::Copy(copies) => (copies.target(&path), "not written"),
+    if let Err(NotWritten::Failure(error)) = done {
+        let (failed_path, verdict) = match &plan.action {
+            RewriteAction::Copy(copies) => (copies.target(&path), "not written"),
             _ => (path.clone(), "not rewritten"),
         };
         let error = io::Error::new(error.kind(), format!("{verdict}: {}", visible::cause(&error)));
-        outcome.faults.push(Error::write_to(error, &culprit));
+        outcome.faults.push(Error::write_to(error, &failed_path));
     }
     outcome.close(path);
     outcome
 }
 
-struct Job<'a, 'r, 'o> {
+/// The rewrite of one file, across both of its readings.
+struct FileRewrite<'a, 'r, 'o> {
     context: &'a SearchContext<'a>,
     reader: &'a mut Reader<'r>,
     events: &'a mut EventSink<'o>,
     delivery: Delivery,
     path: PathBuf,
-    /// The file as it was first opened.
+    /// The file's metadata when it was first opened.
     before: Metadata,
-    /// That of the last reading.
+    /// The outcome of the latest reading. Each reading replaces it.
     outcome: InputOutcome,
 }
 
 /// Why nothing is written.
-enum Stop {
-    /// The outcome says.
-    Told,
-    /// It says too that the file would change.
-    Unshown,
+enum NotWritten {
+    /// There is nothing more to report: any warning or error is in the outcome already.
+    Reported,
+    /// The file would change, but no diff can show how. It still counts as selected.
+    NoDiffPossible,
+    /// An error that is yet to be added to the outcome.
     Failure(io::Error),
 }
 
-impl From<io::Error> for Stop {
+impl From<io::Error> for NotWritten {
     fn from(error: io::Error) -> Self {
         Self::Failure(error)
     }
 }
 
-impl Job<'_, '_, '_> {
-    fn run(&mut self, plan: &RewritePlan, opened: Opened) -> Result<(), Stop> {
-        let must_be_text = matches!(plan.action, Action::Copy(_));
-        let has_change = self.read(opened, Output::Probe { must_be_text })?;
-        (self.outcome.report.is_selected, self.outcome.report.matches) = (false, 0);
+impl FileRewrite<'_, '_, '_> {
+    fn run(&mut self, plan: &RewritePlan, opened: Opened) -> Result<(), NotWritten> {
+        let must_be_text = matches!(plan.action, RewriteAction::Copy(_));
+        let has_change = self.read(opened, EditorOutput::Probe { must_be_text })?;
+        self.outcome.report.is_selected = false;
+        self.outcome.report.matches = 0;
         match &plan.action {
-            Action::Copy(copies) => self.copy(copies, has_change),
+            RewriteAction::Copy(copies) => self.copy(copies, has_change),
             _ if !has_change => Ok(()),
-            Action::Replace => self.replace().map(|folder| plan.note_changed(folder)),
-            Action::Diff => self.diff(),
+            RewriteAction::Replace => self.replace().map(|folder| plan.note_changed(folder)),
+            RewriteAction::Diff => self.diff(),
         }
     }
 
-    /// Returns the folder in which the file was replaced.
-    fn replace(&mut self) -> Result<PathBuf, Stop> {
-        self.check_alone()?;
+    /// Replaces the file with its new version. Returns the folder, which must still be synced.
+    fn replace(&mut self) -> Result<PathBuf, NotWritten> {
+        self.check_no_hard_links()?;
         let new = NewFile::replacing(&self.path, &self.before)?;
-        self.read_again(Output::File(new.file()))?;
-        // This follows the last write, which would clear a set-id bit.
+        self.read_again(EditorOutput::File(new.file()))?;
+        // Permissions are copied after the last write, since a write would clear a set-id bit.
         access::copy_all(&self.path, &self.before, new.file())?;
         new.file().sync_all()?;
         self.check_unchanged()?;
         Ok(new.replace()?)
     }
 
-    /// A crash can cost only the copy, so this does not wait for the disk.
-    fn copy(&mut self, copies: &Copies, has_change: bool) -> Result<(), Stop> {
+    /// Writes the file's copy in the output folder. It is not synced to the disk, because a crash
+    /// can lose only the copy and never the original.
+    fn copy(&mut self, copies: &OutputFolder, has_change: bool) -> Result<(), NotWritten> {
         let is_guarded = copies.prepare(&self.path)?;
         let new = NewFile::new(copies.target(&self.path), true)?;
         if has_change {
-            self.read_again(Output::File(new.file()))?;
+            self.read_again(EditorOutput::File(new.file()))?;
         } else {
             io::copy(&mut File::open(&self.path)?, &mut new.file())?;
         }
@@ -127,28 +137,32 @@ impl Job<'_, '_, '_> {
             access::copy_sharing(&self.path, &self.before, new.file())?;
         }
         self.check_unchanged()?;
-        Ok(new.add()?)
+        Ok(new.persist_if_absent()?)
     }
 
-    fn diff(&mut self) -> Result<(), Stop> {
-        self.check_alone().and(check_writable(&self.path, &self.before))?;
+    /// Delivers the file's changes as a unified diff, in [`Event::Rewritten`] events.
+    fn diff(&mut self) -> Result<(), NotWritten> {
+        self.check_no_hard_links().and(check_writable(&self.path, &self.before))?;
         let mut diff = Diff::new(&self.path)?;
-        self.read_again(Output::Diff(&mut diff))?;
+        self.read_again(EditorOutput::Diff(&mut diff))?;
         self.check_unchanged()?;
-        let (mut text, mut piece) = (BufReader::new(diff.finish()?), Vec::new());
-        while text.by_ref().take(64 << 10).read_to_end(&mut piece)? > 0 {
-            // A character that was cut in two could not be shown.
-            text.read_until(b'\n', &mut piece)?;
-            if (self.events)(Event::Rewritten(&piece)).is_break() {
+        let mut text = BufReader::new(diff.finish()?);
+        let mut chunk = Vec::new();
+        while text.by_ref().take(64 << 10).read_to_end(&mut chunk)? > 0 {
+            // End each chunk at a line's end, because a character that was cut in two could not be
+            // shown.
+            text.read_until(b'\n', &mut chunk)?;
+            if (self.events)(Event::Rewritten(&chunk)).is_break() {
                 self.outcome.is_stopped = true;
-                return Err(Stop::Told);
+                return Err(NotWritten::Reported);
             }
-            piece.clear();
+            chunk.clear();
         }
         Ok(())
     }
 
-    fn check_alone(&self) -> io::Result<()> {
+    /// Fails if the file has other hard links, which would keep the old content.
+    fn check_no_hard_links(&self) -> io::Result<()> {
         match name_count(&self.before) {
             ..2 => Ok(()),
             count => Err(io::Error::other(format!(
@@ -158,28 +172,34 @@ impl Job<'_, '_, '_> {
         }
     }
 
-    /// Fails if the input or a saved list has changed, so that what was made of them is in doubt.
+    /// Fails if the input or a saved list has changed during the rewrite, since the output may then
+    /// be wrong.
     fn check_unchanged(&self) -> io::Result<()> {
         #[cfg(feature = "lists")]
         if let Some(searcher) = self.context.profile.searcher {
             searcher.check_saved_lists().map_err(io::Error::other)?;
         }
         let is_same = version_of(&self.before) == version_of(&self.path.metadata()?);
-        if is_same { Ok(()) } else { Err(changed()) }
+        if is_same { Ok(()) } else { Err(input_changed_error()) }
     }
 
-    fn read_again(&mut self, output: Output<'_>) -> Result<(), Stop> {
+    /// Opens the file again and reads it into `output`. The first reading is taken off the progress
+    /// counter, so that the file counts once.
+    fn read_again(&mut self, output: EditorOutput<'_>) -> Result<(), NotWritten> {
         if let Some(progress) = &self.context.files.progress {
             progress.fetch_sub(self.outcome.raw_bytes, Relaxed);
         }
-        let opened = Opened::regular(&mut Opener::default(), &self.path)?.ok_or_else(changed)?;
+        let opened =
+            Opened::regular(&mut Opener::default(), &self.path)?.ok_or_else(input_changed_error)?;
         self.read(opened, output).map(drop)
     }
 
-    /// Says whether a probe found a change.
-    fn read(&mut self, opened: Opened, output: Output<'_>) -> Result<bool, Stop> {
+    /// Searches the file, and sends the rewritten text to `output`. Returns whether a probe found a
+    /// change.
+    fn read(&mut self, opened: Opened, output: EditorOutput<'_>) -> Result<bool, NotWritten> {
         let binary = self.context.files.binary;
         let mut editor = Editor::new(output, binary != Binary::Text);
+        // Only the second reading wants the origin. The probe has sent `Event::Begin` by then.
         let has_begun = editor.wants_origin();
         let events = &mut |event: Event<'_>| match event {
             Event::Begin(_) if has_begun => ControlFlow::Continue(()),
@@ -189,16 +209,18 @@ impl Job<'_, '_, '_> {
         self.outcome =
             search_input(self.context, self.reader, input, events, None, Some(&mut editor));
 
-        let (halt, outcome) = (editor.take_halt(), &mut self.outcome);
+        let stop = editor.take_stop();
+        let outcome = &mut self.outcome;
         let is_container = outcome.read_error.take_if(|error| is_container(error)).is_some();
-        outcome.read_error.take_if(|_| halt.is_some());
+        // If the editor stopped the search, the read error is only its signal to stop.
+        outcome.read_error.take_if(|_| stop.is_some());
         let has_warning = |kind| outcome.warnings.iter().any(|warning| warning.kind() == kind);
-        let is_sound = outcome.read_error.is_none() && !outcome.is_stopped;
-        match halt {
+        let is_complete = outcome.read_error.is_none() && !outcome.is_stopped;
+        match stop {
             _ if !outcome.faults.is_empty() => {
                 return Err(io::Error::other("not all of it could be searched").into());
             }
-            _ if !is_sound || has_warning(WarningKind::Unread) => {}
+            _ if !is_complete || has_warning(WarningKind::Unread) => {}
             _ if has_warning(WarningKind::Mail) && self.context.files.unpacks => {
                 outcome.warnings.clear();
                 let cause = "it is mail with encoded parts, so it was left out";
@@ -208,26 +230,26 @@ impl Job<'_, '_, '_> {
                 let cause = "it is an archive, a document or mail, so it was left out";
                 self.warn(cause, "unpack or export it first");
             }
-            Some(Halt::Binary) if binary == Binary::Skip => {}
-            Some(Halt::Binary) => {
+            Some(EditorStop::Binary) if binary == Binary::Skip => {}
+            Some(EditorStop::Binary) => {
                 self.warn("it is binary, so it was left out", Advice::RewriteBinary)
             }
-            Some(Halt::Compressed) => {
+            Some(EditorStop::Compressed) => {
                 self.warn("it would change, but no diff can patch it", "decompress it to see how");
-                return Err(Stop::Unshown);
+                return Err(NotWritten::NoDiffPossible);
             }
-            Some(Halt::Failure(error)) => return Err(error.into()),
-            Some(Halt::Change) => return Ok(true),
+            Some(EditorStop::Failure(error)) => return Err(error.into()),
+            Some(EditorStop::Change) => return Ok(true),
             None => return Ok(editor.finish().map(|()| false)?),
         }
-        Err(Stop::Told)
+        Err(NotWritten::Reported)
     }
 
     fn warn(&mut self, cause: &str, advice: impl Into<Advice>) {
-        self.outcome.warnings.push(left_alone(&self.path, cause, advice));
+        self.outcome.warnings.push(not_rewritten(&self.path, cause, advice));
     }
 }
 
-fn changed() -> io::Error {
+fn input_changed_error() -> io::Error {
     io::Error::other("the input changed while it was read; run again once nothing writes to it")
 }

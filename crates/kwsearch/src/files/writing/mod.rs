@@ -1,8 +1,9 @@
 //! Writes files: a rewritten one in place, into another folder or as a diff, and a saved list.
 //!
-//! A [`RewritePlan`] finds the inputs. `file.rs` reads each until its first change and, if it has one,
-//! reads it again into an `Editor`, which encodes and compresses the new text as the old one was.
-//! `atomic.rs` then puts the new file in place.
+//! A [`RewritePlan`] finds the inputs. `file.rs` reads each until its first change and, if it has
+//! one, reads it again into an `Editor`, which encodes and compresses the new text as the old one
+//! was. `atomic.rs` then puts the new file in place, with the permissions that `access.rs` gives
+//! it. `copies.rs` lays out an output folder, and `diff.rs` formats a diff.
 
 #[cfg_attr(not(unix), path = "access_portable.rs")]
 mod access;

@@ -1,4 +1,7 @@
-//! Finds the inputs of a rewrite, so that the walk never meets its own work.
+//! Plans a rewrite: what is done with each file, and which files are its inputs.
+//!
+//! `search.rs` makes the plan before any file is written, and `file.rs` follows it for each input.
+//! The inputs are listed in such a way that the walk never meets a file that the rewrite has made.
 
 use std::collections::{BTreeSet, HashSet};
 use std::fs::Metadata;
@@ -11,13 +14,14 @@ use kwsearch_input::walk::{self, Item, Items, Listings};
 use kwsearch_input::{FileId, Walk, Warning, WarningKind, warning};
 
 use super::atomic::{is_leftover, sync_folder};
-use super::copies::Copies;
+use super::copies::OutputFolder;
 use crate::error::Error;
 use crate::files::rewrite::{Rewrite, RewriteTarget};
 use crate::files::settings::Files;
 
 pub(in crate::files) struct RewritePlan {
-    pub(super) action: Action,
+    pub(super) action: RewriteAction,
+    /// The files that the keywords come from, which are never rewritten.
     lists: Vec<FileId>,
     /// The file that standard output goes to.
     output: Option<FileId>,
@@ -25,14 +29,15 @@ pub(in crate::files) struct RewritePlan {
     changed_folders: Mutex<BTreeSet<PathBuf>>,
 }
 
-pub(super) enum Action {
+/// What is done with the new text of each file.
+pub(super) enum RewriteAction {
     Replace,
-    Copy(Copies),
+    Copy(OutputFolder),
     Diff,
 }
 
 impl RewritePlan {
-    /// The plan and its inputs, each file once.
+    /// Returns the plan and its inputs, among which each file appears once.
     pub fn new(
         files: &Files,
         rewrite: Rewrite<'_>,
@@ -42,23 +47,25 @@ impl RewritePlan {
         let walk = walk::for_rewriting(&files.walk);
         let (action, items) = match target {
             RewriteTarget::Folder(folder) => {
-                let items = walk::named_items(&walk).map(|(item, name)| (admit(item), name));
-                let (copies, items) = Copies::new(folder, walk::folders(&walk), items)?;
-                (Action::Copy(copies), Box::new(items.into_iter()) as Items)
+                let items =
+                    walk::named_items(&walk).map(|(item, name)| (check_rewritable(item), name));
+                let (copies, items) = OutputFolder::new(folder, walk::folders(&walk), items)?;
+                (RewriteAction::Copy(copies), Box::new(items.into_iter()) as Items)
             }
-            RewriteTarget::InPlace => (Action::Replace, each_once(&walk, listings)),
-            RewriteTarget::Diff => (Action::Diff, each_once(&walk, listings)),
+            RewriteTarget::InPlace => (RewriteAction::Replace, unique_items(&walk, listings)),
+            RewriteTarget::Diff => (RewriteAction::Diff, unique_items(&walk, listings)),
         };
         let lists = rewrite.spared.iter().filter_map(|path| FileId::of_list(path)).collect();
         let output = files.refuses_stdout.then(FileId::of_stdout).flatten();
         Ok((Self { action, lists, output, changed_folders: Mutex::default() }, items))
     }
 
-    /// Whether each change waits for the disk.
+    /// Whether each changed file is synced to the disk, which blocks its thread.
     pub fn waits_for_disk(&self) -> bool {
-        matches!(self.action, Action::Replace)
+        matches!(self.action, RewriteAction::Replace)
     }
 
+    /// Remembers a folder in which a file was replaced, for [`Self::sync_folders`].
     pub(super) fn note_changed(&self, folder: PathBuf) {
         self.changed_folders.lock().unwrap_or_else(PoisonError::into_inner).insert(folder);
     }
@@ -71,24 +78,34 @@ impl RewritePlan {
         kwsearch_pipeline::map(threads, folders.iter(), sync).into_iter().flatten().collect()
     }
 
-    /// If a file is no input after all: what is to be said of it.
-    pub(super) fn spares(&self, path: &Path, metadata: &Metadata) -> Option<Option<Warning>> {
+    /// Why a file must not be rewritten although the walk found it, if there is a reason.
+    pub(super) fn exclusion(&self, path: &Path, metadata: &Metadata) -> Option<Exclusion> {
         let id = FileId::new(path, metadata);
         if self.lists.contains(&id) {
             let cause = "the keywords come from this file, so it was left out";
-            return Some(Some(left_alone(path, cause, "keep it outside the folder")));
+            let warning = not_rewritten(path, cause, "keep it outside the folder");
+            return Some(Exclusion::KeywordList(warning));
         }
-        (self.output == Some(id)).then_some(None)
+        if self.output == Some(id) { Some(Exclusion::StandardOutput) } else { None }
     }
 }
 
-fn each_once(walk: &Walk, listings: Listings) -> Items {
-    let items = walk::items(walk, listings).map(admit);
+/// Why a file is left out of a rewrite.
+pub(super) enum Exclusion {
+    /// The keywords come from it. The warning says so.
+    KeywordList(Warning),
+    /// Standard output goes to it. It is left out without a warning.
+    StandardOutput,
+}
+
+/// The items of a walk, with no file twice.
+fn unique_items(walk: &Walk, listings: Listings) -> Items {
+    let items = walk::items(walk, listings).map(check_rewritable);
     if !walk::may_repeat(walk) {
         // A folder is listed before any file in it is rewritten, and never again.
         return Box::new(items);
     }
-    // A file that is rewritten gets a new identity, so all are told apart first.
+    // A rewritten file gets a new `FileId`, so repeats must be removed before any file is written.
     let mut seen = HashSet::new();
     let items = Vec::from_iter(items.filter(|item| match item {
         Item::File(path) => FileId::of(path).is_none_or(|id| seen.insert(id)),
@@ -97,12 +114,12 @@ fn each_once(walk: &Walk, listings: Listings) -> Items {
     Box::new(items.into_iter())
 }
 
-/// Turns what can be no input into the reason why.
-fn admit(item: Item) -> Item {
+/// Replaces an item that cannot be rewritten with a warning or an error that says why.
+fn check_rewritable(item: Item) -> Item {
     match item {
         Item::File(path) if is_leftover(&path) => {
             let cause = "a run that was killed left this file, so it was left out";
-            Item::Warning(left_alone(&path, cause, "delete it"))
+            Item::Warning(not_rewritten(&path, cause, "delete it"))
         }
         Item::Special(path) | Item::Stdin(path) => {
             let cause = "only files can be rewritten; name a file or a folder";
@@ -112,7 +129,8 @@ fn admit(item: Item) -> Item {
     }
 }
 
-pub(super) fn left_alone(
+/// A warning that the file at `path` was not rewritten.
+pub(super) fn not_rewritten(
     path: &Path,
     cause: impl Into<String>,
     advice: impl Into<Advice>,

@@ -1,4 +1,8 @@
-//! The match rules. A hit is the longest keyword at a start; the others there are its prefixes.
+//! One automaton of keywords, which turns the scanner's hits into matches.
+//!
+//! `speller.rs` builds it, and the matcher and the finders search with it. A *hit* is a start and
+//! the longest spelling there. Every other spelling at that start is a prefix of it, so the match
+//! rules and the boundaries are applied by following links from a spelling to its prefixes.
 
 use std::iter::successors;
 use std::ops::Range;
@@ -17,23 +21,28 @@ use crate::matcher::found::Match;
 use crate::matcher::mode::Mode;
 use crate::options::{MatchKind, Options};
 
-/// One automaton, with what it takes to apply the rules to its hits in constant time each.
+/// A scanner, with the tables that apply the match rule to each of its hits in constant time.
 #[derive(Debug)]
 pub(crate) struct Keywords {
     scanner: Scanner,
+    /// Set if the text must be folded in ways that the scanner's ASCII folding does not cover.
     folder: Option<Box<TextFolder>>,
     boundaries: Boundaries,
-    reach: usize,
-    /// The keyword of each NFA chain; empty if chain `i` is keyword `i`.
+    /// How many bytes from a start decide what matches there.
+    lookahead: usize,
+    /// The keyword that each chain of the NFA spells, as in [`Spellings::owners`].
     owners: Array<u32>,
-    /// The keywords besides the first that each run spells, sorted.
-    co_owners: Vec<(SpellingId, u32)>,
-    /// By run, packed: the longest prefix that, within the run's keyword, ends at an allowed edge.
-    /// Empty if that is always the tree's own `shorter`.
+    /// For spellings that several keywords share, each of those keywords but the first. Sorted.
+    shared_spellings: Vec<(SpellingId, u32)>,
+    /// For each spelling, its longest prefix that is a spelling too and ends at an allowed boundary
+    /// within it, as `new` does in `new york`. The ids are [packed](SpellingId::pack). The table is
+    /// empty if the trie's own [`Trie::prefix_spelling`] always gives the same answer.
     bounded_prefixes: Vec<u32>,
-    /// Whether each of those prefixes matches wherever the longer keyword does.
+    /// Whether each of those prefixes matches wherever the longer spelling does. This is false if
+    /// the boundary after some prefix depends on text beyond the longer spelling.
     prefixes_are_certain: bool,
-    /// By run, for leftmost-first: of it and those prefixes, the one first in the list.
+    /// For each spelling, whichever of it and those prefixes has the earliest keyword in the list.
+    /// It is filled only for the leftmost-first rule.
     earliest: Vec<SpellingId>,
 }
 
@@ -49,23 +58,28 @@ impl Keywords {
         folder: Option<TextFolder>,
         options: &Options,
     ) -> Self {
-        let span = scanner.longest().saturating_mul(if folder.is_some() { MAX_SHRINK } else { 1 });
+        let longest_match =
+            scanner.longest().saturating_mul(if folder.is_some() { MAX_SHRINK } else { 1 });
         let mut keywords = Self {
             scanner,
             folder: folder.map(Box::new),
             boundaries: Boundaries::new(options),
-            reach: span.saturating_add(BOUNDARY_BYTES),
+            lookahead: longest_match.saturating_add(BOUNDARY_BYTES),
             owners,
-            co_owners: Vec::new(),
+            shared_spellings: Vec::new(),
             bounded_prefixes: Vec::new(),
             prefixes_are_certain: true,
             earliest: Vec::new(),
         };
-        let co_owners =
-            keywords.trie().duplicates().map(|(chain, run)| (run, keywords.owner(chain)));
-        let co_owners = co_owners.filter(|&(run, owner)| owner != keywords.keyword(run));
-        keywords.co_owners = co_owners.collect();
-        keywords.co_owners.dedup();
+        let mut shared = Vec::new();
+        for (chain, spelling) in keywords.trie().duplicates() {
+            let owner = keywords.owner(chain);
+            if owner != keywords.keyword(spelling) {
+                shared.push((spelling, owner));
+            }
+        }
+        shared.dedup();
+        keywords.shared_spellings = shared;
         if !keywords.boundaries.are_free() && keywords.trie().nested_count() > 0 {
             keywords.link_bounded_prefixes();
         }
@@ -79,29 +93,37 @@ impl Keywords {
         &self.scanner
     }
 
+    /// Fills `bounded_prefixes`. A prefix sorts before its spelling, so its own link is ready in
+    /// time.
     fn link_bounded_prefixes(&mut self) {
-        let tree = self.scanner.trie();
-        self.bounded_prefixes.reserve_exact(tree.spelling_ids().len());
-        for run in tree.spelling_ids() {
-            let link = tree.prefix_spelling(run).map_or(SpellingId::NONE, |prefix| {
-                let rest = &tree.spelling(run)[tree.len(prefix)..];
-                self.prefixes_are_certain &= !self.boundaries.end_is_undecided(rest);
-                if self.boundaries.allow_end(rest) {
-                    SpellingId::pack(Some(prefix))
-                } else {
-                    self.bounded_prefixes[prefix.index()]
-                }
-            });
+        let trie = self.scanner.trie();
+        self.bounded_prefixes.reserve_exact(trie.spelling_ids().len());
+        for spelling in trie.spelling_ids() {
+            let Some(prefix) = trie.prefix_spelling(spelling) else {
+                self.bounded_prefixes.push(SpellingId::NONE);
+                continue;
+            };
+            let rest = &trie.spelling(spelling)[trie.len(prefix)..];
+            self.prefixes_are_certain &= !self.boundaries.end_is_undecided(rest);
+            let link = if self.boundaries.allow_end(rest) {
+                SpellingId::pack(Some(prefix))
+            } else {
+                self.bounded_prefixes[prefix.index()]
+            };
             self.bounded_prefixes.push(link);
         }
     }
 
     fn link_earliest(&mut self) {
-        for run in self.trie().spelling_ids() {
-            let rival = self.prefix(run).map(|prefix| self.earliest[prefix.index()]);
-            self.earliest.push(
-                rival.filter(|&rival| self.keyword(rival) < self.keyword(run)).unwrap_or(run),
-            );
+        for spelling in self.trie().spelling_ids() {
+            let mut earliest = spelling;
+            if let Some(prefix) = self.prefix(spelling) {
+                let of_prefixes = self.earliest[prefix.index()];
+                if self.keyword(of_prefixes) < self.keyword(spelling) {
+                    earliest = of_prefixes;
+                }
+            }
+            self.earliest.push(earliest);
         }
     }
 
@@ -110,9 +132,10 @@ impl Keywords {
         self.scanner.trie()
     }
 
+    /// How many bytes from a start decide what matches there.
     #[inline]
-    pub fn reach(&self) -> usize {
-        self.reach
+    pub fn lookahead(&self) -> usize {
+        self.lookahead
     }
 
     #[inline]
@@ -124,7 +147,7 @@ impl Keywords {
         self.scanner.heap_bytes()
             + self.folder.as_deref().map_or(0, TextFolder::heap_bytes)
             + size_of_val(&self.owners[..])
-            + size_of_val(&self.co_owners[..])
+            + size_of_val(&self.shared_spellings[..])
             + size_of_val(&self.bounded_prefixes[..])
             + size_of_val(&self.earliest[..])
     }
@@ -134,29 +157,33 @@ impl Keywords {
         self.owners.get(chain).copied().unwrap_or(chain as u32)
     }
 
+    /// The first keyword in the list that has this spelling.
     #[inline]
-    fn keyword(&self, run: SpellingId) -> u32 {
-        self.owner(self.trie().keyword(run))
+    fn keyword(&self, spelling: SpellingId) -> u32 {
+        self.owner(self.trie().keyword(spelling))
     }
 
-    /// Every keyword that a run spells.
-    pub fn keywords(&self, run: SpellingId) -> impl Iterator<Item = usize> {
-        let others = &self.co_owners[self.co_owners.partition_point(|other| other.0 < run)..];
-        let others = others.iter().take_while(move |other| other.0 == run).map(|other| other.1);
-        std::iter::once(self.keyword(run)).chain(others).map(|keyword| keyword as usize)
+    /// Every keyword that has this spelling.
+    pub fn keywords(&self, spelling: SpellingId) -> impl Iterator<Item = usize> {
+        let others = &self.shared_spellings
+            [self.shared_spellings.partition_point(|other| other.0 < spelling)..];
+        let others =
+            others.iter().take_while(move |other| other.0 == spelling).map(|other| other.1);
+        std::iter::once(self.keyword(spelling)).chain(others).map(|keyword| keyword as usize)
     }
 
-    /// The next shorter keyword that can match where `run` does.
+    /// The next shorter spelling that can match where `spelling` does.
     #[inline]
-    fn prefix(&self, run: SpellingId) -> Option<SpellingId> {
-        match self.bounded_prefixes.get(run.index()) {
+    fn prefix(&self, spelling: SpellingId) -> Option<SpellingId> {
+        match self.bounded_prefixes.get(spelling.index()) {
             Some(&link) => SpellingId::unpack(link),
-            None => self.trie().prefix_spelling(run),
+            None => self.trie().prefix_spelling(spelling),
         }
     }
 
-    /// Calls `each` with runs that, with the ones that they [imply](Self::implied), make up every
-    /// match in `starts`.
+    /// Calls `each` with the longest spelling that matches at each start in `starts`. The other
+    /// matches there are the prefixes that it [implies](Self::implied). If this automaton's
+    /// prefixes cannot be implied, `each` is called with those too.
     #[inline]
     pub fn each_longest(
         &self,
@@ -169,14 +196,14 @@ impl Keywords {
         }
         let mode = if self.prefixes_are_certain { Mode::Covering } else { Mode::Overlapping };
         self.visit(text, starts, mode, &mut |found: Match| {
-            each(found.run());
+            each(found.spelling());
             found.start()
         });
     }
 
-    /// Calls `each` with every occurrence that starts in `starts`: its keyword and its place.
+    /// Calls `each` with the keyword and the place of every occurrence that starts in `starts`.
     #[inline]
-    pub fn each_anchor(
+    pub fn each_occurrence(
         &self,
         text: &[u8],
         starts: Range<usize>,
@@ -185,30 +212,33 @@ impl Keywords {
         if self.is_empty() {
             return;
         }
-        // Where lengths are the tree's own, its prefixes can be followed here, which is quicker.
+        // Without folding or boundaries, every prefix of a hit matches and has the length that the
+        // trie gives. It is then quicker to follow the prefixes here than in `apply_rules`.
         let is_plain = self.folder.is_none() && self.boundaries.are_free();
         self.visit(
             text,
             starts,
             if is_plain { Mode::Hits } else { Mode::Overlapping },
             &mut |found: Match| {
-                let (mut run, mut end) = (found.run(), found.end());
+                let (mut spelling, mut end) = (found.spelling(), found.end());
                 loop {
-                    self.keywords(run).for_each(|keyword| each(keyword, found.start()..end));
-                    let Some(prefix) = self.trie().prefix_spelling(run).filter(|_| is_plain) else {
+                    self.keywords(spelling).for_each(|keyword| each(keyword, found.start()..end));
+                    let Some(prefix) = self.trie().prefix_spelling(spelling).filter(|_| is_plain)
+                    else {
                         break;
                     };
-                    (run, end) = (prefix, found.start() + self.trie().len(prefix));
+                    (spelling, end) = (prefix, found.start() + self.trie().len(prefix));
                 }
                 found.start()
             },
         );
     }
 
-    /// The run that [`Self::each_longest`] leaves out because it matches wherever `run` does.
+    /// The next shorter spelling that matches wherever `spelling` does, and that
+    /// [`Self::each_longest`] therefore leaves out.
     #[inline]
-    pub fn implied(&self, run: SpellingId) -> Option<SpellingId> {
-        self.prefix(run).filter(|_| self.prefixes_are_certain)
+    pub fn implied(&self, spelling: SpellingId) -> Option<SpellingId> {
+        self.prefix(spelling).filter(|_| self.prefixes_are_certain)
     }
 
     /// As [`crate::matcher::Matcher::visit`].
@@ -234,11 +264,12 @@ impl Keywords {
         mode: Mode,
         sink: &mut dyn FnMut(Match) -> usize,
     ) -> usize {
-        folder.visit(text, starts, self.reach, sink, |text, starts, mut sink| {
+        folder.visit(text, starts, self.lookahead, sink, |text, starts, mut sink| {
             self.visit_folded(text, starts, mode, &mut sink)
         })
     }
 
+    /// As [`Self::visit`], for a text that needs no more folding than the scanner does itself.
     #[inline]
     fn visit_folded(
         &self,
@@ -247,28 +278,31 @@ impl Keywords {
         mode: Mode,
         sink: &mut impl FnMut(Match) -> usize,
     ) -> usize {
+        // In these cases each hit is a match as it stands.
         let is_plain = mode == Mode::Hits
             || self.boundaries.are_free()
                 && !matches!(mode, Mode::LeftmostFirst | Mode::Overlapping);
         let order = if is_plain && mode == Mode::Any { Order::Any } else { Order::ByStart };
         let end = starts.end;
-        self.scanner.scan(text, starts, order, &mut |start, Hit { spelling: run, len }| {
+        self.scanner.scan(text, starts, order, &mut |start, Hit { spelling, len }| {
             let resume = if is_plain {
-                sink(Match::new(self.keyword(run), run, start..start + len as usize))
+                sink(Match::new(self.keyword(spelling), spelling, start..start + len as usize))
             } else if self.boundaries.allow_start(&text[..start]) {
-                self.apply_rules(text, start, run, mode, sink)
+                self.apply_rules(text, start, spelling, mode, sink)
             } else {
-                start + 1 + self.boundaries.barred_starts(&text[start..end])
+                start + 1 + self.boundaries.skippable_bytes(&text[start..end])
             };
             resume.max(start + 1)
         })
     }
 
     #[inline(always)]
-    fn matched(&self, start: usize, run: SpellingId) -> Match {
-        Match::new(self.keyword(run), run, start..start + self.trie().len(run))
+    fn match_at(&self, start: usize, spelling: SpellingId) -> Match {
+        Match::new(self.keyword(spelling), spelling, start..start + self.trie().len(spelling))
     }
 
+    /// Gives `sink` the matches that `mode` wants at `start`, out of `longest` and its prefixes.
+    /// Returns the first start that is still wanted.
     fn apply_rules(
         &self,
         text: &[u8],
@@ -277,21 +311,26 @@ impl Keywords {
         mode: Mode,
         sink: &mut dyn FnMut(Match) -> usize,
     ) -> usize {
-        let mut allowed = successors(Some(longest), |&run| self.prefix(run))
-            .filter(|&run| self.boundaries.allow_end(&text[start + self.trie().len(run)..]));
+        let mut allowed =
+            successors(Some(longest), |&spelling| self.prefix(spelling)).filter(|&spelling| {
+                self.boundaries.allow_end(&text[start + self.trie().len(spelling)..])
+            });
         let chosen = match mode {
             Mode::LeftmostLongest | Mode::Covering | Mode::Any | Mode::Hits => allowed.next(),
             Mode::LeftmostFirst if self.prefixes_are_certain => {
-                allowed.next().map(|run| self.earliest[run.index()])
+                allowed.next().map(|spelling| self.earliest[spelling.index()])
             }
-            Mode::LeftmostFirst => allowed.min_by_key(|&run| self.keyword(run)),
+            Mode::LeftmostFirst => allowed.min_by_key(|&spelling| self.keyword(spelling)),
             Mode::Overlapping => {
-                let runs: SmallVec<[SpellingId; SHORT]> = allowed.collect();
-                let stopped = runs.iter().rev().any(|&run| sink(self.matched(start, run)) == STOP);
+                let spellings: SmallVec<[SpellingId; SHORT]> = allowed.collect();
+                let stopped = spellings
+                    .iter()
+                    .rev()
+                    .any(|&spelling| sink(self.match_at(start, spelling)) == STOP);
                 return if stopped { STOP } else { start };
             }
         };
-        chosen.map_or(start, |run| sink(self.matched(start, run)))
+        chosen.map_or(start, |spelling| sink(self.match_at(start, spelling)))
     }
 }
 
@@ -303,26 +342,27 @@ impl Keywords {
     }
 
     pub fn load(sections: &mut Sections, options: &Options) -> Option<Self> {
-        let (scanner, owners) = (Scanner::load(sections, options.scan())?, sections.take()?);
-        Some(Self::from_parts(
-            scanner,
-            owners,
-            TextFolder::load(sections, options.scan())?,
-            options,
-        ))
+        let scanner = Scanner::load(sections, options.scan())?;
+        let owners = sections.take()?;
+        let folder = TextFolder::load(sections, options.scan())?;
+        Some(Self::from_parts(scanner, owners, folder, options))
     }
 
+    /// Pairs `(first, later)` of keywords that share a spelling.
     pub fn equal_keywords(&self) -> impl Iterator<Item = (usize, usize)> {
-        self.co_owners.iter().map(|&(run, other)| (self.keyword(run) as usize, other as usize))
+        self.shared_spellings
+            .iter()
+            .map(|&(spelling, other)| (self.keyword(spelling) as usize, other as usize))
     }
 }
 
 impl Keywords {
+    /// The keyword that a chain of the NFA spells.
     pub fn chain_owner(&self, chain: usize) -> usize {
         self.owner(chain) as usize
     }
 
-    /// The base of a letter that Unicode folding replaces.
+    /// The letter that folding puts in the place of `letter`, or `None` if it is not a variant.
     pub fn base(&self, letter: &[u8]) -> Option<char> {
         Some(self.folder.as_ref()?.base(letter)?.0)
     }

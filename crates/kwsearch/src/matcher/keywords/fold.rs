@@ -1,8 +1,12 @@
-//! Unicode simple case folding.
+//! Unicode simple case folding, for plain keywords.
 //!
-//! Each set of equal letters has one *base*, and keywords are spelled in bases. The scanner folds
-//! ASCII itself. The other letters are the list's *variants*: a window of text that has none is
-//! searched as it is, and one that has some is searched in a copy with their bases put in.
+//! Of each set of letters that differ only in case, one is chosen as the *base*, and keywords are
+//! spelled in bases. The scanner folds ASCII itself. The other letters of the sets that a list uses
+//! are its *variants*.
+//!
+//! `speller.rs` folds the keywords with a [`KeywordFolder`], which then becomes the [`TextFolder`]
+//! that `automaton.rs` searches through. A window of text without variants is searched as it is.
+//! Any other is searched in a copy in which each variant is replaced by its base.
 
 use std::ops::Range;
 
@@ -18,8 +22,8 @@ use crate::matcher::found::Match;
 /// The most bytes of text that fold to one byte: the Kelvin sign's three, to `k`.
 pub(super) const MAX_SHRINK: usize = 3;
 
-/// Starts per window: small enough that the copy stays in the cache.
-const WINDOW: usize = 128 << 10;
+/// The most starts in a window, unless the lookahead is longer. It keeps the copy in the cache.
+const MAX_WINDOW: usize = 128 << 10;
 
 /// Text is copied this far past a variant, so that the next ones can be changed in place.
 const COPY_AHEAD: usize = 1 << 10;
@@ -27,20 +31,23 @@ const COPY_AHEAD: usize = 1 << 10;
 /// Folds keywords, and gathers the variants of their letters.
 #[derive(Default)]
 pub(super) struct KeywordFolder {
-    /// By code point; `\0` until worked out.
+    /// The base of each code point, or `\0` if it has not been worked out yet.
     bases: Vec<char>,
+    /// Each variant with its base.
     variants: Vec<(char, char)>,
-    /// `k` and `s` are the only ASCII letters with variants; most lists soon show both.
+    /// Whether `k` and `s` have both been seen. They are the only ASCII letters with variants, so
+    /// from then on ASCII keywords need not be looked at.
     has_k_and_s: bool,
 }
 
 impl KeywordFolder {
     /// Makes RNA read as DNA.
-    pub fn take_u_for_t(&mut self) {
+    pub fn read_u_as_t(&mut self) {
         self.variants.extend([('U', 't'), ('u', 't')]);
     }
 
-    pub fn fold_ascii(&mut self, lowered: &[u8]) {
+    /// Gathers the variants for an ASCII keyword, which must already be in lower case.
+    pub fn note_ascii(&mut self, lowered: &[u8]) {
         if !self.has_k_and_s {
             for at in memchr::memchr2_iter(b'k', b's', lowered) {
                 self.base(lowered[at].into());
@@ -49,18 +56,21 @@ impl KeywordFolder {
         }
     }
 
+    /// Appends `keyword` to `folded`, spelled in bases.
     pub fn fold(&mut self, keyword: &str, folded: &mut Vec<u8>) {
         for c in keyword.chars() {
             folded.extend_from_slice(self.base(c).encode_utf8(&mut [0; 4]).as_bytes());
         }
     }
 
+    /// The base of `c`. The first time that a set of letters is met, its variants are recorded.
     fn base(&mut self, c: char) -> char {
         if let Some(&base) = self.bases.get(c as usize).filter(|&&base| base != '\0') {
             return base;
         }
         let members = cases_of(c);
-        // The shortest, so that folding never grows the text; then the one that text has most.
+        // The base is the shortest letter, so that folding never grows the text. Of those, it is
+        // the one that is commonest in text, so that fewer windows need a copy.
         let rank = |&c: &char| (c.len_utf8(), !c.is_lowercase(), !is_usual_lowercase(c));
         let base = members.iter().copied().min_by_key(rank).unwrap_or(c);
         for member in members {
@@ -75,11 +85,13 @@ impl KeywordFolder {
         base
     }
 
-    /// `None` if ASCII folding alone does the job.
+    /// Returns `None` if there are no variants, so that the scanner's ASCII folding is enough.
     pub fn finish(mut self, config: ScanConfig) -> Option<TextFolder> {
         self.variants.sort_unstable();
         let mut bases = vec!['\0'; self.variants.last()?.0 as usize + 1];
-        self.variants.iter().for_each(|&(variant, base)| bases[variant as usize] = base);
+        for &(variant, base) in &self.variants {
+            bases[variant as usize] = base;
+        }
         let spellings =
             Vec::from_iter(self.variants.iter().map(|(variant, _)| variant.to_string()));
         let spellings = spellings.iter().map(String::as_bytes).collect();
@@ -89,15 +101,19 @@ impl KeywordFolder {
     }
 }
 
+/// Whether `c` is the lower case of its own capital, as `σ` is and the final `ς` is not.
 fn is_usual_lowercase(c: char) -> bool {
     c.to_uppercase().flat_map(char::to_lowercase).eq([c])
 }
 
+/// Replaces the variants in a text by their bases.
 #[derive(Debug)]
 pub(super) struct TextFolder {
+    /// Finds the candidates for variants in a text.
     variants: StringPrefilter,
-    /// By code point; `\0` for all but the variants.
+    /// The base of each code point that is a variant, and `\0` for the others.
     bases: Vec<char>,
+    /// True only for DNA, where `U` is a variant of `t`.
     has_ascii_variant: bool,
 }
 
@@ -108,7 +124,7 @@ impl TextFolder {
         writer.put_copy(&Vec::from_iter(pairs.filter(|pair| pair[1] != 0)));
     }
 
-    /// The inner `None` is that of [`KeywordFolder::finish`].
+    /// Returns `None` if the saved data is damaged, and `Some(None)` if the list needs no folder.
     pub fn load(sections: &mut Sections, config: ScanConfig) -> Option<Option<Self>> {
         let pair = |&[variant, base]: &[u32; 2]| char::from_u32(variant).zip(char::from_u32(base));
         let variants = sections.take()?.iter().map(pair).collect::<Option<_>>()?;
@@ -118,14 +134,16 @@ impl TextFolder {
 
 /// A folded copy of a window of text.
 #[derive(Default)]
-struct Folded {
+struct FoldedWindow {
     bytes: SmallVec<[u8; SHORT]>,
-    /// The position after each variant that shrank: in the text, and in the copy.
+    /// For each variant that is longer than its base, the position after it in the text and in the
+    /// copy.
     shifts: SmallVec<[(usize, usize); SHORT / 2]>,
+    /// Where the window starts in the text.
     origin: usize,
 }
 
-impl Folded {
+impl FoldedWindow {
     #[inline]
     fn copy_position(&self, in_text: usize) -> usize {
         let before = self.shifts[..self.shifts.partition_point(|shift| shift.0 <= in_text)].last();
@@ -167,19 +185,19 @@ impl TextFolder {
         &self,
         text: &[u8],
         starts: Range<usize>,
-        reach: usize,
+        lookahead: usize,
         sink: &mut dyn FnMut(Match) -> usize,
         search: impl Fn(&[u8], Range<usize>, &mut dyn FnMut(Match) -> usize) -> usize,
     ) -> usize {
-        let mut folded = Folded::default();
+        let mut folded = FoldedWindow::default();
         let mut resume = starts.start;
         // Windows start small, for callers that want only the first match.
         let mut size = SHORT;
         while resume < starts.end {
-            let end = starts.end.min(resume.saturating_add(size.max(reach)));
-            size = WINDOW.min(size * 4);
-            let window =
-                resume.saturating_sub(BOUNDARY_BYTES)..text.len().min(end.saturating_add(reach));
+            let end = starts.end.min(resume.saturating_add(size.max(lookahead)));
+            size = MAX_WINDOW.min(size * 4);
+            let window = resume.saturating_sub(BOUNDARY_BYTES)
+                ..text.len().min(end.saturating_add(lookahead));
             if !self.fold(text, window, &mut folded) {
                 resume = search(text, resume..end, sink);
                 continue;
@@ -196,15 +214,17 @@ impl TextFolder {
         resume.max(starts.end)
     }
 
-    /// Copies `window` with bases for variants, unless it has none.
-    fn fold(&self, text: &[u8], window: Range<usize>, folded: &mut Folded) -> bool {
+    /// Copies `window` into `folded` with each variant replaced by its base. Returns false, and
+    /// copies nothing, if it has no variant.
+    fn fold(&self, text: &[u8], window: Range<usize>, folded: &mut FoldedWindow) -> bool {
         if window.len() <= SHORT && !self.has_ascii_variant && text[window.clone()].is_ascii() {
             return false;
         }
         folded.bytes.clear();
         folded.shifts.clear();
         folded.origin = window.start;
-        let (text, mut copied) = (&text[..window.end], window.start);
+        let text = &text[..window.end];
+        let mut copied = window.start;
         self.variants.for_each_candidate(&text[window.clone()], |start| {
             let start = window.start + start;
             let Some((base, len)) = self.base(&text[start..]) else { return };
@@ -228,7 +248,8 @@ impl TextFolder {
     }
 }
 
-/// No keyword here starts with a continuation byte, so skipping those loses nothing.
+/// Moves `at` past the rest of a character. The keywords of a folding automaton are UTF-8, so none
+/// starts with a continuation byte and no match is skipped.
 #[inline]
 fn next_char_start(text: &[u8], at: usize) -> usize {
     at + text[at..].iter().take(3).take_while(|&&byte| is_continuation(byte)).count()

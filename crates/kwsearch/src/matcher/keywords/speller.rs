@@ -1,4 +1,7 @@
-//! Turns keywords into the spellings that the automata hold, and builds those.
+//! Turns keywords into their spellings, and builds the automata that hold those.
+//!
+//! `build.rs`, the patterns and the finders each fill a [`Speller`], and then search with the
+//! [`KeywordSet`] that it makes.
 
 use kwsearch_automata::KeywordError;
 use unicode_normalization::{UnicodeNormalization, is_nfc, is_nfd};
@@ -11,14 +14,17 @@ use crate::options::{Boundary, CaseFolding, MatchKind, Options, Syntax};
 /// The automata for a list of plain keywords.
 #[derive(Debug)]
 pub(crate) struct KeywordSet {
+    /// The automaton for all keywords but those in `non_utf8`.
     pub main: Keywords,
-    /// Keywords that are not UTF-8. They must see the text as it is, so Unicode folding sets them apart.
-    pub side: Option<Keywords>,
+    /// Under Unicode case folding, the keywords that are not UTF-8. They get an automaton of their
+    /// own because they must see the text's bytes as they are, and `main` may search a folded copy.
+    pub non_utf8: Option<Keywords>,
 }
 
 impl KeywordSet {
+    /// The one or two automata, `main` first.
     pub fn parts(&self) -> impl Iterator<Item = &Keywords> {
-        std::iter::once(&self.main).chain(&self.side)
+        std::iter::once(&self.main).chain(&self.non_utf8)
     }
 
     /// One of the [`parts`](Self::parts), by its index.
@@ -31,45 +37,57 @@ impl KeywordSet {
         let terminator = options.terminator;
         let spelled =
             if options.scan().ignore_case { terminator.to_ascii_lowercase() } else { terminator };
-        // A variant's bytes are in no keyword, and a terminator that is not ASCII may be among them.
+        // A terminator beyond ASCII may be a byte of some other case of a keyword's letter. The
+        // trie's alphabet does not show those bytes, so assume that it is.
         self.parts().any(|part| part.trie().alphabet()[usize::from(spelled)])
             || !terminator.is_ascii()
     }
 
     /// How many bytes from a start decide what matches there.
     #[inline]
-    pub fn reach(&self) -> usize {
-        self.main.reach().max(self.side.as_ref().map_or(0, Keywords::reach))
+    pub fn lookahead(&self) -> usize {
+        self.main.lookahead().max(self.non_utf8.as_ref().map_or(0, Keywords::lookahead))
     }
 }
 
-/// A [`KeywordSet`] in the making.
+/// Collects the spellings of keywords, and builds a [`KeywordSet`] from them.
 pub(crate) struct Speller {
     options: Options,
     main: Spellings,
-    side: Spellings,
+    non_utf8: Spellings,
     folder: KeywordFolder,
     scratch: Vec<u8>,
 }
 
 impl Speller {
     pub fn new(mut options: Options) -> Self {
-        let (main, side) = Default::default();
         let mut folder = KeywordFolder::default();
         if options.syntax == Syntax::Dna {
             options.case_folding = CaseFolding::Ascii;
-            folder.take_u_for_t();
+            folder.read_u_as_t();
         }
-        Self { options, main, side, folder, scratch: Vec::new() }
+        Self {
+            options,
+            main: Spellings::default(),
+            non_utf8: Spellings::default(),
+            folder,
+            scratch: Vec::new(),
+        }
     }
 
-    /// For strings that are found in any ASCII case, whatever lies around them.
-    pub fn of_anchors(options: &Options) -> Self {
-        let (case_folding, boundary, kind) =
-            (CaseFolding::Ascii, Boundary::None, MatchKind::Overlapping);
-        Self::new(Options { case_folding, boundary, kind, normal_forms: false, ..*options })
+    /// A speller for a [finder's anchors](crate::matcher::finder). Every occurrence of them is
+    /// found, in any ASCII case and whatever lies around it, and the finder verifies each.
+    pub fn for_anchors(options: &Options) -> Self {
+        Self::new(Options {
+            case_folding: CaseFolding::Ascii,
+            boundary: Boundary::None,
+            kind: MatchKind::Overlapping,
+            normal_forms: false,
+            ..*options
+        })
     }
 
+    /// Adds the keyword at `index` as it is written and, if the options ask, in NFC and NFD too.
     #[inline]
     pub fn push_forms(&mut self, keyword: &[u8], index: usize) -> Result<(), KeywordError> {
         self.push(keyword, index)?;
@@ -87,6 +105,7 @@ impl Speller {
         Ok(())
     }
 
+    /// Adds one spelling of the keyword at `index`, with its case folded as the options ask.
     #[inline]
     pub fn push(&mut self, spelling: &[u8], index: usize) -> Result<(), KeywordError> {
         if self.options.case_folding == CaseFolding::None {
@@ -96,19 +115,20 @@ impl Speller {
         self.scratch.extend(spelling.iter().map(u8::to_ascii_lowercase));
         if self.options.case_folding == CaseFolding::Unicode {
             if spelling.is_ascii() {
-                self.folder.fold_ascii(&self.scratch);
+                self.folder.note_ascii(&self.scratch);
             } else if let Ok(spelling) = str::from_utf8(spelling) {
                 self.scratch.clear();
                 self.folder.fold(spelling, &mut self.scratch);
             } else {
-                return self.side.push(&self.scratch, index);
+                return self.non_utf8.push(&self.scratch, index);
             }
         }
         self.main.push(&self.scratch, index)
     }
 
-    /// Takes a whole list without copying it, if each keyword is its own only spelling but for
-    /// ASCII capitals. There must be no spellings yet.
+    /// Takes a whole list at once, which saves copying it keyword by keyword. That works only if no
+    /// keyword needs more than its ASCII capitals lowered; otherwise this takes nothing and returns
+    /// false. Nothing must have been pushed before.
     pub fn take_all(&mut self, keywords: &kwsearch_store::Strings) -> bool {
         let Options { case_folding, normal_forms, threads, .. } = self.options;
         if keywords.has_empty()
@@ -123,7 +143,7 @@ impl Speller {
         for letter in *b"ks" {
             let has_letter = |part: &[u8]| memchr::memchr(letter, part).is_some();
             if case_folding == CaseFolding::Unicode && chains.any_part(threads, has_letter) {
-                self.folder.fold_ascii(&[letter]);
+                self.folder.note_ascii(&[letter]);
             }
         }
         self.main.nfa = kwsearch_automata::internals::nfa_of(chains);
@@ -131,10 +151,11 @@ impl Speller {
     }
 
     pub fn finish(self) -> KeywordSet {
-        let (options, has_side) = (&self.options, self.side.nfa.keyword_count() > 0);
+        let options = &self.options;
+        let has_non_utf8 = self.non_utf8.nfa.keyword_count() > 0;
         KeywordSet {
             main: Keywords::new(self.main, self.folder.finish(options.scan()), options),
-            side: has_side.then(|| Keywords::new(self.side, None, options)),
+            non_utf8: has_non_utf8.then(|| Keywords::new(self.non_utf8, None, options)),
         }
     }
 }

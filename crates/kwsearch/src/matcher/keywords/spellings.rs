@@ -1,13 +1,14 @@
-//! The spellings that one automaton holds.
+//! The spellings for one automaton, as `speller.rs` collects them for `automaton.rs` to build from.
 
 use kwsearch_automata::{KeywordError, KeywordNfa};
 use kwsearch_store::Array;
 
-/// An NFA whose chains each belong to a keyword. Chains are in keyword order.
+/// An NFA with one chain of states for each spelling that was pushed, in the order of the keywords.
 #[derive(Default)]
 pub(super) struct Spellings {
     pub nfa: KeywordNfa,
-    /// The keyword of each chain; empty while chain `i` is keyword `i`.
+    /// The keyword that each chain spells. To save memory, it stays empty for as long as chain `i`
+    /// belongs to keyword `i`.
     pub owners: Array<u32>,
 }
 

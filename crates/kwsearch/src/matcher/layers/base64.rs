@@ -1,7 +1,9 @@
-//! Base64 among other text.
+//! Finds keywords in base64 that lies among other text, for `encoded.rs`.
 //!
-//! A *run* of its digits is decoded at each of its four alignments. Where keywords match only as they
-//! are, their own spellings in base64 tell which runs are worth it.
+//! A *run* is a sequence of consecutive base64 digits. The encoded data may start anywhere in it,
+//! so it is decoded at each of the four alignments, and the inner matcher searches the bytes. If
+//! keywords must match byte for byte, their own encodings serve as *anchors*: a run without one is
+//! skipped.
 //!
 //! A long run that ends its line may be wrapped, or may be a token that another follows. The two
 //! look alike, so the lines are joined into a *block*, and that is decoded at every alignment too.
@@ -23,7 +25,8 @@ const DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz
 
 const NO_DIGIT: u8 = 64;
 
-/// What each byte stands for, in the usual alphabet or that of URLs.
+/// The value of each byte as a digit, in the standard or the URL-safe alphabet, or else
+/// [`NO_DIGIT`].
 const VALUES: [u8; 256] = {
     let (mut values, mut value) = ([NO_DIGIT; 256], 0);
     while value < 64 {
@@ -34,8 +37,8 @@ const VALUES: [u8; 256] = {
     values
 };
 
-/// A run of so many digits, up to the end of its line, goes on in the next line.
-const WRAPPED: usize = 32;
+/// The fewest digits that a run at the end of a line must have to be joined with the next line.
+const MIN_WRAPPED_DIGITS: usize = 32;
 
 /// The digits in a line of PEM and of MIME.
 const USUAL_WIDTHS: [usize; 2] = [64, 76];
@@ -43,23 +46,24 @@ const USUAL_WIDTHS: [usize; 2] = [64, 76];
 /// A bit for the first digit of each group of four.
 const EVERY_FOURTH: u64 = 0x1111_1111_1111_1111;
 
-/// So many bytes of a keyword are spelled out.
-const MAX_ANCHOR: usize = 18;
+/// How many of a keyword's first bytes are encoded as its anchors.
+const MAX_ANCHOR_BYTES: usize = 18;
 
-/// Marks where some bytes in a row may be digits.
-struct Runs {
-    /// So many: 2, 4, 8 or 16.
+/// Marks each position from which the next `len` bytes may all be digits.
+struct DigitRunRule {
+    /// One of 2, 4, 8 and 16.
     len: usize,
-    /// Whether they matter only before a blank or the end of a line.
+    /// Whether those bytes must be followed by a blank or a line end, as in a wrapped run.
     must_end_line: bool,
 }
 
-impl MarkRule<4> for Runs {
+impl MarkRule<4> for DigitRunRule {
     const REACH: usize = 16;
     const IS_SPARSE: bool = true;
     const MASKS: [u8; 4] = [0xC0, 0xF0, 0xF9, 0xD0];
 
-    /// Under the masks, each class has some bytes to spare. The last has the signs among them.
+    /// Under the masks, these stand for letters, decimal digits, signs and blanks. Each class also
+    /// takes in some other bytes, and that of blanks includes the signs.
     fn bytes(&self) -> [u8; 4] {
         [0x40, 0x30, 0x29, 0x00]
     }
@@ -73,20 +77,22 @@ impl MarkRule<4> for Runs {
 }
 
 #[derive(Debug)]
-pub(super) struct Base64 {
+pub(super) struct Base64Search {
+    /// The keywords' encodings at each offset, if the keywords match only byte for byte.
     pub anchors: Option<Keywords>,
-    /// No match has fewer bytes.
+    /// A lower bound on the bytes in a match.
     shortest: usize,
     /// Whether every keyword is UTF-8.
     is_text: bool,
-    /// So many groups of four digits in any match stand for ASCII.
+    /// How many whole groups of four digits in a row must decode to ASCII in any match. May be 0.
     ascii_groups: usize,
     /// Whether the bytes beside a match decide if it is one, as they do for whole words.
-    heeds_edges: bool,
-    pub wraps: usize,
+    has_boundaries: bool,
+    /// The most line ends in a match of wrapped base64.
+    pub most_line_ends: usize,
 }
 
-impl Base64 {
+impl Base64Search {
     pub fn new(
         keywords: &Strings,
         shortest: usize,
@@ -103,22 +109,23 @@ impl Base64 {
             for (keyword, offset) in
                 keywords.iter().flat_map(|keyword| (0..3).map(move |offset| (keyword, offset)))
             {
-                let usual = spelling(&keyword[..keyword.len().min(MAX_ANCHOR)], offset);
+                let usual = encode_anchor(&keyword[..keyword.len().min(MAX_ANCHOR_BYTES)], offset);
                 let in_url = Vec::from_iter(usual.iter().map(|&digit| match digit {
                     b'+' => b'-',
                     b'/' => b'_',
                     _ => digit,
                 }));
-                let other = Some(&in_url).filter(|_| in_url != usual);
-                [&usual]
-                    .into_iter()
-                    .chain(other)
-                    .filter(|one| !one.is_empty())
-                    .try_for_each(|one| speller.push(one, 0))?;
+                if !usual.is_empty() {
+                    speller.push(&usual, 0)?;
+                }
+                if in_url != usual {
+                    speller.push(&in_url, 0)?;
+                }
             }
         }
         let longest = keywords.iter().map(<[u8]>::len).max().unwrap_or(0);
-        // Folding can make a match several times as long as its keyword, and an address has any spelling.
+        // Unless matching is exact, a match can be several times as long as its keyword: folding
+        // shrinks text, and an address can be written in many ways.
         let digits = if is_exact { longest * 4 } else { longest * 8 + 64 };
         Ok(Self {
             anchors: speller.map(|speller| speller.finish().main),
@@ -132,51 +139,65 @@ impl Base64 {
                 0
             },
             is_text: keywords.iter().all(|keyword| str::from_utf8(keyword).is_ok()),
-            heeds_edges: options.boundary != Boundary::None || options.syntax == Syntax::Indicators,
-            wraps: if options.terminator == b'\n' { digits.div_ceil(WRAPPED) + 1 } else { 0 },
+            has_boundaries: options.boundary != Boundary::None
+                || options.syntax == Syntax::Indicators,
+            most_line_ends: if options.terminator == b'\n' {
+                digits.div_ceil(MIN_WRAPPED_DIGITS) + 1
+            } else {
+                0
+            },
         })
     }
 
-    /// Whether `before` ends in a line whose run goes on.
-    pub fn may_go_on(before: &[u8]) -> bool {
+    /// Whether the last line of `before` ends in a run that may be wrapped.
+    pub fn may_cross(before: &[u8]) -> bool {
         let line = before.strip_suffix(b"\n").unwrap_or(before);
-        let line = &line[..line.len() - line.iter().rev().take_while(is_padding).count()];
-        next_line(before, run_around(before, 0, line.len())).is_some()
+        let line = &line[..line.len() - line.iter().rev().take_while(is_trailing_blank).count()];
+        continuation(before, run_around(before, 0, line.len())).is_some()
     }
 
+    /// Appends the occurrences in base64 that start in `lines`, at the places of their digits.
     pub fn find(&self, inner: &Matcher, text: &[u8], lines: Range<usize>, found: &mut Vec<Match>) {
         let splitter = inner.options.splitter();
-        let text = &text[..splitter.forth(text, lines.end, self.wraps).unwrap_or(text.len())];
+        let text =
+            &text[..splitter.forth(text, lines.end, self.most_line_ends).unwrap_or(text.len())];
         // The line before tells whether a match at the start of a line starts a word.
-        let start = if Self::may_go_on(&text[..lines.start]) {
+        let start = if Self::may_cross(&text[..lines.start]) {
             splitter.back(text, 0, lines.start, 1)
         } else {
             lines.start
         };
-        let mut worthy = Vec::new();
-        self.anchors.iter().for_each(|all| {
-            all.each_anchor(text, lines.clone(), |_, place| worthy.push(place.start))
-        });
-        let least = if self.anchors.is_some() { WRAPPED } else { self.shortest.max(2) };
-        let runs = Runs { len: 1 << least.min(16).ilog2(), must_end_line: self.anchors.is_some() };
+        let mut anchor_starts = Vec::new();
+        if let Some(anchors) = &self.anchors {
+            anchors
+                .each_occurrence(text, lines.clone(), |_, place| anchor_starts.push(place.start));
+        }
+        // With anchors, the marks need to find only wrapped runs, in which a line end may split an
+        // anchor.
+        let least = if self.anchors.is_some() { MIN_WRAPPED_DIGITS } else { self.shortest.max(2) };
+        let runs =
+            DigitRunRule { len: 1 << least.min(16).ilog2(), must_end_line: self.anchors.is_some() };
         let mut marks = Marks::new(inner.options.scan.cpu, &text[..lines.end], runs);
         marks.seek(start);
-        let (mut worthy, mut done) = (worthy.into_iter().peekable(), start);
-        let (mut mark, mut block) = (start, Block::default());
+        let mut anchor_starts = anchor_starts.into_iter().peekable();
+        let mut done = start;
+        let mut mark = start;
+        let mut block = DigitBlock::default();
         loop {
-            let anchor = worthy.next_if(|&at| at <= mark);
+            let anchor = anchor_starts.next_if(|&at| at <= mark);
             let at = anchor.unwrap_or(mark);
             if at >= lines.end {
                 return;
             } else if at >= done {
                 let run = run_around(text, done, at);
                 done = run.end.max(at + 1);
-                let is_worthy = anchor.is_some() || worthy.peek().is_some_and(|&at| at < run.end);
-                if is_worthy
+                let has_anchor =
+                    anchor.is_some() || anchor_starts.peek().is_some_and(|&at| at < run.end);
+                if has_anchor
                     || self.anchors.is_none()
                         && run.len() >= least
                         && self.ascii_starts(&text[run.clone()]) != 0
-                    || next_line(text, run.clone()).is_some()
+                    || continuation(text, run.clone()).is_some()
                 {
                     done = block.read(text, run).max(done);
                     self.search_block(inner, &mut block, &lines, found);
@@ -189,8 +210,9 @@ impl Base64 {
         }
     }
 
-    /// A bit for each digit of a run at which the groups of ASCII in a match could start. This rules
-    /// out most words of a language, and most alignments of the others.
+    /// A prefilter: bit `i` is set if [`Self::ascii_groups`] groups that decode to ASCII could
+    /// start at digit `i` of `run`. This rules out most ordinary words, and most alignments of the
+    /// rest.
     #[inline]
     fn ascii_starts(&self, run: &[u8]) -> u64 {
         if self.ascii_groups == 0 || run.len() > 64 {
@@ -209,26 +231,29 @@ impl Base64 {
             .fold(first & second >> 1 & third >> 2, |groups, _| groups & groups >> 4)
     }
 
+    /// Searches a block as a whole and, if boundaries matter, also each part that may be a separate
+    /// token.
     fn search_block(
         &self,
         inner: &Matcher,
-        block: &mut Block,
+        block: &mut DigitBlock,
         starts: &Range<usize>,
         found: &mut Vec<Match>,
     ) {
         let count = block.lines.len();
         if let Some(anchors) = self.anchors.as_ref().filter(|_| count > 1) {
             let mut has_anchor = false;
-            anchors.each_anchor(&block.digits, 0..block.digits.len(), |_, _| has_anchor = true);
+            anchors.each_occurrence(&block.digits, 0..block.digits.len(), |_, _| has_anchor = true);
             if !has_anchor {
                 return;
             }
         }
         self.search(inner, block, 0..count, starts, found);
-        if !self.heeds_edges {
+        if !self.has_boundaries {
             return;
         }
-        // A word at the edge of a token must not be lost to the letters of the token beside it.
+        // If the lines are separate tokens, joining them can hide the boundary of a word at the
+        // edge of one.
         let mut first = 0;
         for next in 1..=count {
             if next == count || !block.is_surely_wrapped(next) {
@@ -244,7 +269,7 @@ impl Base64 {
     fn search(
         &self,
         inner: &Matcher,
-        block: &mut Block,
+        block: &mut DigitBlock,
         lines: Range<usize>,
         starts: &Range<usize>,
         found: &mut Vec<Match>,
@@ -253,31 +278,32 @@ impl Base64 {
         let is_whole_run = block.lines.len() == 1;
         let ascii_starts = if is_whole_run { self.ascii_starts(&block.digits) } else { u64::MAX };
         let may_hold_match =
-            |padding: &usize| ascii_starts & EVERY_FOURTH.rotate_right(*padding as u32) != 0;
-        for padding in (0..4).filter(may_hold_match) {
-            let first_bit = 6 * digits.start + block.decode(digits.clone(), padding);
+            |alignment: &usize| ascii_starts & EVERY_FOURTH.rotate_right(*alignment as u32) != 0;
+        for alignment in (0..4).filter(may_hold_match) {
+            let first_bit = 6 * digits.start + block.decode(digits.clone(), alignment);
             let bytes = &block.bytes;
-            // Few words of a language decode to text.
+            // Ordinary words seldom decode to valid UTF-8, so this spares most of them a search.
             let has_text = || bytes.utf8_chunks().any(|chunk| chunk.valid().len() >= self.shortest);
             if bytes.is_empty() || self.is_text && bytes.len() < 64 && !has_text() {
                 continue;
             }
-            let known = found.len();
+            let first_new = found.len();
             inner.find_all(bytes, 0..bytes.len(), found);
-            retain_from(found, known, |one| {
+            retain_from(found, first_new, |one| {
                 let [(first_line, first), (last_line, last)] = [8 * one.start(), 8 * one.end() - 1]
                     .map(|bit| block.place((first_bit + bit) / 6));
                 *one = one.at(first..last + 1);
-                // Only so many lines are sure to be seen, wherever a chunk ends.
-                let is_in_sight = self.wraps == 0 || last_line - first_line < self.wraps;
+                // A longer match is dropped, since finding it would depend on where a chunk ends.
+                let is_in_sight =
+                    self.most_line_ends == 0 || last_line - first_line < self.most_line_ends;
                 is_in_sight && starts.contains(&first)
             });
         }
     }
 }
 
-/// The digits that a keyword alone decides, after so many other bytes of a group of three.
-fn spelling(keyword: &[u8], offset: usize) -> Vec<u8> {
+/// The digits that depend on `keyword` alone, when it starts `offset` bytes into a group of three.
+fn encode_anchor(keyword: &[u8], offset: usize) -> Vec<u8> {
     let byte = |index: usize| {
         index
             .checked_sub(offset)
@@ -295,33 +321,36 @@ fn is_digit(byte: &&u8) -> bool {
     VALUES[usize::from(**byte)] != NO_DIGIT
 }
 
-fn is_padding(byte: &&u8) -> bool {
+fn is_trailing_blank(byte: &&u8) -> bool {
     b" \t\r".contains(byte)
 }
 
+/// The run of digits around `at`, going no further back than `floor`.
 #[inline]
 fn run_around(text: &[u8], floor: usize, at: usize) -> Range<usize> {
     at - text[floor..at].iter().rev().take_while(is_digit).count()
         ..at + text[at..].iter().take_while(is_digit).count()
 }
 
-/// Where a run goes on, if it is wrapped. Blanks may end its line, and start the next.
+/// If `run` may be wrapped, the position in the next line where it would go on. Blanks may end its
+/// line, and start the next.
 #[inline]
-fn next_line(text: &[u8], run: Range<usize>) -> Option<usize> {
-    // Many logs end each line in a digest or an id. Base64 has other digits within so many.
+fn continuation(text: &[u8], run: Range<usize>) -> Option<usize> {
+    // Many logs end each line in a hex digest or id. Real base64 almost always has other digits too
+    // among so many.
     let is_hex = |byte: u8| byte.is_ascii_digit() | (b'a'..=b'f').contains(&byte);
-    let last = text[run.clone()].last_chunk::<WRAPPED>()?;
+    let last = text[run.clone()].last_chunk::<MIN_WRAPPED_DIGITS>()?;
     if last.iter().fold(true, |all, &byte| all & is_hex(byte)) {
         return None;
     }
     let after = &text[run.end..];
-    let rest = after[after.iter().take_while(is_padding).count()..].strip_prefix(b"\n")?;
+    let rest = after[after.iter().take_while(is_trailing_blank).count()..].strip_prefix(b"\n")?;
     Some(text.len() - rest.len() + rest.iter().take_while(|byte| b" \t".contains(byte)).count())
 }
 
-/// One run, with the lines that it goes on in.
+/// One run, joined with the runs that may continue it in the following lines.
 #[derive(Default)]
-struct Block {
+struct DigitBlock {
     lines: Vec<BlockLine>,
     /// The digits of all lines, end to end.
     digits: Vec<u8>,
@@ -332,17 +361,20 @@ struct Block {
 struct BlockLine {
     /// Where its digits are in the text.
     run: Range<usize>,
+    /// The number of digits in the block's earlier lines.
     digits_before: usize,
+    /// Whether `=` follows its digits.
     is_padded: bool,
 }
 
-impl Block {
-    /// Takes the block that starts with the run `first`, and returns where it ends.
+impl DigitBlock {
+    /// Replaces the contents by the block that starts with the run `first`, and returns where it
+    /// ends.
     fn read(&mut self, text: &[u8], first: Range<usize>) -> usize {
         self.lines.clear();
         self.digits.clear();
         let following = |run: &Range<usize>| {
-            let start = next_line(text, run.clone())?;
+            let start = continuation(text, run.clone())?;
             Some(run_around(text, start, start)).filter(|next| !next.is_empty())
         };
         for run in std::iter::successors(Some(first), following) {
@@ -366,9 +398,9 @@ impl Block {
             && (next.is_padded || next.run.len() % 4 == 0)
     }
 
-    /// Decodes some digits as if `padding` others of their first group of four came before them.
-    /// Returns the number of their bits that come before the first whole byte.
-    fn decode(&mut self, digits: Range<usize>, padding: usize) -> usize {
+    /// Decodes some digits into `self.bytes`, as if they began `alignment` digits into a group of
+    /// four. Returns the number of their bits that come before the first whole byte.
+    fn decode(&mut self, digits: Range<usize>, alignment: usize) -> usize {
         let bytes_of = |group: [u8; 4]| {
             let bits = group
                 .iter()
@@ -376,20 +408,21 @@ impl Block {
             let [_, bytes @ ..] = bits.to_be_bytes();
             bytes
         };
-        // The whole bytes of a group that has only some digits, from the place `first` on.
+        // Appends the whole bytes of a partial group, whose digits start at index `first` of the
+        // four.
         let add_part = |bytes: &mut Vec<u8>, first: usize, some: &[u8]| {
             let (mut group, end) = ([b'A'; 4], first + some.len());
             group[first..end].copy_from_slice(some);
             bytes.extend(bytes_of(group).get((6 * first).div_ceil(8)..6 * end / 8).unwrap_or(&[]));
         };
         let digits = &self.digits[digits];
-        let (head, rest) = digits.split_at(digits.len().min(4 - padding));
+        let (head, rest) = digits.split_at(digits.len().min(4 - alignment));
         let (groups, tail) = rest.as_chunks();
         self.bytes.clear();
-        add_part(&mut self.bytes, padding, head);
+        add_part(&mut self.bytes, alignment, head);
         self.bytes.extend(groups.iter().flat_map(|&group| bytes_of(group)));
         add_part(&mut self.bytes, 0, tail);
-        (8 - 6 * padding % 8) % 8
+        (8 - 6 * alignment % 8) % 8
     }
 
     /// The line that a digit is in, and its position in the text.

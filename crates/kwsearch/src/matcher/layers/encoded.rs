@@ -1,16 +1,20 @@
-//! Finds keywords as programs write them: escaped, in UTF-16 or in base64.
+//! The layer that finds keywords as programs write them: escaped, in UTF-16 or in base64.
+//!
+//! Each way to decode the text is a *reading*, and so is the text as it is. The inner matcher
+//! searches every reading, with the help of `escapes.rs`, `utf16.rs` and `base64.rs`.
+//! `duplicates.rs` then merges the matches.
 
 use std::cmp::Reverse;
 use std::ops::Range;
 
 use kwsearch_store::Strings;
 
-use super::base64::Base64;
-use super::escapes::Escapes;
-use super::folded::Folded;
+use super::base64::Base64Search;
+use super::duplicates::{self, SourcedMatch};
+use super::escapes::EscapeKind;
 use super::layer::Layer;
-use super::rivals::{self, Rival};
-use super::wide::Wide;
+use super::mapped_copy::MappedCopy;
+use super::utf16::Utf16Search;
 use crate::error::Error;
 use crate::matcher::found::Match;
 use crate::matcher::{Keywords, Matcher, retain_from};
@@ -20,30 +24,31 @@ use crate::options::{Options, Syntax};
 /// Lines with escapes are decoded together if fewer bytes than this lie between them.
 const MAX_GAP: usize = 512;
 
-/// An escape bears on a match within so many bytes of it, as on the digits of base64 that follow it.
-const NEAR: usize = 16;
+/// A match in decoded text is kept if an escape lies within this many bytes of it. One outside the
+/// match can still matter, for instance to the digits of base64 that follow it.
+const ESCAPE_MARGIN: usize = 16;
 
-/// The shortest address of IPv4.
+/// The length of the shortest IPv4 address, which a longer entry such as a range can match.
 const SHORTEST_INDICATOR: usize = 7;
 
-/// The places of the two byte orders of UTF-16 among the readings of a text.
-const WIDE_READINGS: Range<usize> = 1..3;
+/// The indexes of UTF-16's two byte orders among the readings of a text.
+const UTF16_READINGS: Range<usize> = 1..3;
 
-/// The layer. The text is searched as it is, and again in each way that it can be read.
+/// Searches a text as it is, and again in each encoding that was asked for.
 #[derive(Debug)]
-pub(super) struct Decoder {
+pub(super) struct EncodedLayer {
     inner: Matcher,
     /// The most line ends in a match that is not encoded.
-    inner_wraps: usize,
-    escapes: Vec<Escapes>,
-    wide: Option<Box<Wide>>,
-    base64: Option<Base64>,
+    plain_line_ends: usize,
+    escapes: Vec<EscapeKind>,
+    utf16: Option<Box<Utf16Search>>,
+    base64: Option<Base64Search>,
 }
 
-impl Decoder {
+impl EncodedLayer {
     pub fn new(
         inner: Matcher,
-        inner_wraps: usize,
+        plain_line_ends: usize,
         keywords: &Strings,
         options: &Options,
     ) -> Result<Self, Error> {
@@ -51,12 +56,20 @@ impl Decoder {
         let has_space = keywords.joined().contains(&b' ')
             || options.loose != Loose::NONE && !keywords.is_ascii(options.threads);
         let has_plus = keywords.joined().contains(&b'+');
-        let escapes = [
-            (has(Encoded::URL) && (has_plus || !has_space), Escapes::Url),
-            (has(Encoded::URL) && has_space, Escapes::Form),
-            (has(Encoded::JSON), Escapes::Json),
-            (has(Encoded::HTML), Escapes::Html),
-        ];
+        let mut escapes = Vec::new();
+        // The two readings of a URL differ only in whether `+` is itself or a space.
+        if has(Encoded::URL) && (has_plus || !has_space) {
+            escapes.push(EscapeKind::Url);
+        }
+        if has(Encoded::URL) && has_space {
+            escapes.push(EscapeKind::Form);
+        }
+        if has(Encoded::JSON) {
+            escapes.push(EscapeKind::Json);
+        }
+        if has(Encoded::HTML) {
+            escapes.push(EscapeKind::Html);
+        }
         let shortest = keywords
             .iter()
             .filter(|keyword| !keyword.is_empty())
@@ -64,88 +77,89 @@ impl Decoder {
             .min()
             .unwrap_or(1);
         let too_large = |error| Error::from_keyword(error, keywords.count().saturating_sub(1));
-        Ok(Self {
-            inner,
-            inner_wraps,
-            escapes: escapes
-                .into_iter()
-                .filter_map(|(is_wanted, kind)| is_wanted.then_some(kind))
-                .collect(),
-            wide: has(Encoded::WIDE)
-                .then(|| Wide::new(keywords, shortest, options))
-                .transpose()
-                .map_err(too_large)?
-                .map(Box::new),
-            base64: has(Encoded::BASE64)
-                .then(|| Base64::new(keywords, shortest, options))
-                .transpose()
-                .map_err(too_large)?,
-        })
+        let mut utf16 = None;
+        if has(Encoded::WIDE) {
+            utf16 =
+                Some(Box::new(Utf16Search::new(keywords, shortest, options).map_err(too_large)?));
+        }
+        let mut base64 = None;
+        if has(Encoded::BASE64) {
+            base64 = Some(Base64Search::new(keywords, shortest, options).map_err(too_large)?);
+        }
+        Ok(Self { inner, plain_line_ends, escapes, utf16, base64 })
     }
 
     /// The most line ends in a match that is escaped. Wrapped base64 is seldom escaped as well, so
     /// it is followed for one line only.
-    fn escaped_wraps(&self) -> usize {
-        self.inner_wraps.max(self.inner.reach.most_line_ends.min(1))
+    fn escaped_line_ends(&self) -> usize {
+        self.plain_line_ends.max(self.inner.reach.most_line_ends.min(1))
     }
 
-    /// Searches the lines that have escapes of one kind, with those undone.
+    /// Decodes the lines that have escapes of one kind, and searches them.
     ///
-    /// It keeps only the matches near an escape. The others are in the text as it is too, and here
-    /// they may lack the lines around them that decide their edges.
+    /// Only the matches near an escape are kept. The others are also found in the text as it is,
+    /// whereas the decoded copy may lack the lines around them that decide their boundaries.
     fn find_escaped(
         &self,
-        escapes: Escapes,
+        escapes: EscapeKind,
         text: &[u8],
         lines: Range<usize>,
         found: &mut Vec<Match>,
     ) {
-        let (splitter, wraps) = (self.inner.options.splitter(), self.escaped_wraps());
-        // The edge of a match in base64 can lie in one more line.
-        let context = wraps + usize::from(self.inner.reach.most_line_ends > self.inner_wraps);
+        let splitter = self.inner.options.splitter();
+        let most_line_ends = self.escaped_line_ends();
+        // The lines to decode on each side of an escape. The boundary of a match in base64 can
+        // depend on one line more than the match itself spans.
+        let context =
+            most_line_ends + usize::from(self.inner.reach.most_line_ends > self.plain_line_ends);
         let text = &text[..splitter.forth(text, lines.end, context).unwrap_or(text.len())];
-        let floor = splitter.back(text, 0, lines.start, context - wraps);
+        let floor = splitter.back(text, 0, lines.start, context - most_line_ends);
         let mut next = escapes.next(text, floor..text.len());
         while let Some((first, _)) = &next {
             let line = splitter.start(text, floor, first.start);
-            let mut folded = Folded::new(text, splitter.back(text, floor, line, context));
+            let mut decoded = MappedCopy::new(text, splitter.back(text, floor, line, context));
             let mut end = first.start;
-            while let Some((place, meaning)) = next.take_if(|escape| escape.0.start < end + MAX_GAP)
+            while let Some((place, unescaped)) =
+                next.take_if(|escape| escape.0.start < end + MAX_GAP)
             {
                 let is_on_new_line =
-                    || splitter.first_end(&text[folded.done()..place.start]).is_some();
+                    || splitter.first_end(&text[decoded.done()..place.start]).is_some();
                 if place.start >= end || context > 0 && is_on_new_line() {
                     end = splitter.forth(text, place.start, context + 1).unwrap_or(text.len());
                 }
                 next = escapes.next(text, place.end..text.len());
-                folded.replace(place, &meaning);
+                decoded.replace(place, &unescaped);
             }
-            folded.keep_to(end);
-            let known = found.len();
-            folded.search(&self.inner, &lines, found);
-            retain_from(found, known, |one| {
-                let around = one.start().saturating_sub(NEAR)..one.end() + NEAR;
-                let is_short = || wraps == 0 || splitter.count(&text[one.range()]) <= wraps as u64;
-                folded.has_change_in(around) && is_short()
+            decoded.keep_to(end);
+            let first_new = found.len();
+            decoded.search(&self.inner, &lines, found);
+            retain_from(found, first_new, |one| {
+                let around = one.start().saturating_sub(ESCAPE_MARGIN)..one.end() + ESCAPE_MARGIN;
+                let is_short = || {
+                    most_line_ends == 0
+                        || splitter.count(&text[one.range()]) <= most_line_ends as u64
+                };
+                decoded.has_change_in(around) && is_short()
             });
         }
     }
 
-    /// Whether a match may go on from a line, once its escapes of one kind are undone.
-    fn may_go_on_unescaped(&self, escapes: Escapes, before: &[u8]) -> bool {
+    /// As [`Layer::may_cross`], for the last line of `before` with its escapes of one kind decoded.
+    fn may_cross_unescaped(&self, escapes: EscapeKind, before: &[u8]) -> bool {
         let line = self.inner.options.splitter().back(before, 0, before.len(), 1);
-        let mut folded = Folded::new(before, line);
-        while let Some((place, meaning)) = escapes.next(before, folded.done()..before.len()) {
-            folded.replace(place, &meaning);
+        let mut decoded = MappedCopy::new(before, line);
+        while let Some((place, unescaped)) = escapes.next(before, decoded.done()..before.len()) {
+            decoded.replace(place, &unescaped);
         }
-        folded.done() > line
-            && (self.inner_wraps > 0 || self.inner.may_cross(&folded.finish(before.len())))
+        decoded.done() > line
+            && (self.plain_line_ends > 0 || self.inner.may_cross(&decoded.finish(before.len())))
     }
 }
 
-/// No match of a keyword has fewer characters.
+/// A lower bound on the number of characters in a match of `keyword`.
 fn shortest_match(keyword: &[u8], options: &Options) -> usize {
-    // Marks may vanish, and so may all but one of a run of blanks.
+    // Count only the characters that a match must have. Combining marks may be missing from it, and
+    // so may all but one of a run of blanks.
     let is_sure = |c: &char| {
         if options.loose == Loose::NONE {
             !unicode_normalization::char::is_combining_mark(*c)
@@ -161,55 +175,60 @@ fn shortest_match(keyword: &[u8], options: &Options) -> usize {
     )
 }
 
-/// Several readings often find one occurrence, with slightly different edges. The closest stays; then
-/// the longest, and the first.
-fn beats(one: Rival, other: Rival) -> bool {
-    let rank = |it: Rival| (it.found.edits(), Reverse(it.found.range().len()), it.search);
+/// Whether `one` is kept instead of `other`. Several readings often find one occurrence, with
+/// slightly different edges. The match with the fewest edits wins, then the longest, then the
+/// earliest reading's.
+fn beats(one: SourcedMatch, other: SourcedMatch) -> bool {
+    let rank = |it: SourcedMatch| (it.found.edits(), Reverse(it.found.range().len()), it.search);
     // UTF-16 that is read in the other byte order is the same text, moved by a byte.
-    let are_wide = WIDE_READINGS.contains(&one.search) && WIDE_READINGS.contains(&other.search);
-    rank(one) < rank(other) && (one.stands_for(other) || are_wide)
+    let are_utf16 = UTF16_READINGS.contains(&one.search) && UTF16_READINGS.contains(&other.search);
+    rank(one) < rank(other) && (one.can_replace(other) || are_utf16)
 }
 
-impl Layer for Decoder {
+impl Layer for EncodedLayer {
     fn inner(&self) -> &Matcher {
         &self.inner
     }
 
-    fn wraps(&self) -> usize {
-        let (wide, base64) = (
-            self.wide.as_ref().map(|wide| wide.wraps),
-            self.base64.as_ref().map(|base64| base64.wraps),
-        );
-        self.inner_wraps.max(self.inner.reach.most_line_ends).max(wide.max(base64).unwrap_or(0))
+    fn most_line_ends(&self) -> usize {
+        let mut most = self.plain_line_ends.max(self.inner.reach.most_line_ends);
+        if let Some(utf16) = &self.utf16 {
+            most = most.max(utf16.most_line_ends);
+        }
+        if let Some(base64) = &self.base64 {
+            most = most.max(base64.most_line_ends);
+        }
+        most
     }
 
-    fn find_in(&self, text: &[u8], lines: Range<usize>, found: &mut Vec<Match>) {
-        // By reading: as it is, UTF-16 in each order, base64, and each kind of escape.
+    fn find(&self, text: &[u8], lines: Range<usize>, found: &mut Vec<Match>) {
+        // The matches of each reading: the text as it is, UTF-16 in each byte order, base64, and up
+        // to four kinds of escape.
         let mut readings: [Vec<Match>; 8] = Default::default();
         self.inner.find_all(text, lines.clone(), &mut readings[0]);
-        self.wide.iter().for_each(|wide| {
-            wide.find(&self.inner, text, lines.clone(), &mut readings[WIDE_READINGS])
-        });
-        self.base64
-            .iter()
-            .for_each(|base64| base64.find(&self.inner, text, lines.clone(), &mut readings[3]));
+        if let Some(utf16) = &self.utf16 {
+            utf16.find(&self.inner, text, lines.clone(), &mut readings[UTF16_READINGS]);
+        }
+        if let Some(base64) = &self.base64 {
+            base64.find(&self.inner, text, lines.clone(), &mut readings[3]);
+        }
         for (&escapes, found) in self.escapes.iter().zip(&mut readings[4..]) {
             self.find_escaped(escapes, text, lines.clone(), found);
         }
-        rivals::merge(&mut readings, found, beats);
+        duplicates::merge(&mut readings, found, beats);
     }
 
-    fn may_go_on(&self, before: &[u8]) -> bool {
+    fn may_cross(&self, before: &[u8]) -> bool {
         self.inner.may_cross(before)
-            || self.escapes.iter().any(|&escapes| self.may_go_on_unescaped(escapes, before))
-            || self.wide.as_ref().is_some_and(|wide| wide.wraps > 0)
-            || self.base64.is_some() && Base64::may_go_on(before)
+            || self.escapes.iter().any(|&escapes| self.may_cross_unescaped(escapes, before))
+            || self.utf16.as_ref().is_some_and(|utf16| utf16.most_line_ends > 0)
+            || self.base64.is_some() && Base64Search::may_cross(before)
     }
 
-    fn own_bytes(&self) -> usize {
+    fn own_heap_bytes(&self) -> usize {
         let anchors = self.base64.iter().flat_map(|base64| &base64.anchors);
         anchors
-            .chain(self.wide.iter().flat_map(|wide| &wide.spelled))
+            .chain(self.utf16.iter().flat_map(|utf16| &utf16.encoded_keywords))
             .map(Keywords::heap_bytes)
             .sum()
     }

@@ -1,7 +1,9 @@
-//! Finds keywords with a few characters inserted, dropped or changed.
+//! The finder for keywords with a few characters inserted, dropped or changed.
 //!
-//! A keyword that may have N edits is cut into N + 1 *pieces*. One is intact in any match, so the
-//! automaton finds those, and the edit distance is worked out on each side of one.
+//! `layers::build` puts it at the centre of a fuzzy matcher. A keyword that may have N edits is cut
+//! into N + 1 *segments*, so at least one is intact in any match. An automaton finds the segments.
+//! A prefilter on the neighbouring letters rules out most candidates, and a banded edit distance on
+//! each side of the segment verifies the rest.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -16,46 +18,64 @@ use crate::matcher::found::Match;
 use crate::matcher::{Boundaries, Finder, FinderExtent, Keywords, Speller, first_char, last_char};
 use crate::options::{Boundary, CaseFolding, MAX_EDITS, Options};
 
-/// A character, or past them all, a byte that is part of none.
+/// A code point or, for a byte that is not valid UTF-8, that byte's value added to `char::MAX`.
 type Letter = u32;
 
-/// The lengths of text, less that of a keyword, that are few enough edits away.
+/// The width of the band of the edit distance table that is computed. A match can be longer or
+/// shorter than its keyword by at most `MAX_EDITS` letters.
 const BAND: usize = 2 * MAX_EDITS as usize + 1;
 
-/// How far the rest of a keyword reaches in bytes, with its edits, for each length that has few enough.
-type Reaches = SmallVec<[(usize, usize); BAND]>;
+/// One way in which the rest of a keyword matches the text on one side of a segment.
+struct Extension {
+    /// How much of the text it takes.
+    bytes: usize,
+    edits: usize,
+}
+
+/// An [`Extension`] for each length of text that needs few enough edits.
+type Extensions = SmallVec<[Extension; BAND]>;
 
 #[derive(Debug)]
-pub(super) struct Fuzzy {
-    /// Each is known by its index in `pieces`.
+pub(super) struct FuzzyFinder {
+    /// Finds the segments. Its keyword numbers are indexes into `segments`.
     anchors: Keywords,
-    pieces: Vec<Piece>,
+    segments: Vec<KeywordSegment>,
     /// The keywords, end to end.
     letters: Vec<Letter>,
     boundaries: Boundaries,
     options: Options,
 }
 
-/// Its parts are places in `letters`.
+/// One segment of a keyword, with what is needed to verify the text around it.
 #[derive(Debug)]
-struct Piece {
+struct KeywordSegment {
     keyword: u32,
+    /// Where the keyword's letters before the segment are in [`FuzzyFinder::letters`].
     before: Range<u32>,
+    /// Where the keyword's letters after the segment are in [`FuzzyFinder::letters`].
     after: Range<u32>,
+    /// The most edits that the whole keyword may have.
     edits: u8,
-    /// Its [`Sides`], and the top bit of each byte of those that is a letter.
+    /// The keyword's nearest eight letters on each side, as in [`Neighbours`] but without the empty
+    /// bytes.
     nearby: [u64; 2],
+    /// The top bit of each byte of `nearby` that holds a letter, since a side may have fewer than
+    /// eight.
     is_letter: [u64; 2],
 }
 
-/// The letters after a piece and those before it, from the nearest on, as seven bits each that
-/// ignore case. Three empty bytes come first.
+/// The letters after a segment and those before it, packed for the prefilter.
+///
+/// Each side has one byte for each letter, from the nearest on, with seven bits that ignore ASCII
+/// case. Three empty bytes come first, so that a side can be shifted by up to three letters either
+/// way.
 #[derive(Clone, Copy, Default)]
-struct Sides([u128; 2]);
+struct Neighbours([u128; 2]);
 
+/// A 1 in every byte. Multiplying a byte by it repeats that byte eight times.
 const EACH_BYTE: u64 = u64::MAX / 255;
 
-impl Sides {
+impl Neighbours {
     fn of_letters(
         after: impl Iterator<Item = Letter>,
         before: impl Iterator<Item = Letter>,
@@ -86,52 +106,58 @@ impl Sides {
         }
     }
 
-    /// The letters beside a piece that are not within its edits of their place in this text. Each
-    /// takes an edit.
+    /// A lower bound on the edits of a match around `segment`. It counts the keyword's nearby
+    /// letters that the text does not have at or near their place, since each of those takes an
+    /// edit.
     #[inline(always)]
-    fn lacking(&self, piece: &Piece) -> usize {
-        let mut lacks = piece.is_letter;
-        for shift in 3 - piece.edits..=3 + piece.edits {
-            for (side, lacks) in lacks.iter_mut().enumerate() {
-                *lacks &=
-                    ((self.0[side] >> (8 * shift)) as u64 ^ piece.nearby[side]) + 0x7F * EACH_BYTE;
+    fn min_edits(&self, segment: &KeywordSegment) -> usize {
+        let mut missing = segment.is_letter;
+        for shift in 3 - segment.edits..=3 + segment.edits {
+            for (side, missing) in missing.iter_mut().enumerate() {
+                *missing &= ((self.0[side] >> (8 * shift)) as u64 ^ segment.nearby[side])
+                    + 0x7F * EACH_BYTE;
             }
         }
-        (((lacks[0] >> 7) + (lacks[1] >> 7)).wrapping_mul(EACH_BYTE) >> 56) as usize
+        (((missing[0] >> 7) + (missing[1] >> 7)).wrapping_mul(EACH_BYTE) >> 56) as usize
     }
 }
 
-impl Fuzzy {
+impl FuzzyFinder {
     pub fn new(keywords: &Strings, options: &Options) -> Result<Self, Error> {
         let exact = Options { boundary: Boundary::None, normal_forms: false, ..*options };
-        let (mut speller, mut pieces, mut letters) = (Speller::new(exact), Vec::new(), Vec::new());
+        let mut speller = Speller::new(exact);
+        let mut segments = Vec::new();
+        let mut letters = Vec::new();
         for (index, keyword) in keywords.iter().enumerate().filter(|pair| !pair.1.is_empty()) {
-            let (first, mut starts) = (letters.len(), vec![0]);
+            let first = letters.len();
+            // The offset in the keyword of each letter, and then of its end.
+            let mut starts = vec![0];
             while let Some((letter, len)) =
                 next_letter(&keyword[starts[starts.len() - 1]..], options)
             {
                 letters.push(letter);
                 starts.push(starts[starts.len() - 1] + len);
             }
-            let (count, edits) = (letters.len() - first, options.edits_for(letters.len() - first));
-            for piece in (0..=edits)
-                .map(|piece| piece * count / (edits + 1)..(piece + 1) * count / (edits + 1))
-            {
-                let (start, end) = (starts[piece.start], starts[piece.end]);
+            let count = letters.len() - first;
+            let edits = options.edits_for(count);
+            for number in 0..=edits {
+                let segment = number * count / (edits + 1)..(number + 1) * count / (edits + 1);
+                let (start, end) = (starts[segment.start], starts[segment.end]);
                 speller
-                    .push(&keyword[start..end], pieces.len())
+                    .push(&keyword[start..end], segments.len())
                     .map_err(|error| Error::from_keyword(error, index))?;
                 let (after, before) =
-                    (&letters[first + piece.end..], &letters[first..first + piece.start]);
-                let nearby = Sides::of_letters(after.iter().copied(), before.iter().rev().copied())
-                    .0
-                    .map(|side| (side >> 24) as u64);
+                    (&letters[first + segment.end..], &letters[first..first + segment.start]);
+                let nearby =
+                    Neighbours::of_letters(after.iter().copied(), before.iter().rev().copied())
+                        .0
+                        .map(|side| (side >> 24) as u64);
                 let is_letter = nearby.map(|side| (side & (0x20 * EACH_BYTE)) << 2);
                 let at = |letter: usize| (first + letter) as u32;
-                pieces.push(Piece {
+                segments.push(KeywordSegment {
                     keyword: index as u32,
-                    before: at(0)..at(piece.start),
-                    after: at(piece.end)..at(count),
+                    before: at(0)..at(segment.start),
+                    after: at(segment.end)..at(count),
                     edits: edits as u8,
                     nearby,
                     is_letter,
@@ -140,32 +166,38 @@ impl Fuzzy {
         }
         Ok(Self {
             anchors: speller.finish().main,
-            pieces,
+            segments,
             letters,
             boundaries: Boundaries::new(options),
             options: *options,
         })
     }
 
-    /// Appends the parts of the text that hold a piece at `place`, and are closest to its keyword, if that is close enough.
+    /// Verifies the text around a segment at `place`. If the keyword matches there with few enough
+    /// edits, appends the matches that have the fewest.
     #[inline(never)]
-    fn confirm(&self, piece: &Piece, text: &[u8], place: Range<usize>, found: &mut Vec<Match>) {
-        let (most, options) = (usize::from(piece.edits), &self.options);
+    fn verify(
+        &self,
+        segment: &KeywordSegment,
+        text: &[u8],
+        place: Range<usize>,
+        found: &mut Vec<Match>,
+    ) {
+        let (most, options) = (usize::from(segment.edits), &self.options);
         let (mut before, mut after) = (&text[..place.start], &text[place.end..]);
         let letters = |part: &Range<u32>| {
             self.letters[part.start as usize..part.end as usize].iter().copied()
         };
         let onward = || take_first(&mut after, options);
-        let ends = reaches(letters(&piece.after), onward, most, options);
-        let Some(least) = ends.iter().map(|end| end.1).min() else { return };
+        let ends = extensions(letters(&segment.after), onward, most, options);
+        let Some(least) = ends.iter().map(|end| end.edits).min() else { return };
         let mut close = SmallVec::<[Match; BAND]>::new();
         let backward = || take_last(&mut before, options);
-        for (back, edits) in reaches(letters(&piece.before).rev(), backward, most - least, options)
-        {
-            for &(on, more) in ends.iter().filter(|end| edits + end.1 <= most) {
-                let place = place.start - back..place.end + on;
+        for start in extensions(letters(&segment.before).rev(), backward, most - least, options) {
+            for end in ends.iter().filter(|end| start.edits + end.edits <= most) {
+                let place = place.start - start.bytes..place.end + end.bytes;
                 if self.boundaries.allow(text, place.clone()) {
-                    close.push(Match::with_edits(piece.keyword, place, edits + more));
+                    close.push(Match::with_edits(segment.keyword, place, start.edits + end.edits));
                 }
             }
         }
@@ -174,6 +206,7 @@ impl Fuzzy {
     }
 }
 
+/// The letter that `byte` is part of, and its length. `wider` decodes it if it is not ASCII.
 #[inline(always)]
 fn letter(byte: u8, wider: impl FnOnce() -> Option<char>, options: &Options) -> (Letter, usize) {
     match byte {
@@ -201,16 +234,17 @@ fn take_last(text: &mut &[u8], options: &Options) -> Option<(Letter, usize)> {
     Some(last)
 }
 
-/// Compares the rest of a keyword with the letters that `next` gives, up to the line's end.
+/// Computes the edit distance between the rest of a keyword and each prefix of the letters that
+/// `next` gives, up to the line's end. Returns the prefixes that take at most `most` edits.
 #[inline(always)]
-fn reaches(
+fn extensions(
     keyword: impl Iterator<Item = Letter>,
     mut next: impl FnMut() -> Option<(Letter, usize)>,
     most: usize,
     options: &Options,
-) -> Reaches {
-    // Slot `most + n` is for a text that is `n` letters longer than the keyword so far. It has the
-    // edits, the text's last letter, and its bytes.
+) -> Extensions {
+    // `slots` is one row of the band. Slot `most + n` is for a text that is `n` letters longer than
+    // the keyword so far. It holds the edits, that text's last letter, and its length in bytes.
     const NONE: (usize, Option<Letter>, usize) = (usize::MAX / 2, None, 0);
     let (mut slots, last) = ([NONE; BAND + 1], 2 * most);
     let (mut bytes, mut has_ended) = (0, false);
@@ -241,27 +275,35 @@ fn reaches(
             (slots[slot], shorter, least) = ((edits, letter, bytes), edits, least.min(edits));
         }
         if least > most {
-            return Reaches::new();
+            return Extensions::new();
         }
     }
-    slots[..=last].iter().filter(|slot| slot.0 <= most).map(|slot| (slot.2, slot.0)).collect()
+    slots[..=last]
+        .iter()
+        .filter(|slot| slot.0 <= most)
+        .map(|&(edits, _, bytes)| Extension { bytes, edits })
+        .collect()
 }
 
-impl Finder for Fuzzy {
-    /// Of a keyword's matches that overlap, the one with the fewest edits stays. After that, the one
-    /// with the fewest blanks and signs at its ends; then the longest, and the first. But every
-    /// exact match stays, since a search without edits would find it.
+impl Finder for FuzzyFinder {
+    /// Where matches of one keyword overlap, only the best is kept: the one with the fewest edits,
+    /// then with the fewest blanks and signs at its ends, then the longest, then the first. But
+    /// every exact match is kept, since a search without edits would find it.
     fn find(&self, text: &[u8], lines: Range<usize>, found: &mut Vec<Match>) {
-        let (mut all, mut sides, mut sides_of) = (Vec::new(), Sides::default(), 0..0);
-        self.anchors.each_anchor(text, lines, |piece, place| {
-            // Many pieces may be spelled alike.
-            if place != sides_of {
-                sides = Sides::of_text(&text[place.end..], &text[..place.start], &self.options);
-                sides_of = place.clone();
+        let mut all = Vec::new();
+        let mut neighbours = Neighbours::default();
+        let mut neighbours_place = 0..0;
+        self.anchors.each_occurrence(text, lines, |segment, place| {
+            // Many segments may share a spelling, so the text's neighbours are packed once for each
+            // place.
+            if place != neighbours_place {
+                neighbours =
+                    Neighbours::of_text(&text[place.end..], &text[..place.start], &self.options);
+                neighbours_place = place.clone();
             }
-            let piece = &self.pieces[piece];
-            if sides.lacking(piece) <= usize::from(piece.edits) {
-                self.confirm(piece, text, place, &mut all);
+            let segment = &self.segments[segment];
+            if neighbours.min_edits(segment) <= usize::from(segment.edits) {
+                self.verify(segment, text, place, &mut all);
             }
         });
         let rank = |one: &Match| {
@@ -275,8 +317,8 @@ impl Finder for Fuzzy {
             let (exact, inexact) =
                 same.split_at(same.partition_point(|one| one.edits() == Some(0)));
             found.extend(exact);
-            // The exact ones are equally long, so of those that start before a place, the last
-            // reaches furthest.
+            // The end of each kept match, by its start. The exact ones are equally long, so of
+            // those that start before a place, the last ends furthest on.
             let mut ends = BTreeMap::from_iter(exact.iter().map(|one| (one.start(), one.end())));
             for one in inexact {
                 if ends.range(..one.end()).next_back().is_none_or(|(_, &end)| end <= one.start()) {
@@ -296,11 +338,11 @@ impl Finder for Fuzzy {
     }
 
     fn heap_bytes(&self) -> usize {
-        self.anchors.heap_bytes() + size_of_val(&self.pieces[..]) + size_of_val(&self.letters[..])
+        self.anchors.heap_bytes() + size_of_val(&self.segments[..]) + size_of_val(&self.letters[..])
     }
 
     fn alike_keywords(&self) -> Vec<(usize, usize)> {
-        let keyword = |piece: usize| self.pieces[piece].keyword as usize;
+        let keyword = |segment: usize| self.segments[segment].keyword as usize;
         let pairs = self.anchors.equal_keywords().map(|pair| (keyword(pair.0), keyword(pair.1)));
         pairs.filter(|pair| pair.0 != pair.1).collect()
     }

@@ -1,28 +1,30 @@
-//! What each character is folded to.
+//! Says what each character becomes in loose matching. `loose.rs` applies that to keywords and
+//! texts.
 
 use std::sync::{LazyLock, OnceLock};
 
 use unicode_normalization::char::{canonical_combining_class, is_combining_mark};
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
-use crate::matcher::{Characters, cases_of};
+use crate::matcher::{CharClass, cases_of};
 use crate::options::Loose;
 
-/// The marks that writers often leave out: those of alphabets, and the points of Hebrew and Arabic.
-/// The stroke of `≠` is not one.
-static ACCENTS: LazyLock<Characters> = LazyLock::new(|| {
-    Characters::new(
+/// The marks that writers often leave out: the accents of alphabets, and the vowel points of Hebrew
+/// and Arabic. The stroke that turns `=` into `≠` is not among them, since it changes the meaning.
+static ACCENTS: LazyLock<CharClass> = LazyLock::new(|| {
+    CharClass::new(
         r"[\u0640[\p{Mark}&&[\u0300-\u036F\u0483-\u06FF\u1AB0-\u1AFF\u1DC0-\u1DFF\u20D0-\u20FF\uFE20-\uFE2F]--\u0338]]",
     )
 });
 
-static INVISIBLE: LazyLock<Characters> =
-    LazyLock::new(|| Characters::new(r"\p{Default_Ignorable_Code_Point}"));
+static INVISIBLE: LazyLock<CharClass> =
+    LazyLock::new(|| CharClass::new(r"\p{Default_Ignorable_Code_Point}"));
 
-/// Letters of their own, though Unicode makes them of another and an accent.
-const OWN_LETTERS: &str = "йЙўЎїЇѓЃќЌ";
+/// Letters that keep their accent. Unicode decomposes them, but their alphabets treat them as
+/// distinct.
+const DISTINCT_LETTERS: &str = "йЙўЎїЇѓЃќЌ";
 
-/// Letters that Unicode does not take apart, and how they are written without them.
+/// Letters that Unicode does not decompose, each group with the plain letters that replace it.
 const PLAIN_LETTERS: &[(&str, &str)] = &[
     ("ø", "o"),
     ("Ø", "O"),
@@ -42,38 +44,44 @@ const PLAIN_LETTERS: &[(&str, &str)] = &[
     ("ٱ", "ا"),
 ];
 
+/// Typographic punctuation, each group with the ASCII that replaces it.
 const PUNCTUATION: &[(&str, &str)] =
     &[("‘’‚‛′ʼʻ´‹›", "'"), ("“”„‟″«»", "\""), ("‐‑‒–—―−﹘", "-"), ("…", "...")];
 
+/// What one character is folded to.
 #[derive(Debug, PartialEq, Eq)]
-pub(super) enum Fold {
+pub(super) enum CharFold {
     Same,
-    /// One character of the same length.
+    /// One other character of the same length in bytes, so that no offsets move.
     Swap(Box<str>),
+    /// Any other replacement.
     Text(Box<str>),
-    /// A mark that counts, and may join the letter before it.
-    Joins(char),
-    /// Nothing. An accent or a selector clings to the letter before it.
+    /// A combining mark that is not ignored, and may compose with the letter before it.
+    Combining(char),
+    /// The character is dropped.
     Nothing {
-        clings: bool,
+        /// Whether it belongs to the letter before it, as an accent or a variation selector does. A
+        /// match that ends with that letter then includes it.
+        attaches: bool,
     },
 }
 
-/// The folds of all characters, worked out a page at a time.
-pub(super) struct Letters {
+/// The fold of every character. Each page of 256 code points is computed when it is first needed.
+pub(super) struct FoldTable {
     pub kinds: Loose,
-    /// Whether case is folded one letter to one, where it is not folded in full.
+    /// Whether to apply simple case folding, one letter to one, if `kinds` does not fold case in
+    /// full.
     folds_simply: bool,
-    pages: Vec<OnceLock<Box<[Fold; 256]>>>,
+    pages: Vec<OnceLock<Box<[CharFold; 256]>>>,
 }
 
-impl std::fmt::Debug for Letters {
+impl std::fmt::Debug for FoldTable {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         self.kinds.fmt(f)
     }
 }
 
-impl Letters {
+impl FoldTable {
     pub fn new(kinds: Loose, folds_simply: bool) -> Self {
         Self {
             kinds,
@@ -83,41 +91,43 @@ impl Letters {
     }
 
     #[inline]
-    pub fn fold(&self, c: char) -> &Fold {
+    pub fn fold(&self, c: char) -> &CharFold {
         let fold = |low: usize| {
-            char::from_u32(c as u32 & !0xFF | low as u32).map_or(Fold::Same, |c| self.work_out(c))
+            char::from_u32(c as u32 & !0xFF | low as u32)
+                .map_or(CharFold::Same, |c| self.compute_fold(c))
         };
         &self.pages[c as usize >> 8].get_or_init(|| Box::new(std::array::from_fn(fold)))
             [c as usize & 0xFF]
     }
 
-    /// Whether an accent makes a letter of its own with the one before it.
+    /// Whether `before` and `accent` compose to one of the [`DISTINCT_LETTERS`].
     pub fn makes_letter(before: char, accent: char) -> bool {
         unicode_normalization::char::compose(before, accent)
-            .is_some_and(|letter| OWN_LETTERS.contains(letter))
+            .is_some_and(|letter| DISTINCT_LETTERS.contains(letter))
     }
 
-    fn work_out(&self, c: char) -> Fold {
+    fn compute_fold(&self, c: char) -> CharFold {
         let has = |kind: Loose| self.kinds.contains(kind);
         if c.is_ascii() {
-            return Fold::Same;
+            return CharFold::Same;
         } else if has(Loose::SPACES) && c.is_whitespace() {
-            return Fold::Text(" ".into());
+            return CharFold::Text(" ".into());
         } else if has(Loose::SPACES) && INVISIBLE.contains(c) {
-            return Fold::Nothing { clings: is_combining_mark(c) };
+            return CharFold::Nothing { attaches: is_combining_mark(c) };
         }
-        // Each step may give what an earlier one changes.
+        // Fold twice, because a later step can produce a character that an earlier step would
+        // change.
         let text = self.fold_text(&self.fold_text(c.encode_utf8(&mut [0; 4])));
         let joins = |c: char| {
             canonical_combining_class(c) != 0
                 || is_nfc_quick([c].into_iter()) == IsNormalized::Maybe
         };
         match Vec::from_iter(text.chars())[..] {
-            [] => Fold::Nothing { clings: true },
-            [only] if joins(only) => Fold::Joins(only),
-            [only] if only == c => Fold::Same,
-            [only] if only.len_utf8() == c.len_utf8() => Fold::Swap(text.into()),
-            _ => Fold::Text(text.into()),
+            [] => CharFold::Nothing { attaches: true },
+            [only] if joins(only) => CharFold::Combining(only),
+            [only] if only == c => CharFold::Same,
+            [only] if only.len_utf8() == c.len_utf8() => CharFold::Swap(text.into()),
+            _ => CharFold::Text(text.into()),
         }
     }
 
@@ -125,14 +135,14 @@ impl Letters {
     pub fn fold_text(&self, text: &str) -> String {
         let has = |kind: Loose| self.kinds.contains(kind);
         let mut text =
-            if has(Loose::PUNCTUATION) { swapped(text, PUNCTUATION) } else { text.into() };
+            if has(Loose::PUNCTUATION) { replace_chars(text, PUNCTUATION) } else { text.into() };
         text = if has(Loose::WIDTH) { text.nfkd().collect() } else { text.nfd().collect() };
         if has(Loose::ACCENTS) {
             let mut before = ' ';
             text.retain(|c| {
                 Self::makes_letter(std::mem::replace(&mut before, c), c) || !ACCENTS.contains(c)
             });
-            text = swapped(&text, PLAIN_LETTERS);
+            text = replace_chars(&text, PLAIN_LETTERS);
         }
         if has(Loose::CASE) {
             let cased = text
@@ -151,7 +161,8 @@ impl Letters {
     }
 }
 
-fn swapped(text: &str, table: &[(&str, &str)]) -> String {
+/// Replaces each character that is in the first column of `table` by the text in the second.
+fn replace_chars(text: &str, table: &[(&str, &str)]) -> String {
     let mut new = String::new();
     for c in text.chars() {
         match table.iter().find(|row| row.0.contains(c)) {

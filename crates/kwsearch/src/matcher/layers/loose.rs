@@ -1,4 +1,8 @@
-//! Overlooks what a reader would: case, accents, width, punctuation and spaces.
+//! The layer for loose matching, which ignores case, accents, width, punctuation and spacing.
+//!
+//! Keywords and text are folded in the same two steps: `letters.rs` says what each character
+//! becomes, and `blanks.rs` squeezes the blanks. The inner matcher searches the folded text for the
+//! folded keywords, and its matches are mapped back through both steps.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -10,25 +14,26 @@ use rustc_hash::FxHashSet;
 use unicode_normalization::char::{canonical_combining_class, compose};
 
 use super::blanks::Squeezed;
-use super::folded::Folded;
 use super::layer::Layer;
-use super::letters::{Fold, Letters};
+use super::letters::{CharFold, FoldTable};
+use super::mapped_copy::MappedCopy;
 use crate::error::{Error, ErrorKind};
 use crate::matcher::found::Match;
 use crate::matcher::{Boundaries, Matcher, first_char, gather, last_char, retain_from};
 use crate::options::Loose;
 use crate::options::{Boundary, CaseFolding, Options};
 
-/// Marks are put in order and composed within so many bytes of their letter.
+/// The most bytes that are searched backwards for the letter that a combining mark belongs to.
 const MAX_CLUSTER: usize = 64;
 
-/// So many bytes before a line's end tell whether a phrase may go on there.
-const ENDING: usize = 8;
+/// How many of a word's last bytes are compared, to tell whether a phrase may go on in the next
+/// line.
+const ENDING_LEN: usize = 8;
 
 /// Marks the first byte of each character beyond ASCII.
-struct Leads;
+struct LeadByteRule;
 
-impl MarkRule<1> for Leads {
+impl MarkRule<1> for LeadByteRule {
     const REACH: usize = 0;
     const IS_SPARSE: bool = true;
     const MASKS: [u8; 1] = [0xC0];
@@ -45,17 +50,18 @@ impl MarkRule<1> for Leads {
 
 /// Folds keywords and texts.
 #[derive(Debug)]
-pub(super) struct Folder {
-    letters: Letters,
+pub(super) struct LooseFolder {
+    letters: FoldTable,
     cpu: CpuLevel,
-    /// Whether a run of blanks becomes one space, and whether it may hold a line end.
+    /// Whether each run of blanks becomes one space.
     folds_blanks: bool,
+    /// Whether a line end counts as a blank.
     joins_lines: bool,
 }
 
-impl Folder {
+impl LooseFolder {
     pub fn new(options: &Options) -> Self {
-        let letters = Letters::new(options.loose, options.case_folding == CaseFolding::Unicode);
+        let letters = FoldTable::new(options.loose, options.case_folding == CaseFolding::Unicode);
         Self {
             letters,
             cpu: options.scan.cpu,
@@ -64,7 +70,8 @@ impl Folder {
         }
     }
 
-    /// From now on, blanks are folded only if one of these has any.
+    /// Folds the keywords. If none of them has a blank, this also turns off the squeezing of blanks
+    /// in texts, which could then make no difference.
     pub fn fold_keywords(&mut self, keywords: &Strings) -> Result<Strings, Error> {
         let is_plain =
             |part: &[u8]| part.iter().fold(true, |all, byte| all & byte.is_ascii_graphic());
@@ -95,10 +102,10 @@ impl Folder {
     }
 
     /// Folds each character. Runs of blanks are left to be squeezed.
-    fn fold<'a>(&self, text: &'a [u8], part: Range<usize>) -> (Cow<'a, [u8]>, Folded<'a>) {
+    fn fold<'a>(&self, text: &'a [u8], part: Range<usize>) -> (Cow<'a, [u8]>, MappedCopy<'a>) {
         let text = &text[..part.end];
-        let mut folded = Folded::new(text, part.start);
-        let mut marks = Marks::new(self.cpu, text, Leads);
+        let mut folded = MappedCopy::new(text, part.start);
+        let mut marks = Marks::new(self.cpu, text, LeadByteRule);
         marks.seek(part.start);
         loop {
             let at = marks.next();
@@ -108,25 +115,26 @@ impl Folder {
             let Some(c) = first_char(&text[at..]) else { continue };
             let place = at..at + c.len_utf8();
             match self.letters.fold(c) {
-                Fold::Same => {}
-                Fold::Swap(new) => folded.swap(at, new.as_bytes()),
-                Fold::Text(new) => folded.replace(place, new.as_bytes()),
-                Fold::Nothing { clings } => {
+                CharFold::Same => {}
+                CharFold::Swap(new) => folded.swap(at, new.as_bytes()),
+                CharFold::Text(new) => folded.replace(place, new.as_bytes()),
+                CharFold::Nothing { attaches } => {
                     folded.keep_to(at);
                     match last_char(&folded.bytes) {
-                        Some(before) if Letters::makes_letter(before, c) => {
+                        Some(before) if FoldTable::makes_letter(before, c) => {
                             self.join(c, place, &mut folded)
                         }
-                        _ => folded.leave_out(place, *clings),
+                        _ => folded.leave_out(place, *attaches),
                     }
                 }
-                Fold::Joins(mark) => self.join(*mark, place, &mut folded),
+                CharFold::Combining(mark) => self.join(*mark, place, &mut folded),
             }
         }
     }
 
-    /// Adds a mark to the letter before it.
-    fn join(&self, mark: char, place: Range<usize>, folded: &mut Folded<'_>) {
+    /// Composes the combining mark at `place` with the letter before it, and folds the two again.
+    /// If there is no such letter, the mark is copied on its own.
+    fn join(&self, mark: char, place: Range<usize>, folded: &mut MappedCopy<'_>) {
         folded.keep_to(place.start);
         let (end, class) = (folded.bytes.len(), canonical_combining_class(mark));
         // Most marks of India and South-East Asia follow a letter that they do not change.
@@ -160,29 +168,33 @@ impl Folder {
     }
 }
 
-/// The layer. Its inner matcher has the folded keywords.
+/// Searches folded text with an inner matcher that has the folded keywords.
 #[derive(Debug)]
-pub(super) struct LooseText {
-    folder: Folder,
+pub(super) struct LooseLayer {
+    folder: LooseFolder,
     inner: Matcher,
+    /// The boundaries that are checked in the folded text.
     boundaries: Boundaries,
-    /// Those of a search that is not loose.
+    /// The boundaries of a search that is not loose, which are checked in the original text.
     plain_boundaries: Boundaries,
-    wraps: usize,
-    /// The last bytes, in lower case, of each word that a space follows within a keyword.
+    /// The most line ends in a match. Each space within a keyword can match one.
+    most_line_ends: usize,
+    /// The last bytes, in lower case, of each word that a space follows within a keyword. A match
+    /// can go on in the next line only if a line ends in one of these.
     endings: FxHashSet<Box<[u8]>>,
 }
 
-impl LooseText {
-    /// `wraps` is that of `inner`, and `keywords` are folded.
+impl LooseLayer {
+    /// `most_line_ends` is the most in a match of `inner`, and `keywords` are already folded.
     pub fn new(
-        mut folder: Folder,
+        mut folder: LooseFolder,
         inner: Matcher,
-        mut wraps: usize,
+        mut most_line_ends: usize,
         keywords: &Strings,
         options: &Options,
     ) -> Self {
-        let (mut endings, mut most) = (FxHashSet::default(), 0);
+        let mut endings = FxHashSet::default();
+        let mut most_spaces = 0;
         // Within a record's field, a line end is a blank like any other.
         let has_lines = options.terminator == b'\n';
         let may_join = folder.folds_blanks
@@ -192,44 +204,55 @@ impl LooseText {
         for keyword in keywords.iter().filter(|_| may_join) {
             let mut words = keyword.trim_ascii().split(|&byte| byte == b' ');
             words.next_back();
-            let ending =
-                |word: &[u8]| word[word.len().saturating_sub(ENDING)..].to_ascii_lowercase().into();
-            most = most.max(words.map(|word| endings.insert(ending(word))).count());
+            let ending = |word: &[u8]| {
+                word[word.len().saturating_sub(ENDING_LEN)..].to_ascii_lowercase().into()
+            };
+            let mut spaces = 0;
+            for word in words {
+                endings.insert(ending(word));
+                spaces += 1;
+            }
+            most_spaces = most_spaces.max(spaces);
         }
-        wraps += most;
-        folder.joins_lines = most > 0 || !has_lines;
+        most_line_ends += most_spaces;
+        folder.joins_lines = most_spaces > 0 || !has_lines;
         let plain_boundaries = Boundaries::new(&Options { loose: Loose::NONE, ..*options });
         Self {
             folder,
             inner,
             boundaries: Boundaries::new(options),
             plain_boundaries,
-            wraps,
+            most_line_ends,
             endings,
         }
     }
 }
 
-impl Layer for LooseText {
+impl Layer for LooseLayer {
     fn inner(&self) -> &Matcher {
         &self.inner
     }
 
-    fn wraps(&self) -> usize {
-        self.wraps
+    fn most_line_ends(&self) -> usize {
+        self.most_line_ends
     }
 
-    fn find_in(&self, text: &[u8], lines: Range<usize>, found: &mut Vec<Match>) {
-        let end =
-            self.inner.options.splitter().forth(text, lines.end, self.wraps).unwrap_or(text.len());
-        let ((letters, folded), known) = (self.folder.fold(text, lines.start..end), found.len());
+    fn find(&self, text: &[u8], lines: Range<usize>, found: &mut Vec<Match>) {
+        let end = self
+            .inner
+            .options
+            .splitter()
+            .forth(text, lines.end, self.most_line_ends)
+            .unwrap_or(text.len());
+        let (letters, folded) = self.folder.fold(text, lines.start..end);
+        let first_new = found.len();
         let squeezed = self
             .folder
             .folds_blanks
             .then(|| Squeezed::new(self.folder.cpu, &letters, self.folder.joins_lines));
         let copy = squeezed.as_ref().map_or(&letters[..], |squeezed| &squeezed.bytes);
         self.inner.find_all(copy, 0..copy.len(), found);
-        retain_from(found, known, |one| {
+        retain_from(found, first_new, |one| {
             let in_copy = one.range();
             let in_letters = match &squeezed {
                 Some(squeezed) => squeezed.in_text(in_copy.clone()),
@@ -237,16 +260,18 @@ impl Layer for LooseText {
             };
             let Some(place) = in_letters.map(|place| folded.in_text(place)) else { return false };
             *one = one.at(place.clone());
-            // Folding can take a word's edge away, as when `™` becomes `TM`. It still counts.
+            // Folding can remove a word boundary, as when `™` becomes `TM`, so one in the original
+            // text counts too.
             place.start < lines.end
                 && (self.boundaries.allow(copy, in_copy)
                     || self.plain_boundaries.allow(text, place))
         });
     }
 
-    fn may_go_on(&self, before: &[u8]) -> bool {
+    fn may_cross(&self, before: &[u8]) -> bool {
         let line = self.inner.options.splitter().back(before, 0, before.len(), 1)..before.len();
-        // A long line is folded from near its end, unless nothing there tells.
+        // Only the end of a long line is folded. If too little is left of that to tell, assume that
+        // a match may cross.
         let near = line.start.max(line.end.saturating_sub(4 * MAX_CLUSTER));
         let folded = self.folder.fold(before, near..line.end).0.to_ascii_lowercase();
         let words = &folded[..folded
@@ -254,12 +279,12 @@ impl Layer for LooseText {
             .rposition(|byte| !matches!(byte, b' ' | b'\t'..=b'\r'))
             .map_or(0, |at| at + 1)];
         self.inner.reach.has_terminator
-            || near > line.start && words.len() < MAX_CLUSTER + ENDING
-            || (1..=ENDING.min(words.len()))
+            || near > line.start && words.len() < MAX_CLUSTER + ENDING_LEN
+            || (1..=ENDING_LEN.min(words.len()))
                 .any(|len| self.endings.contains(&words[words.len() - len..]))
     }
 
-    fn own_bytes(&self) -> usize {
-        self.endings.len() * (size_of::<Box<[u8]>>() + ENDING)
+    fn own_heap_bytes(&self) -> usize {
+        self.endings.len() * (size_of::<Box<[u8]>>() + ENDING_LEN)
     }
 }

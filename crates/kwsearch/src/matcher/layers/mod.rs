@@ -1,38 +1,43 @@
 //! Loose, encoded and fuzzy matching, and exceptions.
 //!
-//! Each is a *layer* around a matcher that knows nothing of it. Encoded and loose text is folded into
-//! a copy, with a map back to the text, and that matcher searches the copy.
+//! A *layer* is a finder around an inner matcher that knows nothing of it. Most layers fold or
+//! decode the text into a copy, have the inner matcher search the copy, and map its matches back.
+//!
+//! `Matcher::build` calls [`build`], which stacks the layers that the options need. From the
+//! outside in, they are `except.rs`, `encoded.rs` for escapes, `encoded.rs` for UTF-16 and base64,
+//! `union.rs` and `loose.rs`. At the centre is the finder of `fuzzy.rs`, or a matcher without
+//! layers.
 
 mod base64;
 mod blanks;
+mod duplicates;
 mod encoded;
 mod escapes;
 mod except;
-mod folded;
 mod fuzzy;
 mod layer;
 mod letters;
 mod loose;
-mod rivals;
+mod mapped_copy;
 mod union;
-mod wide;
+mod utf16;
 
 use kwsearch_automata::KeywordError;
 use kwsearch_store::Strings;
 
-use self::encoded::Decoder;
-pub(super) use self::escapes::{Meaning, backslash};
-use self::except::Excuser;
-pub(super) use self::folded::Folded;
-use self::fuzzy::Fuzzy;
-use self::loose::{Folder, LooseText};
-use self::union::Union;
+use self::encoded::EncodedLayer;
+pub(super) use self::escapes::{Unescaped, parse_backslash};
+use self::except::ExceptionLayer;
+use self::fuzzy::FuzzyFinder;
+use self::loose::{LooseFolder, LooseLayer};
+pub(super) use self::mapped_copy::MappedCopy;
+use self::union::UnionLayer;
 use crate::error::Error;
 use crate::matcher::Matcher;
 use crate::options::{Boundary, CaseFolding, Options, Syntax};
 use crate::options::{Encoded, Loose};
 
-/// Whether a matcher has layers.
+/// Whether a matcher for these options and exceptions needs any layer.
 pub(crate) fn are_needed(options: &Options, exceptions: &Strings) -> bool {
     options.loose != Loose::NONE
         || options.encoded != Encoded::NONE
@@ -50,37 +55,50 @@ pub(crate) fn build(
     {
         return Err(Error::from_keyword(KeywordError::Empty, index));
     }
-    let matcher = decoding(keywords, options)?;
+    let matcher = with_decoding(keywords, options)?;
     if exceptions.count() == 0 {
         return Ok(matcher);
     }
-    let alike = Options { boundary: Boundary::None, fuzzy: 0, allow_empty: true, ..options };
-    let excuses = decoding(exceptions, alike).map_err(Error::of_exception)?;
-    let wraps =
-        [(keywords, &matcher), (exceptions, &excuses)].map(|(all, matcher)| wraps(all, matcher));
-    Ok(Matcher::of_finder(Excuser { inner: matcher, excuses, wraps }, keywords, options))
+    let exception_options =
+        Options { boundary: Boundary::None, fuzzy: 0, allow_empty: true, ..options };
+    let exception_matcher =
+        with_decoding(exceptions, exception_options).map_err(Error::of_exception)?;
+    let layer = ExceptionLayer {
+        inner_line_ends: most_line_ends(keywords, &matcher),
+        exception_line_ends: most_line_ends(exceptions, &exception_matcher),
+        inner: matcher,
+        exceptions: exception_matcher,
+    };
+    Ok(Matcher::of_finder(layer, keywords, options))
 }
 
-fn decoding(keywords: &Strings, options: Options) -> Result<Matcher, Error> {
-    let mut matcher = with_stricter(keywords, Options { encoded: Encoded::NONE, ..options })?;
-    let wraps = wraps(keywords, &matcher);
-    // Base64 is often escaped in its turn.
+/// Builds a matcher with every layer that it needs but that of exceptions.
+fn with_decoding(keywords: &Strings, options: Options) -> Result<Matcher, Error> {
+    let mut matcher =
+        with_stricter_searches(keywords, Options { encoded: Encoded::NONE, ..options })?;
+    let most_line_ends = most_line_ends(keywords, &matcher);
+    // Base64 is often escaped too, so escapes get a layer of their own around the one for base64.
     for kinds in
         [&[Encoded::WIDE, Encoded::BASE64][..], &[Encoded::URL, Encoded::JSON, Encoded::HTML]]
     {
         let kinds = kinds.iter().copied().filter(|&kind| options.encoded.contains(kind));
         if let Some(encoded) = kinds.reduce(|all, kind| all | kind) {
-            let decoder = Decoder::new(matcher, wraps, keywords, &Options { encoded, ..options })?;
+            let decoder = EncodedLayer::new(
+                matcher,
+                most_line_ends,
+                keywords,
+                &Options { encoded, ..options },
+            )?;
             matcher = Matcher::of_finder(decoder, keywords, options);
         }
     }
     Ok(matcher)
 }
 
-/// As [`folding`], but a search of folded text for fuzzy keywords or for indicators also finds all
-/// that it would without `--fuzzy` or without `--loose`.
-fn with_stricter(keywords: &Strings, options: Options) -> Result<Matcher, Error> {
-    let matcher = folding(keywords, options)?;
+/// As [`with_folding`], but adds the searches without `--fuzzy` and without `--loose` where folding
+/// could lose some of their matches. `union.rs` says how that can happen.
+fn with_stricter_searches(keywords: &Strings, options: Options) -> Result<Matcher, Error> {
+    let matcher = with_folding(keywords, options)?;
     if !(is_fuzzy(&options) || options.syntax == Syntax::Indicators)
         || !needs_folding(keywords, &options)
     {
@@ -88,22 +106,24 @@ fn with_stricter(keywords: &Strings, options: Options) -> Result<Matcher, Error>
     }
     let mut matchers = vec![matcher];
     if is_fuzzy(&options) {
-        matchers.push(folding(keywords, Options { fuzzy: 0, ..options })?);
+        matchers.push(with_folding(keywords, Options { fuzzy: 0, ..options })?);
     }
     if options.loose != Loose::NONE {
-        matchers.push(folding(keywords, Options { loose: Loose::NONE, ..options })?);
+        matchers.push(with_folding(keywords, Options { loose: Loose::NONE, ..options })?);
     }
-    let wraps = matchers.iter().map(|matcher| wraps(keywords, matcher)).max().unwrap_or(0);
-    Ok(Matcher::of_finder(Union { matchers, wraps }, keywords, options))
+    let most_line_ends =
+        matchers.iter().map(|matcher| most_line_ends(keywords, matcher)).max().unwrap_or(0);
+    Ok(Matcher::of_finder(UnionLayer { matchers, most_line_ends }, keywords, options))
 }
 
-/// DNA has a finder of its own for changed bases.
+/// Whether [`FuzzyFinder`] is needed. DNA has a finder of its own for changed bases.
 fn is_fuzzy(options: &Options) -> bool {
     options.fuzzy > 0 && options.syntax != Syntax::Dna
 }
 
+/// Whether the text must be folded by a [`LooseLayer`].
 fn needs_folding(keywords: &Strings, options: &Options) -> bool {
-    // Edits are counted in letters, so each must have one form.
+    // Edits are counted in letters, so a fuzzy search must first fold each letter to a single form.
     let has_forms = || {
         options.case_folding == CaseFolding::Unicode
             || options.normal_forms && !keywords.is_ascii(options.threads)
@@ -111,22 +131,23 @@ fn needs_folding(keywords: &Strings, options: &Options) -> bool {
     options.loose != Loose::NONE || is_fuzzy(options) && has_forms()
 }
 
-fn folding(keywords: &Strings, options: Options) -> Result<Matcher, Error> {
+/// Builds the innermost matcher, and puts a [`LooseLayer`] around it if the text must be folded.
+fn with_folding(keywords: &Strings, options: Options) -> Result<Matcher, Error> {
     let is_fuzzy = is_fuzzy(&options);
     let innermost = |keywords: &Strings, options: Options| match is_fuzzy {
-        true => Ok(Matcher::of_finder(Fuzzy::new(keywords, &options)?, keywords, options)),
+        true => Ok(Matcher::of_finder(FuzzyFinder::new(keywords, &options)?, keywords, options)),
         false => Matcher::without_layers(keywords, options),
     };
     if !needs_folding(keywords, &options) {
         return innermost(keywords, options);
     }
-    let mut folder = Folder::new(&options);
+    let mut folder = LooseFolder::new(&options);
     let folded = folder.fold_keywords(keywords)?;
     let ignores_case =
         options.case_folding != CaseFolding::None || options.loose.contains(Loose::CASE);
     let inner = Options {
         case_folding: if ignores_case { CaseFolding::Ascii } else { CaseFolding::None },
-        // The layer tells words apart, as their scripts ask.
+        // The layer checks word boundaries itself, by the rules of each script.
         boundary: if options.boundary == Boundary::Word && !is_fuzzy {
             Boundary::None
         } else {
@@ -136,19 +157,21 @@ fn folding(keywords: &Strings, options: Options) -> Result<Matcher, Error> {
         ..options
     };
     let inner = innermost(&folded, inner)?;
-    let wraps = wraps(&folded, &inner);
+    let most_line_ends = most_line_ends(&folded, &inner);
     Ok(Matcher::of_finder(
-        LooseText::new(folder, inner, wraps, &folded, &options),
+        LooseLayer::new(folder, inner, most_line_ends, &folded, &options),
         keywords,
         options,
     ))
 }
 
-/// The most line ends in a match.
-fn wraps(keywords: &Strings, matcher: &Matcher) -> usize {
-    let written = keywords
-        .iter()
-        .filter(|_| matcher.reach.has_terminator)
-        .map(|keyword| matcher.options.splitter().count(keyword));
-    matcher.reach.most_line_ends.max(written.max().unwrap_or(0) as usize)
+/// The most line ends in a match of `matcher`, which was built from `keywords`.
+fn most_line_ends(keywords: &Strings, matcher: &Matcher) -> usize {
+    let mut most = matcher.reach.most_line_ends;
+    if matcher.reach.has_terminator {
+        for keyword in keywords.iter() {
+            most = most.max(matcher.options.splitter().count(keyword) as usize);
+        }
+    }
+    most
 }

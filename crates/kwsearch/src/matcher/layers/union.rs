@@ -1,34 +1,37 @@
-//! Adds what stricter searches find to a search of folded text, where folding can lose a match.
+//! The layer that adds the matches of stricter searches to those of a search of folded text.
 //!
-//! Edits are counted after folding, and within a line: `strae` is one edit from `straße` but two from
-//! `strasse`, and a loose phrase may run over a line's end. An indicator's edges are judged after
-//! folding too, when the sign in `bad.example™` has become two letters.
+//! A looser search should never find less, but folding can lose a match. Edits are counted after
+//! folding, and within a line: `strae` is one edit from `straße` but two from `strasse`, and a
+//! loose phrase may run over a line's end. An indicator's edges are judged after folding too, when
+//! the sign in `bad.example™` has become two letters.
 
 use std::ops::Range;
 
+use super::duplicates::{self, SourcedMatch};
 use super::layer::Layer;
-use super::rivals::{self, Rival};
 use crate::matcher::Matcher;
 use crate::matcher::found::Match;
 
-/// The layer. Its first matcher is the loosest, and its matches are preferred to others as close.
+/// Runs several matchers for the same keywords, and merges their matches.
 #[derive(Debug)]
-pub(super) struct Union {
+pub(super) struct UnionLayer {
+    /// The loosest comes first. Of two matches with equally many edits, the earlier matcher's is
+    /// preferred.
     pub matchers: Vec<Matcher>,
-    /// The most line ends in a match of any.
-    pub wraps: usize,
+    /// The most line ends in a match of any of them.
+    pub most_line_ends: usize,
 }
 
-impl Layer for Union {
+impl Layer for UnionLayer {
     fn inner(&self) -> &Matcher {
         &self.matchers[0]
     }
 
-    fn wraps(&self) -> usize {
-        self.wraps
+    fn most_line_ends(&self) -> usize {
+        self.most_line_ends
     }
 
-    fn find_in(&self, text: &[u8], lines: Range<usize>, found: &mut Vec<Match>) {
+    fn find(&self, text: &[u8], lines: Range<usize>, found: &mut Vec<Match>) {
         let search = |matcher: &Matcher| {
             let mut own = Vec::new();
             matcher.find_all(text, lines.clone(), &mut own);
@@ -38,18 +41,18 @@ impl Layer for Union {
             }
             own
         };
-        let rank = |one: Rival| (one.found.edits(), one.search);
+        let rank = |one: SourcedMatch| (one.found.edits(), one.search);
         let mut searches = Vec::from_iter(self.matchers.iter().map(search));
-        rivals::merge(&mut searches, found, |one, other| {
-            rank(one) < rank(other) && one.stands_for(other)
+        duplicates::merge(&mut searches, found, |one, other| {
+            rank(one) < rank(other) && one.can_replace(other)
         });
     }
 
-    fn may_go_on(&self, before: &[u8]) -> bool {
+    fn may_cross(&self, before: &[u8]) -> bool {
         self.matchers.iter().any(|matcher| matcher.may_cross(before))
     }
 
-    fn own_bytes(&self) -> usize {
+    fn own_heap_bytes(&self) -> usize {
         self.matchers[1..].iter().map(Matcher::heap_bytes).sum()
     }
 }

@@ -1,21 +1,25 @@
-//! Long alternations, which are lists in disguise and are searched as lists.
+//! Takes alternations apart. A long alternation is really a list of keywords or patterns, so
+//! `list.rs` splits it into its branches and adds them one by one.
 
 use regex_syntax::hir::{Hir, HirKind};
 
-/// An alternation with more branches than this is long.
-pub const LONG: usize = 64;
+/// An alternation with more branches than this counts as long.
+pub const MAX_SHORT_BRANCHES: usize = 64;
 
-/// The words of a long alternation that holds nothing else, such as `(a\.com|b\.org|…)`.
+/// If `pattern` is a long alternation of plain words, such as `(a\.com|b\.org|…)`, returns the
+/// words.
 ///
-/// A syntax tree takes a hundred bytes for each letter, so this common case does without one.
+/// A syntax tree takes a hundred bytes for each letter, so this common case is read without one.
 pub fn plain_words(pattern: &[u8], terminator: u8) -> Option<Vec<Vec<u8>>> {
-    memchr::memchr_iter(b'|', pattern).nth(LONG - 1)?;
+    // Give up early if there are too few bars for a long alternation.
+    memchr::memchr_iter(b'|', pattern).nth(MAX_SHORT_BRANCHES - 1)?;
     str::from_utf8(pattern).ok()?;
     let mut rest = pattern;
     while let [b'(', b'?', b':', inner @ .., b')'] | [b'(', inner @ .., b')'] = rest {
         rest = inner;
     }
-    let (mut words, mut word) = (Vec::new(), Vec::new());
+    let mut words = Vec::new();
+    let mut word = Vec::new();
     let mut bytes = rest.iter().copied();
     while let Some(byte) = bytes.next() {
         match byte {
@@ -27,10 +31,10 @@ pub fn plain_words(pattern: &[u8], terminator: u8) -> Option<Vec<Vec<u8>>> {
     }
     words.push(word);
     let is_keyword = |word: &Vec<u8>| !word.is_empty() && !word.contains(&terminator);
-    (words.len() > LONG && words.iter().all(is_keyword)).then_some(words)
+    (words.len() > MAX_SHORT_BRANCHES && words.iter().all(is_keyword)).then_some(words)
 }
 
-/// Whether a byte means something else than itself, outside a class.
+/// Whether a byte is a metacharacter outside a class.
 #[inline]
 pub fn is_special(byte: u8) -> bool {
     matches!(byte, b'\\' | b'.' | b'+' | b'*' | b'?' | b'('..=b')' | b'['..=b'^' | b'{'..=b'}' | b'$')
@@ -40,7 +44,8 @@ fn is_escapable(byte: u8) -> bool {
     byte.is_ascii() && regex_syntax::is_escapeable_character(byte.into())
 }
 
-/// The branches of `hir`, through any groups. What is no alternation is its own one branch.
+/// The branches of `hir`, looking through groups and nested alternations. Anything other than an
+/// alternation is returned as a single branch.
 pub fn branches(hir: &Hir) -> Vec<&Hir> {
     match hir.kind() {
         HirKind::Capture(capture) => branches(&capture.sub),

@@ -1,4 +1,5 @@
-//! One thread's DFA states.
+//! The lazy DFA states that one search has built. `runner.rs` borrows a cache from `Patterns` and
+//! returns it afterwards, so that later searches reuse the states.
 
 use std::fmt;
 
@@ -9,22 +10,25 @@ use super::program::Pass;
 use super::trail::Trails;
 
 #[derive(Default)]
-pub(super) struct Cache {
-    /// By program.
-    pub slots: Vec<Option<Box<Slot>>>,
+pub(super) struct DfaCache {
+    /// The DFAs of each program, by its index. An entry is made when the program first runs.
+    pub programs: Vec<Option<Box<ProgramCache>>>,
+    /// The memory that all the DFAs take together.
     pub bytes: usize,
-    /// Counts the lines begun, so that no trail outlives its line.
-    pub line: u64,
+    /// The number of lines begun. It identifies the current line, so that a trail from an earlier
+    /// line is never followed.
+    pub line_id: u64,
 }
 
+/// One program's DFA for each [`Pass`], and its trails in the current line.
 #[derive(Default)]
-pub(super) struct Slot {
+pub(super) struct ProgramCache {
     pub dfas: [Option<Box<LazyDfa<LineGuards>>>; Pass::COUNT],
     pub trails: Trails,
 }
 
-impl fmt::Debug for Cache {
+impl fmt::Debug for DfaCache {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Cache").field("bytes", &self.bytes).finish_non_exhaustive()
+        f.debug_struct("DfaCache").field("bytes", &self.bytes).finish_non_exhaustive()
     }
 }

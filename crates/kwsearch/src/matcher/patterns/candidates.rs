@@ -1,4 +1,5 @@
-//! Finds the lines that hold a required string, and the programs that need it.
+//! Runs the prefilter: finds the lines that contain a required string, and the programs that
+//! require it. `cursor.rs` then verifies these candidates with the programs' DFAs.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -10,27 +11,31 @@ use super::set::Patterns;
 use crate::matcher::found::Match;
 use crate::matcher::mode::Mode;
 
-/// Required strings are looked for in windows that grow to this size.
+/// The text is scanned one window at a time. Windows start small and grow to this many bytes.
 const MAX_WINDOW: usize = 64 << 10;
 
 /// A window ends early, at the next line, once it has this many candidates.
 const MAX_CANDIDATES: usize = 64 << 10;
 
-pub(super) struct Candidates {
-    /// The start of a line, and a program that may match in it; in order.
+pub(super) struct CandidateLines {
+    /// The candidates not yet taken, in order. Each is a line's start and a program that may match
+    /// in that line.
     found: VecDeque<(usize, usize)>,
+    /// The end of the text that has been scanned.
     scanned_to: usize,
+    /// The size of the next window, before it is extended to a line's end.
     window: usize,
 }
 
-impl Candidates {
+impl CandidateLines {
     pub fn new() -> Self {
         Self { found: VecDeque::new(), scanned_to: 0, window: 4 * SHORT }
     }
 
-    /// The start of the first of `lines` that has a candidate, or how far there is none.
+    /// Returns the start of the first of `lines` that has a candidate. If the current window has
+    /// none left, the error is the offset up to which the text has been scanned.
     #[inline]
-    pub fn skip(
+    pub fn first_line(
         &mut self,
         patterns: &Patterns,
         text: &[u8],
@@ -45,7 +50,8 @@ impl Candidates {
         self.found.front().map(|candidate| candidate.0).ok_or(self.scanned_to)
     }
 
-    /// Takes the programs of the line at `start`, which [`Self::skip`] has come to.
+    /// Moves the programs of the line at `start` to `programs`. Call [`Self::first_line`] before
+    /// this, to drop the candidates of earlier lines.
     #[inline]
     pub fn take(&mut self, start: usize, programs: &mut Vec<usize>) {
         while let Some(&(_, program)) = self.found.front().filter(|next| next.0 == start) {
@@ -54,19 +60,23 @@ impl Candidates {
         }
     }
 
+    /// Scans one window from the start of `lines`, and replaces `found` with its candidates.
     fn scan(&mut self, patterns: &Patterns, text: &[u8], lines: Range<usize>) {
-        if patterns.owners.is_empty() {
-            return self.scanned_to = usize::MAX;
+        if patterns.program_of_string.is_empty() {
+            self.scanned_to = usize::MAX;
+            return;
         }
         let splitter = patterns.options.splitter();
         let last = (lines.start + self.window).min(lines.end) - 1;
         let mut window = lines.start..splitter.end(text, last.min(text.len()));
         self.window = MAX_WINDOW.min(self.window * 4);
 
-        let is_alone = patterns.programs.len() - usize::from(patterns.everywhere.is_some()) == 1;
-        let mode = if is_alone { Mode::Any } else { Mode::Covering };
+        // If only one program has required strings, the first hit in a line is all that is needed.
+        let has_one_program =
+            patterns.programs.len() - usize::from(patterns.unfiltered.is_some()) == 1;
+        let mode = if has_one_program { Mode::Any } else { Mode::Covering };
         let mut found = Vec::new();
-        for part in patterns.strings.parts() {
+        for part in patterns.prefilter.parts() {
             let mut line = window.start..window.start;
             let mut seen = FxHashSet::default();
             part.visit(&text[..window.end], window.clone(), mode, &mut |hit: Match| {
@@ -79,14 +89,15 @@ impl Candidates {
                     }
                     seen.clear();
                 }
-                if is_alone {
+                if has_one_program {
                     found.push((line.start, 0));
                     return line.end;
                 }
-                let runs = std::iter::successors(Some(hit.run()), |&run| part.implied(run));
+                let spellings = std::iter::successors(Some(hit.spelling()), |&id| part.implied(id));
                 let strings =
-                    runs.take_while(|&run| seen.insert(run)).flat_map(|run| part.keywords(run));
-                found.extend(strings.map(|string| (line.start, patterns.owners[string])));
+                    spellings.take_while(|&id| seen.insert(id)).flat_map(|id| part.keywords(id));
+                found
+                    .extend(strings.map(|string| (line.start, patterns.program_of_string[string])));
                 hit.start()
             });
         }

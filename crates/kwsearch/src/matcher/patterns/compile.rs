@@ -1,4 +1,7 @@
-//! From a parsed pattern to an ε-NFA, by union, concatenation and repetition.
+//! Compiles a parsed pattern into an ε-NFA over bytes, by union, concatenation and repetition.
+//!
+//! `list.rs` asks for a pattern's size, to refuse one that is too large. `set.rs` asks for the NFA
+//! itself when a search first needs it, and a lazy DFA is then built on that.
 
 use std::collections::HashMap;
 
@@ -10,93 +13,103 @@ use rustc_hash::FxHashMap;
 use super::branches::branches;
 use super::guards::guard_for;
 
-/// An alternation with more branches than this shares their common beginnings.
-const MAX_UNSHARED: usize = 16;
+/// An alternation with more branches than this is compiled as a trie.
+const MAX_UNION_BRANCHES: usize = 16;
 
-/// Branches share a piece other than a byte if it is among the first so many at its place.
-const MAX_PIECES_COMPARED: usize = 256;
+/// The most edges of a trie node that an element other than a byte is compared with, in search of
+/// an equal one to share.
+const MAX_EDGES_COMPARED: usize = 256;
 
 /// Which way an NFA will be read. It is built forwards in either case.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Reading {
+pub enum ReadDirection {
     Forwards,
     Backwards,
 }
 
-/// Remembers the NFA of each class, since `\w` takes a while and comes often.
+/// Compiles patterns. It caches the NFA of each Unicode class, since a class such as `\w` is slow
+/// to compile and common.
 #[derive(Debug, Default)]
 pub struct Compiler {
     classes: HashMap<Vec<(char, char)>, Nfa>,
 }
 
 impl Compiler {
-    pub fn nfa(&mut self, hir: &Hir, reading: Reading) -> Nfa {
+    pub fn nfa(&mut self, hir: &Hir, direction: ReadDirection) -> Nfa {
         match hir.kind() {
             HirKind::Empty => Nfa::word(b""),
             HirKind::Literal(literal) => Nfa::word(&literal.0),
             HirKind::Class(Class::Unicode(class)) => self.class(class).clone(),
             HirKind::Class(Class::Bytes(class)) => {
-                let mut nfa = two_states();
-                class.iter().for_each(|range| {
-                    nfa.add_move(0, Label::Symbols(range.start(), range.end()), 1)
-                });
+                let mut nfa = start_and_accept();
+                for range in class.iter() {
+                    nfa.add_move(0, Label::Symbols(range.start(), range.end()), 1);
+                }
                 nfa
             }
             HirKind::Look(look) => Nfa::path([Label::Guard(guard_for(*look))]),
             HirKind::Repetition(repetition) => {
-                self.nfa(&repetition.sub, reading).repeat(repetition.min, repetition.max)
+                self.nfa(&repetition.sub, direction).repeat(repetition.min, repetition.max)
             }
-            HirKind::Capture(capture) => self.nfa(&capture.sub, reading),
+            HirKind::Capture(capture) => self.nfa(&capture.sub, direction),
             HirKind::Concat(parts) => parts
                 .iter()
-                .map(|part| self.nfa(part, reading))
+                .map(|part| self.nfa(part, direction))
                 .reduce(Nfa::concat)
                 .unwrap_or_default(),
             HirKind::Alternation(own) => {
                 let all = branches(hir);
-                if all.len() > MAX_UNSHARED {
-                    return self.tree(&all, reading);
+                if all.len() > MAX_UNION_BRANCHES {
+                    return self.trie(&all, direction);
                 }
-                // One way in and one way out keeps repeats of it linear in size.
-                let either = own.iter().map(|branch| self.nfa(branch, reading));
+                // A single entry and a single exit keep a repetition of this NFA linear in size.
+                let either = own.iter().map(|branch| self.nfa(branch, direction));
                 let either = either.fold(Nfa::default(), Nfa::union);
                 Nfa::word(b"").concat(either).concat(Nfa::word(b""))
             }
         }
     }
 
-    /// An alternation as a tree of its branches' beginnings, or read backwards, of their endings.
-    /// Side by side, every branch would be a member of every DFA state.
-    fn tree(&mut self, branches: &[&Hir], reading: Reading) -> Nfa {
-        let is_backwards = reading == Reading::Backwards;
-        let mut nfa = two_states();
+    /// Compiles an alternation as a trie, in which branches share their prefixes or, if it will be
+    /// read backwards, their suffixes. In a plain union, every DFA state would hold an NFA state of
+    /// every branch.
+    fn trie(&mut self, branches: &[&Hir], direction: ReadDirection) -> Nfa {
+        let is_backwards = direction == ReadDirection::Backwards;
+        let mut nfa = start_and_accept();
         let mut after_byte: FxHashMap<(u32, u8), u32> = FxHashMap::default();
         let mut after_other: FxHashMap<u32, Vec<(&Hir, u32)>> = FxHashMap::default();
-        let mut pieces = Vec::new();
+        let mut elements = Vec::new();
         for branch in branches {
-            add_pieces(branch, &mut pieces);
+            add_elements(branch, &mut elements);
             if is_backwards {
-                pieces.reverse();
+                elements.reverse();
             }
-            let end = pieces.drain(..).fold(0, |from, piece| match piece {
-                Piece::Byte(byte) => *after_byte.entry((from, byte)).or_insert_with(|| {
-                    let to = nfa.add_state();
-                    nfa.add_move(from, Label::Symbols(byte, byte), to);
-                    to
-                }),
-                Piece::Other(hir) => {
-                    let known = after_other.entry(from).or_default();
-                    let same = known.iter().take(MAX_PIECES_COMPARED).find(|known| known.0 == hir);
-                    same.map(|same| same.1).unwrap_or_else(|| {
-                        let piece = self.nfa(hir, reading);
-                        let piece = if is_backwards { piece.reversed() } else { piece };
-                        let to = attach(&mut nfa, from, &piece);
-                        known.push((hir, to));
-                        to
-                    })
-                }
-            });
-            nfa.add_move(end, Label::Epsilon, 1);
+            let mut node = 0;
+            for element in elements.drain(..) {
+                node = match element {
+                    BranchElement::Byte(byte) => {
+                        *after_byte.entry((node, byte)).or_insert_with(|| {
+                            let to = nfa.add_state();
+                            nfa.add_move(node, Label::Symbols(byte, byte), to);
+                            to
+                        })
+                    }
+                    BranchElement::Other(hir) => {
+                        let edges = after_other.entry(node).or_default();
+                        let same = edges.iter().take(MAX_EDGES_COMPARED).find(|edge| edge.0 == hir);
+                        if let Some(&(_, to)) = same {
+                            to
+                        } else {
+                            let element = self.nfa(hir, direction);
+                            let element = if is_backwards { element.reversed() } else { element };
+                            let to = attach(&mut nfa, node, &element);
+                            edges.push((hir, to));
+                            to
+                        }
+                    }
+                };
+            }
+            nfa.add_move(node, Label::Epsilon, 1);
         }
         if is_backwards { nfa.reversed() } else { nfa }
     }
@@ -118,12 +131,13 @@ impl Compiler {
         }
     }
 
+    /// The NFA for the UTF-8 encodings of a class's characters.
     fn class(&mut self, class: &ClassUnicode) -> &Nfa {
         let ranges = class.iter().map(|range| (range.start(), range.end())).collect();
         self.classes.entry(ranges).or_insert_with_key(|ranges| {
             let encodings: Vec<_> =
                 ranges.iter().flat_map(|&(first, last)| Utf8Sequences::new(first, last)).collect();
-            let mut nfa = two_states();
+            let mut nfa = start_and_accept();
             let mut states = HashMap::from([(Vec::new(), 1)]);
             for (label, to) in moves_for(&encodings, 0, &mut nfa, &mut states) {
                 nfa.add_move(0, label, to);
@@ -133,38 +147,51 @@ impl Compiler {
     }
 }
 
-enum Piece<'a> {
+/// What one edge of an alternation's trie reads.
+enum BranchElement<'a> {
     Byte(u8),
     Other(&'a Hir),
 }
 
-fn add_pieces<'a>(hir: &'a Hir, pieces: &mut Vec<Piece<'a>>) {
+/// Flattens a branch into the sequence of elements that it concatenates.
+fn add_elements<'a>(hir: &'a Hir, elements: &mut Vec<BranchElement<'a>>) {
     match hir.kind() {
-        HirKind::Literal(literal) => pieces.extend(literal.0.iter().copied().map(Piece::Byte)),
-        HirKind::Capture(capture) => add_pieces(&capture.sub, pieces),
-        HirKind::Concat(parts) => parts.iter().for_each(|part| add_pieces(part, pieces)),
-        _ => pieces.push(Piece::Other(hir)),
+        HirKind::Literal(literal) => {
+            elements.extend(literal.0.iter().copied().map(BranchElement::Byte))
+        }
+        HirKind::Capture(capture) => add_elements(&capture.sub, elements),
+        HirKind::Concat(parts) => parts.iter().for_each(|part| add_elements(part, elements)),
+        _ => elements.push(BranchElement::Other(hir)),
     }
 }
 
-/// Copies `piece` into `nfa` after the state `from`, and returns the state after it.
-fn attach(nfa: &mut Nfa, from: u32, piece: &Nfa) -> u32 {
+/// Copies `element` into `nfa` after the state `from`, and returns the state after the copy.
+fn attach(nfa: &mut Nfa, from: u32, element: &Nfa) -> u32 {
     let base = nfa.state_count() as u32;
-    let to = base + piece.state_count() as u32;
-    piece.starts().iter().for_each(|start| nfa.add_move(from, Label::Epsilon, base + start));
-    piece.moves().iter().for_each(|step| nfa.add_move(base + step.0, step.1, base + step.2));
-    piece.accepting().iter().for_each(|end| nfa.add_move(base + end.0, Label::Epsilon, to));
+    let to = base + element.state_count() as u32;
+    for start in element.starts() {
+        nfa.add_move(from, Label::Epsilon, base + start);
+    }
+    for &(source, label, target) in element.moves() {
+        nfa.add_move(base + source, label, base + target);
+    }
+    for &(state, _) in element.accepting() {
+        nfa.add_move(base + state, Label::Epsilon, to);
+    }
     to
 }
 
-fn two_states() -> Nfa {
+/// An NFA with no moves yet, in which state 0 is the start and state 1 accepts.
+fn start_and_accept() -> Nfa {
     let mut nfa = Nfa::default();
     nfa.add_start(0);
     nfa.add_accepting(1, 0);
     nfa
 }
 
-/// The moves that read byte `depth` of sorted UTF-8 encodings. States with equal moves are shared.
+/// Returns the moves that read byte number `depth` of the sorted `encodings`, and adds the states
+/// for the later bytes to `nfa`. `states` maps a list of moves to the state that has it, so that
+/// equal states are shared.
 fn moves_for(
     encodings: &[Utf8Sequence],
     depth: usize,

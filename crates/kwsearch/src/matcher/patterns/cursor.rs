@@ -1,60 +1,68 @@
-//! Walks through a text's pattern matches, one start at a time.
+//! Finds the pattern matches in a text, in order, one start at a time.
+//!
+//! This is how the rest of the matcher searches with patterns. It takes lines from `candidates.rs`
+//! and the starts in each from `starts.rs`, and chooses among the matches from each start by the
+//! [`Mode`].
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::candidates::Candidates;
-use super::runner::Runner;
+use super::candidates::CandidateLines;
+use super::runner::DfaRunner;
 use super::set::Patterns;
-use super::starts::Starts;
+use super::starts::MatchStarts;
 use super::trail::keep_longest;
 use crate::matcher::found::Match;
 use crate::matcher::mode::Mode;
 
-/// Up to this many programs each read all of a line. More read only around their required strings.
+/// If a line has at most this many programs, each reads the whole line. If it has more, they read
+/// only from the zones before their required strings (see `starts.rs`).
 const FEW_PROGRAMS: usize = 3;
 
-pub(crate) struct Cursor<'a> {
+pub(crate) struct PatternCursor<'a> {
     patterns: &'a Patterns,
-    runner: Runner<'a>,
+    runner: DfaRunner<'a>,
     text: &'a [u8],
     mode: Mode,
-    /// Whole lines that have not been looked at.
+    /// The lines that have not been looked at yet.
     rest: Range<usize>,
-    candidates: Candidates,
-    /// The current line without its terminator, the programs that may match in it, and where.
+    candidates: CandidateLines,
+    /// The current line, without its terminator.
     line: Range<usize>,
+    /// The programs that may match in the current line.
     programs: Vec<usize>,
-    starts: Starts,
-    /// The programs that may match at the current start, and each pattern's end from there.
+    starts: MatchStarts,
+    /// The programs that may match at the current start.
     starting: Vec<usize>,
+    /// The matches from the current start: each is a pattern and its end within the line.
     ends: Vec<(u32, usize)>,
-    furthest: Furthest,
+    furthest: FurthestEnds,
 }
 
-impl<'a> Cursor<'a> {
-    /// Takes in the lines that start in `lines`, which must begin at a line's start.
+impl<'a> PatternCursor<'a> {
+    /// A cursor over the lines that start in `lines`, which must begin at a line's start.
     pub fn new(patterns: &'a Patterns, text: &'a [u8], lines: Range<usize>, mode: Mode) -> Self {
         Self {
             patterns,
-            runner: Runner::new(patterns),
+            runner: DfaRunner::new(patterns),
             text,
             mode,
-            candidates: Candidates::new(),
+            candidates: CandidateLines::new(),
             line: lines.start..lines.start,
             rest: lines,
             programs: Vec::new(),
-            starts: Starts::default(),
+            starts: MatchStarts::default(),
             starting: Vec::new(),
             ends: Vec::new(),
-            furthest: Furthest::default(),
+            furthest: FurthestEnds::default(),
         }
     }
 
-    /// Adds the matches at the first start from `from` on that has any, by end and then by pattern.
+    /// Finds the first start at or after `from` that has matches, and puts them in `found`, sorted
+    /// by end and then by pattern. `found` must be empty, and stays so if there are no more.
     ///
-    /// For [`Mode::Any`], the one match is a stand-in at the start of a selected line.
+    /// For [`Mode::Any`], the one match is only a placeholder at the start of a selected line.
     pub fn next_start(&mut self, from: usize, found: &mut Vec<Match>) {
         while found.is_empty() {
             if self.mode != Mode::Any
@@ -71,14 +79,14 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// Adds the patterns that match in `line`, if only the empty string.
+    /// Adds to `found` the patterns that match in `line`. An empty match counts.
     pub fn add_patterns_in(patterns: &'a Patterns, line: &'a [u8], found: &mut Vec<usize>) {
         let mut cursor = Self::new(patterns, line, 0..line.len().max(1), Mode::Overlapping);
         if !cursor.next_line(0) {
             return;
         }
         let mut seen = rustc_hash::FxHashSet::default();
-        cursor.settle_in_zones(|ends| {
+        cursor.search_zones(|ends| {
             seen.extend(ends.iter().map(|&(pattern, _)| pattern as usize));
             false
         });
@@ -88,22 +96,25 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// Whether any pattern matches in the current line.
     #[inline]
     fn is_selected(&mut self) -> bool {
         let line = &self.text[self.line.clone()];
-        self.settle_in_zones(|ends| !ends.is_empty())
+        self.search_zones(|ends| !ends.is_empty())
             || self.programs.iter().any(|&program| self.runner.selects(program, line))
     }
 
-    /// With many programs, shows `is_enough` the ends from each start in their zones, and says
-    /// whether it ever was. `programs` keeps those that must still read the whole line.
+    /// If the line has many programs, searches from each start in their zones and passes the
+    /// matches to `is_enough`. Returns true as soon as that does. Otherwise, `programs` is left
+    /// with those that must still read the whole line.
     #[inline]
-    fn settle_in_zones(&mut self, mut is_enough: impl FnMut(&[(u32, usize)]) -> bool) -> bool {
+    fn search_zones(&mut self, mut is_enough: impl FnMut(&[(u32, usize)]) -> bool) -> bool {
         if self.programs.len() <= FEW_PROGRAMS {
             return false;
         }
         self.begin_zones();
-        // Zones may cost no more than what they spare, so that selecting lines stays linear.
+        // Give up on the zones once they have cost as much as running every program over the whole
+        // line. This keeps the time to select a line linear.
         let mut allowance = self.programs.len().saturating_mul(self.line.len());
         while let Some((_, read)) = self.search_next_start(0) {
             if is_enough(&self.ends) {
@@ -113,7 +124,7 @@ impl<'a> Cursor<'a> {
             allowance = left;
         }
         self.programs.clear();
-        self.programs.extend(self.patterns.everywhere);
+        self.programs.extend(self.patterns.unfiltered);
         false
     }
 
@@ -123,10 +134,11 @@ impl<'a> Cursor<'a> {
         self.starts.find_zones(self.patterns, &mut self.runner, &self.text[self.line.clone()]);
     }
 
+    /// Fills `starts` for the current line.
     fn find_starts(&mut self) {
         if self.programs.len() > FEW_PROGRAMS {
             self.begin_zones();
-            self.programs.retain(|&program| Some(program) == self.patterns.everywhere);
+            self.programs.retain(|&program| Some(program) == self.patterns.unfiltered);
         } else {
             self.runner.begin_line();
             self.starts.clear();
@@ -146,38 +158,45 @@ impl<'a> Cursor<'a> {
             if from > self.rest.start {
                 self.rest.start = splitter.start(self.text, self.rest.start, from);
             }
-            match self.candidates.skip(self.patterns, self.text, self.rest.clone()) {
-                _ if self.patterns.everywhere.is_some() => break,
-                Ok(start) => break self.rest.start = start,
+            match self.candidates.first_line(self.patterns, self.text, self.rest.clone()) {
+                _ if self.patterns.unfiltered.is_some() => break,
+                Ok(start) => {
+                    self.rest.start = start;
+                    break;
+                }
                 Err(scanned_to) => self.rest.start = scanned_to,
             }
         }
         let start = self.rest.start;
         let content = splitter.content(&self.text[start..splitter.end(self.text, start)]);
-        let hidden = usize::from(self.patterns.options.hides_cr && content.ends_with(b"\r"));
+        let hidden_cr = usize::from(self.patterns.options.hides_cr && content.ends_with(b"\r"));
         let end = start + content.len();
-        (self.line, self.rest.start) = (start..end - hidden, end + 1);
+        self.line = start..end - hidden_cr;
+        self.rest.start = end + 1;
         self.programs.clear();
-        self.programs.extend(self.patterns.everywhere);
+        self.programs.extend(self.patterns.unfiltered);
         self.candidates.take(start, &mut self.programs);
         true
     }
 
-    /// Fills `ends` for the line's next start from `from` on. Returns it, and the bytes read.
+    /// Fills `ends` for the line's next start at or after `from`. Returns that start, relative to
+    /// the line, and the number of bytes read.
     fn search_next_start(&mut self, from: usize) -> Option<(usize, usize)> {
         let start = self.starts.take(from.saturating_sub(self.line.start), &mut self.starting)?;
         let line = &self.text[self.line.clone()];
         self.ends.clear();
         let mut read = 0;
         for &program in &self.starting {
-            // A trail remembers only its longest match, which may not be its first pattern's.
+            // A trail remembers only its longest match, but leftmost-first wants the match of the
+            // first pattern. Among several patterns, that may be a different one.
             let follows_trails = self.mode != Mode::LeftmostFirst
                 || self.patterns.programs[program].patterns.len() == 1;
-            read += self.runner.extend(program, line, follows_trails, start, &mut self.ends);
+            read += self.runner.find_ends(program, line, follows_trails, start, &mut self.ends);
         }
         Some((start, read))
     }
 
+    /// Adds to `found` those matches in `ends` that the mode wants.
     fn choose_matches(&mut self, start: usize, found: &mut Vec<Match>) {
         let offset = self.line.start;
         let matched = |&(pattern, end): &(u32, usize)| {
@@ -187,30 +206,34 @@ impl<'a> Cursor<'a> {
         match self.mode {
             Mode::Overlapping => {
                 keep_longest(ends);
-                ends.retain(|&(pattern, end)| self.furthest.is_passed(pattern, offset + end));
+                ends.retain(|&(pattern, end)| self.furthest.advance(pattern, offset + end));
                 ends.sort_unstable_by_key(|&(pattern, end)| (end, pattern));
                 found.extend(ends.iter().map(matched));
             }
             Mode::LeftmostFirst => {
-                found
-                    .extend(ends.iter().min_by_key(|end| (end.0, usize::MAX - end.1)).map(matched));
+                let first = ends.iter().min_by_key(|&&(pattern, end)| (pattern, usize::MAX - end));
+                found.extend(first.map(matched));
             }
             _ => {
-                found.extend(ends.iter().min_by_key(|end| (usize::MAX - end.1, end.0)).map(matched))
+                let longest =
+                    ends.iter().min_by_key(|&&(pattern, end)| (usize::MAX - end, pattern));
+                found.extend(longest.map(matched));
             }
         }
     }
 }
 
-/// The furthest end so far of each pattern.
+/// For each pattern, the furthest end of its matches so far.
 #[derive(Default)]
-pub(crate) struct Furthest(FxHashMap<u32, usize>);
+pub(crate) struct FurthestEnds(FxHashMap<u32, usize>);
 
-impl Furthest {
-    /// Whether a match is an *occurrence*: one that no other match of its pattern contains.
-    /// A pattern's matches must come by start, and at one start the longest first.
+impl FurthestEnds {
+    /// Records a match, and returns whether it ends beyond all earlier ones of its pattern. If so,
+    /// it is an *occurrence*: a match that no other match of its pattern contains.
+    ///
+    /// A pattern's matches must come in order of start, and at one start the longest first.
     #[inline]
-    pub fn is_passed(&mut self, pattern: u32, end: usize) -> bool {
+    pub fn advance(&mut self, pattern: u32, end: usize) -> bool {
         let furthest = self.0.entry(pattern).or_default();
         end > std::mem::replace(furthest, end.max(*furthest))
     }

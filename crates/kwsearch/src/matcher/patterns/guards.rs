@@ -1,4 +1,9 @@
-//! The meaning of `^`, `$`, `\b` and their kin, as guards on an NFA's moves.
+//! Defines the assertions `^`, `$`, `\b` and the like.
+//!
+//! `compile.rs` turns each assertion into a *guard*: an NFA move that reads no byte and is allowed
+//! only where the assertion holds. During a search, the lazy DFA asks [`LineGuards`] for the
+//! *context* of a position, a number that encodes what lies on both sides of it. The context alone
+//! decides which guards hold.
 
 use kwsearch_scan::Guards;
 use regex_syntax::hir::Look;
@@ -7,45 +12,50 @@ use crate::matcher::boundary::{first_char, is_ascii_word, is_inside_char, last_c
 
 /// What lies on one side of a position.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Side {
+enum Neighbour {
     Other,
     AsciiWord,
+    /// A word character beyond ASCII.
     Word,
+    /// The start or the end of the line.
     Edge,
 }
 
-const SIDES: [Side; 4] = [Side::Other, Side::AsciiWord, Side::Word, Side::Edge];
+const NEIGHBOURS: [Neighbour; 4] =
+    [Neighbour::Other, Neighbour::AsciiWord, Neighbour::Word, Neighbour::Edge];
 
 /// The context between two bytes of one character, where no guard holds.
-const INSIDE_CHAR: usize = SIDES.len() * SIDES.len();
+const INSIDE_CHAR: usize = NEIGHBOURS.len() * NEIGHBOURS.len();
 
-/// Each guard's name, and when it holds given the sides before and after. The first is number 0.
-type Guard = (&'static str, fn(Side, Side) -> bool);
-const GUARDS: [Guard; 14] = [
-    ("^", |before, _| before == Side::Edge),
-    ("$", |_, after| after == Side::Edge),
-    (r"\b", |before, after| word(before) != word(after)),
-    (r"\B", |before, after| word(before) == word(after)),
-    (r"\<", |before, after| !word(before) && word(after)),
-    (r"\>", |before, after| word(before) && !word(after)),
-    (r"\b{start-half}", |before, _| !word(before)),
-    (r"\b{end-half}", |_, after| !word(after)),
-    (r"(?-u:\b)", |before, after| ascii(before) != ascii(after)),
-    (r"(?-u:\B)", |before, after| ascii(before) == ascii(after)),
-    (r"(?-u:\<)", |before, after| !ascii(before) && ascii(after)),
-    (r"(?-u:\>)", |before, after| ascii(before) && !ascii(after)),
-    (r"(?-u:\b{start-half})", |before, _| !ascii(before)),
-    (r"(?-u:\b{end-half})", |_, after| !ascii(after)),
+/// How a guard is written, and whether it holds given what lies before and after a position.
+type GuardDefinition = (&'static str, fn(Neighbour, Neighbour) -> bool);
+/// Every guard. A guard's number is its index here.
+const GUARDS: [GuardDefinition; 14] = [
+    ("^", |before, _| before == Neighbour::Edge),
+    ("$", |_, after| after == Neighbour::Edge),
+    (r"\b", |before, after| is_word(before) != is_word(after)),
+    (r"\B", |before, after| is_word(before) == is_word(after)),
+    (r"\<", |before, after| !is_word(before) && is_word(after)),
+    (r"\>", |before, after| is_word(before) && !is_word(after)),
+    (r"\b{start-half}", |before, _| !is_word(before)),
+    (r"\b{end-half}", |_, after| !is_word(after)),
+    (r"(?-u:\b)", |before, after| is_ascii_word_char(before) != is_ascii_word_char(after)),
+    (r"(?-u:\B)", |before, after| is_ascii_word_char(before) == is_ascii_word_char(after)),
+    (r"(?-u:\<)", |before, after| !is_ascii_word_char(before) && is_ascii_word_char(after)),
+    (r"(?-u:\>)", |before, after| is_ascii_word_char(before) && !is_ascii_word_char(after)),
+    (r"(?-u:\b{start-half})", |before, _| !is_ascii_word_char(before)),
+    (r"(?-u:\b{end-half})", |_, after| !is_ascii_word_char(after)),
 ];
 
-fn word(side: Side) -> bool {
-    matches!(side, Side::AsciiWord | Side::Word)
+fn is_word(side: Neighbour) -> bool {
+    matches!(side, Neighbour::AsciiWord | Neighbour::Word)
 }
 
-fn ascii(side: Side) -> bool {
-    side == Side::AsciiWord
+fn is_ascii_word_char(side: Neighbour) -> bool {
+    side == Neighbour::AsciiWord
 }
 
+/// The index in [`GUARDS`] of an assertion's guard.
 pub fn guard_for(look: Look) -> u8 {
     match look {
         Look::Start | Look::StartLF | Look::StartCRLF => 0,
@@ -70,6 +80,7 @@ pub fn guard_name(guard: u8) -> &'static str {
     GUARDS[usize::from(guard)].0
 }
 
+/// Tells a lazy DFA which guards hold at each position of a line.
 #[derive(Clone, Copy, Debug)]
 pub struct LineGuards {
     /// Whether a final CR counts as the line's edge too.
@@ -77,24 +88,25 @@ pub struct LineGuards {
 }
 
 impl LineGuards {
-    fn rare_context(&self, line: &[u8], at: usize) -> usize {
+    /// The slow path of `context`, for a position next to a CR or to a byte beyond ASCII.
+    fn decoded_context(&self, line: &[u8], at: usize) -> usize {
         if is_inside_char(line, at) {
             return INSIDE_CHAR;
         }
         let (before, after) = line.split_at(at);
         let side = |is_edge: bool, letter: Option<char>| match letter {
-            _ if is_edge => Side::Edge,
+            _ if is_edge => Neighbour::Edge,
             Some(letter) if regex_syntax::is_word_character(letter) => {
                 if letter.is_ascii() {
-                    Side::AsciiWord
+                    Neighbour::AsciiWord
                 } else {
-                    Side::Word
+                    Neighbour::Word
                 }
             }
-            _ => Side::Other,
+            _ => Neighbour::Other,
         };
         let is_end = after.is_empty() || self.crlf && after == b"\r";
-        side(before.is_empty(), last_char(before)) as usize * SIDES.len()
+        side(before.is_empty(), last_char(before)) as usize * NEIGHBOURS.len()
             + side(is_end, first_char(after)) as usize
     }
 }
@@ -104,8 +116,9 @@ impl Guards for LineGuards {
 
     #[inline(always)]
     fn context(&self, line: &[u8], at: usize) -> usize {
-        /// The side that each plain byte makes, and a large number for those that need a closer look.
-        const PLAIN: [u8; 256] = {
+        /// The `Neighbour` that each byte is, as a number. A CR or a byte beyond ASCII has 64,
+        /// which puts the context out of range and so selects the slow path.
+        const NEIGHBOUR_OF_BYTE: [u8; 256] = {
             let mut sides = [64; 256];
             let mut byte = 0;
             while byte < 128 {
@@ -115,15 +128,21 @@ impl Guards for LineGuards {
             sides
         };
         let side = |byte: Option<&u8>| {
-            byte.map_or(Side::Edge as usize, |&byte| PLAIN[usize::from(byte)].into())
+            byte.map_or(Neighbour::Edge as usize, |&byte| {
+                NEIGHBOUR_OF_BYTE[usize::from(byte)].into()
+            })
         };
-        let context = side(line.get(at.wrapping_sub(1))) * SIDES.len() + side(line.get(at));
-        if context < INSIDE_CHAR { context } else { self.rare_context(line, at) }
+        let context = side(line.get(at.wrapping_sub(1))) * NEIGHBOURS.len() + side(line.get(at));
+        if context < INSIDE_CHAR { context } else { self.decoded_context(line, at) }
     }
 
     fn holding(&self, context: usize) -> u32 {
-        let Some(&before) = SIDES.get(context / SIDES.len()) else { return 0 };
-        let after = SIDES[context % SIDES.len()];
-        GUARDS.iter().rev().fold(0, |bits, guard| bits << 1 | u32::from(guard.1(before, after)))
+        let Some(&before) = NEIGHBOURS.get(context / NEIGHBOURS.len()) else { return 0 };
+        let after = NEIGHBOURS[context % NEIGHBOURS.len()];
+        let mut bits = 0;
+        for (number, (_, holds)) in GUARDS.iter().enumerate() {
+            bits |= u32::from(holds(before, after)) << number;
+        }
+        bits
     }
 }

@@ -1,74 +1,91 @@
-//! Takes patterns one by one, and sorts them into keywords and programs.
+//! Builds [`Patterns`] from the patterns that `matcher/build.rs` adds one by one.
+//!
+//! A pattern, or a branch of one, that matches only a few strings is handed back as keywords. The
+//! rest are grouped into programs by their required strings.
 
 use std::collections::HashMap;
 use std::sync::Mutex;
 
 use regex_syntax::hir::{Hir, Look};
 
-use super::branches::{LONG, branch_count, branches, plain_words};
+use super::branches::{MAX_SHORT_BRANCHES, branch_count, branches, plain_words};
 use super::compile::Compiler;
-use super::literals::{Extractor, Required, Strings, frequency};
-use super::outline::Outline;
+use super::literals::{LiteralExtractor, Literals, RequiredStrings, frequency};
 use super::parse;
 use super::program::Program;
 use super::set::Patterns;
+use super::syntax_facts::SyntaxFacts;
 use crate::error::{Error, ErrorKind};
 use crate::matcher::keywords::Speller;
 use crate::options::{Boundary, CaseFolding, MatchKind, Options};
 
-/// Limits on NFA states plus moves. One `\w` takes about 1,700.
+/// The most NFA states plus moves in one pattern. One `\w` takes about 1,700.
 const MAX_PATTERN_SIZE: u64 = 2_000_000;
+/// The most NFA states plus moves in all patterns together.
 const MAX_TOTAL_SIZE: u64 = 100_000_000;
 
-/// A pattern may be larger by this much for each of its bytes: its limit is meant for repeats.
+/// What each byte of a pattern adds to its size limit. The limit is meant to stop large repeat
+/// counts, not patterns that are merely long.
 const SIZE_PER_BYTE: u64 = 16;
 
-/// Among several patterns, strings more frequent than this are not worth an automaton of their own.
+/// In a list of several patterns, required strings must be rarer than this to be used as a
+/// prefilter. More frequent ones do not repay a separate automaton.
 const MAX_FREQUENCY: f64 = 0.01;
 
-/// More patterns than this that need the same strings share a program.
-const MAX_APART: usize = 8;
+/// If more patterns than this have the same required strings, they share one program.
+const MAX_SEPARATE_PROGRAMS: usize = 8;
 
-/// The keywords that stand in for a pattern, or for some of its branches.
-pub(in crate::matcher) enum StandIns {
-    /// Text as the pattern has it, which still needs its normal forms.
-    Words(Strings),
-    Spellings(Strings),
+/// The keywords to search for in place of a pattern, or of some of its branches. There may be none.
+pub(in crate::matcher) enum EquivalentKeywords {
+    /// Words as the pattern spells them. The caller must still add their Unicode normal forms.
+    Words(Literals),
+    /// Strings that already include any normal forms.
+    Spellings(Literals),
 }
 
-/// Patterns as they are added.
+/// Collects patterns until [`Self::finish`] groups them into programs.
 #[derive(Default)]
 pub(in crate::matcher) struct PatternList {
+    /// The patterns and branches that need an automaton, each with its pattern's index in the list.
     patterns: Vec<(u32, Hir)>,
     compiler: Compiler,
+    /// The estimated NFA states plus moves of all of `patterns`.
     size: u64,
+    /// For each pattern's text, the index at which it first appeared.
     first_with_text: HashMap<Vec<u8>, usize>,
-    /// Each pattern that repeats an earlier one, after the first of those.
+    /// Pairs `(first, later)` of patterns with the same text.
     pub equal: Vec<(usize, usize)>,
     /// The patterns that were split into their branches, in order.
     pub split: Vec<usize>,
-    /// Whether a pattern takes letters beyond ASCII, which it does only in UTF-8.
+    /// Whether a pattern matches letters beyond ASCII, which it can do only in UTF-8 text.
     pub is_beyond_ascii: bool,
+    /// Whether one of `patterns` contains `(?i`. The prefilter then folds case.
     may_ignore_case: bool,
 }
 
 impl PatternList {
+    /// Adds the pattern at `index` in the list. Returns the keywords that the caller must search
+    /// for in place of all or part of it.
     pub fn push(
         &mut self,
         pattern: &[u8],
         index: usize,
         options: &Options,
-    ) -> Result<StandIns, Error> {
+    ) -> Result<EquivalentKeywords, Error> {
         let first = *self.first_with_text.entry(pattern.into()).or_insert(index);
-        self.equal.extend((first != index).then_some((first, index)));
+        if first != index {
+            self.equal.push((first, index));
+        }
         if let Some(words) = plain_words(pattern, options.terminator) {
             self.split.push(index);
-            return Ok(StandIns::Words(words));
+            return Ok(EquivalentKeywords::Words(words));
         }
-        self.parse_and_add(pattern, index, options).map(StandIns::Spellings).map_err(|reason| {
-            let message = format!("pattern '{}': {reason}", abridged(pattern));
-            Error::new(ErrorKind::Pattern, Some(index), message)
-        })
+        self.parse_and_add(pattern, index, options).map(EquivalentKeywords::Spellings).map_err(
+            |reason| {
+                let message = format!("pattern '{}': {reason}", abridged(pattern));
+                Error::new(ErrorKind::Pattern, Some(index), message)
+            },
+        )
     }
 
     fn parse_and_add(
@@ -76,19 +93,20 @@ impl PatternList {
         pattern: &[u8],
         index: usize,
         options: &Options,
-    ) -> Result<Strings, String> {
+    ) -> Result<Literals, String> {
         let (tree, hir) = parse::parse(pattern, options)?;
-        self.is_beyond_ascii |= Outline::of(&tree).is_beyond_ascii()
+        self.is_beyond_ascii |= SyntaxFacts::of(&tree).is_beyond_ascii()
             || !pattern.is_ascii() && str::from_utf8(pattern).is_ok();
         drop(tree);
         let mut parts = branches(&hir);
-        if parts.len() > LONG {
+        if parts.len() > MAX_SHORT_BRANCHES {
             self.split.push(index);
         } else {
             parts = vec![&hir];
         }
         let max_size = MAX_PATTERN_SIZE + SIZE_PER_BYTE * pattern.len() as u64;
-        let (mut keywords, known) = (Vec::new(), self.patterns.len());
+        let mut keywords = Vec::new();
+        let count_before = self.patterns.len();
         for part in parts {
             let size = self.compiler.size(part);
             if size > max_size {
@@ -106,17 +124,18 @@ impl PatternList {
                     "the patterns so far are too large (over {MAX_TOTAL_SIZE} states and moves); split the list"
                 ));
             }
-            self.patterns.push((index as u32, bounded(part.clone(), options.boundary)));
+            self.patterns.push((index as u32, with_boundary(part.clone(), options.boundary)));
         }
         self.may_ignore_case |=
-            self.patterns.len() > known && memchr::memmem::find(pattern, b"(?i").is_some();
+            self.patterns.len() > count_before && memchr::memmem::find(pattern, b"(?i").is_some();
         Ok(keywords)
     }
 
-    fn as_keywords(&mut self, hir: &Hir, index: usize, options: &Options) -> Option<Strings> {
-        let extractor = Extractor::new(options.case_folding != CaseFolding::None);
+    /// The keywords that match exactly what `hir` does, if there are such.
+    fn as_keywords(&mut self, hir: &Hir, index: usize, options: &Options) -> Option<Literals> {
+        let extractor = LiteralExtractor::new(options.case_folding != CaseFolding::None);
         let branches = branch_count(hir);
-        let strings = if branches > LONG {
+        let strings = if branches > MAX_SHORT_BRANCHES {
             extractor.as_long_list(hir, branches)?
         } else {
             extractor.as_keywords(hir)?
@@ -126,12 +145,13 @@ impl PatternList {
         }) {
             return None;
         }
-        if branches > LONG && self.split.last() != Some(&index) {
+        if branches > MAX_SHORT_BRANCHES && self.split.last() != Some(&index) {
             self.split.push(index);
         }
         Some(strings)
     }
 
+    /// Builds the programs and their prefilter. Returns `None` if no pattern needs an automaton.
     pub fn finish(self, options: &Options) -> Result<Option<Patterns>, Error> {
         if self.patterns.is_empty() {
             return Ok(None);
@@ -141,8 +161,9 @@ impl PatternList {
             .patterns
             .iter()
             .any(|(_, hir)| hir.properties().minimum_len().is_none_or(|len| len == 0));
-        let (mut programs, everywhere) = programs(self.patterns, Extractor::new(folds));
-        let owners = programs
+        let (mut programs, unfiltered_program) =
+            group_into_programs(self.patterns, LiteralExtractor::new(folds));
+        let program_of_string = programs
             .iter()
             .enumerate()
             .flat_map(|(index, program)| program.required.iter().map(move |_| index))
@@ -157,62 +178,85 @@ impl PatternList {
         for (index, string) in programs.iter().flat_map(|program| &program.required).enumerate() {
             speller.push(string, index).map_err(|error| Error::from_keyword(error, index))?;
         }
-        let strings = speller.finish();
-        let everywhere = everywhere.map(|program| {
+        let prefilter = speller.finish();
+        let mut unfiltered = None;
+        if let Some(program) = unfiltered_program {
+            unfiltered = Some(programs.len());
             programs.push(program);
-            programs.len() - 1
-        });
-        let (compiler, caches) = (Mutex::new(self.compiler), Mutex::default());
+        }
         Ok(Some(Patterns {
             options: *options,
             programs,
-            everywhere,
-            strings,
-            owners,
+            unfiltered,
+            prefilter,
+            program_of_string,
             can_be_empty,
-            compiler,
-            caches,
+            compiler: Mutex::new(self.compiler),
+            caches: Mutex::default(),
         }))
     }
 }
 
-/// The programs that need a rare string, and the one for the patterns that have none.
-fn programs(patterns: Vec<(u32, Hir)>, extractor: Extractor) -> (Vec<Program>, Option<Program>) {
+/// Groups patterns into programs. Returns those that have required strings, and the one program for
+/// all patterns that have no rare ones.
+fn group_into_programs(
+    patterns: Vec<(u32, Hir)>,
+    extractor: LiteralExtractor,
+) -> (Vec<Program>, Option<Program>) {
     let max_frequency = if patterns.len() == 1 { 1.0 } else { MAX_FREQUENCY };
-    let is_rare = |required: &Required| frequency(&required.strings) < max_frequency;
-    let required: Vec<Option<Required>> =
+    let is_rare = |required: &RequiredStrings| frequency(&required.strings) < max_frequency;
+    let required: Vec<Option<RequiredStrings>> =
         patterns.iter().map(|(_, hir)| extractor.required(hir).filter(is_rare)).collect();
-    let mut users: HashMap<&Strings, Vec<usize>> = HashMap::new();
+    let mut sharers: HashMap<&Literals, Vec<usize>> = HashMap::new();
     for (at, required) in required.iter().enumerate() {
         if let Some(required) = required {
-            users.entry(&required.strings).or_default().push(at);
+            sharers.entry(&required.strings).or_default().push(at);
         }
     }
-    // Each pattern goes to the program of the pattern at this place: its own, or an earlier one's.
-    let mut hosts: Vec<usize> = (0..patterns.len()).collect();
-    for users in users.values().filter(|users| users.len() > MAX_APART) {
-        users.iter().for_each(|&user| hosts[user] = users[0]);
+    // For each pattern, the position of the pattern whose group it joins: itself, or an earlier
+    // one.
+    let mut group_of: Vec<usize> = (0..patterns.len()).collect();
+    for sharers in sharers.values().filter(|sharers| sharers.len() > MAX_SEPARATE_PROGRAMS) {
+        for &sharer in sharers {
+            group_of[sharer] = sharers[0];
+        }
     }
-    let mut groups: Vec<(Vec<_>, Vec<_>, Strings)> = Vec::new();
+    let mut groups: Vec<PatternGroup> = Vec::new();
     groups.resize_with(patterns.len(), Default::default);
-    let mut everywhere = Vec::new();
-    for ((pattern, required), host) in patterns.into_iter().zip(required).zip(hosts) {
-        let Some(Required { strings, lead }) = required else {
-            everywhere.push(pattern);
+    let mut unfiltered = Vec::new();
+    for ((pattern, required), group) in patterns.into_iter().zip(required).zip(group_of) {
+        let Some(RequiredStrings { strings, prefix }) = required else {
+            unfiltered.push(pattern);
             continue;
         };
-        groups[host].0.push(pattern);
-        groups[host].1.push(lead);
-        groups[host].2 = strings;
+        groups[group].patterns.push(pattern);
+        groups[group].prefixes.push(prefix);
+        groups[group].required = strings;
     }
-    let program = |(patterns, leads, strings): (Vec<_>, _, _)| {
-        (!patterns.is_empty()).then(|| Program::new(patterns, strings, Hir::alternation(leads)))
-    };
-    let everywhere = program((everywhere, Vec::new(), Vec::new()));
-    (groups.into_iter().filter_map(program).collect(), everywhere)
+    let unfiltered = PatternGroup { patterns: unfiltered, ..PatternGroup::default() };
+    (groups.into_iter().filter_map(PatternGroup::into_program).collect(), unfiltered.into_program())
 }
 
-fn bounded(hir: Hir, boundary: Boundary) -> Hir {
+/// The patterns that will make up one program.
+#[derive(Default)]
+struct PatternGroup {
+    patterns: Vec<(u32, Hir)>,
+    /// What comes before the required string in each pattern.
+    prefixes: Vec<Hir>,
+    required: Literals,
+}
+
+impl PatternGroup {
+    fn into_program(self) -> Option<Program> {
+        if self.patterns.is_empty() {
+            return None;
+        }
+        Some(Program::new(self.patterns, self.required, Hir::alternation(self.prefixes)))
+    }
+}
+
+/// Wraps a pattern in the assertions that make it match only whole words or whole lines.
+fn with_boundary(hir: Hir, boundary: Boundary) -> Hir {
     let (before, after) = match boundary {
         Boundary::None => return hir,
         Boundary::Word => (Look::WordStartHalfUnicode, Look::WordEndHalfUnicode),
@@ -221,6 +265,7 @@ fn bounded(hir: Hir, boundary: Boundary) -> Hir {
     Hir::concat(vec![Hir::look(before), hir, Hir::look(after)])
 }
 
+/// The start of a pattern, for an error message.
 fn abridged(pattern: &[u8]) -> String {
     const SHOWN: usize = 100;
     let text = String::from_utf8_lossy(pattern);

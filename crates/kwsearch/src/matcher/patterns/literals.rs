@@ -1,53 +1,60 @@
-//! The plain strings in a pattern: all that it matches, or some that every match must contain.
+//! Extracts literal strings from a parsed pattern, for `list.rs`.
+//!
+//! If a pattern matches only a few strings, they replace it as keywords. Otherwise this looks for
+//! required strings, one of which is in every match, to serve as the pattern's prefilter.
 
 use regex_syntax::hir::{Class, ClassUnicode, Hir, HirKind};
 
 use crate::matcher::cases::cases_of;
 
-/// The most strings that one pattern turns into, unless it spells out more.
+/// The most strings that a pattern is expanded into. Long alternations have a higher limit.
 const MAX_STRINGS: usize = 64;
+/// The most bytes in a string that is made by joining others.
 const MAX_LEN: usize = 1024;
 
-/// Required strings are looked for among this many neighbouring parts of a pattern.
+/// The most consecutive parts of a concatenation that are joined into one required string.
 const MAX_PARTS: usize = 24;
 
-pub type Strings = Vec<Vec<u8>>;
+pub type Literals = Vec<Vec<u8>>;
 
 #[derive(Clone, Copy)]
-pub struct Extractor {
-    /// Whether the strings will be searched for in any case, so that one case of each will do.
+pub struct LiteralExtractor {
+    /// Whether the strings will be searched for with case folding, so that one case of each is
+    /// enough.
     folds: bool,
     max_strings: usize,
 }
 
-/// Strings of which every match of a pattern contains one.
-pub struct Required {
-    pub strings: Strings,
-    /// Matches what comes before that string.
-    pub lead: Hir,
+/// A set of strings, one of which is in every match of a pattern.
+pub struct RequiredStrings {
+    pub strings: Literals,
+    /// Matches the part of a match that comes before the required string.
+    pub prefix: Hir,
 }
 
-impl Required {
-    fn leading(strings: Strings) -> Self {
-        Self { strings, lead: Hir::empty() }
+impl RequiredStrings {
+    /// Required strings that have nothing before them.
+    fn without_prefix(strings: Literals) -> Self {
+        Self { strings, prefix: Hir::empty() }
     }
 }
 
-impl Extractor {
+impl LiteralExtractor {
     pub fn new(folds: bool) -> Self {
         Self { folds, max_strings: MAX_STRINGS }
     }
 
-    /// The strings that a pattern with so many branches matches, if they are a few for each.
-    pub fn as_long_list(self, hir: &Hir, branches: usize) -> Option<Strings> {
+    /// All the strings that a pattern with many `branches` matches, if there are at most eight per
+    /// branch and each can be a keyword.
+    pub fn as_long_list(self, hir: &Hir, branches: usize) -> Option<Literals> {
         let strings = Self { max_strings: 8 * branches, ..self }.strings(hir, true)?;
         let is_keyword = |string: &Vec<u8>| !string.is_empty() && str::from_utf8(string).is_ok();
         strings.iter().all(is_keyword).then_some(strings)
     }
 
-    /// The strings that a pattern matches, if they are few and act as keywords would: none of them
-    /// lies within another.
-    pub fn as_keywords(self, hir: &Hir) -> Option<Strings> {
+    /// All the strings that a pattern matches, if they are few and none lies within another. As
+    /// keywords, such strings give the same matches as the pattern.
+    pub fn as_keywords(self, hir: &Hir) -> Option<Literals> {
         let strings = self.strings(hir, true)?;
         let lies_within = |(i, a): (usize, &Vec<u8>)| {
             a.is_empty()
@@ -56,59 +63,67 @@ impl Extractor {
                     .enumerate()
                     .any(|(j, b)| i != j && memchr::memmem::find(b, a).is_some())
         };
-        (!strings.iter().enumerate().any(lies_within)
-            && strings.iter().all(|string| str::from_utf8(string).is_ok()))
-        .then_some(strings)
+        if strings.iter().enumerate().any(lies_within) {
+            return None;
+        }
+        strings.iter().all(|string| str::from_utf8(string).is_ok()).then_some(strings)
     }
 
-    /// The rarest set of strings found of which every match contains one.
-    pub fn required(self, hir: &Hir) -> Option<Required> {
-        let whole = self.strings(hir, false).map(Required::leading);
+    /// The rarest set of required strings that can be found for `hir`.
+    pub fn required(self, hir: &Hir) -> Option<RequiredStrings> {
+        let whole = self.strings(hir, false).map(RequiredStrings::without_prefix);
         if whole.as_ref().is_some_and(|whole| whole.strings.len() == 1) {
             return rarest(whole, |whole| &whole.strings);
         }
         let part = match hir.kind() {
             HirKind::Capture(capture) => self.required(&capture.sub),
             HirKind::Repetition(repetition) if repetition.min > 0 => self.required(&repetition.sub),
-            HirKind::Alternation(branches) => self.required_of_each(branches),
-            HirKind::Concat(parts) => self.required_of_one(parts),
+            HirKind::Alternation(branches) => self.required_of_alternation(branches),
+            HirKind::Concat(parts) => self.required_of_concat(parts),
             _ => None,
         };
         rarest(whole.into_iter().chain(part), |choice| &choice.strings)
     }
 
-    fn required_of_each(self, branches: &[Hir]) -> Option<Required> {
-        let (mut strings, mut leads) = (Vec::new(), Vec::new());
+    /// The required strings of an alternation: those of all its branches together. Every branch
+    /// must have some.
+    fn required_of_alternation(self, branches: &[Hir]) -> Option<RequiredStrings> {
+        let mut strings = Vec::new();
+        let mut prefixes = Vec::new();
         for branch in branches {
             let required = self.required(branch)?;
             strings.extend(required.strings);
-            leads.push(required.lead);
+            prefixes.push(required.prefix);
         }
-        leads.dedup();
-        Some(Required { strings, lead: Hir::alternation(leads) })
+        prefixes.dedup();
+        Some(RequiredStrings { strings, prefix: Hir::alternation(prefixes) })
     }
 
-    fn required_of_one(self, parts: &[Hir]) -> Option<Required> {
+    /// The required strings of a concatenation: the rarest among those of each part, and those made
+    /// by joining consecutive parts.
+    fn required_of_concat(self, parts: &[Hir]) -> Option<RequiredStrings> {
         let finite: Vec<_> = parts.iter().map(|part| self.strings(part, false)).collect();
         let choices = parts.iter().enumerate().flat_map(|(first, part)| {
-            let stretches =
+            let joined =
                 finite[first..].iter().take(MAX_PARTS).scan(vec![Vec::new()], |so_far, next| {
                     *so_far = self.product(so_far, next.as_ref()?)?;
-                    Some(Required::leading(so_far.clone()))
+                    Some(RequiredStrings::without_prefix(so_far.clone()))
                 });
-            stretches.chain(self.required(part)).map(move |choice| (first, choice))
+            joined.chain(self.required(part)).map(move |choice| (first, choice))
         });
         let (first, choice) = rarest(choices, |choice| &choice.1.strings)?;
-        let lead = Hir::concat(parts[..first].iter().cloned().chain([choice.lead]).collect());
-        Some(Required { lead, ..choice })
+        let prefix = Hir::concat(parts[..first].iter().cloned().chain([choice.prefix]).collect());
+        Some(RequiredStrings { prefix, ..choice })
     }
 
-    /// Every string that `hir` matches, if they are few. Unless `is_exact`, some more are allowed.
-    fn strings(self, hir: &Hir, is_exact: bool) -> Option<Strings> {
+    /// Every string that `hir` matches, if they are few. Unless `is_exact`, the set may match more
+    /// than `hir` does: assertions are ignored, for example.
+    fn strings(self, hir: &Hir, is_exact: bool) -> Option<Literals> {
         let empty = || vec![Vec::new()];
         let mut strings = match hir.kind() {
             HirKind::Empty => empty(),
-            HirKind::Look(_) => (!is_exact).then(empty)?,
+            HirKind::Look(_) if is_exact => return None,
+            HirKind::Look(_) => empty(),
             HirKind::Literal(literal) if is_exact && self.folds && has_case(&literal.0) => {
                 return None;
             }
@@ -132,11 +147,13 @@ impl Extractor {
             HirKind::Repetition(repetition) => {
                 let max = repetition.max.filter(|&max| max as usize <= MAX_STRINGS)?;
                 let once = self.strings(&repetition.sub, is_exact)?;
-                let (mut all, mut power) =
-                    (Vec::from_iter((repetition.min == 0).then(Vec::new)), empty());
+                let mut all = if repetition.min == 0 { empty() } else { Vec::new() };
+                let mut repeated = empty();
                 for count in 1..=max {
-                    power = self.product(&power, &once)?;
-                    all.extend(power.iter().filter(|_| count >= repetition.min).cloned());
+                    repeated = self.product(&repeated, &once)?;
+                    if count >= repetition.min {
+                        all.extend(repeated.iter().cloned());
+                    }
                 }
                 all
             }
@@ -146,8 +163,10 @@ impl Extractor {
         (strings.len() <= self.max_strings).then_some(strings)
     }
 
-    fn product(self, left: &Strings, right: &Strings) -> Option<Strings> {
-        let longest = |strings: &Strings| strings.iter().map(Vec::len).max().unwrap_or(0);
+    /// Each string of `left` joined to each of `right`, unless the results are too many or too
+    /// long.
+    fn product(self, left: &Literals, right: &Literals) -> Option<Literals> {
+        let longest = |strings: &Literals| strings.iter().map(Vec::len).max().unwrap_or(0);
         let fits = left.len() * right.len() <= self.max_strings
             && longest(left) + longest(right) <= MAX_LEN;
         fits.then(|| {
@@ -155,7 +174,9 @@ impl Extractor {
         })
     }
 
-    fn letters(self, class: &ClassUnicode, is_exact: bool) -> Option<Strings> {
+    /// The characters of a small class, as strings. With folding, one case stands for all cases of
+    /// a letter, which is exact only if the class holds all of them.
+    fn letters(self, class: &ClassUnicode, is_exact: bool) -> Option<Literals> {
         let mut letters: Vec<char> = class
             .iter()
             .flat_map(|range| range.start()..=range.end())
@@ -180,12 +201,15 @@ fn has_case(bytes: &[u8]) -> bool {
 }
 
 /// A guess at the share of positions in text where one of `strings` starts.
-pub fn frequency(strings: &Strings) -> f64 {
-    // The floor stands for what each further string costs the filters.
+pub fn frequency(strings: &Literals) -> f64 {
+    // The constant term accounts for what each further string costs the prefilter, however rare it
+    // is.
     strings.iter().map(|string| 0.08f64.powi(string.len().min(16) as i32) + 5e-7).sum()
 }
 
-fn rarest<T>(choices: impl IntoIterator<Item = T>, strings: fn(&T) -> &Strings) -> Option<T> {
+/// The choice whose strings are least frequent. One with an empty string would filter out nothing,
+/// and is skipped.
+fn rarest<T>(choices: impl IntoIterator<Item = T>, strings: fn(&T) -> &Literals) -> Option<T> {
     let usable = choices.into_iter().filter(|choice| !strings(choice).iter().any(Vec::is_empty));
     usable.min_by_key(|choice| frequency(strings(choice)).to_bits())
 }

@@ -1,11 +1,12 @@
-//! Parses a pattern, and refuses what an automaton cannot do.
+//! Parses a pattern with `regex_syntax`, and refuses what an automaton cannot match within a line.
+//! `list.rs` calls this first for each pattern, and then extracts its literal strings.
 
 use regex_syntax::ast::{self, Ast};
 use regex_syntax::hir::translate::TranslatorBuilder;
 use regex_syntax::hir::{Hir, HirKind, Repetition};
 
 use super::branches::is_special;
-use super::forms::add_normal_forms;
+use super::normal_forms::add_normal_forms;
 use crate::options::{CaseFolding, Options};
 
 const MAX_NESTING: u32 = 250;
@@ -15,7 +16,8 @@ pub fn is_plain(pattern: &[u8], terminator: u8) -> bool {
     !pattern.iter().any(|&byte| is_special(byte) || byte == terminator)
 }
 
-/// The error says what is wrong and what to do.
+/// Returns a pattern's syntax tree and its translation. An error is a message that says what is
+/// wrong and what to do about it.
 pub fn parse(pattern: &[u8], options: &Options) -> Result<(Ast, Hir), String> {
     let text = as_text(pattern);
     let mut ast = syntax_tree(&text)?;
@@ -30,15 +32,15 @@ pub fn parse(pattern: &[u8], options: &Options) -> Result<(Ast, Hir), String> {
         .case_insensitive(options.case_folding != CaseFolding::None);
     let hir =
         translator.build().translate(&text, &ast).map_err(|error| error.kind().to_string())?;
-    if !spells(&hir, options.terminator) {
+    if !has_literal_byte(&hir, options.terminator) {
         return Ok((ast, hir));
     }
-    within_line(&hir, options.terminator)
+    without_terminator(&hir, options.terminator)
         .map(|hir| (ast, hir))
         .ok_or_else(|| "it holds a line end, but matches lie within a line; use $ or ^".into())
 }
 
-/// Spells each byte that is not UTF-8 as an escape.
+/// The pattern as a string for the parser, with each byte that is not UTF-8 written as an escape.
 pub(super) fn as_text(pattern: &[u8]) -> String {
     let mut text = String::new();
     for chunk in pattern.utf8_chunks() {
@@ -68,9 +70,10 @@ pub(super) fn syntax_tree(text: &str) -> Result<Ast, String> {
     })
 }
 
-/// A pattern without the branches that need a line end, unless it has no others.
-fn within_line(hir: &Hir, terminator: u8) -> Option<Hir> {
-    let pruned = |hir: &Hir| within_line(hir, terminator);
+/// Removes the branches that need a line terminator, since they can never match. Returns `None` if
+/// nothing is left.
+fn without_terminator(hir: &Hir, terminator: u8) -> Option<Hir> {
+    let pruned = |hir: &Hir| without_terminator(hir, terminator);
     match hir.kind() {
         HirKind::Literal(literal) if literal.0.contains(&terminator) => None,
         HirKind::Capture(capture) => pruned(&capture.sub),
@@ -87,10 +90,10 @@ fn within_line(hir: &Hir, terminator: u8) -> Option<Hir> {
     }
 }
 
-/// Whether a literal holds `byte`.
-fn spells(hir: &Hir, byte: u8) -> bool {
+/// Whether any literal in `hir` contains `byte`.
+fn has_literal_byte(hir: &Hir, byte: u8) -> bool {
     match hir.kind() {
         HirKind::Literal(literal) => literal.0.contains(&byte),
-        kind => kind.subs().iter().any(|sub| spells(sub, byte)),
+        kind => kind.subs().iter().any(|sub| has_literal_byte(sub, byte)),
     }
 }

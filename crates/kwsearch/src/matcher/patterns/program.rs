@@ -1,4 +1,5 @@
-//! Patterns that share an automaton.
+//! [`Program`], a group of patterns that share an automaton, and the passes in which it is run.
+//! `list.rs` makes programs, and `runner.rs` runs them.
 
 use std::sync::{Arc, OnceLock};
 
@@ -6,18 +7,24 @@ use kwsearch_automata::internals::Subsets;
 use regex_syntax::hir::{Hir, Look};
 
 use super::guards::guard_for;
-use super::literals::Strings;
+use super::literals::Literals;
 
 /// Patterns that share an automaton. Its NFAs are made when a line first needs them.
 #[derive(Debug)]
 pub(crate) struct Program {
-    /// Each with its index in the list, which tags its accepting states.
+    /// Each pattern with its index in the list, which is the tag of its accepting states.
     pub patterns: Vec<(u32, Hir)>,
-    pub required: Strings,
-    /// Matches what comes before a required string, unless nothing can.
-    pub(super) lead: Option<Hir>,
+    /// The strings of which every match contains one. It is empty if the program runs on every
+    /// line.
+    pub required: Literals,
+    /// Matches the part of a match before its required string. It is `None` if that is always
+    /// empty.
+    pub(super) prefix: Option<Hir>,
+    /// Whether every pattern is anchored to the start of the line.
     pub(super) begins_line: bool,
+    /// Whether every pattern is anchored to the end of the line.
     pub(super) ends_line: bool,
+    /// The NFA for each pass, indexed for a lazy DFA.
     pub(super) subsets: [OnceLock<Arc<Subsets>>; Pass::COUNT],
 }
 
@@ -28,10 +35,11 @@ pub(crate) enum Pass {
     Ends,
     /// Backwards over a line, accepting where a match starts.
     Starts,
-    /// Forwards from one start.
-    Extent,
-    /// Backwards from a required string, accepting where the text up to it begins a lead.
-    Lead,
+    /// Forwards from one start, accepting where a match from that start ends.
+    FromStart,
+    /// Backwards from a required string, accepting where the text up to that string could be the
+    /// beginning of a match of [`Program::prefix`].
+    Prefix,
 }
 
 impl Pass {
@@ -39,7 +47,7 @@ impl Pass {
 }
 
 impl Program {
-    pub(super) fn new(patterns: Vec<(u32, Hir)>, required: Strings, lead: Hir) -> Self {
+    pub(super) fn new(patterns: Vec<(u32, Hir)>, required: Literals, prefix: Hir) -> Self {
         let all_have = |guard: u8, looks: fn(&Hir) -> regex_syntax::hir::LookSet| {
             patterns.iter().all(|(_, hir)| looks(hir).iter().any(|look| guard_for(look) == guard))
         };
@@ -48,7 +56,7 @@ impl Program {
             ends_line: all_have(guard_for(Look::End), |hir| hir.properties().look_set_suffix()),
             patterns,
             required,
-            lead: (lead.properties().maximum_len() != Some(0)).then_some(lead),
+            prefix: (prefix.properties().maximum_len() != Some(0)).then_some(prefix),
             subsets: Default::default(),
         }
     }

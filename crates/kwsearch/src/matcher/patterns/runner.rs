@@ -1,43 +1,46 @@
-//! Runs one program on one line, with a thread's cache of DFA states.
+//! Runs one pass of one program on a line, for `cursor.rs` and `starts.rs`. It creates the lazy
+//! DFAs as they are needed, and keeps their memory within the budget.
 
 use std::ops::ControlFlow;
 use std::sync::PoisonError;
 
 use kwsearch_scan::{LazyDfa, LazyState};
 
-use super::cache::Cache;
+use super::cache::DfaCache;
 use super::guards::LineGuards;
 use super::program::Pass;
 use super::set::Patterns;
 use super::trail::Trails;
 
-/// Each thread's DFA states get this share of the table budget.
-const BUDGET_SHARE: usize = 8;
+/// The table budget is divided by this to give the budget for one thread's DFA states.
+const BUDGET_DIVISOR: usize = 8;
 
-/// Besides that, each program gets room for a few states, or a long list would never keep any.
+/// What each program adds to that budget. It is room for a few states, without which the cache of a
+/// long list would be emptied all the time.
 const BYTES_PER_PROGRAM: usize = 4 << 10;
 
-/// Borrows a cache from the patterns for as long as it lives.
-pub(super) struct Runner<'a> {
+/// Runs programs on one thread. It takes a cache from the [`Patterns`], and gives it back on drop.
+pub(super) struct DfaRunner<'a> {
     patterns: &'a Patterns,
-    cache: Cache,
+    cache: DfaCache,
 }
 
-impl Drop for Runner<'_> {
+impl Drop for DfaRunner<'_> {
     fn drop(&mut self) {
         let mut caches = self.patterns.caches.lock().unwrap_or_else(PoisonError::into_inner);
         caches.push(std::mem::take(&mut self.cache));
     }
 }
 
-impl<'a> Runner<'a> {
+impl<'a> DfaRunner<'a> {
     pub fn new(patterns: &'a Patterns) -> Self {
         let spare = patterns.caches.lock().unwrap_or_else(PoisonError::into_inner).pop();
         let mut cache = spare.unwrap_or_default();
-        cache.slots.resize_with(patterns.programs.len(), || None);
+        cache.programs.resize_with(patterns.programs.len(), || None);
         Self { patterns, cache }
     }
 
+    /// Calls `run` with the DFA for `program` and `pass`, and then accounts for the DFA's growth.
     #[inline(always)]
     fn with_dfa<T>(
         &mut self,
@@ -45,10 +48,11 @@ impl<'a> Runner<'a> {
         pass: Pass,
         run: impl FnOnce(&mut LazyDfa<LineGuards>, &mut Trails) -> T,
     ) -> T {
-        let (patterns, cache) = (self.patterns, &mut self.cache);
-        let budget = patterns.options.scan.table_budget / BUDGET_SHARE;
-        let slot = &mut **cache.slots[program].get_or_insert_default();
-        let dfa = slot.dfas[pass as usize].get_or_insert_with(|| {
+        let patterns = self.patterns;
+        let cache = &mut self.cache;
+        let budget = patterns.options.scan.table_budget / BUDGET_DIVISOR;
+        let cached = &mut **cache.programs[program].get_or_insert_default();
+        let dfa = cached.dfas[pass as usize].get_or_insert_with(|| {
             let guards = LineGuards { crlf: patterns.options.crlf };
             Box::new(LazyDfa::new(
                 patterns.subsets(&patterns.programs[program], pass),
@@ -56,30 +60,31 @@ impl<'a> Runner<'a> {
                 budget,
             ))
         });
-        let others = cache.bytes - dfa.bytes();
-        let result = run(dfa, &mut slot.trails);
-        cache.bytes = others + dfa.bytes();
-        // Each DFA keeps to the budget by itself. This keeps them to twice that together.
-        if others > budget + BYTES_PER_PROGRAM * cache.slots.len() {
-            cache.slots.fill_with(|| None);
+        let other_bytes = cache.bytes - dfa.bytes();
+        let result = run(dfa, &mut cached.trails);
+        cache.bytes = other_bytes + dfa.bytes();
+        // Each DFA keeps to the budget by itself. Dropping them all when the others exceed it keeps
+        // the total to about twice the budget.
+        if other_bytes > budget + BYTES_PER_PROGRAM * cache.programs.len() {
+            cache.programs.fill_with(|| None);
             cache.bytes = 0;
         }
         result
     }
 
-    /// Whether a pattern matches in `line`, if only the empty string.
+    /// Whether any pattern of `program` matches in `line`. An empty match counts.
     #[inline]
     pub fn selects(&mut self, program: usize, line: &[u8]) -> bool {
         let stop = |_: usize, _: &LazyDfa<LineGuards>, _: LazyState| ControlFlow::Break(());
-        let shape = &self.patterns.programs[program];
-        if shape.ends_line && !shape.begins_line {
+        let anchors = &self.patterns.programs[program];
+        if anchors.ends_line && !anchors.begins_line {
             self.with_dfa(program, Pass::Starts, |dfa, _| dfa.walk::<true>(line, stop).is_break())
         } else {
             self.with_dfa(program, Pass::Ends, |dfa, _| dfa.walk::<false>(line, stop).is_break())
         }
     }
 
-    /// Adds the patterns that match in `line`, if only the empty string.
+    /// Adds to `found` each pattern of `program` that matches in `line`. An empty match counts.
     pub fn add_patterns(&mut self, program: usize, line: &[u8], found: &mut Vec<usize>) {
         let mut tags = std::collections::BTreeSet::<u32>::new();
         let _ = self.with_dfa(program, Pass::Ends, |dfa, _| {
@@ -91,7 +96,7 @@ impl<'a> Runner<'a> {
         found.extend(tags.into_iter().map(|tag| tag as usize));
     }
 
-    /// Sets the bit of each position in `line` where a match starts, and says whether there was one.
+    /// Sets the bit of each position in `line` where a match starts. Returns whether there was one.
     pub fn mark_starts(&mut self, program: usize, line: &[u8], starts: &mut [u64]) -> bool {
         let mut is_any = false;
         let _ = self.with_dfa(program, Pass::Starts, |dfa, _| {
@@ -104,19 +109,27 @@ impl<'a> Runner<'a> {
         is_any
     }
 
-    /// Says that the calls to [`Self::extend`] from now on are for another line.
+    /// Starts a new line, so that [`Self::find_ends`] no longer follows the trails of the last one.
     pub fn begin_line(&mut self) {
-        self.cache.line += 1;
+        self.cache.line_id += 1;
     }
 
-    /// The first position from `floor` on where a match can start whose required string is `at`.
+    /// The earliest position, not before `floor`, where a match can start if its required string
+    /// starts at `at`.
     #[inline]
-    pub fn lead_start(&mut self, program: usize, line: &[u8], floor: usize, at: usize) -> usize {
-        if self.patterns.programs[program].lead.is_none() {
+    pub fn earliest_start(
+        &mut self,
+        program: usize,
+        line: &[u8],
+        floor: usize,
+        at: usize,
+    ) -> usize {
+        if self.patterns.programs[program].prefix.is_none() {
             return at;
         }
-        self.with_dfa(program, Pass::Lead, |dfa, _| {
-            let (mut state, mut first) = (dfa.start(), at);
+        self.with_dfa(program, Pass::Prefix, |dfa, _| {
+            let mut state = dfa.start();
+            let mut first = at;
             for at in (floor..at).rev() {
                 state = dfa.settle(state, line, at + 1);
                 state = dfa.next(state, line[at]);
@@ -130,9 +143,9 @@ impl<'a> Runner<'a> {
         })
     }
 
-    /// As [`Trails::search`].
+    /// Finds the ends of the matches of `program` from `start`. See [`Trails::search`].
     #[inline]
-    pub fn extend(
+    pub fn find_ends(
         &mut self,
         program: usize,
         line: &[u8],
@@ -140,7 +153,9 @@ impl<'a> Runner<'a> {
         start: usize,
         ends: &mut Vec<(u32, usize)>,
     ) -> usize {
-        let line = (line, follows_trails.then_some(self.cache.line));
-        self.with_dfa(program, Pass::Extent, |dfa, trails| trails.search(dfa, line, start, ends))
+        let line_id = follows_trails.then_some(self.cache.line_id);
+        self.with_dfa(program, Pass::FromStart, |dfa, trails| {
+            trails.search(dfa, line, line_id, start, ends)
+        })
     }
 }

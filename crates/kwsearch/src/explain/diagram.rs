@@ -1,4 +1,5 @@
-//! An automaton made ready to show: named states, and edges with merged labels.
+//! Turns an automaton into a [`Diagram`] of named states and labelled edges, with a title and
+//! notes. `table.rs` or `drawing.rs` then prints it.
 
 use std::collections::BTreeMap;
 
@@ -6,14 +7,14 @@ use kwsearch_automata::internals::{LinkedStates, Subsets};
 use kwsearch_automata::{Dfa, Label, Nfa, Symbol};
 use kwsearch_lists::List;
 
-use super::names::{set_name, some_of, subject};
-use super::parts::{KeywordPart, Part};
+use super::automata::{KeywordAutomaton, SearchAutomaton};
+use super::names::{set_name, short_list, subject};
 use crate::matcher::patterns::guard_name;
 use crate::options::Engine;
 
-/// A larger automaton is summed up instead of shown.
+/// The most states that are shown. A larger automaton gets only its title and notes.
 const MAX_SHOWN: usize = 100;
-/// Automata are worked out in full up to this size.
+/// The most states that are built in order to count or minimise them.
 const MAX_COUNTED: usize = 5000;
 
 /// Which form of an automaton is shown.
@@ -28,40 +29,49 @@ pub enum Stage {
     Min,
 }
 
-pub struct Picture {
+/// One automaton, ready to be printed in any format.
+pub struct Diagram {
     pub title: String,
+    /// Lines about how the search uses the automaton, such as its prefilters.
     pub notes: Vec<String>,
     /// Empty if there are too many to show.
-    pub states: Vec<State>,
+    pub states: Vec<DiagramState>,
     pub is_deterministic: bool,
 }
 
-pub struct State {
+pub struct DiagramState {
     pub name: String,
     pub is_start: bool,
     /// The keywords that end here.
     pub accepts: Option<String>,
+    /// Each move's label, and the index of the state that it leads to.
     pub moves: Vec<(Label, usize)>,
 }
 
-impl Picture {
-    pub fn new(part: &Part<'_>, stage: Stage, list: &List) -> Self {
+impl Diagram {
+    pub fn new(automaton: &SearchAutomaton<'_>, stage: Stage, list: &List) -> Self {
         let accepts = |keywords: &[u32]| {
             (!keywords.is_empty())
-                .then(|| some_of(keywords.iter().map(|&keyword| list.keyword(keyword as usize))))
+                .then(|| short_list(keywords.iter().map(|&keyword| list.keyword(keyword as usize))))
         };
-        let (count, states) = match (part, stage) {
-            (Part::Keywords(part), _) if part.trie().nfa().state_count() > MAX_COUNTED => {
-                let (nfa, dfa) = (part.trie().nfa().state_count(), part.trie().state_count());
-                let bound = if stage == Stage::Min { "at most " } else { "" };
-                (format!("{bound}{}", if stage == Stage::Nfa { nfa } else { dfa }), Vec::new())
+        let (count, states) = match (automaton, stage) {
+            (SearchAutomaton::Keywords(automaton), _)
+                if automaton.trie().nfa().state_count() > MAX_COUNTED =>
+            {
+                let trie = automaton.trie();
+                let count = match stage {
+                    Stage::Nfa => trie.nfa().state_count().to_string(),
+                    Stage::Dfa => trie.state_count().to_string(),
+                    Stage::Min => format!("at most {}", trie.state_count()),
+                };
+                (count, Vec::new())
             }
-            (_, Stage::Nfa) => nfa_states(&part.nfa(), accepts),
-            (Part::Keywords(keywords), _) => {
-                dfa_states(by_suffix_sets(keywords, &part.nfa()), stage, accepts)
+            (_, Stage::Nfa) => nfa_states(&automaton.nfa(), accepts),
+            (SearchAutomaton::Keywords(keywords), _) => {
+                dfa_states(keyword_dfa(keywords, &automaton.nfa()), stage, accepts)
             }
-            (Part::Patterns(_), _) => {
-                dfa_states(part.nfa().determinize_with_sets(MAX_COUNTED).ok(), stage, accepts)
+            (SearchAutomaton::Patterns(_), _) => {
+                dfa_states(automaton.nfa().determinize_with_sets(MAX_COUNTED).ok(), stage, accepts)
             }
         };
         let kind = match stage {
@@ -69,57 +79,61 @@ impl Picture {
             Stage::Dfa => "DFA",
             Stage::Min => "Minimal DFA",
         };
-        let mut notes = notes(part);
+        let mut notes = notes(automaton);
         if states.is_empty() {
             notes.insert(0, format!("Too large to show in full (over {MAX_SHOWN} states)"));
         }
         Self {
-            title: format!("{kind} for {}: {count} states", subject(part, list)),
+            title: format!("{kind} for {}: {count} states", subject(automaton, list)),
             notes,
             states,
             is_deterministic: stage != Stage::Nfa,
         }
     }
 
-    /// A state's edges with parallel ones merged. A DFA's edges to its start are left out.
-    pub fn edges(&self, state: &State) -> Vec<(usize, String)> {
+    /// The target and label of each edge from `state`. Moves to the same target are merged into one
+    /// edge, and a DFA's moves to its start are left out.
+    pub fn edges(&self, state: &DiagramState) -> Vec<(usize, String)> {
         let mut labels: BTreeMap<usize, Vec<Label>> = BTreeMap::new();
-        for &(label, to) in state
-            .moves
-            .iter()
-            .filter(|&&(_, to)| !(self.is_deterministic && self.states[to].is_start))
-        {
+        for &(label, to) in &state.moves {
+            if self.is_deterministic && self.states[to].is_start {
+                continue;
+            }
             labels.entry(to).or_default().push(label);
         }
         labels.into_iter().map(|(to, labels)| (to, label_text(&labels))).collect()
     }
 }
 
-fn notes(part: &Part<'_>) -> Vec<String> {
-    match part {
-        Part::Keywords(part) => {
-            let (full, budget) = part.table_bytes();
+fn notes(automaton: &SearchAutomaton<'_>) -> Vec<String> {
+    match automaton {
+        SearchAutomaton::Keywords(automaton) => {
+            let (full, budget) = automaton.table_bytes();
             let limit = if full > budget {
                 format!(", of which {budget} are allowed")
             } else {
                 String::new()
             };
-            let folding =
-                part.folds.then(|| "Letters are folded to one case before they are read".into());
-            let filters = part.filters().into_iter().map(|filter| format!("Filter: {filter}"));
-            let purpose = match part.engine {
+            let mut notes = Vec::new();
+            if automaton.folds {
+                notes.push("Letters are folded to one case before they are read".into());
+            }
+            for filter in automaton.filters() {
+                notes.push(format!("Filter: {filter}"));
+            }
+            let purpose = match automaton.engine {
                 Engine::Auto => "built when the filters stop paying",
                 Engine::Table => "it reads every byte",
             };
-            let table = format!("Table: about {full} bytes{limit}; {purpose}");
-            folding.into_iter().chain(filters).chain([table]).collect()
+            notes.push(format!("Table: about {full} bytes{limit}; {purpose}"));
+            notes
         }
-        Part::Patterns(part) => {
-            let filter = match part.required() {
+        SearchAutomaton::Patterns(automaton) => {
+            let filter = match automaton.required() {
                 [] => "Filter: none, so it runs on every line".into(),
                 strings => format!(
                     "Filter: only lines with {}",
-                    some_of(strings.iter().map(Vec::as_slice))
+                    short_list(strings.iter().map(Vec::as_slice))
                 ),
             };
             vec![filter, "Table: states are made as the text reaches them".into()]
@@ -127,15 +141,18 @@ fn notes(part: &Part<'_>) -> Vec<String> {
     }
 }
 
-/// The search's own DFA, with the set of NFA states that each of its states stands for.
-fn by_suffix_sets(part: &KeywordPart<'_>, nfa: &Nfa) -> Option<(Dfa, Vec<Vec<u32>>)> {
-    let (tree, dfa, subsets) = (part.trie(), LinkedStates::new(part.trie()), Subsets::new(nfa));
+/// The DFA that the keyword search itself uses, with the set of NFA states that each of its states
+/// stands for. Returns `None` if it has over [`MAX_COUNTED`] states.
+fn keyword_dfa(automaton: &KeywordAutomaton<'_>, nfa: &Nfa) -> Option<(Dfa, Vec<Vec<u32>>)> {
+    let trie = automaton.trie();
+    let dfa = LinkedStates::new(trie);
+    let subsets = Subsets::new(nfa);
     let next = |&state: &u32, symbol| match symbol {
         Symbol::Byte(byte) => dfa.next(state, byte),
         _ => state,
     };
     let set = |&state: &u32| {
-        Vec::from_iter(dfa.nfa_states(tree, state).into_iter().map(|member| member - 1))
+        Vec::from_iter(dfa.nfa_states(trie, state).into_iter().map(|member| member - 1))
     };
     let tags = |state: &u32| subsets.tags(&set(state));
     let (explored, states) =
@@ -144,9 +161,14 @@ fn by_suffix_sets(part: &KeywordPart<'_>, nfa: &Nfa) -> Option<(Dfa, Vec<Vec<u32
     Some((explored, states.iter().map(set).collect()))
 }
 
-fn nfa_states(nfa: &Nfa, accepts: impl Fn(&[u32]) -> Option<String>) -> (String, Vec<State>) {
+/// Returns the number of states as text for the title, and the states unless they are too many.
+/// `accepts` describes a list of keywords.
+fn nfa_states(
+    nfa: &Nfa,
+    accepts: impl Fn(&[u32]) -> Option<String>,
+) -> (String, Vec<DiagramState>) {
     let subsets = Subsets::new(nfa);
-    let state = |state: u32| State {
+    let state = |state: u32| DiagramState {
         name: (state + 1).to_string(),
         is_start: nfa.starts().contains(&state),
         accepts: accepts(&subsets.tags(&[state])),
@@ -156,11 +178,13 @@ fn nfa_states(nfa: &Nfa, accepts: impl Fn(&[u32]) -> Option<String>) -> (String,
     (nfa.state_count().to_string(), (0..shown).map(state).collect())
 }
 
+/// Like [`nfa_states`], for a DFA and the NFA states behind each of its states. `built` is `None`
+/// if the DFA was too large to build.
 fn dfa_states(
     built: Option<(Dfa, Vec<Vec<u32>>)>,
     stage: Stage,
     accepts: impl Fn(&[u32]) -> Option<String>,
-) -> (String, Vec<State>) {
+) -> (String, Vec<DiagramState>) {
     let Some((dfa, sets)) = built else {
         return (format!("before any merging, over {MAX_COUNTED}"), Vec::new());
     };
@@ -176,11 +200,11 @@ fn dfa_states(
     let state = |state: u32| {
         let moves =
             dfa.row(state).iter().enumerate().map(|(class, &to)| (label(class), to as usize));
-        State {
+        DiagramState {
             name: set_name(sets[originals[state as usize] as usize].iter().copied()),
             is_start: state == Dfa::START,
             accepts: accepts(dfa.tags(state)),
-            // A guard that changes nothing is no move.
+            // Leave out a guard that leads back to the same state, since it changes nothing.
             moves: moves
                 .filter(|&(label, to)| !matches!(label, Label::Guard(_)) || to != state as usize)
                 .collect(),

@@ -1,4 +1,6 @@
-//! What a pattern is written with: capitals, and classes beyond ASCII.
+//! Reads two facts off a pattern's syntax tree: whether it has a capital letter, which smart case
+//! needs to know, and whether it has a class that matches beyond ASCII, which `list.rs` records for
+//! warnings about encodings.
 
 use std::convert::Infallible;
 
@@ -7,32 +9,38 @@ use regex_syntax::ast::{self, Ast, ClassPerl, ClassPerlKind, ClassSetItem, Flag,
 use super::branches::plain_words;
 use super::parse::{as_text, syntax_tree};
 
-/// A pattern that does not parse has none; building it gives the error.
+/// Whether a keyword or a pattern has a capital letter that stands for itself. A pattern that does
+/// not parse counts as having none; its error is reported when the matcher is built.
 pub fn has_capital(keyword: &[u8], is_pattern: bool) -> bool {
     let has_any = keyword.utf8_chunks().any(|chunk| chunk.valid().chars().any(char::is_uppercase));
-    has_any
-        && (!is_pattern
-            || plain_words(keyword, b'\n').is_some()
-            || syntax_tree(&as_text(keyword)).is_ok_and(|tree| Outline::of(&tree).has_capital))
+    if !has_any {
+        return false;
+    }
+    if !is_pattern || plain_words(keyword, b'\n').is_some() {
+        return true;
+    }
+    syntax_tree(&as_text(keyword)).is_ok_and(|tree| SyntaxFacts::of(&tree).has_capital)
 }
 
+/// What a walk over a pattern's syntax tree has found.
 #[derive(Clone, Copy, Default)]
-pub struct Outline {
+pub struct SyntaxFacts {
     /// Whether a capital stands for itself, and is not part of an escape, a flag or a name.
     has_capital: bool,
-    has_wide_class: bool,
+    /// Whether there is a dot, `\w`, a Unicode class or a negated class.
+    has_non_ascii_class: bool,
     turns_unicode_off: bool,
 }
 
-impl Outline {
+impl SyntaxFacts {
     pub fn of(tree: &Ast) -> Self {
-        let Ok(outline) = ast::visit(tree, Self::default());
-        outline
+        let Ok(facts) = ast::visit(tree, Self::default());
+        facts
     }
 
-    /// Whether a class takes letters beyond ASCII, which it does only in UTF-8.
+    /// Whether a class matches letters beyond ASCII, which it can do only in UTF-8 text.
     pub fn is_beyond_ascii(self) -> bool {
-        self.has_wide_class && !self.turns_unicode_off
+        self.has_non_ascii_class && !self.turns_unicode_off
     }
 
     fn note_letter(&mut self, letter: &Literal) {
@@ -40,7 +48,7 @@ impl Outline {
     }
 
     fn note_class(&mut self, class: &ClassPerl) {
-        self.has_wide_class |= class.negated || class.kind == ClassPerlKind::Word;
+        self.has_non_ascii_class |= class.negated || class.kind == ClassPerlKind::Word;
     }
 
     fn note_flags(&mut self, flags: &ast::Flags) {
@@ -48,7 +56,7 @@ impl Outline {
     }
 }
 
-impl ast::Visitor for Outline {
+impl ast::Visitor for SyntaxFacts {
     type Output = Self;
     type Err = Infallible;
 
@@ -60,10 +68,14 @@ impl ast::Visitor for Outline {
         match ast {
             Ast::Literal(letter) => self.note_letter(letter),
             Ast::ClassPerl(class) => self.note_class(class),
-            Ast::Dot(_) | Ast::ClassUnicode(_) => self.has_wide_class = true,
-            Ast::ClassBracketed(class) => self.has_wide_class |= class.negated,
+            Ast::Dot(_) | Ast::ClassUnicode(_) => self.has_non_ascii_class = true,
+            Ast::ClassBracketed(class) => self.has_non_ascii_class |= class.negated,
             Ast::Flags(setting) => self.note_flags(&setting.flags),
-            Ast::Group(group) => group.flags().into_iter().for_each(|flags| self.note_flags(flags)),
+            Ast::Group(group) => {
+                if let Some(flags) = group.flags() {
+                    self.note_flags(flags);
+                }
+            }
             _ => {}
         }
         Ok(())
@@ -77,8 +89,8 @@ impl ast::Visitor for Outline {
                 self.note_letter(&range.end);
             }
             ClassSetItem::Perl(class) => self.note_class(class),
-            ClassSetItem::Unicode(_) => self.has_wide_class = true,
-            ClassSetItem::Bracketed(class) => self.has_wide_class |= class.negated,
+            ClassSetItem::Unicode(_) => self.has_non_ascii_class = true,
+            ClassSetItem::Bracketed(class) => self.has_non_ascii_class |= class.negated,
             _ => {}
         }
         Ok(())

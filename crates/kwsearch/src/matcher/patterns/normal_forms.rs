@@ -1,8 +1,8 @@
 //! Adds the composed and decomposed spellings (NFC and NFD) of a pattern's letters.
 //!
-//! This works on the syntax tree and only adds branches, so a pattern keeps every match that it has
-//! as written. An escape such as `\u{E9}` names one code point, and a range or a negated class names
-//! a set of them; those get no further spellings.
+//! `parse.rs` calls this on the syntax tree, before that is translated. It only adds branches, so a
+//! pattern keeps every match that it has as written. An escape such as `\u{E9}` names one code
+//! point, and a range or a negated class names a set of them; those get no further spellings.
 
 use regex_syntax::ast::{
     Alternation, Ast, ClassSet, ClassSetItem, Concat, Literal, LiteralKind, Repetition,
@@ -11,6 +11,7 @@ use regex_syntax::ast::{
 use unicode_normalization::char::canonical_combining_class;
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
+/// Turns each letter in `ast` that has other spellings into an alternation of all of them.
 pub fn add_normal_forms(ast: &mut Ast) {
     let span = *ast.span();
     let others: Vec<String> = match ast {
@@ -21,41 +22,48 @@ pub fn add_normal_forms(ast: &mut Ast) {
         },
         Ast::Repetition(repetition) => return add_normal_forms(&mut repetition.ast),
         Ast::Group(group) => return add_normal_forms(&mut group.ast),
-        Ast::Alternation(either) => return either.asts.iter_mut().for_each(add_normal_forms),
+        Ast::Alternation(branches) => return branches.asts.iter_mut().for_each(add_normal_forms),
         Ast::Concat(concat) => return add_to_sequence(concat),
         _ => return,
     };
     let written = std::mem::replace(ast, Ast::empty(span));
-    *ast = either(written, others.iter().map(|form| text(form, span)));
+    *ast = alternation(written, others.iter().map(|form| literal_ast(form, span)));
 }
 
-/// Takes each letter together with the marks that follow it, since they compose and reorder as one.
+/// Adds spellings to a concatenation. Each letter is taken together with the combining marks that
+/// follow it, since normalisation composes and reorders them as one cluster.
 fn add_to_sequence(concat: &mut Concat) {
     let span = concat.span;
     let mut parts = std::mem::take(&mut concat.asts).into_iter().peekable();
     while let Some(mut part) = parts.next() {
-        let Some(first) = letter(&part) else {
+        let Some(first) = written_char(&part) else {
             add_normal_forms(&mut part);
             concat.asts.push(part);
             continue;
         };
         let mut cluster = String::from(first);
-        while let Some(mark) = parts.next_if(|next| letter(next).is_some_and(joins_previous)) {
-            cluster.extend(letter(&mark));
+        while let Some(mark) = parts.next_if(|next| written_char(next).is_some_and(joins_previous))
+        {
+            cluster.extend(written_char(&mark));
         }
         let forms = other_forms(&cluster);
-        let mut whole = either(text(&cluster, span), forms.iter().map(|form| text(form, span)));
-        // A repeat binds to the last mark alone, but its first round still composes with the letter.
-        if let Some((mark, later_rounds)) = parts.peek().and_then(repeated_mark)
+        let mut whole = alternation(
+            literal_ast(&cluster, span),
+            forms.iter().map(|form| literal_ast(form, span)),
+        );
+        // A repetition applies to the last mark alone, but the first copy of that mark can still
+        // compose with the letter.
+        if let Some((mark, later_copies)) = parts.peek().and_then(repeated_mark)
             && let Some(mut repeat) = parts.next()
         {
             add_normal_forms(&mut repeat);
             cluster.push(mark);
             let composed = other_forms(&cluster).into_iter();
-            whole = either(
+            whole = alternation(
                 Concat { span, asts: vec![whole, repeat] }.into_ast(),
                 composed.map(|form| {
-                    Concat { span, asts: vec![text(&form, span), later_rounds.clone()] }.into_ast()
+                    Concat { span, asts: vec![literal_ast(&form, span), later_copies.clone()] }
+                        .into_ast()
                 }),
             );
         }
@@ -63,10 +71,11 @@ fn add_to_sequence(concat: &mut Concat) {
     }
 }
 
-/// The mark that `ast` repeats, and the repeat with one round less.
+/// If `ast` is a repetition of a combining mark, returns the mark and the same repetition with one
+/// copy fewer.
 fn repeated_mark(ast: &Ast) -> Option<(char, Ast)> {
     let Ast::Repetition(repetition) = ast else { return None };
-    let mark = letter(&repetition.ast).filter(|&mark| joins_previous(mark))?;
+    let mark = written_char(&repetition.ast).filter(|&mark| joins_previous(mark))?;
     let fewer = match repetition.op.kind {
         RepetitionKind::ZeroOrOne => RepetitionRange::Exactly(0),
         RepetitionKind::ZeroOrMore | RepetitionKind::OneOrMore => RepetitionRange::AtLeast(0),
@@ -80,11 +89,12 @@ fn repeated_mark(ast: &Ast) -> Option<(char, Ast)> {
             RepetitionRange::Bounded(min.saturating_sub(1), max.checked_sub(1)?)
         }
     };
-    let mut later_rounds = Repetition::clone(repetition);
-    later_rounds.op.kind = RepetitionKind::Range(fewer);
-    Some((mark, Ast::repetition(later_rounds)))
+    let mut later_copies = Repetition::clone(repetition);
+    later_copies.op.kind = RepetitionKind::Range(fewer);
+    Some((mark, Ast::repetition(later_copies)))
 }
 
+/// The other spellings of the letters that a bracketed class lists one by one.
 fn forms_of_members(item: &ClassSetItem) -> Vec<String> {
     match item {
         ClassSetItem::Literal(literal) => forms_of_literal(literal),
@@ -97,6 +107,7 @@ fn forms_of_literal(literal: &Literal) -> Vec<String> {
     if is_written_out(literal) { other_forms(&literal.c.to_string()) } else { Vec::new() }
 }
 
+/// The NFC and NFD spellings of `text`, where they differ from it.
 fn other_forms(text: &str) -> Vec<String> {
     if text.is_ascii() {
         return Vec::new();
@@ -107,11 +118,12 @@ fn other_forms(text: &str) -> Vec<String> {
     forms
 }
 
+/// Whether the character itself stands in the pattern, rather than an escape that names it.
 fn is_written_out(literal: &Literal) -> bool {
     matches!(literal.kind, LiteralKind::Verbatim | LiteralKind::Meta | LiteralKind::Superfluous)
 }
 
-fn letter(ast: &Ast) -> Option<char> {
+fn written_char(ast: &Ast) -> Option<char> {
     match ast {
         Ast::Literal(literal) if is_written_out(literal) => Some(literal.c),
         _ => None,
@@ -127,12 +139,13 @@ fn joins_previous(c: char) -> bool {
         })
 }
 
-fn text(text: &str, span: Span) -> Ast {
+fn literal_ast(text: &str, span: Span) -> Ast {
     let literal = |c| Ast::literal(Literal { span, kind: LiteralKind::Verbatim, c });
     Concat { span, asts: text.chars().map(literal).collect() }.into_ast()
 }
 
-fn either(written: Ast, others: impl Iterator<Item = Ast>) -> Ast {
+/// An alternation of `written` and `others`.
+fn alternation(written: Ast, others: impl Iterator<Item = Ast>) -> Ast {
     let span = *written.span();
     Alternation { span, asts: std::iter::once(written).chain(others).collect() }.into_ast()
 }

@@ -1,4 +1,5 @@
-//! The automata within a searcher.
+//! Lists the automata within a searcher, with what `diagram.rs` and `trace.rs` need to know of
+//! each.
 
 use kwsearch_automata::Nfa;
 use kwsearch_automata::internals::Trie;
@@ -9,49 +10,54 @@ use crate::matcher::patterns::{LineGuards, Pass, Patterns, Program};
 use crate::options::{CaseFolding, Engine};
 use crate::searcher::Searcher;
 
-/// The automata that a searcher runs.
-pub fn parts(searcher: &Searcher) -> Vec<Part<'_>> {
+/// The automata that a searcher runs: first those for keywords, then one for each program of
+/// patterns. An empty keyword automaton is left out if there are patterns.
+pub fn automata_of(searcher: &Searcher) -> Vec<SearchAutomaton<'_>> {
     let matcher = searcher.matcher();
     let folds = matcher.options().case_folding != CaseFolding::None;
     let is_used = |keywords: &&Keywords| {
         matcher.patterns().is_none() || keywords.trie().spelling_ids().len() > 0
     };
     let keywords = matcher.keyword_automata().filter(is_used).map(|keywords| {
-        Part::Keywords(KeywordPart { keywords, folds, engine: matcher.options().engine })
+        SearchAutomaton::Keywords(KeywordAutomaton {
+            keywords,
+            folds,
+            engine: matcher.options().engine,
+        })
     });
     let guards = LineGuards { crlf: matcher.options().crlf };
     let programs = matcher.patterns().into_iter().flat_map(|patterns| {
-        patterns
-            .programs
-            .iter()
-            .map(move |program| Part::Patterns(PatternPart { patterns, program, guards }))
+        patterns.programs.iter().map(move |program| {
+            SearchAutomaton::Patterns(PatternAutomaton { patterns, program, guards })
+        })
     });
     keywords.chain(programs).collect()
 }
 
-pub enum Part<'a> {
-    Keywords(KeywordPart<'a>),
-    Patterns(PatternPart<'a>),
+/// One automaton of a searcher.
+pub enum SearchAutomaton<'a> {
+    Keywords(KeywordAutomaton<'a>),
+    Patterns(PatternAutomaton<'a>),
 }
 
-impl Part<'_> {
+impl SearchAutomaton<'_> {
     /// The NFA that finds where matches end. Its tags are keyword indexes.
     pub fn nfa(&self) -> Nfa {
         match self {
-            Self::Keywords(part) => Nfa::from(part.trie().nfa())
-                .tagged(|chain| part.keywords.chain_owner(chain as usize) as u32),
-            Self::Patterns(part) => part.patterns.nfa(part.program, Pass::Ends),
+            Self::Keywords(automaton) => Nfa::from(automaton.trie().nfa())
+                .tagged(|chain| automaton.keywords.chain_owner(chain as usize) as u32),
+            Self::Patterns(automaton) => automaton.patterns.nfa(automaton.program, Pass::Ends),
         }
     }
 
     /// The keywords that the automaton finds, in order.
     pub fn keywords(&self) -> Vec<usize> {
         let mut keywords: Vec<_> = match self {
-            Self::Keywords(part) => (0..part.trie().nfa().keyword_count())
-                .map(|chain| part.keywords.chain_owner(chain))
+            Self::Keywords(automaton) => (0..automaton.trie().nfa().keyword_count())
+                .map(|chain| automaton.keywords.chain_owner(chain))
                 .collect(),
-            Self::Patterns(part) => {
-                part.program.patterns.iter().map(|pattern| pattern.0 as usize).collect()
+            Self::Patterns(automaton) => {
+                automaton.program.patterns.iter().map(|pattern| pattern.0 as usize).collect()
             }
         };
         keywords.dedup();
@@ -59,22 +65,25 @@ impl Part<'_> {
     }
 }
 
-pub struct KeywordPart<'a> {
+/// An automaton for plain keywords.
+pub struct KeywordAutomaton<'a> {
     keywords: &'a Keywords,
+    /// Whether letters are folded to one case before they are read.
     pub folds: bool,
     pub engine: Engine,
 }
 
-impl KeywordPart<'_> {
+impl KeywordAutomaton<'_> {
     pub fn trie(&self) -> &Trie {
         self.keywords.trie()
     }
 
+    /// A description of each prefilter.
     pub fn filters(&self) -> Vec<String> {
         self.keywords.scanner().describe_filters()
     }
 
-    /// The bytes of a full table, and its budget.
+    /// The size that the full transition table would have, and the size that is allowed, in bytes.
     pub fn table_bytes(&self) -> (usize, usize) {
         self.keywords.scanner().table_bytes()
     }
@@ -89,20 +98,22 @@ impl KeywordPart<'_> {
     }
 }
 
-pub struct PatternPart<'a> {
+/// The automaton of one program of patterns.
+pub struct PatternAutomaton<'a> {
     patterns: &'a Patterns,
     program: &'a Program,
     guards: LineGuards,
 }
 
-impl PatternPart<'_> {
-    /// The strings of which a line needs one for the automaton to run; none if it always does.
+impl PatternAutomaton<'_> {
+    /// The automaton runs only on lines that contain one of these strings. If there are none, it
+    /// runs on every line.
     pub fn required(&self) -> &[Vec<u8>] {
         &self.program.required
     }
 
     /// A bit for each guard that holds at a position.
-    pub fn holding(&self, line: &[u8], at: usize) -> u32 {
+    pub fn guards_at(&self, line: &[u8], at: usize) -> u32 {
         self.guards.holding(self.guards.context(line, at))
     }
 }
