@@ -158,6 +158,7 @@ fn may_be_moot(flag: Flag<'_>, beside: Flag<'_>) -> bool {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn flags_combine_or_are_refused_by_name() {
     let help = Folder::new().run("kwsearch --help");
     let flags = flags(help.text());

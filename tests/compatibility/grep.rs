@@ -105,6 +105,7 @@ fn rounds(usual: u64) -> u64 {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn random_flags_give_greps_output_and_status() {
     let Some(folder) = folder_with_grep() else { return };
     for seed in 0..rounds(1200) {

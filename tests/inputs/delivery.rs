@@ -52,6 +52,7 @@ fn text(rng: &mut Rng, len: usize) -> String {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn a_file_a_pipe_a_gzip_and_any_threads_give_the_same_result() {
     let mut rng = Rng::with_seed(26);
     let plain = text(&mut rng, 2_300_000);

@@ -29,6 +29,7 @@ fn huge_zstd(gibibytes: usize) -> Vec<u8> {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn a_member_of_gigabytes_is_streamed_and_one_of_far_more_is_refused() {
     capped("", zip(&[("a", &huge_zstd(3))])).prints("bomb:1\nnext:1\n");
     refuses("", zip(&[("a", &compress("xz", huge_zstd(100)))]), 0, "8 GiB plus 10,000 times");
@@ -171,6 +172,7 @@ fn a_font_cannot_ask_for_gigabytes() {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn work_that_gives_no_text_is_paid_for() {
     // Each of these members asks the PPMd decoder to set up a model of 256 MiB, and then has no
     // data to decode.

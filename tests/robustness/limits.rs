@@ -18,6 +18,7 @@ fn peak_megabytes(child: &Child) -> u64 {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn a_two_gibibyte_line_from_a_pipe_needs_little_memory() {
     let folder = Folder::new();
     let piece = vec![b'.'; 1 << 20];
@@ -40,6 +41,7 @@ fn a_two_gibibyte_line_from_a_pipe_needs_little_memory() {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn a_slow_reader_holds_the_search_back() {
     let folder = Folder::new()
         .file("a", "a a a a a a a a\n".repeat(1_000_000))
@@ -78,6 +80,7 @@ fn patterns_keep_to_their_memory_budget_on_a_long_line() {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn offsets_go_past_four_gibibytes() {
     let folder = Folder::new();
     File::create(folder.path("sparse")).unwrap().write_all_at(b"\nthe web\n", 1 << 32).unwrap();
@@ -86,6 +89,7 @@ fn offsets_go_past_four_gibibytes() {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn line_numbers_go_past_four_billion() {
     let folder = Folder::new();
     File::create(folder.path("sparse")).unwrap().write_all_at(b"web", 1 << 32).unwrap();

@@ -3,8 +3,8 @@
 use kwsearch_advice::Advice;
 pub use kwsearch_scan::{CpuLevel, ScanEngine as Engine};
 
-use crate::builder::SearcherBuilder;
 use crate::error::Error;
+use crate::options::SearcherBuilder;
 use crate::options::{Boundary, CaseFolding, MatchKind, Syntax};
 pub use crate::options::{Form, OptionRow, TABLE as OPTIONS};
 use crate::searcher::Searcher;

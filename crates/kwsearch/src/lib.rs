@@ -48,9 +48,9 @@ mod extent;
 
 mod options;
 
-mod matcher;
-
 mod chunks;
+
+mod matcher;
 
 mod searcher;
 
@@ -70,7 +70,6 @@ pub use answers::lines::{Line, LineSearch};
 pub use answers::occurrences::{Occurrence, OccurrenceSearch};
 pub use answers::stream::Stream;
 pub use answers::tally::Tally;
-pub use builder::SearcherBuilder;
 pub use chunks::Input;
 pub use error::{Error, ErrorKind};
 #[cfg(feature = "lists")]
@@ -78,7 +77,9 @@ pub use kwsearch_lists::{List, ListBuilder, ListError};
 #[cfg(feature = "lists")]
 pub use list::Query;
 pub use matcher::{FindIter, Match};
-pub use options::{Boundary, CaseFolding, Encoded, Engine, Loose, MatchKind, Records, VectorLevel};
+pub use options::{
+    Boundary, CaseFolding, Encoded, Engine, Loose, MatchKind, Records, SearcherBuilder, VectorLevel,
+};
 pub use searcher::Searcher;
 
 #[cfg(doctest)]

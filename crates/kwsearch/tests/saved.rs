@@ -1,12 +1,13 @@
 //! Saved lists must give the same matches as before saving, keep their file format, and be refused
 //! if they are damaged.
 
-#[path = "support/cpu_levels.rs"]
+#[path = "../../scan/tests/support/cpu_levels.rs"]
 mod cpu_levels;
 
 use std::path::Path;
 
 use fastrand::Rng;
+use kwsearch::internals::CpuLevel;
 use kwsearch::{Boundary, CaseFolding, Engine, Error, List, MatchKind, Query, Searcher};
 
 fn open(path: &Path) -> Result<Query, Error> {

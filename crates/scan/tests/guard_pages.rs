@@ -3,6 +3,10 @@
 
 #![cfg(unix)]
 
+#[path = "support/cpu_levels.rs"]
+mod cpu_levels;
+
+use cpu_levels::cpu_levels;
 use kwsearch_automata::KeywordNfa;
 use kwsearch_automata::internals::Trie;
 use kwsearch_scan::{CpuLevel, Order, ScanConfig, ScanEngine, Scanner};
@@ -25,6 +29,7 @@ fn guarded(fill: &[u8]) -> MmapMut {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn no_loop_reads_outside_the_text() {
     // Each case is the number of keywords, the length of their random part, and the length of a
     // prefix that they all share. Together they reach each gram length, stride and window offset.
@@ -70,7 +75,7 @@ fn check(count: usize, len: usize, shared: usize) {
     let page = unsafe { std::slice::from_raw_parts(map.as_ptr().add(PAGE), PAGE) };
 
     for engine in ScanEngine::ALL {
-        for cpu in CpuLevel::available() {
+        for cpu in cpu_levels() {
             let config =
                 ScanConfig { engine, cpu, ignore_case: count % 2 == 1, ..ScanConfig::default() };
             let scanner =

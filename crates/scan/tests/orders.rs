@@ -1,5 +1,9 @@
 //! Compares the scanner with a naive search, for both kinds of `Order` and on parts of a text.
 
+#[path = "support/cpu_levels.rs"]
+mod cpu_levels;
+
+use cpu_levels::cpu_levels;
 use std::collections::{BTreeSet, HashSet};
 
 use fastrand::Rng;
@@ -48,8 +52,9 @@ fn letters(rng: &mut Rng, alphabet: &[u8], len: usize) -> Vec<u8> {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn hits_past_the_starts_hide_none_within_them() {
-    let levels: Vec<_> = CpuLevel::available().collect();
+    let levels = cpu_levels();
     for seed in 0..600 {
         let mut rng = Rng::with_seed(seed);
         let keywords: Vec<_> = (0..rng.usize(1..12))
@@ -124,7 +129,7 @@ fn words_are_found_among_any_amount_of_other_bytes() {
         }
         let engine = if rng.bool() { ScanEngine::Gram } else { ScanEngine::Auto };
         let configs =
-            CpuLevel::available().map(|cpu| ScanConfig { engine, cpu, ..ScanConfig::default() });
+            cpu_levels().into_iter().map(|cpu| ScanConfig { engine, cpu, ..ScanConfig::default() });
         check(&mut rng, &keywords, &text, &Vec::from_iter(configs));
     }
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use kwsearch::files::{Files, Warning};
 use kwsearch::{Boundary, ListBuilder, SearcherBuilder, explain};
 
-use super::values::TallyUnit;
+use super::task::Task;
 use crate::output::Buffering;
 use crate::print::{OutputLayout, SelectionOptions};
 
@@ -58,47 +58,6 @@ pub struct CommandConfig {
     pub hints: Vec<String>,
     /// A hint to print after the results, if a path was taken as a keyword.
     pub reminder: Option<String>,
-}
-
-/// What is printed for each input.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Task {
-    Lines,
-    CountLines,
-    CountMatches,
-    /// Its name, if a line is selected (`-l`). `-q` uses this task too, and prints nothing.
-    FilesWith,
-    /// Its name, if no line is selected (`-L`).
-    FilesWithout,
-    /// Its name, if it has every keyword.
-    AllInFile,
-    Tally {
-        unit: TallyUnit,
-        per_file: bool,
-        by_label: bool,
-    },
-    Missing {
-        by_label: bool,
-    },
-    Replace,
-    /// Its text, with this mask in place of the matches.
-    Redact(Vec<u8>),
-    /// Its name, without searching it (`--files`).
-    ListFiles,
-}
-
-impl Task {
-    /// Whether the task's result depends on which lines are selected, as all of grep's do.
-    pub fn selects_lines(&self) -> bool {
-        matches!(
-            self,
-            Self::Lines
-                | Self::CountLines
-                | Self::CountMatches
-                | Self::FilesWith
-                | Self::FilesWithout
-        )
-    }
 }
 
 /// Where the result of `--replace` or `--redact` goes. With none, the new text is printed.

@@ -14,6 +14,7 @@ mod layout;
 mod mistakes;
 mod order;
 mod resolve;
+mod task;
 mod values;
 
 use std::ffi::OsString;
@@ -24,8 +25,9 @@ use clap::error::{ContextKind, ErrorKind};
 use clap::{Command, CommandFactory, FromArgMatches};
 use clap_complete::Shell;
 
-pub use config::{CommandConfig, Destination, Explain, Task};
+pub use config::{CommandConfig, Destination, Explain};
 use flags::Flags;
+pub use task::Task;
 use values::Generate;
 pub use values::TallyUnit;
 

@@ -9,18 +9,16 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow, bail};
 use clap::ArgMatches;
 use kwsearch::files::{Binary, Decoding, Encoding, Files, Warning, WarningKind};
-use kwsearch::{
-    Boundary, CaseFolding, List, ListBuilder, MatchKind, Records, SearcherBuilder, VectorLevel,
-    explain,
-};
+use kwsearch::{Boundary, List, ListBuilder, Records, SearcherBuilder, VectorLevel, explain};
 
 use super::argv::RespelledArgs;
-use super::config::{CommandConfig, Destination, Explain, Task};
-use super::flags::{AnswerFlags, Flags, KeywordFlags, MatchingFlags, ReadingFlags, RecordFlags};
+use super::config::{CommandConfig, Destination, Explain};
+use super::flags::{AnswerFlags, Flags, KeywordFlags, ReadingFlags, RecordFlags};
 use super::inputs::{self, InputOperand, is_stdin};
 use super::layout::layout;
 use super::mistakes;
 use super::order::{merge_by_position, with_positions};
+use super::task::Task;
 use super::values::{BinaryFiles, EngineChoice, ExplainFormat, ExplainStage};
 use crate::output::Buffering;
 use crate::print::SelectionOptions;
@@ -38,7 +36,7 @@ enum KeywordSource {
 impl CommandConfig {
     pub(super) fn new(mut flags: Flags, matches: &ArgMatches, argv: RespelledArgs) -> Result<Self> {
         let RespelledArgs { has_separator, mut warnings, typed, .. } = argv;
-        let task = task(&flags);
+        let task = Task::of(&flags);
         let flagged_keywords =
             flags.keywords.regexp.len() + flags.keywords.file.len() + flags.keywords.map.len();
         let are_words_keywords = !has_separator && flagged_keywords == 0 && !flags.folders.files;
@@ -70,7 +68,7 @@ impl CommandConfig {
             (_, true) => Boundary::Word,
             _ => Boundary::None,
         };
-        let mut builder = matching_options(&matching, boundary);
+        let mut builder = matching.builder(boundary);
         if lists.indicators {
             builder.indicators(true);
         }
@@ -196,38 +194,6 @@ impl CommandConfig {
     }
 }
 
-/// Starts a searcher's builder with the flags that say how keywords match.
-///
-/// Only options that were given are set. A saved list brings the others, and would conflict with
-/// a default that was set here.
-fn matching_options(flags: &MatchingFlags, boundary: Boundary) -> SearcherBuilder {
-    let mut builder = SearcherBuilder::new();
-    if flags.overlapping {
-        builder.match_kind(MatchKind::Overlapping);
-    }
-    if boundary != Boundary::None {
-        builder.boundary(boundary);
-    }
-    if flags.extended_regexp || flags.fixed_strings {
-        builder.patterns(flags.extended_regexp);
-    }
-    if flags.ignore_case {
-        builder.case_folding(CaseFolding::Unicode);
-    } else if flags.no_ignore_case && !flags.smart_case {
-        builder.case_folding(CaseFolding::None);
-    }
-    if let Some(kinds) = flags.loose {
-        builder.loose(kinds);
-    }
-    if let Some(kinds) = flags.encoded {
-        builder.encoded(kinds);
-    }
-    if let Some(edits) = flags.fuzzy {
-        builder.fuzzy(edits);
-    }
-    builder
-}
-
 /// How to decode files, given the encoding that `flag` names as `label` and whether `--raw` is on.
 fn decoding(flag: &str, label: Option<&str>, is_raw: bool) -> Result<Decoding> {
     let label = label.unwrap_or("auto");
@@ -312,36 +278,6 @@ fn show_automaton(format: ExplainFormat, stage: Option<ExplainStage>) -> Explain
         Some(ExplainStage::Min) => explain::Stage::Min,
     };
     Explain::Show(format, stage)
-}
-
-/// Picks the task. Where the flags of several tasks may be combined, as `-l` and `-c` may, the
-/// first one tested here wins.
-fn task(flags: &Flags) -> Task {
-    let results = &flags.results;
-    let answers = &flags.answers;
-    if let Some(mask) = &answers.redact {
-        Task::Redact(mask.as_encoded_bytes().into())
-    } else if flags.folders.files {
-        Task::ListFiles
-    } else if answers.replace {
-        Task::Replace
-    } else if let Some(unit) = answers.tally {
-        Task::Tally { unit, per_file: answers.per_file, by_label: answers.by_label }
-    } else if answers.missing {
-        Task::Missing { by_label: answers.by_label }
-    } else if answers.all_in_file {
-        Task::AllInFile
-    } else if results.files_with_matches || results.quiet {
-        Task::FilesWith
-    } else if results.files_without_match {
-        Task::FilesWithout
-    } else if results.count_matches {
-        Task::CountMatches
-    } else if results.count {
-        Task::CountLines
-    } else {
-        Task::Lines
-    }
 }
 
 fn destination(flags: &AnswerFlags) -> Option<Destination> {

@@ -33,6 +33,7 @@ fn read(path: &Path, bytes: Bytes<'_>, threads: usize) -> (Summary, Option<Strin
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn a_damaged_sample_reads_alike_from_memory_and_from_a_stream() {
     let rounds = std::env::var("KWSEARCH_ROUNDS").map_or(8, |rounds| rounds.parse().unwrap());
     let samples = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/samples");

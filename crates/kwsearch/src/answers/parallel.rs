@@ -13,6 +13,9 @@ use crate::searcher::Searcher;
 impl Searcher {
     /// [`is_match`](Self::is_match), on every core.
     pub fn par_is_match(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> bool {
+        if self.is_one_chunk(text.as_ref()) {
+            return self.is_match(text);
+        }
         answer_for_slice(text.as_ref(), AnyMatch { matcher: self.matcher(), is_found: false })
             .is_found
     }
@@ -33,7 +36,15 @@ impl Searcher {
 
     /// [`count`](Self::count), on every core.
     pub fn par_count(&self, text: &(impl AsRef<[u8]> + ?Sized)) -> u64 {
+        if self.is_one_chunk(text.as_ref()) {
+            return self.count(text);
+        }
         answer_for_slice(text.as_ref(), MatchCount::new(self.matcher())).total
+    }
+
+    /// A text of one chunk gains nothing from the loop, and without it a short one needs no allocation.
+    fn is_one_chunk(&self, text: &[u8]) -> bool {
+        text.len() <= self.matcher().options().chunk_size
     }
 }
 

@@ -13,10 +13,10 @@ use kwsearch_store::Strings;
 
 #[cfg(feature = "lists")]
 pub use self::query::Query;
-use crate::builder::SearcherBuilder;
 use crate::error::Error;
 use crate::matcher::{Matcher, SavedTables, gather};
 use crate::options::Options;
+use crate::options::SearcherBuilder;
 use crate::searcher::{Recipe, Searcher};
 
 impl Searcher {

@@ -9,8 +9,8 @@ use std::path::Path;
 use kwsearch_input::visible;
 use kwsearch_lists::{List, ListError, internals as lists};
 
-use crate::builder::SearcherBuilder;
 use crate::error::{Error, ErrorKind};
+use crate::options::SearcherBuilder;
 use crate::options::Syntax;
 use crate::searcher::Searcher;
 

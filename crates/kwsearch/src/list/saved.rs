@@ -10,11 +10,11 @@ use kwsearch_lists::{List, Saved, internals as lists};
 use kwsearch_store::{SectionWriter, Strings};
 
 use super::SavedParts;
-use crate::builder::SearcherBuilder;
 use crate::error::{Error, ErrorKind};
 use crate::files::write_atomically;
 use crate::matcher::SavedTables;
 use crate::options::Choices;
+use crate::options::SearcherBuilder;
 use crate::searcher::Searcher;
 
 /// The word among the options that says that a section of exceptions follows the labels.

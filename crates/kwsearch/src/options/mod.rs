@@ -1,11 +1,12 @@
-//! The options of a searcher: as they were set, and as a matcher takes them.
+//! The options of a searcher: as they are set, and as a matcher takes them.
 //!
-//! The builder collects [`Choices`] (the rows of `table.rs`) and [`Setup`]. [`Options::resolve`]
-//! checks them against each other, once, and gives the [`Options`] that a matcher is built with.
+//! The table below lists the options that say what matches. Everything that sets one goes through it:
+//! the builder's methods (which the command calls), saved lists and the Python package.
+//! [`Options::resolve`] then checks them against each other, once.
 
 mod kinds;
 mod records;
-mod table;
+mod row;
 mod values;
 
 use kwsearch_advice::Conflict;
@@ -14,12 +15,127 @@ use kwsearch_scan::ScanConfig;
 
 pub use self::kinds::{Encoded, Loose};
 pub use self::records::Records;
-pub(crate) use self::table::{Choices, MAX_EDITS};
 #[cfg(feature = "internals")]
-pub use self::table::{Form, OptionRow, TABLE};
+pub use self::row::Form;
+pub(crate) use self::row::MAX_EDITS;
+pub use self::row::OptionRow;
+use self::row::{OptionValue, Precedence, option_table};
 pub use self::values::{Boundary, CaseFolding, Engine, MatchKind, VectorLevel};
 use crate::error::{Error, ErrorKind};
 use crate::splitter::Splitter;
+
+/// Builds a [`Searcher`](crate::Searcher) with options.
+///
+/// ```
+/// use kwsearch::{Boundary, CaseFolding, Searcher};
+///
+/// let searcher = Searcher::builder()
+///     .case_folding(CaseFolding::Unicode)
+///     .boundary(Boundary::Word)
+///     .build(["école", "new", "new york"])?;
+/// let text = "ÉCOLE of a New Yorker";
+/// let found: Vec<_> = searcher.find_iter(text).map(|m| &text[m.range()]).collect();
+/// assert_eq!(found, ["ÉCOLE", "New"]);
+/// # Ok::<(), kwsearch::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct SearcherBuilder {
+    pub(crate) choices: Choices,
+    pub(crate) setup: Setup,
+    pub(crate) exceptions: Vec<Vec<u8>>,
+}
+
+// Each entry is a method of the builder, and what happens if a saved list has another value for it.
+option_table! {
+    /// Sets case folding. The default is none.
+    case_folding(folding: CaseFolding), MustAgree;
+
+    /// Matches only whole words or whole lines. A keyword that fails the test hides no other.
+    boundary(boundary: Boundary), MustAgree;
+
+    /// Reads the keywords as regular expressions in the syntax of the `regex` crate. Off by default.
+    ///
+    /// A pattern matches within one line, which must fit in memory, and takes its longest match
+    /// from each start. For overlapping matches and tallies, an *occurrence* is a match that no
+    /// other match of the same pattern contains. An empty match selects a line, but gives no
+    /// [`Match`](crate::Match). Any case folding is Unicode folding.
+    ///
+    /// ```
+    /// let searcher = kwsearch::Searcher::builder().patterns(true).build(["colou?r", "INV-[0-9]+"])?;
+    /// let found: Vec<_> = searcher.find_iter("color of INV-42").map(|m| (m.keyword(), m.range())).collect();
+    /// assert_eq!(found, [(0, 0..5), (1, 9..15)]);
+    /// # Ok::<(), kwsearch::Error>(())
+    /// ```
+    patterns(yes: bool), MustAgree;
+
+    /// Reads the keywords as the entries of a threat feed, defanged or not. Off by default.
+    ///
+    /// An address, a block or a range matches whole addresses, however they are spelled. A domain
+    /// matches in its subdomains too, a hex digest matches a whole run of hex, and a URL matches
+    /// with its scheme and host in any case. Any other entry is a plain keyword. A line must fit in memory.
+    ///
+    /// ```
+    /// let searcher = kwsearch::Searcher::builder().indicators(true).build(["192.0.2.0/25", "bad[.]example"])?;
+    /// assert_eq!(searcher.count("192.0.2.77 www.BAD.example"), 2);
+    /// assert_eq!(searcher.count("192.0.2.128 not-bad.example"), 0);
+    /// # Ok::<(), kwsearch::Error>(())
+    /// ```
+    indicators(yes: bool), MustAgree;
+
+    /// Reads the keywords as DNA with IUPAC codes, to match on both strands, in either case and
+    /// with U as T. Off by default.
+    ///
+    /// The [records](Records) are then those of FASTA or FASTQ, and only their sequences are searched.
+    ///
+    /// ```
+    /// use kwsearch::{Input, Searcher};
+    ///
+    /// let searcher = Searcher::builder().dna(true).build(["GATNACA"])?;
+    /// assert_eq!(searcher.lines().count(Input::bytes(">a\nGATT\naca\n>b\nUGUAAUC\n>c\nTT\n"))?, 2);
+    /// # Ok::<(), kwsearch::Error>(())
+    /// ```
+    dna(yes: bool), MustAgree;
+
+    /// Sets the match rule. The default is [`MatchKind::LeftmostLongest`].
+    match_kind(kind: MatchKind), CallerWins;
+
+    /// Also matches each keyword's composed and decomposed spellings (NFC and NFD). Off by default.
+    normal_forms(yes: bool), CallerWins;
+
+    /// Overlooks some differences in spelling, as a human reader does. The default is none.
+    ///
+    /// Offsets are still those of the text, and a match includes its accents. A match that crosses a
+    /// line's end selects both lines. [`Boundary::Word`] then asks for no boundary in scripts that have
+    /// no spaces. With this and the next three options, a line must fit in memory.
+    ///
+    /// ```
+    /// let searcher = kwsearch::Searcher::builder().loose(kwsearch::Loose::ALL).build(["ana lopez"])?;
+    /// assert_eq!(searcher.redact("by ＡＮＡ\n  LÓPEZ.", "***"), b"by ***.");
+    /// # Ok::<(), kwsearch::Error>(())
+    /// ```
+    loose(kinds: Loose), MustAgree;
+
+    /// Also finds keywords in some of the ways that programs write them. The default is none.
+    ///
+    /// ```
+    /// let searcher = kwsearch::Searcher::builder().encoded(kwsearch::Encoded::ALL).build(["p@ss"])?;
+    /// assert_eq!(searcher.count("p@ss p%40ss p&#64;ss cEBzcw== p\0@\0s\0s\0"), 5);
+    /// # Ok::<(), kwsearch::Error>(())
+    /// ```
+    encoded(kinds: Encoded), MustAgree;
+
+    /// Allows this many characters to be inserted, dropped or changed: at most 3, and at most one for
+    /// every four in a keyword. In [DNA](Self::dna) they may only be changed. The default is 0.
+    ///
+    /// Of matches that overlap, the one with the fewest [edits](crate::Match::edits) is reported.
+    ///
+    /// ```
+    /// let searcher = kwsearch::Searcher::builder().fuzzy(1).build(["Petrov"])?;
+    /// assert_eq!(searcher.find("to Petrv").map(|m| (m.range(), m.edits())), Some((3..8, Some(1))));
+    /// # Ok::<(), kwsearch::Error>(())
+    /// ```
+    fuzzy(edits: u8), MustAgree;
+}
 
 /// What the keywords stand for. These exclude each other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 
 mod answers;
 mod cases;
-#[path = "../support/cpu_levels.rs"]
+#[path = "../../../scan/tests/support/cpu_levels.rs"]
 mod cpu_levels;
 mod encoded;
 mod fields;
@@ -19,3 +19,5 @@ mod rules;
 mod sequences;
 mod slices;
 mod streams;
+
+use kwsearch::internals::CpuLevel;

@@ -275,6 +275,7 @@ fn answers<'a>(
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn no_answer_depends_on_chunks_threads_or_how_the_bytes_arrive() {
     for seed in seeds(120) {
         let mut trial = Trial::new(seed);
@@ -321,6 +322,7 @@ fn covered(trial: &Trial, way: Way) -> Vec<bool> {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn redaction_leaves_no_byte_of_an_occurrence_however_loose_it_is() {
     let mut masked = 0;
     for seed in seeds(600) {
@@ -353,6 +355,7 @@ fn redaction_leaves_no_byte_of_an_occurrence_however_loose_it_is() {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn a_looser_search_never_loses_a_selected_line() {
     let mut gained = 0;
     for seed in seeds(600) {

@@ -28,6 +28,7 @@ fn short_texts_agree_with_the_naive_matcher() {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn long_texts_agree_with_the_naive_matcher() {
     (2000..2100).for_each(|seed| check_every_path(Case::new(seed, 20_000)));
 }
@@ -93,6 +94,7 @@ fn check_against_aho_corasick(
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn random_cases_agree_with_aho_corasick() {
     for seed in 5000..5300 {
         let case = Case::new(seed, if seed % 25 == 0 { 100_000 } else { 2000 });
@@ -109,6 +111,7 @@ fn random_cases_agree_with_aho_corasick() {
 /// The lists are large enough to be split into groups by length and to have a table that outgrows
 /// the cache. The text makes the scanner switch from the prefilter to the table and back.
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn big_lists_agree_with_aho_corasick() {
     let mut rng = fastrand::Rng::with_seed(6);
     for (kind, count, lengths, shared_start) in

@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::Args;
-use kwsearch::{Encoded, Loose};
+use kwsearch::{Boundary, CaseFolding, Encoded, Loose, MatchKind, SearcherBuilder};
 
 use crate::args::values::{parse_byte_separator, parse_separator};
 
@@ -107,6 +107,40 @@ pub struct MatchingFlags {
     /// Keywords are regular expressions, in Rust syntax
     #[arg(short = 'E', long)]
     pub extended_regexp: bool,
+}
+
+impl MatchingFlags {
+    /// Starts a searcher's builder with the flags that say how keywords match.
+    ///
+    /// Only options that were given are set. A saved list brings the others, and would conflict with
+    /// a default that was set here.
+    pub fn builder(&self, boundary: Boundary) -> SearcherBuilder {
+        let mut builder = SearcherBuilder::new();
+        if self.overlapping {
+            builder.match_kind(MatchKind::Overlapping);
+        }
+        if boundary != Boundary::None {
+            builder.boundary(boundary);
+        }
+        if self.extended_regexp || self.fixed_strings {
+            builder.patterns(self.extended_regexp);
+        }
+        if self.ignore_case {
+            builder.case_folding(CaseFolding::Unicode);
+        } else if self.no_ignore_case && !self.smart_case {
+            builder.case_folding(CaseFolding::None);
+        }
+        if let Some(kinds) = self.loose {
+            builder.loose(kinds);
+        }
+        if let Some(kinds) = self.encoded {
+            builder.encoded(kinds);
+        }
+        if let Some(edits) = self.fuzzy {
+            builder.fuzzy(edits);
+        }
+        builder
+    }
 }
 
 #[derive(Debug, Args)]

@@ -1,20 +1,29 @@
-//! The table of the options that decide what matches.
+//! How the table of options works: its rows, and what is done with all of them alike.
 //!
-//! The builder's methods write to [`Choices`], and so does everything else that sets an option: a
-//! saved list and the Python package go through the rows of [`TABLE`], and the command calls the
-//! builder. [`Options::resolve`](super::Options::resolve) then checks the choices once.
+//! A row gives its option's value as text. Through that, a saved list and the Python package can
+//! read and set every option without naming any.
 
 use kwsearch_advice::Advice;
 
 use super::kinds::{Encoded, Loose};
 use super::values::{Boundary, CaseFolding, MatchKind};
+use super::{Choices, TABLE};
 
 /// The most edits that fuzzy matching can allow.
 pub(crate) const MAX_EDITS: u8 = 3;
 
-/// Defines [`Choices`] and [`TABLE`] from one line for each option.
+/// From one entry for each option, defines its method of the builder, its field of [`Choices`] and its
+/// row of [`TABLE`].
 macro_rules! option_table {
-    ($($name:ident: $value:ty, $precedence:ident;)*) => {
+    ($($(#[$doc:meta])* $name:ident($argument:ident: $value:ty), $precedence:ident;)*) => {
+        impl SearcherBuilder {$(
+            $(#[$doc])*
+            pub fn $name(&mut self, $argument: $value) -> &mut Self {
+                self.choices.$name = Some($argument);
+                self
+            }
+        )*}
+
         /// The options as they were set. One that was not set is `None`, so that a saved list may bring it.
         #[derive(Clone, Copy, Debug, Default)]
         pub(crate) struct Choices {
@@ -35,19 +44,7 @@ macro_rules! option_table {
         }),*];
     };
 }
-
-option_table! {
-    case_folding: CaseFolding, MustAgree;
-    boundary: Boundary, MustAgree;
-    patterns: bool, MustAgree;
-    indicators: bool, MustAgree;
-    dna: bool, MustAgree;
-    match_kind: MatchKind, CallerWins;
-    normal_forms: bool, CallerWins;
-    loose: Loose, MustAgree;
-    encoded: Encoded, MustAgree;
-    fuzzy: u8, MustAgree;
-}
+pub(super) use option_table;
 
 /// One option, with its value as text, so that callers can treat all options alike.
 pub struct OptionRow {
@@ -55,10 +52,10 @@ pub struct OptionRow {
     pub name: &'static str,
     /// How its value is written.
     pub form: Form,
-    precedence: Precedence,
-    get: fn(&Choices) -> Option<String>,
-    set: fn(&mut Choices, &str) -> Result<(), String>,
-    default: fn() -> String,
+    pub(super) precedence: Precedence,
+    pub(super) get: fn(&Choices) -> Option<String>,
+    pub(super) set: fn(&mut Choices, &str) -> Result<(), String>,
+    pub(super) default: fn() -> String,
 }
 
 /// How an option's value is written as text.
@@ -79,9 +76,10 @@ pub enum Form {
 
 /// What happens when an option was set to another value than a saved list has.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Precedence {
+pub(super) enum Precedence {
     /// It is an error, since the list would not find what it was saved to find.
     MustAgree,
+    /// The value that was set is used.
     CallerWins,
 }
 
@@ -172,7 +170,7 @@ impl Choices {
 }
 
 /// The type of an option's value.
-trait OptionValue: Copy + Default {
+pub(super) trait OptionValue: Copy + Default {
     const FORM: Form;
 
     fn to_text(self) -> String;

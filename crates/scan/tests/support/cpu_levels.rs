@@ -1,10 +1,10 @@
 //! The vector levels that a test can try on this CPU. Each test binary that needs them includes
-//! this file by its path.
+//! this file by its path, and imports `CpuLevel` at its root.
 
 use std::io::Write;
 use std::sync::Once;
 
-use kwsearch::internals::CpuLevel;
+use crate::CpuLevel;
 
 /// Every level that this CPU runs. The first call reports those of its architecture that it lacks.
 ///
