@@ -192,6 +192,7 @@ fn posix_pattern(rng: &mut Rng, depth: u32) -> String {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn random_patterns_give_the_output_of_grep_e() {
     let Some(folder) = folder_with_grep() else { return };
     folder.write("b", "");

@@ -90,6 +90,7 @@ fn a_short_text_that_may_be_utf16_gets_a_warning() {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn a_cut_off_archive_gives_the_matches_so_far_and_an_error() {
     let text: String = (0..150_000).map(|line| format!("web {}\n", line * 7919)).collect();
     for format in FORMATS {

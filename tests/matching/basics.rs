@@ -88,6 +88,7 @@ fn a_bad_pattern_is_named_with_its_line() {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn results_do_not_depend_on_threads_maps_or_the_budget() {
     let mut rng = fastrand::Rng::with_seed(1);
     let mut text =

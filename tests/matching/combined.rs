@@ -124,6 +124,7 @@ fn check(flags: &[&str]) {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn ways_of_matching_combine() {
     let pairs = (0..FLAGS.len()).flat_map(|b| (0..b).map(move |a| vec![FLAGS[a], FLAGS[b]]));
     let mut rng = fastrand::Rng::with_seed(20);

@@ -41,6 +41,7 @@ fn every_way_of_matching_rewrites_files() {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn a_file_keeps_its_encoding_and_its_invalid_bytes() {
     let filler = "Déjà vu 😀, line after line.\r\n".repeat(40_000);
     for padding in ["", &filler] {

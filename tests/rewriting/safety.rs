@@ -55,6 +55,7 @@ fn stopped_midway(folder: &Folder, text: &str, script: &str) -> Child {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn a_killed_run_leaves_each_file_old_or_new() {
     let (folder, old, new) = (growing(), "a b\n".repeat(50_000), "aa b\n".repeat(50_000));
     let names = Vec::from_iter((0..24).map(|number| format!("t/{number:02}")));

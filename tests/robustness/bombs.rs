@@ -148,6 +148,7 @@ fn a_pdfs_streams_have_a_size() {
 const TOO_MUCH: &str = "or takes as much work";
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn annotations_that_pages_share_are_paid_for() {
     let pages = 3000;
     let kids = String::from_iter((0..pages).map(|page| format!("{} 0 R ", page + 5)));

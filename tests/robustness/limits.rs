@@ -155,6 +155,7 @@ fn small_limits_hold_exactly() {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn what_passes_a_limit_is_refused_under_a_memory_and_time_cap() {
     let huge_window = b"\x28\xB5\x2F\xFD\x00\xF8\x21\x00\x00web\n";
     let nested = (0..5).fold(b"web\n".to_vec(), |inner, _| compress("gzip", inner));

@@ -17,7 +17,7 @@ use super::in_order::{InputTask, OrderedDelivery};
 use super::input::{Delivery, OpenInput};
 use super::outcome::InputOutcome;
 use super::writing::RewritePlan;
-use crate::matcher::Matcher;
+use crate::matcher::{Matcher, Precision};
 
 /// A batch is sized to hold about this many bytes, judged by the files of the batch before.
 const BATCH_BYTES: u64 = 1 << 20;
@@ -91,6 +91,7 @@ pub(super) fn search_all(
     let items = std::iter::once(first).chain(items);
 
     let (cores, threads) = (task.context.threads, pool_size(task, matcher));
+    let matches_wrap = matcher.extent(Precision::Keywords).most_line_ends() > 0;
     let spare_shares = SpareShares::new(threads);
     // A reader has large buffers, so one that a job is done with goes to the next.
     let idle_readers = Mutex::new(Vec::new());
@@ -99,8 +100,12 @@ pub(super) fn search_all(
         listings.work_ahead();
         let idle = idle_readers().pop();
         let mut reader = idle.unwrap_or_else(|| task.context.reader());
-        let batch =
-            search_batch(task, &mut reader, items, BufferedEvents::new(matcher, &spare_shares));
+        let batch = search_batch(
+            task,
+            &mut reader,
+            items,
+            BufferedEvents::new(matches_wrap, &spare_shares),
+        );
         idle_readers().push(reader);
         batch
     };
@@ -114,7 +119,7 @@ pub(super) fn search_all(
                 at_work = (at_work + batch.selected_count() - 1).clamp(cores, threads);
                 pipeline.use_threads(at_work);
             }
-            deliver(in_order, batch)
+            deliver(in_order, matcher, batch)
         });
         task.context.is_cancelled.store(true, Relaxed);
         flow
@@ -228,12 +233,16 @@ fn search_ahead(
     BatchEntry::Waiting(Item::File(outcome.report.path))
 }
 
-fn deliver(in_order: &mut OrderedDelivery<'_, '_>, batch: SearchedBatch<'_>) -> ControlFlow<()> {
+fn deliver(
+    in_order: &mut OrderedDelivery<'_, '_>,
+    matcher: &Matcher,
+    batch: SearchedBatch<'_>,
+) -> ControlFlow<()> {
     for entry in batch.entries {
         match entry {
             BatchEntry::Waiting(item) => in_order.search(item)?,
             BatchEntry::Searched(outcome, between) => {
-                batch.events.replay(between, &outcome.report.path, in_order.events)?;
+                batch.events.replay(between, &outcome.report.path, matcher, in_order.events)?;
                 in_order.end_input(outcome)?;
             }
         }

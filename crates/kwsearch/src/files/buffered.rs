@@ -15,7 +15,7 @@ use kwsearch_records::Layout;
 use super::event::{Begin, Event, EventSink, Report};
 use crate::answers::lines::{Line, LineMatches};
 use crate::answers::occurrences::Occurrence;
-use crate::matcher::{Match, Matcher, Precision};
+use crate::matcher::{Match, Matcher};
 
 /// The memory that every batch may use, and the step in which it borrows more.
 const SHARE_BYTES: usize = 4 << 20;
@@ -35,7 +35,6 @@ impl SpareShares {
 
 /// The events of one batch of inputs.
 pub(super) struct BufferedEvents<'a> {
-    matcher: &'a Matcher,
     /// Whether a match can cross lines. A line on its own then does not show its matches.
     keeps_matches: bool,
     bytes: Vec<u8>,
@@ -94,10 +93,9 @@ pub(super) struct BufferMark {
 }
 
 impl<'a> BufferedEvents<'a> {
-    pub fn new(matcher: &'a Matcher, spare: &'a SpareShares) -> Self {
+    pub fn new(keeps_matches: bool, spare: &'a SpareShares) -> Self {
         Self {
-            matcher,
-            keeps_matches: matcher.extent(Precision::Keywords).most_line_ends() > 0,
+            keeps_matches,
             bytes: Vec::new(),
             events: Vec::new(),
             boxed_bytes: 0,
@@ -222,6 +220,7 @@ impl<'a> BufferedEvents<'a> {
         &self,
         between: Range<BufferMark>,
         path: &Path,
+        matcher: &Matcher,
         sink: &mut EventSink<'_>,
     ) -> ControlFlow<()> {
         let bytes_at = |range: &ByteRange| &self.bytes[range.start as usize..range.end as usize];
@@ -238,7 +237,7 @@ impl<'a> BufferedEvents<'a> {
                 }
                 StoredEvent::Line { ref bytes, offset, number, is_selected } => {
                     let line = Line {
-                        matcher: self.matcher,
+                        matcher,
                         bytes: bytes_at(bytes),
                         offset,
                         number,
@@ -281,12 +280,11 @@ mod tests {
     use kwsearch_input::{Warning, WarningKind};
 
     use super::*;
-    use crate::searcher::Searcher;
 
     #[test]
     fn an_event_that_cannot_be_kept_sends_the_input_back_to_its_turn() {
-        let (searcher, spare) = (Searcher::new(["web"]).unwrap(), SpareShares::new(1));
-        let mut buffer = BufferedEvents::new(searcher.matcher(), &spare);
+        let spare = SpareShares::new(1);
+        let mut buffer = BufferedEvents::new(false, &spare);
         let warning = Warning::new(WarningKind::Unread, "cause", "advice");
         assert!(buffer.push(Event::Warning(&warning)).is_break());
         assert!(buffer.push(Event::End(&Report::default())).is_break());

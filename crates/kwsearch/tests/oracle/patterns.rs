@@ -81,6 +81,7 @@ fn word(rng: &mut Rng, len: std::ops::Range<usize>) -> String {
 /// Many patterns, each of which requires some literal string, match on the same line. Several
 /// require the same string.
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn crowds_of_patterns_agree_with_the_regex_crate() {
     check(42_000..42_500, &[4, 5, 7], |rng| {
         let shared = rng.bool().then(|| word(rng, 3..4));

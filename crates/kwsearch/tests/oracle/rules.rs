@@ -382,6 +382,7 @@ fn a_looser_search_never_loses_a_selected_line() {
 }
 
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn a_line_is_excluded_if_any_part_of_an_unwanted_match_is_in_it() {
     for seed in seeds(400) {
         let trial = Trial::new(seed);

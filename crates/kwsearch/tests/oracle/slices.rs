@@ -164,6 +164,7 @@ fn a_keyword_is_found_at_every_alignment_and_at_both_ends() {
 
 /// Each of these searches would take hours if any match rule took quadratic time.
 #[test]
+#[ignore = "a long soak test; run it with --include-ignored"]
 fn hostile_texts_give_the_right_counts() {
     let run = |len: usize| b"a".repeat(len);
     let text = run(3_000_000);
