@@ -8,11 +8,13 @@
 
 mod array;
 mod file;
+mod plain;
 mod prefetch;
 mod spares;
 mod strings;
 
 pub use array::{Array, SharedBytes};
+pub use bytemuck::{Pod, Zeroable};
 pub use file::{FileError, HEADER_LEN, SectionWriter, Sections, is_saved};
 pub use prefetch::prefetch;
 pub use spares::Spares;

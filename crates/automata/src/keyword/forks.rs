@@ -7,7 +7,6 @@
 //! Ranges of spellings are joined in parallel, one job each. The few spellings whose parent lies in
 //! an earlier job's range are *orphans*. They are handled on one thread after each parallel step.
 
-use bytemuck::{Pod, Zeroable};
 use kwsearch_pipeline::{ITEMS_PER_JOB, map};
 use kwsearch_store::Array;
 
@@ -17,13 +16,14 @@ use super::spellings::{SpellingEntry, SpellingId};
 const UNKNOWN: u32 = u32::MAX;
 
 /// A trie edge that leaves one spelling at `depth`, reads `symbol`, and enters spelling `target`.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub(super) struct Fork {
     pub depth: u32,
     pub symbol: u32,
     pub target: u32,
 }
+kwsearch_store::plain_data!(Fork { depth: u32, symbol: u32, target: u32 });
 
 /// Sets each entry's `first_fork` and `prefix_spelling`. Returns the forks, and the number of
 /// spellings that have another as a prefix. `entries` must end with the sentinel.

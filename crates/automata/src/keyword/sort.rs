@@ -7,7 +7,6 @@
 
 use std::ops::Range;
 
-use bytemuck::{Pod, Zeroable};
 use kwsearch_pipeline::{ITEMS_PER_JOB, map};
 use kwsearch_store::Array;
 
@@ -27,7 +26,7 @@ const BUCKETS: usize = 256;
 const SAMPLES_PER_BUCKET: usize = 4;
 
 /// One keyword in the array that is being sorted.
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy)]
 #[repr(C)]
 pub(super) struct SortItem {
     key: u64,
@@ -36,6 +35,7 @@ pub(super) struct SortItem {
     /// The length of the prefix shared with the keyword before.
     pub shared_len: u32,
 }
+kwsearch_store::plain_data!(SortItem { key: u64, keyword: u32, shared_len: u32 });
 
 impl SortItem {
     /// Whether the keyword equals the one before.

@@ -3,7 +3,6 @@
 //! This is the second step in building the trie. It takes the output of `sort.rs` and sets the
 //! duplicates aside, and `forks.rs` then joins the spellings.
 
-use bytemuck::{Pod, Zeroable};
 use kwsearch_pipeline::{ITEMS_PER_JOB, map};
 use kwsearch_store::Array;
 
@@ -11,9 +10,10 @@ use super::KeywordNfa;
 use super::sort::{SortItem, sort};
 
 /// Identifies one distinct spelling in a trie, by its rank in byte order.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(transparent)]
 pub struct SpellingId(pub(super) u32);
+kwsearch_store::plain_data!(SpellingId { 0: u32 });
 
 impl SpellingId {
     /// What [`SpellingId::pack`] gives for `None`.
@@ -65,7 +65,7 @@ impl Iterator for SpellingIds {
 impl ExactSizeIterator for SpellingIds {}
 
 /// What the trie stores about one spelling, for following its edges.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub(super) struct SpellingEntry {
     /// Where the keyword starts among the NFA's symbols.
@@ -77,6 +77,12 @@ pub(super) struct SpellingEntry {
     /// The longest spelling that is a proper prefix of this one, as given by [`SpellingId::pack`].
     pub prefix_spelling: u32,
 }
+kwsearch_store::plain_data!(SpellingEntry {
+    start: u32,
+    len: u32,
+    first_fork: u32,
+    prefix_spelling: u32
+});
 
 /// The spellings of a list, not yet joined by forks. The fields become those of the trie, which
 /// describes them.

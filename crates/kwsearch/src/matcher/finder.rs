@@ -6,7 +6,6 @@
 //! A finder only lists occurrences. [`Windows`] asks it for one window of a text at a time, so that
 //! `merge.rs` can apply the match rule in bounded memory.
 
-use std::fmt::Debug;
 use std::ops::Range;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
@@ -20,7 +19,7 @@ use crate::splitter::Splitter;
 pub(super) const MAX_WINDOW: usize = 64 << 10;
 
 /// Gives every occurrence in a window of text. The match rules are applied afterwards.
-pub(crate) trait Finder: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
+pub(crate) trait Finder: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// Appends the occurrences that start in `starts`, in any order. One may come twice.
     fn find(&self, text: &[u8], starts: Range<usize>, found: &mut Vec<Match>);
 

@@ -14,7 +14,8 @@ use super::positions::{PositionBuffer, coarsen, list_coarse, list_sparse};
 use super::sieve::{self, Sieve};
 use crate::bits::{set_bits, word_at};
 use crate::cost::{GRAM_TEST_COST, WINDOW_TEST_COST};
-use crate::vector::{Kernel, Vector};
+use crate::cpu::CpuLevel;
+use crate::vector::{Kernel, Vector, dispatch};
 
 // `test_grams` reads this far past the start of its last group of probes.
 const _: () = assert!(16 * MAX_STRIDE + MAX_STRIDE + MAX_GRAM <= REACH);
@@ -33,21 +34,22 @@ const PROBES_PER_WINDOW: usize = 2;
 /// of groups of 16 probes.
 const BATCH: usize = 64;
 
-/// The kernel that marks a block's candidates, for grams of `N` 32-bit words. It returns a bit for
-/// each word of marks that may have changed.
-pub(super) struct GramKernel<'a, const N: usize, const STRIDE: usize> {
+/// The kernel that marks a block's candidates. It returns a bit for each word of marks that may have
+/// changed.
+pub(super) struct GramKernel<'a> {
     pub tables: &'a GramTables,
+    pub cpu: CpuLevel,
     pub block: FilterBlock<'a>,
 }
 
-impl<const N: usize, const STRIDE: usize> Kernel for GramKernel<'_, N, STRIDE> {
+impl Kernel for GramKernel<'_> {
     type Output = u64;
 
     #[inline(always)]
     unsafe fn run<V: Vector>(self) -> u64 {
         debug_assert!(V::is_supported());
-        let Self { tables, mut block } = self;
-        let GramShape { len, window, .. } = tables.shape;
+        let Self { tables, cpu, mut block } = self;
+        let GramShape { len, window, stride, .. } = tables.shape;
         let mut allowed = [0; MARK_WORDS];
         let mut buffer = [MaybeUninit::uninit(); _];
         let words = block.marks.len();
@@ -59,11 +61,11 @@ impl<const N: usize, const STRIDE: usize> Kernel for GramKernel<'_, N, STRIDE> {
                 let spans = tables.alphabet.mark::<V>(&block, &mut allowed);
                 let allowed = &mut allowed[..words];
                 if let Some(sieve) = tables.sieve.as_ref().filter(|_| spans * RARE > block.count) {
-                    starts = match sieve::step(STRIDE) {
-                        2 => probe_sieve::<V, STRIDE, 2>(sieve, &mut block, allowed, &mut buffer),
-                        _ => probe_sieve::<V, STRIDE, 4>(sieve, &mut block, allowed, &mut buffer),
+                    starts = match sieve::step(stride) {
+                        2 => probe_sieve::<V, 2>(sieve, stride, &mut block, allowed, &mut buffer),
+                        _ => probe_sieve::<V, 4>(sieve, stride, &mut block, allowed, &mut buffer),
                     };
-                } else if spans * STRIDE.min(4) * PROBES_PER_WINDOW <= block.count {
+                } else if spans * stride.min(4) * PROBES_PER_WINDOW <= block.count {
                     starts = Some(list_sparse::<V>(allowed, &mut buffer));
                 }
             }
@@ -72,8 +74,8 @@ impl<const N: usize, const STRIDE: usize> Kernel for GramKernel<'_, N, STRIDE> {
                 None => {
                     // Too much of the text is in the alphabet, so probe the whole block.
                     block.feedback.alphabet_is_common = true;
-                    block.feedback.cost += block.count / STRIDE * GRAM_TEST_COST;
-                    tables.test_grams::<V, N, STRIDE>(&block, &mut allowed);
+                    block.feedback.cost += block.count / stride * GRAM_TEST_COST;
+                    test_grams(tables, cpu, &block, &mut allowed);
                     let allowed = &allowed[..words];
                     // If the gram is the whole window, the window table would mostly repeat the
                     // test, which is not worth doing for so many starts.
@@ -105,8 +107,9 @@ fn count_ones(words: &[u64]) -> usize {
 ///
 /// The CPU must have `V`'s instruction set, and `spans` must have as many words as `block.marks`.
 #[inline(always)]
-unsafe fn probe_sieve<'r, V: Vector, const STRIDE: usize, const STEP: usize>(
+unsafe fn probe_sieve<'r, V: Vector, const STEP: usize>(
     sieve: &Sieve,
+    stride: usize,
     block: &mut FilterBlock<'_>,
     spans: &mut [u64],
     buffer: &'r mut PositionBuffer,
@@ -122,7 +125,7 @@ unsafe fn probe_sieve<'r, V: Vector, const STRIDE: usize, const STEP: usize>(
     unsafe {
         let (probes, count) = list_coarse::<V, STEP>(spans, &mut probe_buffer);
         // A probe from a list costs 1.5 times as much as one in a pass over the whole block.
-        if count * STRIDE * 3 > block.count * 2 {
+        if count * stride * 3 > block.count * 2 {
             return None;
         }
         block.feedback.cost += count * GRAM_TEST_COST;
@@ -141,6 +144,59 @@ unsafe fn probe_sieve<'r, V: Vector, const STRIDE: usize, const STEP: usize>(
             *start = probes[usize::from(*start) / STEP] + *start % STEP as u16;
         }
         Some(starts)
+    }
+}
+
+/// Runs the form of [`GramTables::test_grams`] that is compiled for the filter's stride and gram length.
+///
+/// Only that loop needs them as constants. Keeping it a kernel of its own means that the rest of
+/// [`GramKernel`] is compiled once for each instruction set, and not twenty times.
+#[inline(never)]
+fn test_grams(
+    tables: &GramTables,
+    cpu: CpuLevel,
+    block: &FilterBlock<'_>,
+    allowed: &mut [u64; MARK_WORDS],
+) {
+    match tables.shape.stride {
+        1 => test_grams_at_stride::<1>(tables, cpu, block, allowed),
+        2 => test_grams_at_stride::<2>(tables, cpu, block, allowed),
+        3 => test_grams_at_stride::<3>(tables, cpu, block, allowed),
+        4 => test_grams_at_stride::<4>(tables, cpu, block, allowed),
+        _ => test_grams_at_stride::<MAX_STRIDE>(tables, cpu, block, allowed),
+    }
+}
+
+#[inline]
+fn test_grams_at_stride<const STRIDE: usize>(
+    tables: &GramTables,
+    cpu: CpuLevel,
+    block: &FilterBlock<'_>,
+    allowed: &mut [u64; MARK_WORDS],
+) {
+    match tables.shape.len.div_ceil(4) {
+        1 => dispatch(cpu, GramTestKernel::<1, STRIDE> { tables, block, allowed }),
+        2 => dispatch(cpu, GramTestKernel::<2, STRIDE> { tables, block, allowed }),
+        3 => dispatch(cpu, GramTestKernel::<3, STRIDE> { tables, block, allowed }),
+        _ => dispatch(cpu, GramTestKernel::<4, STRIDE> { tables, block, allowed }),
+    }
+}
+
+/// The kernel that probes the gram table throughout a block, for grams of `N` 32-bit words.
+struct GramTestKernel<'a, const N: usize, const STRIDE: usize> {
+    tables: &'a GramTables,
+    block: &'a FilterBlock<'a>,
+    allowed: &'a mut [u64; MARK_WORDS],
+}
+
+impl<const N: usize, const STRIDE: usize> Kernel for GramTestKernel<'_, N, STRIDE> {
+    type Output = ();
+
+    #[inline(always)]
+    unsafe fn run<V: Vector>(self) {
+        debug_assert!(V::is_supported());
+        // SAFETY: the caller vouches for the instruction set.
+        unsafe { self.tables.test_grams::<V, N, STRIDE>(self.block, self.allowed) }
     }
 }
 

@@ -1,6 +1,5 @@
 //! The [`Layer`] trait. Every layer is a [`Finder`] through it, so a matcher can hold one.
 
-use std::fmt::Debug;
 use std::ops::Range;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
@@ -9,7 +8,7 @@ use crate::matcher::{Finder, FinderExtent, Keywords, Matcher};
 
 /// A [`Finder`] that searches whole lines through an inner matcher. Questions about the keywords
 /// are passed on to that matcher.
-pub(super) trait Layer: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
+pub(super) trait Layer: Send + Sync + UnwindSafe + RefUnwindSafe {
     fn inner(&self) -> &Matcher;
 
     /// The most line ends within one of its occurrences.
