@@ -200,7 +200,7 @@ impl Output {
         if self.map_error.is_none() && self.write_error.is_none() {
             self.is_mid_record = is_mid_record;
             let write = || platform::write_stdout(bytes);
-            self.write_error = progress::around_results(!bytes.ends_with(b"\n"), write).err();
+            self.write_error = progress::write_results(!bytes.ends_with(b"\n"), write).err();
             self.last_flush = Instant::now();
         }
         self.flushed += bytes.len() as u64;

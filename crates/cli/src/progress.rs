@@ -59,7 +59,7 @@ impl Screen {
 pub fn start(total_size: impl FnOnce() -> Option<u64> + Send + 'static) -> Option<Arc<AtomicU64>> {
     let can_draw =
         io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
-    // A program that reads our output, such as a pager or fzf, may own the screen from its start.
+    // If standard output is a pipe, its reader may be a pager or fzf, which draws on the screen itself.
     if !can_draw || platform::stdout_has_reader() {
         return None;
     }
@@ -128,8 +128,8 @@ pub fn stop() {
 }
 
 /// Locks the screen, but gives up after about one tick. A write that is blocked holds the lock, and
-/// a signal must not wait for it. Giving up is safe, because a write to the terminal clears the bar
-/// first.
+/// a signal must not wait for it. Giving up leaves no bar behind, because a write to the terminal clears
+/// the bar as soon as it has the lock.
 fn lock_unless_blocked() -> Option<MutexGuard<'static, Screen>> {
     for _ in 0..20 {
         if let Ok(screen) = SCREEN.try_lock() {
@@ -147,8 +147,8 @@ fn stop_unless_blocked() {
     }
 }
 
-/// For a process that a signal is about to end: writes `text` to standard error, and keeps the
-/// screen locked so that no result follows it.
+/// For a process that a signal is about to end: writes `text` to standard error, and, if it can lock
+/// the screen, keeps it locked so that no result follows it.
 pub fn write_last(text: &str) {
     let mut screen = lock_unless_blocked();
     if let Some(screen) = &mut screen {
@@ -166,7 +166,7 @@ pub fn hide_while<T>(write: impl FnOnce() -> T) -> T {
 }
 
 /// Runs a write to standard output so that it cannot mix with the bar.
-pub fn around_results<T>(ends_mid_line: bool, write: impl FnOnce() -> T) -> T {
+pub fn write_results<T>(ends_mid_line: bool, write: impl FnOnce() -> T) -> T {
     let mut screen = Screen::lock();
     if screen.stdout_is_terminal {
         screen.clear();

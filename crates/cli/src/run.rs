@@ -107,9 +107,9 @@ fn format_in_memory(
         let mut json = json::JsonPrinter::new(query);
         let mut plain = LinePrinter::new(&config.layout, query, &config.selection);
         if config.json {
-            json.resume_text(text.name())
+            json.set_text(text.name())
         } else {
-            plain.resume_text(text)
+            plain.set_text(text)
         }
         while !out.is_closed()
             && let Some(line) = lines.next()
@@ -153,8 +153,10 @@ impl EventHandler<'_> {
         match event {
             Event::Line(name, line) if config.json => self.json.line(out, name, line),
             Event::Line(_, line) => self.lines.line(out, line),
-            Event::Formatted(name, lines) if config.json => self.json.formatted(out, name, lines),
-            Event::Formatted(_, lines) => self.lines.formatted(out, lines),
+            Event::Formatted(name, lines) if config.json => {
+                self.json.print_formatted(out, name, lines)
+            }
+            Event::Formatted(_, lines) => self.lines.print_formatted(out, lines),
             Event::Occurrence(_, found) => self.lines.occurrence(out, found),
             Event::Rewritten(diff) if config.destination.is_some() => {
                 // A diff is for reading, so on a terminal its control bytes are made visible.

@@ -27,7 +27,7 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `files-lite` | the `files` module: folders, encodings and gzip, with warnings; rewriting files in place. A file in a heavier format gets a warning. |
+//! | `files-lite` | the `files` module: folders, encodings, gzip, lz4 and tar, with warnings; rewriting files in place. A file in a heavier format gets a warning. |
 //! | `files` | the same with every format: other compressions, archives, documents and mail |
 //! | `lists` | `List` and `Query`: lists and tables as people keep them, and saved lists; `Query` has an example of both |
 //! | `explain` | the `explain` module: the automata as tables, drawings and traces |

@@ -3,10 +3,12 @@
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
-/// Where a keyword was found. Offsets count code points in a str, and bytes in bytes.
+/// Where a keyword was found. Offsets count code points if the text is a `str`, and otherwise bytes.
 #[pyclass(frozen, get_all, module = "kwsearch", name = "Match")]
 pub struct PyMatch {
+    /// The keyword as the list has it.
     keyword: Py<PyAny>,
+    /// The keyword's position in the list.
     index: usize,
     start: usize,
     end: usize,

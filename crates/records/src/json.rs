@@ -1,8 +1,8 @@
 //! Splits JSON Lines, in which each line is one record. `layout.rs` calls this to fill a chunk's
-//! view.
+//! view, which is the text of the searched fields.
 //!
 //! A recursive-descent parser checks each line and copies the values at the searched paths. It
-//! builds no tree. A path is keys joined by dots, and passes through arrays.
+//! builds no tree. A path is keys joined by dots, and applies to each element of an array.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -25,6 +25,7 @@ pub(crate) fn split(paths: &[Column], data: &[u8], is_end: bool, view: &mut View
         let end =
             line_end(data, start).or(is_end.then_some(data.len())).ok_or(NoRecord::Unfinished)?;
         let at = start + if data[start..].starts_with(BOM) { BOM.len() } else { 0 };
+        // A line that failed midway may have left the paths of its nested values behind.
         paths.truncate(count);
         let mut parser = JsonParser { line: &data[..end], at, paths: &mut paths, view };
         if parser.peek().is_some() {
@@ -101,6 +102,7 @@ impl<'a> JsonParser<'a, '_> {
             return Err(INVALID);
         }
         let key = self.string(false)?;
+        // The rests of the paths that go on into this key's value are pushed from here on.
         let end = self.paths.len();
         for index in first_path..end {
             let (field, path) = self.paths[index];

@@ -1,7 +1,8 @@
-//! Decides for the scanner when to build the interleaved scan.
+//! Decides for the scanner when to build the interleaved scan, which walks the DFA's table.
 //!
-//! Its table is slow to build, and most searches never need it. So it is built only once the
-//! filters have spent as many cycles on the blocks where they lost to it as building would take.
+//! That table is slow to build, and most searches never need it. On some blocks of text the filters
+//! cost more than the table would have. Once those blocks have taken as many cycles in all as
+//! building the table would, it is built.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -19,7 +20,8 @@ pub(crate) struct DeferredInterleavedScan {
     config: ScanConfig,
     /// An estimate of the number of states that the table will have.
     states: usize,
-    /// The cycles that all threads have spent on blocks where the filters passed their allowance.
+    /// The cycles that all threads have spent on blocks where the filters cost more than the table
+    /// would have.
     lost_cycles: AtomicUsize,
     scan: OnceLock<InterleavedScan>,
 }
@@ -27,8 +29,9 @@ pub(crate) struct DeferredInterleavedScan {
 impl DeferredInterleavedScan {
     pub fn new(trie: &Trie, order: Order, config: ScanConfig) -> Self {
         let states = match order {
-            // This table holds only the keywords that contain no other. Count the states of those
-            // that start with no other, and assume that the same share of them contains no other.
+            // For this order the table holds only the keywords that contain no other keyword. Which
+            // those are is costly to find out, but the trie knows which start with another. So count
+            // the states of the rest, and guess that as large a share again has one further inside.
             Order::Any if trie.nested_count() > 0 => {
                 let states = trie.map_spellings(config.threads, |ids| {
                     let kept = ids.filter(|&id| trie.prefix_spelling(id).is_none());
@@ -53,11 +56,11 @@ impl DeferredInterleavedScan {
         interleaved_cost_per_byte(states, self.config.table_budget)
     }
 
-    /// Records that the filters have lost `lost` more cycles, and says whether to hand over now.
+    /// Adds the cycles that such a block took, and says whether the interleaved scan should take over.
     ///
     /// Until the table exists, only the one call that takes the total past the price gets `true`.
     /// That thread builds the table, and the others go on filtering instead of waiting for it.
-    pub fn should_take_over(&self, lost: usize) -> bool {
+    pub fn record_loss(&self, lost: usize) -> bool {
         let price = self.states.saturating_mul(INTERLEAVED_BUILD_COST_PER_STATE);
         if self.scan.get().is_some() {
             return true;

@@ -222,8 +222,7 @@ impl Scanner {
                     continue;
                 }
                 credit = 0;
-                if self.config.engine != ScanEngine::Auto
-                    || !interleaved.should_take_over(progress.cost)
+                if self.config.engine != ScanEngine::Auto || !interleaved.record_loss(progress.cost)
                 {
                     continue;
                 }

@@ -20,6 +20,7 @@ const UNKNOWN: u32 = u32::MAX;
 #[repr(C)]
 pub(super) struct Fork {
     pub depth: u32,
+    /// A byte, widened so that the struct has no padding.
     pub symbol: u32,
     pub target: u32,
 }

@@ -40,6 +40,7 @@ pub struct Trie {
     duplicates: Array<[u32; 2]>,
     state_count: usize,
     longest: usize,
+    /// The number of spellings that have another as a prefix.
     nested_count: usize,
     alphabet: [bool; 256],
 }

@@ -18,7 +18,7 @@ const PRETTY: [&str; 4] = ["--pretty", "--color=always", "--heading", "--line-nu
 pub struct RespelledArgs {
     pub args: Vec<OsString>,
     /// Whether there was a `--`, which separates keywords from paths.
-    pub has_separator: bool,
+    pub has_double_dash: bool,
     /// Warnings about values that lack their `=`, as in `--color never`.
     pub warnings: Vec<Warning>,
     /// The arguments before any `--`, as they were typed.
@@ -45,7 +45,7 @@ pub fn respell(command: &Command, args: impl IntoIterator<Item = OsString>) -> R
             b"--" => {
                 typed.truncate(position);
                 args.extend([arg].into_iter().chain(rest));
-                return RespelledArgs { args, has_separator: true, warnings, typed };
+                return RespelledArgs { args, has_double_dash: true, warnings, typed };
             }
             b"--pretty" => args.extend(PRETTY.map(OsString::from)),
             [b'-', b'-', name @ ..] => {
@@ -69,7 +69,7 @@ pub fn respell(command: &Command, args: impl IntoIterator<Item = OsString>) -> R
             }
         }
     }
-    RespelledArgs { args, has_separator: false, warnings, typed }
+    RespelledArgs { args, has_double_dash: false, warnings, typed }
 }
 
 /// Respells a cluster of short flags such as `-inA3`, given without its dash. A number in it stands

@@ -35,12 +35,13 @@ enum KeywordSource {
 
 impl CommandConfig {
     pub(super) fn new(mut flags: Flags, matches: &ArgMatches, argv: RespelledArgs) -> Result<Self> {
-        let RespelledArgs { has_separator, mut warnings, typed, .. } = argv;
+        let RespelledArgs { has_double_dash, mut warnings, typed, .. } = argv;
         let task = Task::of(&flags);
-        let flagged_keywords =
+        let keyword_flag_count =
             flags.keywords.regexp.len() + flags.keywords.file.len() + flags.keywords.map.len();
-        let are_words_keywords = !has_separator && flagged_keywords == 0 && !flags.folders.files;
-        let (keywords, inputs) = operands(&mut flags, matches, has_separator, &mut warnings)?;
+        // With no `--` and no flag for keywords, a path that was typed by mistake becomes a keyword.
+        let may_hide_path = !has_double_dash && keyword_flag_count == 0 && !flags.folders.files;
+        let (keywords, inputs) = operands(&mut flags, matches, has_double_dash, &mut warnings)?;
         if task == Task::Replace
             && keywords.iter().any(|source| matches!(source, KeywordSource::Word(_)))
         {
@@ -50,7 +51,7 @@ impl CommandConfig {
         let keeps_case = flags.answers.keep_case;
         let layout = layout(&flags, &inputs)?;
         let Flags {
-            keywords: lists,
+            keywords: list_flags,
             matching,
             records,
             results,
@@ -69,11 +70,11 @@ impl CommandConfig {
             _ => Boundary::None,
         };
         let mut builder = matching.builder(boundary);
-        if lists.indicators {
+        if list_flags.indicators {
             builder.indicators(true);
         }
-        let are_sequences = records.dna && records.field.is_empty();
-        set_records(&mut builder, records, lists.trim)?;
+        let lists_hold_sequences = records.dna && records.field.is_empty();
+        set_records(&mut builder, records, list_flags.trim)?;
         let threads = other.threads.unwrap_or(0);
         builder
             .line_terminator(layout.terminator)
@@ -99,16 +100,16 @@ impl CommandConfig {
         };
 
         // These options hold for the keywords, and for the lists of `--not` and `--except` too.
-        let mut common = list_options(&lists, &reading)?;
+        let mut common = list_options(&list_flags, &reading)?;
         common
             .replaces(task == Task::Replace)
-            .sequences(are_sequences)
+            .sequences(lists_hold_sequences)
             .patterns(matching.extended_regexp)
             .threads(threads);
         if matches!(destination, Some(Destination::InPlace | Destination::Folder(_))) {
-            // If a mapped list shrinks, the process ends at once, and a rewrite would leave its
+            // If a memory-mapped list shrinks, the process ends at once, and a rewrite would leave its
             // temporary files behind. So the lists are read instead.
-            common.map(false);
+            common.memory_map(false);
         }
         let optional_list = |words: Vec<OsString>, files: Vec<PathBuf>| {
             let mut sources = Vec::from_iter(words.into_iter().map(KeywordSource::Word));
@@ -116,10 +117,10 @@ impl CommandConfig {
             if sources.is_empty() { None } else { Some(with_sources(common.clone(), sources)) }
         };
         let mut keyword_list = common.clone();
-        if let Some(column) = &lists.key_column {
+        if let Some(column) = &list_flags.key_column {
             keyword_list.key_column(column);
         }
-        if let Some(column) = &lists.value_column {
+        if let Some(column) = &list_flags.value_column {
             keyword_list.value_column(column);
         }
 
@@ -145,8 +146,8 @@ impl CommandConfig {
         };
         Ok(Self {
             explain,
-            save: lists.save.clone(),
-            has_table: lists.value_column.is_some()
+            save: list_flags.save.clone(),
+            has_table: list_flags.value_column.is_some()
                 || keywords.iter().any(|source| matches!(source, KeywordSource::Table(_))),
             keywords: with_sources(keyword_list, keywords),
             unwanted: optional_list(matching.not, matching.not_file),
@@ -159,7 +160,7 @@ impl CommandConfig {
             has_patterns: matching.extended_regexp,
             has_explicit_syntax: matching.fixed_strings
                 || matching.extended_regexp
-                || lists.indicators,
+                || list_flags.indicators,
             boundary,
             selection: SelectionOptions {
                 invert: matching.invert_match,
@@ -182,12 +183,8 @@ impl CommandConfig {
             },
             strict: other.strict,
             warnings,
-            hints: mistakes::detached_value_hints(&typed, flagged_keywords),
-            reminder: if are_words_keywords {
-                mistakes::path_as_keyword_hint(&typed)
-            } else {
-                None
-            },
+            hints: mistakes::detached_value_hints(&typed, keyword_flag_count),
+            reminder: if may_hide_path { mistakes::path_as_keyword_hint(&typed) } else { None },
             no_messages: other.no_messages,
             progress: !other.no_progress && !results.quiet && !reads_terminal,
         })
@@ -299,7 +296,7 @@ fn destination(flags: &AnswerFlags) -> Option<Destination> {
 fn operands(
     flags: &mut Flags,
     matches: &ArgMatches,
-    has_separator: bool,
+    has_double_dash: bool,
     warnings: &mut Vec<Warning>,
 ) -> Result<(Vec<KeywordSource>, Vec<InputOperand>)> {
     use std::mem::take;
@@ -310,11 +307,11 @@ fn operands(
     ];
     let words = take(&mut flags.words);
     let mut paths = take(&mut flags.paths);
-    let has_flagged_keywords = keywords.iter().any(|sources| !sources.is_empty());
-    if flags.folders.files || has_flagged_keywords && !has_separator {
+    let has_keyword_flag_count = keywords.iter().any(|sources| !sources.is_empty());
+    if flags.folders.files || has_keyword_flag_count && !has_double_dash {
         paths.splice(..0, words);
     } else {
-        let is_path = |word: &&OsString| !has_separator && Path::new(word).exists();
+        let is_path = |word: &&OsString| !has_double_dash && Path::new(word).exists();
         if let Some(word) = words.iter().skip(1).find(is_path) {
             let cause = format!("'{}' is taken as a keyword", word.display());
             warnings.push(Warning::new(

@@ -19,7 +19,7 @@ pub fn pattern_hint<'a>(mut unfound: impl Iterator<Item = &'a [u8]>) -> Option<W
 /// Whether a keyword was probably meant as a regular expression. Code, paths and prose contain the
 /// same symbols, so only combinations that are rare in those count.
 fn looks_like_pattern(keyword: &[u8]) -> bool {
-    // This first test runs on every keyword of a list. It uses `fold` and not `any`, because a loop
+    // This early return sees every keyword of a list, so it must be quick. It uses `fold` and not `any`, because a loop
     // without branches is vectorised.
     let is_symbol =
         |byte: u8| b"|*+\\[^$".iter().fold(false, |any, &symbol| any | (byte == symbol));
@@ -28,7 +28,9 @@ fn looks_like_pattern(keyword: &[u8]) -> bool {
     }
     let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || !byte.is_ascii();
     let has_regex_syntax_at = |at: usize| match &keyword[at..] {
+        // Code has `a | b`, `a || b` and `a |= b`.
         [before, b'|', after, ..] => !b" |".contains(before) && !b" |=".contains(after),
+        // At either end, `.*` is more likely a glob or an import, as in `java.util.*`.
         [_, b'.', b'*' | b'+', _, ..] => true,
         [b'\\', b'd' | b'w' | b's' | b'S', b'+' | b'*' | b'{', ..] => true,
         [before, b'\\', b'.', after, ..] => is_word(before) && is_word(after),
@@ -36,6 +38,7 @@ fn looks_like_pattern(keyword: &[u8]) -> bool {
     };
     let has_range =
         ["[0-9", "[a-z", "[A-Z", "[a-f"].iter().any(|range| keyword.contains_str(range));
+    // After a capital, `$` is more likely a currency, as in `US$`.
     let is_anchored = matches!(keyword, [b'^', first, ..] if is_word(first))
         || matches!(keyword, [.., last, b'$'] if last.is_ascii_lowercase())
         || keyword.starts_with(br"\b") && keyword.ends_with(br"\b");

@@ -124,9 +124,9 @@ pub fn write(out: &mut Output, value: &impl Serialize) {
 /// characters are tabs and line ends.
 #[inline]
 fn push_json_text(out: &mut Output, mut text: &[u8]) {
-    let is_usual = |byte: u8| matches!(byte, b' '..0x80 | b'\t' | b'\n' | b'\r');
+    let suits_fast_path = |byte: u8| matches!(byte, b' '..0x80 | b'\t' | b'\n' | b'\r');
     // Unlike `all`, a `fold` has no branch, so it is vectorised.
-    if !text.iter().fold(true, |all, &byte| all & is_usual(byte)) {
+    if !text.iter().fold(true, |all, &byte| all & suits_fast_path(byte)) {
         return drop(serde_json::to_writer(out, &JsonText(text)));
     }
     out.push(br#"{"text":""#);
@@ -152,13 +152,15 @@ fn unescaped_len(text: &[u8]) -> usize {
     let (words, rest) = text.as_chunks();
     for (index, &word) in words.iter().enumerate() {
         // Subtracting from a smaller byte wraps around and sets its top bit. That finds the bytes
-        // below a space and, after the XOR has made them zero, the quotes and backslashes.
+        // below a space and, after the XOR has made them zero, the quotes and backslashes. A borrow
+        // can set bits in later bytes too, but only the first byte that is found matters.
         let word = u64::from_le_bytes(word);
-        let is_equal = |byte: u8| (word ^ in_every_byte(byte)).wrapping_sub(in_every_byte(1));
-        let escaped = (word.wrapping_sub(in_every_byte(b' ')) | is_equal(b'"') | is_equal(b'\\'))
-            & in_every_byte(0x80);
-        if escaped != 0 {
-            return index * 8 + escaped.trailing_zeros() as usize / 8;
+        let bytes_equal_to = |byte: u8| (word ^ in_every_byte(byte)).wrapping_sub(in_every_byte(1));
+        let needs_escape =
+            (word.wrapping_sub(in_every_byte(b' ')) | bytes_equal_to(b'"') | bytes_equal_to(b'\\'))
+                & in_every_byte(0x80);
+        if needs_escape != 0 {
+            return index * 8 + needs_escape.trailing_zeros() as usize / 8;
         }
     }
     words.len() * 8 + rest.iter().take_while(|byte| !matches!(byte, ..b' ' | b'"' | b'\\')).count()
@@ -167,7 +169,8 @@ fn unescaped_len(text: &[u8]) -> usize {
 /// Prints a message for each line, and a `begin` and an `end` message around each text's lines.
 pub struct JsonPrinter<'a> {
     query: &'a Query,
-    /// Whether the current text has had its `begin` message.
+    /// Whether the current text needs no `begin` message from this printer: it has had one, or this is
+    /// a worker thread's printer.
     has_begun: bool,
     /// The current text's [`JsonTextName`], serialised once and without its closing brace, so that
     /// each line's fields can follow it.
@@ -182,21 +185,21 @@ impl<'a> JsonPrinter<'a> {
     /// Prints the `begin` message, unless the current text has had it.
     fn begin(&mut self, out: &mut Output, name: Name<'_>) {
         if !self.has_begun {
-            self.resume_text(name);
+            self.set_text(name);
             write(out, &JsonMessage::Begin(&name.into()));
         }
     }
 
     /// Prepares for a text's lines without printing `begin`. A worker thread starts with this, and
-    /// the main thread passes what it printed to [`Self::formatted`].
-    pub fn resume_text(&mut self, name: Name<'_>) {
+    /// the main thread passes what it printed to [`Self::print_formatted`].
+    pub fn set_text(&mut self, name: Name<'_>) {
         self.has_begun = true;
         self.name = serde_json::to_vec(&JsonTextName::from(name)).unwrap_or_default();
         self.name.pop();
     }
 
     /// Prints lines that a worker thread has already formatted.
-    pub fn formatted(&mut self, out: &mut Output, name: Name<'_>, lines: &[u8]) {
+    pub fn print_formatted(&mut self, out: &mut Output, name: Name<'_>, lines: &[u8]) {
         self.begin(out, name);
         out.push_records(lines);
     }
@@ -248,7 +251,8 @@ impl<'a> JsonPrinter<'a> {
         out.end_record();
     }
 
-    /// Prints the `end` message of a text that was selected or has printed lines.
+    /// Prints the `end` message of a text that has a selected line, even a withheld one, or has
+    /// printed context.
     pub fn end(&mut self, out: &mut Output, report: &Report, stats: &Stats) {
         if report.is_selected() {
             self.begin(out, report.name());

@@ -107,14 +107,14 @@ impl<'a> LinePrinter<'a> {
     }
 
     /// Prepares a worker thread's printer for lines from the middle of a text, so that it prints no
-    /// heading. The main thread passes what it printed to [`Self::formatted`].
-    pub fn resume_text(&mut self, text: &Begin<'_>) {
+    /// heading. The main thread passes what it printed to [`Self::print_formatted`].
+    pub fn set_text(&mut self, text: &Begin<'_>) {
         self.begin_text(text);
         self.has_printed_this_text = true;
     }
 
     /// Prints lines that a worker thread has already formatted.
-    pub fn formatted(&mut self, out: &mut Output, lines: &[u8]) {
+    pub fn print_formatted(&mut self, out: &mut Output, lines: &[u8]) {
         self.print_text_header(out);
         out.push_records(lines);
     }

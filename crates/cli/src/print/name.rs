@@ -3,8 +3,8 @@
 use kwsearch::files::Name;
 use kwsearch_input::visible;
 
-/// The name of a text as it is printed: the file's path, followed by the names of any members in
-/// braces. One value is reused from text to text, to save allocations.
+/// The name of a file or member as it is printed: the file's path, and then each member that leads to
+/// the text in braces of its own, as in `a.zip{b.tar}{c.txt}`. One value is reused from text to text, to save allocations.
 #[derive(Default)]
 pub struct PrintedName {
     bytes: Vec<u8>,

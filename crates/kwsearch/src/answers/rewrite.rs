@@ -274,8 +274,9 @@ impl<'a, R: AsRef<[u8]>> Rewriter<'a, R> {
         if chunk.ending == Ending::More { Ok(()) } else { sink.segment(Segment::Pause) }
     }
 
-    /// Calls `edit` with each range to replace that starts in `unwritten`, its new value, and whether
-    /// it is only the rest of a match that overlaps the one before, whose mask stands for both.
+    /// Calls `edit` with each range to replace that starts in `unwritten`, and its new value. The third
+    /// argument is true if the range is the rest of a match that overlaps the one before. That one's
+    /// mask then stands for both.
     #[inline]
     fn each_edit(
         &mut self,
@@ -285,7 +286,7 @@ impl<'a, R: AsRef<[u8]>> Rewriter<'a, R> {
         mut edit: impl FnMut(Range<usize>, Cow<'a, [u8]>, bool) -> io::Result<()>,
     ) -> io::Result<()> {
         let mut done = unwritten.start;
-        let mut edited = Ok(());
+        let mut edit_result = Ok(());
         let _ = self.search.deliver(&mut self.seams, chunk, matches, |found| {
             if found.start() >= unwritten.end || found.end() <= done {
                 return ControlFlow::Continue(());
@@ -297,25 +298,26 @@ impl<'a, R: AsRef<[u8]>> Rewriter<'a, R> {
                 value =
                     shaped_like(&chunk.data()[found.range()], self.replacement.of(found.keyword()));
             }
-            edited = edit(done.max(found.start())..found.end(), value, overlaps);
+            edit_result = edit(done.max(found.start())..found.end(), value, overlaps);
             done = found.end();
-            if edited.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            if edit_result.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });
-        edited
+        edit_result
     }
 
     /// Where a chunk's output ends. After a failed read, bytes that could be the start of a match are
     /// withheld, since writing them could leak part of what was to be hidden.
     fn safe_end(&self, chunk: &Chunk<'_>) -> usize {
         let own = chunk.own();
-        match chunk.view() {
-            _ if !chunk.is_broken => own.end,
-            Some(view) if chunk.is_last() => view.starts_of(view.records.len().saturating_sub(1)).0,
-            Some(_) => own.end,
-            None => {
-                let extent = self.search.matcher.extent(Precision::Places);
-                extent.first_undecided(chunk.data()).clamp(own.start, own.end)
-            }
+        if !chunk.is_after_read_error {
+            return own.end;
         }
+        let Some(view) = chunk.view() else {
+            let extent = self.search.matcher.extent(Precision::Places);
+            return extent.first_undecided(chunk.data()).clamp(own.start, own.end);
+        };
+        // Among records, only the very last one can have been cut short.
+        let (last_record_start, _) = view.starts_of(view.records.len().saturating_sub(1));
+        if chunk.is_last() { last_record_start } else { own.end }
     }
 }

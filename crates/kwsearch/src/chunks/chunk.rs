@@ -22,7 +22,7 @@ pub(crate) struct Chunk<'a> {
     offset: u64,
     pub ending: Ending,
     /// Whether the data stops where a read failed.
-    pub is_broken: bool,
+    pub is_after_read_error: bool,
     /// Set if the chunk is to be split into records.
     pub layout: Option<Arc<Layout>>,
     pub(super) records: Option<Box<ChunkRecords>>,
@@ -64,7 +64,16 @@ impl<'a> Chunk<'a> {
         lines: Splitter,
     ) -> Self {
         let lines = LineCounter::new(lines);
-        Self { data, own, offset, ending, is_broken: false, layout: None, records: None, lines }
+        Self {
+            data,
+            own,
+            offset,
+            ending,
+            is_after_read_error: false,
+            layout: None,
+            records: None,
+            lines,
+        }
     }
 
     /// A chunk that starts with `head`, which lies at `offset`, and goes on with this one.
@@ -75,7 +84,11 @@ impl<'a> Chunk<'a> {
         head.extend(&self.data()[cut.start..self.data().len().min(cut.end + 1)]);
         let data = ChunkData::Read(Buffer { len: head.len(), bytes: head });
         let joined = Self::new(data, own, offset, self.ending, Splitter::NEWLINES);
-        Self { is_broken: self.is_broken, layout: self.layout.clone(), ..joined }
+        Self {
+            is_after_read_error: self.is_after_read_error,
+            layout: self.layout.clone(),
+            ..joined
+        }
     }
 
     /// Its own range as it was before it was split into records.

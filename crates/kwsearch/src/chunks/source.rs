@@ -196,7 +196,7 @@ impl BufferedReader<'_> {
         }
         let data = ChunkData::Read(std::mem::replace(&mut self.buffer, next_buffer));
         let mut chunk = Chunk::new(data, start..end, offset, ending, lines);
-        chunk.is_broken = self.error.is_some();
+        chunk.is_after_read_error = self.error.is_some();
         Some(chunk)
     }
 }

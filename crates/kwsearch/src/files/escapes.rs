@@ -1,4 +1,4 @@
-//! Warns where the escapes in a text of JSON hid a keyword, or where a rewrite cut one in two.
+//! Warns where the escapes in a text of JSON hid a keyword, or where a rewrite cut an escape in two.
 //!
 //! Each chunk of such a text is shown to an [`EscapeWatch`] on the thread that searches it. The
 //! matcher's [`EscapeCheck`] does the looking.
@@ -15,13 +15,13 @@ use crate::matcher::EscapeCheck;
 /// What escapes could do to the answer of one question.
 pub(super) struct EscapeRisks<'a> {
     /// A check for each matcher that does not decode them.
-    blind: Vec<EscapeCheck<'a>>,
+    undecoding: Vec<EscapeCheck<'a>>,
     /// A check for the matcher whose matches are replaced, if some are.
     rewriting: Option<EscapeCheck<'a>>,
 }
 
 impl<'a> EscapeRisks<'a> {
-    /// `None` if there are none. The fields of records are always decoded.
+    /// `None` if there are no risks, as with records, whose fields are always decoded.
     pub fn of(profile: &Profile<'a>) -> Option<Self> {
         let wanted = profile.searcher?;
         if profile.has_records() {
@@ -31,10 +31,10 @@ impl<'a> EscapeRisks<'a> {
             std::iter::once(wanted).chain(profile.lines.and_then(|lines| lines.excluded));
         let checks = searchers.map(|searcher| EscapeCheck::new(searcher.matcher()));
         let risks = Self {
-            blind: checks.filter(EscapeCheck::is_blind).collect(),
+            undecoding: checks.filter(EscapeCheck::is_blind).collect(),
             rewriting: profile.rewrite.map(|_| EscapeCheck::new(wanted.matcher())),
         };
-        (!risks.blind.is_empty() || risks.rewriting.is_some()).then_some(risks)
+        (!risks.undecoding.is_empty() || risks.rewriting.is_some()).then_some(risks)
     }
 }
 
@@ -50,10 +50,10 @@ impl<'a> EscapeWatch<'a> {
         Self { risks, hides_keyword: AtomicBool::new(false), cuts_escape: AtomicBool::new(false) }
     }
 
-    /// Looks for what has not been seen yet in this text.
+    /// Checks a chunk for each problem that has not yet been found in this text.
     pub fn examine(&self, chunk: &Chunk<'_>) {
         let is_rewrite = self.risks.rewriting.is_some();
-        for check in &self.risks.blind {
+        for check in &self.risks.undecoding {
             if !self.hides_keyword.load(Relaxed)
                 && check.hides_keyword(chunk.data(), chunk.own(), is_rewrite)
             {
@@ -72,7 +72,7 @@ impl<'a> EscapeWatch<'a> {
         let mut warnings = Vec::new();
         if self.hides_keyword.load(Relaxed) {
             let cause = "it is JSON, and its escapes hide a keyword, which was missed";
-            let advice = if self.risks.blind.iter().all(EscapeCheck::could_decode) {
+            let advice = if self.risks.undecoding.iter().all(EscapeCheck::could_decode) {
                 Advice::SearchFieldsOrDecodeJson
             } else {
                 Advice::SearchFields

@@ -86,7 +86,7 @@ pub(super) fn search_input<'a>(
     outcome.read_error = reading.error;
     outcome.raw_bytes = reading.raw_bytes;
     outcome.report.elapsed = started.map(|time| time.elapsed()).unwrap_or_default();
-    outcome.close(path);
+    outcome.finish(path);
     outcome
 }
 

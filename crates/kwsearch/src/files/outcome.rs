@@ -1,4 +1,4 @@
-//! [`InputOutcome`]: all that the search of one input leaves, besides its events.
+//! [`InputOutcome`]: the result of searching one input, apart from the events that were given on the way.
 
 use std::io;
 use std::path::PathBuf;
@@ -8,7 +8,8 @@ use kwsearch_input::Warning;
 use super::event::Report;
 use crate::error::Error;
 
-/// Any thread may make one. `in_order.rs` turns it into the input's last events.
+/// The report, warnings and errors of one input. Any thread may make it, and `in_order.rs` turns it into
+/// the input's last events.
 #[derive(Default)]
 pub(super) struct InputOutcome {
     pub report: Report,
@@ -19,19 +20,19 @@ pub(super) struct InputOutcome {
     pub faults: Vec<Error>,
     /// The bytes that were read, before any decoding.
     pub raw_bytes: u64,
-    /// Whether the sink of its events broke, so that the rest of the outcome is incomplete.
+    /// Whether the sink of its events returned a break. The rest of the outcome is then never reported.
     pub is_stopped: bool,
 }
 
 impl InputOutcome {
-    /// The outcome of an input that did not need to be read.
+    /// The outcome of an input that did not need to be read. It `is_selected` if only its name was asked for.
     pub fn unread(path: PathBuf, is_selected: bool) -> Self {
         let report = Report { path, is_selected, is_complete: true, ..Report::default() };
         Self { report, ..Self::default() }
     }
 
     /// Sets the report's file, and whether it is complete.
-    pub fn close(&mut self, path: PathBuf) {
+    pub fn finish(&mut self, path: PathBuf) {
         self.report.path = path;
         self.report.is_complete = self.read_error.is_none() && self.faults.is_empty();
     }

@@ -1,4 +1,4 @@
-//! How the table of options works: its rows, and what is done with all of them alike.
+//! How the table of options works: its rows, and the operations that all options share.
 //!
 //! A row gives its option's value as text. Through that, a saved list and the Python package can
 //! read and set every option without naming any.
@@ -24,7 +24,7 @@ macro_rules! option_table {
             }
         )*}
 
-        /// The options as they were set. One that was not set is `None`, so that a saved list may bring it.
+        /// The options as they were set. One that was not set is `None`, so that a saved list may supply it.
         #[derive(Clone, Copy, Debug, Default)]
         pub(crate) struct Choices {
             $(pub $name: Option<$value>,)*
@@ -68,7 +68,7 @@ pub enum Form {
         /// The highest number that is accepted.
         max: u8,
     },
-    /// The names of some kinds between commas, or nothing.
+    /// A set of kinds, as `loose` has: their names between commas, or nothing.
     Kinds,
     /// One word for each value, and nothing for the default.
     Word,
@@ -105,7 +105,8 @@ impl OptionRow {
         }
     }
 
-    /// Sets the option from a word of a saved list. Returns false if the word is not this option's.
+    /// Sets the option from a word of a saved list. Returns false if the word is not this option's,
+    /// has a bad value, or comes after another word for the same option.
     fn set_from_word(&self, choices: &mut Choices, word: &str) -> bool {
         let text = match (self.form, word.split_once('=')) {
             (Form::Switch, None) if word == self.key() => "true",
@@ -127,7 +128,7 @@ impl Choices {
         TABLE.iter().map(|row| row.word(&self)).filter(|word| !word.is_empty()).collect()
     }
 
-    /// The options that the words of a saved list stand for. The error is a word that is not known.
+    /// The options that the words of a saved list stand for. The error is the first word that sets no option.
     pub fn from_words<'w>(words: impl Iterator<Item = &'w str>) -> Result<Self, &'w str> {
         let mut choices = Self::default();
         for word in words {
@@ -140,10 +141,8 @@ impl Choices {
 
     /// These choices, with every option that was not set taken from a saved list.
     pub fn adopting(self, saved: &Self) -> Result<Self, Advice> {
-        let patterns = self.patterns;
-        // What a case folding means depends on whether the list holds patterns.
-        let mut merged =
-            Self { patterns, ..Self { patterns: saved.patterns, ..self }.normalized() };
+        let mut merged = self;
+        merged.case_folding = effective_folding(self.case_folding, saved.patterns);
         for row in TABLE {
             let saved_text = row.text(saved);
             match (row.get)(&merged) {
@@ -160,12 +159,17 @@ impl Choices {
         Ok(merged)
     }
 
-    /// Patterns have no folding of ASCII alone, so for them any case folding is Unicode folding.
-    pub fn normalized(mut self) -> Self {
-        if self.patterns == Some(true) && self.case_folding == Some(CaseFolding::Ascii) {
-            self.case_folding = Some(CaseFolding::Unicode);
-        }
-        self
+    /// These choices, with each value that has no effect of its own replaced by the one it acts as.
+    pub fn normalized(self) -> Self {
+        Self { case_folding: effective_folding(self.case_folding, self.patterns), ..self }
+    }
+}
+
+/// Patterns cannot fold the case of ASCII alone, so for them any case folding is Unicode folding.
+fn effective_folding(folding: Option<CaseFolding>, patterns: Option<bool>) -> Option<CaseFolding> {
+    match (folding, patterns) {
+        (Some(CaseFolding::Ascii), Some(true)) => Some(CaseFolding::Unicode),
+        _ => folding,
     }
 }
 

@@ -62,7 +62,7 @@ pub(in crate::files) fn rewrite_file(
         let error = io::Error::new(error.kind(), format!("{verdict}: {}", visible::cause(&error)));
         outcome.faults.push(Error::write_to(error, &failed_path));
     }
-    outcome.close(path);
+    outcome.finish(path);
     outcome
 }
 

@@ -22,19 +22,21 @@ pub struct LineBuilder {
     last: Option<(GlyphPosition, usize)>,
     /// An accent that may belong to the next glyph.
     accent: Option<(String, GlyphPosition)>,
-    /// Glyphs that are read from right to left, until all have come.
+    /// The current run of right-to-left glyphs, with any punctuation among them. It is reversed and
+    /// written once the run ends.
     backward: Vec<(String, GlyphPosition)>,
     /// The length of the text in `backward`.
     backward_len: usize,
     /// The gaps between the latest letters that each stood alone, which may turn out to be a
     /// spaced-out word. Each has the offset of its blank in `text`, and its width.
     gaps: Vec<(usize, f64)>,
-    /// Whether the last glyph touched the one before.
+    /// Whether the last two glyphs were letters that touch.
     is_in_word: bool,
     /// Where the text has a hyphen that ended a line.
     hyphens: Vec<usize>,
 }
 
+/// Whether a character is Chinese or Japanese, or a full-width form. Such text has no blanks between words.
 fn is_ideograph(c: char) -> bool {
     matches!(c, '\u{2E80}'..='\u{9FFF}' | '\u{F900}'..='\u{FAFF}' | '\u{FF00}'..='\u{FFEF}' | '\u{20000}'..)
 }
@@ -58,10 +60,10 @@ impl LineBuilder {
             self.backward_len += text.len();
             return self.backward.push((text.into(), glyph));
         }
-        if let Some((accent, place)) = self.accent.take() {
-            match accented((text, glyph), (&accent, place)) {
+        if let Some((accent, position)) = self.accent.take() {
+            match accented((text, glyph), (&accent, position)) {
                 Some(letter) => return self.place(letter.encode_utf8(&mut [0; 4]), glyph),
-                None => self.place(&accent, place),
+                None => self.place(&accent, position),
             }
         }
         if as_mark(text).is_none() {
@@ -79,6 +81,7 @@ impl LineBuilder {
     fn place_waiting(&mut self) {
         let mut backward = std::mem::take(&mut self.backward);
         self.backward_len = 0;
+        // Punctuation after the last right-to-left glyph belongs to what follows, and is not reversed.
         let last = backward.iter().rposition(|(text, _)| text.starts_with(is_right_to_left));
         let after = backward.split_off(last.map_or(0, |last| last + 1));
         for (text, glyph) in
@@ -96,20 +99,25 @@ impl LineBuilder {
             let has_ideographs = text.starts_with(is_ideograph) && before.ends_with(is_ideograph);
             let has_letters =
                 text.starts_with(char::is_alphabetic) && before.ends_with(char::is_alphabetic);
-            let is_in_place = (glyph.start - last.start).hypot() < 0.06 * glyph.em;
-            if before == text && is_in_place && last.start != last.end {
+            let is_at_same_spot = (glyph.start - last.start).hypot() < 0.06 * glyph.em;
+            let has_width = last.start != last.end;
+            // Gaps are in ems. A jump backwards of more than one also starts a new word.
+            let widest_within_word = if has_ideographs { IDEOGRAPH_GAP } else { WORD_GAP };
+            let starts_word = gap > widest_within_word || gap < -1.0;
+            if before == text && is_at_same_spot && has_width {
                 // Drawn twice, to look bold.
                 return;
             } else if !glyph.is_on_line_of(last) {
                 self.end_line(text);
-            } else if gap > if has_ideographs { IDEOGRAPH_GAP } else { WORD_GAP } || gap < -1.0 {
+            } else if starts_word {
                 if has_letters && !self.is_in_word && gap > 0.0 && self.gaps.len() < MAX_WAITING {
                     self.gaps.push((self.text.len(), gap));
                 }
                 self.push(" ");
                 self.is_in_word = false;
             } else if has_letters {
-                // The last gap came before a word, and not within one.
+                // If the last recorded blank is just before the previous letter, that letter did not stand
+                // alone after all. The blank is then an ordinary one between words.
                 self.gaps.pop_if(|&mut (at, _)| at + 1 == last_start);
                 self.close_gaps();
                 self.is_in_word = true;
@@ -129,7 +137,7 @@ impl LineBuilder {
     }
 
     /// If the recorded gaps show a word that is spaced out, with letters evenly apart, removes
-    /// their blanks.
+    /// their blanks. Clearly wider gaps are between words, and stay. Either way the list starts afresh.
     fn close_gaps(&mut self) {
         let least = self.gaps.iter().map(|gap| gap.1).fold(f64::INFINITY, f64::min);
         if self.gaps.len() >= 3 && least < SPACED_GAP {
@@ -164,8 +172,8 @@ impl LineBuilder {
         self.last = None;
     }
 
-    /// Adds the text of an annotation, unless its appearance has just drawn the same words. `len`
-    /// is the length of the page's text before that was drawn.
+    /// Adds the text of an annotation, unless its appearance stream has just drawn the same words.
+    /// `len` is the length that the page's text had before that stream was drawn.
     pub fn add_lines(&mut self, text: &str, len: usize) {
         self.break_line();
         let words = |text: &str| Vec::from_iter(text.split_whitespace()).join(" ");
