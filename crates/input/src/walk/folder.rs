@@ -1,6 +1,7 @@
 //! Walks one folder for `items.rs`, depth first and by name. It applies the rules, the ignore files
 //! and the limits to each entry.
 
+use std::ffi::OsString;
 use std::fs::{FileType, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -82,10 +83,13 @@ impl FolderWalk {
         self.open_folders.push(OpenFolder { path: folder.clone(), steps: Vec::new(), ignores });
         let mut steps = Vec::with_capacity(listing.entries.len());
         steps.extend(listing.errors.into_iter().map(WalkStep::Item));
+        // The folder's path with its separator, so that each entry's path is a plain concatenation.
+        let prefix = folder.join("").into_os_string();
         for (name, kind) in listing.entries {
-            let mut path = PathBuf::with_capacity(folder.as_os_str().len() + 1 + name.len());
-            path.extend([folder.as_os_str(), &name]);
-            self.visit(path, name.as_encoded_bytes(), kind, &mut steps);
+            let mut path = OsString::with_capacity(prefix.len() + name.len());
+            path.push(&prefix);
+            path.push(&name);
+            self.visit(path.into(), name.as_encoded_bytes(), kind, &mut steps);
         }
         steps.reverse();
         for step in &mut steps {

@@ -11,7 +11,7 @@ use kwsearch_input::walk::{self, Item};
 use kwsearch_input::{Opened, Opener, Reader, WarningKind, warning};
 
 use super::context::SearchContext;
-use super::event::{Event, EventSink};
+use super::event::{Event, EventSink, Report};
 use super::input::{Delivery, OpenInput, search_input};
 use super::outcome::InputOutcome;
 use super::question::KeywordGoal;
@@ -36,7 +36,7 @@ impl InputTask<'_> {
     ) -> InputOutcome {
         match self.plan {
             // A file is rewritten whole, by the search that has its first part.
-            Some(_) if self.context.is_later_part() => InputOutcome::unread(input.path, false),
+            Some(_) if self.context.is_later_part() => InputOutcome::unread(input.path),
             Some(plan) => rewrite_file(self.context, plan, reader, input, events),
             None => search_input(self.context, reader, input, events, missing, None),
         }
@@ -92,7 +92,10 @@ impl<'a, 'e> OrderedDelivery<'a, 'e> {
                 return ControlFlow::Continue(());
             }
             Item::File(path) | Item::Special(path) | Item::Stdin(path) if needs_only_name => {
-                return self.end_input(InputOutcome::unread(path, true));
+                self.has_inputs = true;
+                let report =
+                    Report { path, is_selected: true, is_complete: true, ..Report::default() };
+                return (self.events)(Event::End(&report));
             }
             Item::File(path) => (Opened::regular(&mut Opener::default(), &path), path),
             Item::Special(path) => {

@@ -25,9 +25,9 @@ pub(super) struct InputOutcome {
 }
 
 impl InputOutcome {
-    /// The outcome of an input that did not need to be read. It `is_selected` if only its name was asked for.
-    pub fn unread(path: PathBuf, is_selected: bool) -> Self {
-        let report = Report { path, is_selected, is_complete: true, ..Report::default() };
+    /// The outcome of an input that did not need to be read.
+    pub fn unread(path: PathBuf) -> Self {
+        let report = Report { path, is_complete: true, ..Report::default() };
         Self { report, ..Self::default() }
     }
 
