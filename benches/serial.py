@@ -4,7 +4,7 @@
 usage: benches/serial.py | benches/report.py
 
 Needs perf, a release build and the corpora. A sample is parallel if its stack holds one of the
-pipeline's jobs, unless that job is building the lanes, which one thread does for all.
+pipeline's jobs, unless that job is building the interleaved scan, which one thread does for all.
 """
 
 import os

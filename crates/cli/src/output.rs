@@ -49,6 +49,8 @@ pub struct Output {
     /// The number of bytes that have left the buffer.
     flushed: u64,
     last_flush: Instant,
+    /// The names that were listed since the clock was last read.
+    names_since_clock: u32,
     /// Whether the last write ended in the middle of a record.
     is_mid_record: bool,
     /// The error that closed the output. Once it is set, nothing more is written.
@@ -89,6 +91,7 @@ impl Output {
             max_size,
             flushed: 0,
             last_flush: Instant::now(),
+            names_since_clock: 0,
             is_mid_record: false,
             write_error: None,
             guard: None,
@@ -159,6 +162,17 @@ impl Output {
     pub fn flush_if_stale(&mut self) {
         if !self.buffer.is_empty() && self.last_flush.elapsed() > MAX_DELAY {
             self.flush_for_pause();
+        }
+    }
+
+    /// As [`Self::flush_if_stale`], after a file was only listed. That is so quick that reading the
+    /// clock each time would slow it down.
+    pub fn flush_names_if_stale(&mut self) {
+        const NAMES_PER_CLOCK: u32 = 8;
+        self.names_since_clock += 1;
+        if self.names_since_clock == NAMES_PER_CLOCK {
+            self.names_since_clock = 0;
+            self.flush_if_stale();
         }
     }
 

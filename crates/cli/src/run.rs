@@ -251,7 +251,11 @@ impl EventHandler<'_> {
             _ => {}
         }
         self.out.end_record();
-        self.out.flush_if_stale();
+        if matches!(config.task, Task::ListFiles) {
+            self.out.flush_names_if_stale();
+        } else {
+            self.out.flush_if_stale();
+        }
         if report.binary_offset().is_some() {
             let notice = if report.is_selected() { "binary file matches" } else { "binary file" };
             self.say(&format!("{}: {notice}", report.name()));

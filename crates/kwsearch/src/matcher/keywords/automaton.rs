@@ -222,7 +222,10 @@ impl Keywords {
             &mut |found: Match| {
                 let (mut spelling, mut end) = (found.spelling(), found.end());
                 loop {
-                    self.keywords(spelling).for_each(|keyword| each(keyword, found.start()..end));
+                    // A `for` loop calls `each` in one place, where it is inlined. `for_each` has two.
+                    for keyword in self.keywords(spelling) {
+                        each(keyword, found.start()..end);
+                    }
                     let Some(prefix) = self.trie().prefix_spelling(spelling).filter(|_| is_plain)
                     else {
                         break;
