@@ -2,8 +2,8 @@
 
 /// Implements [`Pod`](bytemuck::Pod) for a `#[repr(C)]` struct, given all its fields with their types.
 ///
-/// It checks what bytemuck's derive macro checks. That macro is not used because it would make every
-/// program that searches slices compile a parser of Rust first.
+/// It checks at compile time that the fields are plain integers, in the order given, with no padding.
+/// bytemuck's derive macro would do as well, but every user of the library would have to compile `syn` for it.
 #[macro_export]
 macro_rules! plain_data {
     ($name:ident { $($field:tt: $type:ty),* }) => {

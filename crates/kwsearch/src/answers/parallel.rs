@@ -42,7 +42,8 @@ impl Searcher {
         answer_for_slice(text.as_ref(), MatchCount::new(self.matcher())).total
     }
 
-    /// A text of one chunk gains nothing from the loop, and without it a short one needs no allocation.
+    /// Whether `text` fits in one chunk. Such a text is searched directly, because the parallel loop
+    /// allocates, and a search of a short text must not.
     fn is_one_chunk(&self, text: &[u8]) -> bool {
         text.len() <= self.matcher().options().chunk_size
     }
