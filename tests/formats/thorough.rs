@@ -248,6 +248,16 @@ fn a_name_that_a_rewrite_must_keep_gets_a_warning() {
         "gzip e/roe.log; kwsearch --redact=x --thorough=names --output-dir out roe -- e; ls out",
     );
     copied.gives(0, "x.log.gz\n", &["gzip header"]);
+
+    // Python's gzip writes the name in Latin-1.
+    let packer = flate2::GzBuilder::new().filename(&b"Zo\xEB.log"[..]);
+    let packed = packer.write(Vec::new(), flate2::Compression::fast()).finish().unwrap();
+    let folder = Folder::new().file("a.gz", packed);
+    folder.run("kwsearch --redact --thorough=names --output-dir out Zoë -- a.gz").gives(
+        1,
+        "",
+        &["gzip header"],
+    );
 }
 
 #[test]

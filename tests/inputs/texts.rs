@@ -51,6 +51,67 @@ fn code_pages_need_naming_and_get_one_warning() {
 }
 
 #[test]
+fn a_thorough_search_reports_a_second_encoding_wherever_it_is() {
+    let (utf8, latin) = ("café café\n".as_bytes(), &b"Jos\xE9\n"[..]);
+    for repeats in [4, 500_000] {
+        let mostly_utf8 = [&utf8.repeat(repeats), latin, utf8].concat();
+        let mostly_latin = [&latin.repeat(repeats), utf8, latin].concat();
+        search("--thorough --strict José", &mostly_utf8).gives(2, "", &["some of it is not UTF-8"]);
+        search("--thorough --strict --encoding latin1 café", &mostly_latin).gives(
+            2,
+            "",
+            &["some of it seems to be UTF-8"],
+        );
+        // Both encodings write ASCII alike, so such a keyword is never missed.
+        search("--thorough --strict -c Jos", &mostly_utf8).prints("1\n");
+        search("--thorough --strict José", utf8.repeat(repeats)).gives(1, "", &[]);
+        search("--thorough --strict --encoding latin1 café", latin.repeat(repeats)).gives(
+            1,
+            "",
+            &[],
+        );
+    }
+    search("--thorough --strict José", b"caf\xC3\xA9 caf\xC3\xA9 Jos\xE9").gives(
+        2,
+        "",
+        &["not UTF-8"],
+    );
+    // A BOM wins over the name of an encoding, so naming one must not silence the warning.
+    search("--thorough --strict --encoding latin1 José", [b"\xEF\xBB\xBF", latin].concat()).gives(
+        2,
+        "",
+        &["not UTF-8"],
+    );
+    let folder = Folder::new().file("a", latin).file("b", latin);
+    folder.run("kwsearch --thorough José").gives(1, "", &["a: it is not", "b: it is not"]);
+    // In windows-1251, the first of these two Russian words is also valid UTF-8.
+    search("--thorough --strict --encoding windows-1251 дом", b"\xC5\xB8 \xE4\xEE\xEC\n")
+        .prints("Её дом\n");
+}
+
+#[test]
+fn a_thorough_search_reports_narrow_text_that_was_appended_to_utf16() {
+    let wide = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
+    let start = wide("\u{FEFF}PowerShell wrote this\r\n");
+    for appended in ["and cmd added the secret here\r\n", "2027-01-02 10:15:31 a secret\n"] {
+        let log = [&start, appended.as_bytes()].concat();
+        search("--thorough --strict secret", &log).gives(2, "", &["--encoding none"]);
+        search("-a --encoding none -o secret", &log).prints("secret\n");
+    }
+    for text in [
+        "あしたはあさからあついので、ぼうしとすいとうをかばんにいれておいてくださいね。",
+        "我们今天下午在会议室讨论了新的项目计划，大家都提出了自己的意见和建议。",
+        "अंतर्राष्ट्रीयकरणसमितिकाकहनाहै ══════════════════ ……………………………………",
+    ] {
+        search("--thorough --strict secret", [start.clone(), wide(text)].concat()).gives(
+            1,
+            "",
+            &[],
+        );
+    }
+}
+
+#[test]
 fn archives_are_recognised_by_content_and_read_to_the_last_member() {
     for format in FORMATS {
         let members =

@@ -16,6 +16,7 @@ impl fmt::Display for Advice {
             Self::NameCodePageToRewrite => "name its code page with --encoding",
             Self::NameUtf16 => "if so, add --encoding utf-16le or utf-16be",
             Self::SearchWithoutEncoding => "search it without --encoding",
+            Self::SearchUndecoded => "search it with -a --encoding none too",
             Self::RewriteWithoutEncoding => "rewrite it without --encoding",
             Self::ReadCrLines => "add --cr-lines",
             Self::ReadMail => "add --mail",

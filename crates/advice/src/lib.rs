@@ -39,6 +39,8 @@ pub enum Advice {
     NameUtf16,
     /// Search a text without naming an encoding, since the named one seems wrong.
     SearchWithoutEncoding,
+    /// Search a text again with no decoding, since only part of it is in the encoding that it was read in.
+    SearchUndecoded,
     /// Rewrite a file without naming an encoding, since the named one seems wrong.
     RewriteWithoutEncoding,
     /// Take a lone CR for the end of a line.

@@ -49,7 +49,7 @@ use kwsearch_platform as platform;
 pub use boxed_reader::BoxedReader;
 pub use bytes::Bytes;
 pub use convert::{Converter, abandon_conversions};
-pub use decode::{CodePageCheck, Decoding, Encoding, Recoder, UTF8_BOM};
+pub use decode::{CodePageCheck, Decoding, Encoding, MixedEncodingCheck, Recoder, UTF8_BOM};
 pub use errors::{cause_of, is_catching_panics, unread};
 pub use identity::{id_of_output, id_of_source, is_source_at};
 pub use name::{Name, shown_path};

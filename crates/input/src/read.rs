@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::bytes::Bytes;
 use crate::convert::{Converter, MemberFile};
+use crate::decode::Encoding;
 use crate::head::HEAD_LEN;
 use crate::identity::id_of_output;
 use crate::platform::{self, FileId, Opener, Stream};
@@ -157,12 +158,19 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// What a compressed file keeps before its data, such as gzip's copy of its name.
+    /// What a compressed file keeps before its data, such as gzip's copy of its name. A note that is
+    /// not UTF-8 is given twice: as it is, and decoded from Latin-1, which is what gzip asks for.
     pub fn header_notes(&self, opened: &Opened) -> io::Result<Vec<Vec<u8>>> {
         let head = opened.head()?;
-        let notes =
-            self.rules.formats.format_of(&head, b"").map(|format| format.header_notes(&head));
-        Ok(notes.into_iter().flatten().map(Vec::from).collect())
+        let format = self.rules.formats.format_of(&head, b"");
+        let mut notes = Vec::new();
+        for note in format.into_iter().flat_map(|format| format.header_notes(&head)) {
+            if str::from_utf8(note).is_err() {
+                notes.push(Encoding::AUTO.or_western().decode(note).as_bytes().to_vec());
+            }
+            notes.push(note.to_vec());
+        }
+        Ok(notes)
     }
 
     /// Gives `visitor` the texts of an input, which up to `threads` threads unpack.

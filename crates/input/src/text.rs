@@ -5,6 +5,7 @@ use std::io;
 use std::ops::ControlFlow;
 
 use crate::bytes::Bytes;
+use crate::decode::MixedEncodingCheck;
 use crate::name::Name;
 use crate::origin::Origin;
 use crate::source::InputSource;
@@ -32,6 +33,8 @@ pub struct Text<'a> {
     pub had_bom: bool,
     /// Whether it is taken for UTF-8 only because nothing said otherwise.
     pub is_presumed_utf8: bool,
+    /// Set if any part of it that is in another encoding must be reported.
+    pub mixed_encoding: Option<MixedEncodingCheck>,
     /// Whether it starts as JSON or JSON Lines does.
     pub starts_as_json: bool,
     /// How to write it back to its file. This is empty unless the visitor

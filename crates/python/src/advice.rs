@@ -35,6 +35,7 @@ pub fn python_advice(advice: &Advice) -> Option<String> {
         Advice::NameCodePage => "name its code page with encoding, such as encoding='windows-1252'",
         Advice::NameUtf16 => "if it is UTF-16, pass encoding='utf-16le' or encoding='utf-16be'",
         Advice::SearchWithoutEncoding => "search it with encoding='auto', which is the default",
+        Advice::SearchUndecoded => "search it with encoding='none' too",
         Advice::ReadCrLines => "pass cr_lines=True to Searcher.search_files",
         Advice::ReadHtml => "pass thorough=True, or thorough=\"html\"",
         Advice::ReadMail => "pass mail=True",

@@ -36,12 +36,16 @@ pub(crate) fn code_page_warning() -> Warning {
 }
 
 impl Encoding {
+    /// Whether this is a code page with one byte for each character.
+    pub(crate) fn is_single_byte(self) -> bool {
+        matches!(self.0, Scheme::Dos(_))
+            || matches!(self.0, Scheme::Standard(encoding) if encoding.is_single_byte())
+    }
+
     /// Whether this is a single-byte code page, though the text that starts with `head` plainly is
     /// UTF-8. Double-byte encodings are not checked, since their text can be valid UTF-8 by chance.
     pub(crate) fn misreads_utf8(self, head: &[u8]) -> bool {
-        let is_code_page = matches!(self.0, Scheme::Dos(_))
-            || matches!(self.0, Scheme::Standard(encoding) if encoding.is_single_byte());
-        if !is_code_page || head.is_ascii() {
+        if !self.is_single_byte() || head.is_ascii() {
             return false;
         }
         match str::from_utf8(head) {

@@ -5,7 +5,7 @@ use kwsearch_advice::Advice;
 
 use super::Unpacker;
 use crate::bytes::Bytes;
-use crate::decode::{self, Decoding, Encoding, Recoder};
+use crate::decode::{self, Decoding, Encoding, MixedEncodingCheck, Recoder};
 use crate::errors;
 use crate::formats::{self, CONTINUE, Content, Family, Flow, try_flow};
 use crate::head::Peeked;
@@ -93,6 +93,7 @@ impl Unpacker<'_> {
         let guesses_wide = self.settings.guesses_wide && terminator != 0;
         let mut had_bom = false;
         let mut is_presumed_utf8 = false;
+        let mut mixed_encoding = None;
         if let Decoding::Detect(named) = decoding
             && may_be_encoded
             && !is_verbatim(input.head())
@@ -121,6 +122,10 @@ impl Unpacker<'_> {
             } else {
                 had_bom = bom > 0;
                 is_presumed_utf8 = named == Encoding::AUTO;
+            }
+            // A user who names UTF-8, or no decoding at all, has accepted any invalid bytes.
+            if !is_misread && (encoding.is_transcoded() || is_presumed_utf8 || had_bom) {
+                mixed_encoding = MixedEncodingCheck::of(encoding);
             }
             if encoding.is_transcoded() || bom > 0 {
                 early_nul = memchr::memchr(0, input.head());
@@ -163,6 +168,7 @@ impl Unpacker<'_> {
             is_sheet: matches!(content, Content::Sheet),
             had_bom,
             is_presumed_utf8,
+            mixed_encoding: mixed_encoding.filter(|_| must_be_text && !is_unknown),
             origin: self.origin.take().unwrap_or_default(),
         })
     }

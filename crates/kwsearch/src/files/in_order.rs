@@ -142,12 +142,13 @@ impl<'a, 'e> OrderedDelivery<'a, 'e> {
             self.give_outcome(&report.path, || shortfall)?;
         }
         for warning in warnings {
-            // Where one file is in a code page or has HTML, many do, so one warning is enough. In a rewrite,
-            // though, each such file could keep a keyword that was to be hidden.
+            // Where one file is in a code page or has HTML, many do, so one warning is enough. In a
+            // rewrite, though, each such file could keep a keyword that was to be hidden, and a thorough
+            // search promises to name each.
             let kind = warning.kind();
-            if matches!(kind, WarningKind::Encoding | WarningKind::Usage)
-                && self.task.plan.is_none()
-            {
+            let names_each =
+                self.task.plan.is_some() || self.task.context.is_thorough(Thorough::UNKNOWN);
+            if matches!(kind, WarningKind::Encoding | WarningKind::Usage) && !names_each {
                 if self.given_once.contains(&kind) {
                     continue;
                 }

@@ -372,6 +372,7 @@ impl<'a> InputSearch<'a> {
             source: InputSource::default(),
             meter: None,
             code_page: None,
+            mixed_encoding: None,
             early_nul: early_nul.filter(|_| self.context.binary != Binary::Text),
             has_nul: None,
             had_bom: false,
@@ -437,6 +438,9 @@ impl<'a> InputSearch<'a> {
             source,
             meter,
             code_page: checks_code_page.then(CodePageCheck::default),
+            mixed_encoding: text
+                .mixed_encoding
+                .filter(|check| context.is_beyond_ascii || check.hides_ascii()),
             has_nul: text.must_stay_text.then_some(false),
             had_bom: text.had_bom,
             ..answer
@@ -446,7 +450,11 @@ impl<'a> InputSearch<'a> {
             None => answer.answer(input, tally, document),
         };
 
-        let mut warnings = Vec::from_iter(answer.code_page.and_then(|check| check.warning()));
+        // One warning about the encoding is enough.
+        let is_whole = answered.is_ok() && !answer.progress.is_settled;
+        let of_encoding = answer.code_page.and_then(|check| check.warning());
+        let of_encoding = of_encoding.or_else(|| answer.mixed_encoding?.warning(is_whole));
+        let mut warnings = Vec::from_iter(of_encoding);
         let has_nul = answer.has_nul == Some(true);
         if self.result.report.bytes_searched > searched_before && !text.is_fallback {
             self.result.ledger.note_text();

@@ -7,7 +7,9 @@ use std::ops::ControlFlow;
 use std::sync::atomic::Ordering::Relaxed;
 
 use kwsearch_advice::Advice;
-use kwsearch_input::{CodePageCheck, InputSource, Meter, Origin, UTF8_BOM, WarningKind, warning};
+use kwsearch_input::{
+    CodePageCheck, InputSource, Meter, MixedEncodingCheck, Origin, UTF8_BOM, WarningKind, warning,
+};
 use rustc_hash::FxHashSet;
 
 use super::context::SearchContext;
@@ -60,6 +62,8 @@ pub(super) struct TextAnswer<'a> {
     pub meter: Option<&'a Meter<'a>>,
     /// Set if the text is to be checked for signs of a code page.
     pub code_page: Option<CodePageCheck>,
+    /// Set if all of the text is to be checked for a second encoding.
+    pub mixed_encoding: Option<MixedEncodingCheck>,
     /// The offset of a NUL near the text's start, if that means that its lines are withheld.
     pub early_nul: Option<usize>,
     /// Set if the text is to be watched for a NUL, and then whether it has had one.
@@ -349,6 +353,9 @@ impl Observer for TextAnswer<'_> {
             meter.count(text.len());
         }
         if let Some(check) = &mut self.code_page {
+            check.pass(text);
+        }
+        if let Some(check) = &mut self.mixed_encoding {
             check.pass(text);
         }
         if self.has_nul == Some(false) {
