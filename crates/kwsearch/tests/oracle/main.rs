@@ -24,5 +24,6 @@ mod sequences;
 mod slices;
 mod streams;
 mod terms;
+mod trials;
 
 use kwsearch::internals::CpuLevel;
