@@ -58,7 +58,7 @@ def main(big_log: Path) -> None:
     rows = [
         measure("web-ebay, 2 GB log", "-c", "web-ebay", big_log),
         measure("addresses-1k, 2 GB log", "-c", "addresses-1k", big_log),
-        measure("the same", "-n", "addresses-1k", big_log),
+        measure("addresses-1k-print, 2 GB log", "-n", "addresses-1k", big_log),
         measure("web-ebay, the tree's drivers", "-uu -n -a", "web-ebay", corpus("tree/drivers")),
     ]
     columns = ["case", "flags", "`dd`, s", "ripgrep, s", "kwsearch, s", "`--no-mmap`, s", "lead"]

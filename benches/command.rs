@@ -148,7 +148,7 @@ fn against_ripgrep(group: &str, title: &str, cases: &[Case]) {
 }
 
 fn saved_lists() {
-    let columns = ["list", "building, s", "MB", "saved, s", "its file, MB", "lead"];
+    let columns = ["list", "plain list, s", "peak MB", "saved list, s", "saved file, MB", "gain"];
     let mut table = Table::new("Starting with a big list", &columns);
     let scratch = tempfile::tempdir().expect("a scratch folder");
     let [saved, text, output] = ["saved", "text", "output"].map(|name| scratch.path().join(name));
@@ -192,16 +192,13 @@ fn patterns_among_words() {
         Box::new(move || run(KWSEARCH, "-c -E", Path::new(list), text, output)) as Contestant<'_>
     };
     let seconds = race(&mut [search(words), search(mixed)]);
-    let mut table = Table::new(
-        "Ten patterns among 10,000 words",
-        &["list", "words alone, s", "with patterns, s", "cost"],
-    );
-    table
-        .row("words-10k", [figure(seconds[0]), figure(seconds[1]), ratio(seconds[1] / seconds[0])]);
+    let mut table =
+        Table::new("Ten patterns among 10,000 words", &["list", "with patterns, s", "cost"]);
+    table.row("words-10k", [figure(seconds[1]), ratio(seconds[1] / seconds[0])]);
 }
 
 fn patterns_at_scale() {
-    let columns = ["patterns", "flags", "s", "MB", "ten times the size, s", "MB"];
+    let columns = ["patterns", "flags", "s", "peak MB", "at ten times the size, s", "peak MB"];
     let mut table = Table::new("Long patterns and long lines", &columns);
     let scratch = tempfile::tempdir().expect("a scratch folder");
     let output = scratch.path().join("output");
@@ -236,8 +233,8 @@ fn peak_megabytes(flags: &str, list: &Path, text: &Path) -> Option<u64> {
 }
 
 fn answers() {
-    let columns = ["case", "`--count-matches`, s", "`--tally`", "`--missing`"];
-    let mut table = Table::new("Answers by keyword, time relative to `--count-matches`", &columns);
+    let columns = ["case", "`--tally`", "`--missing`"];
+    let mut table = Table::new("Answers by keyword", &columns);
     for case @ (name, flags, ..) in
         LISTS.iter().filter(|case| case.1 != "-n" && is_wanted(&["answers", case.0]))
     {
@@ -245,12 +242,12 @@ fn answers() {
         let programs = ["--count-matches", "--tally", "--missing"]
             .map(|mode| (KWSEARCH, format!("{mode} {rules}")));
         let Some([count, tally, missing]) = measure(case, programs) else { continue };
-        table.row(name, [figure(count.0), ratio(tally.0 / count.0), ratio(missing.0 / count.0)]);
+        table.row(name, [ratio(tally.0 / count.0), ratio(missing.0 / count.0)]);
     }
 }
 
 fn loose() {
-    let columns = ["list", "text", "flag", "compared with", "that, s", "with the flag, s", "cost"];
+    let columns = ["list", "text", "flag", "compared with", "with the flag, s", "cost"];
     let mut table = Table::new("Loose, encoded and fuzzy", &columns);
     for (flag, baseline, list, text) in [
         ("--loose", "-i", "web-ebay", "prose.txt"),
@@ -271,11 +268,7 @@ fn loose() {
         let flags = [flag, baseline].map(|flags| format!("`{flags}`"));
         table.row(
             list,
-            [text.into()].into_iter().chain(flags).chain([
-                figure(plain),
-                figure(seconds),
-                ratio(seconds / plain),
-            ]),
+            [text.into()].into_iter().chain(flags).chain([figure(seconds), ratio(seconds / plain)]),
         );
     }
 }

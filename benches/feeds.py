@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Time the loading of a STIX bundle, the search of JSON arrays, and the kinds that must be named.
+"""Time the loading of a STIX bundle, the search of JSON arrays, and the costliest loose matching.
 
 usage: benches/feeds.py [stix] [arrays] [kinds] | benches/report.py
 
@@ -9,7 +9,6 @@ It needs jq, `cargo build --release` and corpora/make.py first.
 import json
 import os
 import random
-import subprocess
 import sys
 import tempfile
 import uuid
@@ -17,19 +16,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from timing import KWSEARCH, corpus, medians, print_table, run
+from timing import KWSEARCH, corpus, medians, peak_megabytes, print_table, run
 
 BUNDLE_BYTES = 200_000_000
 RECORD_COUNT = 500_000
-
-
-def peak_megabytes(command: list[str], stdin: Path) -> float:
-    """The peak resident memory of a command, whose input comes through a pipe."""
-    with subprocess.Popen(["cat", stdin], stdout=subprocess.PIPE) as cat:
-        # A child starts with the peak of its parent, so GNU time stands between the two.
-        timed = ["/usr/bin/time", "-f", "%M", *command]
-        done = subprocess.run(timed, stdin=cat.stdout, capture_output=True, text=True, check=False)
-    return int(done.stderr.split()[-1]) * 1024 / 1e6
 
 
 def stix_objects(rng: random.Random) -> Iterator[dict[str, Any]]:
@@ -73,12 +63,12 @@ def stix(folder: Path) -> None:
         "jq": ["jq", "-r", ".objects[].pattern // empty", str(bundle)],
     }
     rows = [
-        [name, f"{seconds:.2f}", f"{peak_megabytes(command, Path(os.devnull)):.0f}"]
+        [name, f"{seconds:.2f}", f"{peak_megabytes(command):.0f}"]
         for (name, command), seconds in zip(
             commands.items(), medians(list(commands.values()), 3), strict=True
         )
     ]
-    print_table("A STIX bundle of 200 MB", ["", "seconds", "peak MB"], rows)
+    print_table("A STIX bundle of 200 MB", ["program", "seconds", "peak MB"], rows)
 
 
 def arrays(folder: Path) -> None:
@@ -103,7 +93,7 @@ def arrays(folder: Path) -> None:
         memory = peak_megabytes([*command, "-"], array)
         size = array.stat().st_size / 1e6
         rows.append([layout, f"{size:.0f}", f"{of_lines / of_array:.2f}", f"{memory:.0f}"])
-    columns = ["array", "MB", "speed, JSON Lines = 1", "peak MB from a pipe"]
+    columns = ["array", "MB", "speed, where JSON Lines is 1", "peak MB from a pipe"]
     print_table("JSON arrays", columns, rows)
 
 
@@ -120,10 +110,10 @@ def kinds(folder: Path) -> None:
         for text in ["log.txt", "orders.csv", "prose.txt"]:
             rest = ["-c", "-f", str(folder / "numbers"), "--", str(corpus(text))]
             plain, *others = medians([[KWSEARCH, flag, *rest] for flag in ["-F", *flags]])
-            costs = [f"{seconds / plain:.1f}" for seconds in others]
+            costs = [f"{seconds / plain:.1f}×" for seconds in others]
             rows.append([f"{name} in {text}", f"{1000 * plain:.0f}", *costs])
     columns = ["10,000 numbers", "plain, ms", *(f"`{flag}`" for flag in flags)]
-    print_table("The cost of the kinds that must be named", columns, rows)
+    print_table("Separators, hex and nested encodings", columns, rows)
 
 
 def main() -> None:

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Compare the words that kwsearch finds in PDFs with those of pdftotext, and the time each takes.
 
-usage: benches/pdf.py FOLDER
+usage: benches/pdf.py FOLDER | benches/report.py
 """
 
 import re
@@ -11,7 +11,7 @@ import time
 import unicodedata
 from pathlib import Path
 
-KWSEARCH = Path(__file__).parents[1] / "target" / "release" / "kwsearch"
+from timing import KWSEARCH, print_table
 
 
 def text_of(*command: str | Path) -> tuple[str, float]:
@@ -33,14 +33,10 @@ def main() -> None:
             shares.append(1 - sum(word not in found for word in doubtful) / len(words))
             if shares[-1] < 0.97:
                 print(f"{path}: {shares[-1]:.1%}", file=sys.stderr)
-    print(
-        "### PDF\n\n| files | with 97% of the words | mean | least | pdftotext, s | kwsearch, s |"
-    )
-    print("|---|--:|--:|--:|--:|--:|")
     good, mean = sum(share >= 0.97 for share in shares), sum(shares) / len(shares)
-    print(
-        f"| {len(shares)} | {good} | {mean:.1%} | {min(shares):.1%} | {theirs:.1f} | {ours:.1f} |"
-    )
+    row = [str(len(shares)), str(good), f"{mean:.1%}", f"{min(shares):.1%}"]
+    columns = ["files", "with 97% of the words", "mean", "least", "pdftotext, s", "kwsearch, s"]
+    print_table("PDF", columns, [[*row, f"{theirs:.1f}", f"{ours:.1f}"]])
 
 
 main()

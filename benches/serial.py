@@ -7,14 +7,13 @@ Needs perf, a release build and the corpora. A sample is parallel if its stack h
 pipeline's jobs, unless that job is building the interleaved scan, which one thread does for all.
 """
 
-import os
 import re
 import subprocess
 import tempfile
 from pathlib import Path
 
-ROOT = Path(__file__).parents[1]
-CORPORA = Path(os.environ.get("KWSEARCH_CORPORA", ROOT / "corpora" / "large"))
+from timing import CORPORA, KWSEARCH, TOP, print_table
+
 JOB = re.compile(r"kwsearch_pipeline::Shared.*::(run|help)")
 SHARED_WORK = re.compile(r"InterleavedScan::new")
 ROUNDS = 5
@@ -22,7 +21,7 @@ RATE = 1000
 
 
 def cases() -> list[tuple[str, str, str, str]]:
-    source = (ROOT / "benches" / "command.rs").read_text(encoding="utf-8")
+    source = (TOP / "benches" / "command.rs").read_text(encoding="utf-8")
     table = source.split("const LISTS")[1].split("];")[0]
     return re.findall(r'\("(.*)", "(.*)", "(.*)", "(.*)"\)', table)
 
@@ -40,8 +39,8 @@ def stacks(command: list[str], scratch: Path) -> list[str]:
 
 
 def main() -> None:
-    print("\n### Serial share\n\n| case | CPU, s | serial |\n|---|--:|--:|")
-    program = [str(ROOT / "target" / "release" / "kwsearch"), "-j2", "--no-ignore", "--hidden"]
+    rows = []
+    program = [KWSEARCH, "-j2", "--no-ignore", "--hidden"]
     for name, flags, keywords, text in cases():
         if not (CORPORA / f"{keywords}.kw").exists():
             continue
@@ -50,7 +49,8 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as scratch:
             samples = [one for _ in range(ROUNDS) for one in stacks(command, Path(scratch))]
         serial = sum(not JOB.search(one) or bool(SHARED_WORK.search(one)) for one in samples)
-        print(f"| {name} | {len(samples) / ROUNDS / RATE:.2f} | {serial / len(samples):.0%} |")
+        rows.append([name, f"{serial / len(samples):.0%}"])
+    print_table("Serial share", ["case", "serial"], rows)
 
 
 if __name__ == "__main__":

@@ -103,9 +103,13 @@ def terms(scratch: Path) -> None:
         for place, path in inputs.items():
             for task in ("--tally=files", "-c", "-n"):
                 seconds = medians([[KWSEARCH, task, *flags, str(path)] for flags in (ours, plain)])
-                cells = [f"{seconds[0]:.3f}", f"{seconds[1]:.3f}", f"{seconds[0] / seconds[1]:.2f}"]
+                cells = [
+                    f"{seconds[0]:.3f}",
+                    f"{seconds[1]:.3f}",
+                    f"{seconds[0] / seconds[1]:.1f}×",
+                ]
                 rows.append([f"{name}, {place}, `{task}`", *cells])
-    print_table("1,000 mixed search terms", ["", "`--terms`, s", "`-iw`, s", "ratio"], rows)
+    print_table("1,000 mixed search terms", ["case", "`--terms`, s", "`-iw`, s", "cost"], rows)
 
 
 def other_scripts(scratch: Path) -> None:
@@ -120,9 +124,9 @@ def other_scripts(scratch: Path) -> None:
         )
         choices = ["--terms", listed], [flag, f"--file={corpus(name)}"]
         ours, plain = medians([[KWSEARCH, "-c", *flags, str(corpus(text))] for flags in choices])
-        rows.append([f"{name} in {text}", f"{ours:.3f}", f"{plain:.3f}", f"{ours / plain:.1f}"])
+        rows.append([f"{name} in {text}", f"{ours:.3f}", f"{plain:.3f}", f"{ours / plain:.1f}×"])
     print_table(
-        "Words of other scripts as terms", ["", "`--terms`, s", "as keywords, s", "ratio"], rows
+        "Words of other scripts as terms", ["case", "`--terms`, s", "as keywords, s", "cost"], rows
     )
 
 
@@ -138,10 +142,10 @@ def shared_side(scratch: Path) -> None:
         ]
         ours, plain = medians(commands)
         rows.append(
-            [f"{len(names[:count]):,}", f"{ours:.3f}", f"{plain:.3f}", f"{ours / plain:.2f}"]
+            [f"{len(names[:count]):,}", f"{ours:.3f}", f"{plain:.3f}", f"{ours / plain:.1f}×"]
         )
     print_table(
-        "Terms that all have one common word", ["terms", "`--terms`, s", "`-iw`, s", "ratio"], rows
+        "Terms that all have one common word", ["terms", "`--terms`, s", "`-iw`, s", "cost"], rows
     )
 
 
@@ -176,7 +180,14 @@ def fts5(scratch: Path) -> None:
             f"{seconds:.2f}" for seconds in (medians([command])[0], build_seconds, query_seconds)
         ]
         rows.append([name, str(len(shared)), str(sum(map(bool, ours))), *cells])
-    columns = ["", "terms", "with hits", "kwsearch, s", "FTS5 build, s", "FTS5 queries, s"]
+    columns = [
+        "terms made of",
+        "terms",
+        "with hits",
+        "kwsearch, s",
+        "FTS5 build, s",
+        "FTS5 queries, s",
+    ]
     print_table("Search terms against SQLite's FTS5", columns, rows)
 
 
@@ -214,9 +225,9 @@ def filter_shards(scratch: Path) -> None:
         if ours != theirs:
             sys.exit(f"the outputs differ for {name}")
         kept = f"{len(ours.splitlines()) / len(texts):.0%}"
-        ratios = [f"{seconds[2] / own:.2f}" for own in seconds[:2]]
+        ratios = [f"{seconds[2] / own:.1f}×" for own in seconds[:2]]
         rows.append([name, kept, f"{seconds[2]:.2f}", *ratios])
-    columns = ["list", "records kept", "pipeline, s", "our lead", "with `--field`"]
+    columns = ["list", "records kept", "pipeline, s", "lead", "lead with `--field`"]
     print_table("Filtering zstd shards", columns, rows)
 
 

@@ -53,6 +53,15 @@ def medians(commands: list[list[str]], rounds: int = 7) -> list[float]:
     return [statistics.median(one.seconds for one in column) for column in zip(*runs, strict=True)]
 
 
+def peak_megabytes(command: list[str], stdin: Path = Path(os.devnull)) -> float:
+    """The peak resident memory of a command, whose input comes through a pipe."""
+    with subprocess.Popen(["cat", stdin], stdout=subprocess.PIPE) as cat:
+        # A child starts with the peak of its parent, so GNU time stands between the two.
+        timed = ["/usr/bin/time", "-f", "%M", *command]
+        done = subprocess.run(timed, stdin=cat.stdout, capture_output=True, text=True, check=False)
+    return int(done.stderr.split()[-1]) * 1024 / 1e6
+
+
 def print_table(title: str, columns: list[str], rows: list[list[str]]) -> None:
     """Print a table in the form that report.py takes."""
     print(f"\n### {title}\n\n| {' | '.join(columns)} |\n|---|{'--:|' * (len(columns) - 1)}")

@@ -32,8 +32,8 @@ pub fn big_builds() {
         (CaseFolding::None, Boundary::Line),
     ];
     let mut table = Table::new(
-        "Building a big list, s",
-        &["list", "plain", "any case", "whole words", "whole lines", "MB"],
+        "Building a big list with options, as a multiple of the plain time",
+        &["list", "any case", "whole words", "whole lines"],
     );
     for name in ["digests-1m", "digests-10m"].into_iter().filter(|name| is_wanted(&["build", name]))
     {
@@ -50,7 +50,7 @@ pub fn big_builds() {
         };
         let mut contestants =
             rules.map(|rule| Box::new(move || drop(black_box(build(rule)))) as Contestant<'_>);
-        let size = figure(build(rules[0]).memory_usage() as f64 / 1e6);
-        table.row(name, race(&mut contestants).into_iter().map(figure).chain([size]));
+        let seconds = race(&mut contestants);
+        table.row(name, seconds[1..].iter().map(|with_option| ratio(with_option / seconds[0])));
     }
 }

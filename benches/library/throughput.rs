@@ -11,6 +11,8 @@ use crate::common::{Contestant, Table, figure, is_wanted, race, ratio, timed};
 use crate::{CASES, load_list, load_text, rivals};
 
 const SHORT_TEXTS: usize = 1_000_000;
+/// A shorter list builds too quickly for one timing to mean anything. `scale.rs` repeats those builds.
+const TIMED_ONCE_FROM: usize = 1000;
 
 /// A counter, and the count that it must give.
 type Entry<'a> = (Box<dyn Fn() -> u64 + 'a>, u64);
@@ -49,7 +51,7 @@ struct Field {
 }
 
 pub fn all() {
-    let mut rows: [Vec<(&str, Vec<String>)>; 5] = Default::default();
+    let mut rows: [Vec<(&str, Vec<String>)>; 6] = Default::default();
     for &(name, text) in CASES {
         let [long, threads, short, table] =
             ["long", "threads", "short", "table"].map(|part| is_wanted(&[part, name]));
@@ -62,7 +64,8 @@ pub fn all() {
         if long {
             let (speeds, builds) = field.one_thread();
             rows[0].push((name, speeds));
-            rows[3].push((name, builds));
+            rows[3].extend((field.keywords.len() >= TIMED_ONCE_FROM).then_some((name, builds)));
+            rows[5].push((name, field.sizes()));
         }
         rows[1].extend(threads.then(|| (name, field.all_threads())));
         rows[2].extend(short.then(|| (name, field.short_texts())));
@@ -91,7 +94,7 @@ pub fn all() {
                 "aho-corasick",
                 "its DFA",
                 "kwsearch",
-                "gain on one thread",
+                "our gain over one thread",
                 "aho-corasick's gain",
             ],
         ),
@@ -100,23 +103,14 @@ pub fn all() {
             &["list", "aho-corasick", "its DFA", "kwsearch", "with AVX2", "lead"],
         ),
         Table::new(
-            "Building, ms, and memory after the search, MB",
-            &[
-                "list",
-                "aho-corasick",
-                "its DFA",
-                "daachorse",
-                "Hyperscan",
-                "kwsearch",
-                "aho-corasick, MB",
-                "its DFA, MB",
-                "kwsearch, MB",
-            ],
+            "The rivals' time to build, as a multiple of ours",
+            &["list", "aho-corasick", "its DFA", "daachorse", "Hyperscan"],
         ),
         Table::new(
             "DFA tables with no filter, one thread, GB/s",
             &["list", "aho-corasick", "kwsearch", "lead"],
         ),
+        Table::new("Memory after a search, MB", &["list", "aho-corasick", "its DFA", "kwsearch"]),
     ];
     for (mut table, rows) in tables.into_iter().zip(rows) {
         rows.into_iter().for_each(|(name, cells)| table.row(name, cells));
@@ -141,6 +135,7 @@ impl Field {
         cell(seconds.map(|seconds| self.text.len() as f64 / seconds / 1e9))
     }
 
+    /// The cells for the table of speeds, and those for the table of build times.
     fn one_thread(&self) -> (Vec<String>, Vec<String>) {
         let text = &self.text[..];
         let leftmost = self.ours.count(text);
@@ -163,18 +158,22 @@ impl Field {
 
         let [default, dfa, ours] = self.build_seconds;
         let [daachorse, hyperscan] = others.map(|other| other.map(|other| other.1));
-        let builds = [default, dfa, daachorse, hyperscan, ours]
-            .map(|seconds| cell(seconds.map(|seconds| seconds * 1e3)));
+        let builds = [default, dfa, daachorse, hyperscan].map(|theirs| {
+            theirs.zip(ours).map_or("–".into(), |(theirs, ours)| ratio(theirs / ours))
+        });
+        (
+            seconds.map(|seconds| self.speed(seconds)).into_iter().chain(leads).collect(),
+            builds.into(),
+        )
+    }
+
+    fn sizes(&self) -> Vec<String> {
         let sizes = [
             Some(self.default.memory_usage()),
             self.dfa.as_ref().map(AhoCorasick::memory_usage),
             Some(self.ours.memory_usage()),
         ];
-        let sizes = sizes.map(|bytes| cell(bytes.map(|bytes| bytes as f64 / 1e6)));
-        (
-            seconds.map(|seconds| self.speed(seconds)).into_iter().chain(leads).collect(),
-            builds.into_iter().chain(sizes).collect(),
-        )
+        sizes.map(|bytes| cell(bytes.map(|bytes| bytes as f64 / 1e6))).into()
     }
 
     fn tables_alone(&self) -> Option<Vec<String>> {
@@ -283,7 +282,7 @@ pub fn replace() {
         entry(whole, || written(&|output| ours.replace_to(input(), &values, output).is_ok())),
         entry(redacted, || written(&|output| ours.redact_to(input(), "***", output).is_ok())),
     ]);
-    let mut table = Table::new("Rewriting a stream with words-1k", &["", "GB/s", "lead"]);
+    let mut table = Table::new("Rewriting a stream with words-1k", &["method", "GB/s", "lead"]);
     for (name, own) in ["aho-corasick DFA", "`replace_to`", "`redact_to`"]
         .into_iter()
         .zip(seconds.into_iter().flatten())
