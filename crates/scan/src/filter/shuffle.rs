@@ -210,6 +210,11 @@ impl ShuffleFilter {
     /// positions. The CPU must have wide vectors, since this needs their masked loads.
     #[inline]
     pub fn mark_end(&self, cpu: CpuLevel, text: &[u8], marks: &mut [u64]) -> u64 {
+        // On AMD's Zen 5, masked loads from memory that is not cached are slow. Prefetching the
+        // text first makes a run through many short texts 1.6 times as fast there.
+        for offset in (0..REACH).step_by(64) {
+            kwsearch_store::prefetch(text.as_ptr().wrapping_add(offset));
+        }
         // SAFETY: `AT_END` is set.
         unsafe {
             match self.kind {
