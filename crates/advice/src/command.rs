@@ -60,7 +60,7 @@ impl fmt::Display for Advice {
             Self::AddOtherFieldName => "if it has another name there, add that with --field",
             Self::TrimFields => "add --trim",
             Self::RewriteWithoutUnpacking => "to rewrite only its plain parts, add --no-unpack",
-            Self::RewriteBinary => "add -a to rewrite it anyway, which may corrupt it",
+            Self::RewriteBinary => "if it is text in UTF-16, name its --encoding; or add -a to rewrite it anyway, which may corrupt it",
             Self::RewriteIntoFolder => "rename it, or write renamed copies with --output-dir",
         })
     }
