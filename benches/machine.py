@@ -28,7 +28,9 @@ def found(pattern: str | re.Pattern[str], text: str) -> str:
 def main() -> None:
     cpu_info = Path("/proc/cpuinfo").read_text(encoding="utf-8")
     vectors = "AVX-512" if "avx512bw" in cpu_info else "AVX2" if "avx2" in cpu_info else "no AVX2"
-    model = found(r"Model name: +(.*)", output("lscpu"))
+    cpu = dict(re.findall(r"^ *(.+?): +(.*)", output("lscpu"), re.MULTILINE))
+    # A virtual machine may give only the brand as the name, so the family is needed too.
+    model = f"{cpu['Model name']} (family {cpu.get('CPU family', 'unknown')})"
     file_system = output("findmnt", "-no", "FSTYPE", "--target", CORPORA).split()[0]
     tools = {"Rust": "rustc", "ripgrep": "rg", "ugrep": "ugrep", "GNU grep": "grep", "jq": "jq"}
     programs = {name: found(VERSION, output(it, "--version")) for name, it in tools.items()}
