@@ -31,8 +31,14 @@ impl CodePageCheck {
 }
 
 pub(crate) fn code_page_warning() -> Warning {
-    let cause = "it is not UTF-8, so matches with letters beyond ASCII may be missed";
-    crate::warning(WarningKind::Encoding, cause, Advice::NameCodePage)
+    misread_warning("it is not UTF-8", Advice::NameCodePage)
+}
+
+/// The warning for a text that is read in the wrong encoding, where both encodings write ASCII alike.
+/// `finding` says what was noticed.
+pub(crate) fn misread_warning(finding: &str, advice: Advice) -> Warning {
+    let cause = format!("{finding}, so matches with letters beyond ASCII may be missed");
+    crate::warning(WarningKind::Encoding, cause, advice)
 }
 
 impl Encoding {

@@ -6,12 +6,17 @@
 
 use kwsearch_advice::Advice;
 
+use super::code_page::misread_warning;
 use super::encoding::Encoding;
 use crate::warning::{Warning, WarningKind};
 
 /// How many UTF-16 code units in a row must look like pairs of ASCII characters. A quarter of all
 /// Chinese characters do so by chance, so a shorter run would give false warnings.
 const ASCII_PAIRS: usize = 12;
+
+/// How many code units of such a run may have the same high byte. Kana, Devanagari and box drawing look
+/// like pairs of ASCII characters too, but each has one high byte throughout.
+const MAX_SAME_HIGH_BYTE: usize = 4;
 
 /// Checks that no part of a text is in another encoding than the one that it is read in.
 pub struct MixedEncodingCheck {
@@ -61,18 +66,14 @@ impl MixedEncodingCheck {
     /// The warning about the text, if what was seen so far is mixed. `is_whole` says that the text has
     /// ended, so that nothing will complete a character that was cut.
     pub fn warning(&self, is_whole: bool) -> Option<Warning> {
-        let of_letters = |found: &str, advice: Advice| {
-            let cause =
-                format!("some of it {found}, so matches with letters beyond ASCII may be missed");
-            crate::warning(WarningKind::Encoding, cause, advice)
-        };
         match &self.read_as {
-            ReadAs::Utf8 { cut_character } => (self.is_mixed
-                || is_whole && !cut_character.is_empty())
-            .then(|| of_letters("is not UTF-8", Advice::NameCodePage)),
+            ReadAs::Utf8 { cut_character } => {
+                let is_invalid = self.is_mixed || is_whole && !cut_character.is_empty();
+                is_invalid.then(|| misread_warning("some of it is not UTF-8", Advice::NameCodePage))
+            }
             _ if !self.is_mixed => None,
             ReadAs::CodePage(_) => {
-                Some(of_letters("seems to be UTF-8", Advice::SearchWithoutEncoding))
+                Some(misread_warning("some of it seems to be UTF-8", Advice::SearchWithoutEncoding))
             }
             ReadAs::Utf16 { .. } => {
                 let cause = "it was read as UTF-16, but some of it seems not to be";
@@ -127,8 +128,8 @@ fn has_ascii_pairs(high_bytes: &mut Vec<u8>, decoded: &[u8]) -> bool {
             high_bytes.remove(0);
         }
         high_bytes.push(high);
-        // Kana, Devanagari and box drawing look like pairs too, but each has one high byte throughout.
-        let is_rare = |byte: &u8| high_bytes.iter().filter(|&it| it == byte).count() <= 4;
+        let is_rare =
+            |byte: &u8| high_bytes.iter().filter(|&it| it == byte).count() <= MAX_SAME_HIGH_BYTE;
         if high_bytes.len() == ASCII_PAIRS && high_bytes.iter().all(is_rare) {
             return true;
         }

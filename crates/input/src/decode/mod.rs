@@ -18,7 +18,7 @@ mod wide;
 
 pub use bom::UTF8_BOM;
 pub use code_page::CodePageCheck;
-pub(crate) use code_page::{code_page_warning, looks_like_code_page};
+pub(crate) use code_page::{code_page_warning, looks_like_code_page, misread_warning};
 pub use encoding::{Decoding, Encoding};
 pub(crate) use line_ends::{CrToLf, has_cr_lines, lone_crs};
 pub use mixed::MixedEncodingCheck;

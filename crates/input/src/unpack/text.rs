@@ -103,13 +103,8 @@ impl Unpacker<'_> {
             let (encoding, bom) = named.resolve(input.head(), may_be_wide);
             let is_misread = encoding.misreads_utf8(input.head());
             if is_misread {
-                let cause =
-                    "it seems to be UTF-8, so matches with letters beyond ASCII may be missed";
-                self.warn(crate::warning(
-                    WarningKind::Encoding,
-                    cause,
-                    Advice::SearchWithoutEncoding,
-                ));
+                let finding = "it seems to be UTF-8";
+                self.warn(decode::misread_warning(finding, Advice::SearchWithoutEncoding));
             }
             if let Some(origin) = &mut self.origin {
                 origin.bom = input.head()[..bom].into();
