@@ -12,7 +12,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from timing import CORPORA, KWSEARCH, TOP, print_table
+from timing import KWSEARCH, PREFERRED_CORPORA, TOP, print_table
 
 JOB = re.compile(r"kwsearch_pipeline::Shared.*::(run|help)")
 SHARED_WORK = re.compile(r"InterleavedScan::new")
@@ -31,7 +31,7 @@ def stacks(command: list[str], scratch: Path) -> list[str]:
     data = str(scratch / "samples")
     record = ["perf", "record", "-q", f"-F{RATE}", "-m8M", "--call-graph=dwarf,65528", "-o", data]
     with open(scratch / "output", "wb") as output:
-        subprocess.run([*record, *command], stdout=output, cwd=CORPORA, check=True)
+        subprocess.run([*record, *command], stdout=output, cwd=PREFERRED_CORPORA, check=True)
     script = ["perf", "script", "--no-inline", "-i", data, "-F", "pid,tid,ip,sym"]
     samples = subprocess.run(script, capture_output=True, text=True, check=True).stdout
     on_main_thread = re.compile(r"\s*(\d+)/\1\b")
@@ -42,10 +42,10 @@ def main() -> None:
     rows = []
     program = [KWSEARCH, "-j2", "--no-ignore", "--hidden"]
     for name, flags, keywords, text in cases():
-        if not (CORPORA / f"{keywords}.kw").exists():
+        if not (PREFERRED_CORPORA / f"{keywords}.kw").exists():
             continue
         command = [*program, *flags.split(), "-f", f"{keywords}.kw", "--", text]
-        subprocess.run(command, stdout=subprocess.DEVNULL, cwd=CORPORA, check=True)
+        subprocess.run(command, stdout=subprocess.DEVNULL, cwd=PREFERRED_CORPORA, check=True)
         with tempfile.TemporaryDirectory() as scratch:
             samples = [one for _ in range(ROUNDS) for one in stacks(command, Path(scratch))]
         serial = sum(not JOB.search(one) or bool(SHARED_WORK.search(one)) for one in samples)

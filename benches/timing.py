@@ -12,6 +12,8 @@ from typing import NamedTuple
 
 TOP = Path(__file__).parents[1]
 CORPORA = TOP / "corpora" / "large"
+# The folder that is looked in first, which may hold the user's own texts and lists.
+PREFERRED_CORPORA = Path(os.environ.get("KWSEARCH_CORPORA", CORPORA))
 KWSEARCH = os.environ.get("KWSEARCH", str(TOP / "target" / "release" / "kwsearch"))
 
 
@@ -22,7 +24,7 @@ class Run(NamedTuple):
 
 
 def corpus(name: str) -> Path:
-    for folder in (Path(os.environ.get("KWSEARCH_CORPORA", CORPORA)), CORPORA):
+    for folder in (PREFERRED_CORPORA, CORPORA):
         if (folder / name).exists():
             return folder / name
     sys.exit(f"{name} is missing; run corpora/make.py to see what it needs")
