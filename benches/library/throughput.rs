@@ -11,8 +11,9 @@ use crate::common::{Contestant, Table, figure, is_wanted, race, ratio, timed};
 use crate::{CASES, load_list, load_text, rivals};
 
 const SHORT_TEXTS: usize = 1_000_000;
-/// A shorter list builds too quickly for one timing to mean anything. `scale.rs` repeats those builds.
-const TIMED_ONCE_FROM: usize = 1000;
+/// Each build is timed only once here, and a shorter list builds too quickly for that to mean anything.
+/// `scale.rs` times small lists many times over.
+const MIN_KEYWORDS_TO_TIME: usize = 1000;
 
 /// A counter, and the count that it must give.
 type Entry<'a> = (Box<dyn Fn() -> u64 + 'a>, u64);
@@ -52,6 +53,7 @@ struct Field {
 
 pub fn all() {
     let mut rows: [Vec<(&str, Vec<String>)>; 6] = Default::default();
+    let [speed_rows, thread_rows, short_rows, build_rows, table_rows, size_rows] = &mut rows;
     for &(name, text) in CASES {
         let [long, threads, short, table] =
             ["long", "threads", "short", "table"].map(|part| is_wanted(&[part, name]));
@@ -63,13 +65,14 @@ pub fn all() {
         let field = Field::new(keywords, text);
         if long {
             let (speeds, builds) = field.one_thread();
-            rows[0].push((name, speeds));
-            rows[3].extend((field.keywords.len() >= TIMED_ONCE_FROM).then_some((name, builds)));
-            rows[5].push((name, field.sizes()));
+            speed_rows.push((name, speeds));
+            build_rows
+                .extend((field.keywords.len() >= MIN_KEYWORDS_TO_TIME).then_some((name, builds)));
+            size_rows.push((name, field.sizes()));
         }
-        rows[1].extend(threads.then(|| (name, field.all_threads())));
-        rows[2].extend(short.then(|| (name, field.short_texts())));
-        rows[4].extend(table.then(|| field.tables_alone()).flatten().map(|cells| (name, cells)));
+        thread_rows.extend(threads.then(|| (name, field.all_threads())));
+        short_rows.extend(short.then(|| (name, field.short_texts())));
+        table_rows.extend(table.then(|| field.tables_alone()).flatten().map(|cells| (name, cells)));
     }
     let tables = [
         Table::new(
